@@ -1,0 +1,1 @@
+//! The command lines of the binaries: options, wiring and rendering.
