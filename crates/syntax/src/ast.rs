@@ -1,0 +1,172 @@
+//! Typed views of the tree. They borrow its green nodes, so walking them allocates nothing.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rowan::{GreenNodeData, NodeOrToken};
+
+use crate::scan::Operator;
+use crate::{Kind, bytes};
+
+/// Offsets count the bytes of the tree's text, in which a byte that is not UTF-8 takes four.
+#[derive(Debug, Clone, Copy)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub offset: usize,
+}
+
+impl<'a> Token<'a> {
+    pub fn bytes(self) -> Cow<'a, [u8]> {
+        bytes::to_bytes(self.text)
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.offset..self.offset + self.text.len()
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Node<'a> {
+    green: &'a GreenNodeData,
+    offset: usize,
+}
+
+impl<'a> Node<'a> {
+    pub(crate) fn root(green: &'a GreenNodeData) -> Self {
+        Node { green, offset: 0 }
+    }
+
+    pub fn kind(self) -> Kind {
+        self.green.kind().into()
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.offset..self.offset + usize::from(self.green.text_len())
+    }
+
+    fn children(self) -> impl Iterator<Item = NodeOrToken<Node<'a>, Token<'a>>> {
+        let mut next = self.offset;
+        self.green.children().map(move |child| {
+            let offset = next;
+            next += usize::from(child.text_len());
+            match child {
+                NodeOrToken::Node(green) => NodeOrToken::Node(Node { green, offset }),
+                NodeOrToken::Token(green) => {
+                    NodeOrToken::Token(Token { kind: green.kind().into(), text: green.text(), offset })
+                }
+            }
+        })
+    }
+
+    pub fn nodes(self) -> impl Iterator<Item = Node<'a>> {
+        self.children().filter_map(NodeOrToken::into_node)
+    }
+
+    /// The tokens directly below this node.
+    pub fn tokens(self) -> impl Iterator<Item = Token<'a>> {
+        self.children().filter_map(NodeOrToken::into_token)
+    }
+
+    pub fn token(self, kind: Kind) -> Option<Token<'a>> {
+        self.tokens().find(|token| token.kind == kind)
+    }
+
+    pub fn keywords(self) -> impl Iterator<Item = &'a str> {
+        self.tokens().filter(|token| token.kind == Kind::Keyword).map(|token| token.text)
+    }
+
+    /// This node as a statement. Every node below the root is one.
+    pub fn statement(self) -> Option<Statement<'a>> {
+        Some(match self.kind() {
+            Kind::Assignment => Statement::Assignment(Setter(self)),
+            Kind::Define => Statement::Define(Setter(self)),
+            Kind::Undefine => Statement::Undefine(Setter(self)),
+            Kind::Conditional => Statement::Conditional(Directive(self)),
+            Kind::Directive => Statement::Directive(Directive(self)),
+            Kind::Rule => Statement::Rule(Rule(self)),
+            Kind::RecipeLine => Statement::RecipeLine(self.token(Kind::RecipeText)),
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Statement<'a> {
+    Assignment(Setter<'a>),
+    Define(Setter<'a>),
+    Undefine(Setter<'a>),
+    Conditional(Directive<'a>),
+    Directive(Directive<'a>),
+    Rule(Rule<'a>),
+    RecipeLine(Option<Token<'a>>),
+}
+
+/// An assignment, a `define` or an `undefine`.
+#[derive(Debug, Clone, Copy)]
+pub struct Setter<'a>(pub Node<'a>);
+
+impl<'a> Setter<'a> {
+    pub fn name(self) -> Option<Token<'a>> {
+        self.0.token(Kind::Name)
+    }
+
+    pub fn operator(self) -> Option<Operator> {
+        Operator::at_start(self.0.token(Kind::AssignOperator)?.text.as_bytes()).map(|(operator, _)| operator)
+    }
+
+    /// The text after the operator, or the body of a `define`.
+    pub fn value(self) -> Option<Token<'a>> {
+        self.0.tokens().find(|token| matches!(token.kind, Kind::Text | Kind::Body))
+    }
+
+    pub fn endef(self) -> Option<Token<'a>> {
+        self.0.tokens().find(|token| token.kind == Kind::Keyword && token.text == "endef")
+    }
+
+    pub fn extraneous(self) -> impl Iterator<Item = Token<'a>> {
+        self.0.tokens().filter(|token| token.kind == Kind::Extraneous)
+    }
+}
+
+/// A line that starts with a keyword.
+#[derive(Debug, Clone, Copy)]
+pub struct Directive<'a>(pub Node<'a>);
+
+impl<'a> Directive<'a> {
+    pub fn argument(self) -> Option<Token<'a>> {
+        self.0.token(Kind::Text)
+    }
+
+    pub fn extraneous(self) -> Option<Token<'a>> {
+        self.0.token(Kind::Extraneous)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rule<'a>(pub Node<'a>);
+
+impl<'a> Rule<'a> {
+    /// The text before the colon, or all of it when the line shows none.
+    pub fn targets(self) -> Option<Token<'a>> {
+        self.0.tokens().take_while(|token| token.kind != Kind::RuleOperator).find(|token| token.kind == Kind::Text)
+    }
+
+    pub fn operator(self) -> Option<Token<'a>> {
+        self.0.token(Kind::RuleOperator)
+    }
+
+    pub fn prerequisites(self) -> Option<Token<'a>> {
+        self.0.tokens().skip_while(|token| token.kind != Kind::RuleOperator).find(|token| token.kind == Kind::Text)
+    }
+
+    pub fn assignment(self) -> Option<Setter<'a>> {
+        self.0.nodes().next().map(Setter)
+    }
+
+    /// The text after the semicolon: the first line of the recipe, or the rest of an assignment's value.
+    pub fn after_semicolon(self) -> Option<Cow<'a, [u8]>> {
+        self.0.token(Kind::Semicolon)?;
+        Some(self.0.token(Kind::RecipeText).map(Token::bytes).unwrap_or_default())
+    }
+}

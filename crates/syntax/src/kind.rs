@@ -1,0 +1,77 @@
+//! The kinds of tokens and nodes.
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Kind { $($(#[$doc])* $name,)* }
+
+        const KINDS: &[Kind] = &[$(Kind::$name,)*];
+    };
+}
+
+kinds! {
+    ByteOrderMark,
+    /// Blanks and line continuations.
+    Whitespace,
+    Newline,
+    Comment,
+    /// A directive's name, or a modifier such as `override`.
+    Keyword,
+    /// The name of the variable that a statement sets.
+    Name,
+    /// Literal text and references, as written.
+    Text,
+    AssignOperator,
+    /// `:`, `::`, `&:` or `&::`.
+    RuleOperator,
+    Semicolon,
+    RecipePrefix,
+    RecipeText,
+    /// The lines between `define` and `endef`.
+    Body,
+    /// Text where the statement allows none.
+    Extraneous,
+
+    Root,
+    Assignment,
+    Define,
+    Undefine,
+    /// One line of a conditional. Conditionals do not nest in the tree, since only evaluation can pair them.
+    Conditional,
+    /// `include`, `export`, `vpath`, `load` and their variants.
+    Directive,
+    /// A rule, a target-specific assignment, or a line whose expansion decides what it is.
+    Rule,
+    RecipeLine,
+}
+
+impl From<Kind> for rowan::SyntaxKind {
+    fn from(kind: Kind) -> Self {
+        rowan::SyntaxKind(kind as u16)
+    }
+}
+
+impl From<rowan::SyntaxKind> for Kind {
+    fn from(raw: rowan::SyntaxKind) -> Self {
+        KINDS[usize::from(raw.0)]
+    }
+}
+
+/// The rowan language of makefiles.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Makefile {}
+
+impl rowan::Language for Makefile {
+    type Kind = Kind;
+
+    fn kind_from_raw(raw: rowan::SyntaxKind) -> Kind {
+        raw.into()
+    }
+
+    fn kind_to_raw(kind: Kind) -> rowan::SyntaxKind {
+        kind.into()
+    }
+}
+
+pub type SyntaxNode = rowan::SyntaxNode<Makefile>;
+pub type SyntaxToken = rowan::SyntaxToken<Makefile>;

@@ -1,0 +1,15 @@
+//! Makefile text to a lossless rowan tree. Parsing never fails, and any bytes round-trip.
+//!
+//! The tree has one node per statement and coarse tokens: a value or a list of prerequisites is one `Text`
+//! token. make scans such text again whenever it lands in a variable, so references are split on demand, by
+//! [`reference`], for tokens and computed text alike.
+
+pub mod ast;
+pub mod bytes;
+mod kind;
+mod parser;
+pub mod reference;
+pub mod scan;
+
+pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
+pub use parser::{Context, Tree, parse};

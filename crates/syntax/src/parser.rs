@@ -1,0 +1,262 @@
+//! The parser of GNU makefiles.
+//!
+//! Only evaluation knows whether a rule is open, and so whether a line with the recipe prefix is a recipe.
+//! The parser predicts it. A reader that finds the prediction wrong parses again with the right [`Context`].
+
+use std::ops::Range;
+
+use rowan::{GreenNode, GreenToken, NodeOrToken};
+
+use crate::kind::{Kind, SyntaxNode};
+use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
+use crate::{ast, bytes};
+
+/// The state of evaluation where the text starts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Context {
+    pub recipe_prefix: u8,
+    pub in_rule: bool,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Context { recipe_prefix: b'\t', in_rule: false }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Tree(GreenNode);
+
+impl Tree {
+    pub fn syntax(&self) -> SyntaxNode {
+        SyntaxNode::new_root(self.0.clone())
+    }
+
+    pub fn root(&self) -> ast::Node<'_> {
+        ast::Node::root(&self.0)
+    }
+}
+
+pub fn parse(source: &[u8], context: Context) -> Tree {
+    let text = bytes::to_text(source);
+    let mut parser = Parser { text: &text, at: 0, elements: Vec::with_capacity(16), context, open_conditionals: 0 };
+    if text.starts_with('\u{feff}') {
+        parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
+    }
+    while parser.at < text.len() {
+        parser.line();
+    }
+    Tree(GreenNode::new(Kind::Root.into(), parser.elements))
+}
+
+const CONDITIONALS: [&[u8]; 6] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef", b"else", b"endif"];
+const DIRECTIVES: [&[u8]; 8] =
+    [b"include", b"-include", b"sinclude", b"export", b"unexport", b"vpath", b"load", b"-load"];
+
+/// Builds green nodes directly: rowan's builder hashes every token to share it, which coarse tokens do not repay.
+struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
+    context: Context,
+    open_conditionals: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn up_to(&self, end: usize) -> &'a [u8] {
+        &self.text.as_bytes()[..end]
+    }
+
+    /// Takes the text up to `end`, if there is any, as one token.
+    fn token(&mut self, kind: Kind, end: usize) {
+        let end = self.text.ceil_char_boundary(end);
+        if end > self.at {
+            self.elements.push(GreenToken::new(kind.into(), &self.text[self.at..end]).into());
+            self.at = end;
+        }
+    }
+
+    fn node(&mut self, kind: Kind, first: usize) {
+        let node = GreenNode::new(kind.into(), self.elements.drain(first..));
+        self.elements.push(node.into());
+    }
+
+    fn space(&mut self, limit: usize) {
+        self.token(Kind::Whitespace, skip_space(self.up_to(limit), self.at));
+    }
+
+    /// Takes leading space, then all up to `end`.
+    fn rest(&mut self, kind: Kind, end: usize) {
+        self.space(end);
+        self.token(kind, end);
+    }
+
+    fn next_word(&self, limit: usize) -> Range<usize> {
+        let start = skip_space(self.up_to(limit), self.at);
+        start..word_end(self.up_to(limit), start)
+    }
+
+    fn find(&self, first: u8, second: u8, limit: usize) -> Option<usize> {
+        scan::find_unquoted(self.up_to(limit).get(self.at..)?, first, second).map(|offset| self.at + offset)
+    }
+
+    fn has_prefix(&self, line_start: usize) -> bool {
+        self.text.as_bytes()[line_start] == self.context.recipe_prefix
+    }
+
+    fn line(&mut self) {
+        let first = self.elements.len();
+        let (end, mut next) = scan::logical_line(self.text.as_bytes(), self.at);
+        let kind = if self.context.in_rule && self.has_prefix(self.at) {
+            self.token(Kind::RecipePrefix, self.at + 1);
+            self.token(Kind::RecipeText, end);
+            Some(Kind::RecipeLine)
+        } else {
+            self.statement(end)
+        };
+        self.token(Kind::Comment, end);
+        self.token(Kind::Newline, next);
+        if kind == Some(Kind::Define) {
+            next = self.define_body();
+            self.token(Kind::Newline, next);
+        }
+        if let Some(kind) = kind {
+            self.node(kind, first);
+        }
+    }
+
+    /// Parses a line that is no recipe, up to its comment.
+    fn statement(&mut self, line_end: usize) -> Option<Kind> {
+        let end = self.find(b'#', b'#', line_end).unwrap_or(line_end);
+        self.space(end);
+        if self.at == end {
+            return None;
+        }
+        let word = &self.text.as_bytes()[self.next_word(end)];
+        let kind = if let Some(setter) = scan::setter(self.up_to(end), self.at) {
+            self.setter(setter, end)
+        } else if CONDITIONALS.contains(&word) {
+            self.conditional(word, end);
+            return Some(Kind::Conditional);
+        } else if DIRECTIVES.contains(&word) {
+            self.token(Kind::Keyword, self.at + word.len());
+            self.rest(Kind::Text, end);
+            Kind::Directive
+        } else {
+            self.rule(end, line_end);
+            self.context.in_rule = true;
+            return Some(Kind::Rule);
+        };
+        // Inside a conditional the statement may be skipped, which leaves the rule open.
+        self.context.in_rule &= self.open_conditionals > 0;
+        Some(kind)
+    }
+
+    /// Takes each word before `end` as a keyword.
+    fn keywords(&mut self, end: usize) {
+        self.space(end);
+        while self.at < end {
+            self.token(Kind::Keyword, self.next_word(end).end);
+            self.space(end);
+        }
+    }
+
+    fn assignment(&mut self, head: AssignmentHead, value: Kind, end: usize) {
+        self.keywords(head.name.start);
+        self.token(Kind::Name, head.name.end);
+        self.rest(Kind::AssignOperator, head.operator_range.end);
+        self.rest(value, end);
+    }
+
+    fn setter(&mut self, setter: Setter, end: usize) -> Kind {
+        match setter {
+            Setter::Assignment(head) => {
+                self.assignment(head, Kind::Text, end);
+                Kind::Assignment
+            }
+            Setter::Undefine(keyword) => {
+                self.keywords(keyword.end);
+                self.rest(Kind::Name, end);
+                Kind::Undefine
+            }
+            Setter::Define(keyword) => {
+                self.keywords(keyword.end);
+                match scan::assignment_head(self.up_to(end), self.at) {
+                    Some(head) => self.assignment(head, Kind::Extraneous, end),
+                    None => self.rest(Kind::Name, end),
+                }
+                Kind::Define
+            }
+        }
+    }
+
+    /// Takes the body and the `endef`, and returns where the next line starts.
+    fn define_body(&mut self) -> usize {
+        let (mut start, mut depth) = (self.at, 1_usize);
+        while start < self.text.len() {
+            let (end, next) = scan::logical_line(self.text.as_bytes(), start);
+            let line = self.up_to(end);
+            let word_start = skip_space(line, start);
+            let word = word_start..word_end(line, word_start);
+            match &line[word.clone()] {
+                _ if self.has_prefix(start) => {}
+                b"define" => depth += 1,
+                b"endef" => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 {
+                self.token(Kind::Body, start);
+                self.keywords(word.end);
+                self.rest(Kind::Extraneous, self.find(b'#', b'#', end).unwrap_or(end));
+                self.token(Kind::Comment, end);
+                return next;
+            }
+            start = next;
+        }
+        self.token(Kind::Body, start);
+        start
+    }
+
+    fn conditional(&mut self, keyword: &[u8], end: usize) {
+        self.token(Kind::Keyword, self.at + keyword.len());
+        let next = self.next_word(end);
+        let rest = match keyword {
+            b"else" if CONDITIONALS[..4].contains(&&self.text.as_bytes()[next.clone()]) => {
+                self.keywords(next.end);
+                Kind::Text
+            }
+            b"else" => Kind::Extraneous,
+            b"endif" => {
+                self.open_conditionals = self.open_conditionals.saturating_sub(1);
+                Kind::Extraneous
+            }
+            _ => {
+                self.open_conditionals += 1;
+                Kind::Text
+            }
+        };
+        self.rest(rest, end);
+    }
+
+    /// `end` is where a comment would start; after a semicolon there are no comments.
+    fn rule(&mut self, end: usize, line_end: usize) {
+        let semicolon = self.find(b';', b';', end);
+        let head_end = semicolon.unwrap_or(end);
+        if let Some(colon) = self.find(b':', b':', head_end) {
+            let operator = if colon > self.at && self.up_to(colon).ends_with(b"&") { colon - 1 } else { colon };
+            self.token(Kind::Text, operator);
+            self.token(Kind::RuleOperator, operator + scan::rule_operator_len(&self.up_to(head_end)[operator..]));
+            self.space(head_end);
+            if let Some(Setter::Assignment(head)) = scan::setter(self.up_to(head_end), self.at) {
+                let first = self.elements.len();
+                self.assignment(head, Kind::Text, head_end);
+                self.node(Kind::Assignment, first);
+            }
+        }
+        self.token(Kind::Text, head_end);
+        if let Some(semicolon) = semicolon {
+            self.token(Kind::Semicolon, semicolon + 1);
+            self.token(Kind::RecipeText, line_end);
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The lexical rules of a line: continuations, quoting, comments and the shape of an assignment.
+//!
+//! Everything here takes text either as written or with its continuations already joined.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use memchr::{memchr, memchr3};
+
+pub fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// How many backslashes end `text`.
+pub fn trailing_backslashes(text: &[u8]) -> usize {
+    text.iter().rev().take_while(|byte| **byte == b'\\').count()
+}
+
+/// The length of the backslash and line end at `at`, or zero.
+pub fn continuation_len(text: &[u8], at: usize) -> usize {
+    match text[at..] {
+        [b'\\', b'\n', ..] => 2,
+        [b'\\', b'\r', b'\n', ..] => 3,
+        _ => 0,
+    }
+}
+
+/// Where the logical line at `start` ends, and where the next one starts.
+pub fn logical_line(text: &[u8], start: usize) -> (usize, usize) {
+    for newline in memchr::memchr_iter(b'\n', &text[start..]).map(|offset| start + offset) {
+        let end = if newline > start && text[newline - 1] == b'\r' { newline - 1 } else { newline };
+        if trailing_backslashes(&text[start..end]).is_multiple_of(2) {
+            return (end, newline + 1);
+        }
+    }
+    (text.len(), text.len())
+}
+
+pub fn skip_space(text: &[u8], mut at: usize) -> usize {
+    while at < text.len() {
+        match continuation_len(text, at) {
+            0 if is_space(text[at]) => at += 1,
+            0 => break,
+            len => at += len,
+        }
+    }
+    at
+}
+
+pub fn word_end(text: &[u8], start: usize) -> usize {
+    (start..text.len()).find(|&at| is_space(text[at]) || continuation_len(text, at) > 0).unwrap_or(text.len())
+}
+
+pub fn closer(opener: u8) -> u8 {
+    if opener == b'(' { b')' } else { b'}' }
+}
+
+/// The bracket that closes the one at `open`. As in make, brackets of the other shape do not count.
+pub fn matching_bracket(text: &[u8], open: usize) -> Option<usize> {
+    let opener = text[open];
+    let closer = closer(opener);
+    let mut depth = 0_usize;
+    for (at, &byte) in text.iter().enumerate().skip(open) {
+        if byte == opener {
+            depth += 1;
+        } else if byte == closer {
+            depth -= 1;
+            if depth == 0 {
+                return Some(at);
+            }
+        }
+    }
+    None
+}
+
+/// The end of the reference whose `$` is at `dollar`. An unterminated one takes all the rest.
+pub fn reference_end(text: &[u8], dollar: usize) -> usize {
+    match text.get(dollar + 1) {
+        Some(b'(' | b'{') => matching_bracket(text, dollar + 1).map_or(text.len(), |close| close + 1),
+        Some(_) => dollar + 2,
+        None => text.len(),
+    }
+}
+
+/// Each `first` or `second` outside references, quoted or not.
+fn outside_references(text: &[u8], first: u8, second: u8) -> impl Iterator<Item = usize> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let at = from + memchr3(first, second, b'$', &text[from..])?;
+            if text[at] != b'$' {
+                from = at + 1;
+                return Some(at);
+            }
+            from = reference_end(text, at);
+        }
+    })
+}
+
+/// The first `first` or `second` that is outside references and not quoted by a backslash.
+pub fn find_unquoted(text: &[u8], first: u8, second: u8) -> Option<usize> {
+    outside_references(text, first, second).find(|&at| trailing_backslashes(&text[..at]).is_multiple_of(2))
+}
+
+/// Halves the backslashes before each `quoted` outside references, as reading `\#` does.
+pub fn unquote(text: Cow<'_, [u8]>, quoted: u8) -> Cow<'_, [u8]> {
+    if memchr(quoted, &text).is_none() {
+        return text;
+    }
+    let mut plain = Vec::with_capacity(text.len());
+    let mut from = 0;
+    for at in outside_references(&text, quoted, quoted) {
+        plain.extend_from_slice(&text[from..at - trailing_backslashes(&text[from..at]).div_ceil(2)]);
+        from = at;
+    }
+    plain.extend_from_slice(&text[from..]);
+    Cow::Owned(plain)
+}
+
+/// What happens to the blanks before a line continuation.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Joining {
+    #[default]
+    Condense,
+    /// They are kept, as POSIX demands.
+    Posix,
+}
+
+/// Replaces each continuation and the blanks around it by one space, and CRLF by LF.
+pub fn join_lines(text: &[u8], joining: Joining) -> Cow<'_, [u8]> {
+    if memchr(b'\n', text).is_none() {
+        return Cow::Borrowed(text);
+    }
+    let mut joined = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(newline) = memchr(b'\n', rest) {
+        let line = rest[..newline].strip_suffix(b"\r").unwrap_or(&rest[..newline]);
+        let backslashes = trailing_backslashes(line);
+        rest = &rest[newline + 1..];
+        if backslashes.is_multiple_of(2) {
+            joined.extend_from_slice(line);
+            joined.push(b'\n');
+            continue;
+        }
+        joined.extend_from_slice(&line[..line.len() - backslashes.div_ceil(2)]);
+        while joining == Joining::Condense && joined.pop_if(|byte| is_blank(*byte)).is_some() {}
+        joined.push(b' ');
+        rest = &rest[rest.iter().take_while(|byte| is_blank(**byte)).count()..];
+    }
+    joined.extend_from_slice(rest);
+    Cow::Owned(joined)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// `=`
+    Recursive,
+    /// `:=` or `::=`
+    Simple,
+    /// `:::=`
+    Escaped,
+    /// `+=`
+    Append,
+    /// `?=`
+    Conditional,
+    /// `!=`
+    Shell,
+}
+
+impl Operator {
+    /// The operator that `text` starts with, and its length.
+    pub fn at_start(text: &[u8]) -> Option<(Operator, usize)> {
+        Some(match text {
+            [b'=', ..] => (Operator::Recursive, 1),
+            [b':', b'=', ..] => (Operator::Simple, 2),
+            [b':', b':', b'=', ..] => (Operator::Simple, 3),
+            [b':', b':', b':', b'=', ..] => (Operator::Escaped, 4),
+            [b'+', b'=', ..] => (Operator::Append, 2),
+            [b'?', b'=', ..] => (Operator::Conditional, 2),
+            [b'!', b'=', ..] => (Operator::Shell, 2),
+            _ => return None,
+        })
+    }
+}
+
+/// The `name operator` that starts an assignment.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct AssignmentHead {
+    pub name: Range<usize>,
+    pub operator: Operator,
+    pub operator_range: Range<usize>,
+}
+
+/// Recognises `name operator` at `start`. The name is one word, in which references may hold anything.
+pub fn assignment_head(text: &[u8], start: usize) -> Option<AssignmentHead> {
+    let start = skip_space(text, start);
+    let mut at = start;
+    loop {
+        let operator_start = match *text.get(at)? {
+            b'$' => {
+                at = reference_end(text, at);
+                continue;
+            }
+            b'#' => return None,
+            b'=' | b':' => at,
+            b'+' | b'?' | b'!' if text.get(at + 1) == Some(&b'=') => at,
+            b' ' | b'\t' => skip_space(text, at),
+            b'\\' if continuation_len(text, at) > 0 => skip_space(text, at),
+            _ => {
+                at += 1;
+                continue;
+            }
+        };
+        let (operator, len) = Operator::at_start(&text[operator_start..])?;
+        return Some(AssignmentHead {
+            name: start..at,
+            operator,
+            operator_range: operator_start..operator_start + len,
+        });
+    }
+}
+
+/// What follows the modifiers of a statement that sets a variable.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Setter {
+    Assignment(AssignmentHead),
+    Define(Range<usize>),
+    Undefine(Range<usize>),
+}
+
+/// Recognises a statement that sets a variable at `start`. Its modifiers are the words before the [`Setter`].
+pub fn setter(text: &[u8], mut start: usize) -> Option<Setter> {
+    loop {
+        if let Some(head) = assignment_head(text, start) {
+            return Some(Setter::Assignment(head));
+        }
+        start = skip_space(text, start);
+        let word = start..word_end(text, start);
+        match &text[word.clone()] {
+            b"export" | b"unexport" | b"override" | b"private" => start = word.end,
+            b"define" => return Some(Setter::Define(word)),
+            b"undefine" => return Some(Setter::Undefine(word)),
+            _ => return None,
+        }
+    }
+}
+
+/// The colon or colons that `text` starts with, with their `&`.
+pub fn rule_operator_len(text: &[u8]) -> usize {
+    match text {
+        [b'&', b':', b':', ..] => 3,
+        [b'&', b':', ..] | [b':', b':', ..] => 2,
+        [b':', ..] => 1,
+        _ => 0,
+    }
+}

@@ -1,0 +1,104 @@
+//! The shape of the tree, and that no input is lost.
+
+use expect_test::{Expect, expect};
+use proptest::prelude::*;
+use syntax::ast::Node;
+use syntax::{Context, Kind, bytes, parse};
+
+fn outline(node: Node<'_>) -> String {
+    let tokens = node.tokens().filter(|token| !matches!(token.kind, Kind::Whitespace | Kind::Newline));
+    let mut parts: Vec<_> = tokens.map(|token| (token.offset, format!("{:?}{:?}", token.kind, token.text))).collect();
+    parts.extend(node.nodes().map(|inner| (inner.range().start, format!("({})", outline(inner)))));
+    parts.sort();
+    parts.into_iter().fold(format!("{:?}:", node.kind()), |line, (_, part)| line + " " + &part)
+}
+
+fn check(text: &str, expected: Expect) {
+    let tree = parse(text.as_bytes(), Context::default());
+    expected.assert_eq(&tree.root().nodes().map(|node| outline(node) + "\n").collect::<String>());
+}
+
+#[test]
+fn assignments() {
+    check(
+        "a = 1 # one\noverride export $(b c) +=\\\n 2\nexport = 3\nundefine d\ne:::=$(f #)\\#\n",
+        expect![[r##"
+        Assignment: Name"a" AssignOperator"=" Text"1 " Comment"# one"
+        Assignment: Keyword"override" Keyword"export" Name"$(b c)" AssignOperator"+=" Text"2"
+        Assignment: Name"export" AssignOperator"=" Text"3"
+        Undefine: Keyword"undefine" Name"d"
+        Assignment: Name"e" AssignOperator":::=" Text"$(f #)\\#"
+    "##]],
+    );
+}
+
+#[test]
+fn rules() {
+    check(
+        "a b &: c ; d # e\n\tf\n\n# g\n\th\n$(i:j=k): private l := m\n$(n)\no\\:p::\n",
+        expect![[r#"
+        Rule: Text"a b " RuleOperator"&:" Text"c " Semicolon";" RecipeText" d # e"
+        RecipeLine: RecipePrefix"\t" RecipeText"f"
+        RecipeLine: RecipePrefix"\t" RecipeText"h"
+        Rule: Text"$(i:j=k)" RuleOperator":" (Assignment: Keyword"private" Name"l" AssignOperator":=" Text"m")
+        Rule: Text"$(n)"
+        Rule: Text"o\\:p" RuleOperator"::"
+    "#]],
+    );
+}
+
+#[test]
+fn a_tab_starts_a_recipe_only_where_a_rule_may_be_open() {
+    check(
+        "\ta = 1\nb:\nifdef c\nd = 2\nelse ifeq (1,2)\n\te = 3\nendif\nf = 4\n\tg = 5\n",
+        expect![[r#"
+        Assignment: Name"a" AssignOperator"=" Text"1"
+        Rule: Text"b" RuleOperator":"
+        Conditional: Keyword"ifdef" Text"c"
+        Assignment: Name"d" AssignOperator"=" Text"2"
+        Conditional: Keyword"else" Keyword"ifeq" Text"(1,2)"
+        RecipeLine: RecipePrefix"\t" RecipeText"e = 3"
+        Conditional: Keyword"endif"
+        Assignment: Name"f" AssignOperator"=" Text"4"
+        Assignment: Name"g" AssignOperator"=" Text"5"
+    "#]],
+    );
+}
+
+#[test]
+fn defines_nest_and_may_be_unterminated() {
+    check(
+        "define a := x\ndefine b\n\tendef\nendef\nendef y # z\ndefine c\nd",
+        expect![[r##"
+        Define: Keyword"define" Name"a" AssignOperator":=" Extraneous"x" Body"define b\n\tendef\nendef\n" Keyword"endef" Extraneous"y " Comment"# z"
+        Define: Keyword"define" Name"c" Body"d"
+    "##]],
+    );
+}
+
+fn round_trips(source: &[u8], context: Context) -> bool {
+    *bytes::to_bytes(&parse(source, context).syntax().to_string()) == *source
+}
+
+fn fragment() -> impl Strategy<Value = Vec<u8>> {
+    let words =
+        "define |endef|ifeq |else |endif|export |include |\n|\r\n|\t| |\\|#|$|(|)|{|:|&|;|=|+|a|é|\u{feff}|\u{10ff80}";
+    let words: Vec<_> = words.split('|').map(|word| word.as_bytes().to_vec()).collect();
+    prop_oneof![9 => proptest::sample::select(words), 1 => any::<u8>().prop_map(|byte| vec![byte])]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 5000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_bytes_round_trip(fragments in prop::collection::vec(fragment(), 0..40), prefix: u8, in_rule: bool) {
+        let source = fragments.concat();
+        let other = Context { recipe_prefix: prefix, in_rule };
+        prop_assert!(round_trips(&source, Context::default()) && round_trips(&source, other));
+    }
+}
