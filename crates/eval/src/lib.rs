@@ -1,0 +1,1 @@
+//! Lowering, expansion and the read phase.

@@ -1,0 +1,1 @@
+//! Directory search, implicit rules and staleness.

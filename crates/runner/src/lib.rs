@@ -1,0 +1,1 @@
+//! Scheduling, processes, the jobserver and signals.

@@ -1,0 +1,109 @@
+//! The members of `ar` archives, and their times.
+//!
+//! This reads the headers itself because `-t` has to write a member's date back in place.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+
+use crate::{Db, Mtime, PathKey, path};
+
+const HEADER_LEN: u64 = 60;
+const DATE_FIELD: std::ops::Range<usize> = 16..28;
+/// A name that does not fit a header is cut to this length by some archivers.
+const SHORT_NAME_LEN: usize = 15;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Member {
+    pub name: Vec<u8>,
+    pub seconds: i64,
+    header_offset: u64,
+    may_be_cut: bool,
+}
+
+impl Member {
+    /// Archives hold no folders, so only the last part of `wanted` counts.
+    pub fn is_named(&self, wanted: &[u8]) -> bool {
+        let base = path::split(wanted).1;
+        self.name == wanted || self.name == base || (self.may_be_cut && base.get(..SHORT_NAME_LEN) == Some(&self.name))
+    }
+
+    /// Archivers in deterministic mode write the date zero, which says nothing.
+    pub fn mtime(&self) -> Mtime {
+        if self.seconds > 0 { Mtime::new(self.seconds, 0) } else { Mtime::MISSING }
+    }
+
+    pub fn set_date(&self, archive: &File, seconds: i64) -> io::Result<()> {
+        archive.write_all_at(format!("{seconds:<12}").as_bytes(), self.header_offset + DATE_FIELD.start as u64)
+    }
+}
+
+/// The archive and the member of a name like `lib.a(member.o)`.
+pub fn split_name(name: &[u8]) -> Option<(&[u8], &[u8])> {
+    let inner = name.strip_suffix(b")")?;
+    let open = inner.iter().position(|byte| *byte == b'(')?;
+    (open > 0 && open + 1 < inner.len()).then(|| (&inner[..open], &inner[open + 1..]))
+}
+
+fn number(field: &[u8]) -> Option<u64> {
+    match field.trim_ascii() {
+        [] => Some(0),
+        digits => str::from_utf8(digits).ok()?.parse().ok(),
+    }
+}
+
+/// The members in order, or `None` if this is not an archive. Reading stops at a damaged header.
+pub fn read(file: &File) -> Option<Vec<Member>> {
+    let file_len = file.metadata().ok()?.len();
+    let read_at = |offset: u64, len: u64| {
+        let mut bytes = vec![0; (offset.checked_add(len)? <= file_len).then_some(len)? as usize];
+        file.read_exact_at(&mut bytes, offset).ok().map(|()| bytes)
+    };
+    let magic = read_at(0, 8)?;
+    let thin = magic == b"!<thin>\n";
+    if !thin && magic != b"!<arch>\n" {
+        return None;
+    }
+    let (mut members, mut long_names, mut offset) = (Vec::new(), Vec::new(), 8);
+    let mut read_member = || {
+        let header = read_at(offset, HEADER_LEN).filter(|header| header.ends_with(b"`\n"))?;
+        let (size, data) = (number(&header[48..58])?, offset + HEADER_LEN);
+        let field = header[..16].trim_ascii_end();
+        let name = match field {
+            b"/" | b"/SYM64/" => None,
+            b"//" | b"ARFILENAMES/" => {
+                long_names = read_at(data, size)?;
+                None
+            }
+            [b'/', index @ ..] => {
+                long_names.get(number(index)? as usize..)?.split(|byte| *byte == b'\n').next().map(<[u8]>::to_vec)
+            }
+            [b'#', b'1', b'/', len @ ..] => {
+                read_at(data, number(len)?)?.split(|byte| *byte == 0).next().map(<[u8]>::to_vec)
+            }
+            _ => Some(field.to_vec()),
+        };
+        let stored = if thin && name.is_some() { 0 } else { size + size % 2 };
+        if let Some(mut name) = name {
+            name.pop_if(|last| *last == b'/');
+            let may_be_cut = field.starts_with(&name);
+            members.push(Member {
+                name,
+                seconds: number(&header[DATE_FIELD])? as i64,
+                header_offset: offset,
+                may_be_cut,
+            });
+        }
+        offset = data + stored;
+        Some(())
+    };
+    while read_member().is_some() {}
+    Some(members)
+}
+
+/// Empty for anything that is not a readable archive.
+#[salsa::tracked(returns(deref))]
+pub fn members(db: &dyn Db, archive: PathKey) -> Vec<Member> {
+    db.observe(archive);
+    File::open(path::as_path(archive.name(db).bytes())).ok().and_then(|file| read(&file)).unwrap_or_default()
+}

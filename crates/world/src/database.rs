@@ -1,0 +1,126 @@
+//! The salsa database, and the two inputs behind every fact about the disk.
+
+use std::num::NonZero;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rayon::prelude::*;
+use salsa::{Durability, Setter};
+
+use crate::folder::Usage;
+use crate::{Name, NameMap};
+
+/// A path as the key of queries.
+#[salsa::input(debug)]
+pub struct PathKey {
+    #[returns(copy)]
+    pub name: Name,
+    #[returns(copy)]
+    version: u32,
+    pub(crate) usage: Usage,
+}
+
+#[salsa::input]
+pub struct Epoch {
+    #[returns(copy)]
+    number: u32,
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    fn path(&self, name: Name) -> PathKey;
+
+    /// Makes the running query depend on what is at `path` now, and returns the epoch.
+    fn observe(&self, path: PathKey) -> u32;
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    paths: Arc<Mutex<NameMap<PathKey>>>,
+    epoch: OnceLock<Epoch>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn path(&self, name: Name) -> PathKey {
+        *self.paths.lock().slot(name).get_or_insert_with(|| {
+            PathKey::builder(name, 0, Usage::default())
+                .name_durability(Durability::NEVER_CHANGE)
+                .usage_durability(Durability::NEVER_CHANGE)
+                .new(self)
+        })
+    }
+
+    fn observe(&self, path: PathKey) -> u32 {
+        path.version(self);
+        self.epoch().number(self)
+    }
+}
+
+impl Default for Database {
+    fn default() -> Self {
+        Database::with_storage(salsa::Storage::default())
+    }
+}
+
+/// Below this many items, starting the thread pool costs more than it saves.
+const WORTH_THREADS: usize = 200;
+
+impl Database {
+    fn with_storage(storage: salsa::Storage<Self>) -> Self {
+        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new() };
+        db.epoch();
+        db
+    }
+
+    /// A database that reports each execution of a query, as `query(key)`.
+    pub fn logging(log: impl Fn(String) + Send + Sync + 'static) -> Self {
+        Database::with_storage(salsa::Storage::new(Some(Box::new(move |event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                log(format!("{database_key:?}"));
+            }
+        }))))
+    }
+
+    fn epoch(&self) -> Epoch {
+        *self.epoch.get_or_init(|| Epoch::new(self, 0))
+    }
+
+    /// Voids every fact about the disk, as any command may have changed it.
+    pub fn forget_disk(&mut self) {
+        let epoch = self.epoch();
+        let next = epoch.number(self).wrapping_add(1);
+        epoch.set_number(self).to(next);
+    }
+
+    /// Voids the facts about one path and the listing of its folder.
+    pub fn forget_path(&mut self, name: Name) {
+        let folder = Name::new(crate::path::folder(crate::path::split(name.bytes()).0));
+        for path in [self.path(name), self.path(folder)] {
+            let next = path.version(self).wrapping_add(1);
+            path.set_version(self).to(next);
+        }
+    }
+
+    /// Runs queries ahead of their use, on all cores. It does nothing where that would not pay.
+    pub fn work_ahead<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
+        if items.len() < WORTH_THREADS {
+            return;
+        }
+        static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
+        let pool = POOL.get_or_init(|| {
+            let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+            let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
+            (cores > 1).then(|| builder.build().ok()).flatten()
+        });
+        if let Some(pool) = pool {
+            let (db, query) = (self.clone(), &query);
+            pool.install(move || items.par_iter().with_min_len(32).for_each_with(db, |db, item| query(db, item)));
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Folder listings, and the choice between listing a folder and asking for one name in it.
+
+use std::hash::BuildHasher;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use rustix::fs::{Dir, FileType, Mode, OFlags};
+use rustix::io::Errno;
+
+use crate::{Db, Name, PathKey, Shapes, path};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Entry<'a> {
+    pub name: &'a [u8],
+    /// True for folders, and for links and unknown kinds, which may lead to one.
+    pub may_be_folder: bool,
+}
+
+/// The names in a folder, including `.` and `..`, in no particular order.
+#[derive(Debug, Default)]
+pub struct Listing {
+    names: Vec<u8>,
+    ends: Vec<(u32, bool)>,
+    shapes: Shapes,
+    index: OnceLock<HashTable<u32>>,
+}
+
+impl PartialEq for Listing {
+    fn eq(&self, other: &Self) -> bool {
+        self.names == other.names && self.ends == other.ends
+    }
+}
+
+impl Listing {
+    fn entry(&self, index: u32) -> Entry<'_> {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before as usize].0);
+        let (end, may_be_folder) = self.ends[index as usize];
+        Entry { name: &self.names[start as usize..end as usize], may_be_folder }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        (0..self.ends.len() as u32).map(|index| self.entry(index))
+    }
+
+    pub fn shapes(&self) -> &Shapes {
+        &self.shapes
+    }
+
+    pub fn contains(&self, name: &[u8]) -> bool {
+        let index = self.index.get_or_init(|| {
+            let hash = |index: &u32| FxBuildHasher.hash_one(self.entry(*index).name);
+            let mut table = HashTable::with_capacity(self.ends.len());
+            for index in 0..self.ends.len() as u32 {
+                table.insert_unique(hash(&index), index, hash);
+            }
+            table
+        });
+        index.find(FxBuildHasher.hash_one(name), |index| self.entry(*index).name == name).is_some()
+    }
+
+    fn read(folder: &[u8]) -> Result<Listing, Errno> {
+        let mut listing = Listing::default();
+        for entry in Dir::new(rustix::fs::open(folder, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?)? {
+            let entry = entry?;
+            let name = entry.file_name().to_bytes();
+            let may_be_folder =
+                matches!(entry.file_type(), FileType::Directory | FileType::Symlink | FileType::Unknown);
+            listing.names.extend_from_slice(name);
+            listing.ends.push((listing.names.len() as u32, may_be_folder));
+            listing.shapes.insert(name);
+        }
+        Ok(listing)
+    }
+}
+
+/// What a folder has cost so far. It steers how a question is answered, never the answer.
+#[derive(Debug, Default)]
+pub struct Usage {
+    /// The epoch that `spent` belongs to.
+    epoch: AtomicU32,
+    /// Single lookups since the last command, or `LISTED`.
+    spent: AtomicU32,
+    /// The number of entries when last listed.
+    size: AtomicU32,
+}
+
+const LISTED: u32 = u32::MAX;
+
+/// Empty for a folder that is not there, and `None` for one that cannot be read.
+#[salsa::tracked(returns(as_ref))]
+pub fn listing(db: &dyn Db, folder: PathKey) -> Option<Listing> {
+    let epoch = db.observe(folder);
+    let listing = match Listing::read(folder.name(db).bytes()) {
+        Err(Errno::NOENT | Errno::NOTDIR) => Listing::default(),
+        other => other.ok()?,
+    };
+    let usage = folder.usage(db);
+    usage.size.store(listing.ends.len() as u32, Relaxed);
+    usage.epoch.store(epoch, Relaxed);
+    usage.spent.store(LISTED, Relaxed);
+    Some(listing)
+}
+
+/// The listing, once single lookups since the last command have cost about as much as it would.
+///
+/// Without this, a build that runs a command between any two looks at a large folder would be quadratic.
+/// `lookups` is how many the caller will make if it gets no listing.
+pub fn listing_if_worthwhile(db: &dyn Db, folder: PathKey, lookups: u32) -> Option<&Listing> {
+    const FIXED_COST: u32 = 8;
+    const ENTRIES_PER_LOOKUP: u32 = 4;
+    let (usage, epoch) = (folder.usage(db), db.observe(folder));
+    let spent = if usage.epoch.load(Relaxed) == epoch { usage.spent.load(Relaxed) } else { 0 };
+    let spent = spent.saturating_add(lookups);
+    if spent >= FIXED_COST + usage.size.load(Relaxed) / ENTRIES_PER_LOOKUP {
+        return listing(db, folder);
+    }
+    usage.epoch.store(epoch, Relaxed);
+    usage.spent.store(spent, Relaxed);
+    None
+}
+
+/// Whether the folder of `name` has such an entry. A dangling link counts.
+pub fn exists(db: &dyn Db, name: &[u8]) -> bool {
+    let (prefix, base) = path::split(name);
+    match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {
+        Some(listing) if !base.is_empty() => listing.contains(base),
+        _ => rustix::fs::lstat(name).is_ok(),
+    }
+}

@@ -1,0 +1,86 @@
+//! The interface through which evaluation has effects.
+
+use std::io;
+
+use crate::Name;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    Out,
+    Error,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Position {
+    pub file: Name,
+    pub line: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    /// Progress, on standard output.
+    Status,
+    /// Anything on standard error that does not stop make.
+    Warning,
+    Fatal,
+}
+
+/// Something that make says in its own name, or in the name of a line of a makefile.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Message {
+    pub severity: Severity,
+    pub position: Option<Position>,
+    pub text: Vec<u8>,
+}
+
+/// A program to start.
+#[derive(Debug, Clone, Copy)]
+pub struct Command<'a> {
+    pub arguments: &'a [Vec<u8>],
+    /// `NAME=value` entries, each ended by a NUL.
+    pub environment: &'a [u8],
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Captured {
+    pub output: Vec<u8>,
+    /// As a shell reports it: 128 and the signal for a killed process.
+    pub status: i32,
+}
+
+/// Why an effect did not happen.
+#[derive(Debug)]
+pub enum Refusal {
+    /// This host has no such effects.
+    Declined,
+    /// A signal is ending the program.
+    Interrupted,
+    Failed {
+        call: &'static str,
+        error: io::Error,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WriteMode {
+    Replace,
+    Append,
+}
+
+/// The build's host performs effects. An editor's declines them.
+pub trait Host {
+    fn print(&self, stream: Stream, text: &[u8]);
+
+    fn report(&self, message: &Message);
+
+    /// Runs a command and collects its standard output.
+    fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal>;
+
+    fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal>;
+}
+
+/// The system's words for an error, without the number that Rust adds.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}

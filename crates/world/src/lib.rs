@@ -1,0 +1,29 @@
+//! The outside as salsa sees it: file text, folder listings and times. Also interned names, and [`Host`].
+//!
+//! Each fact about the disk is a query over two inputs: the version of its path, and an epoch that every
+//! command advances. So voiding all facts costs O(1), and each is fetched again only when it is next used.
+
+pub mod archive;
+mod database;
+mod file;
+mod folder;
+pub mod glob;
+mod host;
+mod name;
+pub mod path;
+mod shapes;
+
+pub use database::{Database, Db, PathKey};
+pub use file::{Mtime, ReadError, file_text, link_mtime, mtime};
+pub use folder::{Entry, Listing, exists, listing, listing_if_worthwhile};
+pub use host::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, describe};
+pub use name::{Name, NameMap};
+pub use shapes::Shapes;
+
+/// Joins anything that is bytes, such as the parts of a message.
+#[macro_export]
+macro_rules! cat {
+    ($($part:expr),* $(,)?) => {
+        [$(AsRef::<[u8]>::as_ref(&$part)),*].concat()
+    };
+}

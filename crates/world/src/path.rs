@@ -1,0 +1,43 @@
+//! File names as bytes.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+pub fn as_path(name: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(name))
+}
+
+/// The part up to and including the last slash, and the rest.
+pub fn split(name: &[u8]) -> (&[u8], &[u8]) {
+    name.split_at(name.iter().rposition(|byte| *byte == b'/').map_or(0, |slash| slash + 1))
+}
+
+/// The name of the folder that a first half of [`split`] stands for.
+pub fn folder(prefix: &[u8]) -> &[u8] {
+    match prefix {
+        [] => b".",
+        [name @ .., b'/'] if !name.is_empty() => name,
+        _ => prefix,
+    }
+}
+
+/// `name` as an absolute path without `.`, `..` or repeated slashes. Links are not followed.
+pub fn absolute(base: &[u8], name: &[u8]) -> Vec<u8> {
+    let base = if name.starts_with(b"/") { &[] } else { base };
+    let mut path = Vec::with_capacity(base.len() + name.len() + 1);
+    for part in base.split(|byte| *byte == b'/').chain(name.split(|byte| *byte == b'/')) {
+        match part {
+            b"" | b"." => {}
+            b".." => path.truncate(split(&path).0.len().saturating_sub(1)),
+            _ => {
+                path.push(b'/');
+                path.extend_from_slice(part);
+            }
+        }
+    }
+    if path.is_empty() {
+        path.push(b'/');
+    }
+    path
+}
