@@ -1,0 +1,84 @@
+//! Wall time and peak memory of commands, measured in alternation so that a noisy machine treats all alike.
+
+use std::io;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+/// The wall time in seconds of a command that must succeed. Its output is discarded.
+pub fn seconds(mut command: Command) -> Result<f64> {
+    let start = Instant::now();
+    wait_for(&mut command)?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// The peak resident memory, in bytes, of the largest process that a command runs.
+pub fn peak_memory(mut command: Command) -> Result<u64> {
+    // A child that shares our memory until `exec` is charged with our own peak. A hook forces a real `fork`.
+    // SAFETY: the hook does nothing.
+    unsafe { command.pre_exec(|| Ok(())) };
+    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    Ok(wait_for(&mut command)?.ru_maxrss as u64 * unit)
+}
+
+fn wait_for(command: &mut Command) -> Result<libc::rusage> {
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    let id = command.spawn().with_context(|| format!("cannot run {}", command.get_program().display()))?.id();
+    let mut status = 0;
+    // SAFETY: `rusage` is plain integers, and `wait4` writes only through the two pointers, which are valid.
+    let (result, usage) = unsafe {
+        let mut usage = std::mem::zeroed();
+        (libc::wait4(id as libc::pid_t, &mut status, 0, &mut usage), usage)
+    };
+    ensure!(result >= 0, io::Error::last_os_error());
+    let status = ExitStatus::from_raw(status);
+    ensure!(status.success(), "{} ended with {status}", command.get_program().display());
+    Ok(usage)
+}
+
+/// Takes one sample of each contender in every round, and returns each contender's samples.
+pub fn alternate<T>(
+    contenders: &[T],
+    rounds: usize,
+    mut sample: impl FnMut(&T) -> Result<f64>,
+) -> Result<Vec<Vec<f64>>> {
+    let mut samples = vec![Vec::new(); contenders.len()];
+    for round in 0..rounds {
+        // Whoever follows a slow or a writing run pays for it, so the order rotates.
+        for turn in 0..contenders.len() {
+            let index = (round + turn) % contenders.len();
+            samples[index].push(sample(&contenders[index])?);
+        }
+    }
+    Ok(samples)
+}
+
+/// The median of at least one sample.
+pub fn median(samples: &[f64]) -> f64 {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
+}
+
+/// The median, over the rounds of [`alternate`], of how many times longer `theirs` took than `ours`.
+pub fn median_ratio(theirs: &[f64], ours: &[f64]) -> f64 {
+    median(&theirs.iter().zip(ours).map(|(theirs, ours)| theirs / ours).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ratios_pair_samples_of_one_round() {
+        assert_eq!(median(&[4.0, 1.0, 2.0, 9.0]), 3.0);
+        assert_eq!(median_ratio(&[2.0, 30.0, 8.0], &[1.0, 10.0, 1.0]), 3.0);
+    }
+
+    #[test]
+    fn a_failed_command_has_no_time() {
+        assert!(seconds(Command::new("false")).is_err());
+    }
+}
