@@ -1,0 +1,100 @@
+//! Finds the headers that a C preprocessor would read, without preprocessing the code between directives.
+//!
+//! Each file is read once and reduced to a list of directives (`text`, `skim`, `directive`) that all threads share
+//! (`files`). Each source then runs those lists against its own macros (`walk`), so a header that is reached again
+//! with other macros gives the right answer, and one behind an include guard costs a test and a jump.
+
+mod condition;
+mod directive;
+mod expand;
+mod files;
+mod literal;
+mod macros;
+mod predefined;
+mod report;
+mod skim;
+mod substitute;
+mod symbol;
+mod text;
+mod token;
+mod walk;
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use crate::files::Files;
+use crate::macros::Macro;
+use crate::predefined::Setting;
+pub use crate::predefined::{InvalidMacroName, Language, predefined_macros};
+pub use crate::report::{Inclusion, Place, Problem, Report, Visit, Warning};
+use crate::symbol::Symbols;
+
+/// What a compiler's command line would say.
+#[derive(Debug, Default)]
+pub struct Config {
+    /// Applied in order, after the predefined macros.
+    pub macros: Vec<MacroOption>,
+    pub include_folders: Vec<PathBuf>,
+    /// Searched for a source that is not where its name says.
+    pub source_folders: Vec<PathBuf>,
+    /// Read before each source.
+    pub forced_includes: Vec<PathBuf>,
+    pub missing_quoted_headers: MissingHeaders,
+    pub detail: Detail,
+}
+
+#[derive(Debug)]
+pub enum MacroOption {
+    /// `NAME`, `NAME=VALUE` or `NAME(PARAMETERS)=VALUE`.
+    Define(Vec<u8>),
+    Undefine(Vec<u8>),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MissingHeaders {
+    #[default]
+    Warn,
+    /// List the name as written: the build will generate the file.
+    List,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Detail {
+    #[default]
+    Headers,
+    /// Also fill [`Report::inclusions`].
+    Inclusions,
+}
+
+/// Scans sources, and remembers every file that it has read.
+pub struct Scanner {
+    config: Config,
+    symbols: Symbols,
+    files: Files,
+    c_macros: Vec<Macro>,
+    cplusplus_macros: Vec<Macro>,
+    settings: Vec<Setting>,
+}
+
+impl Scanner {
+    pub fn new(config: Config) -> Result<Self, InvalidMacroName> {
+        let symbols = Symbols::new();
+        Ok(Self {
+            files: Files::new(&config.include_folders),
+            c_macros: predefined::macros(Language::C, &symbols),
+            cplusplus_macros: predefined::macros(Language::CPlusPlus, &symbols),
+            settings: config.macros.iter().map(|option| Setting::parse(option, &symbols)).collect::<Result<_, _>>()?,
+            config,
+            symbols,
+        })
+    }
+
+    /// Scans in parallel. The reports come in the order of `sources` and do not depend on timing.
+    pub fn scan<'s>(&'s self, sources: &'s [PathBuf]) -> Vec<Report<'s>> {
+        match sources {
+            [source] => vec![walk::scan(self, source)],
+            _ => sources.par_iter().map(|source| walk::scan(self, source)).collect(),
+        }
+    }
+}
