@@ -1,1 +1,3 @@
 //! Scheduling, processes, the jobserver and signals.
+
+pub mod system;

@@ -1,0 +1,307 @@
+//! The build's [`Host`]: make's own output, in order with that of its children.
+//!
+//! Each message is one `write` and nothing waits in memory, so no signal, child or crash can lose or reorder it.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::CStr;
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, RawFd};
+
+use rustix::fs::{FileType, OFlags};
+use rustix::io::Errno;
+use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat, describe};
+
+use super::output_sync::{Buffer, Lock, OutputSync, Streams};
+use super::process::{self, Descriptors, Exit, Input, Pid};
+use super::temporary::Folder;
+use super::{as_path, failure, warning, write_all};
+
+/// Whether and how make says which folder it works in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PrintDirectory {
+    No,
+    Yes,
+    /// After a `#`, as under `-p`.
+    AsComment,
+}
+
+/// Some of make's output never reached standard output. GNU make then exits with 1, whatever else happened.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct OutputLost;
+
+#[derive(Debug)]
+pub struct Console {
+    /// `make` or `make[1]`.
+    speaker: Vec<u8>,
+    temporary: Folder,
+    streams: Streams,
+    directory: RefCell<Option<Vec<u8>>>,
+    print_directory: Cell<PrintDirectory>,
+    /// How `Entering directory` was printed, while `Leaving directory` is owed.
+    entered: Cell<PrintDirectory>,
+    output_lost: Cell<bool>,
+    sync: Cell<OutputSync>,
+    lock: RefCell<Option<Lock>>,
+    current: RefCell<Option<Buffer>>,
+    /// Holds what is said while makefiles are read.
+    reading: RefCell<Option<Buffer>>,
+}
+
+impl Console {
+    /// Also puts standard output and error in append mode if they are files, so that parallel jobs lose nothing.
+    pub fn new(program: &[u8], level: u32, temporary: Folder) -> Console {
+        Console {
+            speaker: if level == 0 { program.to_vec() } else { cat!(program, format!("[{level}]")) },
+            temporary,
+            streams: prepare_streams(),
+            directory: RefCell::default(),
+            print_directory: Cell::new(PrintDirectory::No),
+            entered: Cell::new(PrintDirectory::No),
+            output_lost: Cell::new(false),
+            sync: Cell::default(),
+            lock: RefCell::default(),
+            current: RefCell::default(),
+            reading: RefCell::default(),
+        }
+    }
+
+    pub fn temporary_folder(&self) -> &Folder {
+        &self.temporary
+    }
+
+    /// Names the folder for `Entering directory`. Until then it is "an unknown directory".
+    pub fn set_directory(&self, directory: &[u8]) {
+        self.directory.replace(Some(directory.to_vec()));
+    }
+
+    pub fn set_print_directory(&self, print: PrintDirectory) {
+        self.print_directory.set(print);
+    }
+
+    /// A message as it is printed, with its newline.
+    pub fn render(&self, message: &Message) -> Vec<u8> {
+        let origin = match message.position {
+            None => self.speaker.clone(),
+            Some(Position { file, line: 0 }) => file.bytes().to_vec(),
+            Some(Position { file, line }) => cat!(file.bytes(), format!(":{line}")),
+        };
+        match message.severity {
+            Severity::Status | Severity::Warning => cat!(origin, ": ", message.text, "\n"),
+            Severity::Fatal => cat!(origin, ": *** ", message.text, ".  Stop.\n"),
+        }
+    }
+
+    /// Starts a job's command, with its output going where make's own goes now.
+    ///
+    /// If it cannot start, says why and returns `None`. That counts as [`Exit::NOT_STARTED`].
+    pub fn spawn(&self, command: Command<'_>, input: Input, inherited: &[RawFd]) -> Option<Pid> {
+        let buffer = self.begin_output();
+        let [output, error] = [Stream::Out, Stream::Error].map(|stream| buffer.as_ref()?.descriptor(stream));
+        let child = process::spawn(command, Descriptors { input, output, error, inherited });
+        child.map_err(|error| self.report_not_started(command, error)).ok()
+    }
+
+    /// Shows what is still held back, prints `Leaving directory` if it is owed, and reports lost output.
+    pub fn finish(&self) -> Result<(), OutputLost> {
+        let current = self.divert(None);
+        self.end_reading();
+        current.inspect(|buffer| self.dump(buffer));
+        self.announce("Leaving", self.entered.replace(PrintDirectory::No));
+        self.lock.take();
+        if self.output_lost.take() {
+            let _ = self.write(Stream::Error, &self.render(&warning("write error: stdout")));
+            return Err(OutputLost);
+        }
+        Ok(())
+    }
+
+    fn report_not_started(&self, command: Command<'_>, error: std::io::Error) {
+        self.report(&failure(command.arguments.first().map_or(&[][..], Vec::as_slice), error));
+    }
+
+    /// Comes before any output or child. Returns the open buffer that takes the output, if it is held back.
+    fn begin_output(&self) -> Option<Buffer> {
+        let mut buffer = self.current.borrow().clone().filter(|_| self.sync() != OutputSync::None);
+        if let Some(Err(reason)) = buffer.as_ref().map(|buffer| buffer.open(&self.temporary, self.streams)) {
+            self.give_up_sync(&reason);
+            buffer = None;
+        }
+        if !self.sync().is_piecewise() && self.entered.get() == PrintDirectory::No {
+            self.entered.set(self.print_directory.get());
+            self.announce("Entering", self.entered.get());
+        }
+        buffer
+    }
+
+    fn announce(&self, verb: &str, print: PrintDirectory) {
+        let mark = match print {
+            PrintDirectory::No => return,
+            PrintDirectory::Yes => "",
+            PrintDirectory::AsComment => "# ",
+        };
+        let place = match &*self.directory.borrow() {
+            Some(directory) => cat!("directory '", directory, "'"),
+            None => b"an unknown directory".to_vec(),
+        };
+        let _ = self.write(Stream::Out, &cat!(mark, self.speaker, ": ", verb, " ", place, "\n"));
+    }
+
+    /// Writes to the real stream. A failure on standard output is remembered for [`Console::finish`].
+    fn write(&self, stream: Stream, text: &[u8]) -> Result<(), Errno> {
+        let result = write_all(descriptor(stream), text);
+        if stream == Stream::Out && result.is_err_and(|error| error != Errno::BADF) {
+            self.output_lost.set(true);
+        }
+        result
+    }
+}
+
+/// Output sync.
+impl Console {
+    /// The mode in force. It falls back to [`OutputSync::None`] when temporary files cannot be made.
+    pub fn sync(&self) -> OutputSync {
+        self.sync.get()
+    }
+
+    pub fn set_sync(&self, sync: OutputSync) {
+        self.sync.set(sync);
+    }
+
+    /// Uses the lock that a parent make's `--sync-mutex` names. The error is a warning, or fatal.
+    pub fn open_sync_lock(&self, name: &[u8]) -> Result<(), Message> {
+        // Opening our own lock again would drop it, and so remove its file.
+        if self.lock.borrow().as_ref().is_none_or(|lock| lock.name != name) {
+            self.lock.replace(Some(Lock::open(name)?));
+        }
+        Ok(())
+    }
+
+    /// The value of `--sync-mutex` for sub-makes. Creates the lock if output is synced and there is none.
+    pub fn share_sync_lock(&self) -> Option<Vec<u8>> {
+        if self.sync() != OutputSync::None && self.lock.borrow().is_none() {
+            let lock = Lock::create(&self.temporary).inspect_err(|reason| self.give_up_sync(reason));
+            self.lock.replace(lock.ok());
+        }
+        self.lock.borrow().as_ref().map(|lock| lock.name.clone())
+    }
+
+    /// While output is synced, sends messages and the output of new children to `buffer`. Returns the previous one.
+    pub fn divert(&self, buffer: Option<Buffer>) -> Option<Buffer> {
+        self.current.replace(buffer)
+    }
+
+    /// Holds output back until [`Console::end_reading`], in the modes that do so while makefiles are read.
+    pub fn begin_reading(&self) {
+        if self.sync().is_piecewise() {
+            self.divert(Some(self.reading.borrow_mut().get_or_insert_default().clone()));
+        }
+    }
+
+    pub fn end_reading(&self) {
+        if let Some(buffer) = self.reading.take() {
+            self.divert(None);
+            self.dump(&buffer);
+        }
+    }
+
+    /// Shows what `buffer` holds, in one piece, and empties it.
+    pub fn dump(&self, buffer: &Buffer) {
+        let contents = buffer.contents();
+        if contents.is_empty() {
+            return;
+        }
+        if self.lock.borrow().as_ref().is_some_and(|lock| lock.acquire().is_err()) {
+            self.lock.take();
+            let message = warning("warning: Cannot acquire output lock, disabling output sync.");
+            let _ = self.write(Stream::Error, &self.render(&message));
+        }
+        let print = if self.sync().is_piecewise() { self.print_directory.get() } else { PrintDirectory::No };
+        self.announce("Entering", print);
+        for held in contents {
+            if let Err(error) = held.drain(|text| self.write(held.stream, text)) {
+                let _ = self.write(Stream::Error, &cat!("fwrite(): ", describe(&error), "\n"));
+            }
+        }
+        self.announce("Leaving", print);
+        self.lock.borrow().as_ref().inspect(|lock| lock.release());
+    }
+
+    fn give_up_sync(&self, reason: &Message) {
+        self.sync.set(OutputSync::None);
+        self.report(reason);
+        self.report(&warning("cannot open output-sync lock file, suppressing output-sync."));
+    }
+}
+
+impl Host for Console {
+    fn print(&self, stream: Stream, text: &[u8]) {
+        let buffer = self.begin_output();
+        let file = buffer.as_ref().and_then(|buffer| buffer.descriptor(stream));
+        // With a full temporary folder, out of order is better than lost.
+        if file.is_none_or(|file| write_all(file, text).is_err()) {
+            let _ = self.write(stream, text);
+        }
+    }
+
+    fn report(&self, message: &Message) {
+        let stream = if message.severity == Severity::Status { Stream::Out } else { Stream::Error };
+        self.print(stream, &self.render(message));
+    }
+
+    fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
+        let buffer = self.begin_output();
+        match process::capture(command, buffer.as_ref().and_then(|buffer| buffer.descriptor(Stream::Error))) {
+            Err(Refusal::Failed { call: process::SPAWN, error }) => {
+                self.report_not_started(command, error);
+                Ok(Captured { output: Vec::new(), status: Exit::NOT_STARTED.shell_status() })
+            }
+            result => result,
+        }
+    }
+
+    fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal> {
+        let failed = |call| move |error| Refusal::Failed { call, error };
+        let mut options = File::options();
+        options.create(true).write(true).append(mode == WriteMode::Append).truncate(mode == WriteMode::Replace);
+        let mut file = options.open(as_path(path)).map_err(failed("open"))?;
+        file.write_all(text).map_err(failed("write"))?;
+        // SAFETY: the descriptor is ours and not used again. A network file system may report a full disk only now.
+        match unsafe { libc::close(file.into_raw_fd()) } {
+            0 => Ok(()),
+            _ => Err(failed("close")(std::io::Error::last_os_error())),
+        }
+    }
+}
+
+/// The value for `MAKE_TERMOUT` or `MAKE_TERMERR`, if the stream is a terminal.
+pub fn terminal_name(stream: Stream) -> Option<Vec<u8>> {
+    let mut name = [0u8; 256];
+    // SAFETY: the length is that of the array.
+    match unsafe { libc::ttyname_r(descriptor(stream).as_raw_fd(), name.as_mut_ptr().cast(), name.len()) } {
+        0 => Some(CStr::from_bytes_until_nul(&name).ok()?.to_bytes().to_vec()),
+        libc::ENOTTY => None,
+        _ => std::io::IsTerminal::is_terminal(&descriptor(stream)).then(|| b"true".to_vec()),
+    }
+}
+
+fn descriptor(stream: Stream) -> BorrowedFd<'static> {
+    match stream {
+        Stream::Out => rustix::stdio::stdout(),
+        Stream::Error => rustix::stdio::stderr(),
+    }
+}
+
+fn prepare_streams() -> Streams {
+    let [output, error] = [Stream::Out, Stream::Error].map(descriptor).map(|file| {
+        let status = rustix::fs::fstat(file).ok()?;
+        if FileType::from_raw_mode(status.st_mode) == FileType::RegularFile
+            && let Ok(flags) = rustix::fs::fcntl_getfl(file)
+            && !flags.contains(OFlags::APPEND)
+        {
+            let _ = rustix::fs::fcntl_setfl(file, flags | OFlags::APPEND);
+        }
+        Some((status.st_dev, status.st_ino))
+    });
+    if output == error { Streams::Joined } else { Streams::Separate }
+}

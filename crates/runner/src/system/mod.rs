@@ -1,0 +1,53 @@
+//! The boundary with the operating system: processes, signals, the jobserver, temporary files and the terminal.
+//!
+//! One thread drives all of it. Other threads may exist, but start no process and wait for none.
+
+pub mod console;
+pub mod jobserver;
+pub mod load;
+pub mod output_sync;
+pub mod process;
+pub mod signals;
+pub mod temporary;
+pub mod wait;
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::fd::BorrowedFd;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::Errno;
+use world::{Message, Severity, cat, describe};
+
+fn as_path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+fn warning(text: impl Into<Vec<u8>>) -> Message {
+    Message { severity: Severity::Warning, position: None, text: text.into() }
+}
+
+/// The warning `subject: what the system said`.
+fn failure(subject: impl AsRef<[u8]>, error: impl Into<io::Error>) -> Message {
+    warning(cat!(subject, ": ", describe(&error.into())))
+}
+
+fn fatal(message: Message) -> Message {
+    Message { severity: Severity::Fatal, ..message }
+}
+
+/// Writes everything, also to a descriptor that another process has made non-blocking.
+fn write_all(file: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<(), Errno> {
+    while !bytes.is_empty() {
+        match rustix::io::write(file, bytes) {
+            Ok(0) => return Err(Errno::IO),
+            Ok(count) => bytes = &bytes[count..],
+            Err(Errno::INTR) => {}
+            Err(Errno::AGAIN) => drop(poll(&mut [PollFd::new(&file, PollFlags::OUT)], None)),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,131 @@
+//! The parts of `--output-sync`: files that hold a job's output back, and the lock under which it is shown.
+
+use std::cell::OnceCell;
+use std::fs::File;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::FileExt;
+use std::rc::Rc;
+
+use rustix::fs::{FlockOperation, fcntl_lock};
+use rustix::io::{Errno, retry_on_intr};
+use world::{Message, Stream, cat};
+
+use super::temporary::{Folder, Temporary};
+use super::{as_path, failure, fatal, warning};
+
+const LOCK_PREFIX: &[u8] = b"fnm:";
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum OutputSync {
+    #[default]
+    None,
+    Line,
+    Target,
+    Recurse,
+}
+
+impl OutputSync {
+    /// Whether a sub-make shows its output piece by piece, each between its own `Entering` and `Leaving` lines.
+    pub fn is_piecewise(self) -> bool {
+        matches!(self, OutputSync::Line | OutputSync::Target)
+    }
+}
+
+/// Whether standard output and standard error lead to the same place, so that their order matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Streams {
+    Joined,
+    Separate,
+}
+
+/// Output that is held back. Clones share it. It costs no file until it is written to.
+#[derive(Debug, Clone, Default)]
+pub struct Buffer(Rc<OnceCell<Files>>);
+
+#[derive(Debug)]
+struct Files {
+    output: File,
+    error: Option<File>,
+}
+
+impl Buffer {
+    pub(super) fn open(&self, folder: &Folder, streams: Streams) -> Result<(), Message> {
+        if self.0.get().is_none() {
+            let output = folder.unnamed_file()?;
+            let error = (streams == Streams::Separate).then(|| folder.unnamed_file()).transpose()?;
+            self.0.get_or_init(|| Files { output, error });
+        }
+        Ok(())
+    }
+
+    /// Where `stream` goes, once the buffer is open.
+    pub(super) fn descriptor(&self, stream: Stream) -> Option<BorrowedFd<'_>> {
+        let files = self.0.get()?;
+        Some(files.error.as_ref().filter(|_| stream == Stream::Error).unwrap_or(&files.output).as_fd())
+    }
+
+    /// The files that hold something.
+    pub(super) fn contents(&self) -> Vec<Held<'_>> {
+        let Some(Files { output, error }) = self.0.get() else { return Vec::new() };
+        let held = |(stream, file): (Stream, Option<_>)| {
+            let length = rustix::fs::seek(file?, rustix::fs::SeekFrom::End(0)).ok().filter(|&length| length > 0)?;
+            Some(Held { stream, file: file?, length })
+        };
+        [(Stream::Out, Some(output)), (Stream::Error, error.as_ref())].into_iter().filter_map(held).collect()
+    }
+}
+
+/// What a buffer holds for one stream.
+pub(super) struct Held<'a> {
+    pub stream: Stream,
+    file: &'a File,
+    length: u64,
+}
+
+impl Held<'_> {
+    /// Hands the text to `write` in pieces, and empties the file.
+    pub fn drain(&self, mut write: impl FnMut(&[u8]) -> Result<(), Errno>) -> std::io::Result<()> {
+        const PIECE: u64 = 1 << 16;
+        let mut piece = vec![0; self.length.min(PIECE) as usize];
+        let copied = (0..self.length).step_by(PIECE as usize).try_for_each(|offset| {
+            let piece = &mut piece[..(self.length - offset).min(PIECE) as usize];
+            self.file.read_exact_at(piece, offset)?;
+            Ok(write(piece)?)
+        });
+        self.file.set_len(0).and(copied)
+    }
+}
+
+/// The file that all makes of a tree lock while they show a buffer.
+#[derive(Debug)]
+pub(super) struct Lock {
+    file: File,
+    /// The value of `--sync-mutex`.
+    pub name: Vec<u8>,
+    _owned: Option<Temporary>,
+}
+
+impl Lock {
+    pub fn create(folder: &Folder) -> Result<Lock, Message> {
+        let (temporary, file) = folder.file()?;
+        Ok(Lock { file, name: cat!(LOCK_PREFIX, temporary.path()), _owned: Some(temporary) })
+    }
+
+    pub fn open(name: &[u8]) -> Result<Lock, Message> {
+        let invalid = || warning(cat!("invalid --sync-mutex string '", name, "'"));
+        let path = name.strip_prefix(LOCK_PREFIX).ok_or_else(invalid)?;
+        match File::options().write(true).open(as_path(path)) {
+            Ok(file) => Ok(Lock { file, name: name.to_vec(), _owned: None }),
+            Err(error) => Err(fatal(failure(cat!("cannot open output sync mutex ", path), error))),
+        }
+    }
+
+    pub fn acquire(&self) -> Result<(), Errno> {
+        retry_on_intr(|| fcntl_lock(&self.file, FlockOperation::LockExclusive))
+    }
+
+    pub fn release(&self) {
+        // Exit releases it at the latest.
+        let _ = fcntl_lock(&self.file, FlockOperation::Unlock);
+    }
+}

@@ -1,0 +1,275 @@
+//! Starts programs, and tells how they ended.
+
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::io::{self, PipeReader};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
+use std::ptr;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+use rustix::buffer::spare_capacity;
+use rustix::fs::Access;
+use rustix::io::Errno;
+use rustix::process::{WaitOptions, WaitStatus};
+use world::{Captured, Command, Refusal, cat};
+
+use super::as_path;
+use super::signals::{self, Signal};
+
+pub use rustix::process::Pid;
+
+/// Searched when the child's environment has no `PATH`.
+const DEFAULT_PATH: &[u8] = b"/bin:/usr/bin";
+
+/// Runs an executable file that the system does not know how to run.
+const SCRIPT_SHELL: &CStr = c"/bin/sh";
+
+/// The child of a running [`capture`], or 0.
+static CAPTURED: AtomicI32 = AtomicI32::new(0);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Code(i32),
+    Killed { signal: Signal, core_dumped: bool },
+}
+
+impl Exit {
+    pub const SUCCESS: Exit = Exit::Code(0);
+    /// Stands for a program that could not be started.
+    pub const NOT_STARTED: Exit = Exit::Code(127);
+
+    pub(super) fn of(status: WaitStatus) -> Exit {
+        match status.terminating_signal() {
+            Some(number) => Exit::Killed { signal: Signal(number), core_dumped: libc::WCOREDUMP(status.as_raw()) },
+            None => Exit::Code(libc::WEXITSTATUS(status.as_raw())),
+        }
+    }
+
+    /// The value that a shell would give `$?`.
+    pub fn shell_status(self) -> i32 {
+        match self {
+            Exit::Code(code) => code,
+            Exit::Killed { signal, .. } => 128 + signal.0,
+        }
+    }
+}
+
+/// As it stands in a failed recipe's message: `Error 2`, `Aborted (core dumped)`.
+impl std::fmt::Display for Exit {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Exit::Code(code) => write!(formatter, "Error {code}"),
+            Exit::Killed { signal, core_dumped } => {
+                write!(formatter, "{}{}", signal.description(), if core_dumped { " (core dumped)" } else { "" })
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Input {
+    #[default]
+    Inherited,
+    /// A pipe at its end, for a job that runs while another one has make's input.
+    Exhausted,
+}
+
+/// What a child gets in place of, or besides, make's own standard descriptors.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Descriptors<'a> {
+    pub input: Input,
+    pub output: Option<BorrowedFd<'a>>,
+    pub error: Option<BorrowedFd<'a>>,
+    /// These stay open under their own numbers, in this child only.
+    pub inherited: &'a [RawFd],
+}
+
+/// Starts a program, found by the `PATH` of its own environment.
+///
+/// The child's signals are as make inherited them, with none blocked, once [`signals::install`] has run.
+pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<Pid> {
+    let name = command.arguments.first().ok_or(Errno::NOENT)?;
+    let mut text = Vec::with_capacity(command.arguments.iter().map(|argument| argument.len() + 1).sum());
+    for argument in command.arguments {
+        text.extend_from_slice(before_nul(argument));
+        text.push(0);
+    }
+    let arguments: Vec<&CStr> = c_strings(&text).collect();
+    let environment: Vec<&CStr> = c_strings(command.environment).collect();
+    let path = environment.iter().find_map(|entry| entry.to_bytes().strip_prefix(b"PATH="));
+    let program = find_program(before_nul(name), path.unwrap_or(DEFAULT_PATH))?;
+    let actions = FileActions::for_descriptors(descriptors)?;
+    match posix_spawn(&program, &arguments, &environment, &actions) {
+        Err(error) if error.raw_os_error() == Some(libc::ENOEXEC) => {
+            let arguments = [&[SCRIPT_SHELL, &program], &arguments[1..]].concat();
+            posix_spawn(SCRIPT_SHELL, &arguments, &environment, &actions)
+        }
+        result => result,
+    }
+}
+
+/// Sends a signal to a child that has not been reaped.
+pub fn kill(child: Pid, signal: Signal) {
+    // SAFETY: takes no pointer, and is allowed in a handler.
+    unsafe { libc::kill(child.as_raw_pid(), signal.0) };
+}
+
+/// The `call` of the [`Refusal`] with which [`capture`] says that the program did not start.
+pub const SPAWN: &str = "posix_spawn";
+
+/// Runs a program to its end and collects its standard output. No other child is reaped.
+pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Captured, Refusal> {
+    check_signals()?;
+    let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
+    let child = signals::uninterrupted(|| {
+        let child = spawn(command, Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() })?;
+        CAPTURED.store(child.as_raw_pid(), SeqCst);
+        if let Some(signal) = signals::pending() {
+            forward_to_captured(signal);
+        }
+        Ok(child)
+    });
+    let child = child.map_err(|error| Refusal::Failed { call: SPAWN, error })?;
+    drop(writer);
+    let output = read_to_end(reader);
+    let exit = wait_for(child);
+    CAPTURED.store(0, SeqCst);
+    Ok(Captured { output: output?, status: exit?.shell_status() })
+}
+
+/// The scheduler does not know the child of a [`capture`], so the signal handler passes signals on to it.
+pub(super) fn forward_to_captured(signal: Signal) {
+    if let Some(child) = Pid::from_raw(CAPTURED.load(SeqCst)).filter(|_| signal.is_forwarded()) {
+        kill(child, signal);
+    }
+}
+
+fn check_signals() -> Result<(), Refusal> {
+    signals::pending().map_or(Ok(()), |_| Err(Refusal::Interrupted))
+}
+
+fn read_to_end(reader: PipeReader) -> Result<Vec<u8>, Refusal> {
+    let mut output = Vec::new();
+    loop {
+        check_signals()?;
+        let out_of_memory = |_| Refusal::Failed { call: "read", error: Errno::NOMEM.into() };
+        output.try_reserve(4096).map_err(out_of_memory)?;
+        match rustix::io::read(&reader, spare_capacity(&mut output)) {
+            Ok(0) => return Ok(output),
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(error) => return Err(Refusal::Failed { call: "read", error: error.into() }),
+        }
+    }
+}
+
+fn wait_for(child: Pid) -> Result<Exit, Refusal> {
+    loop {
+        check_signals()?;
+        match rustix::process::waitpid(Some(child), WaitOptions::empty()) {
+            Ok(Some((_, status))) => return Ok(Exit::of(status)),
+            Ok(None) | Err(Errno::INTR) => {}
+            Err(error) => return Err(Refusal::Failed { call: "wait", error: error.into() }),
+        }
+    }
+}
+
+fn before_nul(bytes: &[u8]) -> &[u8] {
+    CStr::from_bytes_until_nul(bytes).map_or(bytes, CStr::to_bytes)
+}
+
+fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
+    std::iter::from_fn(move || {
+        let first = CStr::from_bytes_until_nul(text).ok()?;
+        text = &text[first.count_bytes() + 1..];
+        Some(first)
+    })
+}
+
+/// Fails with the last error that says more than "not found".
+fn find_program(name: &[u8], path: &[u8]) -> io::Result<CString> {
+    if name.contains(&b'/') {
+        return Ok(CString::new(name)?);
+    }
+    let mut failure = Errno::NOENT;
+    for folder in path.split(|&byte| byte == b':') {
+        let folder = if folder.is_empty() { b"." } else { folder };
+        let candidate = CString::new(cat!(folder, if folder.ends_with(b"/") { "" } else { "/" }, name))?;
+        match rustix::fs::access(&candidate, Access::EXEC_OK) {
+            Ok(()) if as_path(candidate.to_bytes()).is_dir() => failure = Errno::ACCESS,
+            Ok(()) => return Ok(candidate),
+            Err(Errno::NOENT) => {}
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure.into())
+}
+
+fn exhausted_input() -> io::Result<BorrowedFd<'static>> {
+    static PIPE: OnceLock<PipeReader> = OnceLock::new();
+    if let Some(reader) = PIPE.get() {
+        return Ok(reader.as_fd());
+    }
+    let (reader, _) = io::pipe()?;
+    Ok(PIPE.get_or_init(|| reader).as_fd())
+}
+
+fn check(code: c_int) -> io::Result<()> {
+    if code == 0 { Ok(()) } else { Err(io::Error::from_raw_os_error(code)) }
+}
+
+struct FileActions(libc::posix_spawn_file_actions_t);
+
+impl FileActions {
+    fn for_descriptors(descriptors: Descriptors<'_>) -> io::Result<FileActions> {
+        let mut raw = MaybeUninit::uninit();
+        // SAFETY: the value is used only once the call has initialised it, and holds no pointer to itself.
+        let mut actions = unsafe {
+            check(libc::posix_spawn_file_actions_init(raw.as_mut_ptr()))?;
+            FileActions(raw.assume_init())
+        };
+        let input = (descriptors.input == Input::Exhausted).then(exhausted_input).transpose()?;
+        for (number, file) in (0..).zip([input, descriptors.output, descriptors.error]) {
+            if let Some(file) = file {
+                actions.duplicate(file.as_raw_fd(), number)?;
+            }
+        }
+        for &number in descriptors.inherited {
+            // Duplicating a descriptor onto itself clears its close-on-exec flag.
+            actions.duplicate(number, number)?;
+        }
+        Ok(actions)
+    }
+
+    fn duplicate(&mut self, from: RawFd, to: RawFd) -> io::Result<()> {
+        // SAFETY: the list is initialised.
+        check(unsafe { libc::posix_spawn_file_actions_adddup2(&mut self.0, from, to) })
+    }
+}
+
+impl Drop for FileActions {
+    fn drop(&mut self) {
+        // SAFETY: the list is initialised, and not used again.
+        unsafe { libc::posix_spawn_file_actions_destroy(&mut self.0) };
+    }
+}
+
+fn posix_spawn(program: &CStr, arguments: &[&CStr], environment: &[&CStr], actions: &FileActions) -> io::Result<Pid> {
+    let pointers = |strings: &[&CStr]| -> Vec<*mut c_char> {
+        strings.iter().map(|string| string.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect()
+    };
+    let (arguments, environment) = (pointers(arguments), pointers(environment));
+    let mut child = 0;
+    // SAFETY: both lists end in null and point to strings that outlive the call, which does not write to them.
+    check(unsafe {
+        libc::posix_spawn(
+            &mut child,
+            program.as_ptr(),
+            &actions.0,
+            ptr::null(),
+            arguments.as_ptr(),
+            environment.as_ptr(),
+        )
+    })?;
+    Ok(Pid::from_raw(child).ok_or(Errno::CHILD)?)
+}

@@ -1,0 +1,146 @@
+//! Private temporary files and FIFOs, removed when they are dropped, at exit and on a fatal signal.
+
+use std::ffi::CString;
+use std::fs::File;
+use std::io;
+use std::os::unix::ffi::OsStringExt;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use rustix::fs::{Mode, OFlags};
+use world::{Message, cat};
+
+use super::{as_path, failure, signals, warning};
+
+const DEFAULT_FOLDER: &str = "/tmp";
+const ATTEMPTS: usize = 100;
+
+/// Only ever grows and takes no lock, so a signal handler can walk it.
+static CREATED: boxcar::Vec<Entry> = boxcar::Vec::new();
+
+#[derive(Debug)]
+struct Entry {
+    path: CString,
+    exists: AtomicBool,
+}
+
+impl Entry {
+    fn remove(&self) {
+        // Marked afterwards: a signal in between must not leave the file behind.
+        if self.exists.load(SeqCst) {
+            let _ = rustix::fs::unlink(self.path.as_c_str());
+            self.exists.store(false, SeqCst);
+        }
+    }
+}
+
+/// Removes every temporary file. `exit` does so by itself. Safe in a signal handler.
+pub extern "C" fn remove_all() {
+    for (_, entry) in &CREATED {
+        entry.remove();
+    }
+}
+
+/// The name of a temporary file or FIFO.
+#[derive(Debug)]
+pub struct Temporary(&'static Entry);
+
+impl Temporary {
+    pub fn path(&self) -> &[u8] {
+        self.0.path.to_bytes()
+    }
+
+    fn register(path: CString) -> Temporary {
+        static AT_EXIT: Once = Once::new();
+        // SAFETY: the function touches only a static that is never dropped.
+        AT_EXIT.call_once(|| _ = unsafe { libc::atexit(remove_all) });
+        Temporary(&CREATED[CREATED.push(Entry { path, exists: AtomicBool::new(true) })])
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        self.0.remove();
+    }
+}
+
+/// Where temporary files go.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Folder(Vec<u8>);
+
+impl Folder {
+    /// The first of `MAKE_TMPDIR`, `TMPDIR` and `/tmp` that is a folder, and warnings about those that are not.
+    pub fn from_environment() -> (Folder, Vec<Message>) {
+        Folder::choose(|name| std::env::var_os(name).map(OsStringExt::into_vec))
+    }
+
+    /// As [`Folder::from_environment`], with the variables that `lookup` gives.
+    pub fn choose(lookup: impl Fn(&str) -> Option<Vec<u8>>) -> (Folder, Vec<Message>) {
+        let mut warnings = Vec::new();
+        for name in ["MAKE_TMPDIR", "TMPDIR"] {
+            let Some(path) = lookup(name).filter(|path| !path.is_empty()) else { continue };
+            let subject = cat!(name, " value ", path);
+            match as_path(&path).metadata() {
+                Ok(status) if status.is_dir() => return (Folder(path), warnings),
+                Ok(_) => warnings.push(warning(cat!(subject, ": not a directory"))),
+                Err(error) => warnings.push(failure(subject, error)),
+            }
+        }
+        if !warnings.is_empty() {
+            warnings.push(warning(format!("using default temporary directory '{DEFAULT_FOLDER}'")));
+        }
+        (Folder(DEFAULT_FOLDER.into()), warnings)
+    }
+
+    /// A new file, open for reading and appending.
+    pub fn file(&self) -> Result<(Temporary, File), Message> {
+        let flags = OFlags::RDWR | OFlags::APPEND | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+        self.create("Gm", "cannot create temporary file ", |path| {
+            Ok(rustix::fs::open(path, flags, Mode::RUSR | Mode::WUSR)?.into())
+        })
+    }
+
+    /// As [`Folder::file`], but with no name, so that it cannot be left behind.
+    pub fn unnamed_file(&self) -> Result<File, Message> {
+        #[cfg(target_os = "linux")]
+        {
+            let flags = OFlags::RDWR | OFlags::APPEND | OFlags::TMPFILE | OFlags::EXCL | OFlags::CLOEXEC;
+            if let Ok(file) = rustix::fs::open(&self.0[..], flags, Mode::RUSR | Mode::WUSR) {
+                return Ok(file.into());
+            }
+        }
+        self.file().map(|(_, file)| file)
+    }
+
+    /// A new FIFO for the jobserver.
+    pub fn fifo(&self) -> Result<Temporary, Message> {
+        let created = self.create("GMfifo", "jobserver mkfifo: ", |path| {
+            // SAFETY: the path is a C string.
+            if unsafe { libc::mkfifo(path.as_ptr(), 0o600) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        });
+        created.map(|(fifo, ())| fifo)
+    }
+
+    /// Tries random names. `create` must refuse one that exists, even as a link.
+    fn create<T>(
+        &self,
+        prefix: &str,
+        complaint: &str,
+        create: impl Fn(&CString) -> io::Result<T>,
+    ) -> Result<(Temporary, T), Message> {
+        let separator = if self.0.ends_with(b"/") { "" } else { "/" };
+        let mut attempts = 0;
+        loop {
+            let random: String = std::iter::repeat_with(fastrand::alphanumeric).take(6).collect();
+            let path = cat!(self.0, separator, prefix, random);
+            let created = signals::uninterrupted(|| {
+                let path = CString::new(&path[..])?;
+                create(&path).map(|created| (Temporary::register(path), created))
+            });
+            match created {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempts < ATTEMPTS => attempts += 1,
+                result => return result.map_err(|error| failure(cat!(complaint, path), error)),
+            }
+        }
+    }
+}
