@@ -1,11 +1,16 @@
 //! `cargo xtask`: benchmarks and comparisons that are too slow for the tests. One module per command.
 
+mod bench;
 mod compare;
+mod difftest;
+mod distcc;
+mod jobserver;
 mod makes;
-#[expect(dead_code, reason = "for the benchmarks")]
 mod timing;
-#[expect(dead_code, reason = "for the generators")]
 mod tree;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -13,12 +18,28 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Time this make against GNU make, ninja and ckati, and print a Markdown table
+    Bench(bench::Options),
     /// Build a project with both makes, then compare a no-op and a one-header rebuild
     Compare(compare::Options),
+    /// Compare both makes on generated makefiles, and shrink each difference
+    Difftest(difftest::Options),
+    /// Build through two distccd servers on this machine, also with one stopped midway
+    Distcc(distcc::Options),
+    /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
+    Jobserver(jobserver::Options),
+    #[command(hide = true)]
+    PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Bench(options) => bench::run(&options),
         Task::Compare(options) => compare::run(&options),
-    }
+        Task::Difftest(options) => difftest::run(&options),
+        Task::Distcc(options) => distcc::run(&options),
+        Task::Jobserver(options) => jobserver::run(&options),
+        Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
+    };
+    result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

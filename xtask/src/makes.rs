@@ -82,12 +82,36 @@ impl Installed {
         command
     }
 
+    /// The user's `PATH`, with this make in front.
+    pub fn search_path(&self) -> &OsStr {
+        &self.search_path
+    }
+
+    /// A `PATH` that holds this make and the system's own programs, and nothing of the user's.
+    pub fn system_path(&self) -> OsString {
+        let mut path = self.folder.path().as_os_str().to_owned();
+        path.push(":/usr/bin:/bin");
+        path
+    }
+
     /// A shell command in which `make` means this make.
     pub fn shell(&self, script: &str) -> Command {
         let mut command = isolated("sh");
         command.args(["-ec", script]).env("PATH", &self.search_path);
         command
     }
+}
+
+/// The major and minor number in the first line of a program's `--version`.
+pub fn version(program: &Path) -> Result<(u32, u32)> {
+    let mut command = isolated(program);
+    command.arg("--version");
+    let text = output_of(command)?;
+    let parse = |word: &str| {
+        let mut numbers = word.split('.').map(|number| number.parse().ok());
+        Some((numbers.next()??, numbers.next()??))
+    };
+    text.split_whitespace().find_map(parse).with_context(|| format!("{} prints no version", program.display()))
 }
 
 /// Runs a command to its end and returns both of its output streams as one text. A failure quotes the last lines.

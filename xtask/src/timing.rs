@@ -1,5 +1,6 @@
 //! Wall time and peak memory of commands, measured in alternation so that a noisy machine treats all alike.
 
+use std::ffi::{OsStr, OsString};
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus, Stdio};
@@ -15,12 +16,29 @@ pub fn seconds(mut command: Command) -> Result<f64> {
 }
 
 /// The peak resident memory, in bytes, of the largest process that a command runs.
-pub fn peak_memory(mut command: Command) -> Result<u64> {
-    // A child that shares our memory until `exec` is charged with our own peak. A hook forces a real `fork`.
-    // SAFETY: the hook does nothing.
-    unsafe { command.pre_exec(|| Ok(())) };
+///
+/// The system charges a child with the memory of its parent, so a fresh copy of this program starts the command.
+pub fn peak_memory(command: Command) -> Result<u64> {
+    let mut fresh = Command::new(std::env::current_exe()?);
+    fresh.args(["peak-memory", "--"]).arg(command.get_program()).args(command.get_args());
+    fresh.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
+    for (name, value) in command.get_envs() {
+        match value {
+            Some(value) => fresh.env(name, value),
+            None => fresh.env_remove(name),
+        };
+    }
+    Ok(crate::makes::output_of(fresh)?.trim().parse()?)
+}
+
+/// The other half of [`peak_memory`].
+pub fn print_peak_memory(program: &OsStr, arguments: &[OsString]) -> Result<()> {
+    let mut command = Command::new(program);
+    // SAFETY: the hook does nothing. It forces a real `fork`, which leaves our program's text out of the count.
+    unsafe { command.args(arguments).pre_exec(|| Ok(())) };
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    Ok(wait_for(&mut command)?.ru_maxrss as u64 * unit)
+    println!("{}", wait_for(&mut command)?.ru_maxrss * unit);
+    Ok(())
 }
 
 fn wait_for(command: &mut Command) -> Result<libc::rusage> {
