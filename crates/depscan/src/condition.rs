@@ -137,7 +137,7 @@ impl Parser<'_, '_> {
             return self.defined();
         }
         let symbols = self.expander.symbols;
-        match self.expander.macros.get(name).map(|found| found.definition(symbols)) {
+        match self.expander.definition(name) {
             Some(Definition::Builtin(Builtin::HasInclude)) => self.has_include(IncludeKind::Include),
             Some(Definition::Builtin(Builtin::HasIncludeNext)) => self.has_include(IncludeKind::IncludeNext),
             _ if self.expander.eat(Open) => self.unknown_call(usage),
@@ -151,7 +151,7 @@ impl Parser<'_, '_> {
         if parenthesized && !self.expander.eat(Close) {
             return Err("'defined(' has no ')'");
         }
-        Ok(self.expander.macros.get(name.symbol).is_some())
+        Ok(self.expander.is_defined(name.symbol))
     }
 
     fn has_include(&mut self, kind: IncludeKind) -> Outcome<bool> {

@@ -9,10 +9,12 @@ use crate::skim;
 use crate::symbol::{Symbol, Symbols};
 use crate::text::Text;
 use crate::token::{Token, skip_blanks, split_name, tokenize};
+use crate::verdict::Verdict;
 
 #[derive(Default)]
 pub struct Program {
     pub lines: Vec<Line>,
+    pub literal_header_names: u32,
     /// Conditionals that do not pair up, with their line numbers. They matter even in a branch that is not taken.
     pub faults: Vec<(u32, &'static str)>,
 }
@@ -50,8 +52,13 @@ pub enum Test {
     Always,
     Defined(Symbol),
     Undefined(Symbol),
-    Expression(LazyTokens),
+    Expression(Box<Condition>),
     NameMissing,
+}
+
+pub struct Condition {
+    pub tokens: LazyTokens,
+    pub first_verdict: OnceLock<Verdict>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,8 +72,9 @@ pub enum IncludeKind {
 }
 
 pub enum Operand {
-    Literal(HeaderName),
-    Computed(LazyTokens),
+    /// With its position among the file's literal header names.
+    Literal(HeaderName, u32),
+    Computed(Box<LazyTokens>),
 }
 
 #[derive(Clone, Copy)]
@@ -116,7 +124,7 @@ impl Program {
         program
     }
 
-    fn push(&mut self, line: Line, open_branches: &mut Vec<usize>) {
+    fn push(&mut self, mut line: Line, open_branches: &mut Vec<usize>) {
         let index = self.lines.len();
         if let Directive::Else { .. } | Directive::EndIf = line.directive {
             match open_branches.pop().map(|branch| &mut self.lines[branch].directive) {
@@ -126,6 +134,10 @@ impl Program {
         }
         if let Directive::If { .. } | Directive::Else { .. } = line.directive {
             open_branches.push(index);
+        }
+        if let Directive::Include(_, Operand::Literal(_, position)) = &mut line.directive {
+            *position = self.literal_header_names;
+            self.literal_header_names += 1;
         }
         self.lines.push(line);
     }
@@ -138,7 +150,7 @@ fn parse_directive(line: &[u8], symbols: &Symbols) -> Option<Directive> {
     let test = |suffix: &[u8]| match suffix {
         b"def" => name().map_or(Test::NameMissing, Test::Defined),
         b"ndef" => name().map_or(Test::NameMissing, Test::Undefined),
-        _ => Test::Expression(LazyTokens::new(rest)),
+        _ => Test::Expression(Box::new(Condition { tokens: LazyTokens::new(rest), first_verdict: OnceLock::new() })),
     };
     let include = |kind| Directive::Include(kind, parse_operand(rest, symbols));
     Some(match keyword {
@@ -167,8 +179,8 @@ fn parse_operand(text: &[u8], symbols: &Symbols) -> Operand {
         _ => None,
     };
     match literal {
-        Some((form, name)) => Operand::Literal(HeaderName { form, name: symbols.intern(name) }),
-        None => Operand::Computed(LazyTokens::new(text)),
+        Some((form, name)) => Operand::Literal(HeaderName { form, name: symbols.intern(name) }, 0),
+        None => Operand::Computed(Box::new(LazyTokens::new(text))),
     }
 }
 

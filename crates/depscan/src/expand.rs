@@ -4,10 +4,11 @@ use rustc_hash::FxHashSet;
 
 use crate::Place;
 use crate::directive::{Form, HeaderName};
-use crate::macros::{Builtin, Definition, Macros, Parameters};
+use crate::macros::{Builtin, Definition, Macro, Macros, Parameters};
 use crate::substitute::Call;
 use crate::symbol::{Symbol, Symbols};
 use crate::token::{Kind, Punctuator, Token};
+use crate::verdict::Lookup;
 
 /// A result, or why the directive makes no sense.
 pub type Outcome<T> = Result<T, &'static str>;
@@ -31,6 +32,8 @@ pub struct Expander<'s> {
     pending: Vec<Pending>,
     active: FxHashSet<Symbol>,
     depth: usize,
+    /// What the result depends on, unless that includes more than macros, as with `__LINE__`.
+    pub lookups: Option<Vec<Lookup>>,
     /// How many more tokens, or bytes of new tokens, this directive may make.
     pub fuel: usize,
 }
@@ -45,6 +48,7 @@ impl<'s> Expander<'s> {
             pending: Vec::new(),
             active: FxHashSet::default(),
             depth: 0,
+            lookups: None,
             fuel: 0,
         }
     }
@@ -52,8 +56,29 @@ impl<'s> Expander<'s> {
     pub fn start(&mut self, tokens: &[Token], place: Place<'s>, include_level: usize, fuel: usize) {
         self.pending.clear();
         self.active.clear();
+        self.lookups.get_or_insert_default().clear();
         (self.place, self.include_level, self.depth, self.fuel) = (place, include_level, 0, fuel);
         self.unread(tokens);
+    }
+
+    fn record(&mut self, name: Symbol) -> Option<&'s Macro> {
+        let found = self.macros.get(name);
+        if let Some(lookups) = &mut self.lookups {
+            lookups.push(Lookup::new(name, found));
+        }
+        found
+    }
+
+    pub fn is_defined(&mut self, name: Symbol) -> bool {
+        self.record(name).is_some()
+    }
+
+    pub fn definition(&mut self, name: Symbol) -> Option<&'s Definition> {
+        let definition = self.record(name)?.definition(self.symbols);
+        if let Definition::Builtin(_) = definition {
+            self.lookups = None;
+        }
+        Some(definition)
     }
 
     pub fn spend(&mut self, amount: usize) -> Outcome<()> {
@@ -103,8 +128,8 @@ impl<'s> Expander<'s> {
 
     pub fn next(&mut self) -> Outcome<Option<Token>> {
         while let Some(token) = self.next_unexpanded() {
-            let found = if token.kind == Kind::Name { self.macros.get(token.symbol) } else { None };
-            let mut replacement = match found.map(|found| found.definition(self.symbols)) {
+            let found = if token.kind == Kind::Name { self.definition(token.symbol) } else { None };
+            let mut replacement = match found {
                 None => return Ok(Some(token)),
                 Some(Definition::Object(body)) => Call::new(None, Vec::new()).substitute(body, self)?,
                 Some(Definition::Function(parameters, body)) => {

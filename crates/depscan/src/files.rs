@@ -20,7 +20,7 @@ pub struct File {
     pub path: Box<[u8]>,
     /// Dense, and the same for all names of a file.
     pub contents: usize,
-    /// For each directive, where its literal header name leads.
+    /// Where each literal header name in it leads.
     targets: OnceLock<Box<[OnceLock<Option<Found>>]>>,
 }
 
@@ -113,9 +113,10 @@ impl Files {
 }
 
 impl File {
-    /// The remembered result of the search for the directive at `index` of this file's `program`.
-    pub fn target(&self, program: &Program, index: usize) -> &OnceLock<Option<Found>> {
-        &self.targets.get_or_init(|| vec![OnceLock::new(); program.lines.len()].into())[index]
+    /// The remembered result of the search for the literal header name at `position` in this file's `program`.
+    pub fn target(&self, program: &Program, position: u32) -> &OnceLock<Option<Found>> {
+        &self.targets.get_or_init(|| vec![OnceLock::new(); program.literal_header_names as usize].into())
+            [position as usize]
     }
 }
 

@@ -17,6 +17,7 @@ mod substitute;
 mod symbol;
 mod text;
 mod token;
+mod verdict;
 mod walk;
 
 use std::path::PathBuf;

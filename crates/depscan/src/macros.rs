@@ -12,7 +12,7 @@ pub struct Macro {
     pub name: Symbol,
     /// What follows the name. It is parsed on first use, because few macros ever appear in a directive.
     text: Box<[u8]>,
-    definition: OnceLock<Definition>,
+    definition: OnceLock<Box<Definition>>,
 }
 
 pub enum Definition {
@@ -47,13 +47,15 @@ impl Macro {
     }
 
     pub fn builtin(name: Symbol, builtin: Builtin) -> Self {
-        Self { name, text: Box::default(), definition: Definition::Builtin(builtin).into() }
+        Self { name, text: Box::default(), definition: Box::new(Definition::Builtin(builtin)).into() }
     }
 
     pub fn definition(&self, symbols: &Symbols) -> &Definition {
-        self.definition.get_or_init(|| match self.text.strip_prefix(b"(") {
-            Some(rest) => parse_function(&tokenize(rest, symbols)).unwrap_or(Definition::Malformed),
-            None => Definition::Object(tokenize(&self.text, symbols)),
+        self.definition.get_or_init(|| {
+            Box::new(match self.text.strip_prefix(b"(") {
+                Some(rest) => parse_function(&tokenize(rest, symbols)).unwrap_or(Definition::Malformed),
+                None => Definition::Object(tokenize(&self.text, symbols)),
+            })
         })
     }
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::directive::{Directive, Form, HeaderName, IncludeKind, LazyTokens, Operand, Program, Test};
+use crate::directive::{Condition, Directive, Form, HeaderName, IncludeKind, LazyTokens, Operand, Program, Test};
 use crate::expand::{Expander, Outcome};
 use crate::files::{File, Found, bytes};
+use crate::verdict::Verdict;
 use crate::{Detail, Inclusion, Language, MissingHeaders, Place, Problem, Report, Scanner, Visit, Warning, condition};
 
 /// How often a file may be open at once. gcc stops at 200 files of any name.
@@ -208,40 +209,62 @@ impl<'s> Walk<'s> {
     }
 
     fn holds(&mut self, test: &Test, frame: Frame<'s>) -> Outcome<bool> {
-        let (scanner, language) = (self.scanner, self.language);
         match test {
             Test::Always => Ok(true),
             Test::Defined(name) => Ok(self.expander.macros.get(*name).is_some()),
             Test::Undefined(name) => Ok(self.expander.macros.get(*name).is_none()),
             Test::NameMissing => Err("a macro name is missing"),
-            Test::Expression(tokens) => self.expand(tokens, frame, |expander| {
-                condition::evaluate(expander, language, &|how, header| locate(scanner, frame, how, header).is_some())
-            }),
+            Test::Expression(condition) => self.evaluate(condition, frame),
         }
     }
 
-    /// Lets `read` consume the expansion of a directive's tokens.
-    fn expand<T>(&mut self, tokens: &LazyTokens, frame: Frame<'s>, read: impl FnOnce(&mut Expander<'s>) -> T) -> T {
-        let tokens = tokens.get(&self.scanner.symbols);
-        let allowance = self.fuel.clamp(RESERVE_PER_DIRECTIVE, FUEL_PER_DIRECTIVE);
+    fn evaluate(&mut self, condition: &Condition, frame: Frame<'s>) -> Outcome<bool> {
+        let (scanner, language) = (self.scanner, self.language);
+        let known = condition.first_verdict.get();
+        if let Some(verdict) = known.filter(|known| known.stands(&self.expander.macros, language, self.allowance())) {
+            self.spend(verdict.cost);
+            return Ok(verdict.holds);
+        }
+        let (holds, cost) = self.expand(&condition.tokens, frame, |expander| {
+            condition::evaluate(expander, language, &|kind, header| locate(scanner, frame, kind, header).is_some())
+        })?;
+        if let Some(lookups) = &self.expander.lookups {
+            condition.first_verdict.get_or_init(|| Verdict { holds, cost, language, lookups: lookups.clone() });
+        }
+        Ok(holds)
+    }
+
+    fn allowance(&self) -> usize {
+        self.fuel.clamp(RESERVE_PER_DIRECTIVE, FUEL_PER_DIRECTIVE)
+    }
+
+    /// Lets `read` consume the expansion of a directive's tokens. Returns its result and the fuel spent.
+    fn expand<T>(
+        &mut self,
+        tokens: &LazyTokens,
+        frame: Frame<'s>,
+        read: impl FnOnce(&mut Expander<'s>) -> Outcome<T>,
+    ) -> Outcome<(T, usize)> {
+        let (tokens, allowance) = (tokens.get(&self.scanner.symbols), self.allowance());
         self.expander.start(tokens, frame.place(), self.stack.len() - 1, allowance);
         let result = read(&mut self.expander);
-        self.spend(tokens.len() + allowance - self.expander.fuel);
-        result
+        let cost = tokens.len() + allowance - self.expander.fuel;
+        self.spend(cost);
+        Ok((result?, cost))
     }
 
     fn follow(&mut self, frame: Frame<'s>, kind: IncludeKind, operand: &Operand) {
         let header = match operand {
-            Operand::Literal(header) => *header,
+            Operand::Literal(header, _) => *header,
             Operand::Computed(tokens) => match self.expand(tokens, frame, Expander::header_name) {
-                Ok(header) => header,
+                Ok((header, _)) => header,
                 Err(why) => return self.warn(frame.place(), Problem::BadInclude(why)),
             },
         };
         let search = || locate(self.scanner, frame, kind, header);
         let found = match operand {
-            Operand::Literal(_) if kind != IncludeKind::IncludeNext => {
-                *frame.file.target(frame.program, frame.index).get_or_init(search)
+            Operand::Literal(_, position) if kind != IncludeKind::IncludeNext => {
+                *frame.file.target(frame.program, *position).get_or_init(search)
             }
             _ => search(),
         };

@@ -106,6 +106,34 @@ fn conditions_agree_with_the_c_compiler() {
 }
 
 #[test]
+fn a_condition_is_evaluated_afresh_when_anything_behind_it_differs() {
+    let folder = tempfile::tempdir().unwrap();
+    let header = folder.path().join("x.h");
+    fs::write(&header, "#if OUTER || true\n#error\n#endif").unwrap();
+    let cases = [
+        ("a.c", "#define OUTER INNER", 0),
+        ("b.c", "#define OUTER 1", 1),
+        ("c.cc", "", 1),
+        ("d.c", "#define OUTER INNER\n#include <x.h>\n#define INNER 1", 1),
+        ("e.c", "#define OUTER __COUNTER__\n#include <x.h>", 1),
+        ("f.c", "#define OUTER defined INNER\n#include <x.h>\n#define INNER 0", 1),
+        ("g.c", "", 0),
+    ];
+    let sources = cases.map(|(name, text, _)| {
+        let source = [folder.path().join(name)];
+        fs::write(&source[0], format!("{text}\n#include <x.h>")).unwrap();
+        source
+    });
+    for first in &sources {
+        let scanner = scanner(folder.path());
+        scanner.scan(first);
+        for (source, (name, _, errors)) in sources.iter().zip(cases) {
+            assert_eq!(scanner.scan(source)[0].warnings.len(), errors, "{name} after {first:?}");
+        }
+    }
+}
+
+#[test]
 fn a_header_is_read_once() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);

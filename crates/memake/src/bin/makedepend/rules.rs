@@ -111,6 +111,9 @@ enum Side {
 
 /// Appends `name` so that make reads it back as that one file.
 fn escape(name: &[u8], side: Side, out: &mut Vec<u8>) {
+    if name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"/._-".contains(byte)) {
+        return out.extend_from_slice(name);
+    }
     let mut backslashes = 0;
     for &byte in name {
         let added_backslashes = match (byte, side) {
