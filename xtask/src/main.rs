@@ -5,6 +5,7 @@ mod compare;
 mod difftest;
 mod distcc;
 mod jobserver;
+mod makedepend;
 mod makes;
 mod timing;
 mod tree;
@@ -28,6 +29,8 @@ enum Task {
     Distcc(distcc::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
     Jobserver(jobserver::Options),
+    /// Check makedepend against `gcc -MM` on a source tree, and time it
+    Makedepend(makedepend::Options),
     #[command(hide = true)]
     PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
@@ -39,6 +42,7 @@ fn main() -> ExitCode {
         Task::Difftest(options) => difftest::run(&options),
         Task::Distcc(options) => distcc::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
+        Task::Makedepend(options) => makedepend::run(&options),
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
     };
     result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
