@@ -1,0 +1,107 @@
+//! The table as a clap command, for matching and for the help.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+
+use clap::{Arg, ArgAction, Command, value_parser};
+
+use crate::error::{Outcome, UsageError};
+use crate::own::{OwnOption, OwnValue};
+use crate::table::{self, ALIASES, Id, SPECS, Spec, Value};
+
+/// An option as it was given, with its value.
+pub(crate) type Given<'a> = (&'static Spec, Option<&'a [u8]>);
+
+/// Has clap match the options, and hands each that no rival undid to `store`, once per occurrence.
+pub(crate) fn for_each_match(given: &[Given<'_>], mut store: impl FnMut(Id, Option<&[u8]>)) -> Result<(), UsageError> {
+    let is_given = |spec: &&Spec| given.iter().any(|(other, _)| other.id == spec.id);
+    // Describing all forty options to clap would cost more than the rest of the parse.
+    let arguments = SPECS.iter().filter(is_given).map(|spec| {
+        let rival = spec.id.rival().and_then(table::by_id).filter(is_given);
+        argument(spec).overrides_with_all(rival.map(Spec::name))
+    });
+    let command = bare_command().no_binary_name(true).args_override_self(true).args(arguments);
+    let matches = command
+        .try_get_matches_from(given.iter().map(canonical))
+        .map_err(|error| UsageError { messages: vec![error.kind().to_string().into()], outcome: Outcome::Usage })?;
+    for spec in SPECS.iter().filter(is_given) {
+        if spec.value == Value::None {
+            if matches.get_flag(spec.name()) {
+                store(spec.id, None);
+            }
+            continue;
+        }
+        for mut values in matches.get_raw_occurrences(spec.name()).into_iter().flatten() {
+            store(spec.id, values.next().map(OsStrExt::as_bytes));
+        }
+    }
+    Ok(())
+}
+
+/// The spelling that clap and `getopt_long` read alike.
+fn canonical(&(spec, value): &Given<'_>) -> OsString {
+    let dashes: &[u8] = if spec.long.is_empty() { b"-" } else { b"--" };
+    let name = spec.name().as_bytes();
+    OsString::from_vec(match value {
+        Some(value) => [dashes, name, b"=", value].concat(),
+        None => [dashes, name].concat(),
+    })
+}
+
+fn bare_command() -> Command {
+    Command::new("make").disable_help_flag(true).disable_version_flag(true)
+}
+
+fn argument(spec: &Spec) -> Arg {
+    let long = Some(spec.long).filter(|long| !long.is_empty());
+    let mut argument = Arg::new(spec.name()).short(spec.short.chars().next());
+    if let Some(long) = long {
+        argument = argument.long(long);
+    }
+    with_value(argument, spec.value)
+}
+
+fn with_value(argument: Arg, value: Value) -> Arg {
+    let (argument, name) = match value {
+        Value::None => return argument.action(ArgAction::SetTrue),
+        Value::Optional(name) => (argument.num_args(0..=1).require_equals(true), name),
+        Value::Required(name) => (argument, name),
+    };
+    argument.action(ArgAction::Append).value_name(name).value_parser(value_parser!(OsString))
+}
+
+/// Every option with its help: for the usage, a manual page or shell completions.
+pub fn command(own: &[OwnOption]) -> Command {
+    let gnu = SPECS.iter().map(|spec| {
+        let aliases = ALIASES.iter().filter(|(_, id)| *id == spec.id).map(|(name, _)| *name);
+        argument(spec).visible_aliases(aliases).help(spec.help).hide(spec.help.is_empty())
+    });
+    let own = own.iter().map(|option| {
+        let value = match option.value {
+            OwnValue::None => Value::None,
+            OwnValue::Optional(name) => Value::Optional(name),
+            OwnValue::Required(name) => Value::Required(name),
+        };
+        let argument = Arg::new(option.name).long(option.name).help(option.help);
+        with_value(argument, value).help_heading("Options that only memake has")
+    });
+    bare_command().next_display_order(None).args(gnu).args(own)
+}
+
+/// The text of `--help`, which also follows a bad option.
+pub fn usage(program: &str, own: &[OwnOption]) -> String {
+    let options = command(own).help_template("{all-args}").next_line_help(true).render_help();
+    let lines = options.to_string();
+    let lines: String = lines.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect();
+    format!("Usage: {program} [options] [target] ...\n{lines}")
+}
+
+/// The text of `--version`. Configure scripts test its first line.
+pub fn version_banner() -> String {
+    format!(
+        "GNU Make 4.4.1 compatible (memake {})\n\
+         This is memake, an independent make. It is not GNU's program.\n\
+         Licence: MIT or Apache-2.0, as you choose. It comes with no warranty.\n",
+        env!("CARGO_PKG_VERSION")
+    )
+}
