@@ -1,0 +1,4 @@
+//! What can be said about a makefile, as plain data. Nothing here knows LSP, JSON or jobs.
+//!
+//! The editor asks after every keystroke. So an analysis takes a session that has been read already, takes text
+//! from `world::file_text`, which knows unsaved buffers, and reports by `Location`, which outlives an edit to a comment.
