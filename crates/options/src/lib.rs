@@ -5,6 +5,7 @@
 //! gathers the values and settles which of two rivals came last; `apply` stores what is left.
 
 mod apply;
+pub mod bsd;
 mod command;
 mod error;
 mod getopt;
@@ -112,4 +113,7 @@ pub struct Options {
     pub sync_mutex: Option<Vec<u8>>,
     /// `--temp-stdin`: the file in which a make that restarted itself saved `-f -`.
     pub temp_stdin: Option<Vec<u8>>,
+
+    /// What only OpenBSD's options say.
+    pub bsd: bsd::Extras,
 }

@@ -5,6 +5,7 @@
 //! [`reference`], for tokens and computed text alike.
 
 pub mod ast;
+pub mod bsd;
 pub mod bytes;
 mod kind;
 mod parser;

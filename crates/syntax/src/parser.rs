@@ -38,15 +38,7 @@ impl Tree {
 }
 
 pub fn parse(source: &[u8], context: Context) -> Tree {
-    let text = bytes::to_text(source);
-    let mut parser = Parser { text: &text, at: 0, elements: Vec::with_capacity(16), context, open_conditionals: 0 };
-    if text.starts_with('\u{feff}') {
-        parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
-    }
-    while parser.at < text.len() {
-        parser.line();
-    }
-    Tree(GreenNode::new(Kind::Root.into(), parser.elements))
+    Parser::run(&bytes::to_text(source), context, |parser| parser.line())
 }
 
 const CONDITIONALS: [&[u8]; 6] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef", b"else", b"endif"];
@@ -54,21 +46,33 @@ const DIRECTIVES: [&[u8]; 8] =
     [b"include", b"-include", b"sinclude", b"export", b"unexport", b"vpath", b"load", b"-load"];
 
 /// Builds green nodes directly: rowan's builder hashes every token to share it, which coarse tokens do not repay.
-struct Parser<'a> {
-    text: &'a str,
-    at: usize,
-    elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
+pub(crate) struct Parser<'a> {
+    pub text: &'a str,
+    pub at: usize,
+    pub elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
     context: Context,
     open_conditionals: usize,
 }
 
 impl<'a> Parser<'a> {
-    fn up_to(&self, end: usize) -> &'a [u8] {
+    /// Builds the tree with a dialect's parser of one line.
+    pub fn run(text: &'a str, context: Context, line: impl Fn(&mut Self)) -> Tree {
+        let mut parser = Parser { text, at: 0, elements: Vec::with_capacity(16), context, open_conditionals: 0 };
+        if text.starts_with('\u{feff}') {
+            parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
+        }
+        while parser.at < text.len() {
+            line(&mut parser);
+        }
+        Tree(GreenNode::new(Kind::Root.into(), parser.elements))
+    }
+
+    pub fn up_to(&self, end: usize) -> &'a [u8] {
         &self.text.as_bytes()[..end]
     }
 
     /// Takes the text up to `end`, if there is any, as one token.
-    fn token(&mut self, kind: Kind, end: usize) {
+    pub fn token(&mut self, kind: Kind, end: usize) {
         let end = self.text.ceil_char_boundary(end);
         if end > self.at {
             self.elements.push(GreenToken::new(kind.into(), &self.text[self.at..end]).into());
@@ -76,17 +80,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn node(&mut self, kind: Kind, first: usize) {
+    pub fn node(&mut self, kind: Kind, first: usize) {
         let node = GreenNode::new(kind.into(), self.elements.drain(first..));
         self.elements.push(node.into());
     }
 
-    fn space(&mut self, limit: usize) {
+    pub fn space(&mut self, limit: usize) {
         self.token(Kind::Whitespace, skip_space(self.up_to(limit), self.at));
     }
 
     /// Takes leading space, then all up to `end`.
-    fn rest(&mut self, kind: Kind, end: usize) {
+    pub fn rest(&mut self, kind: Kind, end: usize) {
         self.space(end);
         self.token(kind, end);
     }

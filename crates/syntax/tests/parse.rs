@@ -18,6 +18,51 @@ fn check(text: &str, expected: Expect) {
     expected.assert_eq(&tree.root().nodes().map(|node| outline(node) + "\n").collect::<String>());
 }
 
+fn check_bsd(text: &str, expected: Expect) {
+    let tree = syntax::bsd::parse(text.as_bytes());
+    expected.assert_eq(&tree.root().nodes().map(|node| outline(node) + "\n").collect::<String>());
+}
+
+#[test]
+fn bsd_directives() {
+    check_bsd(
+        ".  if A==1 # c\n.else x\n# d \\\n.for a in b\n.include<e>\n sinclude $f\n.for.o:\ninclude: g\n.info = h\n",
+        expect![[r##"
+            Conditional: Keyword".  if" Text"A==1 " Comment"# c"
+            Conditional: Keyword".else" Extraneous"x"
+            Directive: Keyword".for" Text"a in b"
+            Directive: Keyword".include" Text"<e>"
+            Directive: Keyword"sinclude" Text"$f"
+            Rule: Text".for.o" RuleOperator":"
+            Rule: Text"include" RuleOperator":" Text"g"
+            Assignment: Name".info" AssignOperator"=" Text"h"
+        "##]],
+    );
+}
+
+#[test]
+fn bsd_assignments_and_rules() {
+    check_bsd(
+        "A ?!= b\nC:sh = d\n${E:S/ /=/}+=f\ng! h\ni!j ${K:S/;/:/}:: l ; m # n\n\to\n",
+        expect![[r#"
+        Assignment: Name"A" AssignOperator"?!=" Text"b"
+        Assignment: Name"C" AssignOperator":sh =" Text"d"
+        Assignment: Name"${E:S/ /=/}" AssignOperator"+=" Text"f"
+        Rule: Text"g" RuleOperator"!" Text"h"
+        Rule: Text"i!j ${K:S/;/:/}" RuleOperator"::" Text"l " Semicolon";" RecipeText" m # n"
+        RecipeLine: RecipePrefix"\t" RecipeText"o"
+    "#]],
+    );
+}
+
+proptest! {
+    #[test]
+    fn bsd_text_round_trips(text in r"(\.if|\.for|\$\{|:S|[ \t\n\r\\#:!=;$(){}/aé])*") {
+        prop_assert_eq!(syntax::bsd::parse(text.as_bytes()).syntax().to_string(), text.as_str());
+        let _ = syntax::bsd::condition::parse(text.as_bytes());
+    }
+}
+
 #[test]
 fn assignments() {
     check(

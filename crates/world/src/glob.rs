@@ -41,6 +41,12 @@ pub fn matches(pattern: &[u8], name: &[u8]) -> bool {
     unsafe { libc::fnmatch(c_string(pattern).as_ptr(), c_string(name).as_ptr(), libc::FNM_PERIOD) == 0 }
 }
 
+/// Matches any text. Dots and slashes are like other characters.
+pub fn matches_text(pattern: &[u8], text: &[u8]) -> bool {
+    // SAFETY: both arguments are valid C strings.
+    unsafe { libc::fnmatch(c_string(pattern).as_ptr(), c_string(text).as_ptr(), 0) == 0 }
+}
+
 fn without_backslashes(text: &[u8]) -> Vec<u8> {
     let mut bytes = text.iter().copied();
     std::iter::from_fn(|| bytes.next().map(|byte| if byte == b'\\' { bytes.next().unwrap_or(byte) } else { byte }))

@@ -11,6 +11,7 @@ pub mod glob;
 mod host;
 mod name;
 pub mod path;
+pub mod regex;
 mod shapes;
 
 pub use database::{Database, Db, PathKey};
