@@ -1,1 +1,57 @@
-//! Lowering, expansion and the read phase.
+//! Lowering, expansion and the read phase. A [`Session`] reads makefiles and yields variables and [`Rules`].
+
+mod assign;
+pub mod builtin;
+pub mod command_line;
+mod dialect;
+mod environment;
+mod error;
+mod evaluator;
+mod file_names;
+mod flags;
+mod functions;
+mod lookup;
+pub mod lower;
+mod observer;
+mod pattern;
+mod publish;
+mod read;
+mod recipe;
+mod rules;
+mod scope;
+mod seal;
+mod search_rules;
+mod session;
+mod source;
+mod startup;
+mod text;
+mod variables;
+pub mod words;
+
+pub use dialect::Dialect;
+pub use environment::Child;
+pub use error::{Fatal, Impurity, Limit, Result, Stop};
+pub use evaluator::Evaluator;
+pub use file_names::{Reading, expand_home, strip_dot_slash};
+pub use functions::{FUNCTIONS, Function};
+pub use observer::{Assigned, Observer};
+pub use pattern::Pattern;
+pub use publish::Published;
+pub use read::{Makefile, Necessity};
+pub use recipe::{Automatic, Prefixes, Recipe, RecipeLine, ShellSettings};
+pub use rules::{Group, List, Marks, Prerequisite, Rule, Rules, Settings, Target, Traits};
+pub use scope::Scope;
+pub use seal::SPECIAL_TARGETS;
+pub use search_rules::{PatternRule, SearchPath, SearchRules};
+pub use session::{Invocation, Session};
+pub use source::{Location, Source, SourceId, SourceText, Sources};
+pub use text::{Text, Value, escape};
+pub use variables::{
+    Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, Specific, Table, Variable, VariableSet, Visibility,
+};
+
+/// Runs `work`, on a new stack segment if this one is nearly full.
+#[inline]
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(192 * 1024, 4 * 1024 * 1024, work)
+}

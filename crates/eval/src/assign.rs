@@ -1,0 +1,263 @@
+//! What each assignment operator does, to global, target-specific and pattern-specific variables.
+
+use syntax::scan::{Operator, is_blank};
+use world::{Name, name};
+
+use crate::functions::TrailingNewlines;
+use crate::lower::Assignment;
+use crate::{
+    Assigned, Evaluator, Export, Flavor, Modifiers, Origin, Pattern, PatternAssignment, Result, Scope, Session, Stop,
+    Table, Text, Value, Variable, Visibility, escape, words,
+};
+
+impl Session {
+    /// Stores a value, unless a stronger origin holds the name. Returns that origin.
+    pub(crate) fn store(&mut self, table: Table, name: Name, mut new: Variable) -> Option<Origin> {
+        let overrides = self.options.environment_overrides;
+        let strengthen = |origin: &mut Origin| {
+            if overrides && *origin == Origin::Environment {
+                *origin = Origin::EnvironmentOverride;
+            }
+        };
+        strengthen(&mut new.origin);
+        let slot = self.slot(table, name);
+        if let Some(old) = slot {
+            strengthen(&mut old.origin);
+            if old.origin > new.origin {
+                return Some(old.origin);
+            }
+            (new.export, new.visibility) = (old.export, old.visibility);
+        }
+        *slot = Some(new);
+        None
+    }
+
+    /// Defines a global variable on make's own behalf.
+    pub fn define(&mut self, name: Name, value: impl Into<Vec<u8>>, flavor: Flavor, origin: Origin) {
+        self.store(Table::Global, name, Variable::new(Text::shared(value), flavor, origin));
+    }
+
+    pub(crate) fn set_export(&mut self, name: Name, export: Export) {
+        if let Some(variable) = self.slot(Table::Global, name) {
+            variable.export = export;
+        }
+    }
+
+    /// The origin of the variable, if an assignment from `origin` loses to it.
+    fn stronger_than(&self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
+        let held = match self.variable(table, name)?.origin {
+            Origin::Environment if self.options.environment_overrides => Origin::EnvironmentOverride,
+            held => held,
+        };
+        (held > origin).then_some(held)
+    }
+
+    pub(crate) fn undefine(&mut self, name: Name, origin: Origin) {
+        if self.stronger_than(Table::Global, name, origin).is_none() {
+            *self.slot(Table::Global, name) = None;
+        }
+    }
+
+    /// The global value that beats a target's or pattern's own, as one from the command line does.
+    fn imposed(&self, name: Name, origin: Origin) -> Option<Variable> {
+        let imposes = |global: &&Variable| matches!(global.origin, Origin::CommandLine | Origin::EnvironmentOverride);
+        self.globals().get(name).filter(imposes).filter(|_| origin != Origin::Override).cloned()
+    }
+
+    /// Carries out the pattern-specific assignments for `target`, once. Says whether it has variables of its own.
+    pub fn prepare_target(&mut self, target: Name) -> Result<bool> {
+        if !self.specific.assignments.is_empty() && !self.specific.from_patterns.contains_key(&target) {
+            let matches =
+                |it: &&PatternAssignment| it.pattern.stem(target.bytes()).is_some_and(|stem| !stem.is_empty());
+            let assignments: Vec<_> = self.specific.assignments.iter().filter(matches).cloned().collect();
+            let table = Table::Patterns(target);
+            let mut evaluator = self.evaluator(Scope::for_assigning(table));
+            for PatternAssignment { name, operator, value, modifiers, at, .. } in assignments {
+                evaluator.at = at;
+                let value = if operator == Operator::Simple { Text::shared(escape(value.bytes())) } else { value };
+                evaluator.assign(table, name, operator, &value, modifiers)?;
+            }
+        }
+        Ok(self.specific.targets.contains_key(&target) || self.specific.from_patterns.contains_key(&target))
+    }
+}
+
+impl Evaluator<'_> {
+    /// The name that a statement sets.
+    pub(crate) fn assigned_name(&mut self, written: &Text) -> Result<Name> {
+        let name = self.expand_cow(written)?;
+        if name.is_empty() {
+            return Err(Stop::fatal(self.at, "empty variable name"));
+        }
+        Ok(Name::new(name))
+    }
+
+    /// As [`Evaluator::assigned_name`] for `define` and `undefine`, which drop the space around it.
+    pub(crate) fn trimmed_name(&mut self, written: &Text) -> Result<Name> {
+        let expanded = self.expand_cow(written)?;
+        let mut name = words::trim_start(&expanded);
+        while let [rest @ .., last] = name
+            && is_blank(*last)
+        {
+            name = rest;
+        }
+        if name.is_empty() {
+            return Err(Stop::fatal(self.at, "empty variable name"));
+        }
+        Ok(Name::new(name))
+    }
+
+    fn expanded(&mut self, value: &Value) -> Result<Value> {
+        Ok(if value.literal().is_some() { value.clone() } else { Text::shared(self.expand(value)?) })
+    }
+
+    pub fn assign(
+        &mut self,
+        table: Table,
+        name: Name,
+        operator: Operator,
+        value: &Value,
+        with: Modifiers,
+    ) -> Result<()> {
+        let origin = with.origin;
+        let lost_to = match operator {
+            Operator::Recursive => self.put(table, name, value.clone(), Flavor::Recursive, origin)?,
+            Operator::Simple => {
+                let value = self.expanded(value)?;
+                self.put(table, name, value, Flavor::Simple, origin)?
+            }
+            Operator::Escaped => {
+                let value = Text::shared(escape(&self.expand_cow(value)?));
+                self.put(table, name, value, Flavor::Recursive, origin)?
+            }
+            Operator::Shell => {
+                let (command, mut output) = (self.expand(value)?, Vec::new());
+                self.run_shell(&command, TrailingNewlines::DropOne, &mut output)?;
+                self.put(table, name, Text::shared(output), Flavor::Recursive, origin)?
+            }
+            Operator::Conditional => match self.lookup(name)? {
+                Some(old) => Some(old.origin),
+                None => self.put(table, name, value.clone(), Flavor::Recursive, origin)?,
+            },
+            Operator::Append => self.append(table, name, value, origin)?,
+        };
+        let at = self.at;
+        let session = self.live()?;
+        if (with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global)
+            && let Some(variable) = session.slot(table, name)
+        {
+            if with.export != Export::Unspecified {
+                variable.export = with.export;
+            }
+            if with.visibility == Visibility::Private || table != Table::Global {
+                variable.visibility = with.visibility;
+            }
+        }
+        if let Some(observer) = &session.observer {
+            observer.assigned(&Assigned { table, name, operator, written: value.bytes(), origin, at, lost_to });
+        }
+        if table == Table::Global { self.after_assigning(name, origin) } else { Ok(()) }
+    }
+
+    fn put(
+        &mut self,
+        table: Table,
+        name: Name,
+        value: Value,
+        flavor: Flavor,
+        origin: Origin,
+    ) -> Result<Option<Origin>> {
+        let variable = Variable { at: self.at, ..Variable::new(value, flavor, origin) };
+        Ok(self.live()?.store(table, name, variable))
+    }
+
+    fn append(&mut self, table: Table, name: Name, more: &Value, origin: Origin) -> Result<Option<Origin>> {
+        // A global `+=` builds on whatever the name means here, even a local binding or a target's variable.
+        let is_plain = table != Table::Global || self.scope.is_global() && self.locals.get(name).is_none();
+        let old = if is_plain { self.live()?.variable(table, name).cloned() } else { self.lookup(name)? };
+        let Some(Variable { value: mut old, flavor, .. }) = old else {
+            let flavor = if table == Table::Global { Flavor::Recursive } else { Flavor::Appending };
+            return self.put(table, name, more.clone(), flavor, origin);
+        };
+        let more = if flavor == Flavor::Simple { self.expand_cow(more)? } else { more.bytes().into() };
+        if more.is_empty() {
+            return Ok(None);
+        }
+        self.check_size(old.bytes().len() + more.len())?;
+        let session = self.live()?;
+        if let Some(stronger) = session.stronger_than(table, name, origin) {
+            return Ok(Some(stronger));
+        }
+        if let Some(stored) = session.slot(table, name) {
+            // With the table's share gone, the text grows in place and a long series of `+=` stays linear.
+            stored.value = Text::empty();
+        }
+        if name == name!("MAKEFLAGS") {
+            old = Text::shared(crate::flags::append_flags(old.bytes(), &more));
+        } else {
+            Text::append(&mut old, &more);
+        }
+        let flavor = if table == Table::Global && flavor == Flavor::Appending { Flavor::Recursive } else { flavor };
+        self.put(table, name, old, flavor, origin)
+    }
+
+    /// Acts on the variables that steer make itself.
+    fn after_assigning(&mut self, name: Name, origin: Origin) -> Result<()> {
+        if name == name!("MAKEFLAGS") {
+            self.take_flags(name, origin)?;
+        } else if name == name!(".RECIPEPREFIX") {
+            let session = self.live()?;
+            let first = session.globals().get(name).and_then(|variable| variable.value.bytes().first().copied());
+            session.modes.context.recipe_prefix = first.unwrap_or(b'\t');
+        }
+        Ok(())
+    }
+
+    /// Carries out `target: name = value`.
+    pub(crate) fn assign_for(&mut self, target: Name, assignment: &Assignment) -> Result<()> {
+        let pattern = Pattern::new(target.bytes());
+        if pattern.has_percent() {
+            return self.assign_for_pattern(pattern.interned(), assignment);
+        }
+        let target = pattern.name();
+        let table = Table::Target(target);
+        let session = self.live()?;
+        if !session.modes.sealed {
+            session.rules_mut().mention(target, crate::Marks::MENTIONED);
+        }
+        session.specific.targets.entry(target).or_default();
+        let outer = std::mem::replace(&mut self.scope, Scope::for_assigning(table));
+        let name = self.assigned_name(&assignment.name).and_then(|name| {
+            self.assign(table, name, assignment.operator, &assignment.value, assignment.modifiers).map(|()| name)
+        });
+        self.scope = outer;
+        let (name, session) = (name?, self.live()?);
+        if let Some(origin) = session.variable(table, name).map(|own| own.origin)
+            && let Some(global) = session.imposed(name, origin)
+            && let Some(own) = session.slot(table, name)
+        {
+            (own.value, own.flavor, own.origin) = (global.value, global.flavor, global.origin);
+        }
+        Ok(())
+    }
+
+    fn assign_for_pattern(&mut self, pattern: Pattern<'static>, assignment: &Assignment) -> Result<()> {
+        let Assignment { mut operator, mut modifiers, .. } = *assignment;
+        let name = self.assigned_name(&assignment.name)?;
+        let mut value = assignment.value.clone();
+        match operator {
+            Operator::Simple => value = self.expanded(&value)?,
+            Operator::Escaped => (operator, value) = (Operator::Recursive, Text::shared(escape(&self.expand(&value)?))),
+            _ => {}
+        }
+        let at = self.at;
+        let session = self.live()?;
+        if let Some(global) = session.imposed(name, modifiers.origin) {
+            (value, modifiers.origin) = (global.value, global.origin);
+        }
+        let assignments = &mut session.specific.assignments;
+        let place = assignments.partition_point(|other| other.pattern.text().len() <= pattern.text().len());
+        assignments.insert(place, PatternAssignment { pattern, name, operator, value, modifiers, at });
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! The environment of a child process.
+
+use bstr::ByteSlice;
+use rustc_hash::FxHashMap;
+use world::{Name, cat, name};
+
+use crate::{Evaluator, Export, Flavor, Origin, Result, Session, Table, Variable};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Child {
+    /// It may be a make, and gets the jobserver's pipe.
+    Recursive,
+    Other,
+}
+
+/// Added to `MAKEFLAGS` for a child that does not get the jobserver's pipe, lest it take other files for it.
+const WITHHELD: &[u8] = b" --jobserver-auth=-2,-2";
+
+fn is_shell_name(name: &[u8]) -> bool {
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && name.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+}
+
+impl Session {
+    pub fn is_exported(&self, name: Name, variable: &Variable) -> bool {
+        match (variable.export, variable.origin) {
+            (Export::Yes, _) => true,
+            (Export::No, _) | (_, Origin::Default) | (Export::Unspecified, Origin::Automatic) => false,
+            (Export::IfSet, _) => true,
+            (Export::Unspecified, origin) => {
+                (self.modes.export_all || origin == Origin::CommandLine || origin.is_environment())
+                    && is_shell_name(name.bytes())
+            }
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// The exported variables that this scope sees.
+    fn exported(&mut self) -> Result<Vec<(Name, Variable)>> {
+        let scope = self.scope.clone();
+        let session = &*self.live()?;
+        let mut specific: Vec<(Name, Variable)> = Vec::new();
+        let mut places: FxHashMap<Name, usize> = FxHashMap::default();
+        let mut exported = Vec::with_capacity(64);
+        for (table, own) in scope.tables() {
+            let of_set = session.set(table).into_iter().flat_map(|set| set.iter());
+            let of_globals = (table == Table::Global).then(|| session.globals().iter()).into_iter().flatten();
+            for (name, variable) in of_set.chain(of_globals).filter(|(_, variable)| own || !variable.is_private()) {
+                if let Some(nearer) = places.get(&name).map(|place| &mut specific[*place].1) {
+                    if nearer.export == Export::Unspecified {
+                        nearer.export = variable.export;
+                    }
+                } else if table != Table::Global {
+                    places.insert(name, specific.len());
+                    specific.push((name, variable.clone()));
+                } else if session.is_exported(name, variable) {
+                    exported.push((name, variable.clone()));
+                }
+            }
+        }
+        exported.extend(specific.into_iter().filter(|(name, variable)| session.is_exported(*name, variable)));
+        Ok(exported)
+    }
+
+    /// `NAME=value` entries, each ended by a NUL.
+    pub fn environment(&mut self, child: Child) -> Result<Vec<u8>> {
+        let (shell, level, makeflags, mflags) =
+            (name!("SHELL"), name!("MAKELEVEL"), name!("MAKEFLAGS"), name!("MFLAGS"));
+        let exported = self.exported()?;
+        let session = self.live()?;
+        let auth = session.options.jobserver_auth.as_ref();
+        let withholds = child == Child::Other && auth.is_some_and(|auth| !auth.starts_with(b"fifo:"));
+        let mut entries = Vec::with_capacity(4096);
+        entries.extend(cat!("MAKELEVEL=", (session.invocation.level + 1).to_string(), "\0"));
+        if exported.iter().all(|(name, _)| *name != shell)
+            && let Some(inherited) = session.invocation.inherited(shell)
+        {
+            entries.extend(cat!("SHELL=", inherited, "\0"));
+        }
+        for (name, variable) in exported.iter().filter(|(name, _)| *name != level) {
+            entries.extend_from_slice(name.bytes());
+            entries.push(b'=');
+            let start = entries.len();
+            if let Some(local) = self.locals.get(*name) {
+                entries.extend_from_slice(local.value.bytes());
+            } else if variable.flavor == Flavor::Simple || variable.origin.is_environment() && *name != makeflags {
+                entries.extend_from_slice(variable.value.bytes());
+            } else {
+                self.write_variable(*name, &mut entries)?;
+            }
+            if withholds
+                && (*name == makeflags || *name == mflags)
+                && entries[start..].contains_str("--jobserver-auth=")
+            {
+                let at = entries[start..].find(" -- ").map_or(entries.len(), |at| start + at);
+                entries.splice(at..at, WITHHELD.iter().copied());
+            }
+            entries.truncate(entries[start..].find_byte(0).map_or(entries.len(), |at| start + at));
+            entries.push(0);
+        }
+        Ok(entries)
+    }
+}

@@ -1,0 +1,60 @@
+//! Why evaluation stopped, and the limits that keep bad input from exhausting the machine.
+
+use crate::Location;
+
+pub type Result<T> = std::result::Result<T, Stop>;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Stop {
+    Fatal(Box<Fatal>),
+    /// A memoized expansion met something that only a live one can do. It never leaves the query.
+    NeedsLive(Impurity),
+    /// A signal or a newer request ends this evaluation.
+    Interrupted,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Impurity {
+    HasEffects,
+    NeedsAutomatic,
+}
+
+/// An error that make reports as `*** text.  Stop.`
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Fatal {
+    pub at: Option<Location>,
+    pub text: Vec<u8>,
+    /// A cause that the text hides, for a line that starts with `note:`.
+    pub note: Option<Vec<u8>>,
+}
+
+impl Stop {
+    pub fn fatal(at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) -> Stop {
+        Stop::Fatal(Box::new(Fatal { at: at.into(), text: text.into(), note: None }))
+    }
+
+    pub fn with_note(mut self, note: Option<impl Into<Vec<u8>>>) -> Stop {
+        if let Stop::Fatal(fatal) = &mut self {
+            fatal.note = note.map(Into::into);
+        }
+        self
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Limit {
+    pub name: &'static str,
+    pub most: usize,
+}
+
+impl Limit {
+    pub const EXPANSION_DEPTH: Limit = Limit { name: "expansion depth", most: 25_000 };
+    pub const SYNTAX_NESTING: Limit = Limit { name: "syntax nesting", most: 500 };
+    pub const INCLUDE_DEPTH: Limit = Limit { name: "include depth", most: 2_000 };
+    pub const VALUE_SIZE: Limit = Limit { name: "value size", most: 512 << 20 };
+    pub const RESTARTS: Limit = Limit { name: "makefile restarts", most: 200 };
+
+    pub fn exceeded(self, at: Option<Location>) -> Stop {
+        Stop::fatal(at, format!("{} exceeds the limit of {}", self.name, self.most))
+    }
+}

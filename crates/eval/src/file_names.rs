@@ -1,0 +1,163 @@
+//! Turning a list into file names: quoted blanks, `./`, `~`, wildcards and archive members.
+
+use std::borrow::Cow;
+
+use memchr::memchr;
+use smallvec::SmallVec;
+use syntax::scan::trailing_backslashes;
+use world::{Name, archive, cat, glob, name};
+
+use crate::words::{is_blank, is_space, trim_start, word_len};
+use crate::{Evaluator, Prerequisite, Result, Traits};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// Targets and prerequisites. A wildcard that matches nothing stays as it is.
+    Rule,
+    /// As `Rule`, but parentheses mean nothing.
+    Include,
+    /// As `$(wildcard)`: only what exists, and `./` stays.
+    Existing,
+}
+
+/// `name` without leading `./`, so that both spellings are one file.
+pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
+    while let [b'.', b'/', rest @ ..] = name
+        && !rest.is_empty()
+    {
+        name = &rest[rest.iter().take_while(|byte| **byte == b'/').count()..];
+        if name.is_empty() {
+            return b"./";
+        }
+    }
+    name
+}
+
+/// `name` with its leading `~` or `~user` replaced. An empty `home` means that of this process.
+pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
+    let rest = name.strip_prefix(b"~")?;
+    let (user, rest) = rest.split_at(memchr(b'/', rest).unwrap_or(rest.len()));
+    Some(if user.is_empty() && !home.is_empty() { cat!(home, rest) } else { cat!(glob::home_of(user)?, rest) })
+}
+
+/// Takes the next word, in which a backslash can quote a blank.
+fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
+    let (word, mut rest) = trim_start(text).split_at(word_len(trim_start(text)));
+    let mut word = Cow::Borrowed(word);
+    while let [blank, after @ ..] = rest
+        && is_blank(*blank)
+        && let backslashes @ 1.. = trailing_backslashes(&word)
+    {
+        let owned = word.to_mut();
+        owned.truncate(owned.len() - backslashes.div_ceil(2));
+        if backslashes.is_multiple_of(2) {
+            break;
+        }
+        owned.push(*blank);
+        owned.extend_from_slice(&after[..word_len(after)]);
+        rest = &after[word_len(after)..];
+    }
+    *text = rest;
+    (!word.is_empty()).then_some(word)
+}
+
+/// Splits at the first `stop` that no backslash quotes, and halves the backslashes before each `stop` up to it.
+pub(crate) fn split_unquoted(text: &[u8], stop: u8) -> (Cow<'_, [u8]>, Option<&[u8]>) {
+    let (mut head, mut rest) = (Vec::new(), text);
+    while let Some(at) = memchr(stop, rest) {
+        let backslashes = trailing_backslashes(&rest[..at]);
+        if backslashes == 0 && head.is_empty() {
+            return (Cow::Borrowed(&rest[..at]), Some(&rest[at + 1..]));
+        }
+        head.extend_from_slice(&rest[..at - backslashes.div_ceil(2)]);
+        rest = &rest[at + 1..];
+        if backslashes.is_multiple_of(2) {
+            return (Cow::Owned(head), Some(rest));
+        }
+        head.push(stop);
+    }
+    (if head.is_empty() { Cow::Borrowed(text) } else { Cow::Owned(cat!(head, rest)) }, None)
+}
+
+impl Evaluator<'_> {
+    pub fn each_file_name(&mut self, mut text: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let has_groups = reading != Reading::Include && memchr(b'(', text).is_some();
+        while let Some(word) = next_word(&mut text) {
+            let word = if reading == Reading::Existing { &word } else { strip_dot_slash(&word) };
+            let group =
+                has_groups.then(|| memchr(b'(', word)).flatten().filter(|open| *open > 0 && !word.ends_with(b")"));
+            let ends_group = |at: &usize| text[*at] == b')' && text.get(at + 1).is_none_or(|next| is_space(*next));
+            match group.and_then(|open| Some((open, (0..text.len()).find(ends_group)?))) {
+                // `lib(a b)` is `lib(a) lib(b)`.
+                Some((open, close)) => {
+                    for member in crate::words::words(&cat!(word[open + 1..], text[..close])) {
+                        self.resolve_name(&cat!(word[..=open], member, ")"), reading, found)?;
+                    }
+                    text = &text[close + 1..];
+                }
+                None => self.resolve_name(word, reading, found)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn with_home<'n>(&mut self, name: &'n [u8]) -> Result<Cow<'n, [u8]>> {
+        if !name.starts_with(b"~") {
+            return Ok(Cow::Borrowed(name));
+        }
+        Ok(expand_home(name, &self.value_of(name!("HOME"))?).map_or(Cow::Borrowed(name), Cow::Owned))
+    }
+
+    /// Expands the `~` and the wildcards of one name.
+    pub fn resolve_name(&mut self, word: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let word = self.with_home(word)?;
+        if reading != Reading::Existing && !glob::has_wildcards(&word) {
+            found(&word);
+            return Ok(());
+        }
+        let (file, member) = match archive::split_name(&word).filter(|_| reading != Reading::Include) {
+            Some((file, member)) => (file, Some(member)),
+            None => (&*word, None),
+        };
+        let db = self.db();
+        let mut files = glob::glob(db, file);
+        if files.is_empty() && reading != Reading::Existing {
+            files.push(file.to_vec());
+        }
+        for file in files {
+            let Some(member) = member else {
+                found(&file);
+                continue;
+            };
+            let all = glob::has_wildcards(member).then(|| archive::members(db, db.path(Name::new(&file))));
+            let mut members: Vec<&[u8]> = all.into_iter().flatten().map(|it| it.name.as_slice()).collect();
+            members.retain(|name| glob::matches(member, name));
+            members.sort_unstable();
+            if members.is_empty() {
+                members.push(member);
+            }
+            members.into_iter().for_each(|member| found(&cat!(file, "(", member, ")")));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn file_names(&mut self, text: &[u8], reading: Reading) -> Result<SmallVec<[Name; 4]>> {
+        let mut names = SmallVec::new();
+        self.each_file_name(text, reading, &mut |name| names.push(Name::new(name)))?;
+        Ok(names)
+    }
+
+    /// Reads an expanded list of prerequisites, with its `|` and `.WAIT`.
+    pub fn prerequisites(&mut self, text: &[u8]) -> Result<Vec<Prerequisite>> {
+        let (normal, order_only) = split_unquoted(text, b'|');
+        let mut list = Vec::new();
+        for (text, traits) in [(&*normal, Traits::empty()), (order_only.unwrap_or_default(), Traits::ORDER_ONLY)] {
+            let mut wait = Traits::empty();
+            self.each_file_name(text, Reading::Rule, &mut |name| match name {
+                b".WAIT" => wait = Traits::AFTER_WAIT,
+                _ => list.push(Prerequisite { name: Name::new(name), traits: traits | std::mem::take(&mut wait) }),
+            })?;
+        }
+        Ok(list)
+    }
+}

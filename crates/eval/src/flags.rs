@@ -1,0 +1,134 @@
+//! `MAKEFLAGS` in both directions, and the assignments of the command line.
+
+use bstr::ByteSlice;
+use options::{Outcome, Purpose, quote, split_flags};
+use syntax::scan::assignment_head;
+use world::{Name, ReadError, cat, name};
+
+use crate::builtin::variables::VARIABLES;
+use crate::words::{join, trim_start};
+use crate::{Evaluator, Export, Flavor, Modifiers, Origin, Result, Session, Stop, Table, Text};
+
+const DEFAULT_INCLUDE_FOLDERS: [&str; 3] = ["/usr/local/include", "/usr/gnu/include", "/usr/include"];
+
+/// `MAKEFLAGS += more`. The new options go before the assignments, where they still count as options.
+pub(crate) fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
+    let (options, assignments) = old.split_at(old.find(" -- ").unwrap_or(old.len()));
+    cat!(options, if old.is_empty() { "" } else { " " }, more, assignments)
+}
+
+impl Session {
+    /// Rewrites `MAKEFLAGS` and `MFLAGS` from the options.
+    pub fn define_flags(&mut self, purpose: Purpose) {
+        let options::Flags { mut makeflags, mflags } = self.options.makeflags(purpose);
+        if !self.options.evals.is_empty() {
+            makeflags.extend(b" $(-*-eval-flags-*-)");
+        }
+        let overrides =
+            if self.rules.settings.posix { name!("-*-command-variables-*-") } else { name!("MAKEOVERRIDES") };
+        if self.globals().get(overrides).is_some_and(|variable| !variable.value.is_empty()) {
+            makeflags.extend(cat!(" -- $(", overrides, ")"));
+        }
+        self.define(name!("MFLAGS"), mflags, Flavor::Recursive, Origin::Environment);
+        let origin = if self.options.environment_overrides { Origin::EnvironmentOverride } else { Origin::File };
+        self.define(name!("MAKEFLAGS"), makeflags, Flavor::Recursive, origin);
+    }
+
+    pub(crate) fn find_include_folders(&mut self) {
+        let given = &self.options.include_dirs;
+        let reset = given.iter().rposition(|folder| folder == b"-");
+        let defaults = DEFAULT_INCLUDE_FOLDERS.iter().filter(|_| reset.is_none()).map(|folder| folder.as_bytes());
+        let all = given[reset.map_or(0, |at| at + 1)..].iter().map(Vec::as_slice).chain(defaults);
+        let without_slashes = |folder: &[u8]| {
+            Name::new(&folder[..folder.iter().rposition(|byte| *byte != b'/').map_or(1, |last| last + 1)])
+        };
+        self.include_folders =
+            all.filter(|folder| world::path::as_path(folder).is_dir()).map(without_slashes).collect();
+        self.define(name!(".INCLUDE_DIRS"), join(self.include_folders.iter()), Flavor::Simple, Origin::Default);
+    }
+
+    pub(crate) fn describe_unreadable(name: Name, error: ReadError) -> Vec<u8> {
+        cat!(name, ": ", error.describe())
+    }
+}
+
+impl Evaluator<'_> {
+    /// Carries out an operand if it is an assignment, and returns the variable's name.
+    pub(crate) fn assign_operand(&mut self, operand: &[u8], origin: Origin) -> Result<Option<Name>> {
+        let Some(head) = assignment_head(operand, 0) else { return Ok(None) };
+        let name = self.assigned_name(&Text::new(&operand[head.name]))?;
+        let value = Text::shared(trim_start(&operand[head.operator_range.end..]));
+        self.assign(Table::Global, name, head.operator, &value, Modifiers::plain(origin))?;
+        Ok(Some(name))
+    }
+
+    /// Lets sub-makes inherit the variables of the command line.
+    pub(crate) fn define_overrides(&mut self, names: &[Name]) -> Result<()> {
+        let session = self.live()?;
+        let assignments = names.iter().rev().filter_map(|name| {
+            let variable = session.globals().get(*name)?;
+            let value = quote(variable.value.bytes());
+            Some(cat!(quote(name.bytes()), if variable.flavor == Flavor::Simple { ":=" } else { "=" }, value))
+        });
+        let text = join(assignments);
+        if !text.is_empty() {
+            session.define(name!("-*-command-variables-*-"), text, Flavor::Simple, Origin::Automatic);
+            session.define(name!("MAKEOVERRIDES"), "${-*-command-variables-*-}", Flavor::Recursive, Origin::Default);
+        }
+        Ok(())
+    }
+
+    fn apply_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
+        let words = split_flags(&self.value_of(variable)?);
+        let home = self.value_of(name!("HOME"))?;
+        let session = self.live()?;
+        let folders = session.options.include_dirs.len();
+        let operands = match session.options.apply(&words, options::Source::Makefile) {
+            Ok(operands) => operands,
+            Err(error) => match error.outcome {
+                Outcome::Continue(operands) => {
+                    error.messages.into_iter().for_each(|message| session.warn(None, message));
+                    operands
+                }
+                Outcome::Fatal | Outcome::Usage => return Err(Stop::fatal(None, error.messages.concat())),
+            },
+        };
+        session.options.expand_homes(|name| crate::expand_home(name, &home));
+        if session.options.include_dirs.len() != folders {
+            session.find_include_folders();
+        }
+        if let Some(hook) = &session.on_options {
+            hook(&session.options);
+        }
+        // An assignment to MAKEFLAGS among the flags would lead back here without end.
+        let mut operands = operands.iter().filter(|operand| !operand.starts_with(b"MAKEFLAGS"));
+        operands.try_for_each(|operand| self.assign_operand(operand, origin).map(drop))
+    }
+
+    /// Takes on the options that an assignment put into `variable`.
+    pub(crate) fn take_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
+        self.apply_flags(variable, origin)?;
+        self.live()?.define_flags(Purpose::Build);
+        Ok(())
+    }
+
+    /// Takes on what the makefiles left in `GNUMAKEFLAGS` and `MAKEFLAGS`.
+    pub(crate) fn settle_flags(&mut self) -> Result<()> {
+        self.apply_flags(name!("GNUMAKEFLAGS"), Origin::Environment)?;
+        self.live()?.define(name!("GNUMAKEFLAGS"), "", Flavor::Simple, Origin::Override);
+        self.apply_flags(name!("MAKEFLAGS"), Origin::Environment)?;
+        let session = self.live()?;
+        session.options.settle();
+        session.define_flags(Purpose::Build);
+        if session.options.no_builtin_rules {
+            session.define(name!("SUFFIXES"), "", Flavor::Simple, Origin::Default);
+        }
+        if session.options.no_builtin_variables && !session.invocation.options.no_builtin_variables {
+            VARIABLES.iter().for_each(|variable| session.undefine(Name::new(variable.name), Origin::Default));
+        }
+        if session.globals().get(name!("MAKEFLAGS")).is_some_and(|flags| flags.export == Export::Unspecified) {
+            session.set_export(name!("MAKEFLAGS"), Export::Yes);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! Functions that print, stop, run commands, use files or read text as a makefile.
+
+use bstr::ByteSlice;
+use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, file_text, name};
+
+use crate::words::{trim, trim_start};
+use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, command_line};
+
+pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
+    Err(Stop::fatal(evaluator.at, arguments.join(&b", "[..])))
+}
+
+pub fn warning(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
+    let at = evaluator.at;
+    evaluator.live()?.warn(at, arguments.join(&b", "[..]));
+    Ok(())
+}
+
+pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
+    evaluator.live()?.host.print(Stream::Out, &cat!(arguments.join(&b", "[..]), "\n"));
+    Ok(())
+}
+
+pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
+    evaluator.deeper(|evaluator| evaluator.read_text(arguments[0]))
+}
+
+pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    let (mode, name) = match trim_start(arguments[0]) {
+        [b'>', b'>', name @ ..] => (Some(WriteMode::Append), trim(name)),
+        [b'>', name @ ..] => (Some(WriteMode::Replace), trim(name)),
+        [b'<', name @ ..] => (None, trim(name)),
+        other => return Err(evaluator.fault(cat!("file: invalid file operation: ", other))),
+    };
+    if name.is_empty() {
+        return Err(evaluator.fault("file: missing filename"));
+    }
+    let at = evaluator.at;
+    let Some(mode) = mode else {
+        if arguments.len() > 1 {
+            return Err(evaluator.fault("file: too many arguments"));
+        }
+        let db = &evaluator.live()?.db;
+        match file_text(db, db.path(Name::new(name))) {
+            Ok(text) => {
+                let line = text.strip_suffix(b"\n").map(|line| line.strip_suffix(b"\r").unwrap_or(line));
+                out.extend_from_slice(line.unwrap_or(text));
+            }
+            Err(ReadError::NOT_FOUND) => {}
+            Err(error) => {
+                let call = if *error == ReadError::IS_FOLDER { "read" } else { "open" };
+                return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", error.describe())));
+            }
+        }
+        return Ok(());
+    };
+    let text = arguments.get(1).map(|text| cat!(text, if text.ends_with(b"\n") { "" } else { "\n" }));
+    let session = evaluator.live()?;
+    match session.host.write_file(name, &text.unwrap_or_default(), mode) {
+        Ok(()) => session.forget_disk(),
+        Err(Refusal::Declined) => {}
+        Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
+        Err(Refusal::Failed { call, error }) => {
+            return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", describe(&error))));
+        }
+    }
+    Ok(())
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TrailingNewlines {
+    DropAll,
+    DropOne,
+}
+
+pub fn shell(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    evaluator.run_shell(arguments[0], TrailingNewlines::DropAll, out)
+}
+
+impl Evaluator<'_> {
+    pub(crate) fn run_shell(&mut self, command: &[u8], trailing: TrailingNewlines, out: &mut Vec<u8>) -> Result<()> {
+        self.live()?;
+        let settings = self.shell_settings()?;
+        let Some(arguments) = command_line::function_arguments(command, &settings.shell()) else { return Ok(()) };
+        let exporting = std::mem::replace(&mut self.exporting, true);
+        let environment = self.deeper(|this| this.environment(Child::Other));
+        self.exporting = exporting;
+        let (environment, at) = (environment?, self.at);
+        let session = self.live()?;
+        let captured = match session.host.capture(Command { arguments: &arguments, environment: &environment }) {
+            Ok(captured) => captured,
+            Err(Refusal::Declined) => return Ok(()),
+            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
+            Err(Refusal::Failed { call, error }) => {
+                session.warn(at, cat!(call, ": ", describe(&error)));
+                return Ok(());
+            }
+        };
+        session.forget_disk();
+        self.set_shell_status(captured.status)?;
+        let output = &captured.output[..captured.output.find_byte(0).unwrap_or(captured.output.len())];
+        if captured.status == 127 {
+            // A shell that cannot find the command may have said so on its standard output.
+            if !output.is_empty() {
+                self.live()?.host.print(Stream::Error, output);
+            }
+            return Ok(());
+        }
+        let output = output.replace("\r\n", "\n");
+        let kept = match trailing {
+            TrailingNewlines::DropAll => {
+                &output[..output.iter().rposition(|byte| *byte != b'\n').map_or(0, |at| at + 1)]
+            }
+            TrailingNewlines::DropOne => output.strip_suffix(b"\n").unwrap_or(&output),
+        };
+        out.extend(kept.iter().map(|byte| if *byte == b'\n' { b' ' } else { *byte }));
+        Ok(())
+    }
+
+    /// The status belongs to the innermost scope: a `call` or `foreach`, a recipe, or the makefile.
+    fn set_shell_status(&mut self, status: i32) -> Result<()> {
+        let (name, text) = (name!(".SHELLSTATUS"), status.to_string());
+        if self.locals.mark() > 0 {
+            self.locals.bind(name, text.as_bytes(), Origin::Override);
+        } else if let Some((table, _)) = { self.scope.tables().next() } {
+            self.live()?.store(table, name, Variable::new(Text::shared(text), Flavor::Simple, Origin::Override));
+        }
+        Ok(())
+    }
+}

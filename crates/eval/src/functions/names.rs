@@ -1,0 +1,53 @@
+//! Functions on file names.
+
+use std::os::unix::ffi::OsStrExt;
+
+use world::path;
+
+use crate::file_names::Reading;
+use crate::words::{List, words};
+use crate::{Evaluator, Result};
+
+pub fn dir(arguments: &[&[u8]], out: &mut Vec<u8>) {
+    let folders = words(arguments[0]).map(|name| path::split(name).0);
+    List::new(out).extend(folders.map(|folder| if folder.is_empty() { b"./" } else { folder }));
+}
+
+pub fn notdir(arguments: &[&[u8]], out: &mut Vec<u8>) {
+    List::new(out).extend(words(arguments[0]).map(|name| path::split(name).1));
+}
+
+fn split_suffix(name: &[u8]) -> (&[u8], &[u8]) {
+    let dot = name.iter().rposition(|byte| matches!(byte, b'.' | b'/')).filter(|at| name[*at] == b'.');
+    name.split_at(dot.unwrap_or(name.len()))
+}
+
+pub fn basename(arguments: &[&[u8]], out: &mut Vec<u8>) {
+    List::new(out).extend(words(arguments[0]).map(|name| split_suffix(name).0));
+}
+
+pub fn suffix(arguments: &[&[u8]], out: &mut Vec<u8>) {
+    List::new(out).extend(words(arguments[0]).map(|name| split_suffix(name).1).filter(|suffix| !suffix.is_empty()));
+}
+
+pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    let folder = evaluator.live()?.invocation.folder;
+    evaluator.check_growth(arguments[0], folder.bytes().len())?;
+    List::new(out).extend(words(arguments[0]).map(|name| path::absolute(folder.bytes(), name)));
+    Ok(())
+}
+
+pub fn realpath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    // No query follows links, so the answer cannot be memoized.
+    evaluator.live()?;
+    let mut list = List::new(out);
+    for real in words(arguments[0]).filter_map(|name| path::as_path(name).canonicalize().ok()) {
+        list.push(real.as_os_str().as_bytes());
+    }
+    Ok(())
+}
+
+pub fn wildcard(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    let mut list = List::new(out);
+    evaluator.each_file_name(arguments[0], Reading::Existing, &mut |name| list.push(name))
+}

@@ -1,0 +1,210 @@
+//! From the tree to compact statements. They hold no position, so editing a comment leaves them equal.
+
+mod condition;
+mod rule;
+mod source_map;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+use syntax::ast::{self, Token};
+use syntax::scan::{Joining, Operator, join_lines, unquote};
+use syntax::{Context, Kind, Tree};
+use world::{Db, PathKey, file_text};
+
+use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
+
+pub use condition::{Condition, Test};
+pub use rule::{PlainRule, RuleLine, Tail};
+pub use source_map::SourceMap;
+
+/// One statement for each node below the tree's root.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Program {
+    pub lines: Box<[Line]>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Line {
+    pub statement: Statement,
+    /// Whether it starts with the recipe prefix.
+    pub is_indented: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Statement {
+    Assignment(Box<Assignment>),
+    Define(Box<Define>),
+    Undefine(Box<Text>, Origin),
+    If(Box<Condition>),
+    ElseIf(Box<Condition>),
+    Else { extraneous: bool },
+    Endif { extraneous: bool },
+    Directive(Directive, Box<Text>),
+    PlainRule(PlainRule),
+    Rule(Box<RuleLine>),
+    Recipe(Value),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Assignment {
+    pub name: Text,
+    pub operator: Operator,
+    pub value: Value,
+    pub modifiers: Modifiers,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Define {
+    pub assignment: Assignment,
+    pub text_after_define: bool,
+    /// How many lines below the `define` stands an `endef` with text after it.
+    pub text_after_endef: Option<u32>,
+    pub is_closed: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Directive {
+    Include,
+    OptionalInclude,
+    Export,
+    Unexport,
+    Vpath,
+    Load,
+    OptionalLoad,
+}
+
+/// A file, with the state of evaluation in which it is entered.
+#[salsa::interned(debug)]
+pub struct FileKey<'db> {
+    #[returns(copy)]
+    pub path: PathKey,
+    #[returns(copy)]
+    pub context: Context,
+    #[returns(copy)]
+    pub joining: Joining,
+}
+
+/// The tree of a file. One that cannot be read is empty.
+#[salsa::tracked(returns(ref))]
+pub fn parse<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Tree {
+    syntax::parse(file_text(db, file.path(db)).as_deref().unwrap_or_default(), file.context(db))
+}
+
+#[salsa::tracked(returns(ref))]
+pub fn lower<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Arc<Program> {
+    Arc::new(Program::new(parse(db, file), file.context(db), file.joining(db)))
+}
+
+impl Program {
+    pub fn new(tree: &Tree, context: Context, joining: Joining) -> Program {
+        let lowering = Lowering { joining };
+        let lines = tree.root().nodes().filter_map(|node| {
+            let is_indented = node.tokens().next()?.text.as_bytes().first() == Some(&context.recipe_prefix);
+            Some(Line { statement: lowering.statement(node.statement()?), is_indented })
+        });
+        Program { lines: lines.collect() }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Lowering {
+    joining: Joining,
+}
+
+/// A recipe keeps its continuations, but not the carriage returns in them.
+fn recipe_text(text: &[u8]) -> Value {
+    Text::shared(if text.contains(&b'\r') { text.replace("\r\n", "\n") } else { text.to_vec() })
+}
+
+pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers {
+    let mut modifiers = Modifiers::plain(Origin::File);
+    for word in words {
+        match word {
+            b"override" => modifiers.origin = Origin::Override,
+            b"export" => modifiers.export = Export::Yes,
+            b"unexport" => modifiers.export = Export::No,
+            b"private" => modifiers.visibility = Visibility::Private,
+            _ => {}
+        }
+    }
+    modifiers
+}
+
+impl Lowering {
+    /// A token's text with its lines joined and each `\#` read.
+    fn bytes(self, token: Option<Token<'_>>) -> Vec<u8> {
+        let bytes = token.map(Token::bytes).unwrap_or_default();
+        unquote(join_lines(&bytes, self.joining), b'#').into_owned()
+    }
+
+    fn assignment(self, setter: ast::Setter<'_>, value: Vec<u8>) -> Assignment {
+        Assignment {
+            name: Text::new(self.bytes(setter.name())),
+            operator: setter.operator().unwrap_or(Operator::Recursive),
+            value: Text::shared(value),
+            modifiers: modifiers(setter.0.keywords().map(str::as_bytes)),
+        }
+    }
+
+    fn define(self, setter: ast::Setter<'_>) -> Define {
+        let body = setter.0.token(Kind::Body).map(Token::bytes).unwrap_or(Cow::Borrowed(b""));
+        let joined = join_lines(&body, self.joining);
+        let endef = setter.endef().map_or(usize::MAX, |endef| endef.offset);
+        let lines_before_endef = || {
+            let before = setter.0.tokens().take_while(|token| token.offset < endef);
+            before.map(|token| token.text.matches('\n').count() as u32).sum()
+        };
+        Define {
+            assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
+            text_after_define: setter.extraneous().any(|token| token.offset < endef),
+            text_after_endef: setter.extraneous().any(|token| token.offset > endef).then(lines_before_endef),
+            is_closed: setter.endef().is_some(),
+        }
+    }
+
+    fn conditional(self, line: ast::Directive<'_>) -> Statement {
+        let (mut keywords, extraneous) = (line.0.keywords(), line.extraneous().is_some());
+        let condition = |keyword| Box::new(Condition::new(keyword, &self.bytes(line.argument())));
+        match (keywords.next().unwrap_or_default(), keywords.next()) {
+            ("endif", _) => Statement::Endif { extraneous },
+            ("else", None) => Statement::Else { extraneous },
+            ("else", Some(keyword)) => Statement::ElseIf(condition(keyword)),
+            (keyword, _) => Statement::If(condition(keyword)),
+        }
+    }
+
+    fn statement(self, statement: ast::Statement<'_>) -> Statement {
+        match statement {
+            ast::Statement::Assignment(setter) => {
+                Statement::Assignment(Box::new(self.assignment(setter, self.bytes(setter.value()))))
+            }
+            ast::Statement::Define(setter) => Statement::Define(Box::new(self.define(setter))),
+            ast::Statement::Undefine(setter) => {
+                let Assignment { name, modifiers, .. } = self.assignment(setter, Vec::new());
+                Statement::Undefine(Box::new(name), modifiers.origin)
+            }
+            ast::Statement::Conditional(line) => self.conditional(line),
+            ast::Statement::Directive(line) => {
+                let directive = match line.0.keywords().next().unwrap_or_default() {
+                    "include" => Directive::Include,
+                    "export" => Directive::Export,
+                    "unexport" => Directive::Unexport,
+                    "vpath" => Directive::Vpath,
+                    "load" => Directive::Load,
+                    "-load" => Directive::OptionalLoad,
+                    _ => Directive::OptionalInclude,
+                };
+                Statement::Directive(directive, Box::new(Text::new(self.bytes(line.argument()))))
+            }
+            ast::Statement::Rule(rule) => match PlainRule::new(rule) {
+                Some(plain) => Statement::PlainRule(plain),
+                None => Statement::Rule(Box::new(self.rule(rule))),
+            },
+            ast::Statement::RecipeLine(text) => {
+                Statement::Recipe(recipe_text(&text.map(Token::bytes).unwrap_or_default()))
+            }
+        }
+    }
+}

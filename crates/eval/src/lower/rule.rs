@@ -1,0 +1,131 @@
+//! Lowering of rule lines.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use syntax::ast::{self, Token};
+use syntax::scan::{self, join_lines, reference_end, unquote};
+use world::{Name, cat};
+
+use super::{Assignment, Lowering, recipe_text};
+use crate::words::{is_blank, words};
+use crate::{Prerequisite, Text, Value, strip_dot_slash};
+
+/// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
+#[derive(Debug, PartialEq, Eq)]
+pub struct PlainRule {
+    pub targets: SmallVec<[Name; 2]>,
+    pub prerequisites: Arc<[Prerequisite]>,
+}
+
+const NOT_PLAIN: [bool; 256] = {
+    let (mut table, characters, mut index) = ([false; 256], b"$%*?[~(|:;=&#\\", 0);
+    while index < characters.len() {
+        table[characters[index] as usize] = true;
+        index += 1;
+    }
+    table
+};
+
+/// Gives each name in the token to `found`, unless one needs evaluation.
+fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<()> {
+    let text = token.map(Token::bytes).unwrap_or_default();
+    let mut words = words(&text);
+    while let Some(word) = words.next() {
+        if word.iter().fold(false, |any, byte| any | NOT_PLAIN[usize::from(*byte)]) {
+            (word == b"\\" && matches!(words.rest(), [b'\n', ..] | [b'\r', b'\n', ..])).then_some(())?;
+        } else if word == b".WAIT" {
+            return None;
+        } else {
+            found(Name::new(strip_dot_slash(word)));
+        }
+    }
+    Some(())
+}
+
+impl PlainRule {
+    pub(super) fn new(rule: ast::Rule<'_>) -> Option<PlainRule> {
+        if rule.operator()?.text != ":" || rule.assignment().is_some() || rule.after_semicolon().is_some() {
+            return None;
+        }
+        let mut targets = SmallVec::new();
+        let mut prerequisites = SmallVec::<[Prerequisite; 64]>::new();
+        plain_names(rule.targets(), |name| targets.push(name))?;
+        plain_names(rule.prerequisites(), |name| prerequisites.push(Prerequisite::plain(name)))?;
+        let prerequisites = if prerequisites.is_empty() { Arc::default() } else { prerequisites.as_slice().into() };
+        Some(PlainRule { targets, prerequisites })
+    }
+}
+
+/// Any other line that is no assignment or directive.
+#[derive(Debug, PartialEq, Eq)]
+pub struct RuleLine {
+    /// The text before the colon, in the pieces that are expanded one by one until a colon turns up.
+    pub pieces: SmallVec<[Text; 1]>,
+    /// The colon or colons, with their `&`. Empty if the line shows none.
+    pub operator: &'static str,
+    pub tail: Tail,
+    /// The text after a semicolon.
+    pub command: Option<Value>,
+    /// Whether the line starts with eight spaces, which were probably a tab once.
+    pub has_eight_spaces: bool,
+}
+
+/// What follows the colon.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Tail {
+    Prerequisites(Text),
+    /// With its text, which counts instead if an expansion brings an earlier colon.
+    Assignment(Assignment, Vec<u8>),
+}
+
+/// Splits after each word that holds a reference.
+fn pieces(text: &[u8]) -> SmallVec<[Text; 1]> {
+    let (mut pieces, mut start) = (SmallVec::new(), 0);
+    while let Some(dollar) = memchr::memchr(b'$', &text[start..]) {
+        let mut end = start + dollar;
+        while end < text.len() && !is_blank(text[end]) {
+            end = if text[end] == b'$' { reference_end(text, end) } else { end + 1 };
+        }
+        pieces.push(Text::new(&text[start..end]));
+        start = end;
+    }
+    if !text[start..].iter().all(|byte| is_blank(*byte)) {
+        pieces.push(Text::new(&text[start..]));
+    }
+    pieces
+}
+
+impl Lowering {
+    fn rule_text(self, token: Option<Token<'_>>) -> Vec<u8> {
+        unquote(Cow::Owned(self.bytes(token)), b';').into_owned()
+    }
+
+    fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
+        let mut value = self.rule_text(setter.value());
+        if let Some(rest) = rule.after_semicolon() {
+            value.extend(cat!(";", join_lines(&rest, self.joining)));
+        }
+        let written = setter.0.tokens().flat_map(|token| self.bytes(Some(token))).collect();
+        Tail::Assignment(self.assignment(setter, value), written)
+    }
+
+    pub(super) fn rule(self, rule: ast::Rule<'_>) -> RuleLine {
+        let written = rule.operator().map_or("", |token| token.text);
+        let tail = match rule.assignment() {
+            Some(setter) => self.specific_assignment(rule, setter),
+            None => {
+                let text = Cow::Owned(self.rule_text(rule.prerequisites()));
+                Tail::Prerequisites(Text::new(scan::unquote(text, b'=')))
+            }
+        };
+        RuleLine {
+            pieces: pieces(&self.rule_text(rule.targets())),
+            operator: [":", "::", "&:", "&::"].into_iter().find(|known| *known == written).unwrap_or_default(),
+            tail,
+            command: rule.after_semicolon().map(|text| recipe_text(&text)),
+            has_eight_spaces: rule.0.tokens().next().is_some_and(|token| token.text.starts_with("        ")),
+        }
+    }
+}

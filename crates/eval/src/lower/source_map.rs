@@ -1,0 +1,64 @@
+//! From a statement's number back to its place in the text.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use syntax::Tree;
+use syntax::ast::Node;
+
+#[derive(Debug)]
+pub struct SourceMap {
+    pub tree: Tree,
+    /// The line on which the tree's text starts. It is not 1 for the rest of a file that was parsed again.
+    pub first_line: u32,
+    /// Each statement's line and range, and then those of the end. Most files never need them.
+    places: OnceLock<Vec<(u32, Range<usize>)>>,
+}
+
+impl SourceMap {
+    pub fn new(tree: Tree, first_line: u32) -> SourceMap {
+        SourceMap { tree, first_line, places: OnceLock::new() }
+    }
+
+    fn place(&self, statement: u32) -> &(u32, Range<usize>) {
+        let places = self.places.get_or_init(|| {
+            let text = self.text();
+            let (mut line, mut counted) = (self.first_line, 0);
+            let ranges = self.tree.root().nodes().map(Node::range).chain(std::iter::once(text.len()..text.len()));
+            let mut places: Vec<_> = ranges
+                .map(|range| {
+                    line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..range.start]).count() as u32;
+                    counted = range.start;
+                    (line, range)
+                })
+                .collect();
+            if let Some(end) = places.last_mut() {
+                end.0 += u32::from(!text.is_empty() && !text.ends_with('\n'));
+            }
+            places
+        });
+        &places[(statement as usize).min(places.len() - 1)]
+    }
+
+    pub fn text(&self) -> String {
+        self.tree.syntax().to_string()
+    }
+
+    /// The statement's first line. Past the last statement, it is the line after the text.
+    pub fn line(&self, statement: u32) -> u32 {
+        self.place(statement).0
+    }
+
+    /// The statement's range in [`SourceMap::text`].
+    pub fn range(&self, statement: u32) -> Range<usize> {
+        self.place(statement).1.clone()
+    }
+
+    /// The bytes from the line after statement `number - 1` on, and the number of that line.
+    pub(crate) fn rest(&self, number: u32) -> (Vec<u8>, u32) {
+        let text = self.text();
+        let start = number.checked_sub(1).map_or(0, |before| self.range(before).end);
+        let line = self.first_line + text[..start].matches('\n').count() as u32;
+        (syntax::bytes::to_bytes(&text[start..]).into_owned(), line)
+    }
+}

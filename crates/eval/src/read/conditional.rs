@@ -1,0 +1,103 @@
+//! Which branches of conditionals are taken.
+
+use smallvec::SmallVec;
+
+use super::Reader;
+use crate::lower::{Condition, Statement, Test};
+use crate::words::{trim_start, word_len};
+use crate::{Result, Stop};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Branch {
+    Taken,
+    /// Not this one, but perhaps a later one.
+    Awaited,
+    /// None from here to the `endif`.
+    Past,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Level {
+    branch: Branch,
+    has_else: bool,
+}
+
+/// The open conditionals of one text.
+#[derive(Debug, Default)]
+pub(super) struct Conditionals(SmallVec<[Level; 8]>);
+
+impl Conditionals {
+    pub fn is_open(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    pub fn is_skipping(&self) -> bool {
+        self.0.last().is_some_and(|level| level.branch != Branch::Taken)
+    }
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn conditional(&mut self, statement: &Statement) -> Result<()> {
+        let at = self.evaluator.at;
+        let level = match statement {
+            Statement::If(_) if self.conditionals.is_skipping() => Level { branch: Branch::Past, has_else: false },
+            Statement::If(condition) => {
+                let branch = self.branch(condition)?.ok_or_else(|| self.invalid())?;
+                Level { branch, has_else: false }
+            }
+            Statement::Endif { extraneous } => {
+                self.note_extraneous(*extraneous, "endif")?;
+                return self.conditionals.0.pop().map(drop).ok_or_else(|| Stop::fatal(at, "extraneous 'endif'"));
+            }
+            _ => {
+                let level = self.conditionals.0.pop().ok_or_else(|| Stop::fatal(at, "extraneous 'else'"))?;
+                if level.has_else {
+                    return Err(Stop::fatal(at, "only one 'else' per conditional"));
+                }
+                let branch = match statement {
+                    _ if level.branch != Branch::Awaited => Some(Branch::Past),
+                    Statement::ElseIf(condition) => self.branch(condition)?,
+                    _ => Some(Branch::Taken),
+                };
+                self.note_extraneous(branch.is_none() || *statement == Statement::Else { extraneous: true }, "else")?;
+                let has_else = *statement == Statement::Else { extraneous: false };
+                Level { branch: branch.unwrap_or(Branch::Taken), has_else }
+            }
+        };
+        self.conditionals.0.push(level);
+        Ok(())
+    }
+
+    fn invalid(&self) -> Stop {
+        Stop::fatal(self.evaluator.at, "invalid syntax in conditional")
+    }
+
+    fn note_extraneous(&mut self, extraneous: bool, keyword: &str) -> Result<()> {
+        if extraneous {
+            let at = self.evaluator.at;
+            self.evaluator.live()?.warn(at, format!("extraneous text after '{keyword}' directive"));
+        }
+        Ok(())
+    }
+
+    /// `None` if the condition is malformed.
+    fn branch(&mut self, condition: &Condition) -> Result<Option<Branch>> {
+        let holds = match &condition.test {
+            Test::Invalid => return Ok(None),
+            Test::Defined(name) => {
+                let text = self.evaluator.expand_cow(name)?;
+                let (name, rest) = text.split_at(word_len(&text));
+                if !trim_start(rest).is_empty() {
+                    return Ok(None);
+                }
+                self.evaluator.lookup_text(name)?.is_some_and(|variable| !variable.value.is_empty())
+            }
+            Test::Equal { left, right, extraneous } => {
+                let left = self.evaluator.expand_cow(left)?;
+                self.note_extraneous(*extraneous, condition.keyword())?;
+                left == self.evaluator.expand_cow(right)?
+            }
+        };
+        Ok(Some(if holds != condition.is_negated { Branch::Taken } else { Branch::Awaited }))
+    }
+}

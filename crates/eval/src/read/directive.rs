@@ -1,0 +1,51 @@
+//! `export`, `unexport` and `vpath`, and the way to `include` and `load`.
+
+use world::Name;
+
+use super::{Necessity, Reader};
+use crate::lower::Directive;
+use crate::words::words;
+use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Stop, Table, Text, Variable};
+
+impl Reader<'_, '_> {
+    pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
+        let text = self.evaluator.expand_cow(argument)?;
+        match directive {
+            Directive::Include => self.evaluator.include(&text, Necessity::Required, self.default_goal),
+            Directive::OptionalInclude => self.evaluator.include(&text, Necessity::Optional, self.default_goal),
+            Directive::Export | Directive::Unexport if argument.is_empty() => {
+                self.evaluator.live().map(|session| session.modes.export_all = directive == Directive::Export)
+            }
+            Directive::Export => self.export(&text, Export::Yes),
+            Directive::Unexport => self.export(&text, Export::No),
+            Directive::Vpath => self.vpath(&text),
+            Directive::Load | Directive::OptionalLoad => {
+                Err(Stop::fatal(self.evaluator.at, "The 'load' operation is not supported on this platform"))
+            }
+        }
+    }
+
+    fn export(&mut self, names: &[u8], export: Export) -> Result<()> {
+        for name in words(names).map(Name::new) {
+            let (table, at) = (self.evaluator.table_of(name)?.unwrap_or(Table::Global), self.evaluator.at);
+            let empty = || Variable { at, ..Variable::new(Text::empty(), Flavor::Simple, Origin::File) };
+            self.evaluator.live()?.slot(table, name).get_or_insert_with(empty).export = export;
+        }
+        Ok(())
+    }
+
+    fn vpath(&mut self, text: &[u8]) -> Result<()> {
+        let session = self.evaluator.live()?;
+        if session.modes.sealed {
+            return Ok(());
+        }
+        let (paths, mut words) = (&mut session.rules_mut().search_mut().paths, words(text));
+        let pattern = words.next().map(|word| Pattern::new(word).interned());
+        match (pattern, words.clone().next()) {
+            (None, _) => paths.clear(),
+            (Some(pattern), None) => paths.retain(|path| path.pattern != pattern),
+            (Some(pattern), Some(_)) => paths.push(SearchPath { pattern, folders: SearchPath::folders(words.rest()) }),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! Finding makefiles and reading them.
+
+use std::sync::Arc;
+
+use options::DebugLevels;
+use syntax::scan::Operator;
+use world::{Db, Name, PathKey, ReadError, cat, file_text, name};
+
+use super::{DefaultGoal, Unit};
+use crate::lower::{FileKey, SourceMap, lower, parse};
+use crate::words::words;
+use crate::{
+    Evaluator, Flavor, Limit, Location, Marks, Modifiers, Origin, Reading, Result, Session, Source, SourceText, Stop,
+    Table, Text, escape, strip_dot_slash,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Necessity {
+    Required,
+    /// It is no error if it is missing and cannot be made.
+    Optional,
+}
+
+/// A makefile that was read or looked for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Makefile {
+    pub name: Name,
+    pub necessity: Necessity,
+    /// The `include` line.
+    pub from: Option<Location>,
+    pub is_included: bool,
+    pub error: Option<ReadError>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Request {
+    necessity: Necessity,
+    default_goal: DefaultGoal,
+    is_included: bool,
+}
+
+#[salsa::interned(debug)]
+struct IncludeKey<'db> {
+    #[returns(copy)]
+    path: PathKey,
+    #[returns(ref)]
+    folders: Arc<[Name]>,
+}
+
+/// The file that an `include` means: the name itself, or else the first in the search path that is there.
+#[salsa::tracked(returns(copy))]
+fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> PathKey {
+    let is_there = |path: &PathKey| *file_text(db, *path) != Err(ReadError::NOT_FOUND);
+    let (path, name) = (key.path(db), key.path(db).name(db).bytes());
+    if is_there(&path) || name.starts_with(b"/") {
+        return path;
+    }
+    let candidates = key.folders(db).iter().map(|folder| cat!(folder, "/", name));
+    let present = candidates.filter(|candidate| world::exists(db, candidate));
+    present.map(|candidate| db.path(Name::new(candidate))).find(is_there).unwrap_or(path)
+}
+
+fn included_path(db: &dyn Db, name: Name, folders: &Arc<[Name]>) -> PathKey {
+    resolve_include(db, IncludeKey::new(db, db.path(name), folders.clone()))
+}
+
+impl Evaluator<'_> {
+    pub(crate) fn read_makefiles(&mut self) -> Result<()> {
+        self.live()?.define(name!("MAKEFILE_LIST"), "", Flavor::Simple, Origin::File);
+        self.live()?.debug(DebugLevels::BASIC, || cat!("Reading makefiles..."));
+        let mut request =
+            Request { necessity: Necessity::Optional, default_goal: DefaultGoal::Withhold, is_included: true };
+        for name in words(&self.value_of(name!("MAKEFILES"))?) {
+            let name = Name::new(self.with_home(name)?);
+            self.read_file(name, request)?;
+        }
+        request = Request { necessity: Necessity::Required, default_goal: DefaultGoal::Offer, is_included: false };
+        let session = self.live()?;
+        let mut names: Vec<Name> = session.options.makefiles.iter().map(Name::new).collect();
+        if names.is_empty() {
+            let usual = session.invocation.dialect.makefiles.iter().map(Name::new);
+            names.extend(usual.clone().find(|name| world::exists(&session.db, name.bytes())));
+            for name in usual.filter(|_| names.is_empty()) {
+                // A rule may yet make one of them.
+                let (necessity, error) = (Necessity::Optional, Some(ReadError::NOT_FOUND));
+                session.makefiles.push(Makefile { name, necessity, from: None, is_included: false, error });
+                session.rules_mut().mention(name, Marks::MENTIONED);
+            }
+        }
+        for name in names {
+            let piped = self.live()?.invocation.standard_input.filter(|_| name == Name::byte(b'-'));
+            self.read_file(piped.unwrap_or(name), request)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn include(&mut self, list: &[u8], necessity: Necessity, default_goal: DefaultGoal) -> Result<()> {
+        if self.include_depth >= Limit::INCLUDE_DEPTH.most {
+            return Err(Limit::INCLUDE_DEPTH.exceeded(self.at));
+        }
+        let names = self.file_names(list, Reading::Include)?;
+        let session = self.live()?;
+        let (folders, context, joining) = (&session.include_folders, session.modes.context, session.modes.joining);
+        session.db.work_ahead(&names, |db, name| {
+            // Opening a pipe or a device is an effect, so it waits for its turn.
+            if !name.bytes().starts_with(b"/dev/") {
+                lower(db, FileKey::new(db, included_path(db, *name, folders), context, joining));
+            }
+        });
+        let request = Request { necessity, default_goal, is_included: true };
+        self.include_depth += 1;
+        let result = names.iter().try_for_each(|name| crate::with_stack(|| self.read_file(*name, request)));
+        self.include_depth -= 1;
+        result
+    }
+
+    fn read_file(&mut self, written: Name, request: Request) -> Result<()> {
+        let (from, Request { necessity, is_included, .. }) = (self.at, request);
+        let session = self.live()?;
+        session.debug(DebugLevels::VERBOSE, || cat!("Reading makefile '", written, "'..."));
+        let db = &session.db;
+        let path = if is_included { included_path(db, written, &session.include_folders) } else { db.path(written) };
+        let (found, error) = (path.name(db), file_text(db, path).as_ref().err().copied());
+        let name = if found.bytes().starts_with(b"./") { Name::new(strip_dot_slash(found.bytes())) } else { found };
+        session.makefiles.push(Makefile { name, necessity, from, is_included, error });
+        if !session.modes.sealed {
+            session.rules_mut().mention(name, Marks::EXPLICIT);
+        }
+        match error {
+            None => {}
+            Some(error) if error.is_exhaustion() => return Err(Stop::fatal(from, error.describe())),
+            Some(error @ ReadError::IS_FOLDER) => {
+                return Err(Stop::fatal(None, Session::describe_unreadable(name, error)));
+            }
+            Some(error) => {
+                if !is_included {
+                    session.warn(None, Session::describe_unreadable(written, error));
+                }
+                return Ok(());
+            }
+        }
+        let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
+        let key = FileKey::new(db, path, context, joining);
+        let (program, tree) = (lower(db, key).clone(), parse(db, key).clone());
+        let text = SourceText::File { name: written, map: Arc::new(SourceMap::new(tree.clone(), 1)) };
+        let source = session.sources.add(Source { text, from });
+        self.list_makefile(name)?;
+        self.definition = None;
+        self.read_unit(Unit { program, tree, source, prefix: context.recipe_prefix, joining }, request.default_goal)
+    }
+
+    fn list_makefile(&mut self, name: Name) -> Result<()> {
+        let value =
+            Text::shared(if name.bytes().contains(&b'$') { escape(name.bytes()) } else { name.bytes().to_vec() });
+        self.assign(Table::Global, name!("MAKEFILE_LIST"), Operator::Append, &value, Modifiers::plain(Origin::File))
+    }
+}

@@ -1,0 +1,202 @@
+//! The read phase: runs the statements of one text in order.
+
+mod conditional;
+mod directive;
+mod include;
+mod record;
+mod rule;
+
+use std::sync::Arc;
+
+use syntax::scan::Joining;
+use syntax::{Context, Tree};
+use world::cat;
+
+use crate::lower::{Define, Line, Program, SourceMap, Statement};
+use crate::{Evaluator, Location, RecipeLine, Result, Source, SourceId, SourceText, Stop, Table, Value};
+use conditional::Conditionals;
+pub use include::{Makefile, Necessity};
+use record::OpenRule;
+
+/// A parsed text, and the state of evaluation that its parse assumed.
+struct Unit {
+    program: Arc<Program>,
+    tree: Tree,
+    source: SourceId,
+    prefix: u8,
+    joining: Joining,
+}
+
+/// What a line with the recipe prefix belongs to.
+#[derive(Default)]
+enum Open {
+    #[default]
+    Nothing,
+    /// A rule without targets, whose recipe is dropped.
+    Void,
+    Rule(OpenRule),
+}
+
+/// Whether a text's first target can become the default goal. Those of `MAKEFILES` cannot.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DefaultGoal {
+    Offer,
+    Withhold,
+}
+
+struct Reader<'r, 'a> {
+    evaluator: &'r mut Evaluator<'a>,
+    conditionals: Conditionals,
+    open: Open,
+    default_goal: DefaultGoal,
+}
+
+/// Whether the parser foresaw what a line is.
+enum Parse {
+    Held,
+    Failed,
+}
+
+impl Evaluator<'_> {
+    /// Reads text as part of the makefile, as `$(eval)` does.
+    pub fn read_text(&mut self, text: &[u8]) -> Result<()> {
+        let source = Source { text: SourceText::Evaluated { via: self.last_call.take() }, from: self.at };
+        let session = self.live()?;
+        let (context, joining) = (session.modes.context, session.modes.joining);
+        let tree = syntax::parse(text, context);
+        let program = Arc::new(Program::new(&tree, context, joining));
+        let unit = Unit { program, tree, source: session.sources.add(source), prefix: context.recipe_prefix, joining };
+        self.read_unit(unit, DefaultGoal::Offer)
+    }
+
+    fn read_unit(&mut self, unit: Unit, default_goal: DefaultGoal) -> Result<()> {
+        let outer = (self.at, self.definition);
+        let mut reader =
+            Reader { evaluator: self, conditionals: Conditionals::default(), open: Open::Nothing, default_goal };
+        let result = reader.read(unit);
+        (self.at, self.definition) = outer;
+        result
+    }
+}
+
+impl Reader<'_, '_> {
+    fn read(&mut self, mut unit: Unit) -> Result<()> {
+        let mut number = 0;
+        loop {
+            let at = Location { source: unit.source, statement: number, offset: 0 };
+            self.evaluator.at = Some(at);
+            let modes = &self.evaluator.live()?.modes;
+            let parse = match unit.program.lines.get(number as usize) {
+                _ if (modes.context.recipe_prefix, modes.joining) != (unit.prefix, unit.joining) => Parse::Failed,
+                Some(line) => self.line(line, at)?,
+                None if self.conditionals.is_open() => return Err(Stop::fatal(at, "missing 'endif'")),
+                None => return self.close_rule(),
+            };
+            match parse {
+                Parse::Held => number += 1,
+                Parse::Failed => (unit, number) = (self.parse_again(&unit, number)?, 0),
+            }
+        }
+    }
+
+    /// Parses the text from statement `number` on, in the state that evaluation is really in.
+    fn parse_again(&mut self, unit: &Unit, number: u32) -> Result<Unit> {
+        let in_rule = !matches!(self.open, Open::Nothing);
+        let session = self.evaluator.live()?;
+        let (context, joining) = (Context { in_rule, ..session.modes.context }, session.modes.joining);
+        let mut source = session.sources.get(unit.source).clone();
+        let (text, first_line) = match &source.text {
+            SourceText::File { map, .. } => map.rest(number),
+            _ => SourceMap::new(unit.tree.clone(), 1).rest(number),
+        };
+        let tree = syntax::parse(&text, context);
+        if let SourceText::File { map, .. } = &mut source.text {
+            *map = Arc::new(SourceMap::new(tree.clone(), first_line));
+        }
+        let program = Arc::new(Program::new(&tree, context, joining));
+        Ok(Unit { program, tree, source: session.sources.add(source), prefix: context.recipe_prefix, joining })
+    }
+
+    fn line(&mut self, line: &Line, at: Location) -> Result<Parse> {
+        match (&line.statement, &self.open) {
+            (Statement::Recipe(text), Open::Nothing) => return self.indented_statement(text, at),
+            (Statement::Recipe(_), _) | (_, Open::Nothing) => {}
+            _ if line.is_indented => return Ok(Parse::Failed),
+            _ => {}
+        }
+        self.statement(line, at).map(|()| Parse::Held)
+    }
+
+    /// Runs a line that was parsed as a recipe, though no rule turned out to be open.
+    fn indented_statement(&mut self, text: &Value, at: Location) -> Result<Parse> {
+        let modes = &self.evaluator.live()?.modes;
+        let tree = syntax::parse(&cat!([modes.context.recipe_prefix], text.bytes()), modes.context);
+        match Program::new(&tree, modes.context, modes.joining).lines.first() {
+            Some(Line { statement: Statement::Define(_), .. }) => return Ok(Parse::Failed),
+            Some(line) => self.statement(line, at)?,
+            None => {}
+        }
+        Ok(Parse::Held)
+    }
+
+    fn statement(&mut self, line: &Line, at: Location) -> Result<()> {
+        let is_conditional = matches!(
+            line.statement,
+            Statement::If(_) | Statement::ElseIf(_) | Statement::Else { .. } | Statement::Endif { .. }
+        );
+        let is_skipped = self.conditionals.is_skipping();
+        if let Some(observer) = &self.evaluator.live()?.observer {
+            if observer.wants_stop() {
+                return Err(Stop::Interrupted);
+            }
+            if is_skipped { observer.skipped(at) } else { observer.statement(at) }
+        }
+        if is_conditional {
+            return self.conditional(&line.statement);
+        } else if is_skipped {
+            return Ok(());
+        }
+        match &line.statement {
+            Statement::Recipe(text) => {
+                if let Open::Rule(rule) = &mut self.open {
+                    rule.add_line(RecipeLine { written: text.clone() }, at);
+                }
+                return Ok(());
+            }
+            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented => {
+                return Err(Stop::fatal(at, "recipe commences before first target"));
+            }
+            _ => self.close_rule()?,
+        }
+        match &line.statement {
+            Statement::Assignment(it) => {
+                let name = self.evaluator.assigned_name(&it.name)?;
+                self.evaluator.assign(Table::Global, name, it.operator, &it.value, it.modifiers)
+            }
+            Statement::Define(define) => self.define(define, at),
+            Statement::Undefine(name, origin) => {
+                let name = self.evaluator.trimmed_name(name)?;
+                self.evaluator.live().map(|session| session.undefine(name, *origin))
+            }
+            Statement::Directive(directive, argument) => self.directive(*directive, argument),
+            Statement::PlainRule(rule) => self.plain_rule(rule, at),
+            Statement::Rule(rule) => self.rule(rule, at),
+            _ => Ok(()),
+        }
+    }
+
+    fn define(&mut self, define: &Define, at: Location) -> Result<()> {
+        if define.text_after_define {
+            self.evaluator.live()?.warn(at, "extraneous text after 'define' directive");
+        }
+        let assignment = &define.assignment;
+        let name = self.evaluator.trimmed_name(&assignment.name)?;
+        if !define.is_closed {
+            return Err(Stop::fatal(at, "missing 'endef', unterminated 'define'"));
+        }
+        if let Some(lines) = define.text_after_endef {
+            self.evaluator.live()?.warn(at.later(lines), "extraneous text after 'endef' directive");
+        }
+        self.evaluator.assign(Table::Global, name, assignment.operator, &assignment.value, assignment.modifiers)
+    }
+}

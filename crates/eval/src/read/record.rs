@@ -1,0 +1,216 @@
+//! Enters a rule, once its recipe is complete, into the tables.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use syntax::scan::Joining;
+use world::{Name, cat, name};
+
+use super::{Open, Reader};
+use crate::builtin::variables::POSIX_VARIABLES;
+use crate::search_rules::Keep;
+use crate::words::trim;
+use crate::{
+    Flavor, Group, List, Location, Marks, Origin, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine, Result, Rule,
+    Session, Stop, Text,
+};
+
+/// The prerequisites of a rule line.
+pub(super) enum Written {
+    Plain(Arc<[Prerequisite]>),
+    /// Expanded once, but not yet split into names.
+    Text(Vec<u8>),
+}
+
+/// A rule whose recipe may still grow.
+pub(super) struct OpenRule {
+    pub targets: SmallVec<[Name; 4]>,
+    /// The target pattern of a static pattern rule.
+    pub pattern: Option<Pattern<'static>>,
+    pub double_colon: bool,
+    pub grouped: bool,
+    prerequisites: Written,
+    recipe: Option<Recipe>,
+    at: Location,
+}
+
+impl OpenRule {
+    pub fn new(targets: SmallVec<[Name; 4]>, prerequisites: Written, at: Location) -> OpenRule {
+        OpenRule { targets, pattern: None, double_colon: false, grouped: false, prerequisites, recipe: None, at }
+    }
+
+    pub fn add_line(&mut self, line: RecipeLine, at: Location) {
+        self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' }).lines.push(line);
+    }
+}
+
+fn with_stem(list: &[Prerequisite], stem: &[u8]) -> Arc<[Prerequisite]> {
+    let named =
+        |it: &Prerequisite| Prerequisite { name: Name::new(Pattern::new(it.name.bytes()).with_stem(stem)), ..*it };
+    list.iter().map(named).filter(|it| it.name != Name::EMPTY).collect()
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn close_rule(&mut self) -> Result<()> {
+        let Open::Rule(mut rule) = std::mem::take(&mut self.open) else { return Ok(()) };
+        let session = self.evaluator.live()?;
+        if session.modes.sealed {
+            return Err(Stop::fatal(rule.at, "prerequisites cannot be defined in recipes"));
+        } else if rule.grouped && rule.recipe.is_none() {
+            return Err(Stop::fatal(rule.at, "grouped targets must provide a recipe"));
+        }
+        let prefix = session.modes.context.recipe_prefix;
+        let recipe = rule.recipe.take().map(|recipe| Arc::new(Recipe { prefix, ..recipe }));
+        let list = match &rule.prerequisites {
+            Written::Plain(list) => List::Known(list.clone()),
+            Written::Text(text) if session.modes.second_expansion && text.contains(&b'$') => {
+                List::Deferred(Text::shared(trim(text)), None)
+            }
+            Written::Text(text) => List::Known(self.evaluator.prerequisites(text)?.into()),
+        };
+        let session = self.evaluator.live()?;
+        if Pattern::new(rule.targets[0].bytes()).has_percent() {
+            session.record_pattern_rule(&rule, list, recipe)
+        } else {
+            session.record_explicit_rule(&rule, &list, recipe.as_ref())
+        }
+    }
+}
+
+impl Session {
+    /// Acts on the special targets that change how later lines are read.
+    pub(super) fn note_special(&mut self, target: Name) {
+        match target.bytes() {
+            _ if self.modes.sealed => {}
+            b".SECONDEXPANSION" => self.modes.second_expansion = true,
+            b".ONESHELL" => self.rules_mut().settings.one_shell = true,
+            b".POSIX" => {
+                (self.rules_mut().settings.posix, self.modes.joining) = (true, Joining::Posix);
+                for variable in POSIX_VARIABLES {
+                    self.define(Name::new(variable.name), variable.value, Flavor::Simple, Origin::Default);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn record_pattern_rule(&mut self, rule: &OpenRule, list: List, recipe: Option<Arc<Recipe>>) -> Result<()> {
+        if rule.pattern.is_some() {
+            return Err(Stop::fatal(rule.at, "mixed implicit and static pattern rules"));
+        }
+        let targets: SmallVec<_> = rule.targets.iter().map(|target| Pattern::new(target.bytes()).interned()).collect();
+        if !targets.iter().all(Pattern::has_percent) {
+            return Err(Stop::fatal(rule.at, "mixed implicit and normal rules"));
+        }
+        let shape =
+            PatternRule { targets, prerequisites: list, terminal: rule.double_colon, has_recipe: recipe.is_some() };
+        self.rules_mut().add_pattern(shape, recipe, Some(rule.at), Keep::Newer);
+        Ok(())
+    }
+
+    fn record_explicit_rule(&mut self, rule: &OpenRule, list: &List, recipe: Option<&Arc<Recipe>>) -> Result<()> {
+        let peers: Option<Arc<[Name]>> = rule.grouped.then(|| rule.targets.as_slice().into());
+        if let (List::Known(list), None) = (list, &rule.pattern) {
+            let rules = self.rules_mut();
+            list.iter().for_each(|prerequisite| rules.mention(prerequisite.name, Marks::EXPLICIT));
+        }
+        for &written in &rule.targets {
+            let mut name = written;
+            if written.bytes().contains(&b'%') {
+                let pattern = Pattern::new(written.bytes());
+                if pattern.has_percent() {
+                    self.warn(rule.at, "*** mixed implicit and normal rules: deprecated syntax");
+                }
+                name = pattern.name();
+            }
+            let (mut list, mut stem) = (Some(list.clone()), None);
+            if let Some(pattern) = &rule.pattern {
+                stem = pattern.stem(name.bytes()).map(Name::new);
+                list = self.static_prerequisites(list.filter(|_| stem.is_some()), stem);
+                if stem.is_none() {
+                    self.warn(rule.at, cat!("target '", name, "' doesn't match the target pattern"));
+                    stem = Some(name);
+                }
+            }
+            let list = list.filter(|list| !matches!(list, List::Known(known) if known.is_empty()));
+            let group = list.map(|list| Group { list, at: Some(rule.at) });
+            self.check_conflicts(name, rule, recipe, group.is_some())?;
+            let is_new = !self.rules.marks(name).contains(Marks::TARGET);
+            self.modes.suffixes_changed |= name == name!(".SUFFIXES");
+            let rules = self.rules_mut();
+            rules.mention(name, Marks::EXPLICIT | Marks::TARGET);
+            let target = rules.target_mut(name);
+            if rule.double_colon && !is_new {
+                target.rules.push(Rule::default());
+            }
+            target.double_colon = rule.double_colon;
+            let Some(entry) = target.rules.last_mut() else { continue };
+            match (group, recipe) {
+                (Some(group), Some(_)) => entry.groups.insert(0, group),
+                (Some(group), None) => entry.groups.push(group),
+                (None, _) if name == name!(".SUFFIXES") => entry.groups.clear(),
+                (None, None) if name == name!(".DEFAULT") => entry.recipe = None,
+                (None, _) => {}
+            }
+            if recipe.is_some() || entry.at.is_none() {
+                entry.at = Some(rule.at);
+            }
+            entry.recipe = recipe.cloned().or(entry.recipe.take());
+            entry.stem = stem.or(entry.stem);
+            let regrouped = peers.is_some() && std::mem::replace(&mut entry.peers, peers.clone()).is_some();
+            if regrouped {
+                self.warn(
+                    recipe.and_then(|it| it.at),
+                    cat!("warning: overriding group membership for target '", name, "'"),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn static_prerequisites(&mut self, list: Option<List>, stem: Option<Name>) -> Option<List> {
+        Some(match list? {
+            List::Deferred(text, _) => List::Deferred(text, stem),
+            List::Known(patterns) => {
+                let (list, rules) = (with_stem(&patterns, stem?.bytes()), self.rules_mut());
+                list.iter().for_each(|prerequisite| rules.mention(prerequisite.name, Marks::MENTIONED));
+                List::Known(list)
+            }
+        })
+    }
+
+    fn check_conflicts(
+        &self,
+        name: Name,
+        rule: &OpenRule,
+        recipe: Option<&Arc<Recipe>>,
+        has_group: bool,
+    ) -> Result<()> {
+        if name == name!(".WAIT") {
+            if has_group {
+                self.warn(rule.at, ".WAIT should not have prerequisites");
+            }
+            if recipe.is_some() {
+                self.warn(rule.at, ".WAIT should not have commands");
+            }
+        }
+        let Some(old) = self.rules.target(name).filter(|_| self.rules.marks(name).contains(Marks::TARGET)) else {
+            return Ok(());
+        };
+        if old.double_colon != rule.double_colon {
+            return Err(Stop::fatal(rule.at, cat!("target file '", name, "' has both : and :: entries")));
+        }
+        match (recipe, &old.rules[0].recipe) {
+            _ if rule.double_colon => {}
+            (Some(new), Some(old)) if Arc::ptr_eq(new, old) => {
+                self.warn(rule.at, cat!("target '", name, "' given more than once in the same rule"));
+            }
+            (Some(new), Some(old)) => {
+                self.warn(new.at, cat!("warning: overriding recipe for target '", name, "'"));
+                self.warn(old.at, cat!("warning: ignoring old recipe for target '", name, "'"));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,205 @@
+//! What a rule line says, which only its expansion settles.
+
+use std::borrow::Cow;
+
+use bstr::ByteSlice;
+use memchr::{memchr, memchr2};
+use smallvec::SmallVec;
+use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
+use world::{Name, cat, name};
+
+use super::record::{OpenRule, Written};
+use super::{DefaultGoal, Open, Reader};
+use crate::file_names::split_unquoted;
+use crate::lower::{Assignment, PlainRule, RuleLine, Tail, modifiers};
+use crate::words::{trim, trim_start, words};
+use crate::{Flavor, Location, Origin, Pattern, Reading, RecipeLine, Result, Stop, Text, Value};
+
+/// A rule line, expanded up to its colon.
+struct Head<'l> {
+    targets: Vec<u8>,
+    operator: Cow<'l, [u8]>,
+    /// If the colon came from an expansion: what that gave after it, and the unexpanded rest of the line.
+    rest: Option<(Vec<u8>, Vec<u8>)>,
+    command: Option<Value>,
+}
+
+fn find_unescaped(text: &[u8], byte: u8) -> Option<usize> {
+    memchr::memchr_iter(byte, text).find(|at| trailing_backslashes(&text[..*at]).is_multiple_of(2))
+}
+
+fn unexpanded_rest(line: &RuleLine, next_piece: usize) -> Vec<u8> {
+    let pieces = line.pieces[next_piece..].iter().map(Text::bytes).collect::<Vec<_>>().concat();
+    let tail = match &line.tail {
+        Tail::Prerequisites(text) => text.bytes(),
+        Tail::Assignment(_, written) => written,
+    };
+    cat!(pieces, line.operator, if tail.is_empty() { "" } else { " " }, tail)
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn plain_rule(&mut self, rule: &PlainRule, at: Location) -> Result<()> {
+        self.open_rule(OpenRule::new(
+            rule.targets.iter().copied().collect(),
+            Written::Plain(rule.prerequisites.clone()),
+            at,
+        ))
+    }
+
+    /// Expands piece by piece, since what follows the colon may be an assignment, whose value must wait.
+    fn head<'l>(&mut self, line: &'l RuleLine) -> Result<Head<'l>> {
+        let mut head = Head {
+            targets: Vec::new(),
+            operator: line.operator.as_bytes().into(),
+            rest: None,
+            command: line.command.clone(),
+        };
+        for (index, piece) in line.pieces.iter().enumerate() {
+            let start = head.targets.len();
+            self.evaluator.write_text(piece, &mut head.targets)?;
+            if memchr2(b':', b';', &head.targets[start..]).is_none() {
+                continue;
+            }
+            let mut rest = unexpanded_rest(line, index + 1);
+            let mut text = head.targets.split_off(start);
+            let has_command = head.command.is_none() && piece.literal().is_none();
+            let mut ends = false;
+            if has_command && let (before, after) = split_unquoted(&text, b';') {
+                if let Some(after) = after {
+                    head.command =
+                        Some(Text::shared(cat!(after, self.evaluator.expand_bytes(&std::mem::take(&mut rest))?)));
+                    ends = true;
+                }
+                text = before.into_owned();
+            }
+            let (before, after) = split_unquoted(&text, b':');
+            head.targets.extend_from_slice(&before);
+            if let Some(after) = after {
+                let ampersand = head.targets.pop_if(|byte| *byte == b'&').map_or("", |_| "&");
+                let mut operator = cat!(ampersand, ":", after);
+                head.rest = Some((operator.split_off(rule_operator_len(&operator)), rest));
+                head.operator = operator.into();
+                break;
+            } else if ends {
+                head.operator = Cow::Borrowed(b"");
+                break;
+            }
+        }
+        Ok(head)
+    }
+
+    fn missing_separator(&mut self, line: &RuleLine, at: Location) -> Result<Stop> {
+        let first = line.pieces.first().map_or(&[][..], Text::bytes);
+        let hint = if line.has_eight_spaces && self.evaluator.live()?.modes.context.recipe_prefix == b'\t' {
+            " (did you mean TAB instead of 8 spaces?)"
+        } else if first.starts_with(b"ifeq") || first.starts_with(b"ifneq") {
+            " (ifeq/ifneq must be followed by whitespace)"
+        } else {
+            ""
+        };
+        Ok(Stop::fatal(at, cat!("missing separator", hint)))
+    }
+
+    pub(super) fn rule(&mut self, line: &RuleLine, at: Location) -> Result<()> {
+        if line.pieces.is_empty() && line.operator.is_empty() && line.command.is_some() {
+            return Err(Stop::fatal(at, "missing rule before recipe"));
+        }
+        let Head { targets, operator, rest, mut command } = self.head(line)?;
+        if operator.is_empty() {
+            return if trim(&targets).is_empty() { Ok(()) } else { Err(self.missing_separator(line, at)?) };
+        }
+        let targets = self.evaluator.file_names(&targets, Reading::Rule)?;
+        if targets.is_empty() {
+            self.open = Open::Void;
+            return Ok(());
+        }
+        let mut text = match (rest, &line.tail) {
+            (None, Tail::Assignment(assignment, _)) => return self.assign_for_each(&targets, assignment),
+            (None, Tail::Prerequisites(text)) => self.evaluator.expand(text)?,
+            (Some((expanded, rest)), _) => match computed_assignment(&cat!(expanded, rest), line) {
+                Some(assignment) => return self.assign_for_each(&targets, &assignment),
+                None => cat!(expanded, self.evaluator.expand_bytes(&rest)?),
+            },
+        };
+        if command.is_none() && memchr(b';', &text).is_some() {
+            let (before, after) = split_unquoted(&text, b';');
+            (command, text) = (after.map(Text::shared), before.into_owned());
+        }
+        let mut pattern = None;
+        if let Some(colon) = find_unescaped(&text, b':') {
+            pattern = Some(target_pattern(&text[..colon], at)?);
+            text.drain(..=colon);
+        }
+        if text.contains_str("\\:") {
+            text = scan::unquote(Cow::Owned(text), b':').into_owned();
+        }
+        let mut rule = OpenRule::new(targets, Written::Text(text), at);
+        (rule.pattern, rule.double_colon, rule.grouped) =
+            (pattern, operator.ends_with(b"::"), operator.starts_with(b"&"));
+        if let Some(written) = command {
+            rule.add_line(RecipeLine { written }, at);
+        }
+        self.open_rule(rule)
+    }
+
+    fn assign_for_each(&mut self, targets: &[Name], assignment: &Assignment) -> Result<()> {
+        targets.iter().try_for_each(|target| self.evaluator.assign_for(*target, assignment))
+    }
+
+    fn open_rule(&mut self, rule: OpenRule) -> Result<()> {
+        if rule.targets.is_empty() {
+            self.open = Open::Void;
+            return Ok(());
+        }
+        let session = self.evaluator.live()?;
+        rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| session.note_special(*it));
+        if self.default_goal == DefaultGoal::Offer
+            && session.globals().get(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())
+        {
+            let suffixes: SmallVec<[&[u8]; 8]> = session
+                .rules
+                .target(name!(".SUFFIXES"))
+                .into_iter()
+                .flat_map(|target| target.rules[0].prerequisites().map(|suffix| suffix.name.bytes()))
+                .filter(|suffix| !suffix.starts_with(b"."))
+                .collect();
+            let is_suffix_rule = |name: &[u8]| {
+                let mut rests = suffixes.iter().filter_map(|suffix| name.strip_prefix(*suffix));
+                rests.any(|rest| rest.is_empty() || suffixes.contains(&rest))
+            };
+            let names = rule.targets.iter().map(|target| target.bytes()).take_while(|name| !name.contains(&b'%'));
+            let mut eligible =
+                names.filter(|name| (!name.starts_with(b".") || name.contains(&b'/')) && !is_suffix_rule(name));
+            if let Some(goal) = eligible.next() {
+                session.define(name!(".DEFAULT_GOAL"), goal, Flavor::Simple, Origin::File);
+            }
+        }
+        self.open = Open::Rule(rule);
+        Ok(())
+    }
+}
+
+/// The assignment that follows a colon which an expansion gave.
+fn computed_assignment(text: &[u8], line: &RuleLine) -> Option<Assignment> {
+    let Setter::Assignment(head) = scan::setter(text, 0)? else { return None };
+    let mut value = trim_start(&text[head.operator_range.end..]).to_vec();
+    value.extend(line.command.iter().flat_map(|command| cat!(";", command.bytes())));
+    Some(Assignment {
+        modifiers: modifiers(words(&text[..head.name.start])),
+        name: Text::new(&text[head.name]),
+        operator: head.operator,
+        value: Text::shared(value),
+    })
+}
+
+fn target_pattern(text: &[u8], at: Location) -> Result<Pattern<'static>> {
+    let mut words = words(text);
+    let pattern =
+        Pattern::new(crate::strip_dot_slash(words.next().ok_or_else(|| Stop::fatal(at, "missing target pattern"))?));
+    if words.next().is_some() {
+        return Err(Stop::fatal(at, "multiple target patterns"));
+    } else if !pattern.has_percent() {
+        return Err(Stop::fatal(at, "target pattern contains no '%'"));
+    }
+    Ok(pattern.interned())
+}

@@ -1,0 +1,209 @@
+//! Recipes, and the automatic variables that they are expanded with.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use bitflags::bitflags;
+use bstr::ByteSlice;
+use memchr::memchr;
+use rustc_hash::FxHashSet;
+use syntax::scan::{reference_end, trailing_backslashes};
+use world::{Name, archive, name};
+
+use crate::command_line::Shell;
+use crate::words::{is_blank, is_space, join, trim_start};
+use crate::{Evaluator, Location, Prerequisite, Result, Text, Traits, Value};
+
+bitflags! {
+    /// What `@`, `-` and `+` ask for.
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+    pub struct Prefixes: u8 {
+        const SILENT = 1;
+        const IGNORE_ERRORS = 1 << 1;
+        const RECURSIVE = 1 << 2;
+    }
+}
+
+impl Prefixes {
+    /// The prefixes that start `text`, and the rest of it.
+    pub fn split(mut text: &[u8]) -> (Prefixes, &[u8]) {
+        let mut prefixes = Prefixes::empty();
+        while let [first, rest @ ..] = text {
+            prefixes |= match first {
+                b'@' => Prefixes::SILENT,
+                b'-' => Prefixes::IGNORE_ERRORS,
+                b'+' => Prefixes::RECURSIVE,
+                _ if is_blank(*first) => Prefixes::empty(),
+                _ => break,
+            };
+            text = rest;
+        }
+        (prefixes, text)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RecipeLine {
+    /// As written, without the recipe prefix.
+    pub written: Value,
+}
+
+impl RecipeLine {
+    /// The prefixes that show before expansion. A line that names `$(MAKE)` is recursive.
+    pub fn prefixes(&self) -> Prefixes {
+        let (mut prefixes, rest) = Prefixes::split(self.written.bytes());
+        if rest.contains_str("$(MAKE)") || rest.contains_str("${MAKE}") {
+            prefixes |= Prefixes::RECURSIVE;
+        }
+        prefixes
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Recipe {
+    pub lines: Vec<RecipeLine>,
+    /// The first line. A built-in recipe has none.
+    pub at: Option<Location>,
+    /// The recipe prefix in force where it was written.
+    pub prefix: u8,
+}
+
+impl Recipe {
+    pub(crate) fn built_in(text: &'static str) -> Arc<Recipe> {
+        let lines = text.split('\n').map(|line| RecipeLine { written: Text::constant(line) }).collect();
+        Arc::new(Recipe { lines, at: None, prefix: b'\t' })
+    }
+
+    /// Whether it holds nothing but prefixes and space.
+    pub fn is_blank(&self) -> bool {
+        self.lines.iter().flat_map(|line| line.written.bytes()).all(|byte| is_space(*byte) || b"@-+".contains(byte))
+    }
+
+    /// The lines as they are run: under `.ONESHELL`, all as one.
+    pub fn commands(&self, one_shell: bool) -> Cow<'_, [RecipeLine]> {
+        if !one_shell || self.lines.len() < 2 {
+            return Cow::Borrowed(&self.lines);
+        }
+        let script = bstr::join("\n", self.lines.iter().map(|line| line.written.bytes()));
+        Cow::Owned(vec![RecipeLine { written: Text::shared(script) }])
+    }
+}
+
+/// Continuations stay for the shell, except inside references, where each becomes one space.
+fn join_inside_references(text: &[u8]) -> Option<Vec<u8>> {
+    memchr(b'\n', text)?;
+    let (mut joined, mut from) = (Vec::with_capacity(text.len()), 0);
+    while let Some(dollar) = memchr(b'$', &text[from..]).map(|at| from + at) {
+        joined.extend_from_slice(&text[from..dollar]);
+        from = if matches!(text.get(dollar + 1), Some(b'(' | b'{')) { reference_end(text, dollar) } else { dollar + 1 };
+        let mut rest = &text[dollar..from];
+        while let Some(newline) = memchr(b'\n', rest) {
+            if trailing_backslashes(&rest[..newline]).is_multiple_of(2) {
+                joined.extend_from_slice(&rest[..=newline]);
+                rest = &rest[newline + 1..];
+                continue;
+            }
+            joined.extend_from_slice(&rest[..newline - 1]);
+            while joined.pop_if(|byte| is_blank(*byte)).is_some() {}
+            joined.push(b' ');
+            rest = trim_start(&rest[newline..]);
+        }
+        joined.extend_from_slice(rest);
+    }
+    joined.extend_from_slice(&text[from..]);
+    Some(joined).filter(|joined| joined != text)
+}
+
+/// What the automatic variables are made of.
+#[derive(Debug, Clone, Default)]
+pub struct Automatic {
+    pub target: Vec<u8>,
+    pub stem: Vec<u8>,
+    /// Those that go into `$?` are marked as changed.
+    pub prerequisites: Vec<Prerequisite>,
+    /// Whether the recipe is that of `.DEFAULT`, in which `$<` is the target.
+    pub is_last_resort: bool,
+}
+
+impl Automatic {
+    /// The prerequisites that pass `wanted`, each once, with archive members by their own names.
+    pub fn distinct(&self, wanted: impl Fn(Traits) -> bool) -> Vec<Name> {
+        let mut seen = FxHashSet::default();
+        self.prerequisites.iter().filter(|it| wanted(it.traits) && seen.insert(it.name)).map(|it| it.name).collect()
+    }
+}
+
+fn member_or_file(name: &Name) -> &'static [u8] {
+    archive::split_name(name.bytes()).map_or(name.bytes(), |(_, member)| member)
+}
+
+/// The values of the variables that decide how a command runs.
+#[derive(Debug, Clone)]
+pub struct ShellSettings {
+    pub program: Vec<u8>,
+    pub flags: Vec<u8>,
+    pub ifs: Vec<u8>,
+    pub one_shell: bool,
+}
+
+impl ShellSettings {
+    pub fn shell(&self) -> Shell<'_> {
+        Shell { program: &self.program, flags: &self.flags, ifs: &self.ifs, one_shell: self.one_shell }
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn bind_automatic(&mut self, automatic: &Automatic) {
+        let (target, member) = archive::split_name(&automatic.target).unwrap_or((&automatic.target, b""));
+        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
+        let repeated = automatic.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
+        let first = if automatic.is_last_resort { Some(target) } else { repeated.clone().next().map(|it| it.bytes()) };
+        let all = automatic.distinct(is_normal);
+        let newer = automatic.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
+        let mut order_only = automatic.distinct(|traits| !is_normal(traits));
+        if !order_only.is_empty() {
+            let normal: FxHashSet<&Name> = all.iter().collect();
+            order_only.retain(|name| !normal.contains(name));
+        }
+        for (name, value) in [
+            (b'@', target),
+            (b'%', member),
+            (b'*', &automatic.stem),
+            (b'<', first.unwrap_or_default()),
+            (b'+', &join(repeated.map(member_or_file))),
+            (b'^', &join(all.iter().map(member_or_file))),
+            (b'?', &join(newer.iter().map(member_or_file))),
+            (b'|', &join(order_only.iter().map(member_or_file))),
+        ] {
+            self.bind(Name::byte(name), value);
+        }
+    }
+
+    /// Expands each of [`Recipe::commands`], and drops the recipe prefix from continued lines.
+    pub fn expand_recipe(&mut self, recipe: &Recipe) -> Result<Vec<(Prefixes, Vec<u8>)>> {
+        let one_shell = self.live()?.rules().settings.one_shell;
+        let mut expanded = Vec::with_capacity(recipe.lines.len());
+        for (index, line) in recipe.commands(one_shell).iter().enumerate() {
+            self.at = recipe.at.map(|at| at.later(index as u32));
+            let mut text = match join_inside_references(line.written.bytes()) {
+                Some(joined) => self.expand_bytes(&joined)?,
+                None => self.expand(&line.written)?,
+            };
+            if memchr(b'\n', &text).is_some() {
+                text = text.replace([b'\n', recipe.prefix], "\n");
+            }
+            expanded.push((line.prefixes(), text));
+        }
+        self.at = None;
+        Ok(expanded)
+    }
+
+    pub fn shell_settings(&mut self) -> Result<ShellSettings> {
+        let quiet = std::mem::replace(&mut self.quiet, true);
+        let values = [name!("SHELL"), name!(".SHELLFLAGS"), name!("IFS")].map(|name| self.value_of(name));
+        self.quiet = quiet;
+        let [program, flags, ifs] = values;
+        let one_shell = self.live()?.rules().settings.one_shell;
+        Ok(ShellSettings { program: program?, flags: flags?, ifs: ifs?, one_shell })
+    }
+}

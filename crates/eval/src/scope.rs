@@ -1,0 +1,146 @@
+//! What an expansion can see besides the global variables: local bindings, and the variables of targets.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use world::Name;
+
+use crate::variables::Table;
+use crate::{Origin, Value};
+
+/// A target, then the targets that it is made for, nearest first. Empty for the global scope.
+#[derive(Debug, Clone, Default)]
+pub struct Scope(Option<Rc<Link>>);
+
+#[derive(Debug)]
+struct Link {
+    table: Table,
+    parent: Scope,
+    /// Whether the parent belongs to another target, whose private variables are hidden.
+    inherits: bool,
+}
+
+impl Drop for Link {
+    /// Unlinks in a loop, since a chain can be as long as the graph is deep.
+    fn drop(&mut self) {
+        while let Some(mut parent) = self.parent.0.take().and_then(Rc::into_inner) {
+            self.parent = std::mem::take(&mut parent.parent);
+        }
+    }
+}
+
+impl Scope {
+    pub const GLOBAL: Scope = Scope(None);
+
+    /// The scope of `target` when it is made on behalf of `parent`.
+    pub fn new(target: Name, parent: &Scope) -> Scope {
+        Scope::link(Table::Target(target), Scope::link(Table::Patterns(target), parent.clone(), true), false)
+    }
+
+    /// The scope in which assignments to `table` are expanded.
+    pub(crate) fn for_assigning(table: Table) -> Scope {
+        Scope::link(table, Scope::GLOBAL, matches!(table, Table::Target(_)))
+    }
+
+    fn link(table: Table, parent: Scope, inherits: bool) -> Scope {
+        Scope(Some(Rc::new(Link { table, parent, inherits })))
+    }
+
+    pub fn is_global(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// The tables to search, in order and ending with the global one, each with whether private variables show.
+    pub fn tables(&self) -> impl Iterator<Item = (Table, bool)> {
+        let (mut next, mut own) = (Some(self), true);
+        std::iter::from_fn(move || {
+            let Some(link) = &next.take()?.0 else { return Some((Table::Global, own)) };
+            let item = (link.table, own);
+            own &= !link.inherits;
+            next = Some(&link.parent);
+            Some(item)
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum LocalValue {
+    Short(SmallVec<[u8; 48]>),
+    Long(Value),
+}
+
+impl LocalValue {
+    pub fn new(bytes: &[u8]) -> LocalValue {
+        if bytes.len() <= 48 {
+            LocalValue::Short(SmallVec::from_slice(bytes))
+        } else {
+            LocalValue::Long(crate::Text::shared(bytes))
+        }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            LocalValue::Short(bytes) => bytes,
+            LocalValue::Long(value) => value.bytes(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Local {
+    pub name: Name,
+    pub value: LocalValue,
+    pub origin: Origin,
+    /// The binding of the same name that this one hides.
+    hidden: Option<u32>,
+}
+
+/// The bindings of `call`, `foreach` and `let`, and the automatic variables. Lookup is O(1) at any depth.
+#[derive(Debug, Default)]
+pub(crate) struct Locals {
+    stack: Vec<Local>,
+    innermost: FxHashMap<Name, u32>,
+    /// The bytes held, which count towards the limit on a value's size.
+    pub size: usize,
+}
+
+impl Locals {
+    #[inline]
+    pub fn get(&self, name: Name) -> Option<&Local> {
+        if self.stack.is_empty() {
+            return None;
+        }
+        self.innermost.get(&name).map(|index| &self.stack[*index as usize])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Local> {
+        self.stack.iter()
+    }
+
+    pub fn mark(&self) -> usize {
+        self.stack.len()
+    }
+
+    pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
+        let hidden = self.innermost.insert(name, self.stack.len() as u32);
+        self.size += value.len();
+        self.stack.push(Local { name, value: LocalValue::new(value), origin, hidden });
+    }
+
+    /// Gives the binding made at `mark` another value.
+    pub fn rebind(&mut self, mark: usize, value: &[u8]) {
+        let old = std::mem::replace(&mut self.stack[mark].value, LocalValue::new(value));
+        self.size = self.size + value.len() - old.bytes().len();
+    }
+
+    pub fn release(&mut self, mark: usize) {
+        for local in self.stack.drain(mark..).rev() {
+            self.size -= local.value.bytes().len();
+            match local.hidden {
+                Some(index) => self.innermost.insert(local.name, index),
+                None => self.innermost.remove(&local.name),
+            };
+        }
+    }
+}

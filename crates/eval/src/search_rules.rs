@@ -1,0 +1,90 @@
+//! What the searches for files and for implicit rules depend on. It holds no recipe and no location, so
+//! editing those repeats no search.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use world::Name;
+
+use crate::{List, Location, Pattern, Recipe, Rules};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PatternRule {
+    pub targets: SmallVec<[Pattern<'static>; 1]>,
+    /// Names in which the first `%` stands for the stem.
+    pub prerequisites: List,
+    pub terminal: bool,
+    pub has_recipe: bool,
+}
+
+impl PatternRule {
+    pub fn has_prerequisites(&self) -> bool {
+        !matches!(&self.prerequisites, List::Known(list) if list.is_empty())
+    }
+
+    fn is_like(&self, other: &PatternRule) -> bool {
+        let same_prerequisites = match (&self.prerequisites, &other.prerequisites) {
+            (List::Known(own), List::Known(others)) => own.iter().map(|it| it.name).eq(others.iter().map(|it| it.name)),
+            (own, others) => own == others,
+        };
+        same_prerequisites && self.targets.iter().any(|own| other.targets.iter().all(|target| target == own))
+    }
+}
+
+/// One `vpath` line.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SearchPath {
+    pub pattern: Pattern<'static>,
+    pub folders: Vec<Name>,
+}
+
+impl SearchPath {
+    /// The folders of a list that colons or blanks separate.
+    pub fn folders(text: &[u8]) -> Vec<Name> {
+        let folders = text.split(|byte| *byte == b':' || crate::words::is_space(*byte));
+        let folders = folders.map(|folder| folder.strip_suffix(b"/").filter(|rest| !rest.is_empty()).unwrap_or(folder));
+        folders.filter(|folder| !matches!(folder, [] | [b'.'])).map(Name::new).collect()
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct SearchRules {
+    pub patterns: Vec<PatternRule>,
+    pub paths: Vec<SearchPath>,
+    /// `VPATH`, which is searched after the `vpath` lines.
+    pub general: Vec<Name>,
+    /// `GPATH`: a target found in one of these is remade there.
+    pub in_place: Vec<Name>,
+}
+
+/// Which of two pattern rules with the same targets and prerequisites stays.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    Newer,
+    Older,
+}
+
+impl Rules {
+    pub(crate) fn search_mut(&mut self) -> &mut SearchRules {
+        Arc::make_mut(&mut self.search)
+    }
+
+    pub(crate) fn add_pattern(
+        &mut self,
+        rule: PatternRule,
+        recipe: Option<Arc<Recipe>>,
+        at: Option<Location>,
+        keep: Keep,
+    ) {
+        let patterns = &mut Arc::make_mut(&mut self.search).patterns;
+        if let Some(place) = patterns.iter().position(|old| rule.is_like(old)) {
+            if keep == Keep::Older {
+                return;
+            }
+            patterns.remove(place);
+            self.pattern_bodies.remove(place);
+        }
+        patterns.push(rule);
+        self.pattern_bodies.push((recipe, at));
+    }
+}

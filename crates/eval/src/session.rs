@@ -1,0 +1,244 @@
+//! The state that reading makefiles builds up, and that recipes are expanded in.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use options::{DebugLevels, Options};
+use syntax::scan::Joining;
+use world::{Database, Host, Message, Name, Severity, Stream, cat, name};
+
+use crate::evaluator::Backing;
+use crate::{
+    Dialect, Evaluator, Function, Globals, Location, Makefile, Observer, Published, Reading, Result, Rules, Scope,
+    Sources, Specific, Stop, Table, Variable, VariableSet,
+};
+
+/// Everything from outside that a reading depends on, apart from files.
+#[derive(Debug, Clone)]
+pub struct Invocation {
+    pub dialect: &'static Dialect,
+    /// The value of `$(MAKE)`.
+    pub program: Vec<u8>,
+    /// The current folder, after `-C`.
+    pub folder: Name,
+    pub environment: Vec<(Name, Vec<u8>)>,
+    pub options: Options,
+    /// Goals and assignments, in order.
+    pub operands: Vec<Vec<u8>>,
+    pub level: u32,
+    pub restarts: u32,
+    /// The file that holds the text of `-f -`.
+    pub standard_input: Option<Name>,
+}
+
+impl Invocation {
+    /// A plain `make` in `folder`, with an empty environment.
+    pub fn new(dialect: &'static Dialect, folder: Name) -> Invocation {
+        Invocation {
+            dialect,
+            program: b"make".to_vec(),
+            folder,
+            environment: Vec::new(),
+            options: Options::default(),
+            operands: Vec::new(),
+            level: 0,
+            restarts: 0,
+            standard_input: None,
+        }
+    }
+
+    pub fn inherited(&self, name: Name) -> Option<&[u8]> {
+        self.environment.iter().rfind(|entry| entry.0 == name).map(|entry| entry.1.as_slice())
+    }
+}
+
+/// What earlier lines have switched on for later ones.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Modes {
+    pub context: syntax::Context,
+    pub joining: Joining,
+    pub second_expansion: bool,
+    pub export_all: bool,
+    /// Whether the rules are complete, so that `$(eval)` may add none.
+    pub sealed: bool,
+    /// Whether a makefile has named `.SUFFIXES` as a target.
+    pub suffixes_changed: bool,
+}
+
+type OptionsHook = Box<dyn Fn(&Options)>;
+
+pub struct Session {
+    pub db: Database,
+    pub host: Rc<dyn Host>,
+    pub invocation: Invocation,
+    pub observer: Option<Rc<dyn Observer>>,
+    /// Called when a makefile has changed the options.
+    pub on_options: Option<OptionsHook>,
+    /// The invocation's options, and what the makefiles added.
+    pub options: Options,
+    pub sources: Sources,
+    pub specific: Specific,
+    /// Each makefile that was read or looked for, in order.
+    pub makefiles: Vec<Makefile>,
+    /// The goals of the command line.
+    pub goals: Vec<Name>,
+    /// How many commands have voided the facts about the disk.
+    pub commands: u64,
+    pub(crate) rules: Arc<Rules>,
+    pub(crate) modes: Modes,
+    pub(crate) include_folders: Arc<[Name]>,
+    pub(crate) added_functions: Vec<&'static Function>,
+    globals: Arc<Globals>,
+    published: bool,
+}
+
+impl Session {
+    pub fn new(db: Database, host: Rc<dyn Host>, invocation: Invocation) -> Session {
+        Session {
+            db,
+            host,
+            observer: None,
+            on_options: None,
+            options: invocation.options.clone(),
+            invocation,
+            sources: Sources::default(),
+            specific: Specific::default(),
+            makefiles: Vec::new(),
+            goals: Vec::new(),
+            commands: 0,
+            rules: Arc::default(),
+            modes: Modes::default(),
+            include_folders: Arc::default(),
+            added_functions: Vec::new(),
+            globals: Arc::default(),
+            published: false,
+        }
+    }
+
+    /// Forgets all that was read. The database stays, so unchanged files are not parsed again.
+    pub fn reset(&mut self) {
+        let fresh = Session::new(self.db.clone(), self.host.clone(), self.invocation.clone());
+        let old = std::mem::replace(self, fresh);
+        (self.db, self.observer, self.on_options) = (old.db, old.observer, old.on_options);
+    }
+
+    /// Reads the makefiles from the start. After an error, the tables hold what came before it.
+    pub fn read(&mut self) -> Result<()> {
+        if self.globals.iter().next().is_some() {
+            self.reset();
+        }
+        let mut evaluator = self.evaluator(Scope::GLOBAL);
+        evaluator.start_up()?;
+        evaluator.read_makefiles()?;
+        evaluator.settle_flags()?;
+        self.seal()
+    }
+
+    /// The goals of the command line, or else the default goal.
+    pub fn goals_or_default(&mut self) -> Result<Vec<Name>> {
+        if !self.goals.is_empty() {
+            return Ok(self.goals.clone());
+        }
+        let mut evaluator = self.evaluator(Scope::GLOBAL);
+        let text = evaluator.value_of(name!(".DEFAULT_GOAL"))?;
+        let names = evaluator.file_names(&text, Reading::Rule)?;
+        let whole = Name::find(&text).filter(|name| !self.rules.marks(*name).is_empty());
+        match (whole, names.as_slice()) {
+            (Some(goal), _) | (_, &[goal]) => Ok(vec![goal]),
+            (_, []) if self.makefiles.iter().all(|makefile| makefile.error.is_some()) => {
+                Err(Stop::fatal(None, "No targets specified and no makefile found"))
+            }
+            (_, []) => Err(Stop::fatal(None, "No targets")),
+            _ => Err(Stop::fatal(None, ".DEFAULT_GOAL contains more than one target")),
+        }
+    }
+
+    pub fn evaluator(&mut self, scope: Scope) -> Evaluator<'_> {
+        Evaluator::new(Backing::Live(self), scope)
+    }
+
+    pub fn rules(&self) -> &Arc<Rules> {
+        &self.rules
+    }
+
+    pub(crate) fn rules_mut(&mut self) -> &mut Rules {
+        Arc::make_mut(&mut self.rules)
+    }
+
+    #[inline]
+    pub fn globals(&self) -> &Globals {
+        &self.globals
+    }
+
+    pub(crate) fn globals_mut(&mut self) -> &mut Globals {
+        if std::mem::take(&mut self.published) {
+            // Taking the table back spares a copy of it.
+            Published::replace_globals(&mut self.db, Arc::default());
+        }
+        Arc::make_mut(&mut self.globals)
+    }
+
+    /// Lets queries see the global variables, until the next assignment to one.
+    pub fn publish(&mut self) {
+        if !std::mem::replace(&mut self.published, true) {
+            Published::replace_globals(&mut self.db, self.globals.clone());
+        }
+    }
+
+    /// Whether a memoized expansion can stand for a live one.
+    pub(crate) fn is_published(&self) -> bool {
+        self.published
+            && !self.options.warn_undefined_variables
+            && self.observer.is_none()
+            && self.added_functions.is_empty()
+    }
+
+    pub fn set(&self, table: Table) -> Option<&VariableSet> {
+        match table {
+            Table::Global => None,
+            Table::Target(name) => self.specific.targets.get(&name),
+            Table::Patterns(name) => self.specific.from_patterns.get(&name),
+        }
+    }
+
+    pub fn variable(&self, table: Table, name: Name) -> Option<&Variable> {
+        match table {
+            Table::Global => self.globals.get(name),
+            _ => self.set(table)?.get(name),
+        }
+    }
+
+    pub(crate) fn slot(&mut self, table: Table, name: Name) -> &mut Option<Variable> {
+        match table {
+            Table::Global => self.globals_mut().slot(name),
+            Table::Target(target) => self.specific.targets.entry(target).or_default().slot(name),
+            Table::Patterns(target) => self.specific.from_patterns.entry(target).or_default().slot(name),
+        }
+    }
+
+    /// Each variable of this name that `scope` can see, nearest first.
+    pub fn visible<'a>(&'a self, scope: &Scope, name: Name) -> impl Iterator<Item = (Table, &'a Variable)> {
+        scope.tables().filter_map(move |(table, own)| {
+            Some((table, self.variable(table, name).filter(|variable| own || !variable.is_private())?))
+        })
+    }
+
+    /// Notes that a command ran, which may have changed any file.
+    pub fn forget_disk(&mut self) {
+        self.commands += 1;
+        self.db.forget_disk();
+    }
+
+    pub fn warn(&self, at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) {
+        let position = self.sources.position(at);
+        self.host.report(&Message { severity: Severity::Warning, position, text: text.into() });
+    }
+
+    /// Prints a line of `--debug` output.
+    #[inline]
+    pub fn debug(&self, level: DebugLevels, text: impl FnOnce() -> Vec<u8>) {
+        if self.options.debug.intersects(level) {
+            self.host.print(Stream::Out, &cat!(text(), "\n"));
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The variables that exist before the first makefile is read.
+
+use options::{Purpose, quote};
+use world::{Name, cat, name};
+
+use crate::builtin::rules::SUFFIXES;
+use crate::builtin::variables::VARIABLES;
+use crate::words::{join, words};
+use crate::{
+    Evaluator, Export, Flavor, Group, List, Marks, Origin, Prerequisite, Result, Session, Stop, Table, Text, Variable,
+    strip_dot_slash,
+};
+
+const HOST: &str = if cfg!(target_arch = "x86_64") { "-pc-linux-gnu" } else { "-unknown-linux-gnu" };
+
+impl Session {
+    fn define_own_variables(&mut self) {
+        for byte in *b"@%*<?^+" {
+            let folder = cat!("$(patsubst %/,%,$(dir $", [byte], "))");
+            self.define(Name::new([byte, b'D']), folder, Flavor::Recursive, Origin::Automatic);
+            self.define(Name::new([byte, b'F']), cat!("$(notdir $", [byte], ")"), Flavor::Recursive, Origin::Automatic);
+        }
+        let suffixes = if self.options.no_builtin_rules { "" } else { SUFFIXES };
+        for (name, value) in [
+            (".VARIABLES", ""),
+            (".RECIPEPREFIX", ""),
+            (".SHELLFLAGS", "-c"),
+            (".LOADED", ""),
+            (".FEATURES", self.invocation.dialect.features),
+            ("MAKE_VERSION", "4.4.1"),
+            ("MAKE_HOST", &[std::env::consts::ARCH, HOST].concat()),
+            ("MAKEFILES", ""),
+            ("SHELL", "/bin/sh"),
+            ("SUFFIXES", suffixes),
+        ] {
+            self.define(Name::new(name), value, Flavor::Simple, Origin::Default);
+        }
+        self.set_export(name!("MAKEFILES"), Export::IfSet);
+        self.define(name!("MAKE_COMMAND"), self.invocation.program.clone(), Flavor::Simple, Origin::Default);
+        self.define(name!("MAKE"), "$(MAKE_COMMAND)", Flavor::Recursive, Origin::Default);
+        if !suffixes.is_empty() {
+            let list = words(suffixes.as_bytes()).map(|suffix| Prerequisite::plain(Name::new(suffix))).collect();
+            let group = Group { list: List::Known(list), at: None };
+            self.rules_mut().target_mut(name!(".SUFFIXES")).rules[0].groups.push(group);
+        }
+    }
+
+    /// Defines the variables of the environment.
+    pub fn import_environment(&mut self) {
+        for index in 0..self.invocation.environment.len() {
+            let (name, value) = self.invocation.environment[index].clone();
+            let mut variable = Variable::new(Text::shared(value), Flavor::Recursive, Origin::Environment);
+            variable.export = Export::Yes;
+            if name == name!("SHELL") {
+                // The user's login shell never runs recipes, but children inherit it.
+                (variable.value, variable.origin) = (Text::constant("/bin/sh"), Origin::File);
+                variable.export = Export::No;
+            } else if name == name!("GNUMAKEFLAGS") {
+                variable.value = Text::empty();
+            }
+            *self.slot(Table::Global, name) = Some(variable);
+        }
+        if self.invocation.restarts > 0 {
+            let count = self.invocation.restarts.to_string();
+            self.define(name!("MAKE_RESTARTS"), count, Flavor::Recursive, Origin::Environment);
+            self.set_export(name!("MAKE_RESTARTS"), Export::No);
+        }
+    }
+
+    fn define_built_in_variables(&mut self) {
+        for variable in VARIABLES {
+            let value = Variable::new(Text::constant(variable.value), Flavor::Recursive, Origin::Default);
+            self.store(Table::Global, Name::new(variable.name), value);
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    fn take_operands(&mut self) -> Result<()> {
+        let mut assigned = Vec::new();
+        for operand in self.live()?.invocation.operands.clone() {
+            match self.assign_operand(&operand, Origin::CommandLine)? {
+                Some(name) if assigned.contains(&name) => {}
+                Some(name) => assigned.push(name),
+                None if operand == b"-" => {}
+                None if operand.is_empty() => return Err(Stop::fatal(None, "empty string invalid as file name")),
+                None => {
+                    let goal = Name::new(strip_dot_slash(&self.with_home(&operand)?));
+                    let session = self.live()?;
+                    session.rules_mut().mention(goal, Marks::MENTIONED | Marks::GOAL);
+                    session.goals.push(goal);
+                }
+            }
+        }
+        let session = self.live()?;
+        if !session.goals.is_empty() {
+            session.define(name!("MAKECMDGOALS"), join(&session.goals), Flavor::Simple, Origin::Default);
+        }
+        self.define_overrides(&assigned)
+    }
+
+    pub(crate) fn start_up(&mut self) -> Result<()> {
+        let session = self.live()?;
+        session.define_own_variables();
+        session.import_environment();
+        self.take_operands()?;
+        let session = self.live()?;
+        session.define(name!("MAKELEVEL"), session.invocation.level.to_string(), Flavor::Simple, Origin::Environment);
+        session.define(name!("CURDIR"), session.invocation.folder.bytes(), Flavor::Simple, Origin::File);
+        session.find_include_folders();
+        session.define_flags(Purpose::Build);
+        session.set_export(name!("MAKEFLAGS"), Export::Yes);
+        if !session.options.no_builtin_variables {
+            session.define_built_in_variables();
+        }
+        session.define(name!(".DEFAULT_GOAL"), "", Flavor::Simple, Origin::File);
+        let evals = session.options.evals.clone();
+        evals.iter().try_for_each(|text| self.read_text(text))?;
+        if !evals.is_empty() {
+            let flags = join(evals.iter().map(|text| cat!("--eval=", quote(text))));
+            self.live()?.define(name!("-*-eval-flags-*-"), flags, Flavor::Simple, Origin::Automatic);
+        }
+        Ok(())
+    }
+}

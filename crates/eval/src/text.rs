@@ -1,0 +1,133 @@
+//! Text that may hold references, and its compiled form, which is made at most once.
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use memchr::memchr;
+use smallvec::SmallVec;
+use syntax::reference::{self, Piece};
+use world::Name;
+
+use crate::Limit;
+use crate::functions::Function;
+
+/// A variable's value, a recipe line, or a part of a statement.
+#[derive(Debug, Clone, Default)]
+pub struct Text {
+    bytes: Cow<'static, [u8]>,
+    compiled: OnceLock<Expr>,
+}
+
+pub type Value = Arc<Text>;
+
+impl Text {
+    pub fn new(bytes: impl Into<Vec<u8>>) -> Text {
+        Text { bytes: Cow::Owned(bytes.into()), compiled: OnceLock::new() }
+    }
+
+    pub fn shared(bytes: impl Into<Vec<u8>>) -> Value {
+        Arc::new(Text::new(bytes))
+    }
+
+    pub fn constant(text: &'static str) -> Value {
+        Arc::new(Text { bytes: Cow::Borrowed(text.as_bytes()), compiled: OnceLock::new() })
+    }
+
+    pub fn empty() -> Value {
+        static EMPTY: std::sync::LazyLock<Value> = std::sync::LazyLock::new(Value::default);
+        EMPTY.clone()
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    /// The bytes, if they expand to themselves.
+    pub fn literal(&self) -> Option<&[u8]> {
+        (self.compiled.get().is_none() && memchr(b'$', &self.bytes).is_none()).then_some(&self.bytes)
+    }
+
+    pub(crate) fn expr(&self) -> &Expr {
+        self.compiled.get_or_init(|| Expr::compile(&self.bytes, &Function::built_in))
+    }
+
+    /// Adds `more` after a space, in place where nothing shares the value.
+    pub(crate) fn append(value: &mut Value, more: &[u8]) {
+        let text = Arc::make_mut(value);
+        text.compiled.take();
+        let bytes = text.bytes.to_mut();
+        if !bytes.is_empty() {
+            bytes.push(b' ');
+        }
+        bytes.extend_from_slice(more);
+    }
+}
+
+impl PartialEq for Text {
+    fn eq(&self, other: &Text) -> bool {
+        self.bytes == other.bytes
+    }
+}
+
+impl Eq for Text {}
+
+impl AsRef<[u8]> for Text {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+/// Doubles each `$`, so that the text expands to itself.
+pub fn escape(text: &[u8]) -> Vec<u8> {
+    bstr::ByteSlice::replace(text, "$", "$$")
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Expr(pub Box<[Part]>);
+
+#[derive(Debug, Clone)]
+pub(crate) enum Part {
+    Literal(SmallVec<[u8; 16]>),
+    Variable(Name),
+    /// A name that is computed or has a substitution: what stands between the brackets.
+    Reference(Expr),
+    Call(&'static Function, Box<[Expr]>),
+    /// Faults count only when expansion reaches them.
+    UnterminatedVariable,
+    UnterminatedCall(&'static Function, u8),
+    TooDeep,
+}
+
+pub(crate) type Functions<'a> = &'a dyn Fn(&[u8]) -> Option<&'static Function>;
+
+impl Expr {
+    pub fn compile(text: &[u8], functions: Functions<'_>) -> Expr {
+        Expr::nested(text, functions, 0)
+    }
+
+    fn nested(text: &[u8], functions: Functions<'_>, depth: usize) -> Expr {
+        if depth > Limit::SYNTAX_NESTING.most {
+            return Expr(Box::new([Part::TooDeep]));
+        }
+        let inner =
+            |range: std::ops::Range<usize>| crate::with_stack(|| Expr::nested(&text[range], functions, depth + 1));
+        let parts = reference::pieces(text, functions).map(|(_, piece)| match piece {
+            Piece::Literal(range) => Part::Literal(SmallVec::from_slice(&text[range])),
+            Piece::Variable(range) if text[range.clone()].contains(&b':') => {
+                Part::Reference(Expr(Box::new([Part::Literal(SmallVec::from_slice(&text[range]))])))
+            }
+            Piece::Variable(range) => Part::Variable(Name::new(&text[range])),
+            Piece::Computed(range) => Part::Reference(inner(range)),
+            Piece::Call { function, opener, arguments } => {
+                Part::Call(function, reference::arguments(text, arguments, opener, function.most).map(inner).collect())
+            }
+            Piece::UnterminatedVariable => Part::UnterminatedVariable,
+            Piece::UnterminatedCall { function, opener } => Part::UnterminatedCall(function, opener),
+        });
+        Expr(parts.collect::<SmallVec<[Part; 4]>>().into_boxed_slice())
+    }
+}

@@ -1,0 +1,190 @@
+//! The tables of variables: global, target-specific and pattern-specific.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use syntax::scan::Operator;
+use world::{Name, NameMap};
+
+use crate::{Location, Pattern, Value};
+
+/// In rising order of strength: an assignment loses to a stronger origin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Default,
+    Environment,
+    File,
+    EnvironmentOverride,
+    CommandLine,
+    Override,
+    Automatic,
+}
+
+impl Origin {
+    /// As `$(origin)` says it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Origin::Default => "default",
+            Origin::Environment => "environment",
+            Origin::File => "file",
+            Origin::EnvironmentOverride => "environment override",
+            Origin::CommandLine => "command line",
+            Origin::Override => "override",
+            Origin::Automatic => "automatic",
+        }
+    }
+
+    pub fn is_environment(self) -> bool {
+        matches!(self, Origin::Environment | Origin::EnvironmentOverride)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Flavor {
+    Simple,
+    Recursive,
+    /// A target-specific `+=`: recursive, and added to the inherited value when used.
+    Appending,
+}
+
+impl Flavor {
+    /// As `$(flavor)` says it.
+    pub fn name(self) -> &'static str {
+        if self == Flavor::Simple { "simple" } else { "recursive" }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Export {
+    #[default]
+    Unspecified,
+    Yes,
+    No,
+    /// Once something other than the default has set it.
+    IfSet,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Visibility {
+    #[default]
+    Inherited,
+    Private,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Variable {
+    pub value: Value,
+    pub flavor: Flavor,
+    pub origin: Origin,
+    pub export: Export,
+    pub visibility: Visibility,
+    pub at: Option<Location>,
+}
+
+impl Variable {
+    pub fn new(value: Value, flavor: Flavor, origin: Origin) -> Variable {
+        Variable { value, flavor, origin, export: Export::Unspecified, visibility: Visibility::Inherited, at: None }
+    }
+
+    pub fn is_private(&self) -> bool {
+        self.visibility == Visibility::Private
+    }
+}
+
+/// The words that may precede an assignment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Modifiers {
+    pub origin: Origin,
+    pub export: Export,
+    pub visibility: Visibility,
+}
+
+impl Modifiers {
+    pub fn plain(origin: Origin) -> Modifiers {
+        Modifiers { origin, export: Export::Unspecified, visibility: Visibility::Inherited }
+    }
+}
+
+/// The global variables, in the order of their first definition.
+#[derive(Debug, Clone, Default)]
+pub struct Globals {
+    index: NameMap<u32>,
+    entries: Vec<(Name, Option<Variable>)>,
+}
+
+impl PartialEq for Globals {
+    fn eq(&self, other: &Globals) -> bool {
+        self.entries == other.entries
+    }
+}
+
+impl Globals {
+    #[inline]
+    pub fn get(&self, name: Name) -> Option<&Variable> {
+        self.entries[self.index.get(name)? as usize].1.as_ref()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Name, &Variable)> {
+        self.entries.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
+    }
+
+    pub(crate) fn slot(&mut self, name: Name) -> &mut Option<Variable> {
+        let index = *self.index.slot(name).get_or_insert_with(|| {
+            self.entries.push((name, None));
+            self.entries.len() as u32 - 1
+        });
+        &mut self.entries[index as usize].1
+    }
+}
+
+/// The few variables of one target.
+#[derive(Debug, Clone, Default)]
+pub struct VariableSet(SmallVec<[(Name, Option<Variable>); 1]>);
+
+impl VariableSet {
+    pub fn get(&self, name: Name) -> Option<&Variable> {
+        self.0.iter().find(|entry| entry.0 == name)?.1.as_ref()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Name, &Variable)> {
+        self.0.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
+    }
+
+    pub(crate) fn slot(&mut self, name: Name) -> &mut Option<Variable> {
+        let index = self.0.iter().position(|entry| entry.0 == name).unwrap_or_else(|| {
+            self.0.push((name, None));
+            self.0.len() - 1
+        });
+        &mut self.0[index].1
+    }
+}
+
+/// Names one table of variables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Table {
+    Global,
+    Target(Name),
+    /// What pattern-specific assignments gave this target.
+    Patterns(Name),
+}
+
+/// A pattern-specific assignment. It is carried out for each matching target, when that is first used.
+#[derive(Debug, Clone)]
+pub struct PatternAssignment {
+    pub pattern: Pattern<'static>,
+    pub name: Name,
+    pub operator: Operator,
+    /// Already expanded, for `:=`.
+    pub value: Value,
+    pub modifiers: Modifiers,
+    pub at: Option<Location>,
+}
+
+/// All variables that are not global.
+#[derive(Debug, Clone, Default)]
+pub struct Specific {
+    pub targets: IndexMap<Name, VariableSet, FxBuildHasher>,
+    pub from_patterns: FxHashMap<Name, VariableSet>,
+    /// Shorter patterns first, so that more specific ones are applied later and win.
+    pub assignments: Vec<PatternAssignment>,
+}
