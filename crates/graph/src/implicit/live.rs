@@ -1,0 +1,100 @@
+//! The search over the graph as it is now, with second expansion.
+
+use std::sync::Arc;
+
+use eval::{Automatic, Marks, Result, Scope, Session, Text, words};
+use syntax::scan::reference_end;
+use world::{Db, Name, Shapes, cat, listing_if_worthwhile, path};
+
+use super::published::shapes_mentioned_in;
+use super::search::{Candidate, Ground, Wanted, WantedList};
+use super::viable::Viable;
+use crate::prerequisites::refer_to_stem;
+use crate::{Graph, NodeId};
+
+/// About how many names a search asks for in a folder of which nothing is known.
+const BLIND_LOOKUPS: u32 = 48;
+
+pub(super) struct Live<'a> {
+    pub graph: &'a mut Graph,
+    pub session: &'a mut Session,
+    pub target: NodeId,
+}
+
+/// The words of unexpanded text. A reference is part of its word, whatever it holds.
+fn written_words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let (text, mut end) = (words::trim_start(rest), 0);
+        while end < text.len() && !words::is_space(text[end]) {
+            end = if text[end] == b'$' { reference_end(text, end) } else { end + 1 };
+        }
+        rest = &text[end..];
+        (end > 0).then(|| &text[..end])
+    })
+}
+
+impl Ground for Live<'_> {
+    fn db(&self) -> &dyn Db {
+        &self.session.db
+    }
+
+    fn marks(&self, name: &[u8]) -> Marks {
+        self.graph.marks_of_text(name)
+    }
+
+    fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {
+        let (db, finder) = (&self.session.db, &mut self.graph.finder);
+        if let Some(known) = finder.viable.get(folder) {
+            return known.clone();
+        }
+        let viable = Arc::new(Viable::of(&self.graph.rules.search, folder, &mut |prefix| {
+            let listing = listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), BLIND_LOOKUPS);
+            let mut shapes = listing.map_or(Shapes::ANY, |listing| *listing.shapes());
+            shapes.merge(&shapes_mentioned_in(db, prefix));
+            finder.shapes.get(prefix).inspect(|raised| shapes.merge(raised));
+            shapes
+        }));
+        // A guess made without a listing is not kept, so that the listing is read once it pays.
+        if viable.0.len() < Viable::all(&self.graph.rules.search).0.len() {
+            finder.viable.insert(folder.into(), viable.clone());
+        }
+        viable
+    }
+
+    fn is_asked_for(&self, name: &[u8]) -> Result<bool> {
+        Ok(self.graph[self.target].edges.iter().any(|edge| self.graph[edge.node].name.bytes() == name))
+    }
+
+    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, text: &Text) -> Result<WantedList> {
+        let (mut scope, mut automatic) =
+            (self.graph.scope(self.session, self.target)?, self.graph.automatic(self.target));
+        if !automatic.target.ends_with(name) {
+            let link = Name::new(name);
+            self.session.prepare_target(link)?;
+            (scope, automatic) =
+                (Scope::new(link, &Scope::GLOBAL), Automatic { target: name.to_vec(), ..Automatic::default() });
+        }
+        automatic.stem = cat!(candidate.folder, candidate.stem);
+        let mut evaluator = self.session.evaluator(scope);
+        evaluator.bind_automatic(&automatic);
+        let (mut wanted, mut carried) = (WantedList::new(), Vec::new());
+        for word in written_words(text.bytes()) {
+            let is_explicit = !word.contains(&b'%');
+            let reference: &[u8] = if candidate.folder.is_empty() { b"$*" } else { b"$(*F)" };
+            let expanded = cat!(carried, " ", evaluator.expand_bytes(&refer_to_stem(word, reference))?);
+            for prerequisite in evaluator.prerequisites(&expanded)? {
+                let name = if is_explicit {
+                    prerequisite.name.bytes().to_vec()
+                } else {
+                    cat!(candidate.folder, prerequisite.name)
+                };
+                wanted.push(Wanted { name: name.into(), traits: prerequisite.traits, is_explicit });
+            }
+            // A `|` holds for all later words, and a `.WAIT` for the next.
+            let ends_with_wait = words::words(&expanded).last() == Some(b".WAIT");
+            carried = cat!(if expanded.contains(&b'|') { "|" } else { "" }, if ends_with_wait { " .WAIT" } else { "" });
+        }
+        Ok(wanted)
+    }
+}

@@ -1,0 +1,268 @@
+//! The implicit rule search, step by step as the manual gives it.
+
+use std::sync::Arc;
+
+use eval::{List, Marks, Pattern, PatternRule, Prerequisite, Result, SearchRules, Text, Traits};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+use world::{Db, Name, archive, cat, glob, path};
+
+use super::viable::{Viable, has_folder, matches_anything};
+use super::{Match, Needed};
+use crate::directory;
+
+/// A prerequisite of a candidate rule. It is interned only if the rule is chosen.
+#[derive(Debug)]
+pub(super) struct Wanted {
+    pub name: SmallVec<[u8; 64]>,
+    pub traits: Traits,
+    pub is_explicit: bool,
+}
+
+pub(super) type WantedList = SmallVec<[Wanted; 2]>;
+
+/// What a search stands on.
+pub(super) trait Ground {
+    fn db(&self) -> &dyn Db;
+
+    fn marks(&self, name: &[u8]) -> Marks;
+
+    fn viable(&mut self, folder: &[u8]) -> Arc<Viable>;
+
+    /// Whether the target of the whole search names this file as a prerequisite.
+    fn is_asked_for(&self, name: &[u8]) -> Result<bool>;
+
+    /// The second expansion of a rule's prerequisites, for the file `name`.
+    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, text: &Text) -> Result<WantedList>;
+}
+
+/// A rule whose target matches.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Candidate<'a> {
+    rule: u32,
+    target: u32,
+    /// Set aside for the match, and put before each prerequisite with a `%`.
+    pub folder: &'a [u8],
+    pub stem: &'a [u8],
+}
+
+/// A rule whose target matches, and the prerequisites that neither exist nor can be made.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct NearMiss {
+    pub rule: u32,
+    pub lacking: Vec<Name>,
+}
+
+/// What lets a prerequisite count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Leniency {
+    /// It exists, is a target, or is named by the target itself.
+    Strict,
+    /// Any mention will do, as it did in earlier versions of make.
+    Mentioned,
+}
+
+pub(super) struct Search<'a, G> {
+    rules: &'a SearchRules,
+    ground: &'a mut G,
+    /// The rules of the chain so far. None may appear in it twice.
+    in_use: SmallVec<[u32; 8]>,
+    impossible: FxHashSet<SmallVec<[u8; 64]>>,
+}
+
+/// The folder that patterns without a slash ignore. An archive member has none, and a final slash starts none.
+pub(super) fn folder_of(name: &[u8]) -> &[u8] {
+    if name.ends_with(b")") && name.contains(&b'(') {
+        &[]
+    } else {
+        path::split(&name[..name.len().saturating_sub(1)]).0
+    }
+}
+
+/// Whether the viable rules of the name's folder say anything about it.
+pub(super) fn is_ordinary(name: &[u8]) -> bool {
+    !matches!(name.last(), Some(b'/' | b')'))
+}
+
+#[inline]
+fn stem_of<'n>(pattern: &Pattern<'_>, name: &'n [u8], folder: &'n [u8]) -> Option<(&'n [u8], &'n [u8])> {
+    if pattern.suffix().last().is_some_and(|last| Some(last) != name.last()) || name.len() < pattern.text().len() {
+        return None;
+    }
+    let folder = if folder.is_empty() || has_folder(pattern) { &[] } else { folder };
+    Some((folder, pattern.stem(&name[folder.len()..])?))
+}
+
+/// The viable rules that match `name`, the shortest stem first.
+pub(super) fn candidates<'n>(
+    rules: &SearchRules,
+    viable: &Viable,
+    name: &'n [u8],
+    in_use: &[u32],
+) -> SmallVec<[Candidate<'n>; 4]> {
+    let folder = folder_of(name);
+    let mut found = SmallVec::<[Candidate<'n>; 4]>::new();
+    let mut has_specific = None;
+    let is_specific = |(place, rule): (usize, &PatternRule)| {
+        let matches = |target| stem_of(target, name, folder).is_some() && !matches_anything(target);
+        rule.targets.iter().any(matches)
+            && (rule.has_recipe || !rule.has_prerequisites())
+            && !in_use.contains(&(place as u32))
+    };
+    for &place in viable.0.iter().filter(|place| !in_use.contains(place)) {
+        let rule = &rules.patterns[place as usize];
+        for (target, pattern) in rule.targets.iter().enumerate() {
+            let Some((folder, stem)) = stem_of(pattern, name, folder) else { continue };
+            // A rule for any file is not tried in a chain, nor on a file of some known type.
+            let is_barred = !rule.terminal
+                && rule.targets.iter().any(matches_anything)
+                && (!in_use.is_empty() && matches_anything(pattern)
+                    || *has_specific.get_or_insert_with(|| rules.patterns.iter().enumerate().any(is_specific)));
+            if !is_barred {
+                found.push(Candidate { rule: place, target: target as u32, folder, stem });
+            }
+        }
+    }
+    found.sort_by_key(|candidate| candidate.folder.len() + candidate.stem.len());
+    found
+}
+
+impl<'a, G: Ground> Search<'a, G> {
+    pub fn new(rules: &'a SearchRules, ground: &'a mut G) -> Self {
+        Search { rules, ground, in_use: SmallVec::new(), impossible: FxHashSet::default() }
+    }
+
+    pub fn run(&mut self, name: Name) -> Result<Option<Match>> {
+        let name = name.bytes();
+        match (self.find(name, Leniency::Strict)?, archive::split_name(name)) {
+            (None, Some((file, _))) => self.find(&name[file.len()..], Leniency::Strict),
+            (found, _) => Ok(found),
+        }
+    }
+
+    pub fn near_misses(&mut self, name: Name) -> Result<Vec<NearMiss>> {
+        let mut misses = Vec::new();
+        for candidate in candidates(self.rules, &Viable::all(self.rules), name.bytes(), &[]) {
+            let mut lacking = Vec::new();
+            self.in_use.push(candidate.rule);
+            for wanted in self.wanted(name.bytes(), &candidate)? {
+                let can_chain = !self.rules.patterns[candidate.rule as usize].terminal;
+                let is_met = self.is_at_hand(&wanted.name, Leniency::Mentioned, &mut false)?
+                    || can_chain && self.find(&wanted.name, Leniency::Mentioned)?.is_some();
+                lacking.extend((!is_met).then(|| Name::new(&wanted.name)));
+            }
+            self.in_use.pop();
+            misses.push(NearMiss { rule: candidate.rule, lacking });
+        }
+        Ok(misses)
+    }
+
+    fn find(&mut self, name: &[u8], leniency: Leniency) -> Result<Option<Match>> {
+        let viable =
+            if is_ordinary(name) { self.ground.viable(folder_of(name)) } else { Arc::new(Viable::all(self.rules)) };
+        let candidates = candidates(self.rules, &viable, name, &self.in_use);
+        let mut met_mention = false;
+        for may_chain in [false, true] {
+            for candidate in &candidates {
+                if may_chain && self.rules.patterns[candidate.rule as usize].terminal {
+                    continue;
+                }
+                self.in_use.push(candidate.rule);
+                let prerequisites = self.satisfy(name, candidate, may_chain, leniency, &mut met_mention);
+                self.in_use.pop();
+                if let Some(prerequisites) = prerequisites? {
+                    let (stem, folder_len) =
+                        (Name::new(cat!(candidate.folder, candidate.stem)), candidate.folder.len() as u32);
+                    return Ok(Some(Match {
+                        rule: candidate.rule,
+                        target: candidate.target,
+                        stem,
+                        folder_len,
+                        prerequisites,
+                    }));
+                }
+            }
+        }
+        if met_mention { self.find(name, Leniency::Mentioned) } else { Ok(None) }
+    }
+
+    fn wanted(&mut self, name: &[u8], candidate: &Candidate<'_>) -> Result<WantedList> {
+        let list = match &self.rules.patterns[candidate.rule as usize].prerequisites {
+            List::Known(list) => list,
+            List::Deferred(text, _) => return self.ground.expand(name, candidate, text),
+        };
+        let mut wanted = WantedList::new();
+        for Prerequisite { name, traits } in list.iter().copied() {
+            let pattern = Pattern::verbatim(name.bytes());
+            let mut name = SmallVec::new();
+            let parts = [candidate.folder, pattern.prefix(), candidate.stem, pattern.suffix()];
+            let is_explicit = !pattern.has_percent();
+            (if is_explicit { &parts[1..2] } else { &parts }).iter().for_each(|part| name.extend_from_slice(part));
+            let matches = if glob::has_wildcards(&name) { glob::glob(self.ground.db(), &name) } else { Vec::new() };
+            if matches.is_empty() {
+                name.drain(..name.len() - eval::strip_dot_slash(&name).len().min(name.len()));
+                wanted.push(Wanted { name, traits, is_explicit });
+            }
+            wanted.extend(matches.into_iter().map(|name| Wanted { name: name.into(), traits, is_explicit }));
+        }
+        Ok(wanted)
+    }
+
+    /// Whether a file exists or ought to exist.
+    fn is_at_hand(&self, name: &[u8], leniency: Leniency, met_mention: &mut bool) -> Result<bool> {
+        let db = self.ground.db();
+        let is_there = match archive::split_name(name) {
+            Some((file, member)) => archive::members(db, db.path(Name::new(file))).iter().any(|it| it.is_named(member)),
+            None => world::exists(db, name),
+        };
+        if is_there {
+            return Ok(true);
+        }
+        let marks = self.ground.marks(name);
+        if !marks.is_empty() {
+            if marks.contains(Marks::TARGET)
+                || leniency == Leniency::Mentioned
+                || self.in_use.len() == 1 && self.ground.is_asked_for(name)?
+            {
+                return Ok(true);
+            }
+            *met_mention = true;
+        }
+        Ok(directory::search(db, self.rules, name, &|name| self.ground.marks(name)).is_some())
+    }
+
+    /// The rule's prerequisites, if each is at hand or can be made.
+    fn satisfy(
+        &mut self,
+        name: &[u8],
+        candidate: &Candidate<'_>,
+        may_chain: bool,
+        leniency: Leniency,
+        met_mention: &mut bool,
+    ) -> Result<Option<SmallVec<[Needed; 1]>>> {
+        let wanted = self.wanted(name, candidate)?;
+        let mut chains = SmallVec::<[Option<Box<Match>>; 2]>::new();
+        for Wanted { name, .. } in &wanted {
+            if !self.impossible.is_empty() && self.impossible.contains(name) {
+                return Ok(None);
+            } else if self.is_at_hand(name, leniency, met_mention)? {
+                chains.push(None);
+            } else if !may_chain {
+                return Ok(None);
+            } else if let Some(chain) = eval::with_stack(|| self.find(name, leniency))? {
+                chains.push(Some(Box::new(chain)));
+            } else {
+                if self.ground.marks(name).is_empty() {
+                    self.impossible.insert(name.clone());
+                }
+                return Ok(None);
+            }
+        }
+        let needed = wanted.iter().zip(chains).map(|(wanted, made_by)| Needed {
+            prerequisite: Prerequisite { name: Name::new(&wanted.name), traits: wanted.traits },
+            is_explicit: wanted.is_explicit,
+            made_by,
+        });
+        Ok(Some(needed.collect()))
+    }
+}

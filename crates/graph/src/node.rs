@@ -1,0 +1,275 @@
+//! The files that a run has come across.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use eval::{Location, Marks, Recipe, Rules, Scope, Session, Traits};
+use options::Shuffle;
+use smallvec::SmallVec;
+use world::{Mtime, Name, NameMap};
+
+use crate::Verdict;
+use crate::implicit::Finder;
+use crate::times::Clock;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(crate) u32);
+
+/// In rising order of severity.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    #[default]
+    Success,
+    /// Under `-q`, something would have to run.
+    OutOfDate,
+    Failed,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Fresh,
+    /// Its prerequisites are being visited.
+    Scanning,
+    /// Some of its prerequisites are still being made.
+    Waiting,
+    Running,
+    Done(Status),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Edge {
+    pub node: NodeId,
+    pub traits: Traits,
+    /// Whether the prerequisite was unfinished when this edge first reached it.
+    pub(crate) awaited: bool,
+}
+
+/// Where a target's recipe came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RecipeSource {
+    Explicit,
+    /// The place of a rule in `SearchRules::patterns`.
+    Pattern(u32),
+    LastResort,
+}
+
+#[derive(Debug)]
+pub struct Node {
+    pub state: State,
+    pub marks: Marks,
+    /// The name that rules know it by.
+    pub name: Name,
+    /// Where directory search found it, or else its name.
+    pub path: Name,
+    /// The time when it was first looked at.
+    pub first_time: Option<Mtime>,
+    pub edges: Vec<Edge>,
+    pub recipe: Option<Arc<Recipe>>,
+    pub recipe_source: RecipeSource,
+    pub stem: Option<Name>,
+    /// The other targets that its recipe makes.
+    pub peers: Box<[NodeId]>,
+    /// The target that it is made for.
+    pub parent: Option<NodeId>,
+    pub verdict: Option<Verdict>,
+    /// Which of its double-colon rules is in hand.
+    pub entry: u32,
+    pub(crate) time: Option<Mtime>,
+    /// Directory search found it under the name of another node, which stands for both.
+    pub(crate) merged_into: Option<NodeId>,
+    /// The nodes that were merged into this one.
+    pub(crate) aliases: SmallVec<[Name; 2]>,
+    /// The prerequisites that an implicit rule added, and those of an intermediate file.
+    pub(crate) is_loaded: bool,
+    pub(crate) is_searched: bool,
+    pub(crate) ignores_search_path: bool,
+    pub(crate) on_stack: bool,
+    /// It failed while nobody cared, so the error is still to be reported.
+    pub(crate) failed_quietly: bool,
+    /// The order in which to visit the edges, under `--shuffle`.
+    pub(crate) order: Option<Box<[u32]>>,
+    /// What its prerequisites inherit, and the [`Graph::scope_generation`] for which that holds.
+    pub(crate) scope: Option<(Scope, usize)>,
+}
+
+impl Node {
+    pub fn is_phony(&self) -> bool {
+        self.marks.contains(Marks::PHONY)
+    }
+
+    /// Whether it is made only when something that depends on it must be.
+    pub fn is_intermediate(&self) -> bool {
+        self.marks & (Marks::INTERMEDIATE | Marks::PHONY) == Marks::INTERMEDIATE
+    }
+
+    /// The name that automatic variables and messages use: the path found, unless the file has to be remade.
+    pub fn shown_name(&self) -> Name {
+        if matches!(self.state, State::Done(_)) { self.path } else { self.name }
+    }
+
+    /// Its own prerequisites, without those of its peers and any that closed a cycle.
+    pub fn prerequisites(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().filter(|edge| !edge.traits.intersects(Traits::OF_PEER | Traits::DROPPED))
+    }
+}
+
+pub struct Graph {
+    pub rules: Arc<Rules>,
+    nodes: Vec<Node>,
+    pub(crate) index: NameMap<NodeId>,
+    pub(crate) finder: Finder,
+    pub(crate) clock: Clock,
+    pub(crate) shuffle: Shuffle,
+    pub(crate) random: fastrand::Rng,
+}
+
+impl Graph {
+    /// An empty graph over a session that has read its makefiles.
+    pub fn new(session: &Session) -> Graph {
+        let rules = session.rules().clone();
+        let in_order = rules.settings.everywhere.contains(Marks::NOT_PARALLEL);
+        let shuffle = if in_order { Shuffle::None } else { session.options.shuffle };
+        Graph {
+            nodes: Vec::with_capacity(rules.mentioned().len() * 3 / 2),
+            rules,
+            index: NameMap::default(),
+            finder: Finder::new(session),
+            clock: Clock::default(),
+            shuffle,
+            random: fastrand::Rng::with_seed(if let Shuffle::Random(seed) = shuffle { seed.into() } else { 0 }),
+        }
+    }
+
+    pub fn find(&self, name: Name) -> Option<NodeId> {
+        self.index.get(name).map(|id| self.resolve(id))
+    }
+
+    /// The node of `name`, which is added if there is none.
+    #[inline]
+    pub fn node(&mut self, name: Name) -> NodeId {
+        self.index.get(name).unwrap_or_else(|| self.add(name))
+    }
+
+    fn add(&mut self, name: Name) -> NodeId {
+        let (id, mut marks) = (NodeId(self.nodes.len() as u32), self.rules.marks(name));
+        let everywhere = self.rules.settings.everywhere;
+        if marks.is_empty() {
+            self.finder.raise(name);
+        } else if everywhere.contains(Marks::INTERMEDIATE) && !marks.contains(Marks::NOT_INTERMEDIATE) {
+            marks |= Marks::INTERMEDIATE;
+        }
+        if !marks.contains(Marks::INTERMEDIATE) {
+            marks |= everywhere & Marks::NOT_INTERMEDIATE;
+        }
+        marks |= Marks::MENTIONED | everywhere & (Marks::SILENT | Marks::IGNORE_ERRORS | Marks::SECONDARY);
+        let time = marks.contains(Marks::PHONY).then_some(Mtime::MISSING);
+        *self.index.slot(name) = Some(id);
+        self.nodes.push(Node {
+            state: State::Fresh,
+            marks,
+            name,
+            path: name,
+            first_time: time,
+            edges: Vec::new(),
+            recipe: None,
+            recipe_source: RecipeSource::Explicit,
+            stem: None,
+            peers: Box::default(),
+            parent: None,
+            verdict: None,
+            entry: 0,
+            time,
+            merged_into: None,
+            aliases: SmallVec::new(),
+            is_loaded: false,
+            is_searched: false,
+            ignores_search_path: false,
+            on_stack: false,
+            failed_quietly: false,
+            order: None,
+            scope: None,
+        });
+        id
+    }
+
+    /// The node that stands for `id`, after any merging by directory search.
+    #[inline]
+    pub fn resolve(&self, mut id: NodeId) -> NodeId {
+        while let Some(other) = self[id].merged_into {
+            id = other;
+        }
+        id
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// What is known of a name, including what this run has learned.
+    pub fn marks(&self, name: Name) -> Marks {
+        self.find(name).map_or_else(|| self.rules.marks(name), |id| self[id].marks)
+    }
+
+    /// The line that made `prerequisite` one of `target`: an explicit rule, or else the pattern rule.
+    pub fn declaration(&self, target: NodeId, prerequisite: NodeId) -> Option<Location> {
+        let is_it = |it: &eval::Prerequisite| self.find(it.name) == Some(self.resolve(prerequisite));
+        let groups = || self.explicit_rules(target).flat_map(|rule| &rule.groups);
+        let of_pattern = match self[target].recipe_source {
+            RecipeSource::Pattern(rule) => self.rules.pattern_bodies[rule as usize].1,
+            _ => None,
+        };
+        let deferred = || groups().find(|group| matches!(group.list, eval::List::Deferred(..)))?.at;
+        groups()
+            .find(|group| group.known().iter().any(is_it))
+            .and_then(|group| group.at)
+            .or(of_pattern)
+            .or_else(deferred)
+    }
+
+    /// The rule in hand of the node's name, and those of the names merged into it.
+    pub fn explicit_rules(&self, id: NodeId) -> impl Iterator<Item = &eval::Rule> {
+        let node = &self[id];
+        let names = std::iter::once(&node.name).chain(&node.aliases);
+        names.filter_map(|name| self.rules.target(*name)?.rules.get(node.entry as usize))
+    }
+
+    pub fn is_double_colon(&self, id: NodeId) -> bool {
+        self.rules.target(self[id].name).is_some_and(|target| target.double_colon)
+    }
+
+    /// The intermediate files that this run made and should delete, last first.
+    pub fn disposable(&self) -> impl Iterator<Item = NodeId> {
+        let kept = Marks::PRECIOUS | Marks::SECONDARY | Marks::NOT_INTERMEDIATE | Marks::GOAL;
+        self.ids().rev().filter(move |id| {
+            let node = &self[*id];
+            node.marks.contains(Marks::INTERMEDIATE)
+                && !node.marks.intersects(kept)
+                && matches!(node.state, State::Done(_) | State::Running)
+        })
+    }
+
+    /// Puts `items` in the order that `--shuffle` asks for.
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        match self.shuffle {
+            Shuffle::None | Shuffle::Identity => {}
+            Shuffle::Reverse => items.reverse(),
+            Shuffle::Random(_) => self.random.shuffle(items),
+        }
+    }
+}
+
+impl Index<NodeId> for Graph {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0 as usize]
+    }
+}
+
+impl IndexMut<NodeId> for Graph {
+    #[inline]
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.0 as usize]
+    }
+}

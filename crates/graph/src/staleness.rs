@@ -1,0 +1,102 @@
+//! The one rule for whether a target must be remade, and why.
+
+use eval::{Marks, Result, Session, Traits};
+use world::{Mtime, cat};
+
+use crate::{Graph, NodeId};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reason {
+    Phony,
+    Missing,
+    /// Another target of the same recipe is missing.
+    PeerMissing(NodeId),
+    /// This prerequisite is newer, was just remade, or is an intermediate file whose own prerequisites are.
+    Newer(NodeId),
+    /// This prerequisite is phony, or no file even after it was brought up to date.
+    Unmade(NodeId),
+    /// A double-colon rule without prerequisites always runs.
+    Unconditional,
+    /// `-B`
+    Forced,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    UpToDate,
+    Remake(Reason),
+}
+
+/// What a target's prerequisites are compared with.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Baseline {
+    pub time: Mtime,
+    /// Set if the target must be remade whatever its prerequisites are.
+    pub absent: Option<Reason>,
+}
+
+impl Baseline {
+    /// Why a prerequisite with this time makes the target stale, if it does.
+    #[inline]
+    pub fn compare(&self, prerequisite: NodeId, time: Mtime) -> Option<Reason> {
+        if !time.exists() {
+            return Some(Reason::Unmade(prerequisite));
+        }
+        (time > self.time).then_some(Reason::Newer(prerequisite))
+    }
+}
+
+impl Graph {
+    /// The target's time, or that of its oldest peer.
+    pub(crate) fn baseline(&mut self, session: &mut Session, id: NodeId) -> Result<Baseline> {
+        let mut time = self.time(session, id)?;
+        let node = &self[id];
+        if !time.exists() {
+            return Ok(Baseline { time, absent: Some(if node.is_phony() { Reason::Phony } else { Reason::Missing }) });
+        }
+        if node.marks.contains(Marks::LOW_RESOLUTION) && time.is_real() {
+            if time.nanoseconds() != 0 {
+                let text =
+                    cat!("*** Warning: .LOW_RESOLUTION_TIME file '", node.name, "' has a high resolution time stamp");
+                session.warn(None, text);
+            }
+            time = time.end_of_second();
+        }
+        // The peers of a pattern rule are known only after the comparison has begun, so they do not count.
+        let is_grouped = node.recipe_source == crate::RecipeSource::Explicit;
+        for peer in if is_grouped { node.peers.clone() } else { Box::default() } {
+            let of_peer = self.time(session, peer)?;
+            if !of_peer.exists() {
+                return Ok(Baseline { time, absent: Some(Reason::PeerMissing(peer)) });
+            }
+            time = time.min(of_peer);
+        }
+        Ok(Baseline { time, absent: None })
+    }
+
+    /// The verdict, once all prerequisites are up to date. `stale` is the first reason that they gave.
+    /// Also marks the prerequisites that go into `$?`.
+    pub(crate) fn decide(&mut self, id: NodeId, baseline: Baseline, stale: Option<Reason>, forced: bool) -> Verdict {
+        let node = &self[id];
+        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
+        let any_changed =
+            || node.prerequisites().any(|edge| is_normal(edge.traits) && edge.traits.contains(Traits::CHANGED));
+        let reason = match baseline.absent {
+            Some(reason) => Some(reason),
+            None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
+            // With no recipe there is nothing to do, unless a prerequisite has really changed.
+            None if node.recipe.is_none() => {
+                stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || any_changed())
+            }
+            None => stale.or(forced.then_some(Reason::Forced)),
+        };
+        let Some(reason) = reason else { return Verdict::UpToDate };
+        for place in 0..node.edges.len() {
+            let time = self.known_time(self[id].edges[place].node);
+            if forced || baseline.absent.is_some() || time.is_some_and(|time| time > baseline.time) {
+                self[id].edges[place].traits |= Traits::CHANGED;
+            }
+        }
+        Verdict::Remake(reason)
+    }
+}

@@ -1,0 +1,193 @@
+//! The time of a node's file, wherever it is found.
+
+use eval::{Marks, Result, Session};
+use world::{Db, Mtime, Name, archive, cat, link_mtime, mtime};
+
+use crate::{Graph, NodeId, State, Status};
+
+#[derive(Debug, Default)]
+pub(crate) struct Clock {
+    now: Option<Mtime>,
+    is_skewed: bool,
+    /// The session's count of commands when `looks` began.
+    commands: u64,
+    looks: usize,
+    /// How many of the mentioned names have been fetched ahead.
+    fetched: usize,
+}
+
+/// The difference as GNU make words it: two significant digits, or whole seconds from 100 on.
+fn seconds_between(earlier: Mtime, later: Mtime) -> String {
+    let seconds =
+        (later.seconds() - earlier.seconds()) as f64 + (later.nanoseconds() - earlier.nanoseconds()) as f64 / 1e9;
+    if seconds >= 100.0 {
+        return format!("{}", seconds as u64);
+    }
+    let decimals = (1 - seconds.log10().floor() as i32).clamp(0, 12) as usize;
+    let text = format!("{seconds:.decimals$}");
+    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
+}
+
+fn time_on_disk(session: &Session, name: Name) -> Mtime {
+    let (db, path) = (&session.db, session.db.path(name));
+    let time = mtime(db, path).unwrap_or_else(|error| {
+        session.warn(None, cat!("stat: ", name, ": ", error.describe()));
+        Mtime::MISSING
+    });
+    if session.options.check_symlink_times { time.max(link_mtime(db, path)) } else { time }
+}
+
+impl Graph {
+    /// Whether some file's time lay in the future.
+    pub fn is_clock_skewed(&self) -> bool {
+        self.clock.is_skewed
+    }
+
+    /// `-o`: the file is older than any other, and is never remade.
+    pub fn assume_old(&mut self, name: Name) {
+        let id = self.node(name);
+        let node = &mut self[id];
+        (node.time, node.first_time, node.state) = (Some(Mtime::OLD), Some(Mtime::OLD), State::Done(Status::Success));
+    }
+
+    /// `-W`: the file is newer than any other.
+    pub fn assume_new(&mut self, name: Name) {
+        let id = self.node(name);
+        (self[id].time, self[id].first_time) = (Some(Mtime::NEW), Some(Mtime::NEW));
+    }
+
+    /// The time as last seen, if it has been looked at since the file was last remade.
+    pub fn known_time(&self, id: NodeId) -> Option<Mtime> {
+        self[self.resolve(id)].time
+    }
+
+    /// The file's time. The first call may merge the node into another: see [`Graph::resolve`].
+    #[inline]
+    pub fn time(&mut self, session: &mut Session, id: NodeId) -> Result<Mtime> {
+        self.known_time(id).map_or_else(|| self.look(session, self.resolve(id)), Ok)
+    }
+
+    fn look(&mut self, session: &mut Session, mut id: NodeId) -> Result<Mtime> {
+        self.fetch_ahead(session);
+        let name = self[id].path;
+        let mut time = match archive::split_name(name.bytes()) {
+            Some((file, member)) => self.member_time(session, id, file, member)?,
+            None => time_on_disk(session, name),
+        };
+        if !time.exists() && !self[id].ignores_search_path && self.search_for(session, id)? {
+            id = self.resolve(id);
+            time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
+        }
+        let node = &mut self[id];
+        if time.exists() && node.state == State::Fresh && !node.is_searched {
+            // A file that was there all along is not make's to skip or delete.
+            node.marks.remove(Marks::INTERMEDIATE);
+        }
+        node.time = Some(time);
+        node.first_time.get_or_insert(time);
+        if !matches!(node.state, State::Done(_)) {
+            self.check_future(session, id, time);
+        }
+        Ok(time)
+    }
+
+    /// Once many files have been looked at with no command between, more will be: stat them in parallel.
+    fn fetch_ahead(&mut self, session: &Session) {
+        let clock = &mut self.clock;
+        if std::mem::replace(&mut clock.commands, session.commands) != session.commands {
+            clock.looks = 0;
+        }
+        clock.looks += 1;
+        if clock.looks < 128 || !clock.looks.is_power_of_two() {
+            return;
+        }
+        let rest = &self.rules.mentioned()[clock.fetched..];
+        let window = &rest[..rest.len().min(clock.looks * 64)];
+        clock.fetched += window.len();
+        let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
+        let names: Vec<Name> = window.iter().copied().filter(is_unknown).collect();
+        session.db.work_ahead(&names, |db, name| _ = mtime(db, db.path(*name)));
+    }
+
+    fn member_time(&mut self, session: &mut Session, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {
+        let mut path = Name::new(file);
+        if !time_on_disk(session, path).exists() {
+            let found = self.search_folders(&session.db, file).filter(|_| !self[id].ignores_search_path);
+            let Some(found) = found else { return Ok(Mtime::MISSING) };
+            path = Name::new(&found.path);
+            self[id].path = Name::new(cat!(path, "(", member, ")"));
+        }
+        let members = archive::members(&session.db, session.db.path(path));
+        Ok(members.iter().find(|it| it.is_named(member)).map_or(Mtime::MISSING, archive::Member::mtime))
+    }
+
+    /// Looks for a missing file in other folders, and says whether it is in one.
+    fn search_for(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
+        let name = self[id].name.bytes();
+        let found = match (self.search_folders(&session.db, name), name.strip_prefix(b"-l")) {
+            (None, Some(library)) => self.search_library(session, library)?,
+            (found, _) => found,
+        };
+        let Some(found) = found else { return Ok(false) };
+        let path = Name::new(&found.path);
+        let key = Name::new(eval::strip_dot_slash(&found.path));
+        if self.marks(key).is_empty() {
+            *self.index.slot(key) = Some(id);
+            self[id].path = path;
+            if self.rules.search.in_place.iter().any(|folder| folder.bytes() == found.folder(name)) {
+                let old = std::mem::replace(&mut self[id].name, path);
+                self[id].aliases.push(old);
+            }
+        } else if let other = self.node(key)
+            && let other = self.resolve(other)
+            && other != id
+        {
+            self.merge(session, id, other);
+        }
+        Ok(true)
+    }
+
+    /// Makes one node of a file that the makefile names in two ways.
+    fn merge(&mut self, session: &mut Session, from: NodeId, into: NodeId) {
+        let recipe = |id| self.explicit_rules(id).find_map(|rule| rule.recipe.clone());
+        let (name, other) = (self[from].name, self[into].name);
+        if let (Some(own), Some(kept)) = (recipe(from), recipe(into))
+            && own != kept
+            && let Some(at) = session.sources.position(own.at)
+        {
+            session.warn(
+                own.at,
+                cat!("Recipe was specified for file '", name, "' at ", at.file, format!(":{},", at.line)),
+            );
+            session.warn(own.at, cat!("but '", name, "' is now considered the same file as '", other, "'."));
+            session
+                .warn(own.at, cat!("Recipe for '", other, "' will be ignored in favor of the one for '", name, "'."));
+        }
+        self[from].merged_into = Some(into);
+        let marks = self[from].marks - Marks::INTERMEDIATE;
+        self[into].marks |= marks;
+        self[into].aliases.push(name);
+        if self[from].is_loaded && !self[into].is_loaded {
+            // An intermediate file brings the rule that was found for it.
+            let (edges, recipe) = (std::mem::take(&mut self[from].edges), self[from].recipe.take());
+            let (stem, source) = (self[from].stem, self[from].recipe_source);
+            let node = &mut self[into];
+            (node.edges, node.recipe, node.stem, node.recipe_source) = (edges, recipe, stem, source);
+        }
+    }
+
+    fn check_future(&mut self, session: &Session, id: NodeId, time: Mtime) {
+        if self.clock.is_skewed || !time.is_real() || self.clock.now.is_some_and(|now| time <= now) {
+            return;
+        }
+        let now = *self.clock.now.insert(Mtime::now());
+        if time > now {
+            self.clock.is_skewed = true;
+            let ahead = seconds_between(now, time);
+            session.warn(
+                None,
+                cat!("Warning: File '", self[id].name, "' has modification time ", ahead, " s in the future"),
+            );
+        }
+    }
+}

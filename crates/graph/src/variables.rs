@@ -1,0 +1,78 @@
+//! The variables that a node's recipe sees: inherited, target-specific and automatic.
+
+use eval::{Automatic, Evaluator, Prerequisite, Result, Scope, Session, Traits};
+use world::archive;
+
+use crate::{Graph, NodeId, RecipeSource};
+
+impl Graph {
+    /// Changes when `$(eval)` gives another target variables, which voids the scopes that skipped it.
+    pub(crate) fn scope_generation(session: &Session) -> usize {
+        session.specific.targets.len() + session.specific.assignments.len()
+    }
+
+    /// What the prerequisites of `id` inherit. Targets without variables are left out, so chains stay short.
+    fn bequest(&mut self, session: &mut Session, id: Option<NodeId>) -> Result<Scope> {
+        let generation = Graph::scope_generation(session);
+        let (mut unknown, mut scope) = (Vec::new(), Scope::GLOBAL);
+        if generation == 0 {
+            return Ok(scope);
+        }
+        // Parents can form a loop once a cycle has been dropped, hence the bound.
+        for ancestor in std::iter::successors(id, |id| self[*id].parent).take(self.ids().len()) {
+            if let Some((known, _)) = self[ancestor].scope.as_ref().filter(|(_, made)| *made == generation) {
+                scope = known.clone();
+                break;
+            }
+            unknown.push(ancestor);
+        }
+        for ancestor in unknown.into_iter().rev() {
+            scope = self.extend_scope(session, ancestor, scope, false)?;
+            self[ancestor].scope = Some((scope.clone(), generation));
+        }
+        Ok(scope)
+    }
+
+    fn extend_scope(&self, session: &mut Session, id: NodeId, mut scope: Scope, always: bool) -> Result<Scope> {
+        for alias in &self[id].aliases {
+            if session.specific.targets.contains_key(alias) {
+                scope = Scope::new(*alias, &scope);
+            }
+        }
+        let has_variables = session.prepare_target(self[id].name)?;
+        Ok(if has_variables || always { Scope::new(self[id].name, &scope) } else { scope })
+    }
+
+    pub fn scope(&mut self, session: &mut Session, id: NodeId) -> Result<Scope> {
+        let inherited = self.bequest(session, self[id].parent)?;
+        self.extend_scope(session, id, inherited, true)
+    }
+
+    /// Without a pattern, `$*` is the name less a known suffix.
+    fn stem_by_suffix(&self, name: &'static [u8]) -> &'static [u8] {
+        let name = archive::split_name(name).map_or(name, |(_, member)| member);
+        let mut stems = self.rules.settings.suffixes.iter().filter_map(|suffix| name.strip_suffix(suffix.bytes()));
+        stems.find(|stem| !stem.is_empty()).unwrap_or_default()
+    }
+
+    pub fn automatic(&self, id: NodeId) -> Automatic {
+        let node = &self[id];
+        let edges = node.prerequisites().filter(|edge| !edge.traits.contains(Traits::EXTRA));
+        let named =
+            |edge: &crate::Edge| Prerequisite { name: self[self.resolve(edge.node)].shown_name(), traits: edge.traits };
+        Automatic {
+            target: node.name.bytes().to_vec(),
+            stem: node.stem.map_or_else(|| self.stem_by_suffix(node.name.bytes()), |stem| stem.bytes()).to_vec(),
+            prerequisites: edges.map(named).collect(),
+            is_last_resort: node.recipe_source == RecipeSource::LastResort,
+        }
+    }
+
+    /// An evaluator that sees what the node's recipe sees.
+    pub fn evaluator<'s>(&mut self, session: &'s mut Session, id: NodeId) -> Result<Evaluator<'s>> {
+        let scope = self.scope(session, id)?;
+        let mut evaluator = session.evaluator(scope);
+        evaluator.bind_automatic(&self.automatic(id));
+        Ok(evaluator)
+    }
+}

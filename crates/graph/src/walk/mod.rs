@@ -1,0 +1,317 @@
+//! Brings goals up to date, one decision at a time.
+//!
+//! The walk is depth-first on a stack of its own. Where a prerequisite is still being made, the target is set
+//! aside, and goes on from the same place once all that it waits for is done.
+
+mod scan;
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use eval::{Marks, Result, Session};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use world::{Mtime, cat};
+
+use crate::staleness::Baseline;
+use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
+use scan::{Frame, Probe};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Goal {
+    pub node: NodeId,
+    /// Whether a failure goes unreported, as for a makefile under `-include`.
+    pub is_optional: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Policy {
+    /// `-k`
+    pub keep_going: bool,
+    /// `-B`
+    pub always_make: bool,
+}
+
+/// What the caller must do next. `goal` is a place in the list of goals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// Run the node's recipe, and call [`Walk::finish`] now or later.
+    Remake {
+        node: NodeId,
+        goal: usize,
+    },
+    /// A file is needed and nothing can make it. The walk counts it as failed.
+    NoRule {
+        node: NodeId,
+        goal: usize,
+    },
+    /// This goal is not remade, because one of its prerequisites failed.
+    Abandoned {
+        goal: usize,
+    },
+    Reached {
+        goal: usize,
+        status: Status,
+    },
+    /// Nothing can go on until a recipe finishes.
+    Wait,
+    Done,
+}
+
+/// What remaking did to a file's time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    /// Look at the disk again.
+    Real,
+    /// The recipe was only shown, so take the file for new.
+    Pretended,
+    /// The file was touched and no recipe ran, so its peers are still to do.
+    Touched,
+    None,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Prerequisites,
+    /// The target must be remade, so its intermediate files are needed after all.
+    Intermediates,
+}
+
+/// How far the update of one target has come.
+#[derive(Debug, Clone)]
+struct Progress {
+    baseline: Baseline,
+    phase: Phase,
+    /// The edges before this one are settled.
+    settled: u32,
+    stale: Option<Reason>,
+    status: Status,
+    goal: usize,
+}
+
+/// A target that is waiting or running.
+#[derive(Debug, Default)]
+struct Suspended {
+    progress: Option<Progress>,
+    /// How many of the targets that it waits for are unfinished.
+    pending: u32,
+    waiters: SmallVec<[NodeId; 2]>,
+    /// Targets go on in the order in which they were set aside.
+    turn: u64,
+    /// What its earlier double-colon rules came to.
+    earlier: Option<(Status, Effect)>,
+    goal: usize,
+    /// The peers that its running recipe has taken over.
+    claimed: Vec<NodeId>,
+}
+
+pub struct Walk {
+    policy: Policy,
+    goals: Vec<Goal>,
+    /// The goals that have not been started, and those that have but are not reported yet.
+    unstarted: VecDeque<usize>,
+    unreported: Vec<usize>,
+    stack: Vec<Frame>,
+    suspended: FxHashMap<NodeId, Suspended>,
+    probes: FxHashMap<NodeId, Probe>,
+    ready: BinaryHeap<Reverse<(u64, NodeId)>>,
+    steps: VecDeque<Step>,
+    running: usize,
+    turns: u64,
+    /// Whether a goal has been started, or a target has finished, since the goals were last looked at.
+    may_have_reached: bool,
+}
+
+impl Walk {
+    pub fn new(graph: &mut Graph, goals: Vec<Goal>, policy: Policy) -> Walk {
+        let mut order: Vec<usize> = (0..goals.len()).collect();
+        graph.shuffle(&mut order);
+        Walk {
+            policy,
+            goals,
+            unstarted: order.into(),
+            unreported: Vec::new(),
+            stack: Vec::new(),
+            suspended: FxHashMap::default(),
+            probes: FxHashMap::default(),
+            ready: BinaryHeap::new(),
+            steps: VecDeque::new(),
+            running: 0,
+            turns: 0,
+            may_have_reached: false,
+        }
+    }
+
+    pub fn next(&mut self, graph: &mut Graph, session: &mut Session) -> Result<Step> {
+        loop {
+            if let Some(step) = self.steps.pop_front() {
+                return Ok(step);
+            } else if !self.stack.is_empty() {
+                self.advance(graph, session)?;
+            } else if std::mem::take(&mut self.may_have_reached) {
+                self.report_goals(graph);
+            } else if let Some(goal) = self.unstarted.pop_front() {
+                self.start_goal(graph, session, goal)?;
+            } else if let Some(Reverse((_, node))) = self.ready.pop() {
+                if graph[node].state == State::Waiting {
+                    self.push_update(graph, session, node, self.suspended[&node].goal)?;
+                }
+            } else if self.running > 0 {
+                return Ok(Step::Wait);
+            } else if self.unreported.is_empty() {
+                return Ok(Step::Done);
+            } else {
+                self.untangle(graph);
+            }
+        }
+    }
+
+    fn start_goal(&mut self, graph: &mut Graph, session: &mut Session, goal: usize) -> Result<()> {
+        graph.time(session, self.goals[goal].node)?;
+        let node = graph.resolve(self.goals[goal].node);
+        self.goals[goal].node = node;
+        self.unreported.push(goal);
+        self.may_have_reached = true;
+        match graph[node].state {
+            State::Fresh => self.push_update(graph, session, node, goal)?,
+            _ => self.report_quiet_failure(graph, node, goal),
+        }
+        Ok(())
+    }
+
+    fn report_goals(&mut self, graph: &Graph) {
+        self.unreported.retain(|&goal| {
+            let State::Done(status) = graph[self.goals[goal].node].state else { return true };
+            self.steps.push_back(Step::Reached { goal, status });
+            false
+        });
+    }
+
+    /// Targets wait for each other in a cycle that no one stack showed. Walking them afresh finds it.
+    fn untangle(&mut self, graph: &mut Graph) {
+        for (node, suspended) in &mut self.suspended {
+            suspended.pending = 0;
+            suspended.waiters.clear();
+            if graph[*node].state == State::Waiting {
+                graph[*node].state = State::Fresh;
+            }
+        }
+        self.unstarted = std::mem::take(&mut self.unreported).into();
+    }
+
+    /// A failure that nobody cared about is reported once somebody does, by naming the file at its root.
+    fn report_quiet_failure(&mut self, graph: &mut Graph, mut node: NodeId, goal: usize) {
+        if !graph[node].failed_quietly || self.goals[goal].is_optional {
+            return;
+        }
+        while let Some(below) = graph[node].prerequisites().map(|edge| edge.node).find(|it| graph[*it].failed_quietly) {
+            node = below;
+        }
+        graph[node].failed_quietly = false;
+        self.steps.push_back(Step::NoRule { node, goal });
+    }
+
+    fn start_recipe(&mut self, graph: &mut Graph, node: NodeId, goal: usize) {
+        graph[node].state = State::Running;
+        self.running += 1;
+        let is_free =
+            |peer: &NodeId| matches!(graph[*peer].state, State::Fresh | State::Waiting) && !graph[*peer].on_stack;
+        let claimed: Vec<NodeId> = graph[node].peers.iter().copied().filter(is_free).collect();
+        claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
+        let suspended = self.suspended.entry(node).or_default();
+        (suspended.goal, suspended.claimed) = (goal, claimed);
+        self.steps.push_back(Step::Remake { node, goal });
+    }
+
+    /// Reports the end of the recipe that a [`Step::Remake`] asked for.
+    pub fn finish(
+        &mut self,
+        graph: &mut Graph,
+        session: &mut Session,
+        node: NodeId,
+        status: Status,
+        effect: Effect,
+    ) -> Result<()> {
+        self.running -= 1;
+        let suspended = self.suspended.entry(node).or_default();
+        let (goal, claimed) = (suspended.goal, std::mem::take(&mut suspended.claimed));
+        self.conclude(graph, node, goal, status, effect);
+        for peer in claimed {
+            if effect == Effect::Touched {
+                graph[peer].state = State::Fresh;
+                continue;
+            }
+            graph[peer].ignores_search_path = true;
+            graph[peer].path = graph[peer].name;
+            self.complete(graph, peer, goal, status, Effect::Real);
+        }
+        let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
+        if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
+            Walk::check_peers(graph, session, node)?;
+        }
+        Ok(())
+    }
+
+    fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
+        let time = graph.time(session, node)?;
+        for peer in graph[node].peers.clone() {
+            if time.is_real() && Some(time) > graph[node].first_time && !graph.time(session, peer)?.exists() {
+                let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
+                session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the rule in hand, and goes on to the node's next double-colon rule if it has one.
+    fn conclude(&mut self, graph: &mut Graph, id: NodeId, goal: usize, mut status: Status, mut effect: Effect) {
+        let entries = if graph[id].marks.contains(Marks::TARGET) {
+            graph.rules.target(graph[id].name).map_or(1, |target| target.rules.len())
+        } else {
+            1
+        };
+        if entries > 1 {
+            let suspended = self.suspended.entry(id).or_default();
+            if let Some((earlier_status, earlier_effect)) = suspended.earlier {
+                status = status.max(earlier_status);
+                effect = if effect == Effect::None { earlier_effect } else { effect };
+            }
+            let node = &mut graph[id];
+            if node.entry as usize + 1 < entries && (status == Status::Success || self.policy.keep_going) {
+                (suspended.earlier, suspended.progress, suspended.goal) = (Some((status, effect)), None, goal);
+                (node.entry, node.state, node.is_loaded, node.is_searched) =
+                    (node.entry + 1, State::Waiting, false, false);
+                (node.recipe, node.recipe_source, node.stem, node.order) = (None, RecipeSource::Explicit, None, None);
+                (node.edges, node.peers) = Default::default();
+                if !node.on_stack {
+                    self.ready.push(Reverse((suspended.turn, id)));
+                }
+                return;
+            }
+        }
+        self.complete(graph, id, goal, status, effect);
+    }
+
+    fn complete(&mut self, graph: &mut Graph, id: NodeId, goal: usize, status: Status, effect: Effect) {
+        let node = &mut graph[id];
+        node.state = State::Done(status);
+        node.failed_quietly = status == Status::Failed && self.goals[goal].is_optional;
+        match effect {
+            _ if node.is_phony() => {}
+            Effect::Real => node.time = None,
+            Effect::Pretended | Effect::Touched => node.time = Some(Mtime::NEW),
+            Effect::None => {}
+        }
+        self.may_have_reached = true;
+        if self.suspended.is_empty() {
+            return;
+        }
+        for waiter in self.suspended.remove(&id).map(|suspended| suspended.waiters).unwrap_or_default() {
+            let Some(waiting) = self.suspended.get_mut(&waiter) else { continue };
+            waiting.pending = waiting.pending.saturating_sub(1);
+            if waiting.pending == 0 && !graph[waiter].on_stack {
+                self.ready.push(Reverse((waiting.turn, waiter)));
+            }
+        }
+    }
+}

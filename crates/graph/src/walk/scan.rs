@@ -1,0 +1,310 @@
+//! The visit to one target's prerequisites.
+
+use std::cmp::Reverse;
+
+use eval::{Marks, Result, Session, Traits};
+use options::DebugLevels;
+use world::{Mtime, cat};
+
+use super::{Effect, Phase, Progress, Step, Walk};
+use crate::staleness::Baseline;
+use crate::{Graph, NodeId, Reason, State, Status, Verdict};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Update,
+    /// Finding out whether an intermediate file would be newer than the baseline, without making it.
+    Probe,
+}
+
+#[derive(Debug)]
+pub(super) struct Frame {
+    node: NodeId,
+    purpose: Purpose,
+    progress: Progress,
+    position: u32,
+    /// Whether the edge at `position` has been followed, so that only its result is left to take.
+    has_descended: bool,
+    /// Whether some prerequisite so far is unfinished.
+    is_blocked: bool,
+    /// The target that waits for what this frame finds unfinished, and the number of its visit.
+    owner: (NodeId, u64),
+}
+
+/// What a probe of an intermediate file found.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Probe {
+    against: Mtime,
+    is_stale: bool,
+    status: Status,
+    /// Set if it met unfinished prerequisites, and then it holds only during that visit.
+    blocked_in: Option<u64>,
+}
+
+impl Probe {
+    fn holds(&self, against: Mtime, visit: u64) -> bool {
+        let compares = if self.is_stale { against == self.against } else { against >= self.against };
+        compares && self.blocked_in.is_none_or(|blocked| blocked == visit)
+    }
+}
+
+impl Walk {
+    fn debug(&self, session: &Session, level: DebugLevels, depth: usize, text: impl FnOnce() -> Vec<u8>) {
+        session.debug(level, || cat!(" ".repeat((2 * depth).min(200)), text()));
+    }
+
+    pub(super) fn push_update(
+        &mut self,
+        graph: &mut Graph,
+        session: &mut Session,
+        id: NodeId,
+        goal: usize,
+    ) -> Result<()> {
+        let saved = if self.suspended.is_empty() {
+            None
+        } else {
+            self.suspended.get_mut(&id).and_then(|it| it.progress.take())
+        };
+        let progress = match saved {
+            Some(progress) => progress,
+            None => {
+                let (name, depth) = (graph[id].name, self.stack.len());
+                self.debug(session, DebugLevels::VERBOSE, depth, || cat!("Considering target file '", name, "'."));
+                if !graph.time(session, id)?.exists() {
+                    self.debug(session, DebugLevels::BASIC, depth, || cat!(" File '", name, "' does not exist."));
+                }
+                graph.load(session, id)?;
+                let baseline = graph.baseline(session, id)?;
+                Progress {
+                    baseline,
+                    phase: Phase::Prerequisites,
+                    settled: 0,
+                    stale: None,
+                    status: Status::Success,
+                    goal,
+                }
+            }
+        };
+        graph[id].state = State::Scanning;
+        self.turns += 1;
+        self.push(graph, id, Purpose::Update, progress, (id, self.turns));
+        Ok(())
+    }
+
+    fn push(&mut self, graph: &mut Graph, node: NodeId, purpose: Purpose, progress: Progress, owner: (NodeId, u64)) {
+        graph[node].on_stack = true;
+        let position = progress.settled;
+        self.stack.push(Frame { node, purpose, progress, position, has_descended: false, is_blocked: false, owner });
+    }
+
+    /// Works on the top frame until it ends or needs another above it.
+    pub(super) fn advance(&mut self, graph: &mut Graph, session: &mut Session) -> Result<()> {
+        let Some(mut frame) = self.stack.pop() else { return Ok(()) };
+        let id = frame.node;
+        if frame.purpose == Purpose::Update && graph[id].state != State::Scanning {
+            // Its recipe has been handed out. If that is over, its next double-colon rule comes at once.
+            graph[id].on_stack = false;
+            return match graph[id].state {
+                State::Waiting => self.push_update(graph, session, id, frame.progress.goal),
+                _ => Ok(()),
+            };
+        }
+        while let Some(place) = self.next_edge(graph, &frame) {
+            if !std::mem::take(&mut frame.has_descended)
+                && let Some((below, purpose)) = self.reach(graph, session, &frame, place)?
+            {
+                frame.has_descended = true;
+                let (progress, owner) = (frame.progress.clone(), frame.owner);
+                self.stack.push(frame);
+                if purpose == Purpose::Update {
+                    return self.push_update(graph, session, below, progress.goal);
+                }
+                let baseline = Baseline { absent: None, ..progress.baseline };
+                let fresh = Progress { baseline, settled: 0, stale: None, status: Status::Success, ..progress };
+                self.push(graph, below, purpose, fresh, owner);
+                return Ok(());
+            }
+            self.take_result(graph, session, &mut frame, place)?;
+            frame.position += 1;
+            if !frame.is_blocked {
+                frame.progress.settled = frame.position;
+            }
+        }
+        self.end_frame(graph, session, frame);
+        Ok(())
+    }
+
+    /// The place of the edge to work on, unless the frame can go no further.
+    #[inline]
+    fn next_edge(&self, graph: &Graph, frame: &Frame) -> Option<usize> {
+        let node = &graph[frame.node];
+        let place = match &node.order {
+            Some(order) => *order.get(frame.position as usize)? as usize,
+            None => frame.position as usize,
+        };
+        let edge = node.edges.get(place)?;
+        let must_wait = edge.traits.contains(Traits::AFTER_WAIT) || node.marks.contains(Marks::NOT_PARALLEL);
+        let has_failed = frame.progress.status != Status::Success && !self.policy.keep_going;
+        (frame.has_descended || !(has_failed || frame.is_blocked && must_wait)).then_some(place)
+    }
+
+    fn is_passed_over(graph: &Graph, frame: &Frame, edge: crate::Edge) -> bool {
+        edge.traits.contains(Traits::DROPPED)
+            || frame.progress.phase == Phase::Intermediates
+                && (!graph[edge.node].is_intermediate() || edge.traits.contains(Traits::OF_PEER))
+    }
+
+    /// Follows an edge. Returns the node to descend into, if it needs a visit.
+    #[inline]
+    fn reach(
+        &mut self,
+        graph: &mut Graph,
+        session: &mut Session,
+        frame: &Frame,
+        place: usize,
+    ) -> Result<Option<(NodeId, Purpose)>> {
+        let edge = graph[frame.node].edges[place];
+        let is_settled = graph[edge.node].state == State::Done(Status::Success) && !graph[edge.node].is_intermediate();
+        if is_settled || Walk::is_passed_over(graph, frame, edge) {
+            return Ok(None);
+        }
+        let time = graph.time(session, edge.node)?;
+        let id = graph.resolve(edge.node);
+        let (state, on_stack) = (graph[id].state, graph[id].on_stack);
+        let edge = &mut graph[frame.node].edges[place];
+        edge.node = id;
+        edge.awaited |= !matches!(state, State::Done(_));
+        if on_stack {
+            edge.traits |= Traits::DROPPED;
+            session
+                .warn(None, cat!("Circular ", graph[frame.node].name, " <- ", graph[id].name, " dependency dropped."));
+            return Ok(None);
+        }
+        if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
+            (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
+        }
+        if frame.progress.phase == Phase::Prerequisites && graph[id].is_intermediate() {
+            let against = frame.progress.baseline.time;
+            if matches!(state, State::Waiting | State::Running) {
+                return Ok(None);
+            }
+            graph.load(session, id)?;
+            let is_known =
+                time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
+            return Ok((!is_known).then_some((id, Purpose::Probe)));
+        }
+        self.report_quiet_failure(graph, id, frame.progress.goal);
+        Ok((state == State::Fresh).then_some((id, Purpose::Update)))
+    }
+
+    #[inline]
+    fn take_result(&mut self, graph: &mut Graph, session: &mut Session, frame: &mut Frame, place: usize) -> Result<()> {
+        let edge = graph[frame.node].edges[place];
+        if Walk::is_passed_over(graph, frame, edge) {
+            return Ok(());
+        }
+        let (id, progress) = (edge.node, &mut frame.progress);
+        let state = graph[id].state;
+        if matches!(state, State::Waiting | State::Running) {
+            frame.is_blocked = true;
+            self.suspended.entry(id).or_default().waiters.push(frame.owner.0);
+            self.suspended.entry(frame.owner.0).or_default().pending += 1;
+            return Ok(());
+        }
+        let time = graph.time(session, id)?;
+        let node = &graph[id];
+        let reason = if node.is_intermediate() && progress.phase == Phase::Prerequisites {
+            let probe = self.probes.get(&id).filter(|_| time <= progress.baseline.time);
+            frame.is_blocked |= probe.is_some_and(|probe| probe.blocked_in.is_some());
+            progress.status = progress.status.max(probe.map_or(Status::Success, |probe| probe.status));
+            probe.is_none_or(|probe| probe.is_stale).then_some(Reason::Newer(id))
+        } else {
+            if let State::Done(status) = state {
+                progress.status = progress.status.max(status);
+            }
+            progress.baseline.compare(id, time)
+        };
+        let was = if edge.awaited { node.first_time } else { Some(time) };
+        let is_changed = was != Some(time) || !time.exists() && progress.phase == Phase::Prerequisites;
+        graph[frame.node].edges[place].traits.set(Traits::CHANGED, is_changed);
+        if progress.stale.is_none() && !edge.traits.contains(Traits::ORDER_ONLY) {
+            progress.stale = reason;
+        }
+        Ok(())
+    }
+
+    fn end_frame(&mut self, graph: &mut Graph, session: &Session, mut frame: Frame) {
+        let (id, progress) = (frame.node, &mut frame.progress);
+        if frame.purpose == Purpose::Probe {
+            let (against, is_stale, status) = (progress.baseline.time, progress.stale.is_some(), progress.status);
+            self.probes
+                .insert(id, Probe { against, is_stale, status, blocked_in: frame.is_blocked.then_some(frame.owner.1) });
+            graph[id].on_stack = false;
+            return;
+        }
+        if frame.is_blocked {
+            (graph[id].state, graph[id].on_stack) = (State::Waiting, false);
+            self.turns += 1;
+            let suspended = self.suspended.entry(id).or_default();
+            if suspended.turn == 0 {
+                suspended.turn = self.turns;
+            }
+            (suspended.goal, suspended.progress) = (progress.goal, Some(frame.progress));
+            if suspended.pending == 0 {
+                self.ready.push(Reverse((suspended.turn, id)));
+            }
+            return;
+        }
+        let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
+        let goes_on = progress.status == Status::Success || self.policy.keep_going;
+        if progress.phase == Phase::Prerequisites
+            && must_make
+            && goes_on
+            && graph[id].edges.iter().any(|edge| graph[edge.node].is_intermediate())
+        {
+            (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
+        } else {
+            self.judge(graph, session, id, progress);
+        }
+        self.stack.push(frame);
+    }
+
+    /// Acts on a target whose prerequisites are all done.
+    fn judge(&mut self, graph: &mut Graph, session: &Session, id: NodeId, progress: &Progress) {
+        let (goal, name, depth) = (progress.goal, graph[id].name, self.stack.len());
+        if progress.status != Status::Success {
+            if self.goals[goal].node == id {
+                self.steps.push_back(Step::Abandoned { goal });
+            }
+            return self.conclude(graph, id, goal, progress.status, Effect::None);
+        }
+        let verdict = graph.decide(id, progress.baseline, progress.stale, self.policy.always_make);
+        let node = &mut graph[id];
+        if !matches!(node.verdict, Some(Verdict::Remake(_))) {
+            node.verdict = Some(verdict);
+        }
+        let Verdict::Remake(reason) = verdict else {
+            // A file that make did not create is not make's to delete.
+            node.marks |= Marks::SECONDARY;
+            self.debug(session, DebugLevels::VERBOSE, depth, || cat!("No need to remake target '", name, "'."));
+            return self.conclude(graph, id, goal, Status::Success, Effect::None);
+        };
+        node.ignores_search_path |= node.path != node.name;
+        node.path = node.name;
+        if let Reason::Newer(newer) = reason {
+            let text = || cat!(" Prerequisite '", graph[newer].name, "' is newer than target '", name, "'.");
+            self.debug(session, DebugLevels::BASIC, depth, text);
+        }
+        self.debug(session, DebugLevels::BASIC, depth, || cat!("Must remake target '", name, "'."));
+        if graph[id].recipe.is_some() {
+            self.start_recipe(graph, id, goal);
+        } else if graph[id].marks.contains(Marks::TARGET) {
+            self.conclude(graph, id, goal, Status::Success, Effect::None);
+        } else {
+            if !self.goals[goal].is_optional {
+                self.steps.push_back(Step::NoRule { node: id, goal });
+            }
+            self.conclude(graph, id, goal, Status::Failed, Effect::None);
+        }
+    }
+}
