@@ -1,1 +1,9 @@
 //! The command lines of the binaries: options, wiring and rendering.
+
+mod arguments;
+mod own;
+mod report;
+mod run;
+
+pub use own::OWN_OPTIONS;
+pub use run::make;

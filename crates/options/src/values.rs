@@ -98,6 +98,11 @@ pub enum OutputSync {
 }
 
 impl OutputSync {
+    /// Whether a sub-make shows its output piece by piece, each between its own `Entering` and `Leaving` lines.
+    pub fn is_piecewise(self) -> bool {
+        matches!(self, Self::Line | Self::Target)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::None => "none",

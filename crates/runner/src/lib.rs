@@ -1,3 +1,14 @@
-//! Scheduling, processes, the jobserver and signals.
+//! Scheduling, processes, the jobserver and signals. A [`Build`] carries out what the graph's walk asks for.
 
+mod build;
+mod cleanup;
+mod complaints;
+mod job;
+mod makefiles;
+mod slots;
 pub mod system;
+mod touch;
+
+pub use build::{Build, Halt};
+pub use makefiles::Makefiles;
+pub use slots::Slots;

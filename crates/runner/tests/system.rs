@@ -7,9 +7,10 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Output;
 use std::time::Duration;
 
+use options::OutputSync;
 use runner::system::console::{Console, OutputLost, PrintDirectory};
 use runner::system::jobserver::{Jobserver, Style};
-use runner::system::output_sync::{Buffer, OutputSync};
+use runner::system::output_sync::Buffer;
 use runner::system::process::{self, Descriptors, Exit, Input, Pid};
 use runner::system::signals::{self, Response, Signal};
 use runner::system::temporary::Folder;

@@ -8,11 +8,12 @@ use std::fs::File;
 use std::io::Write;
 use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, RawFd};
 
+use options::OutputSync;
 use rustix::fs::{FileType, OFlags};
 use rustix::io::Errno;
 use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat, describe};
 
-use super::output_sync::{Buffer, Lock, OutputSync, Streams};
+use super::output_sync::{Buffer, Lock, Streams};
 use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
 use super::{as_path, failure, warning, write_all};

@@ -13,9 +13,6 @@ use world::{Message, cat};
 use super::temporary::{Folder, Temporary};
 use super::{failure, fatal, warning, write_all};
 
-/// Added to `MAKEFLAGS` for a child that does not get the pipe, lest it take other files for it.
-pub const WITHHELD: &[u8] = b" --jobserver-auth=-2,-2";
-
 /// Half of what a pipe commonly holds.
 const MOST_TOKENS: usize = 1 << 15;
 
@@ -115,7 +112,7 @@ impl Jobserver {
         &self.auth
     }
 
-    /// What a recursive command must inherit. If there is any, other children get [`WITHHELD`].
+    /// What a recursive command must inherit.
     pub fn descriptors(&self) -> &[RawFd] {
         &self.shared
     }

@@ -15,22 +15,6 @@ use super::{as_path, failure, fatal, warning};
 
 const LOCK_PREFIX: &[u8] = b"fnm:";
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum OutputSync {
-    #[default]
-    None,
-    Line,
-    Target,
-    Recurse,
-}
-
-impl OutputSync {
-    /// Whether a sub-make shows its output piece by piece, each between its own `Entering` and `Leaving` lines.
-    pub fn is_piecewise(self) -> bool {
-        matches!(self, OutputSync::Line | OutputSync::Target)
-    }
-}
-
 /// Whether standard output and standard error lead to the same place, so that their order matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Streams {

@@ -1,0 +1,97 @@
+//! From the process's arguments and environment to an [`Invocation`].
+
+use std::os::unix::ffi::OsStringExt;
+use std::rc::Rc;
+
+use eval::{Dialect, Invocation, Scope, Session, Stop};
+use options::{Outcome, Source, UsageError, lift_own_options, split_flags};
+use runner::system::console::{Console, terminal_name};
+use world::{Database, Name, Stream, cat, describe, name, path};
+
+use crate::own::{OWN_OPTIONS, Own, dialect_named};
+
+pub fn fatal(text: Vec<u8>) -> UsageError {
+    UsageError { messages: vec![text], outcome: Outcome::Fatal }
+}
+
+fn current_folder() -> Name {
+    std::env::current_dir().map_or(Name::EMPTY, |folder| Name::new(folder.into_os_string().into_vec()))
+}
+
+fn number(invocation: &Invocation, variable: Name) -> u32 {
+    let digits = invocation.inherited(variable).unwrap_or_default().iter().take_while(|byte| byte.is_ascii_digit());
+    digits.fold(0_u32, |number, digit| number.saturating_mul(10).saturating_add(u32::from(digit - b'0'))).min(1 << 30)
+}
+
+/// What is known before any option is read. `called` is the process's first argument.
+pub fn inherit(called: &[u8]) -> Invocation {
+    let mut invocation = Invocation::new(&Dialect::GNU, current_folder());
+    let is_relative = called.contains(&b'/') && !called.starts_with(b"/");
+    invocation.program = if is_relative { cat!(invocation.folder, "/", called) } else { called.to_vec() };
+    invocation.environment =
+        std::env::vars_os().map(|(name, value)| (Name::new(name.into_vec()), value.into_vec())).collect();
+    invocation.level = number(&invocation, name!("MAKELEVEL"));
+    invocation.restarts = number(&invocation, name!("MAKE_RESTARTS"));
+    for (variable, stream) in [(name!("MAKE_TERMOUT"), Stream::Out), (name!("MAKE_TERMERR"), Stream::Error)] {
+        if invocation.inherited(variable).is_none() {
+            invocation.environment.extend(terminal_name(stream).map(|terminal| (variable, terminal)));
+        }
+    }
+    invocation
+}
+
+fn choose_dialect(invocation: &mut Invocation, own: &Own) -> Result<(), UsageError> {
+    let program = path::split(&invocation.program).1;
+    let by_program = Dialect::ALL.iter().copied().find(|dialect| dialect.program.as_bytes() == program);
+    let inherited = invocation.inherited(name!("MAKE_DIALECT")).filter(|name| !name.is_empty());
+    invocation.dialect = match (own.dialect.or(by_program), inherited) {
+        (Some(dialect), _) => dialect,
+        (None, Some(name)) => dialect_named(name).map_err(fatal)?,
+        (None, None) => &Dialect::GNU,
+    };
+    if let Some(dialect) = own.dialect {
+        // Our own options never go into MAKEFLAGS, so sub-makes learn it this way.
+        invocation.environment.push((name!("MAKE_DIALECT"), dialect.name.into()));
+    }
+    Ok(())
+}
+
+/// The words of `GNUMAKEFLAGS` or `MAKEFLAGS`, which are expanded like any variable.
+fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console>) -> Result<Vec<Vec<u8>>, UsageError> {
+    let text = invocation.inherited(variable).unwrap_or_default();
+    if !text.contains(&b'$') {
+        return Ok(split_flags(text));
+    }
+    let mut session = Session::new(Database::default(), console.clone(), invocation.clone());
+    session.import_environment();
+    match session.evaluator(Scope::GLOBAL).value_of(variable) {
+        Ok(expanded) => Ok(split_flags(&expanded)),
+        Err(Stop::Fatal(error)) => Err(fatal(error.text)),
+        Err(_) => Ok(Vec::new()),
+    }
+}
+
+/// Fills in the dialect, the options and the operands.
+pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
+    let lifted = lift_own_options(words, OWN_OPTIONS)?;
+    let own = Own::new(&lifted.own).map_err(fatal)?;
+    choose_dialect(invocation, &own)?;
+    for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
+        let flags = inherited_flags(invocation, variable, console)?;
+        invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
+    }
+    invocation.operands.extend(invocation.options.apply(&lifted.rest, Source::CommandLine)?);
+    let home = invocation.inherited(name!("HOME")).unwrap_or_default().to_vec();
+    invocation.options.expand_homes(|name| eval::expand_home(name, &home));
+    Ok(own)
+}
+
+/// Carries out `-C`.
+pub fn change_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
+    for folder in &invocation.options.directories {
+        std::env::set_current_dir(path::as_path(folder))
+            .map_err(|error| fatal(cat!(folder, ": ", describe(&error))))?;
+        invocation.folder = current_folder();
+    }
+    Ok(())
+}

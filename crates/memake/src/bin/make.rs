@@ -1,0 +1,5 @@
+//! The `make` binary.
+
+fn main() {
+    std::process::exit(memake::make());
+}

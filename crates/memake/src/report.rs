@@ -1,0 +1,29 @@
+//! Prints the errors that end a run.
+
+use eval::{Session, Stop};
+use options::{Outcome, UsageError, usage};
+use runner::system::console::Console;
+use world::{Host, Message, Severity, Stream, cat};
+
+use crate::OWN_OPTIONS;
+
+pub fn stop(session: &Session, stop: &Stop) {
+    let Stop::Fatal(fatal) = stop else { return };
+    let position = session.sources.position(fatal.at);
+    session.host.report(&Message { severity: Severity::Fatal, position, text: fatal.text.clone() });
+    if let Some(note) = &fatal.note {
+        session.host.print(Stream::Error, &cat!("note: ", note, "\n"));
+    }
+}
+
+pub fn usage_error(console: &Console, program: &str, error: UsageError) {
+    for text in error.messages {
+        match error.outcome {
+            Outcome::Fatal => console.report(&Message { severity: Severity::Fatal, position: None, text }),
+            _ => console.print(Stream::Error, &cat!(program, ": ", text, "\n")),
+        }
+    }
+    if error.outcome == Outcome::Usage {
+        console.print(Stream::Error, usage(program, OWN_OPTIONS).as_bytes());
+    }
+}

@@ -1,0 +1,170 @@
+//! One run of `make`: read, remake the makefiles and read again, then make the goals.
+
+use std::os::unix::ffi::OsStringExt;
+use std::rc::Rc;
+
+use eval::{Invocation, Limit, Session, Stop};
+use graph::Status;
+use options::{DebugLevels, Options, Switch, UsageError, usage, version_banner};
+use runner::system::console::{Console, PrintDirectory};
+use runner::system::signals::{self, Signal};
+use runner::system::temporary::{Folder, Temporary};
+use runner::{Build, Halt, Makefiles, Slots};
+use world::{Database, Host, Name, Stream, cat, describe, path};
+
+use crate::{OWN_OPTIONS, arguments, report};
+
+const TROUBLE: i32 = 1;
+const FAILURE: i32 = 2;
+
+/// How one reading of the makefiles ends.
+enum Round {
+    Finished(Status),
+    Again(Name),
+    Signalled(Signal),
+}
+
+/// Runs make as this process was told to, and returns the exit status.
+pub fn make() -> i32 {
+    signals::install();
+    let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
+    let called = if words.is_empty() { b"make".to_vec() } else { words.remove(0) };
+    let program = String::from_utf8_lossy(path::split(&called).1);
+    let invocation = arguments::inherit(&called);
+    let (temporary, warnings) = Folder::from_environment();
+    let console = Rc::new(Console::new(path::split(&called).1, invocation.level, temporary));
+    warnings.iter().for_each(|warning| console.report(warning));
+    let status = start(invocation, &words, &program, &console).unwrap_or_else(|error| {
+        report::usage_error(&console, &program, error);
+        FAILURE
+    });
+    console.finish().map_or(TROUBLE, |()| status)
+}
+
+fn configure(console: &Console, options: &Options, level: u32) {
+    let is_elsewhere = level > 0 || !options.directories.is_empty();
+    let prints = options.print_directory.is_on()
+        || options.print_directory == Switch::Unset && is_elsewhere && !options.silent.is_on();
+    console.set_print_directory(match (prints, options.print_data_base) {
+        (false, _) => PrintDirectory::No,
+        (true, false) => PrintDirectory::Yes,
+        (true, true) => PrintDirectory::AsComment,
+    });
+    console.set_sync(options.output_sync.unwrap_or_default());
+}
+
+/// Saves the makefile of `-f -`, since it may have to be read again.
+fn save_standard_input(invocation: &mut Invocation, console: &Console) -> Result<Option<Temporary>, UsageError> {
+    match invocation.options.makefiles.iter().filter(|name| *name == b"-").count() {
+        0 => return Ok(None),
+        1 => {}
+        _ => return Err(arguments::fatal(cat!("Makefile from standard input specified twice"))),
+    }
+    let (temporary, mut file) = console.temporary_folder().file().map_err(|reason| {
+        console.report(&reason);
+        arguments::fatal(cat!("cannot store makefile from stdin to a temporary file"))
+    })?;
+    std::io::copy(&mut std::io::stdin(), &mut file)
+        .map_err(|error| arguments::fatal(cat!("fwrite: temporary file ", temporary.path(), ": ", describe(&error))))?;
+    invocation.standard_input = Some(Name::new(temporary.path()));
+    Ok(Some(temporary))
+}
+
+fn start(
+    mut invocation: Invocation,
+    words: &[Vec<u8>],
+    program: &str,
+    console: &Rc<Console>,
+) -> Result<i32, UsageError> {
+    arguments::parse(&mut invocation, words, console)?;
+    let options = &invocation.options;
+    if options.version || options.debug.contains(DebugLevels::BASIC) {
+        console.print(Stream::Out, version_banner().as_bytes());
+    }
+    if options.help {
+        console.print(Stream::Out, usage(program, OWN_OPTIONS).as_bytes());
+    }
+    if options.version || options.help {
+        return Ok(0);
+    }
+    arguments::change_folder(&mut invocation)?;
+    let level = invocation.level;
+    let mut slots = Slots::inherit(&mut invocation.options, console);
+    if invocation.folder != Name::EMPTY {
+        console.set_directory(invocation.folder.bytes());
+    }
+    configure(console, &invocation.options, level);
+    if let Some(Err(warning)) = invocation.options.sync_mutex.as_ref().map(|name| console.open_sync_lock(name)) {
+        console.report(&warning);
+    }
+    let _saved = save_standard_input(&mut invocation, console)?;
+    let mut session = Session::new(Database::default(), console.clone(), invocation);
+    let hooked = console.clone();
+    session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
+    let status = build(&mut session, console, &mut slots);
+    slots.close(console);
+    // Freeing the tables would only delay the exit.
+    std::mem::forget(session);
+    Ok(match status {
+        Status::Success => 0,
+        Status::OutOfDate => TROUBLE,
+        Status::Failed => FAILURE,
+    })
+}
+
+fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Status {
+    loop {
+        match round(session, console, slots) {
+            Round::Finished(status) => return status,
+            Round::Signalled(signal) => {
+                slots.close(console);
+                signals::die_by(signal);
+            }
+            Round::Again(makefile) if session.invocation.restarts as usize >= Limit::RESTARTS.most => {
+                let at = session.rules().target(makefile).and_then(|target| target.rules[0].at);
+                let note =
+                    cat!("'", makefile, "' is remade each time it is read, so its rule never finds it up to date");
+                report::stop(session, &Limit::RESTARTS.exceeded(at).with_note(Some(note)));
+                return Status::Failed;
+            }
+            Round::Again(_) => {
+                session.invocation.restarts += 1;
+                session
+                    .debug(DebugLevels::BASIC, || cat!("Re-executing[", session.invocation.restarts.to_string(), "]"));
+                configure(console, &session.invocation.options, session.invocation.level);
+            }
+        }
+    }
+}
+
+fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(), Stop> {
+    console.begin_reading();
+    session.read()?;
+    console.end_reading();
+    slots.settle(session, console)
+}
+
+fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Round {
+    if let Err(stop) = read(session, console, slots) {
+        report::stop(session, &stop);
+        return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
+    }
+    let mut build = Build::new(session, console.clone(), slots);
+    let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
+        Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
+        Makefiles::Unchanged => build.make_goals().map(Round::Finished),
+        Makefiles::Failed => build.make_goals().map(|_| Round::Finished(Status::Failed)),
+    });
+    let round = result.unwrap_or_else(|halt| match halt {
+        Halt::Failed(status) => Round::Finished(status),
+        Halt::Stop(stop) => {
+            report::stop(build.session, &stop);
+            Round::Finished(Status::Failed)
+        }
+    });
+    let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
+    if !matches!(round, Round::Again(_)) {
+        std::mem::forget(build);
+    }
+    round
+}

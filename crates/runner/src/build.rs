@@ -1,0 +1,187 @@
+//! The event loop: takes steps from the walk, starts jobs in free slots, and waits for children.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use eval::{Marks, Session, Stop};
+use graph::{Goal, Graph, Policy, Status, Step, Walk};
+use options::{DebugLevels, Jobs};
+use world::{Host, Message, Name, Severity, cat, describe};
+
+use crate::Slots;
+use crate::job::{Job, Manner};
+use crate::system::console::Console;
+use crate::system::signals::{self, Response};
+use crate::system::wait::{self, Event};
+
+/// Why a build ends early. The caller reports a [`Stop`], and then calls [`Build::wind_down`].
+#[derive(Debug)]
+pub enum Halt {
+    Stop(Stop),
+    /// A recipe failed, or under `-q` found work to do. That has been reported.
+    Failed(Status),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Halt {
+        Halt::Stop(stop)
+    }
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Halt>;
+
+/// What the runner knows of a goal, beside what the walk does.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Aim {
+    pub goal: Goal,
+    pub manner: Manner,
+    /// Its place in the session's makefiles, if it is remade as one.
+    pub makefile: Option<usize>,
+    /// Whether any command was run or shown for it.
+    pub has_worked: bool,
+}
+
+pub struct Build<'a> {
+    pub session: &'a mut Session,
+    pub graph: Graph,
+    pub(crate) console: Rc<Console>,
+    pub(crate) slots: &'a mut Slots,
+    pub(crate) walk: Walk,
+    pub(crate) aims: Vec<Aim>,
+    pub(crate) jobs: Vec<Job>,
+}
+
+impl<'a> Build<'a> {
+    pub fn new(session: &'a mut Session, console: Rc<Console>, slots: &'a mut Slots) -> Build<'a> {
+        let mut graph = Graph::new(session);
+        session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(eval::strip_dot_slash(name))));
+        let walk = Walk::new(&mut graph, Vec::new(), Policy::default());
+        Build { session, graph, console, slots, walk, aims: Vec::new(), jobs: Vec::new() }
+    }
+
+    pub(crate) fn assume_new_files(&mut self) {
+        for name in &self.session.options.new_files {
+            self.graph.assume_new(Name::new(eval::strip_dot_slash(name)));
+        }
+    }
+
+    /// Brings the goals of the command line, or the default one, up to date.
+    pub fn make_goals(&mut self) -> Result<Status> {
+        if self.session.invocation.restarts > 0 {
+            self.assume_new_files();
+        }
+        let manner = Manner::of(&self.session.options);
+        let aims = self.session.goals_or_default()?.into_iter().map(|name| {
+            let goal = Goal { node: self.graph.node(name), is_optional: false };
+            Aim { goal, manner, makefile: None, has_worked: false }
+        });
+        let aims = aims.collect();
+        self.session.debug(DebugLevels::BASIC, || cat!("Updating goal targets...."));
+        let status = self.run(aims, self.session.options.always_make)?;
+        if self.graph.is_clock_skewed() {
+            self.session.warn(None, "warning:  Clock skew detected.  Your build may be incomplete.");
+        }
+        Ok(status)
+    }
+
+    pub(crate) fn run(&mut self, aims: Vec<Aim>, always_make: bool) -> Result<Status> {
+        let policy = Policy { keep_going: self.keeps_going(), always_make };
+        self.walk = Walk::new(&mut self.graph, aims.iter().map(|aim| aim.goal).collect(), policy);
+        self.aims = aims;
+        let mut worst = Status::Success;
+        loop {
+            if signals::pending().is_some() {
+                return Err(Stop::Interrupted.into());
+            }
+            match self.walk.next(&mut self.graph, self.session)? {
+                Step::Remake { node, goal } => self.remake(node, goal)?,
+                Step::NoRule { node, goal } => self.complain_of_no_rule(node, goal)?,
+                Step::Abandoned { goal } => self.complain_of_abandoning(goal),
+                Step::Reached { goal, status } if self.aims[goal].makefile.is_none() => {
+                    worst = worst.max(status);
+                    if status == Status::Success {
+                        self.note_idle_goal(goal);
+                    } else if !self.keeps_going() {
+                        return Err(Halt::Failed(status));
+                    }
+                }
+                Step::Reached { .. } => {}
+                Step::Wait => self.await_child()?,
+                Step::Done => return Ok(worst),
+            }
+        }
+    }
+
+    pub(crate) fn keeps_going(&self) -> bool {
+        self.session.options.keep_going.is_on()
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.session.options.silent.is_on() || self.graph.rules.settings.everywhere.contains(Marks::SILENT)
+    }
+
+    pub(crate) fn is_sequential(&self) -> bool {
+        self.slots.jobserver.is_none() && self.session.options.jobs != Jobs::Unlimited
+            || self.graph.rules.settings.everywhere.contains(Marks::NOT_PARALLEL)
+    }
+
+    fn note_idle_goal(&self, goal: usize) {
+        let Aim { goal, manner, has_worked, .. } = self.aims[goal];
+        if has_worked || manner.question || self.is_silent() {
+            return;
+        }
+        let node = &self.graph[self.graph.resolve(goal.node)];
+        let first_rule = self.graph.rules.target(node.name).map(|target| &target.rules[0]);
+        let has_recipe =
+            if node.entry > 0 { first_rule.is_some_and(|it| it.recipe.is_some()) } else { node.recipe.is_some() };
+        let text = match node.is_phony() || !has_recipe {
+            true => cat!("Nothing to be done for '", node.shown_name(), "'."),
+            false => cat!("'", node.shown_name(), "' is up to date."),
+        };
+        self.console.report(&Message { severity: Severity::Status, position: None, text });
+    }
+
+    fn next_event(&mut self, wants_token: bool, timeout: Option<Duration>) -> Result<()> {
+        let event = wait::next(self.slots.jobserver.as_ref().filter(|_| wants_token), timeout);
+        match event.map_err(|error| Stop::fatal(None, cat!("wait: ", describe(&error))))? {
+            Event::Ended(ended) => return self.child_ended(ended),
+            Event::Token(token) => self.slots.tokens.push(token),
+            Event::Signal(_) => return Err(Stop::Interrupted.into()),
+            Event::Timeout => {}
+        }
+        Ok(())
+    }
+
+    /// Waits for one child, first giving back the tokens that no job uses.
+    pub(crate) fn await_child(&mut self) -> Result<()> {
+        self.slots.tokens.truncate(self.jobs.len().saturating_sub(1));
+        self.next_event(false, None)
+    }
+
+    /// Takes note of the children that have ended already.
+    pub(crate) fn reap(&mut self) -> Result<()> {
+        while let Some(ended) = (!self.jobs.is_empty()).then(wait::reap).flatten() {
+            self.child_ended(ended)?;
+        }
+        Ok(())
+    }
+
+    /// Waits until one more job may start.
+    pub(crate) fn await_slot(&mut self) -> Result<()> {
+        signals::respond(Response::Record);
+        while !self.jobs.is_empty() {
+            if self.slots.load.as_ref().is_some_and(|limit| limit.is_exceeded()) {
+                self.slots.tokens.truncate(self.jobs.len() - 1);
+                self.next_event(false, Some(Duration::from_secs(1)))?;
+            } else if self.slots.jobserver.is_some() && self.slots.tokens.len() < self.jobs.len() {
+                self.next_event(true, None)?;
+            } else {
+                break;
+            }
+        }
+        if let Some(limit) = &mut self.slots.load {
+            limit.note_start();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! The end of a build: unfinished jobs, half-made targets and intermediate files.
+
+use std::io::ErrorKind;
+
+use eval::{Marks, Stop};
+use graph::NodeId;
+use world::path::as_path;
+use world::{Db, Host, Mtime, Stream, archive, cat, describe};
+
+use crate::system::signals::{self, Response, Signal};
+use crate::system::{process, wait};
+use crate::{Build, Halt};
+
+impl Build<'_> {
+    /// Deletes what the node's recipe has changed, since it may be incomplete.
+    pub(crate) fn delete_targets(&mut self, id: NodeId) {
+        self.session.forget_disk();
+        self.delete_target(id, b"");
+        let owner = cat!("[", self.graph[id].name, "] ");
+        self.graph[id].peers.iter().for_each(|peer| self.delete_target(*peer, &owner));
+    }
+
+    fn delete_target(&self, id: NodeId, owner: &[u8]) {
+        let (node, db) = (&self.graph[id], &self.session.db);
+        if node.marks.intersects(Marks::PRECIOUS | Marks::PHONY) {
+            return;
+        }
+        let (name, before) = (node.name.bytes(), node.first_time.unwrap_or(Mtime::MISSING));
+        if let Some((file, member)) = archive::split_name(name) {
+            let found = archive::members(db, db.path(world::Name::new(file))).iter().find(|it| it.is_named(member));
+            if found.map_or(Mtime::MISSING, archive::Member::mtime) != before {
+                self.session.warn(None, cat!("*** ", owner, "Archive member '", name, "' may be bogus; not deleted"));
+            }
+        } else if as_path(name).is_file() && world::mtime(db, db.path(node.name)) != Ok(before) {
+            self.session.warn(None, cat!("*** ", owner, "Deleting file '", name, "'"));
+            self.unlink(name);
+        }
+    }
+
+    /// Says whether the file was there.
+    fn unlink(&self, name: &[u8]) -> bool {
+        match std::fs::remove_file(as_path(name)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return false,
+            Err(error) => self.session.warn(None, cat!("unlink: ", name, ": ", describe(&error))),
+            Ok(()) => {}
+        }
+        true
+    }
+
+    fn remove_intermediates(&mut self, signal: Option<Signal>) {
+        let options = &self.session.options;
+        if options.question || options.touch || signal.is_some() && options.just_print {
+            return;
+        }
+        let names = self.graph.disposable().map(|id| self.graph[id].name);
+        let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
+        if signal.is_some() {
+            removed
+                .iter()
+                .for_each(|name| self.session.warn(None, cat!("*** Deleting intermediate file '", name, "'")));
+        } else if !removed.is_empty() && !self.is_silent() {
+            self.console.print(Stream::Out, &cat!("rm ", eval::words::join(&removed), "\n"));
+        }
+        if !removed.is_empty() {
+            self.session.forget_disk();
+        }
+    }
+
+    fn abort_jobs(&mut self, signal: Signal) {
+        if signal.is_forwarded() {
+            self.jobs.iter().filter_map(|job| job.child).for_each(|child| process::kill(child, signal));
+        }
+        let nodes: Vec<NodeId> = self.jobs.iter().map(|job| job.node).filter(|_| signal.aborts_jobs()).collect();
+        nodes.iter().for_each(|node| self.delete_targets(*node));
+        while let Some(ended) = (!self.jobs.is_empty()).then(wait::next_child).flatten() {
+            // The failure has been reported, and nothing more will start.
+            let _ = self.child_ended(ended);
+        }
+    }
+
+    /// Lets running jobs finish, or ends them after a signal, and deletes intermediate files.
+    /// `report` gets the errors that come up meanwhile. Returns the signal that make must now die by.
+    pub fn wind_down(&mut self, report: &dyn Fn(&eval::Session, &Stop)) -> Option<Signal> {
+        if let Some(held) = self.console.divert(None) {
+            self.console.dump(&held);
+        }
+        if !self.jobs.is_empty() && signals::pending().is_none() {
+            self.session.warn(None, "*** Waiting for unfinished jobs....");
+        }
+        while !self.jobs.is_empty() && signals::pending().is_none() {
+            let waiting_for = self.jobs.len();
+            if let Err(Halt::Stop(stop @ Stop::Fatal(_))) = self.await_child() {
+                report(self.session, &stop);
+                // If waiting itself failed, no child is left to wait for.
+                self.jobs.truncate(if self.jobs.len() == waiting_for { 0 } else { waiting_for });
+            }
+        }
+        let signal = signals::pending();
+        signal.inspect(|signal| self.abort_jobs(*signal));
+        self.slots.tokens.clear();
+        self.remove_intermediates(signal);
+        if signal.is_none() {
+            signals::respond(Response::Die);
+        }
+        signal
+    }
+}

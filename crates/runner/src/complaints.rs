@@ -1,0 +1,93 @@
+//! What make says about failures, and why it runs a recipe.
+
+use eval::{Recipe, Stop, Traits, words};
+use graph::NodeId;
+use options::DebugLevels;
+use world::cat;
+
+use crate::build::{Build, Result};
+use crate::job::Job;
+use crate::system::process::Exit;
+
+impl Build<'_> {
+    fn place_of(&self, recipe: &Recipe, line: u32) -> Vec<u8> {
+        let position = self.session.sources.position(recipe.at.map(|at| at.later(line)));
+        position.map_or_else(|| cat!("<builtin>"), |at| cat!(at.file, ":", at.line.to_string()))
+    }
+
+    fn describe_exit(&self, job: &Job, exit: Exit, remark: &str) -> Vec<u8> {
+        let shuffle = self.session.options.shuffle.name().map(|mode| format!(" shuffle={mode}")).unwrap_or_default();
+        cat!(
+            "[",
+            self.place_of(&job.recipe, job.line),
+            ": ",
+            self.graph[job.node].name,
+            "] ",
+            exit.to_string(),
+            remark,
+            shuffle
+        )
+    }
+
+    /// Says why an included makefile could not be read, now that remaking it has failed too.
+    fn show_include_error(&mut self, goal: usize) {
+        let Some(makefile) = self.aims[goal].makefile.map(|place| &mut self.session.makefiles[place]) else { return };
+        if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
+            let (from, name) = (makefile.from, makefile.name);
+            self.session.warn(from, cat!(name, ": ", error.describe()));
+        }
+    }
+
+    pub(crate) fn complain_of_failure(&mut self, job: &Job, exit: Exit) {
+        self.show_include_error(job.goal);
+        self.session.warn(None, cat!("*** ", self.describe_exit(job, exit, "")));
+    }
+
+    pub(crate) fn complain_of_ignored(&mut self, job: &Job, exit: Exit) {
+        if !self.is_silent() {
+            if !self.aims[job.goal].goal.is_optional {
+                self.show_include_error(job.goal);
+            }
+            self.session.warn(None, self.describe_exit(job, exit, " (ignored)"));
+        }
+    }
+
+    pub(crate) fn complain_of_no_rule(&mut self, node: NodeId, goal: usize) -> Result<()> {
+        self.show_include_error(goal);
+        let parent = self.graph[node].parent.map(|parent| cat!(", needed by '", self.graph[parent].name, "'"));
+        let text = cat!("No rule to make target '", self.graph[node].name, "'", parent.unwrap_or_default());
+        if !self.keeps_going() {
+            return Err(Stop::fatal(None, text).into());
+        }
+        self.session.warn(None, cat!("*** ", text, "."));
+        Ok(())
+    }
+
+    pub(crate) fn complain_of_abandoning(&self, goal: usize) {
+        let aim = self.aims[goal];
+        if self.keeps_going() && !aim.manner.just_print && !aim.manner.question && aim.makefile.is_none() {
+            let name = self.graph[self.graph.resolve(aim.goal.node)].name;
+            self.session.warn(None, cat!("Target '", name, "' not remade because of errors."));
+        }
+    }
+
+    /// The line of `--trace` and `--debug=why`.
+    pub(crate) fn trace(&self, id: NodeId, recipe: &Recipe) {
+        self.session.debug(DebugLevels::WHY, || {
+            let (graph, node) = (&self.graph, &self.graph[id]);
+            let is_missing = |id: &NodeId| graph.known_time(*id).is_some_and(|time| !time.exists());
+            let newer =
+                graph.automatic(id).distinct(|it| it & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED);
+            let unmade =
+                words::join(node.prerequisites().map(|edge| edge.node).filter(is_missing).map(|id| graph[id].name));
+            let cause = match () {
+                () if node.is_phony() => cat!("target is .PHONY"),
+                () if is_missing(&id) => cat!("target does not exist"),
+                () if !newer.is_empty() => words::join(newer),
+                () if !unmade.is_empty() => unmade,
+                () => cat!("unknown reasons"),
+            };
+            cat!(self.place_of(recipe, 0), ": update target '", node.name, "' due to: ", cause)
+        });
+    }
+}

@@ -1,0 +1,258 @@
+//! One recipe on its way: expanded, then shown and run command by command.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use eval::{Child, Marks, Prefixes, Recipe, ShellSettings, command_line};
+use graph::{Effect, NodeId, Status};
+use options::{DebugLevels, Options, OutputSync};
+use world::{Command, Host, Stream, cat};
+
+use crate::build::{Build, Halt, Result};
+use crate::system::output_sync::Buffer;
+use crate::system::process::{Exit, Input, Pid};
+use crate::system::signals;
+use crate::system::wait::Ended;
+
+/// The options that put something else in place of running a recipe.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Manner {
+    pub just_print: bool,
+    pub question: bool,
+    pub touch: bool,
+}
+
+impl Manner {
+    pub fn of(options: &Options) -> Manner {
+        Manner { just_print: options.just_print, question: options.question, touch: options.touch }
+    }
+
+    pub fn is_real(self) -> bool {
+        self == Manner::default()
+    }
+}
+
+pub(crate) struct Job {
+    pub node: NodeId,
+    pub goal: usize,
+    pub recipe: Arc<Recipe>,
+    /// The number of the line in hand, counting from zero.
+    pub line: u32,
+    pub child: Option<Pid>,
+    /// The expanded lines that are left, each with its number. One line can hold several commands.
+    lines: VecDeque<(u32, Prefixes, Vec<u8>)>,
+    /// Those of the command in hand.
+    prefixes: Prefixes,
+    /// Whether some line is not recursive, and so does not run under `-n`, `-q` or `-t`.
+    has_plain_line: bool,
+    environment: Option<Vec<u8>>,
+    input: Input,
+    pub output: Buffer,
+}
+
+/// A command that is ready to be shown and run.
+struct Next {
+    shown: Vec<u8>,
+    arguments: Vec<Vec<u8>>,
+}
+
+impl Job {
+    /// Takes the first command of the next line, and puts back any others that the line holds.
+    fn take_command(&mut self, settings: &ShellSettings) -> Option<Next> {
+        let (line, inherited, text) = self.lines.pop_front()?;
+        let (own, script) = Prefixes::split(&text);
+        (self.line, self.prefixes) = (line, inherited | own);
+        let shell = settings.shell();
+        let (arguments, rest) = command_line::arguments(script, &shell);
+        if !rest.is_empty() {
+            self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, rest.to_vec()));
+        }
+        let shown = match &script[..script.len() - rest.len()] {
+            _ if shell.one_shell => command_line::strip_prefixes(script, &shell).into_owned(),
+            [first @ .., b'\n'] | first => first.to_vec(),
+        };
+        Some(Next { shown, arguments: arguments? })
+    }
+}
+
+impl Build<'_> {
+    pub(crate) fn remake(&mut self, node: NodeId, goal: usize) -> Result<()> {
+        let manner = self.aims[goal].manner;
+        let Some(recipe) = self.graph[node].recipe.clone() else {
+            return self.end(node, Status::Success, Effect::None);
+        };
+        let is_recursive = |line: &eval::RecipeLine| line.prefixes().contains(Prefixes::RECURSIVE);
+        if manner.touch && !recipe.lines.iter().any(is_recursive) {
+            let status = self.touch(node, goal);
+            return self.end(node, status, Effect::Touched);
+        } else if recipe.is_blank() {
+            return self.end(node, Status::Success, if manner.is_real() { Effect::Real } else { Effect::Pretended });
+        }
+        self.reap()?;
+        let output = Buffer::default();
+        self.console.divert(Some(output.clone()));
+        self.session.publish();
+        let lines = self.graph.evaluator(self.session, node)?.expand_recipe(&recipe)?;
+        self.trace(node, &recipe);
+        self.console.divert(None);
+        self.await_slot()?;
+        let input =
+            if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
+        let has_plain_line = lines.iter().any(|(prefixes, _)| !prefixes.contains(Prefixes::RECURSIVE));
+        let lines = (0..).zip(lines).map(|(number, (prefixes, text))| (number, prefixes, text)).collect();
+        let (line, child, prefixes, environment) = (0, None, Prefixes::empty(), None);
+        self.proceed(Job {
+            node,
+            goal,
+            recipe,
+            line,
+            child,
+            lines,
+            prefixes,
+            has_plain_line,
+            environment,
+            input,
+            output,
+        })?;
+        while self.is_sequential() && !self.jobs.is_empty() {
+            self.await_child()?;
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, node: NodeId, status: Status, effect: Effect) -> Result<()> {
+        Ok(self.walk.finish(&mut self.graph, self.session, node, status, effect)?)
+    }
+
+    /// Goes through the job's commands until one starts a child, or none is left.
+    fn proceed(&mut self, mut job: Job) -> Result<()> {
+        self.console.divert(Some(job.output.clone()));
+        while let Some((_, _, text)) = job.lines.front() {
+            if text.is_empty() {
+                job.lines.pop_front();
+                continue;
+            }
+            let settings = self.graph.evaluator(self.session, job.node)?.shell_settings()?;
+            let Some(next) = job.take_command(&settings) else { continue };
+            let (manner, is_recursive) = (self.aims[job.goal].manner, job.prefixes.contains(Prefixes::RECURSIVE));
+            if manner.question && !is_recursive {
+                return self.close(job, Status::OutOfDate);
+            } else if manner.touch && !is_recursive {
+                continue;
+            }
+            self.show(&job, &next.shown);
+            if manner.just_print && !is_recursive || command_line::does_nothing(&next.arguments) {
+                continue;
+            }
+            job.child = self.spawn(&mut job, &next.arguments)?;
+            if job.child.is_some() {
+                self.console.divert(None);
+                self.jobs.push(job);
+                return Ok(());
+            } else if let Some(status) = self.judge_exit(&job, Exit::NOT_STARTED) {
+                return self.fail(job, status);
+            }
+        }
+        self.close(job, Status::Success)
+    }
+
+    fn show(&mut self, job: &Job, command: &[u8]) {
+        // A sub-make keeps its own output apart, unless it is held back as a whole.
+        let is_held = !job.prefixes.contains(Prefixes::RECURSIVE) || self.console.sync() == OutputSync::Recurse;
+        self.console.divert(is_held.then(|| job.output.clone()));
+        if !is_held {
+            self.console.dump(&job.output);
+        }
+        let is_silent = job.prefixes.contains(Prefixes::SILENT)
+            || self.graph[job.node].marks.contains(Marks::SILENT)
+            || self.is_silent();
+        if !is_silent
+            || self.aims[job.goal].manner.just_print
+            || self.session.options.debug.contains(DebugLevels::PRINT)
+        {
+            self.console.print(Stream::Out, &cat!(command, "\n"));
+        }
+        self.aims[job.goal].has_worked = true;
+    }
+
+    fn spawn(&mut self, job: &mut Job, arguments: &[Vec<u8>]) -> Result<Option<Pid>> {
+        let is_recursive = job.prefixes.contains(Prefixes::RECURSIVE);
+        if job.environment.is_none() {
+            let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
+            let child = if may_recurse { Child::Recursive } else { Child::Other };
+            job.environment = Some(self.graph.evaluator(self.session, job.node)?.environment(child)?);
+        }
+        let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
+        let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
+        let child = self.console.spawn(command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
+        if let Some(child) = child {
+            let name = self.graph[job.node].name;
+            let text = || cat!("Putting child (", name, ") PID ", child.as_raw_nonzero().to_string(), " on the chain.");
+            self.session.debug(DebugLevels::JOBS, text);
+        }
+        Ok(child)
+    }
+
+    pub(crate) fn child_ended(&mut self, Ended { child, exit }: Ended) -> Result<()> {
+        let Some(place) = self.jobs.iter().position(|job| job.child == Some(child)) else { return Ok(()) };
+        let job = self.jobs.remove(place);
+        self.session.forget_disk();
+        self.console.divert(Some(job.output.clone()));
+        match self.judge_exit(&job, exit) {
+            Some(status) => self.fail(job, status),
+            None if !job.lines.is_empty() && signals::pending().is_some() => {
+                self.delete_targets(job.node);
+                self.close(job, Status::Failed)
+            }
+            None => {
+                if self.console.sync() == OutputSync::Line {
+                    self.console.dump(&job.output);
+                }
+                self.proceed(job)
+            }
+        }
+    }
+
+    /// Reports a command's failure, and returns the job's status if that ends it.
+    fn judge_exit(&mut self, job: &Job, exit: Exit) -> Option<Status> {
+        if exit == Exit::SUCCESS {
+            return None;
+        }
+        let aim = self.aims[job.goal];
+        if job.prefixes.contains(Prefixes::IGNORE_ERRORS)
+            || self.graph[job.node].marks.contains(Marks::IGNORE_ERRORS)
+            || self.session.options.ignore_errors
+        {
+            self.complain_of_ignored(job, exit);
+            return None;
+        }
+        let is_answer = aim.manner.question && exit == Exit::Code(1) && job.prefixes.contains(Prefixes::RECURSIVE);
+        if !is_answer && !aim.goal.is_optional {
+            self.complain_of_failure(job, exit);
+        }
+        if !matches!(exit, Exit::Code(_)) || self.graph.rules.settings.delete_on_error || signals::pending().is_some() {
+            self.delete_targets(job.node);
+        }
+        Some(if is_answer { Status::OutOfDate } else { Status::Failed })
+    }
+
+    fn fail(&mut self, job: Job, status: Status) -> Result<()> {
+        let goes_on = self.keeps_going() || self.aims[job.goal].goal.is_optional;
+        self.close(job, status)?;
+        if goes_on { Ok(()) } else { Err(Halt::Failed(status)) }
+    }
+
+    fn close(&mut self, job: Job, mut status: Status) -> Result<()> {
+        self.console.divert(None);
+        self.console.dump(&job.output);
+        let manner = self.aims[job.goal].manner;
+        if manner.touch && job.has_plain_line && status == Status::Success {
+            status = self.touch(job.node, job.goal);
+        }
+        self.end(
+            job.node,
+            status,
+            if !manner.is_real() && job.has_plain_line { Effect::Pretended } else { Effect::Real },
+        )
+    }
+}

@@ -1,0 +1,103 @@
+//! Remakes the makefiles themselves, before any goal.
+
+use eval::{Marks, Necessity};
+use graph::{Goal, State, Status};
+use options::{DebugLevels, Purpose};
+use world::{Name, cat};
+
+use crate::build::{Aim, Build, Result};
+use crate::job::Manner;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Makefiles {
+    Unchanged,
+    /// This one, and perhaps others, changed. All must be read again.
+    Remade(Name),
+    /// Under `-k`, one could not be remade. The goals are tried all the same.
+    Failed,
+}
+
+impl Build<'_> {
+    /// Whether a makefile would be remade on every reading, so that make would never get past it.
+    fn would_loop(&self, name: Name) -> bool {
+        let rules = &self.graph.rules;
+        let always_runs = |rule: &eval::Rule| rule.groups.is_empty() && rule.recipe.is_some();
+        rules.marks(name).contains(Marks::PHONY)
+            || rules.target(name).is_some_and(|target| target.double_colon && target.rules.iter().any(always_runs))
+    }
+
+    pub fn remake_makefiles(&mut self) -> Result<Makefiles> {
+        let is_first_reading = self.session.invocation.restarts == 0;
+        if is_first_reading {
+            self.assume_new_files();
+        }
+        self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
+        let (mut aims, mut times) = (Vec::new(), Vec::new());
+        for place in 0..self.session.makefiles.len() {
+            let makefile = self.session.makefiles[place].clone();
+            if self.would_loop(makefile.name) || Some(makefile.name) == self.session.invocation.standard_input {
+                continue;
+            }
+            let goal =
+                Goal { node: self.graph.node(makefile.name), is_optional: makefile.necessity == Necessity::Optional };
+            // A stale makefile would give wrong answers, so `-n`, `-q` and `-t` spare only one that is a goal.
+            let is_goal = self.graph[goal.node].marks.contains(Marks::GOAL);
+            let manner = if is_goal { Manner::of(&self.session.options) } else { Manner::default() };
+            aims.push(Aim { goal, manner, makefile: Some(place), has_worked: false });
+            times.push(self.graph.time(self.session, goal.node)?);
+        }
+        let is_pretending = !Manner::of(&self.session.options).is_real();
+        self.set_flags(is_pretending, Purpose::RemakingMakefiles);
+        let debug = self.session.options.debug;
+        if !debug.contains(DebugLevels::MAKEFILES) {
+            self.session.options.debug &= DebugLevels::PRINT | DebugLevels::WHY;
+        }
+        let result = self.run(aims, self.session.options.always_make && is_first_reading);
+        self.session.options.debug = debug;
+        result?;
+        self.set_flags(is_pretending, Purpose::Build);
+        self.judge_makefiles(&times)
+    }
+
+    fn set_flags(&mut self, differ: bool, purpose: Purpose) {
+        if differ {
+            self.session.define_flags(purpose);
+        }
+    }
+
+    fn judge_makefiles(&mut self, times: &[world::Mtime]) -> Result<Makefiles> {
+        let (mut remade, mut has_failed) = (None, false);
+        for (aim, before) in std::mem::take(&mut self.aims).into_iter().zip(times) {
+            let (time, node) =
+                (self.graph.time(self.session, aim.goal.node)?, &self.graph[self.graph.resolve(aim.goal.node)]);
+            let failed = node.state == State::Done(Status::Failed);
+            if failed && !aim.goal.is_optional {
+                let from = aim.makefile.and_then(|place| self.session.makefiles[place].from);
+                self.session.warn(from, cat!("Failed to remake makefile '", node.name, "'."));
+                has_failed = true;
+            }
+            let counts = if failed {
+                !aim.goal.is_optional && time.exists()
+            } else {
+                !aim.manner.just_print && !aim.manner.question
+            };
+            if counts && time != *before {
+                remade = remade.or(Some(node.name));
+            }
+        }
+        if let Some(name) = remade {
+            return Ok(Makefiles::Remade(name));
+        }
+        let unreadable =
+            self.session.makefiles.iter().filter(|it| it.necessity == Necessity::Required && self.would_loop(it.name));
+        let mut is_hopeless = false;
+        for (makefile, error) in unreadable.filter_map(|makefile| Some((makefile, makefile.error?))) {
+            self.session.warn(makefile.from, cat!(makefile.name, ": ", error.describe()));
+            is_hopeless = true;
+        }
+        if is_hopeless {
+            return Err(crate::Halt::Failed(Status::Failed));
+        }
+        Ok(if has_failed { Makefiles::Failed } else { Makefiles::Unchanged })
+    }
+}
