@@ -70,7 +70,10 @@ pub struct Installed {
 impl Installed {
     pub fn new(make: &Path) -> Result<Self> {
         let folder = tempfile::tempdir()?;
-        std::os::unix::fs::symlink(locate(make)?, folder.path().join("make"))?;
+        // CMake looks for `gmake` first, and would find the system's.
+        for name in ["make", "gmake"] {
+            std::os::unix::fs::symlink(locate(make)?, folder.path().join(name))?;
+        }
         let inherited = search_path();
         let search_path = env::join_paths([folder.path().to_owned()].into_iter().chain(env::split_paths(&inherited)))?;
         Ok(Self { folder, search_path })
