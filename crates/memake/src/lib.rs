@@ -2,6 +2,7 @@
 
 mod arguments;
 mod own;
+pub mod replace;
 mod report;
 mod run;
 

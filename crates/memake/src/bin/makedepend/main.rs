@@ -3,7 +3,6 @@
 mod help;
 mod makefile;
 mod options;
-mod replace;
 mod response;
 mod rules;
 
@@ -15,6 +14,7 @@ use std::process::ExitCode;
 
 use bstr::ByteSlice;
 use depscan::{Problem, Report, Scanner, Visit};
+use memake::replace;
 
 use crate::options::{Flag, Options, Output};
 

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 use depscan::{Config, Detail, MacroOption, MissingHeaders};
+use memake::replace::Backup;
 
 use crate::Warnings;
-use crate::replace::Backup;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flag {

@@ -1,4 +1,4 @@
-//! Edits a file so that a crash, a full disk or a second editor never leaves half of it.
+//! Writes or edits a file so that a crash, a full disk or a second editor never leaves half of it.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Write};
@@ -14,6 +14,17 @@ pub enum Backup {
     Remove,
 }
 
+/// Replaces `path` with `contents`. The error says what failed, with the file's name.
+pub fn write(path: &Path, contents: &[u8]) -> Result<(), String> {
+    let written = match is_special(path) {
+        true => fs::write(path, contents),
+        false => {
+            follow_links(path).and_then(|target| write_whole(&target, contents, fs::metadata(&target).ok().as_ref()))
+        }
+    };
+    written.map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
 /// Replaces the contents of `path` with what `change` makes of them. It writes even if they stay the same,
 /// because a rule that remakes the file needs its time to move on.
 pub fn edit(
@@ -25,8 +36,7 @@ pub fn edit(
         let what = format!("cannot {verb} {}", path.display());
         move |error: io::Error| format!("{what}: {error}")
     };
-    // A device or a pipe, such as /dev/null, is written to and never replaced.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+    if is_special(path) {
         return fs::write(path, change(Some(b""))?).map_err(failure("write", path));
     }
     let target = follow_links(path).map_err(failure("write", path))?;
@@ -47,6 +57,11 @@ pub fn edit(
         unless_missing(fs::remove_file(&backup_path)).map_err(failure("remove", &backup_path))?;
     }
     Ok(())
+}
+
+/// A device or a pipe, such as /dev/null, is written to and never replaced.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
 fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {
@@ -80,7 +95,7 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 fn write_whole(path: &Path, contents: &[u8], model: Option<&Metadata>) -> io::Result<()> {
     // The umask decides the mode of a new file. The copy of an old one stays private until it has that one's mode.
     let mode = Permissions::from_mode(if model.is_some() { 0o600 } else { 0o666 });
-    let mut file = tempfile::Builder::new().prefix(".makedepend").permissions(mode).tempfile_in(folder_of(path))?;
+    let mut file = tempfile::Builder::new().prefix(".memake").permissions(mode).tempfile_in(folder_of(path))?;
     file.as_file_mut().write_all(contents)?;
     if let Some(model) = model {
         // Only root may give a file away, and only a member may choose the group.
