@@ -55,6 +55,7 @@ impl Session {
     pub(crate) fn undefine(&mut self, name: Name, origin: Origin) {
         if self.stronger_than(Table::Global, name, origin).is_none() {
             *self.slot(Table::Global, name) = None;
+            self.tell(|observer| observer.undefined(name));
         }
     }
 
@@ -154,7 +155,8 @@ impl Evaluator<'_> {
             }
         }
         if let Some(observer) = &session.observer {
-            observer.assigned(&Assigned { table, name, operator, written: value.bytes(), origin, at, lost_to });
+            let (written, result) = (value.bytes(), session.variable(table, name));
+            observer.assigned(&Assigned { table, name, operator, written, origin, at, lost_to, result });
         }
         if table == Table::Global { self.after_assigning(name, origin) } else { Ok(()) }
     }

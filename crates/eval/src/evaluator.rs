@@ -107,15 +107,21 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    #[inline]
+    pub(crate) fn heed_observer(&mut self) -> Result<()> {
+        if self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop()) {
+            return Err(Stop::Interrupted);
+        }
+        Ok(())
+    }
+
     /// Runs one level of anything that input can nest without bound.
     #[inline]
     pub(crate) fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= Limit::EXPANSION_DEPTH.most {
             return Err(Limit::EXPANSION_DEPTH.exceeded(self.definition.or(self.at)));
         }
-        if self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop()) {
-            return Err(Stop::Interrupted);
-        }
+        self.heed_observer()?;
         self.depth += 1;
         let result = crate::with_stack(|| work(self));
         self.depth -= 1;

@@ -6,7 +6,7 @@ use world::{Name, cat, name};
 
 use crate::evaluator::{Backing, Evaluator};
 use crate::variables::Table;
-use crate::{Flavor, Impurity, Origin, Result, Stop, Text, Variable, publish, words};
+use crate::{Flavor, Impurity, Observer, Origin, Result, Stop, Text, Variable, publish, words};
 
 const AUTOMATIC: &[u8] = b"@%*<?^+|";
 
@@ -66,7 +66,17 @@ impl Evaluator<'_> {
     }
 
     pub(crate) fn lookup_text(&mut self, text: &[u8]) -> Result<Option<Variable>> {
-        self.name_of(text).map_or(Ok(None), |name| self.lookup(name))
+        let variable = self.name_of(text).map_or(Ok(None), |name| self.lookup(name))?;
+        self.tell(|observer| observer.inspected(text, self.definition.or(self.at), variable.is_some()));
+        Ok(variable)
+    }
+
+    /// Tells the observer, if there is one.
+    #[inline]
+    pub(crate) fn tell(&self, news: impl FnOnce(&dyn Observer)) {
+        if let Backing::Live(session) = &self.backing {
+            session.tell(news);
+        }
     }
 
     /// The table that holds the variable that `name` means.

@@ -129,6 +129,8 @@ impl Session {
         }
         let mut evaluator = self.evaluator(Scope::GLOBAL);
         evaluator.start_up()?;
+        let session = evaluator.live()?;
+        session.tell(|observer| observer.starting(session.globals()));
         evaluator.read_makefiles()?;
         evaluator.settle_flags()?;
         self.seal()
@@ -151,6 +153,32 @@ impl Session {
             (_, []) => Err(Stop::fatal(None, "No targets")),
             _ => Err(Stop::fatal(None, ".DEFAULT_GOAL contains more than one target")),
         }
+    }
+
+    /// Tells the observer, if there is one.
+    #[inline]
+    pub(crate) fn tell(&self, news: impl FnOnce(&dyn Observer)) {
+        if let Some(observer) = &self.observer {
+            news(&**observer);
+        }
+    }
+
+    /// Runs `work`, and then undoes what its expansions have done to the variables and rules.
+    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
+        let tables = (self.globals.clone(), self.specific.clone(), self.rules.clone(), self.modes.clone());
+        let (options, sources, makefiles) = (self.options.clone(), self.sources.count(), self.makefiles.len());
+        let result = work(self);
+        (self.globals, self.specific, self.rules, self.modes) = tables;
+        (self.options, self.published) = (options, false);
+        self.sources.truncate(sources);
+        self.makefiles.truncate(makefiles);
+        result
+    }
+
+    /// Goes back into the read phase, with these variables as they were at some point of it.
+    pub fn rewind(&mut self, variables: impl Iterator<Item = (Name, Option<Variable>)>) {
+        self.modes.sealed = false;
+        variables.for_each(|(name, variable)| *self.slot(Table::Global, name) = variable);
     }
 
     pub fn evaluator(&mut self, scope: Scope) -> Evaluator<'_> {
@@ -230,8 +258,9 @@ impl Session {
     }
 
     pub fn warn(&self, at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) {
-        let position = self.sources.position(at);
-        self.host.report(&Message { severity: Severity::Warning, position, text: text.into() });
+        let (at, text) = (at.into(), text.into());
+        self.tell(|observer| observer.warned(at, &text));
+        self.host.report(&Message { severity: Severity::Warning, position: self.sources.position(at), text });
     }
 
     /// Prints a line of `--debug` output.

@@ -60,8 +60,20 @@ impl Sources {
         &self.0[id.0.get() as usize - 1]
     }
 
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Source> {
-        self.0.iter_mut()
+    pub fn get_mut(&mut self, id: SourceId) -> &mut Source {
+        &mut self.0[id.0.get() as usize - 1]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (SourceId, &Source)> {
+        (1..).filter_map(NonZero::new).map(SourceId).zip(&self.0)
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
     }
 
     /// `at`, then each `include` or `$(eval)` that led to it.

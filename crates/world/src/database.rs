@@ -26,12 +26,23 @@ pub struct Epoch {
     number: u32,
 }
 
+/// Stands between the queries and the disk, as an editor with unsaved buffers does.
+pub trait Overlay: Send + Sync {
+    /// The text to use in place of the file's. When it changes, call [`Database::forget_path`].
+    fn text(&self, name: Name) -> Option<Arc<[u8]>>;
+
+    /// A query is about to look at this file or folder.
+    fn observe(&self, name: Name);
+}
+
 #[salsa::db]
 pub trait Db: salsa::Database {
     fn path(&self, name: Name) -> PathKey;
 
     /// Makes the running query depend on what is at `path` now, and returns the epoch.
     fn observe(&self, path: PathKey) -> u32;
+
+    fn overlay(&self) -> Option<&dyn Overlay>;
 }
 
 #[salsa::db]
@@ -40,6 +51,7 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     paths: Arc<Mutex<NameMap<PathKey>>>,
     epoch: OnceLock<Epoch>,
+    overlay: Option<Arc<dyn Overlay>>,
 }
 
 #[salsa::db]
@@ -57,8 +69,15 @@ impl Db for Database {
     }
 
     fn observe(&self, path: PathKey) -> u32 {
+        if let Some(overlay) = &self.overlay {
+            overlay.observe(path.name(self));
+        }
         path.version(self);
         self.epoch().number(self)
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        self.overlay.as_deref()
     }
 }
 
@@ -73,9 +92,13 @@ const WORTH_THREADS: usize = 200;
 
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
-        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new() };
+        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), overlay: None };
         db.epoch();
         db
+    }
+
+    pub fn with_overlay(overlay: Arc<dyn Overlay>) -> Self {
+        Database { overlay: Some(overlay), ..Database::default() }
     }
 
     /// A database that reports each execution of a query, as `query(key)`.

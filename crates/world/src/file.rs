@@ -89,6 +89,9 @@ const LARGEST_FILE: usize = 1 << 30;
 #[salsa::tracked(returns(ref))]
 pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
     db.observe(path);
+    if let Some(text) = db.overlay().and_then(|overlay| overlay.text(path.name(db))) {
+        return Ok(text);
+    }
     let file = retry_on_intr(|| rustix::fs::open(path.name(db).bytes(), OFlags::CLOEXEC, Mode::empty()))?;
     let mut text = Vec::with_capacity(16 * 1024);
     while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 {

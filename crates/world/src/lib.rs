@@ -14,7 +14,7 @@ pub mod path;
 pub mod regex;
 mod shapes;
 
-pub use database::{Database, Db, PathKey};
+pub use database::{Database, Db, Overlay, PathKey};
 pub use file::{Mtime, ReadError, file_text, link_mtime, mtime};
 pub use folder::{Entry, Listing, exists, listing, listing_if_worthwhile};
 pub use host::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, describe};

@@ -55,6 +55,7 @@ fn with_bindings(
     arguments: &[Expr],
     body: impl FnOnce(&mut Evaluator<'_>, &[u8], &[u8]) -> Result<()>,
 ) -> Result<()> {
+    evaluator.heed_observer()?;
     evaluator.with_buffer(|evaluator, buffer| {
         evaluator.write(&arguments[0].0, buffer)?;
         let names_len = buffer.len();
@@ -103,6 +104,7 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         evaluator.note_undefined(callee);
         return Ok(());
     };
+    evaluator.tell(|observer| observer.inspected(callee, evaluator.definition.or(evaluator.at), true));
     if variable.flavor == Flavor::Simple || variable.value.is_empty() {
         out.extend_from_slice(variable.value.bytes());
         return Ok(());

@@ -7,6 +7,7 @@ use crate::words::{trim, trim_start};
 use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, command_line};
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
+    evaluator.tell(|observer| observer.raised());
     Err(Stop::fatal(evaluator.at, arguments.join(&b", "[..])))
 }
 
@@ -40,6 +41,7 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         if arguments.len() > 1 {
             return Err(evaluator.fault("file: too many arguments"));
         }
+        evaluator.tell(|observer| observer.read_data(Name::new(name)));
         let db = &evaluator.live()?.db;
         match file_text(db, db.path(Name::new(name))) {
             Ok(text) => {

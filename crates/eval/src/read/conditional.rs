@@ -31,6 +31,15 @@ impl Conditionals {
         !self.0.is_empty()
     }
 
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Stands in for a condition that has failed. None of its branches is taken.
+    pub fn open_broken(&mut self) {
+        self.0.push(Level { branch: Branch::Past, has_else: false });
+    }
+
     pub fn is_skipping(&self) -> bool {
         self.0.last().is_some_and(|level| level.branch != Branch::Taken)
     }

@@ -66,15 +66,17 @@ impl Evaluator<'_> {
         let tree = syntax::parse(text, context);
         let program = Arc::new(Program::new(&tree, context, joining));
         let unit = Unit { program, tree, source: session.sources.add(source), prefix: context.recipe_prefix, joining };
-        self.read_unit(unit, DefaultGoal::Offer)
+        self.read_unit(unit, Some(text), DefaultGoal::Offer)
     }
 
-    fn read_unit(&mut self, unit: Unit, default_goal: DefaultGoal) -> Result<()> {
+    fn read_unit(&mut self, unit: Unit, evaluated: Option<&[u8]>, default_goal: DefaultGoal) -> Result<()> {
+        self.tell(|observer| observer.entered(evaluated));
         let outer = (self.at, self.definition);
         let mut reader =
             Reader { evaluator: self, conditionals: Conditionals::default(), open: Open::Nothing, default_goal };
         let result = reader.read(unit);
         (self.at, self.definition) = outer;
+        self.tell(|observer| observer.left(result.is_err()));
         result
     }
 }
@@ -88,15 +90,36 @@ impl Reader<'_, '_> {
             let modes = &self.evaluator.live()?.modes;
             let parse = match unit.program.lines.get(number as usize) {
                 _ if (modes.context.recipe_prefix, modes.joining) != (unit.prefix, unit.joining) => Parse::Failed,
-                Some(line) => self.line(line, at)?,
-                None if self.conditionals.is_open() => return Err(Stop::fatal(at, "missing 'endif'")),
-                None => return self.close_rule(),
+                Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
+                None if self.conditionals.is_open() => {
+                    self.go_on(Stop::fatal(at, "missing 'endif'"), None)?;
+                    return Ok(());
+                }
+                None => return self.close_rule().or_else(|stop| self.go_on(stop, None).map(drop)),
             };
             match parse {
                 Parse::Held => number += 1,
                 Parse::Failed => (unit, number) = (self.parse_again(&unit, number)?, 0),
             }
         }
+    }
+
+    /// Fails with `stop`, unless the observer wants the rest of the text read as if the statement had done nothing.
+    #[cold]
+    fn go_on(&mut self, stop: Stop, statement: Option<&Statement>) -> Result<Parse> {
+        if !self.evaluator.live()?.observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, statement)) {
+            return Err(stop);
+        }
+        match statement {
+            Some(Statement::If(_) | Statement::ElseIf(_)) => {
+                self.conditionals.open_broken();
+                self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));
+            }
+            Some(Statement::PlainRule(_) | Statement::Rule(_)) => self.open = Open::Void,
+            None => self.close_rule().unwrap_or_default(),
+            _ => {}
+        }
+        Ok(Parse::Held)
     }
 
     /// Parses the text from statement `number` on, in the state that evaluation is really in.
@@ -149,10 +172,17 @@ impl Reader<'_, '_> {
             if observer.wants_stop() {
                 return Err(Stop::Interrupted);
             }
-            if is_skipped { observer.skipped(at) } else { observer.statement(at) }
+            if is_skipped {
+                observer.skipped(at)
+            } else {
+                observer.statement(at)
+            }
+            observer.content(&line.statement);
         }
         if is_conditional {
-            return self.conditional(&line.statement);
+            self.conditional(&line.statement)?;
+            self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));
+            return Ok(());
         } else if is_skipped {
             return Ok(());
         }
