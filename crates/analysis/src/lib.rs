@@ -2,3 +2,7 @@
 //!
 //! The editor asks after every keystroke. So an analysis takes a session that has been read already, takes text
 //! from `world::file_text`, which knows unsaved buffers, and reports by `Location`, which outlives an edit to a comment.
+
+pub mod excerpt;
+pub mod explain;
+pub mod similar;

@@ -213,7 +213,9 @@ impl Graph {
     /// The line that made `prerequisite` one of `target`: an explicit rule, or else the pattern rule.
     pub fn declaration(&self, target: NodeId, prerequisite: NodeId) -> Option<Location> {
         let is_it = |it: &eval::Prerequisite| self.find(it.name) == Some(self.resolve(prerequisite));
-        let groups = || self.explicit_rules(target).flat_map(|rule| &rule.groups);
+        let names = || std::iter::once(&self[target].name).chain(&self[target].aliases);
+        let rules = || names().filter_map(|name| self.rules.target(*name)).flat_map(|it| &it.rules);
+        let groups = || rules().flat_map(|rule| &rule.groups);
         let of_pattern = match self[target].recipe_source {
             RecipeSource::Pattern(rule) => self.rules.pattern_bodies[rule as usize].1,
             _ => None,
@@ -235,6 +237,14 @@ impl Graph {
 
     pub fn is_double_colon(&self, id: NodeId) -> bool {
         self.rules.target(self[id].name).is_some_and(|target| target.double_colon)
+    }
+
+    /// Whether a makefile would be remade on every reading, so that make would never get past it.
+    pub fn would_loop(&self, name: Name) -> bool {
+        let rules = &self.rules;
+        let always_runs = |rule: &eval::Rule| rule.groups.is_empty() && rule.recipe.is_some();
+        rules.marks(name).contains(Marks::PHONY)
+            || rules.target(name).is_some_and(|target| target.double_colon && target.rules.iter().any(always_runs))
     }
 
     /// The intermediate files that this run made and should delete, last first.

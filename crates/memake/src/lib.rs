@@ -5,6 +5,7 @@ mod own;
 pub mod replace;
 mod report;
 mod run;
+pub mod snippet;
 
 pub use own::OWN_OPTIONS;
 pub use run::make;

@@ -18,14 +18,6 @@ pub enum Makefiles {
 }
 
 impl Build<'_> {
-    /// Whether a makefile would be remade on every reading, so that make would never get past it.
-    fn would_loop(&self, name: Name) -> bool {
-        let rules = &self.graph.rules;
-        let always_runs = |rule: &eval::Rule| rule.groups.is_empty() && rule.recipe.is_some();
-        rules.marks(name).contains(Marks::PHONY)
-            || rules.target(name).is_some_and(|target| target.double_colon && target.rules.iter().any(always_runs))
-    }
-
     pub fn remake_makefiles(&mut self) -> Result<Makefiles> {
         let is_first_reading = self.session.invocation.restarts == 0;
         if is_first_reading {
@@ -35,7 +27,7 @@ impl Build<'_> {
         let (mut aims, mut times) = (Vec::new(), Vec::new());
         for place in 0..self.session.makefiles.len() {
             let makefile = self.session.makefiles[place].clone();
-            if self.would_loop(makefile.name) || Some(makefile.name) == self.session.invocation.standard_input {
+            if self.graph.would_loop(makefile.name) || Some(makefile.name) == self.session.invocation.standard_input {
                 continue;
             }
             let goal =
@@ -88,8 +80,11 @@ impl Build<'_> {
         if let Some(name) = remade {
             return Ok(Makefiles::Remade(name));
         }
-        let unreadable =
-            self.session.makefiles.iter().filter(|it| it.necessity == Necessity::Required && self.would_loop(it.name));
+        let unreadable = self
+            .session
+            .makefiles
+            .iter()
+            .filter(|it| it.necessity == Necessity::Required && self.graph.would_loop(it.name));
         let mut is_hopeless = false;
         for (makefile, error) in unreadable.filter_map(|makefile| Some((makefile, makefile.error?))) {
             self.session.warn(makefile.from, cat!(makefile.name, ": ", error.describe()));

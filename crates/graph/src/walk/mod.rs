@@ -65,6 +65,8 @@ pub enum Effect {
     Real,
     /// The recipe was only shown, so take the file for new.
     Pretended,
+    /// No recipe ran, but take the file and its peers to have got this time.
+    Foreseen(Mtime),
     /// The file was touched and no recipe ran, so its peers are still to do.
     Touched,
     None,
@@ -243,7 +245,8 @@ impl Walk {
             }
             graph[peer].ignores_search_path = true;
             graph[peer].path = graph[peer].name;
-            self.complete(graph, peer, goal, status, Effect::Real);
+            let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
+            self.complete(graph, peer, goal, status, of_peer);
         }
         let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
         if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
@@ -300,6 +303,7 @@ impl Walk {
             _ if node.is_phony() => {}
             Effect::Real => node.time = None,
             Effect::Pretended | Effect::Touched => node.time = Some(Mtime::NEW),
+            Effect::Foreseen(time) => node.time = Some(time),
             Effect::None => {}
         }
         self.may_have_reached = true;

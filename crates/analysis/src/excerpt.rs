@@ -1,0 +1,146 @@
+//! The line of a makefile that a location stands for, and how make came to read it.
+
+use std::ops::Range;
+
+use eval::{Location, SourceText, Sources};
+use syntax::bytes::to_bytes;
+use world::{Name, Position};
+
+/// A longer line is cut down to this many characters around its mark.
+const WIDTH: usize = 96;
+
+/// One line of a makefile, fit to print, with a part of it marked.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Excerpt {
+    pub position: Position,
+    pub text: String,
+    /// A range of `text`.
+    pub mark: Range<usize>,
+    /// The column of the mark in the file, from 1.
+    pub column: usize,
+}
+
+/// Text that is safe on a terminal: control characters become their pictures, and bytes outside UTF-8 a `�`.
+pub fn printable(bytes: &[u8]) -> String {
+    let picture = |character: char| match character {
+        '\t' => character,
+        '\0'..' ' => char::from_u32(0x2400 + character as u32).unwrap_or(character),
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    String::from_utf8_lossy(bytes).chars().map(picture).collect()
+}
+
+/// A statement's text as it stands in its file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Written {
+    pub start: Position,
+    pub text: Vec<u8>,
+}
+
+impl Written {
+    /// Text from `$(eval)` is in no file, so the line of the `$(eval)` stands for it.
+    pub fn at(sources: &Sources, at: Location) -> Option<Written> {
+        let (file, map, at) = sources.trail(at).find_map(|at| match &sources.get(at.source).text {
+            SourceText::File { name, map } => Some((*name, map, at)),
+            _ => None,
+        })?;
+        let text = map.text();
+        // An offset counts the commands of a recipe, each of which is a statement.
+        let later = (at.statement + 1..).take_while(|statement| !map.range(*statement).is_empty());
+        let mut commands = later.filter(|statement| text[map.range(*statement)].starts_with('\t'));
+        let statement = at.offset.checked_sub(1).and_then(|skip| commands.nth(skip as usize)).unwrap_or(at.statement);
+        let range = map.range(statement);
+        let start = Position { file, line: map.line(statement) };
+        (!range.is_empty()).then(|| Written { start, text: to_bytes(&text[range]).into_owned() })
+    }
+
+    /// The first line, marked from its first word on.
+    pub fn excerpt(&self) -> Excerpt {
+        let line = self.text.split(|byte| *byte == b'\n').next().unwrap_or_default().trim_ascii_end();
+        self.excerpt_of(line.len() - line.trim_ascii_start().len()..line.len())
+    }
+
+    /// Where `word` stands. A place where it is no part of a longer name is preferred.
+    pub fn find(&self, word: &[u8]) -> Option<Range<usize>> {
+        let joins = |at: usize| self.text.get(at).is_some_and(|it| it.is_ascii_alphanumeric() || b"_./".contains(it));
+        let starts = || (0..self.text.len()).filter(|at| !word.is_empty() && self.text[*at..].starts_with(word));
+        let alone = starts().find(|at| !at.checked_sub(1).is_some_and(joins) && !joins(at + word.len()));
+        alone.or_else(|| starts().next()).map(|start| start..start + word.len())
+    }
+
+    /// The line on which a range of the text starts, with that range marked.
+    pub fn excerpt_of(&self, range: Range<usize>) -> Excerpt {
+        let (before, rest) = self.text.split_at(range.start.min(self.text.len()));
+        let rest = rest.split(|byte| *byte == b'\n').next().unwrap_or_default();
+        let rest = rest.strip_suffix(b"\r").unwrap_or(rest);
+        let (marked, after) = rest.split_at(range.len().min(rest.len()));
+        let lines_before = before.iter().filter(|byte| **byte == b'\n').count() as u32;
+        let before = before.rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
+        let [before, marked, after] = [before, marked, after].map(printable);
+        let column = before.chars().count() + 1;
+        let marked = clip_end(&marked, WIDTH);
+        let room = WIDTH - marked.chars().count();
+        let before = clip_start(&before, room - after.chars().count().min(room / 3));
+        let after = clip_end(&after, room.saturating_sub(before.chars().count()));
+        Excerpt {
+            position: Position { line: self.start.line + lines_before, ..self.start },
+            mark: before.len()..before.len() + marked.len(),
+            text: before + &marked + &after,
+            column,
+        }
+    }
+}
+
+/// At most `most` characters, of which the last is `…` if any were cut.
+pub fn clip_end(text: &str, most: usize) -> String {
+    match text.chars().nth(most) {
+        Some(_) => text.chars().take(most.saturating_sub(1)).chain(['…']).collect(),
+        None => text.to_owned(),
+    }
+}
+
+fn clip_start(text: &str, most: usize) -> String {
+    clip_end(&text.chars().rev().collect::<String>(), most).chars().rev().collect()
+}
+
+impl Excerpt {
+    /// The statement's first line.
+    pub fn of(sources: &Sources, at: Location) -> Option<Excerpt> {
+        Some(Written::at(sources, at)?.excerpt())
+    }
+
+    /// The line of the statement that holds `word`, with that marked, or else its first line.
+    pub fn of_word(sources: &Sources, at: Location, word: &[u8]) -> Option<Excerpt> {
+        let written = Written::at(sources, at)?;
+        Some(written.find(word).map_or_else(|| written.excerpt(), |range| written.excerpt_of(range)))
+    }
+}
+
+/// One step of the way by which make came to read a statement.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Hop {
+    /// The line is an `include`.
+    Include,
+    /// The line holds an `$(eval)`.
+    Eval,
+    /// The line defines this macro, whose `$(call)` gave the text that was evaluated.
+    Call(Name),
+}
+
+/// The steps that led to `at`, the nearest first.
+pub fn trail(sources: &Sources, at: Location) -> Vec<(Hop, Location)> {
+    let mut hops = Vec::new();
+    for source in sources.trail(at).map(|at| sources.get(at.source)) {
+        let hop = match &source.text {
+            SourceText::File { .. } => Hop::Include,
+            SourceText::Evaluated { via } => {
+                hops.extend(via.map(|(name, definition)| (Hop::Call(name), definition)));
+                Hop::Eval
+            }
+            SourceText::Foreign(_) => continue,
+        };
+        hops.extend(source.from.map(|from| (hop, from)));
+    }
+    hops
+}

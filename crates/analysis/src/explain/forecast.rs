@@ -1,0 +1,116 @@
+//! The build's walk, with each recipe taken as done in place of being run.
+
+use std::sync::Arc;
+
+use eval::{Automatic, Necessity, Recipe, Result, Session, strip_dot_slash};
+use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
+use rustc_hash::FxHashMap;
+use world::{Mtime, Name};
+
+/// A recipe that the build would run.
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub node: NodeId,
+    pub recipe: Arc<Recipe>,
+    /// For a double-colon rule, what the node forgets when it goes on to the next.
+    pub entry: Option<Box<(Automatic, Vec<Edge>)>>,
+}
+
+pub struct Forecast {
+    pub graph: Graph,
+    pub goals: Vec<NodeId>,
+    /// In the order of a build without `-j`, as if no failure stopped it.
+    pub runs: Vec<Run>,
+    /// The files that are needed and that nothing can make.
+    pub lacking: Vec<NodeId>,
+    /// The time that remade files are taken to get.
+    pub now: Mtime,
+    /// How many of the runs are for the sake of makefiles.
+    pub(super) makefile_runs: usize,
+    /// How many of the runs come before the failure that stops the build.
+    stops_after: Option<usize>,
+    /// The first run that makes each node, which may be that of a peer.
+    pub(super) made_by: FxHashMap<NodeId, usize>,
+}
+
+impl Forecast {
+    /// What `make GOALS` would do, or plain `make` if there are none. It honours the session's `-B`, `-W`, `-o`
+    /// and `-k`. Only a second expansion can have effects.
+    pub fn new(session: &mut Session, goals: &[Name]) -> Result<Forecast> {
+        let mut forecast = Forecast {
+            graph: Graph::new(session),
+            goals: Vec::new(),
+            runs: Vec::new(),
+            lacking: Vec::new(),
+            now: Mtime::now(),
+            makefile_runs: 0,
+            stops_after: None,
+            made_by: FxHashMap::default(),
+        };
+        let graph = &mut forecast.graph;
+        session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(strip_dot_slash(name))));
+        session.options.new_files.iter().for_each(|name| graph.assume_new(Name::new(strip_dot_slash(name))));
+        let makefiles = forecast.makefile_goals(session);
+        forecast.walk(session, makefiles, session.options.keep_going.is_on())?;
+        forecast.makefile_runs = forecast.runs.len();
+        let goals = match if goals.is_empty() { session.goals_or_default() } else { Ok(goals.to_vec()) } {
+            Ok(goals) => goals,
+            // A makefile that is still to be made may bring the first target.
+            Err(_) if !forecast.runs.is_empty() || !forecast.lacking.is_empty() => Vec::new(),
+            Err(stop) => return Err(stop),
+        };
+        let goals: Vec<NodeId> = goals.iter().map(|name| forecast.graph.node(*name)).collect();
+        // Going on past a failure changes nothing before it, and finds every file that is lacking.
+        forecast.walk(session, goals.iter().map(|&node| Goal { node, is_optional: false }).collect(), true)?;
+        forecast.goals = goals.iter().map(|goal| forecast.graph.resolve(*goal)).collect();
+        Ok(forecast)
+    }
+
+    fn makefile_goals(&mut self, session: &Session) -> Vec<Goal> {
+        let mut goals = Vec::with_capacity(session.makefiles.len());
+        for makefile in &session.makefiles {
+            if !self.graph.would_loop(makefile.name) && Some(makefile.name) != session.invocation.standard_input {
+                let is_optional = makefile.necessity == Necessity::Optional;
+                goals.push(Goal { node: self.graph.node(makefile.name), is_optional });
+            }
+        }
+        goals
+    }
+
+    fn walk(&mut self, session: &mut Session, goals: Vec<Goal>, keep_going: bool) -> Result<()> {
+        let policy = Policy { keep_going, always_make: session.options.always_make };
+        let mut walk = Walk::new(&mut self.graph, goals, policy);
+        loop {
+            match walk.next(&mut self.graph, session)? {
+                Step::Remake { node, .. } => {
+                    let effect = self.record(node);
+                    walk.finish(&mut self.graph, session, node, Status::Success, effect)?;
+                }
+                Step::NoRule { node, .. } => {
+                    self.lacking.push(node);
+                    if !session.options.keep_going.is_on() {
+                        self.stops_after.get_or_insert(self.runs.len());
+                    }
+                }
+                Step::Abandoned { .. } | Step::Reached { .. } => {}
+                Step::Wait | Step::Done => return Ok(()),
+            }
+        }
+    }
+
+    fn record(&mut self, id: NodeId) -> Effect {
+        let (graph, node) = (&self.graph, &self.graph[id]);
+        let Some(recipe) = node.recipe.clone().filter(|recipe| !recipe.is_blank()) else { return Effect::Real };
+        for made in node.peers.iter().copied().filter(|peer| graph[*peer].state == State::Running).chain([id]) {
+            self.made_by.entry(made).or_insert(self.runs.len());
+        }
+        let entry = graph.is_double_colon(id).then(|| Box::new((graph.automatic(id), node.edges.clone())));
+        self.runs.push(Run { node: id, recipe, entry });
+        Effect::Foreseen(self.now)
+    }
+
+    /// The runs that come about before any failure stops the build.
+    pub fn reached_runs(&self) -> &[Run] {
+        &self.runs[..self.stops_after.unwrap_or(self.runs.len())]
+    }
+}

@@ -1,0 +1,165 @@
+//! Whether one target is stale, and why.
+
+use std::fmt;
+
+use eval::Location;
+use graph::{NodeId, Reason, State, Status, Verdict};
+use world::{Mtime, Name};
+
+use super::Forecast;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Why {
+    UpToDate,
+    /// The file is there, and no rule makes it.
+    Source,
+    /// `-o`
+    AssumedOld,
+    /// An intermediate file that nothing stale needs.
+    NotNeeded,
+    Phony,
+    Missing,
+    PeerMissing(Name),
+    Newer(Name),
+    /// This prerequisite is remade first.
+    Remade(Name),
+    /// This prerequisite is phony or never becomes a file, and so always counts as newer.
+    NeverAFile(Name),
+    /// The recipe of this target makes it too.
+    MadeWith(Name),
+    Unconditional,
+    /// `-B`
+    Forced,
+    NoRule,
+    /// This prerequisite cannot be made.
+    Blocked(Name),
+}
+
+impl Why {
+    /// A word that programs can match.
+    pub fn key(self) -> &'static str {
+        match self {
+            Why::UpToDate => "up-to-date",
+            Why::Source => "source",
+            Why::AssumedOld => "assumed-old",
+            Why::NotNeeded => "not-needed",
+            Why::Phony => "phony",
+            Why::Missing => "missing",
+            Why::PeerMissing(_) => "peer-missing",
+            Why::Newer(_) => "newer-prerequisite",
+            Why::Remade(_) => "remade-prerequisite",
+            Why::NeverAFile(_) => "phony-prerequisite",
+            Why::MadeWith(_) => "made-with-peer",
+            Why::Unconditional => "unconditional",
+            Why::Forced => "forced",
+            Why::NoRule => "no-rule",
+            Why::Blocked(_) => "blocked",
+        }
+    }
+
+    pub fn is_stale(self) -> bool {
+        !matches!(self, Why::UpToDate | Why::Source | Why::AssumedOld | Why::NotNeeded)
+    }
+
+    /// The other file that the reason names.
+    pub fn culprit(self) -> Option<Name> {
+        match self {
+            Why::PeerMissing(name) | Why::Newer(name) | Why::Remade(name) => Some(name),
+            Why::NeverAFile(name) | Why::MadeWith(name) | Why::Blocked(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// A clause about the target, such as "'a.c' is newer".
+impl fmt::Display for Why {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Why::UpToDate => write!(out, "it is up to date"),
+            Why::Source => write!(out, "it exists, and no rule makes it"),
+            Why::AssumedOld => write!(out, "-o says to take it as old"),
+            Why::NotNeeded => write!(out, "it is an intermediate file that nothing stale needs"),
+            Why::Phony => write!(out, "it is phony"),
+            Why::Missing => write!(out, "it does not exist"),
+            Why::PeerMissing(peer) => write!(out, "'{peer}', which the same recipe makes, does not exist"),
+            Why::Newer(name) => write!(out, "'{name}' is newer"),
+            Why::Remade(name) => write!(out, "'{name}' is remade first"),
+            Why::NeverAFile(name) => write!(out, "'{name}' is not a file, so it always counts as newer"),
+            Why::MadeWith(peer) => write!(out, "the recipe of '{peer}' makes it too"),
+            Why::Unconditional => write!(out, "a double-colon rule without prerequisites always runs"),
+            Why::Forced => write!(out, "-B remakes everything"),
+            Why::NoRule => write!(out, "it does not exist, and no rule makes it"),
+            Why::Blocked(name) => write!(out, "'{name}' cannot be made"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Standing {
+    pub name: Name,
+    /// Whether a recipe runs for it. A stale target may have none, or the build may fail before it.
+    pub remake: bool,
+    pub why: Why,
+    /// The line that made the culprit its prerequisite.
+    pub declared_at: Option<Location>,
+}
+
+impl Forecast {
+    /// `None` if the goals do not lead to this target.
+    pub fn standing(&self, name: Name) -> Option<Standing> {
+        self.standing_of(self.graph.find(name)?)
+    }
+
+    pub fn standing_of(&self, id: NodeId) -> Option<Standing> {
+        let why = self.why(id)?;
+        let culprit = why.culprit().filter(|_| !matches!(why, Why::PeerMissing(_) | Why::MadeWith(_)));
+        Some(Standing {
+            name: self.graph[id].name,
+            remake: self.is_remade(id),
+            why,
+            declared_at: culprit.and_then(|name| self.graph.declaration(id, self.graph.find(name)?)),
+        })
+    }
+
+    /// Every file that the walk considered, in the order in which it came across them.
+    pub fn considered(&self) -> impl Iterator<Item = NodeId> {
+        self.graph.ids().filter(|id| self.graph.resolve(*id) == *id && self.why(*id).is_some())
+    }
+
+    pub fn is_remade(&self, id: NodeId) -> bool {
+        self.made_by.get(&id).is_some_and(|run| *run < self.reached_runs().len())
+    }
+
+    pub fn why(&self, id: NodeId) -> Option<Why> {
+        let (graph, node) = (&self.graph, &self.graph[id]);
+        let has_failed = |id: &NodeId| graph[*id].state == State::Done(Status::Failed);
+        if has_failed(&id) {
+            let below = || node.edges.iter().map(|edge| edge.node);
+            let culprit = below().find(has_failed).or_else(|| below().find(|it| graph[*it].is_intermediate()));
+            return Some(culprit.map_or(Why::NoRule, |culprit| Why::Blocked(graph[culprit].name)));
+        }
+        Some(match (node.verdict, self.made_by.get(&id)) {
+            (Some(Verdict::Remake(reason)), _) => self.translate(reason),
+            (_, Some(run)) => Why::MadeWith(graph[self.runs[*run].node].name),
+            (Some(_), _) if node.recipe.is_none() && graph.rules.target(node.name).is_none() => Why::Source,
+            (Some(_), _) => Why::UpToDate,
+            _ if node.first_time == Some(Mtime::OLD) => Why::AssumedOld,
+            _ if node.is_intermediate() && node.first_time.is_some() => Why::NotNeeded,
+            _ => return None,
+        })
+    }
+
+    fn translate(&self, reason: Reason) -> Why {
+        let name = |id| self.graph[id].name;
+        match reason {
+            Reason::Phony => Why::Phony,
+            Reason::Missing => Why::Missing,
+            Reason::PeerMissing(peer) => Why::PeerMissing(name(peer)),
+            Reason::Newer(id) if self.made_by.contains_key(&id) => Why::Remade(name(id)),
+            Reason::Newer(id) => Why::Newer(name(id)),
+            Reason::Unmade(id) => Why::NeverAFile(name(id)),
+            Reason::Unconditional => Why::Unconditional,
+            Reason::Forced => Why::Forced,
+        }
+    }
+}
