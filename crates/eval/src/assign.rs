@@ -44,7 +44,7 @@ impl Session {
     }
 
     /// The origin of the variable, if an assignment from `origin` loses to it.
-    fn stronger_than(&self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
+    pub(crate) fn stronger_than(&self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
         let held = match self.variable(table, name)?.origin {
             Origin::Environment if self.options.environment_overrides => Origin::EnvironmentOverride,
             held => held,

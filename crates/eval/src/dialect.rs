@@ -1,5 +1,50 @@
 //! What differs between the languages that make reads, as data.
 
+use bitflags::bitflags;
+use syntax::{Context, Tree};
+
+use crate::evaluator::Backing;
+use crate::text::Expr;
+use crate::{Automatic, Child, Evaluator, Function, Prefixes, Recipe, Result, Session, ShellSettings};
+
+bitflags! {
+    /// What the graph and the runner do for some dialects only.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct Habits: u32 {
+        const REMAKES_MAKEFILES = 1;
+        /// Sub-makes learn of the jobserver.
+        const SHARES_JOBSERVER = 1 << 1;
+        /// Any goal for which nothing ran gets a notice, not only one with a recipe that is up to date.
+        const NOTES_IDLE_GOALS = 1 << 2;
+        /// `expand_var` can stand for a live expansion.
+        const MEMOIZES = 1 << 3;
+        /// A remade target counts as new as its newest prerequisite, even if its file did not change.
+        const PASSES_ON_TIMES = 1 << 4;
+    }
+}
+
+/// Whose command line a dialect has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OptionStyle {
+    Gnu,
+    Bsd,
+}
+
+type Commands = Vec<(Prefixes, Vec<u8>)>;
+
+/// How a dialect reads makefiles and prepares commands.
+#[derive(Debug)]
+pub(crate) struct FrontEnd {
+    pub compile: fn(&[u8]) -> Expr,
+    pub read: fn(&mut Session) -> Result<()>,
+    /// Completes the rules once all is read.
+    pub complete: fn(&mut Session) -> Result<()>,
+    pub bind_automatic: fn(&mut Evaluator<'_>, &Automatic),
+    pub expand_recipe: fn(&mut Evaluator<'_>, &Recipe) -> Result<Commands>,
+    pub shell_settings: fn(&mut Evaluator<'_>) -> Result<ShellSettings>,
+    pub environment: fn(&mut Evaluator<'_>, Child) -> Result<Vec<u8>>,
+}
+
 #[derive(Debug)]
 pub struct Dialect {
     /// As `--dialect` and `MAKE_DIALECT` say it.
@@ -10,6 +55,11 @@ pub struct Dialect {
     pub makefiles: &'static [&'static str],
     /// The value of `.FEATURES`.
     pub features: &'static str,
+    pub options: OptionStyle,
+    pub habits: Habits,
+    /// The tree of a whole file.
+    pub parse: fn(&[u8]) -> Tree,
+    pub(crate) front: FrontEnd,
 }
 
 impl Dialect {
@@ -20,11 +70,54 @@ impl Dialect {
         features: "target-specific order-only second-expansion else-if shortest-stem undefine oneshell nocomment \
             grouped-target extra-prereqs notintermediate shell-export archives jobserver jobserver-fifo output-sync \
             check-symlink",
+        options: OptionStyle::Gnu,
+        habits: Habits::REMAKES_MAKEFILES
+            .union(Habits::SHARES_JOBSERVER)
+            .union(Habits::NOTES_IDLE_GOALS)
+            .union(Habits::MEMOIZES),
+        parse: |text| syntax::parse(text, Context::default()),
+        front: FrontEnd {
+            compile: |text| Expr::compile(text, &Function::built_in),
+            read: Session::read_gnu,
+            complete: Session::complete_gnu_rules,
+            bind_automatic: |evaluator, automatic| evaluator.bind_gnu_automatic(automatic),
+            expand_recipe: |evaluator, recipe| evaluator.expand_gnu_recipe(recipe),
+            shell_settings: |evaluator| evaluator.gnu_shell_settings(),
+            environment: |evaluator, child| evaluator.gnu_environment(child),
+        },
     };
 
-    pub const ALL: &[&Dialect] = &[&Dialect::GNU];
+    pub const ALL: &[&Dialect] = &[&Dialect::GNU, &Dialect::BSD];
 
     pub fn named(name: &[u8]) -> Option<&'static Dialect> {
         Dialect::ALL.iter().copied().find(|dialect| dialect.name.as_bytes() == name)
+    }
+}
+
+impl Evaluator<'_> {
+    #[inline]
+    pub(crate) fn front(&self) -> &'static FrontEnd {
+        match &self.backing {
+            Backing::Live(session) => &session.invocation.dialect.front,
+            Backing::Published { .. } => &Dialect::GNU.front,
+        }
+    }
+
+    pub fn bind_automatic(&mut self, automatic: &Automatic) {
+        (self.front().bind_automatic)(self, automatic)
+    }
+
+    /// Each of [`Recipe::commands`], expanded, with the prefixes that hold for all of it.
+    pub fn expand_recipe(&mut self, recipe: &Recipe) -> Result<Commands> {
+        (self.front().expand_recipe)(self, recipe)
+    }
+
+    pub fn shell_settings(&mut self) -> Result<ShellSettings> {
+        (self.front().shell_settings)(self)
+    }
+
+    /// `NAME=value` entries, each ended by a NUL.
+    pub fn environment(&mut self, child: Child) -> Result<Vec<u8>> {
+        (self.front().environment)(self, child)
     }
 }

@@ -64,7 +64,7 @@ impl Evaluator<'_> {
     }
 
     /// `NAME=value` entries, each ended by a NUL.
-    pub fn environment(&mut self, child: Child) -> Result<Vec<u8>> {
+    pub(crate) fn gnu_environment(&mut self, child: Child) -> Result<Vec<u8>> {
         let (shell, level, makeflags, mflags) =
             (name!("SHELL"), name!("MAKELEVEL"), name!("MAKEFLAGS"), name!("MFLAGS"));
         let exported = self.exported()?;

@@ -158,7 +158,7 @@ impl<'a> Evaluator<'a> {
             Backing::Live(session) if !session.added_functions.is_empty() => {
                 Cow::Owned(Expr::compile(text.bytes(), &|name| self.function(name)))
             }
-            _ => Cow::Borrowed(text.expr()),
+            _ => Cow::Borrowed(text.expr(self.front().compile)),
         }
     }
 
@@ -188,6 +188,7 @@ impl<'a> Evaluator<'a> {
                     this.write_reference(text, out)
                 })?,
                 Part::Call(function, arguments) => crate::with_stack(|| self.write_call(function, arguments, out))?,
+                Part::Modified(reference) => self.write_modified(reference, out)?,
                 broken => return Err(self.broken(broken)),
             }
             self.check_size(out.len())?;

@@ -1,6 +1,7 @@
 //! Lowering, expansion and the read phase. A [`Session`] reads makefiles and yields variables and [`Rules`].
 
 mod assign;
+pub mod bsd;
 pub mod builtin;
 pub mod command_line;
 mod dialect;
@@ -28,7 +29,7 @@ mod text;
 mod variables;
 pub mod words;
 
-pub use dialect::Dialect;
+pub use dialect::{Dialect, Habits, OptionStyle};
 pub use environment::Child;
 pub use error::{Fatal, Impurity, Limit, Result, Stop};
 pub use evaluator::Evaluator;

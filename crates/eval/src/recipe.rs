@@ -21,6 +21,8 @@ bitflags! {
         const SILENT = 1;
         const IGNORE_ERRORS = 1 << 1;
         const RECURSIVE = 1 << 2;
+        /// No other job starts while it runs.
+        const EXCLUSIVE = 1 << 3;
     }
 }
 
@@ -133,7 +135,7 @@ impl Automatic {
     }
 }
 
-fn member_or_file(name: &Name) -> &'static [u8] {
+pub(crate) fn member_or_file(name: &Name) -> &'static [u8] {
     archive::split_name(name.bytes()).map_or(name.bytes(), |(_, member)| member)
 }
 
@@ -144,16 +146,30 @@ pub struct ShellSettings {
     pub flags: Vec<u8>,
     pub ifs: Vec<u8>,
     pub one_shell: bool,
+    /// Whether the shell gets `-e` unless errors are ignored, and reads all quoting itself.
+    pub is_strict: bool,
 }
 
 impl ShellSettings {
     pub fn shell(&self) -> Shell<'_> {
         Shell { program: &self.program, flags: &self.flags, ifs: &self.ifs, one_shell: self.one_shell }
     }
+
+    pub fn shell_for(&self, prefixes: Prefixes, command: &[u8]) -> Shell<'_> {
+        let mut shell = self.shell();
+        if self.is_strict && !prefixes.contains(Prefixes::IGNORE_ERRORS) {
+            shell.flags = b"-ec";
+        }
+        if self.is_strict && command.contains(&b'\\') {
+            // The shell's own `echo` may read backslashes, so no word is split here.
+            shell.ifs = b"\\";
+        }
+        shell
+    }
 }
 
 impl Evaluator<'_> {
-    pub fn bind_automatic(&mut self, automatic: &Automatic) {
+    pub(crate) fn bind_gnu_automatic(&mut self, automatic: &Automatic) {
         let (target, member) = archive::split_name(&automatic.target).unwrap_or((&automatic.target, b""));
         let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
         let repeated = automatic.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
@@ -180,7 +196,7 @@ impl Evaluator<'_> {
     }
 
     /// Expands each of [`Recipe::commands`], and drops the recipe prefix from continued lines.
-    pub fn expand_recipe(&mut self, recipe: &Recipe) -> Result<Vec<(Prefixes, Vec<u8>)>> {
+    pub(crate) fn expand_gnu_recipe(&mut self, recipe: &Recipe) -> Result<Vec<(Prefixes, Vec<u8>)>> {
         let one_shell = self.live()?.rules().settings.one_shell;
         let mut expanded = Vec::with_capacity(recipe.lines.len());
         for (index, line) in recipe.commands(one_shell).iter().enumerate() {
@@ -198,12 +214,12 @@ impl Evaluator<'_> {
         Ok(expanded)
     }
 
-    pub fn shell_settings(&mut self) -> Result<ShellSettings> {
+    pub(crate) fn gnu_shell_settings(&mut self) -> Result<ShellSettings> {
         let quiet = std::mem::replace(&mut self.quiet, true);
         let values = [name!("SHELL"), name!(".SHELLFLAGS"), name!("IFS")].map(|name| self.value_of(name));
         self.quiet = quiet;
         let [program, flags, ifs] = values;
         let one_shell = self.live()?.rules().settings.one_shell;
-        Ok(ShellSettings { program: program?, flags: flags?, ifs: ifs?, one_shell })
+        Ok(ShellSettings { program: program?, flags: flags?, ifs: ifs?, one_shell, is_strict: false })
     }
 }

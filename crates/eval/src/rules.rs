@@ -23,6 +23,8 @@ bitflags! {
         const CHANGED = 1 << 4;
         /// It would close a cycle, and counts for nothing.
         const DROPPED = 1 << 5;
+        /// The source that a BSD inference rule found.
+        const IMPLIED = 1 << 6;
     }
 
     /// What is known of a name, apart from its rules.
@@ -44,6 +46,20 @@ bitflags! {
         const LOW_RESOLUTION = 1 << 11;
         /// Its prerequisites are made one at a time.
         const NOT_PARALLEL = 1 << 12;
+        /// It is remade on every run, though it is a file.
+        const ALWAYS = 1 << 13;
+        /// Its commands run even under `-n` and `-t`.
+        const RECURSIVE = 1 << 14;
+        /// A target that it waits for may make it too, so its time is looked at again.
+        const SIBLING = 1 << 15;
+        // The attributes that only the BSD front end acts on.
+        const CHEAP = 1 << 16;
+        const EXPENSIVE = 1 << 17;
+        const MADE = 1 << 18;
+        const NOT_MAIN = 1 << 19;
+        const OPTIONAL = 1 << 20;
+        /// `.USE`
+        const MACRO = 1 << 21;
     }
 }
 
@@ -122,6 +138,10 @@ pub struct Settings {
     pub extra: Vec<Prerequisite>,
     /// The recipe of `.DEFAULT`.
     pub last_resort: Option<Arc<Recipe>>,
+    /// The targets that are made before the goals, after them if all went well, and on SIGINT.
+    pub at_start: Option<Name>,
+    pub at_end: Option<Name>,
+    pub on_interrupt: Option<Name>,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -71,10 +71,15 @@ impl Session {
         if self.modes.sealed {
             return Ok(());
         }
-        let result = self.apply_special_targets().and_then(|()| self.read_search_variables());
-        self.convert_suffix_rules();
+        let result = (self.invocation.dialect.front.complete)(self);
         self.modes.sealed = true;
         self.rules = Published::replace_rules(&mut self.db, self.rules.clone());
+        result
+    }
+
+    pub(crate) fn complete_gnu_rules(&mut self) -> Result<()> {
+        let result = self.apply_special_targets().and_then(|()| self.read_search_variables());
+        self.convert_suffix_rules();
         result
     }
 

@@ -21,6 +21,8 @@ pub struct Invocation {
     pub program: Vec<u8>,
     /// The current folder, after `-C`.
     pub folder: Name,
+    /// The folder that make left for an object folder, if it did.
+    pub source_folder: Option<Name>,
     pub environment: Vec<(Name, Vec<u8>)>,
     pub options: Options,
     /// Goals and assignments, in order.
@@ -38,6 +40,7 @@ impl Invocation {
             dialect,
             program: b"make".to_vec(),
             folder,
+            source_folder: None,
             environment: Vec::new(),
             options: Options::default(),
             operands: Vec::new(),
@@ -88,6 +91,7 @@ pub struct Session {
     pub(crate) modes: Modes,
     pub(crate) include_folders: Arc<[Name]>,
     pub(crate) added_functions: Vec<&'static Function>,
+    pub(crate) bsd: crate::bsd::State,
     globals: Arc<Globals>,
     published: bool,
 }
@@ -110,6 +114,7 @@ impl Session {
             modes: Modes::default(),
             include_folders: Arc::default(),
             added_functions: Vec::new(),
+            bsd: Default::default(),
             globals: Arc::default(),
             published: false,
         }
@@ -127,6 +132,10 @@ impl Session {
         if self.globals.iter().next().is_some() {
             self.reset();
         }
+        (self.invocation.dialect.front.read)(self)
+    }
+
+    pub(crate) fn read_gnu(&mut self) -> Result<()> {
         let mut evaluator = self.evaluator(Scope::GLOBAL);
         evaluator.start_up()?;
         let session = evaluator.live()?;
@@ -216,6 +225,7 @@ impl Session {
     /// Whether a memoized expansion can stand for a live one.
     pub(crate) fn is_published(&self) -> bool {
         self.published
+            && self.invocation.dialect.habits.contains(crate::Habits::MEMOIZES)
             && !self.options.warn_undefined_variables
             && self.observer.is_none()
             && self.added_functions.is_empty()

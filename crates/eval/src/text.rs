@@ -51,8 +51,8 @@ impl Text {
         (self.compiled.get().is_none() && memchr(b'$', &self.bytes).is_none()).then_some(&self.bytes)
     }
 
-    pub(crate) fn expr(&self) -> &Expr {
-        self.compiled.get_or_init(|| Expr::compile(&self.bytes, &Function::built_in))
+    pub(crate) fn expr(&self, compile: fn(&[u8]) -> Expr) -> &Expr {
+        self.compiled.get_or_init(|| compile(&self.bytes))
     }
 
     /// Adds `more` after a space, in place where nothing shares the value.
@@ -96,6 +96,8 @@ pub(crate) enum Part {
     /// A name that is computed or has a substitution: what stands between the brackets.
     Reference(Expr),
     Call(&'static Function, Box<[Expr]>),
+    /// Any reference of the BSD dialect.
+    Modified(Box<crate::bsd::Reference>),
     /// Faults count only when expansion reaches them.
     UnterminatedVariable,
     UnterminatedCall(&'static Function, u8),

@@ -119,6 +119,7 @@ pub struct Graph {
     pub(crate) index: NameMap<NodeId>,
     pub(crate) finder: Finder,
     pub(crate) clock: Clock,
+    pub(crate) passes_on_times: bool,
     pub(crate) shuffle: Shuffle,
     pub(crate) random: fastrand::Rng,
 }
@@ -135,6 +136,7 @@ impl Graph {
             index: NameMap::default(),
             finder: Finder::new(session),
             clock: Clock::default(),
+            passes_on_times: session.invocation.dialect.habits.contains(eval::Habits::PASSES_ON_TIMES),
             shuffle,
             random: fastrand::Rng::with_seed(if let Shuffle::Random(seed) = shuffle { seed.into() } else { 0 }),
         }
@@ -161,7 +163,8 @@ impl Graph {
         if !marks.contains(Marks::INTERMEDIATE) {
             marks |= everywhere & Marks::NOT_INTERMEDIATE;
         }
-        marks |= Marks::MENTIONED | everywhere & (Marks::SILENT | Marks::IGNORE_ERRORS | Marks::SECONDARY);
+        marks |=
+            Marks::MENTIONED | everywhere & (Marks::SILENT | Marks::IGNORE_ERRORS | Marks::SECONDARY | Marks::PRECIOUS);
         let time = marks.contains(Marks::PHONY).then_some(Mtime::MISSING);
         *self.index.slot(name) = Some(id);
         self.nodes.push(Node {

@@ -15,7 +15,7 @@ pub enum Reason {
     Newer(NodeId),
     /// This prerequisite is phony, or no file even after it was brought up to date.
     Unmade(NodeId),
-    /// A double-colon rule without prerequisites always runs.
+    /// A double-colon rule without prerequisites always runs, as does BSD's `!` rule.
     Unconditional,
     /// `-B`
     Forced,
@@ -84,8 +84,9 @@ impl Graph {
         let reason = match baseline.absent {
             Some(reason) => Some(reason),
             None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
+            None if node.marks.contains(Marks::ALWAYS) => Some(Reason::Unconditional),
             // With no recipe there is nothing to do, unless a prerequisite has really changed.
-            None if node.recipe.is_none() => {
+            None if node.recipe.is_none() && !self.passes_on_times => {
                 stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || any_changed())
             }
             None => stale.or(forced.then_some(Reason::Forced)),

@@ -1,9 +1,9 @@
 //! The time of a node's file, wherever it is found.
 
-use eval::{Marks, Result, Session};
+use eval::{Marks, Result, Session, Traits};
 use world::{Db, Mtime, Name, archive, cat, link_mtime, mtime};
 
-use crate::{Graph, NodeId, State, Status};
+use crate::{Graph, NodeId, State, Status, Verdict};
 
 #[derive(Debug, Default)]
 pub(crate) struct Clock {
@@ -77,6 +77,11 @@ impl Graph {
         if !time.exists() && !self[id].ignores_search_path && self.search_for(session, id)? {
             id = self.resolve(id);
             time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
+        }
+        if self.passes_on_times && time.exists() && matches!(self[id].verdict, Some(Verdict::Remake(_))) {
+            let normal = self[id].prerequisites().filter(|edge| !edge.traits.contains(Traits::ORDER_ONLY));
+            let times = normal.filter_map(|edge| self.known_time(edge.node));
+            time = times.map(|time| if time.exists() { time } else { Mtime::NEW }).fold(time, Mtime::max);
         }
         let node = &mut self[id];
         if time.exists() && node.state == State::Fresh && !node.is_searched {

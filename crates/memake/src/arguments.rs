@@ -3,11 +3,12 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use eval::{Dialect, Invocation, Scope, Session, Stop};
+use eval::{Dialect, Invocation, OptionStyle, Scope, Session, Stop};
 use options::{Outcome, Source, UsageError, lift_own_options, split_flags};
 use runner::system::console::{Console, terminal_name};
 use world::{Database, Name, Stream, cat, describe, name, path};
 
+use crate::bsd;
 use crate::own::{OWN_OPTIONS, Own, dialect_named};
 
 pub fn fatal(text: Vec<u8>) -> UsageError {
@@ -40,13 +41,14 @@ pub fn inherit(called: &[u8]) -> Invocation {
     invocation
 }
 
-fn choose_dialect(invocation: &mut Invocation, own: &Own) -> Result<(), UsageError> {
+fn choose_dialect(invocation: &mut Invocation, own: &Own, words: &[Vec<u8>]) -> Result<(), UsageError> {
     let program = path::split(&invocation.program).1;
     let by_program = Dialect::ALL.iter().copied().find(|dialect| dialect.program.as_bytes() == program);
     let inherited = invocation.inherited(name!("MAKE_DIALECT")).filter(|name| !name.is_empty());
     invocation.dialect = match (own.dialect.or(by_program), inherited) {
         (Some(dialect), _) => dialect,
         (None, Some(name)) => dialect_named(name).map_err(fatal)?,
+        (None, None) if bsd::is_only_makefile(words) => &Dialect::BSD,
         (None, None) => &Dialect::GNU,
     };
     if let Some(dialect) = own.dialect {
@@ -75,7 +77,10 @@ fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console
 pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
     let lifted = lift_own_options(words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(fatal)?;
-    choose_dialect(invocation, &own)?;
+    choose_dialect(invocation, &own, &lifted.rest)?;
+    if invocation.dialect.options == OptionStyle::Bsd {
+        return bsd::parse(invocation, &lifted.rest).map(|()| own);
+    }
     for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
         let flags = inherited_flags(invocation, variable, console)?;
         invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
@@ -92,6 +97,9 @@ pub fn change_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
         std::env::set_current_dir(path::as_path(folder))
             .map_err(|error| fatal(cat!(folder, ": ", describe(&error))))?;
         invocation.folder = current_folder();
+    }
+    if invocation.dialect.options == OptionStyle::Bsd {
+        bsd::enter_object_folder(invocation)?;
     }
     Ok(())
 }

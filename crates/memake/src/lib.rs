@@ -1,6 +1,7 @@
 //! The command lines of the binaries: options, wiring and rendering.
 
 mod arguments;
+mod bsd;
 mod own;
 pub mod replace;
 mod report;

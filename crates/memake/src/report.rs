@@ -1,7 +1,7 @@
 //! Prints the errors that end a run.
 
-use eval::{Session, Stop};
-use options::{Outcome, UsageError, usage};
+use eval::{Dialect, OptionStyle, Session, Stop};
+use options::{Outcome, UsageError};
 use runner::system::console::Console;
 use world::{Host, Message, Severity, Stream, cat};
 
@@ -16,7 +16,18 @@ pub fn stop(session: &Session, stop: &Stop) {
     }
 }
 
-pub fn usage_error(console: &Console, program: &str, error: UsageError) {
+pub fn usage(program: &str, dialect: &Dialect) -> String {
+    match dialect.options {
+        OptionStyle::Gnu => options::usage(program, OWN_OPTIONS),
+        OptionStyle::Bsd => {
+            let own: String =
+                OWN_OPTIONS.iter().map(|option| format!("  --{:<12} {}\n", option.name, option.help)).collect();
+            format!("usage: {program} {}\nOptions that only memake has:\n{own}", options::bsd::USAGE)
+        }
+    }
+}
+
+pub fn usage_error(console: &Console, usage: &str, program: &str, error: UsageError) {
     for text in error.messages {
         match error.outcome {
             Outcome::Fatal => console.report(&Message { severity: Severity::Fatal, position: None, text }),
@@ -24,6 +35,6 @@ pub fn usage_error(console: &Console, program: &str, error: UsageError) {
         }
     }
     if error.outcome == Outcome::Usage {
-        console.print(Stream::Error, usage(program, OWN_OPTIONS).as_bytes());
+        console.print(Stream::Error, usage.as_bytes());
     }
 }

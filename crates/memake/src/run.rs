@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use eval::{Invocation, Limit, Session, Stop};
 use graph::Status;
-use options::{DebugLevels, Options, Switch, UsageError, usage, version_banner};
+use options::{DebugLevels, Options, Switch, UsageError, version_banner};
 use runner::system::console::{Console, PrintDirectory};
 use runner::system::signals::{self, Signal};
 use runner::system::temporary::{Folder, Temporary};
 use runner::{Build, Halt, Makefiles, Slots};
 use world::{Database, Host, Name, Stream, cat, describe, path};
 
-use crate::{OWN_OPTIONS, arguments, report};
+use crate::{arguments, bsd, report};
 
 const TROUBLE: i32 = 1;
 const FAILURE: i32 = 2;
@@ -30,12 +30,14 @@ pub fn make() -> i32 {
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
     let called = if words.is_empty() { b"make".to_vec() } else { words.remove(0) };
     let program = String::from_utf8_lossy(path::split(&called).1);
-    let invocation = arguments::inherit(&called);
+    let mut invocation = arguments::inherit(&called);
     let (temporary, warnings) = Folder::from_environment();
     let console = Rc::new(Console::new(path::split(&called).1, invocation.level, temporary));
     warnings.iter().for_each(|warning| console.report(warning));
-    let status = start(invocation, &words, &program, &console).unwrap_or_else(|error| {
-        report::usage_error(&console, &program, error);
+    let parsed = arguments::parse(&mut invocation, &words, &console);
+    let dialect = invocation.dialect;
+    let status = parsed.and_then(|_| start(invocation, &program, &console)).unwrap_or_else(|error| {
+        report::usage_error(&console, &report::usage(&program, dialect), &program, error);
         FAILURE
     });
     console.finish().map_or(TROUBLE, |()| status)
@@ -70,19 +72,13 @@ fn save_standard_input(invocation: &mut Invocation, console: &Console) -> Result
     Ok(Some(temporary))
 }
 
-fn start(
-    mut invocation: Invocation,
-    words: &[Vec<u8>],
-    program: &str,
-    console: &Rc<Console>,
-) -> Result<i32, UsageError> {
-    arguments::parse(&mut invocation, words, console)?;
+fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
     let options = &invocation.options;
     if options.version || options.debug.contains(DebugLevels::BASIC) {
         console.print(Stream::Out, version_banner().as_bytes());
     }
     if options.help {
-        console.print(Stream::Out, usage(program, OWN_OPTIONS).as_bytes());
+        console.print(Stream::Out, report::usage(program, invocation.dialect).as_bytes());
     }
     if options.version || options.help {
         return Ok(0);
@@ -149,6 +145,9 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
         report::stop(session, &stop);
         return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
     }
+    if bsd::print_before(session) {
+        return Round::Finished(Status::Success);
+    }
     let mut build = Build::new(session, console.clone(), slots);
     let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
         Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
@@ -163,6 +162,7 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
         }
     });
     let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
+    bsd::print_after(&build);
     if !matches!(round, Round::Again(_)) {
         std::mem::forget(build);
     }

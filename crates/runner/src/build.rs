@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use eval::{Marks, Session, Stop};
+use eval::{Habits, Marks, Prefixes, Session, Stop};
 use graph::{Goal, Graph, Policy, Status, Step, Walk};
 use options::{DebugLevels, Jobs};
 use world::{Host, Message, Name, Severity, cat, describe};
@@ -70,18 +70,23 @@ impl<'a> Build<'a> {
         if self.session.invocation.restarts > 0 {
             self.assume_new_files();
         }
-        let manner = Manner::of(&self.session.options);
-        let aims = self.session.goals_or_default()?.into_iter().map(|name| {
-            let goal = Goal { node: self.graph.node(name), is_optional: false };
-            Aim { goal, manner, makefile: None, has_worked: false }
-        });
-        let aims = aims.collect();
+        let goals = self.session.goals_or_default()?;
         self.session.debug(DebugLevels::BASIC, || cat!("Updating goal targets...."));
-        let status = self.run(aims, self.session.options.always_make)?;
+        let status = self.make_framed(&goals)?;
         if self.graph.is_clock_skewed() {
             self.session.warn(None, "warning:  Clock skew detected.  Your build may be incomplete.");
         }
         Ok(status)
+    }
+
+    pub(crate) fn make(&mut self, goals: &[Name]) -> Result<Status> {
+        let manner = Manner::of(&self.session.options);
+        let aims = goals.iter().map(|name| {
+            let goal = Goal { node: self.graph.node(*name), is_optional: false };
+            Aim { goal, manner, makefile: None, has_worked: false }
+        });
+        let aims = aims.collect();
+        self.run(aims, self.session.options.always_make)
     }
 
     pub(crate) fn run(&mut self, aims: Vec<Aim>, always_make: bool) -> Result<Status> {
@@ -134,6 +139,10 @@ impl<'a> Build<'a> {
         let first_rule = self.graph.rules.target(node.name).map(|target| &target.rules[0]);
         let has_recipe =
             if node.entry > 0 { first_rule.is_some_and(|it| it.recipe.is_some()) } else { node.recipe.is_some() };
+        let is_fresh = has_recipe && node.verdict == Some(graph::Verdict::UpToDate);
+        if !is_fresh && !self.session.invocation.dialect.habits.contains(Habits::NOTES_IDLE_GOALS) {
+            return;
+        }
         let text = match node.is_phony() || !has_recipe {
             true => cat!("Nothing to be done for '", node.shown_name(), "'."),
             false => cat!("'", node.shown_name(), "' is up to date."),
@@ -170,7 +179,9 @@ impl<'a> Build<'a> {
     pub(crate) fn await_slot(&mut self) -> Result<()> {
         signals::respond(Response::Record);
         while !self.jobs.is_empty() {
-            if self.slots.load.as_ref().is_some_and(|limit| limit.is_exceeded()) {
+            if self.jobs.iter().any(|job| job.prefixes.contains(Prefixes::EXCLUSIVE)) {
+                self.await_child()?;
+            } else if self.slots.load.as_ref().is_some_and(|limit| limit.is_exceeded()) {
                 self.slots.tokens.truncate(self.jobs.len() - 1);
                 self.next_event(false, Some(Duration::from_secs(1)))?;
             } else if self.slots.jobserver.is_some() && self.slots.tokens.len() < self.jobs.len() {

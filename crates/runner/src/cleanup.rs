@@ -86,6 +86,7 @@ impl Build<'_> {
         }
         if !self.jobs.is_empty() && signals::pending().is_none() {
             self.session.warn(None, "*** Waiting for unfinished jobs....");
+            self.kill_if_hasty();
         }
         while !self.jobs.is_empty() && signals::pending().is_none() {
             let waiting_for = self.jobs.len();
@@ -97,6 +98,7 @@ impl Build<'_> {
         }
         let signal = signals::pending();
         signal.inspect(|signal| self.abort_jobs(*signal));
+        signal.inspect(|signal| self.run_interrupt_handler(*signal, report));
         self.slots.tokens.clear();
         self.remove_intermediates(signal);
         if signal.is_none() {

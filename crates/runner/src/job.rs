@@ -42,7 +42,7 @@ pub(crate) struct Job {
     /// The expanded lines that are left, each with its number. One line can hold several commands.
     lines: VecDeque<(u32, Prefixes, Vec<u8>)>,
     /// Those of the command in hand.
-    prefixes: Prefixes,
+    pub prefixes: Prefixes,
     /// Whether some line is not recursive, and so does not run under `-n`, `-q` or `-t`.
     has_plain_line: bool,
     environment: Option<Vec<u8>>,
@@ -62,7 +62,7 @@ impl Job {
         let (line, inherited, text) = self.lines.pop_front()?;
         let (own, script) = Prefixes::split(&text);
         (self.line, self.prefixes) = (line, inherited | own);
-        let shell = settings.shell();
+        let shell = settings.shell_for(self.prefixes, script);
         let (arguments, rest) = command_line::arguments(script, &shell);
         if !rest.is_empty() {
             self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, rest.to_vec()));
@@ -82,7 +82,8 @@ impl Build<'_> {
             return self.end(node, Status::Success, Effect::None);
         };
         let is_recursive = |line: &eval::RecipeLine| line.prefixes().contains(Prefixes::RECURSIVE);
-        if manner.touch && !recipe.lines.iter().any(is_recursive) {
+        if manner.touch && !recipe.lines.iter().any(is_recursive) && !self.graph[node].marks.contains(Marks::RECURSIVE)
+        {
             let status = self.touch(node, goal);
             return self.end(node, status, Effect::Touched);
         } else if recipe.is_blank() {

@@ -1,5 +1,6 @@
 //! Scheduling, processes, the jobserver and signals. A [`Build`] carries out what the graph's walk asks for.
 
+mod bsd;
 mod build;
 mod cleanup;
 mod complaints;

@@ -19,6 +19,9 @@ pub enum Makefiles {
 
 impl Build<'_> {
     pub fn remake_makefiles(&mut self) -> Result<Makefiles> {
+        if !self.session.invocation.dialect.habits.contains(eval::Habits::REMAKES_MAKEFILES) {
+            return Ok(Makefiles::Unchanged);
+        }
         let is_first_reading = self.session.invocation.restarts == 0;
         if is_first_reading {
             self.assume_new_files();

@@ -1,6 +1,6 @@
 //! How many jobs may run: `-j`, `-l`, and the jobserver above or below this make.
 
-use eval::{Result, Session, Stop};
+use eval::{Habits, Result, Session, Stop};
 use options::{Jobs, Options, Purpose};
 use world::{Host, Message, Severity};
 
@@ -69,7 +69,9 @@ impl Slots {
             console.set_sync(options::OutputSync::None);
         }
         options.sync_mutex = console.share_sync_lock();
-        session.define_flags(Purpose::Build);
+        if session.invocation.dialect.habits.contains(Habits::SHARES_JOBSERVER) {
+            session.define_flags(Purpose::Build);
+        }
         Ok(())
     }
 

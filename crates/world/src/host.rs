@@ -79,6 +79,11 @@ pub trait Host {
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal>;
 }
 
+/// The kind of machine, as `uname -m` says it.
+pub fn machine() -> Vec<u8> {
+    rustix::system::uname().machine().to_bytes().to_vec()
+}
+
 /// The system's words for an error, without the number that Rust adds.
 pub fn describe(error: &io::Error) -> String {
     let text = error.to_string();

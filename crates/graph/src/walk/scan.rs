@@ -60,11 +60,14 @@ impl Walk {
         id: NodeId,
         goal: usize,
     ) -> Result<()> {
-        let saved = if self.suspended.is_empty() {
+        let mut saved = if self.suspended.is_empty() {
             None
         } else {
             self.suspended.get_mut(&id).and_then(|it| it.progress.take())
         };
+        if graph[id].marks.contains(Marks::SIBLING) && saved.take().is_some() {
+            graph[id].time = None;
+        }
         let progress = match saved {
             Some(progress) => progress,
             None => {
@@ -299,7 +302,13 @@ impl Walk {
         if graph[id].recipe.is_some() {
             self.start_recipe(graph, id, goal);
         } else if graph[id].marks.contains(Marks::TARGET) {
-            self.conclude(graph, id, goal, Status::Success, Effect::None);
+            self.conclude(
+                graph,
+                id,
+                goal,
+                Status::Success,
+                if graph.passes_on_times { Effect::Real } else { Effect::None },
+            );
         } else {
             if !self.goals[goal].is_optional {
                 self.steps.push_back(Step::NoRule { node: id, goal });

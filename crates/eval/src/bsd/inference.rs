@@ -1,0 +1,106 @@
+//! Which inference rule makes a name, and from what.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use options::bsd::Debug;
+use rustc_hash::{FxHashMap, FxHashSet};
+use world::{Name, cat, path};
+
+use crate::{Location, Recipe, Session};
+
+pub(super) struct Inferred {
+    pub source: Name,
+    pub stem: Name,
+    pub recipe: Arc<Recipe>,
+    pub at: Location,
+}
+
+/// For each target suffix, the source suffixes of its active rules, in the order of `.SUFFIXES`.
+pub(super) struct Inference(FxHashMap<Name, Vec<Name>>);
+
+impl Session {
+    /// The source and target suffix, if `name` is that of an inference rule.
+    pub(super) fn inference_suffixes(&self, name: &[u8]) -> Option<(Name, Name)> {
+        let suffixes = &self.rules.settings.suffixes;
+        let rests = || suffixes.iter().filter_map(|source| Some((*source, name.strip_prefix(source.bytes())?)));
+        let double = rests().find(|(_, rest)| suffixes.iter().any(|target| target.bytes() == *rest));
+        double.or_else(|| rests().find(|(_, rest)| rest.is_empty())).map(|(source, rest)| (source, Name::new(rest)))
+    }
+
+    /// Each active suffix that `name` ends in, with the rest of the name.
+    fn stems(&self, name: &'static [u8]) -> impl Iterator<Item = (Name, &'static [u8])> {
+        self.rules.settings.suffixes.iter().filter_map(|suffix| Some((*suffix, name.strip_suffix(suffix.bytes())?)))
+    }
+
+    pub(super) fn stem(&self, name: &'static [u8]) -> Name {
+        Name::new(self.stems(name).next().map_or(name, |(_, stem)| stem))
+    }
+
+    fn inferred(&self, suffixes: (Name, Name), source: Name, stem: &[u8]) -> Option<Inferred> {
+        let (recipe, at) = self.bsd.inference.get(&suffixes)?.clone();
+        Some(Inferred { source, stem: Name::new(stem), recipe, at })
+    }
+
+    /// The rule that puts the file `member` into `archive`.
+    pub(super) fn infer_for_member(&self, archive: &'static [u8], member: &'static [u8]) -> Option<Inferred> {
+        let (source, stem) = self.stems(member).next()?;
+        self.inferred((source, self.stems(archive).next()?.0), Name::new(member), stem)
+    }
+}
+
+impl Inference {
+    pub fn new(session: &Session) -> Inference {
+        let suffixes = &session.rules.settings.suffixes;
+        let sources = |target: Name| {
+            let has_rule = |source: &&Name| session.bsd.inference.contains_key(&(**source, target));
+            (target, suffixes.iter().filter(has_rule).copied().collect())
+        };
+        Inference(suffixes.iter().copied().chain([Name::EMPTY]).map(sources).collect())
+    }
+
+    /// `is_ancestor` rules out sources that are being made from this name.
+    pub fn find(
+        &self,
+        session: &Session,
+        name: Name,
+        prerequisites: &[Name],
+        has_commands: bool,
+        is_ancestor: impl Fn(Name) -> bool,
+    ) -> Option<Inferred> {
+        let mut stems: Vec<_> = session.stems(name.bytes()).filter(|(suffix, _)| !self.0[suffix].is_empty()).collect();
+        if stems.is_empty() && !has_commands {
+            stems.push((Name::EMPTY, name.bytes()));
+        }
+        // A prerequisite that fits a rule wins, whatever folder it is in.
+        for &(target, stem) in &stems {
+            for &source in prerequisites {
+                let rest = path::split(source.bytes()).1.strip_prefix(path::split(stem).1);
+                if let Some(&suffix) = self.0[&target].iter().find(|suffix| Some(suffix.bytes()) == rest) {
+                    return session.inferred((suffix, target), source, stem);
+                }
+            }
+        }
+        // The shortest chain wins. Each entry holds the chain's first rule, and the suffix at its far end.
+        let first =
+            |&(target, stem): &(Name, &'static [u8])| self.0[&target].iter().map(move |it| ((*it, target), stem, *it));
+        let (mut waiting, mut seen): (VecDeque<_>, _) = (stems.iter().flat_map(first).collect(), FxHashSet::default());
+        while let Some((rule, stem, suffix)) = waiting.pop_front() {
+            let candidate = cat!(stem, suffix);
+            let known = Name::find(&candidate);
+            if known.is_some_and(|known| known == name || is_ancestor(known)) || !seen.insert((stem.len(), suffix)) {
+                continue;
+            }
+            if known.is_some_and(|known| !session.rules.marks(known).is_empty())
+                || session.find_file(&candidate).is_some()
+            {
+                session.trace(Debug::SUFFIXES, || {
+                    cat!("inference: ", rule.0, rule.1, " makes ", name, ", as there is ", candidate)
+                });
+                return session.inferred(rule, Name::new(cat!(stem, rule.0)), stem);
+            }
+            waiting.extend(self.0[&suffix].iter().map(|further| (rule, stem, *further)));
+        }
+        None
+    }
+}

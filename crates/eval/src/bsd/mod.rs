@@ -1,0 +1,106 @@
+//! OpenBSD's dialect: a read phase that fills the same variables and [`Rules`](crate::Rules) as GNU's.
+//!
+//! Inference, `.USE` and ordering are settled once the makefiles are read, so the graph sees explicit rules only.
+
+mod assign;
+mod commands;
+mod condition;
+mod dump;
+mod expand;
+mod folders;
+mod include;
+mod inference;
+mod lower;
+mod modifiers;
+mod order;
+mod read;
+mod resolve;
+mod rule;
+mod special;
+mod startup;
+mod words;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use options::bsd::Debug;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use world::{Name, Stream, cat};
+
+use crate::dialect::FrontEnd;
+use crate::{Dialect, Habits, Location, OptionStyle, Origin, Recipe, Session, ShellSettings};
+pub use dump::dump;
+pub use expand::LOCAL_VARIABLES;
+pub(crate) use expand::Reference;
+pub use folders::Folders;
+pub use special::SPECIAL_TARGETS;
+
+impl Dialect {
+    pub const BSD: Dialect = Dialect {
+        name: "bsd",
+        program: "bsdmake",
+        makefiles: &["BSDmakefile", "makefile", "Makefile"],
+        features: "",
+        options: OptionStyle::Bsd,
+        habits: Habits::PASSES_ON_TIMES,
+        parse: syntax::bsd::parse,
+        front: FrontEnd {
+            compile: expand::compile,
+            read: Session::read_bsd,
+            complete: Session::complete_bsd_rules,
+            bind_automatic: |evaluator, automatic| evaluator.bind_locals(automatic),
+            expand_recipe: |evaluator, recipe| evaluator.expand_commands(recipe),
+            shell_settings: |_| {
+                let (program, flags) = (b"/bin/sh".to_vec(), b"-c".to_vec());
+                Ok(ShellSettings { program, flags, ifs: Vec::new(), one_shell: false, is_strict: true })
+            },
+            environment: |evaluator, _| Ok(evaluator.live()?.bsd_environment()),
+        },
+    };
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Poison {
+    Always,
+    IfUndefined,
+    IfEmpty,
+}
+
+/// What a session knows that only this dialect has.
+#[derive(Debug, Default)]
+pub(crate) struct State {
+    undefined: expand::Undefined,
+    /// Whether the reference being expanded needs a local variable that is not bound.
+    met_local: bool,
+    /// The target whose commands are being expanded.
+    target: Option<Name>,
+    in_command: bool,
+    in_built_in_rules: bool,
+    poisoned: FxHashMap<Name, Poison>,
+    /// The variables of `!!=` whose commands have not run yet.
+    pending: FxHashSet<Name>,
+    /// The variables that the command line sets, which commands and sub-makes get.
+    overrides: Vec<Name>,
+    first_target: Option<Name>,
+    /// The inference rules, active or not, by source and target suffix. The latter may be empty.
+    inference: IndexMap<(Name, Name), (Arc<Recipe>, Location), FxBuildHasher>,
+    /// The pairs of `.ORDER`: earlier and later.
+    order: Vec<(Name, Name)>,
+    /// The targets of each line that gives several the same commands.
+    siblings: Vec<(Vec<Name>, Arc<Recipe>)>,
+}
+
+impl State {
+    fn origin(&self) -> Origin {
+        if self.in_built_in_rules { Origin::Default } else { Origin::File }
+    }
+}
+
+impl Session {
+    /// Prints a line of `-d` output.
+    pub fn trace(&self, flag: Debug, text: impl FnOnce() -> Vec<u8>) {
+        if self.options.bsd.debug.contains(flag) {
+            self.host.print(Stream::Out, &cat!(text(), "\n"));
+        }
+    }
+}

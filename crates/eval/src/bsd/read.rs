@@ -1,0 +1,211 @@
+//! The read phase: runs statements in order, and follows conditionals and loops.
+
+use options::bsd::Debug;
+use syntax::bsd::{Keyword, reference};
+use world::{Name, cat};
+
+use super::lower::{self, Line, Statement};
+use super::rule::OpenRule;
+use super::words::quoted_words;
+use crate::words::{join, trim, trim_start, words};
+use crate::{Evaluator, Limit, Location, Result, SourceId, Stop};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Branch {
+    Taken,
+    Awaited,
+    Past,
+}
+
+struct Level {
+    branch: Branch,
+    has_else: bool,
+    at: Location,
+}
+
+/// One reader goes through all files, since a conditional or a rule's commands may go on in another file.
+pub(super) struct Reader<'r, 'a> {
+    pub evaluator: &'r mut Evaluator<'a>,
+    pub open: Option<OpenRule>,
+    /// The folder of the included file being read, with its slash.
+    pub folder: Vec<u8>,
+    conditionals: Vec<Level>,
+    depth: usize,
+}
+
+impl<'r, 'a> Reader<'r, 'a> {
+    pub fn new(evaluator: &'r mut Evaluator<'a>) -> Self {
+        Reader { evaluator, open: None, folder: Vec::new(), conditionals: Vec::new(), depth: 0 }
+    }
+
+    pub fn error(&self, text: impl Into<Vec<u8>>) -> Stop {
+        Stop::fatal(self.evaluator.at, text)
+    }
+
+    /// Ends a file that no other included.
+    pub fn finish(&mut self) -> Result<()> {
+        self.close_rule()?;
+        self.conditionals
+            .pop()
+            .map_or(Ok(()), |level| Err(Stop::fatal(level.at, "missing .endif for this conditional")))
+    }
+
+    pub fn read(&mut self, lines: &[Line], source: SourceId) -> Result<()> {
+        if self.depth >= Limit::INCLUDE_DEPTH.most {
+            return Err(Limit::INCLUDE_DEPTH.exceeded(self.evaluator.at));
+        }
+        let outer = self.evaluator.at;
+        self.depth += 1;
+        let result = crate::with_stack(|| self.read_lines(lines, source));
+        self.depth -= 1;
+        self.evaluator.at = outer;
+        result
+    }
+
+    fn is_skipping(&self) -> bool {
+        self.conditionals.last().is_some_and(|level| level.branch != Branch::Taken)
+    }
+
+    fn read_lines(&mut self, mut lines: &[Line], source: SourceId) -> Result<()> {
+        while let Some(line) = lines.split_off_first() {
+            let (at, is_skipped) = (Location { source, statement: line.number, offset: 0 }, self.is_skipping());
+            self.evaluator.at = Some(at);
+            if let Some(observer) = &self.evaluator.live()?.observer {
+                if observer.wants_stop() {
+                    return Err(Stop::Interrupted);
+                }
+                if is_skipped { observer.skipped(at) } else { observer.statement(at) }
+            }
+            match &line.statement {
+                Statement::If(_) | Statement::ElseIf(_) | Statement::Else | Statement::Endif => {
+                    self.conditional(&line.statement, at)?;
+                }
+                _ if is_skipped => {}
+                Statement::For(head) => {
+                    let len =
+                        body_len(lines).ok_or_else(|| self.error("missing .endfor: a loop ends in its own file"))?;
+                    self.repeat(head, &lines[..len], at)?;
+                    lines = &lines[len + 1..];
+                }
+                Statement::Endfor => return Err(self.error(".endfor without .for")),
+                Statement::Assignment { name, operator, value } => {
+                    self.close_rule()?;
+                    let (name, origin) = (self.evaluator.assigned_name(name)?, self.evaluator.bsd()?.origin());
+                    self.evaluator.assign_bsd(name, *operator, value, origin)?;
+                }
+                Statement::Directive(Keyword::Undef, names) => self.evaluator.undefine_globals(names)?,
+                Statement::Directive(Keyword::Poison, argument) => self.evaluator.poison(argument)?,
+                Statement::Directive(keyword, argument) => self.include(*keyword, argument)?,
+                Statement::Foreign(name, advice) => {
+                    let text = cat!("'", name, "' is a directive of NetBSD and FreeBSD make, which OpenBSD's lacks");
+                    return Err(self.error(text).with_note(Some(*advice)));
+                }
+                Statement::Rule { head, command } => {
+                    self.open_rule(head, at)?;
+                    command.iter().try_for_each(|command| self.add_command(command, at))?;
+                }
+                Statement::Command(command) => self.add_command(command, at)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn conditional(&mut self, statement: &Statement, at: Location) -> Result<()> {
+        let mut level = match statement {
+            Statement::If(_) => {
+                Level { branch: if self.is_skipping() { Branch::Past } else { Branch::Awaited }, has_else: false, at }
+            }
+            _ => self.conditionals.pop().ok_or_else(|| self.error("no .if is open here"))?,
+        };
+        level.branch = match statement {
+            Statement::Endif => return Ok(()),
+            _ if level.has_else => return Err(self.error("this conditional has had its .else")),
+            _ if level.branch != Branch::Awaited => Branch::Past,
+            Statement::If(test) | Statement::ElseIf(test) if !self.evaluator.passes(test)? => Branch::Awaited,
+            _ => Branch::Taken,
+        };
+        level.has_else = *statement == Statement::Else;
+        self.conditionals.push(level);
+        Ok(())
+    }
+
+    fn repeat(&mut self, head: &[u8], body: &[Line], at: Location) -> Result<()> {
+        let mut rest = words(head);
+        let names: Vec<Name> = rest.clone().take_while(|word| *word != b"in").map(Name::new).collect();
+        if rest.nth(names.len()).is_none() || names.is_empty() {
+            return Err(self.error("a loop is written '.for variable in list'"));
+        }
+        let list = self.evaluator.expand_bytes(rest.rest())?;
+        let items: Vec<&[u8]> = quoted_words(&list).collect();
+        if !items.len().is_multiple_of(names.len()) {
+            let (words, variables) = (items.len(), names.len());
+            return Err(
+                self.error(format!("the {words} words of this loop do not divide among its {variables} variables"))
+            );
+        }
+        for values in items.chunks(names.len()) {
+            self.evaluator.live()?.trace(Debug::LOOPS, || cat!("for: ", join(&names), " = ", join(values)));
+            let mark = self.evaluator.locals.mark();
+            names.iter().zip(values).for_each(|(name, value)| self.evaluator.bind(*name, value));
+            let copy: Result<Vec<_>> = body.iter().map(|line| self.copy(line, &names, at)).collect();
+            self.evaluator.locals.release(mark);
+            self.read(&copy?.into_iter().flatten().collect::<Vec<_>>(), at.source)?;
+        }
+        Ok(())
+    }
+
+    /// A line of a loop's body with the loop's variables put in, as text.
+    fn copy(&mut self, line: &Line, names: &[Name], at: Location) -> Result<Option<Line>> {
+        self.evaluator.at = Some(Location { statement: line.number, ..at });
+        let (mut text, mut rest) = (Vec::with_capacity(line.written.len()), &line.written[..]);
+        while let Some(dollar) = memchr::memchr(b'$', rest) {
+            let is_ours =
+                |found: &reference::Reference| names.iter().any(|name| *name.bytes() == rest[found.name.clone()]);
+            let end = match reference::parse(rest, dollar).filter(is_ours) {
+                Some(found) => {
+                    text.extend(cat!(rest[..dollar], self.evaluator.expand_bytes(&rest[dollar..found.end])?));
+                    found.end
+                }
+                None => {
+                    let end = rest.len().min(dollar + 2);
+                    text.extend_from_slice(&rest[..end]);
+                    end
+                }
+            };
+            self.evaluator.check_size(text.len())?;
+            rest = &rest[end..];
+        }
+        text.extend_from_slice(rest);
+        let tree = syntax::bsd::parse(&text);
+        let Some(mut statement) = tree.root().nodes().next().map(lower::statement) else { return Ok(None) };
+        // The manual allows `.if word == ${V}`, but not where the word came from a loop.
+        if let (Statement::If(old) | Statement::ElseIf(old), Statement::If(new) | Statement::ElseIf(new)) =
+            (&line.statement, &mut statement)
+            && let (Ok(before), Ok(after)) = (&old.condition, &new.condition)
+            && after.compared_words() > before.compared_words()
+        {
+            new.condition = Err("a loop's variable needs double quotes on the left of a comparison");
+        }
+        Ok(Some(Line { statement, number: line.number, written: text.into() }))
+    }
+
+    fn add_command(&mut self, command: &crate::Value, at: Location) -> Result<()> {
+        match &mut self.open {
+            _ if trim(command.bytes()).is_empty() => {}
+            Some(rule) => rule.add_command(self.evaluator.live()?, command.clone(), at),
+            None if trim_start(command.bytes()).starts_with(b"#") => {}
+            None => return Err(self.error("this command belongs to no rule")),
+        }
+        Ok(())
+    }
+}
+
+/// How many lines come before the `.endfor` of a loop that has just begun.
+fn body_len(lines: &[Line]) -> Option<usize> {
+    let mut depth = 1_usize;
+    lines.iter().position(|line| {
+        depth += usize::from(matches!(line.statement, Statement::For(_)));
+        depth -= usize::from(line.statement == Statement::Endfor);
+        depth == 0
+    })
+}

@@ -1,0 +1,214 @@
+//! Completes each target once the makefiles are read: late prerequisites, inference and `.USE`.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use options::bsd::Debug;
+use rustc_hash::{FxHashMap, FxHashSet};
+use world::{Name, archive, cat, name};
+
+use super::inference::{Inference, Inferred};
+use super::rule::group;
+use super::words::names;
+use crate::words::join;
+use crate::{Group, Marks, Prerequisite, Recipe, Result, Rule, Scope, SearchPath, Session, Settings, Stop, Traits};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Visit {
+    Begun,
+    Over,
+}
+
+struct Resolver<'s> {
+    session: &'s mut Session,
+    inference: Inference,
+    visits: FxHashMap<Name, Visit>,
+    /// The names visited, each after its prerequisites.
+    finished: Vec<Name>,
+}
+
+impl Session {
+    pub(crate) fn complete_bsd_rules(&mut self) -> Result<()> {
+        let mut evaluator = self.evaluator(Scope::GLOBAL);
+        evaluator.take_randomness()?;
+        let folders = SearchPath::folders(&evaluator.value_of(name!("VPATH"))?);
+        let first_target = self.bsd.first_target;
+        let rules = self.rules_mut();
+        rules.search_mut().general.extend(folders);
+        rules.settings.last_resort = rules.target(name!(".DEFAULT")).and_then(|it| it.rules[0].recipe.clone());
+        let [at_start, at_end, on_interrupt] =
+            [name!(".BEGIN"), name!(".END"), name!(".INTERRUPT")].map(|name| rules.target(name).map(|_| name));
+        rules.settings = Settings { at_start, at_end, on_interrupt, ..rules.settings.clone() };
+        if let Some(first) = first_target.filter(|_| rules.target(name!(".MAIN")).is_none()) {
+            rules.mention(name!(".MAIN"), Marks::PHONY | Marks::TARGET);
+            rules.target_mut(name!(".MAIN")).rules[0].groups.push(group([Prerequisite::plain(first)], None));
+        }
+        if self.goals.is_empty() {
+            self.goals.extend(first_target);
+        }
+        let roots = [at_start.as_slice(), &self.goals, at_end.as_slice()].concat();
+        let others = self.rules.mentioned().to_vec();
+        let inference = Inference::new(self);
+        let mut resolver = Resolver { session: self, inference, visits: FxHashMap::default(), finished: Vec::new() };
+        let mut cycle = None;
+        for root in roots {
+            cycle = cycle.or(resolver.visit(root)?);
+        }
+        let needed = std::mem::take(&mut resolver.finished);
+        // An explanation or an editor may ask about any target.
+        for other in others {
+            if resolver.session.rules.target(other).is_some() {
+                resolver.visit(other)?;
+            }
+        }
+        self.order_jobs(&needed);
+        let builds = self.options.bsd.printed.is_empty() && !self.options.print_data_base;
+        cycle.filter(|_| builds).map_or(Ok(()), Err)
+    }
+
+    pub(super) fn prerequisite_names(&self, name: Name) -> Vec<Name> {
+        let rules = self.rules.target(name).into_iter().flat_map(|target| &target.rules);
+        rules.flat_map(Rule::prerequisites).map(|prerequisite| prerequisite.name).collect()
+    }
+
+    /// The target that `name` is another spelling of.
+    fn equivalent(&self, name: Name) -> Option<Name> {
+        let in_objects = name.bytes().strip_prefix(self.invocation.folder.bytes()).and_then(|it| it.strip_prefix(b"/"));
+        let short = crate::strip_dot_slash(in_objects.unwrap_or(name.bytes()));
+        let is_target = |other: &Name| *other != name && self.rules.target(*other).is_some();
+        Name::find(short).filter(is_target).or_else(|| Name::find(&cat!("./", short)).filter(is_target))
+    }
+}
+
+impl Resolver<'_> {
+    /// Resolves all that `root` needs. Returns the error for the first cycle among it.
+    fn visit(&mut self, root: Name) -> Result<Option<Stop>> {
+        let (mut stack, mut next, mut cycle) = (Vec::new(), Some(root), None);
+        loop {
+            match next.map(|name| (name, self.visits.get(&name))) {
+                Some((name, None)) => {
+                    self.visits.insert(name, Visit::Begun);
+                    self.resolve(name)?;
+                    stack.push((name, self.session.prerequisite_names(name).into_iter()));
+                }
+                Some((name, Some(Visit::Begun))) if cycle.is_none() => {
+                    let members = stack.iter().map(|(member, _)| *member).skip_while(|member| *member != name);
+                    let text = cat!("dependency cycle: ", bstr::join(" -> ", members.chain([name])));
+                    cycle = Some(Stop::fatal(self.session.rules.target(name).and_then(|it| it.rules[0].at), text));
+                }
+                Some(_) => {}
+                None => {
+                    let done = stack.pop().map(|(name, _)| name);
+                    self.visits.extend(done.map(|name| (name, Visit::Over)));
+                    self.finished.extend(done);
+                }
+            }
+            let Some((_, prerequisites)) = stack.last_mut() else { return Ok(cycle) };
+            next = prerequisites.next();
+        }
+    }
+
+    fn resolve(&mut self, name: Name) -> Result<()> {
+        let (marks, target) = (self.session.rules.marks(name), self.session.rules.target(name));
+        if marks.contains(Marks::MACRO) || name == name!(".DEFAULT") {
+            return Ok(());
+        }
+        let is_target = target.is_some() || marks.intersects(Marks::PHONY | Marks::OPTIONAL | Marks::MADE);
+        let mut rules = target.map_or_else(|| vec![Rule::default()], |target| target.rules.to_vec());
+        if marks.contains(Marks::MADE) {
+            rules = vec![Rule { at: rules[0].at, ..Rule::default() }];
+            if marks.contains(Marks::PHONY) || self.session.find_file(name.bytes()).is_none() {
+                self.session.options.old_files.push(name.bytes().to_vec());
+            }
+        } else {
+            rules.iter_mut().try_for_each(|rule| self.complete(name, rule))?;
+        }
+        let session = &mut *self.session;
+        if !is_target && rules[0].recipe.is_none() {
+            let Some(other) = session.equivalent(name) else { return Ok(()) };
+            session.trace(Debug::NAMES, || cat!("names: ", name, " is ", other));
+            rules[0].groups.push(group([Prerequisite::plain(other)], None));
+        }
+        let tables = session.rules_mut();
+        tables.mention(name, Marks::TARGET);
+        tables.target_mut(name).rules = rules.into();
+        Ok(())
+    }
+
+    fn complete(&mut self, name: Name, rule: &mut Rule) -> Result<()> {
+        let member = archive::split_name(name.bytes());
+        let file = member.map_or(name.bytes(), |(_, member)| member);
+        let stem = *rule.stem.insert(self.session.stem(file));
+        for written in std::mem::take(&mut rule.groups) {
+            rule.groups.push(self.expand_late(written, file, stem)?);
+        }
+        let listed: Vec<Name> = rule.prerequisites().map(|prerequisite| prerequisite.name).collect();
+        let session = &*self.session;
+        let inferred = match member {
+            Some((archive, member)) => {
+                session.trace(Debug::ARCHIVES, || cat!("archive: ", member, " is a member of ", archive));
+                rule.groups.push(group([Prerequisite::plain(Name::new(member))], rule.at));
+                session.infer_for_member(archive, member)
+            }
+            None if super::special::role(name.bytes()).is_some() => None,
+            None => {
+                let is_ancestor = |other| self.visits.get(&other) == Some(&Visit::Begun);
+                self.inference.find(session, name, &listed, rule.recipe.is_some(), is_ancestor)
+            }
+        };
+        if let Some(Inferred { source, stem, recipe, at }) = inferred {
+            rule.groups.push(group([Prerequisite { name: source, traits: Traits::IMPLIED }], Some(at)));
+            rule.stem = Some(stem);
+            if rule.recipe.is_none() {
+                (rule.recipe, rule.at) = (Some(recipe), Some(at));
+            }
+        }
+        self.apply_macros(name, rule, file)
+    }
+
+    /// Expands the local variables and wildcards among some prerequisites of `target`.
+    fn expand_late(&mut self, written: Group, target: &[u8], stem: Name) -> Result<Group> {
+        if !written.known().iter().any(|it| it.name.bytes().iter().any(|byte| b"$*?[".contains(byte))) {
+            return Ok(written);
+        }
+        let mut evaluator = self.session.evaluator(Scope::GLOBAL);
+        evaluator.at = written.at;
+        evaluator.bind(Name::byte(b'@'), target);
+        evaluator.bind(Name::byte(b'*'), stem.bytes());
+        let mut list = Vec::new();
+        for prerequisite in written.known() {
+            let text = evaluator.expand_bytes(prerequisite.name.bytes())?;
+            let session = evaluator.live()?;
+            let files = names(&text).flat_map(|word| session.matching_files(Name::new(word)));
+            list.extend(files.map(|name| Prerequisite { name, ..*prerequisite }));
+        }
+        Ok(group(list, written.at))
+    }
+
+    /// Replaces each `.USE` prerequisite by what it lends.
+    fn apply_macros(&mut self, name: Name, rule: &mut Rule, file: &[u8]) -> Result<()> {
+        let (mut waiting, mut applied): (VecDeque<Group>, _) = (rule.groups.drain(..).collect(), FxHashSet::default());
+        while let Some(next) = waiting.pop_front() {
+            let is_macro = |it: &Prerequisite| self.session.rules.marks(it.name).contains(Marks::MACRO);
+            let (macros, kept): (Vec<_>, Vec<_>) = next.known().iter().copied().partition(is_macro);
+            rule.groups.push(if macros.is_empty() { next } else { group(kept, next.at) });
+            for lender in macros.into_iter().map(|it| it.name).filter(|lender| applied.insert(*lender)) {
+                self.session.trace(Debug::TARGETS, || cat!("target: ", join([name, lender]), ": applying .USE"));
+                let marks = self.session.rules.marks(lender) - (Marks::MACRO | Marks::ALWAYS | Marks::TARGET);
+                self.session.rules_mut().mention(name, marks);
+                for lent in self.session.rules.target(lender).map(|target| target.rules.clone()).unwrap_or_default() {
+                    for written in lent.groups {
+                        waiting.push_back(self.expand_late(written, file, rule.stem.unwrap_or(name))?);
+                    }
+                    rule.recipe = match (rule.recipe.take(), lent.recipe) {
+                        (Some(own), Some(more)) => {
+                            Some(Arc::new(Recipe { lines: [&own.lines[..], &more.lines].concat(), ..*own }))
+                        }
+                        (own, more) => own.or(more),
+                    };
+                }
+            }
+        }
+        Ok(())
+    }
+}
