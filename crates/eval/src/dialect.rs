@@ -69,7 +69,7 @@ impl Dialect {
         makefiles: &["GNUmakefile", "makefile", "Makefile"],
         features: "target-specific order-only second-expansion else-if shortest-stem undefine oneshell nocomment \
             grouped-target extra-prereqs notintermediate shell-export archives jobserver jobserver-fifo output-sync \
-            check-symlink",
+            check-symlink load",
         options: OptionStyle::Gnu,
         habits: Habits::REMAKES_MAKEFILES
             .union(Habits::SHARES_JOBSERVER)

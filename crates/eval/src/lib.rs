@@ -11,6 +11,7 @@ mod evaluator;
 mod file_names;
 mod flags;
 mod functions;
+mod load;
 mod lookup;
 pub mod lower;
 mod observer;

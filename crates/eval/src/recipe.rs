@@ -71,7 +71,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub(crate) fn built_in(text: &'static str) -> Arc<Recipe> {
+    pub fn built_in(text: &'static str) -> Arc<Recipe> {
         let lines = text.split('\n').map(|line| RecipeLine { written: Text::constant(line) }).collect();
         Arc::new(Recipe { lines, at: None, prefix: b'\t' })
     }
@@ -133,6 +133,33 @@ impl Automatic {
         let mut seen = FxHashSet::default();
         self.prerequisites.iter().filter(|it| wanted(it.traits) && seen.insert(it.name)).map(|it| it.name).collect()
     }
+
+    /// Gives `found` each variable with its value.
+    pub fn each(&self, mut found: impl FnMut(Name, &[u8])) {
+        let (target, member) = archive::split_name(&self.target).unwrap_or((&self.target, b""));
+        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
+        let repeated = self.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
+        let first = if self.is_last_resort { Some(target) } else { repeated.clone().next().map(|it| it.bytes()) };
+        let all = self.distinct(is_normal);
+        let newer = self.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
+        let mut order_only = self.distinct(|traits| !is_normal(traits));
+        if !order_only.is_empty() {
+            let normal: FxHashSet<&Name> = all.iter().collect();
+            order_only.retain(|name| !normal.contains(name));
+        }
+        for (name, value) in [
+            (b'@', target),
+            (b'%', member),
+            (b'*', &self.stem),
+            (b'<', first.unwrap_or_default()),
+            (b'+', &join(repeated.map(member_or_file))),
+            (b'^', &join(all.iter().map(member_or_file))),
+            (b'?', &join(newer.iter().map(member_or_file))),
+            (b'|', &join(order_only.iter().map(member_or_file))),
+        ] {
+            found(Name::byte(name), value);
+        }
+    }
 }
 
 pub(crate) fn member_or_file(name: &Name) -> &'static [u8] {
@@ -170,29 +197,7 @@ impl ShellSettings {
 
 impl Evaluator<'_> {
     pub(crate) fn bind_gnu_automatic(&mut self, automatic: &Automatic) {
-        let (target, member) = archive::split_name(&automatic.target).unwrap_or((&automatic.target, b""));
-        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
-        let repeated = automatic.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
-        let first = if automatic.is_last_resort { Some(target) } else { repeated.clone().next().map(|it| it.bytes()) };
-        let all = automatic.distinct(is_normal);
-        let newer = automatic.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
-        let mut order_only = automatic.distinct(|traits| !is_normal(traits));
-        if !order_only.is_empty() {
-            let normal: FxHashSet<&Name> = all.iter().collect();
-            order_only.retain(|name| !normal.contains(name));
-        }
-        for (name, value) in [
-            (b'@', target),
-            (b'%', member),
-            (b'*', &automatic.stem),
-            (b'<', first.unwrap_or_default()),
-            (b'+', &join(repeated.map(member_or_file))),
-            (b'^', &join(all.iter().map(member_or_file))),
-            (b'?', &join(newer.iter().map(member_or_file))),
-            (b'|', &join(order_only.iter().map(member_or_file))),
-        ] {
-            self.bind(Name::byte(name), value);
-        }
+        automatic.each(|name, value| self.bind(name, value));
     }
 
     /// Expands each of [`Recipe::commands`], and drops the recipe prefix from continued lines.

@@ -92,6 +92,7 @@ pub struct Session {
     pub(crate) include_folders: Arc<[Name]>,
     pub(crate) added_functions: Vec<&'static Function>,
     pub(crate) bsd: crate::bsd::State,
+    pub(crate) objects: crate::load::Objects,
     globals: Arc<Globals>,
     published: bool,
 }
@@ -115,6 +116,7 @@ impl Session {
             include_folders: Arc::default(),
             added_functions: Vec::new(),
             bsd: Default::default(),
+            objects: Default::default(),
             globals: Arc::default(),
             published: false,
         }

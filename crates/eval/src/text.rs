@@ -7,9 +7,10 @@ use memchr::memchr;
 use smallvec::SmallVec;
 use syntax::reference::{self, Piece};
 use world::Name;
+use world::object::Arguments;
 
 use crate::Limit;
-use crate::functions::Function;
+use crate::functions::{Body, Function};
 
 /// A variable's value, a recipe line, or a part of a statement.
 #[derive(Debug, Clone, Default)]
@@ -111,6 +112,10 @@ impl Expr {
         Expr::nested(text, functions, 0)
     }
 
+    fn literal(text: &[u8]) -> Expr {
+        Expr(Box::new([Part::Literal(SmallVec::from_slice(text))]))
+    }
+
     fn nested(text: &[u8], functions: Functions<'_>, depth: usize) -> Expr {
         if depth > Limit::SYNTAX_NESTING.most {
             return Expr(Box::new([Part::TooDeep]));
@@ -120,12 +125,18 @@ impl Expr {
         let parts = reference::pieces(text, functions).map(|(_, piece)| match piece {
             Piece::Literal(range) => Part::Literal(SmallVec::from_slice(&text[range])),
             Piece::Variable(range) if text[range.clone()].contains(&b':') => {
-                Part::Reference(Expr(Box::new([Part::Literal(SmallVec::from_slice(&text[range]))])))
+                Part::Reference(Expr::literal(&text[range]))
             }
             Piece::Variable(range) => Part::Variable(Name::new(&text[range])),
             Piece::Computed(range) => Part::Reference(inner(range)),
             Piece::Call { function, opener, arguments } => {
-                Part::Call(function, reference::arguments(text, arguments, opener, function.most).map(inner).collect())
+                let arguments = reference::arguments(text, arguments, opener, function.most);
+                match function.body {
+                    Body::Loaded(Arguments::AsWritten) => {
+                        Part::Call(function, arguments.map(|range| Expr::literal(&text[range])).collect())
+                    }
+                    _ => Part::Call(function, arguments.map(inner).collect()),
+                }
             }
             Piece::UnterminatedVariable => Part::UnterminatedVariable,
             Piece::UnterminatedCall { function, opener } => Part::UnterminatedCall(function, opener),

@@ -97,6 +97,16 @@ impl Node {
         self.marks.contains(Marks::PHONY)
     }
 
+    /// Whether its recipe and edges have been worked out.
+    pub fn is_loaded(&self) -> bool {
+        self.is_loaded
+    }
+
+    /// Whether the search for an implicit rule is over.
+    pub fn is_searched(&self) -> bool {
+        self.is_searched
+    }
+
     /// Whether it is made only when something that depends on it must be.
     pub fn is_intermediate(&self) -> bool {
         self.marks & (Marks::INTERMEDIATE | Marks::PHONY) == Marks::INTERMEDIATE

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bsd;
+mod data_base;
 mod own;
 pub mod replace;
 mod report;

@@ -74,7 +74,9 @@ fn save_standard_input(invocation: &mut Invocation, console: &Console) -> Result
 
 fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
     let options = &invocation.options;
-    if options.version || options.debug.contains(DebugLevels::BASIC) {
+    if options.version && options.print_data_base {
+        crate::data_base::print(&Session::new(Database::default(), console.clone(), invocation.clone()), None);
+    } else if options.version || options.debug.contains(DebugLevels::BASIC) && !options.print_data_base {
         console.print(Stream::Out, version_banner().as_bytes());
     }
     if options.help {
@@ -143,6 +145,7 @@ fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(
 fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Round {
     if let Err(stop) = read(session, console, slots) {
         report::stop(session, &stop);
+        crate::data_base::print(session, None);
         return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
     }
     if bsd::print_before(session) {
@@ -163,6 +166,9 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
     });
     let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
     bsd::print_after(&build);
+    if !matches!(round, Round::Signalled(_)) {
+        crate::data_base::print(build.session, Some(&build.graph));
+    }
     if !matches!(round, Round::Again(_)) {
         std::mem::forget(build);
     }

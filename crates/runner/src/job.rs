@@ -94,6 +94,9 @@ impl Build<'_> {
         self.console.divert(Some(output.clone()));
         self.session.publish();
         let lines = self.graph.evaluator(self.session, node)?.expand_recipe(&recipe)?;
+        if self.aims[goal].makefile.is_some() {
+            self.session.close_object(self.graph[node].name);
+        }
         self.trace(node, &recipe);
         self.console.divert(None);
         self.await_slot()?;

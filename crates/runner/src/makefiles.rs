@@ -83,6 +83,7 @@ impl Build<'_> {
         if let Some(name) = remade {
             return Ok(Makefiles::Remade(name));
         }
+        self.session.reopen_objects()?;
         let unreadable = self
             .session
             .makefiles

@@ -1,8 +1,10 @@
 //! The interface through which evaluation has effects.
 
 use std::io;
+use std::rc::Rc;
 
 use crate::Name;
+use crate::object::Object;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -77,6 +79,11 @@ pub trait Host {
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal>;
 
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal>;
+
+    /// Opens a shared object, which runs its code.
+    fn load(&self, _file: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
+        Err(Refusal::Declined)
+    }
 }
 
 /// The kind of machine, as `uname -m` says it.

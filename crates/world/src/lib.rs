@@ -10,6 +10,7 @@ mod folder;
 pub mod glob;
 mod host;
 mod name;
+pub mod object;
 pub mod path;
 pub mod regex;
 mod shapes;

@@ -22,6 +22,8 @@ pub(crate) enum Body {
     Strict(Strict),
     /// Expands its arguments itself, if at all.
     Lazy(Lazy),
+    /// Runs in a loaded object.
+    Loaded(world::object::Arguments),
 }
 
 #[derive(Debug)]
@@ -108,6 +110,7 @@ impl Function {
     pub(crate) fn apply(&self, evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
         self.check_count(evaluator, arguments.len())?;
         match self.body {
+            Body::Loaded(_) => evaluator.call_loaded(self.name, arguments, out)?,
             _ if arguments.is_empty() => {}
             Body::Pure(body) => body(arguments, out),
             Body::Strict(body) => body(evaluator, arguments, out)?,

@@ -5,7 +5,7 @@ use world::Name;
 use super::{Necessity, Reader};
 use crate::lower::Directive;
 use crate::words::words;
-use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Stop, Table, Text, Variable};
+use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
@@ -19,9 +19,8 @@ impl Reader<'_, '_> {
             Directive::Export => self.export(&text, Export::Yes),
             Directive::Unexport => self.export(&text, Export::No),
             Directive::Vpath => self.vpath(&text),
-            Directive::Load | Directive::OptionalLoad => {
-                Err(Stop::fatal(self.evaluator.at, "The 'load' operation is not supported on this platform"))
-            }
+            Directive::Load => self.evaluator.load(&text, Necessity::Required),
+            Directive::OptionalLoad => self.evaluator.load(&text, Necessity::Optional),
         }
     }
 

@@ -261,6 +261,10 @@ impl Host for Console {
         }
     }
 
+    fn load(&self, file: &[u8]) -> Result<std::rc::Rc<dyn world::object::Object>, Refusal> {
+        super::object::open(file)
+    }
+
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal> {
         let failed = |call| move |error| Refusal::Failed { call, error };
         let mut options = File::options();

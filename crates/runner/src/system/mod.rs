@@ -5,6 +5,7 @@
 pub mod console;
 pub mod jobserver;
 pub mod load;
+mod object;
 pub mod output_sync;
 pub mod process;
 pub mod signals;
