@@ -5,4 +5,6 @@
 
 pub mod excerpt;
 pub mod explain;
+pub mod lint;
+pub mod shell;
 pub mod similar;

@@ -41,7 +41,7 @@ pub use pattern::Pattern;
 pub use publish::Published;
 pub use read::{Makefile, Necessity};
 pub use recipe::{Automatic, Prefixes, Recipe, RecipeLine, ShellSettings};
-pub use rules::{Group, List, Marks, Prerequisite, Rule, Rules, Settings, Target, Traits};
+pub use rules::{Group, List, Marks, Overridden, Prerequisite, Rule, Rules, Settings, Target, Traits};
 pub use scope::Scope;
 pub use seal::SPECIAL_TARGETS;
 pub use search_rules::{PatternRule, SearchPath, SearchRules};

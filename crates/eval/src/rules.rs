@@ -125,6 +125,14 @@ pub struct Target {
     pub double_colon: bool,
 }
 
+/// A recipe that another for the same target has put out of use. Each location is that of a rule's line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Overridden {
+    pub target: Name,
+    pub dropped: Location,
+    pub kept: Location,
+}
+
 /// What special targets switch on for the whole run.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Settings {

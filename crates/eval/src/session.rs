@@ -83,6 +83,7 @@ pub struct Session {
     pub specific: Specific,
     /// Each makefile that was read or looked for, in order.
     pub makefiles: Vec<Makefile>,
+    pub overridden: Vec<crate::Overridden>,
     /// The goals of the command line.
     pub goals: Vec<Name>,
     /// How many commands have voided the facts about the disk.
@@ -109,6 +110,7 @@ impl Session {
             sources: Sources::default(),
             specific: Specific::default(),
             makefiles: Vec::new(),
+            overridden: Vec::new(),
             goals: Vec::new(),
             commands: 0,
             rules: Arc::default(),

@@ -173,8 +173,14 @@ impl Reader<'_, '_> {
         };
         let (recipe, session) = (Arc::new(recipe), self.evaluator.live()?);
         if !complete.is_empty() && session.options.bsd.debug.contains(Debug::DOUBLE_COMMANDS) {
-            session
-                .warn(at, cat!("warning: these commands are ignored for ", join(complete), ", which has some already"));
+            session.warn(
+                at,
+                cat!("warning: these commands are ignored for ", join(&complete), ", which has some already"),
+            );
+        }
+        for target in complete {
+            let kept = session.rules.target(target).and_then(|it| it.rules[0].at);
+            session.overridden.extend(kept.map(|kept| crate::Overridden { target, dropped: at, kept }));
         }
         session.bsd.inference.extend(inference.into_iter().map(|suffixes| (suffixes, (recipe.clone(), at))));
         session.give_commands(&targets, &recipe, at);

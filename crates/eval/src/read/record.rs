@@ -11,8 +11,8 @@ use crate::builtin::variables::POSIX_VARIABLES;
 use crate::search_rules::Keep;
 use crate::words::trim;
 use crate::{
-    Flavor, Group, List, Location, Marks, Origin, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine, Result, Rule,
-    Session, Stop, Text,
+    Flavor, Group, List, Location, Marks, Origin, Overridden, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine,
+    Result, Rule, Session, Stop, Text,
 };
 
 /// The prerequisites of a rule line.
@@ -180,7 +180,7 @@ impl Session {
     }
 
     fn check_conflicts(
-        &self,
+        &mut self,
         name: Name,
         rule: &OpenRule,
         recipe: Option<&Arc<Recipe>>,
@@ -200,6 +200,7 @@ impl Session {
         if old.double_colon != rule.double_colon {
             return Err(Stop::fatal(rule.at, cat!("target file '", name, "' has both : and :: entries")));
         }
+        let dropped = old.rules[0].at;
         match (recipe, &old.rules[0].recipe) {
             _ if rule.double_colon => {}
             (Some(new), Some(old)) if Arc::ptr_eq(new, old) => {
@@ -208,6 +209,7 @@ impl Session {
             (Some(new), Some(old)) => {
                 self.warn(new.at, cat!("warning: overriding recipe for target '", name, "'"));
                 self.warn(old.at, cat!("warning: ignoring old recipe for target '", name, "'"));
+                self.overridden.extend(dropped.map(|dropped| Overridden { target: name, dropped, kept: rule.at }));
             }
             _ => {}
         }

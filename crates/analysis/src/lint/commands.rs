@@ -1,0 +1,76 @@
+//! `lone-cd` and `bare-make`: mistakes within one line of a recipe.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use eval::Prefixes;
+use syntax::Kind;
+use syntax::scan::logical_line;
+use world::cat;
+
+use super::lines::Line;
+use super::references::{MASK, masked};
+use super::{Finding, Lint, Survey};
+use crate::shell::{Command, commands};
+
+/// The recipe line that a statement is, or those of the rules in the template that it defines.
+fn recipe_lines(line: &Line) -> Vec<Range<usize>> {
+    let Some(body) = line.range(Kind::Body) else { return line.range(Kind::RecipeText).into_iter().collect() };
+    let (mut found, mut start, mut in_rule) = (Vec::new(), body.start, false);
+    while start < body.end {
+        let (end, next) = logical_line(&line.text, start);
+        if line.text[start] != b'\t' {
+            let head = masked(&line.text[start..end]);
+            in_rule = head.contains(&b':') && !head.contains(&b'=') && !head.trim_ascii_end().ends_with(b":");
+        } else if in_rule {
+            found.push(start + 1..end);
+        }
+        start = next;
+    }
+    found
+}
+
+/// Where `program` starts, if the command runs it. A reference in front of it, like `$(Q)`, is taken for a prefix.
+fn start_of(program: &str, command: &Command) -> Option<usize> {
+    let word = command.words.first()?;
+    let before = word.text.strip_suffix(program.as_bytes()).filter(|_| word.text.len() == word.range.len())?;
+    let is_prefix = word.range.start == 0 && before.iter().all(|byte| matches!(*byte, MASK | b'@'));
+    (before.is_empty() || is_prefix).then_some(word.range.start + before.len())
+}
+
+impl Survey<'_> {
+    pub(super) fn check_commands(&mut self) {
+        for line in self.lines.all.iter().filter(|line| line.text.contains_str("cd") || line.text.contains_str("make"))
+        {
+            for range in recipe_lines(line) {
+                let script = Prefixes::split(&line.text[range.clone()]).1;
+                let commands: Vec<Command> = commands(&masked(script)).collect();
+                self.lone_cd(line, range.end - script.len(), &commands);
+                self.bare_make(line, range.end - script.len(), &commands);
+            }
+        }
+    }
+
+    fn lone_cd(&mut self, line: &Line, offset: usize, commands: &[Command]) {
+        let [first, rest @ ..] = commands else { return };
+        // A reference after the folder may hold the rest of a command.
+        if let (Some(start), [.., last]) = (start_of("cd", first), first.words.as_slice())
+            && first.words.len() <= 2
+            && rest.iter().all(|command| command.runs(&["exit"]))
+            && !self.session.rules().settings.one_shell
+        {
+            let message = cat!("this 'cd' has no effect, since each line of a recipe runs in a shell of its own");
+            let site = line.site(offset + start..offset + last.range.end);
+            self.findings.push(Finding::new(Lint::LoneCd, site, message, "join it to the next command with '&&'"));
+        }
+    }
+
+    fn bare_make(&mut self, line: &Line, offset: usize, commands: &[Command]) {
+        let only_asks = |command: &&Command| command.words.iter().any(|word| word.is(&["-v", "--version", "--help"]));
+        for start in commands.iter().filter(|it| !only_asks(it)).filter_map(|command| start_of("make", command)) {
+            let message = cat!("'make' may be another make, and does not share the job slots of this one");
+            let site = line.site(offset + start..offset + start + "make".len());
+            self.findings.push(Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)"));
+        }
+    }
+}

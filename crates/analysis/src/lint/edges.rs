@@ -1,0 +1,148 @@
+//! `cycle`, `missing-rule` and `folder-prerequisite`: what is wrong between a target and a prerequisite.
+
+use std::collections::VecDeque;
+
+use bstr::ByteSlice;
+use eval::Traits;
+use graph::{Graph, NodeId};
+use rustc_hash::FxHashMap;
+use world::{Db, Name, cat, listing};
+
+use super::doubt::runs_command;
+use super::lines::whole_word;
+use super::{Finding, Lint, Survey};
+use crate::explain::Forecast;
+use crate::similar::similar;
+
+/// The names of a longer cycle are cut down to this many.
+const LONGEST_CYCLE: usize = 8;
+
+/// The shortest way from `start` down to `end`.
+fn way(graph: &Graph, start: NodeId, end: NodeId) -> Vec<NodeId> {
+    let (mut reached_from, mut pending) = (FxHashMap::from_iter([(start, None)]), VecDeque::from([start]));
+    while let Some(id) = pending.pop_front().filter(|id| *id != end) {
+        for below in graph[id].prerequisites().map(|edge| graph.resolve(edge.node)) {
+            reached_from.entry(below).or_insert_with(|| {
+                pending.push_back(below);
+                Some(id)
+            });
+        }
+    }
+    let mut way: Vec<_> = std::iter::successors(Some(end), |id| *reached_from.get(id)?).collect();
+    way.reverse();
+    way
+}
+
+impl Survey<'_> {
+    pub(super) fn check_edges(&mut self, forecast: &mut Forecast) {
+        let (graph, mut folders) = (&mut forecast.graph, FxHashMap::default());
+        for id in graph.ids() {
+            for edge in graph[id].edges.clone().into_iter().filter(|edge| !edge.traits.contains(Traits::OF_PEER)) {
+                let below = graph.resolve(edge.node);
+                let finding = if edge.traits.contains(Traits::DROPPED) {
+                    self.cycle(graph, id, below)
+                } else if !edge.traits.contains(Traits::ORDER_ONLY)
+                    && *folders.entry(below).or_insert_with(|| self.is_folder(graph, below))
+                {
+                    self.folder_prerequisite(graph, id, below)
+                } else {
+                    None
+                };
+                self.findings.extend(finding);
+            }
+        }
+        for &id in &forecast.lacking {
+            let finding = self.missing_rule(graph, id);
+            self.findings.extend(finding);
+        }
+    }
+
+    fn cycle(&self, graph: &Graph, target: NodeId, below: NodeId) -> Option<Finding> {
+        let way = way(graph, below, target);
+        let at = graph.declaration(target, below);
+        if self.is_doubtful(at) || way.windows(2).any(|pair| self.is_doubtful(graph.declaration(pair[0], pair[1]))) {
+            return None;
+        }
+        let mut names: Vec<&[u8]> = way.iter().map(|id| graph[*id].name.bytes()).collect();
+        if names.len() > LONGEST_CYCLE {
+            names.splice(LONGEST_CYCLE / 2..names.len() - LONGEST_CYCLE / 2, [&b"..."[..]]);
+        }
+        let name = graph[below].name;
+        let message = cat!("'", name, "' depends on itself: ", names.join(&b" -> "[..]), " -> ", name);
+        let help = "remove one of these prerequisites; make drops whichever it comes to last";
+        Some(Finding::new(Lint::Cycle, self.site(at, name)?, message, help))
+    }
+
+    fn missing_rule(&mut self, graph: &Graph, id: NodeId) -> Option<Finding> {
+        let (name, parent) = (graph[id].name, graph[id].parent?);
+        let at = graph.declaration(parent, id);
+        if self.is_doubtful(at) || self.doubts.may_have_rule(name) || self.may_appear(graph, id) {
+            return None;
+        }
+        let (folder, _) = world::path::split(name.bytes());
+        let files = listing(&self.session.db, self.session.db.path(Name::new(world::path::folder(folder))));
+        let files = files.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(cat!(folder, entry.name)));
+        let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
+        candidates.retain(|other| *other != graph[parent].name);
+        candidates.sort_by_key(|name| name.bytes());
+        let help = match similar(name.bytes(), candidates).first() {
+            Some(other) => cat!("perhaps '", other, "' is meant"),
+            None => cat!("add a rule for it, or remove it from the list"),
+        };
+        let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
+        Some(Finding::new(Lint::MissingRule, self.site(at, name)?, message, help))
+    }
+
+    /// Whether a `$(shell)`, a `$(file)` or the recipe of an earlier prerequisite may leave the file behind.
+    fn may_appear(&mut self, graph: &Graph, id: NodeId) -> bool {
+        let name = graph[id].name.bytes();
+        let has_effect = |line: &&super::lines::Line| runs_command(line) || line.text.contains_str("(file ");
+        let mut mentions = self.lines.all.iter().filter(|line| whole_word(&line.text, name).is_some());
+        let siblings = graph[id].parent.into_iter().flat_map(|parent| graph[parent].prerequisites());
+        let earlier = siblings.take_while(|edge| edge.node != id).filter_map(|edge| graph[edge.node].recipe.as_ref());
+        mentions.any(|line| has_effect(&line))
+            || earlier.flat_map(|recipe| &recipe.lines).any(|line| {
+                line.prefixes().contains(eval::Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
+            })
+    }
+
+    fn is_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
+        let db = &self.session.db;
+        let is_there =
+            || listing(db, db.path(graph[id].path)).is_some_and(|listing| listing.entries().next().is_some());
+        !graph[id].is_phony() && (is_there() || self.only_makes_folder(graph, id))
+    }
+
+    fn only_makes_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
+        let name = graph[id].name.bytes();
+        let is_short = graph[id].recipe.as_ref().is_some_and(|recipe| recipe.lines.len() <= 2);
+        let commands = (is_short && !world::path::split(name).1.contains(&b'.')).then(|| self.commands_of(graph, id));
+        let commands = commands.flatten().unwrap_or_default();
+        commands
+            .iter()
+            .all(|command| command.runs(&["mkdir", "echo", "printf", "test", "["]) && command.redirected.is_empty())
+            && commands.iter().any(|it| it.runs(&["mkdir"]) && it.words.iter().any(|word| word.text == name))
+    }
+
+    fn folder_prerequisite(&mut self, graph: &mut Graph, target: NodeId, folder: NodeId) -> Option<Finding> {
+        let (name, above) = (graph[folder].name, graph[target].name);
+        let at = graph.declaration(target, folder);
+        let commands = self.commands_of(graph, target).filter(|_| !graph[target].is_phony())?;
+        if self.is_doubtful(at) || self.doubts.may_be_phony(above) || self.doubts.may_be_phony(name) {
+            return None;
+        }
+        let is_inside = above.bytes().starts_with(&cat!(name.bytes().trim_end_with(|it| it == '/'), "/"));
+        // To depend on the list of a folder's files is fair for a recipe that reads it, and for one that fills it.
+        let is_read = commands.iter().flat_map(|command| &command.words).any(|word| word.text.contains_str(name));
+        let is_made = self.only_makes_folder(graph, folder);
+        if !is_inside && !is_made && (is_read || graph[folder].recipe.is_some()) {
+            return None;
+        }
+        let message = cat!("'", above, "' is remade whenever a file is added to the folder '", name, "'");
+        let help = match self.has_feature("order-only") {
+            true => cat!("make it order-only: write '| ", name, "' after the other prerequisites"),
+            false => cat!("create the folder in the recipe instead"),
+        };
+        Some(Finding::new(Lint::FolderPrerequisite, self.site(at, name)?, message, help))
+    }
+}

@@ -1,0 +1,136 @@
+//! Mistakes that make accepts in silence.
+//!
+//! A lint speaks only where it is sure. Since no `$(shell)` is run, whatever depends on one is left alone.
+
+mod commands;
+mod doubt;
+mod edges;
+mod exports;
+mod lines;
+mod reading;
+mod references;
+mod spelling;
+mod switches;
+mod targets;
+mod values;
+
+use std::ops::Range;
+
+use eval::{Location, Session, Sources};
+use rustc_hash::FxHashSet;
+use world::Position;
+
+use crate::excerpt::{Excerpt, Written};
+use doubt::Doubts;
+use lines::Lines;
+pub use reading::read;
+
+macro_rules! lints {
+    ($($variant:ident $name:literal,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Lint { $($variant,)* }
+
+        impl Lint {
+            pub const ALL: &[Lint] = &[$(Lint::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Lint::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+lints! {
+    UndefinedVariable "undefined-variable",
+    UnbracketedVariable "unbracketed-variable",
+    MissingPhony "missing-phony",
+    OverriddenRecipe "overridden-recipe",
+    Cycle "cycle",
+    MissingRule "missing-rule",
+    UngroupedTargets "ungrouped-targets",
+    FolderPrerequisite "folder-prerequisite",
+    ExportedShell "exported-shell",
+    LoneCd "lone-cd",
+    BareMake "bare-make",
+    TrailingBlank "trailing-blank",
+    UnknownLint "unknown-lint",
+}
+
+/// A part of a statement that stands in a file.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub at: Location,
+    /// In bytes from the start of the statement.
+    pub range: Range<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Fix {
+    pub site: Site,
+    pub replacement: Vec<u8>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Finding {
+    pub lint: Lint,
+    pub site: Site,
+    pub message: Vec<u8>,
+    /// What to do about it. It also serves as the title of the fix.
+    pub help: Vec<u8>,
+    /// Other places that take part, each with a few words.
+    pub related: Vec<(Site, Vec<u8>)>,
+    pub fix: Option<Fix>,
+}
+
+impl Site {
+    pub fn excerpt(&self, sources: &Sources) -> Option<Excerpt> {
+        Some(Written::at(sources, self.at)?.excerpt_of(self.range.clone()))
+    }
+
+    /// The line and column of its start and of its end. Columns count characters, from 1.
+    pub fn bounds(&self, sources: &Sources) -> Option<[(Position, usize); 2]> {
+        let written = Written::at(sources, self.at)?;
+        Some([self.range.start, self.range.end].map(|at| written.excerpt_of(at..at)).map(|it| (it.position, it.column)))
+    }
+}
+
+impl Finding {
+    fn new(lint: Lint, site: Site, message: Vec<u8>, help: impl Into<Vec<u8>>) -> Finding {
+        Finding { lint, site, message, help: help.into(), related: Vec::new(), fix: None }
+    }
+
+    /// With the fix that puts `replacement` in place of what is marked.
+    fn replacing(self, replacement: impl Into<Vec<u8>>) -> Finding {
+        Finding { fix: Some(Fix { site: self.site.clone(), replacement: replacement.into() }), ..self }
+    }
+}
+
+/// What all lints look at, and what they have found.
+struct Survey<'a> {
+    session: &'a mut Session,
+    lines: &'a Lines,
+    doubts: &'a Doubts,
+    findings: Vec<Finding>,
+}
+
+/// The findings for a session that has read its makefiles, file by file and line by line.
+///
+/// It expands recipes, so the session's host should decline effects. The session is left as it was.
+pub fn lint(session: &mut Session) -> Vec<Finding> {
+    let lines = &Lines::new(session);
+    let doubts = &Doubts::new(session, lines);
+    session.aside(|session| {
+        let mut survey = Survey { session, lines, doubts, findings: Vec::new() };
+        survey.check_spelling();
+        survey.check_values();
+        survey.check_commands();
+        survey.check_exports();
+        survey.check_rules();
+        survey.apply_switches();
+        let (mut findings, mut seen) = (survey.findings, FxHashSet::default());
+        // A template or a pattern rule is wrong once, however often it is used.
+        findings.retain(|finding| seen.insert((finding.lint, finding.site.clone())));
+        findings.sort_by_key(|Finding { site, .. }| (lines.rank(site.at), site.at.statement, site.range.start));
+        findings
+    })
+}

@@ -1,0 +1,197 @@
+//! `overridden-recipe`, `missing-phony` and `ungrouped-targets`: what a rule does to its own targets.
+
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+use eval::{Location, Marks, Prefixes, Recipe, Rule, Target};
+use graph::{Graph, NodeId};
+use indexmap::IndexMap;
+use syntax::Kind;
+use world::{Name, cat, path};
+
+use super::{Finding, Fix, Lint, Site, Survey};
+use crate::explain::Forecast;
+use crate::shell::{Command, Word, commands};
+
+/// A name that has one of these as a word is an action, unless its recipe shows that it makes the file.
+const ACTIONS: &str = "all bench build check clean clobber deploy dist distcheck distclean fmt format help install \
+    lint maintainer-clean mostlyclean mrproper publish realclean rebuild run serve test tests uninstall";
+
+/// They make no file, except by a redirection.
+const BARREN: [&str; 11] = [":", "[", "cd", "echo", "exit", "false", "printf", "rm", "rmdir", "test", "true"];
+
+/// Their first argument is a file. That of other programs, as in `go build`, may just as well be a verb.
+const MAKERS: [&str; 4] = ["mkdir", "mkfifo", "tee", "touch"];
+
+fn is_named_as_action(name: &[u8]) -> bool {
+    let words = || name.split(|byte| b"-_".contains(byte));
+    let is_action = |word: &[u8]| ACTIONS.split(' ').any(|action| action.as_bytes() == word);
+    words().next().is_some_and(is_action) || name.ends_with(b"clean") || name.ends_with(b"-install")
+}
+
+fn is_barren(command: &Command) -> bool {
+    let is_stream = |word: &Word| word.is(&["1", "2", "/dev/null"]);
+    command.redirected.iter().all(is_stream) && (command.words.is_empty() || command.runs(&BARREN))
+}
+
+/// Whether the command names the file where it might write it.
+pub(super) fn may_make(command: &Command, name: &[u8]) -> bool {
+    let skipped = if command.runs(&MAKERS) { 1 } else { 2 };
+    let arguments =
+        command.words.iter().skip(1).enumerate().filter(|(place, word)| *place + 1 >= skipped || word.text != name);
+    let is_it = |word: &Word| {
+        word.text.split(|byte| b"/=".contains(byte)).any(|part| part.strip_prefix(b"-o").unwrap_or(part) == name)
+    };
+    command.redirected.iter().any(is_it) || !command.runs(&BARREN) && arguments.map(|it| it.1).any(is_it)
+}
+
+impl Survey<'_> {
+    pub(super) fn check_rules(&mut self) {
+        self.overridden_recipes();
+        let rules = self.session.rules().clone();
+        let is_suffix_rule =
+            |name: &[u8]| rules.settings.suffixes.iter().any(|suffix| name.starts_with(suffix.bytes()));
+        let is_special =
+            |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);
+        let targets: Vec<&Target> = rules.targets().iter().filter(|target| !is_special(target.name.bytes())).collect();
+        let mut goals = self.session.goals_or_default().unwrap_or_default();
+        goals.extend(targets.iter().map(|target| target.name));
+        // A second expansion that fails is the build's to report.
+        let Ok(mut forecast) = Forecast::new(self.session, &goals) else { return };
+        let mut shared = IndexMap::<*const Recipe, Vec<&Target>>::new();
+        for target in targets.into_iter().filter(|target| !rules.marks(target.name).contains(Marks::PHONY)) {
+            if self.is_action(&mut forecast.graph, target) {
+                self.missing_phony(&forecast.graph, target);
+            } else if let [Rule { recipe: Some(recipe), stem: None, peers: None, .. }] = target.rules.as_slice() {
+                shared.entry(Arc::as_ptr(recipe)).or_default().push(target);
+            }
+        }
+        for targets in shared.values().filter(|targets| targets.len() > 1) {
+            let finding = self.ungrouped_targets(&mut forecast.graph, targets);
+            self.findings.extend(finding);
+        }
+        self.check_edges(&mut forecast);
+    }
+
+    pub(super) fn site(&self, at: Option<Location>, name: Name) -> Option<Site> {
+        self.lines.site(&self.session.sources, at?, name.bytes())
+    }
+
+    pub(super) fn is_doubtful(&self, at: Option<Location>) -> bool {
+        at.is_none_or(|at| self.doubts.of_statement(self.session, self.lines, at))
+    }
+
+    pub(super) fn has_feature(&self, feature: &str) -> bool {
+        self.session.invocation.dialect.features.split(' ').any(|known| known == feature)
+    }
+
+    /// The expanded commands of a node's recipe, if it has one that can be expanded.
+    pub(super) fn commands_of(&mut self, graph: &mut Graph, id: NodeId) -> Option<Vec<Command>> {
+        let recipe = graph[id].recipe.clone()?;
+        let lines = graph.evaluator(self.session, id).and_then(|mut it| it.expand_recipe(&recipe)).ok()?;
+        let scripts = lines.iter().flat_map(|(_, text)| text.split_inclusive(|byte| *byte == b'\n'));
+        let script: Vec<&[u8]> = scripts.collect();
+        let continued = script.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
+        Some(continued.flat_map(|line| commands(Prefixes::split(&line).1)).collect())
+    }
+
+    fn overridden_recipes(&mut self) {
+        for &eval::Overridden { target, dropped, kept } in &self.session.overridden {
+            let (Some(site), Some(other)) = (self.site(Some(dropped), target), self.site(Some(kept), target)) else {
+                continue;
+            };
+            let is_guarded =
+                |at| self.lines.place(&self.session.sources, at).is_some_and(|place| self.doubts.of_place(place));
+            if !is_guarded(dropped) && !is_guarded(kept) {
+                let message = cat!("this recipe for '", target, "' never runs, since another takes its place");
+                let finding =
+                    Finding::new(Lint::OverriddenRecipe, site, message, "remove one, or write both rules with '::'");
+                self.findings.push(Finding { related: vec![(other, cat!("this one is used"))], ..finding });
+            }
+        }
+    }
+
+    /// Whether the target is sure never to make a file of its name.
+    fn is_action(&mut self, graph: &mut Graph, target: &Target) -> bool {
+        let name = target.name.bytes();
+        let Some(id) = graph.find(target.name).filter(|_| !name.contains(&b'.') && !name.contains(&b'/')) else {
+            return false;
+        };
+        let is_source = |edge: &graph::Edge| path::split(graph[edge.node].name.bytes()).1.starts_with(&cat!(name, "."));
+        if graph[id].prerequisites().any(is_source) || !graph[id].peers.is_empty() || target.rules.len() > 1 {
+            return false;
+        }
+        let Some(recipe) = graph[id].recipe.clone().filter(|recipe| !recipe.is_blank()) else {
+            // Without prerequisites it is the `FORCE` idiom, or a header from a `.d` file.
+            return is_named_as_action(name) && graph[id].prerequisites().next().is_some();
+        };
+        let Some(commands) = self.commands_of(graph, id) else { return false };
+        let is_known = !self.doubts.of_recipe(&recipe) && !commands.is_empty();
+        let writes = recipe.lines.iter().any(|line| line.written.bytes().contains_str("(file "));
+        !writes
+            && !commands.iter().any(|command| may_make(command, name))
+            && (is_named_as_action(name) && !name.ends_with(b"stamp") || is_known && commands.iter().all(is_barren))
+    }
+
+    fn missing_phony(&mut self, graph: &Graph, target: &Target) {
+        let (name, rule) = (target.name, &target.rules[0]);
+        let is_forcing = |name: Name| {
+            let is_empty = |rule: &Rule| rule.groups.is_empty() && rule.recipe.as_ref().is_none_or(|it| it.is_blank());
+            graph.marks(name).contains(Marks::PHONY)
+                || !name.bytes().contains(&b'.') && graph.rules.target(name).is_some_and(|it| is_empty(&it.rules[0]))
+        };
+        let always_runs = target.double_colon && rule.groups.is_empty()
+            || rule.prerequisites().any(|it| !it.traits.contains(eval::Traits::ORDER_ONLY) && is_forcing(it.name));
+        let Some(site) = self.site(rule.at, name).filter(|_| !always_runs && !self.doubts.may_be_phony(name)) else {
+            return;
+        };
+        let message = match rule.recipe {
+            Some(_) => cat!("'", name, "' is an action, but a file of that name would keep it from running"),
+            None => cat!("'", name, "' is an action, but make takes it for a file"),
+        };
+        let declaration = cat!(".PHONY: ", name);
+        let is_plain = site.range == (0..name.bytes().len()) && rule.at.is_some_and(|at| at == site.at);
+        let fix = is_plain.then(|| Fix { site: Site { range: 0..0, ..site }, replacement: cat!(declaration, "\n") });
+        self.findings
+            .push(Finding { fix, ..Finding::new(Lint::MissingPhony, site, message, cat!("add '", declaration, "'")) });
+    }
+
+    fn ungrouped_targets(&mut self, graph: &mut Graph, targets: &[&Target]) -> Option<Finding> {
+        let (first, second, rule) = (targets[0].name, targets[1].name, &targets[0].rules[0]);
+        if !self.has_feature("grouped-target") || self.doubts.of_recipe(rule.recipe.as_ref()?) {
+            return None;
+        }
+        let mut work_for = |name| {
+            let commands = self.commands_of(graph, graph.find(name).filter(|_| !self.doubts.may_be_phony(name))?)?;
+            let texts =
+                |it: Command| it.words.into_iter().chain(it.redirected).map(|word| word.text).collect::<Vec<_>>();
+            Some(commands.into_iter().filter(|command| !is_barren(command)).map(texts).collect::<Vec<_>>())
+        };
+        let work = work_for(first).filter(|work| !work.is_empty())?;
+        // Several names for one action are no files at all.
+        let is_file =
+            |name: Name| name.bytes().contains(&b'.') || work.iter().flatten().any(|word| word == name.bytes());
+        if work_for(second)? != work || !is_file(first) || !is_file(second) {
+            return None;
+        }
+        let message = cat!("the same commands run for '", first, "' and for '", second, "', and under -j both at once");
+        let mut finding =
+            Finding::new(Lint::UngroupedTargets, self.site(rule.at, first)?, message, "group the targets with '&:'");
+        let line = self
+            .lines
+            .parts
+            .get(&finding.site.at.source)?
+            .map
+            .tree
+            .root()
+            .nodes()
+            .nth(finding.site.at.statement as usize)?;
+        if let Some(colon) = line.token(Kind::RuleOperator) {
+            let before = line.tokens().take_while(|token| token.offset < colon.offset).map(|token| token.bytes().len());
+            let start = before.sum();
+            finding.site.range = 0..start + colon.text.len();
+            finding.fix = Some(Fix { site: Site { range: start..start, ..finding.site }, replacement: cat!(" &") });
+        }
+        Some(finding)
+    }
+}

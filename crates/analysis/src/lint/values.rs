@@ -1,0 +1,39 @@
+//! `trailing-blank`: the blanks between a value and its comment are part of the value.
+
+use syntax::Kind;
+use world::{Name, cat};
+
+use super::lines::Line;
+use super::{Finding, Lint, Survey};
+
+impl Survey<'_> {
+    pub(super) fn check_values(&mut self) {
+        for line in &self.lines.all {
+            let finding = self.trailing_blank(line);
+            self.findings.extend(finding);
+        }
+    }
+
+    fn trailing_blank(&mut self, line: &Line) -> Option<Finding> {
+        let (operator, comment) = (line.range(Kind::AssignOperator)?, line.range(Kind::Comment)?);
+        let written = line.text.get(operator.end..comment.start).filter(|_| line.kind != Kind::Define)?;
+        let value = written.trim_ascii_end();
+        // A list does not mind one more blank, nor does a command.
+        let is_harmless = matches!(line.text[operator.start], b'+' | b'!') || value.ends_with(b"\\");
+        if value.is_empty() || value == written || is_harmless || self.is_a_space(value.trim_ascii()) {
+            return None;
+        }
+        let message = cat!("the value of '", line.token(Kind::Name), "' ends in a blank");
+        let site = line.site(operator.end + value.len()..comment.start);
+        let help = "remove the blank before the '#', or move the comment to a line of its own";
+        Some(Finding::new(Lint::TrailingBlank, site, message, help).replacing(""))
+    }
+
+    /// Whether it is the manual's way to get a space: an empty variable, a blank and a comment.
+    fn is_a_space(&self, value: &[u8]) -> bool {
+        let [b'$', b'(' | b'{', name @ .., b')' | b'}'] = value else { return false };
+        let variable = Name::find(name).and_then(|name| self.session.globals().get(name));
+        variable.map_or(name.iter().all(u8::is_ascii_alphabetic), |variable| variable.value.is_empty())
+            && !self.doubts.of_variable(Name::new(name))
+    }
+}

@@ -1,0 +1,276 @@
+//! Finds the simple commands in a line of shell. It expands nothing, and never fails.
+
+use std::ops::Range;
+
+use world::path;
+
+/// Deeper quotes and substitutions are taken to run to the end of the script, which bounds the stack.
+const MOST_NESTING: usize = 64;
+
+/// A command follows each of these words directly.
+const KEYWORDS: [&str; 13] =
+    ["!", "{", "}", "if", "then", "elif", "else", "fi", "while", "until", "do", "done", "esac"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Word {
+    pub range: Range<usize>,
+    /// Without its quotes. Expansions stay as they are written.
+    pub text: Vec<u8>,
+    /// Whether the shell would leave `text` as it is.
+    pub is_literal: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Command {
+    pub assignments: Vec<Word>,
+    pub words: Vec<Word>,
+    /// What follows each redirection.
+    pub redirected: Vec<Word>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Item {
+    Command(Command),
+    /// An operator, a keyword, or a word of the head of a `for` or `case`. Comments and here-documents are no items.
+    Syntax(Range<usize>),
+}
+
+impl Word {
+    pub fn is(&self, any: &[&str]) -> bool {
+        any.iter().any(|text| text.as_bytes() == self.text)
+    }
+
+    /// The part after the last slash.
+    pub fn base(&self) -> &[u8] {
+        path::split(&self.text).1
+    }
+
+    /// The variable that it sets, if it has the form of an assignment.
+    pub fn assigned(&self) -> Option<&[u8]> {
+        let name = &self.text[..self.text.iter().position(|byte| *byte == b'=')?];
+        (!name.first()?.is_ascii_digit() && name.iter().all(|byte| is_name_byte(*byte))).then_some(name)
+    }
+}
+
+impl Command {
+    pub fn runs(&self, programs: &[&str]) -> bool {
+        self.words.first().is_some_and(|word| programs.iter().any(|program| program.as_bytes() == word.base()))
+    }
+}
+
+pub fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// `text` as one word of shell.
+pub fn quote(text: &[u8]) -> Vec<u8> {
+    world::cat!("'", bstr::ByteSlice::replace(text, "'", r"'\''"), "'")
+}
+
+pub fn commands(script: &[u8]) -> impl Iterator<Item = Command> + use<> {
+    items(script).into_iter().filter_map(|item| if let Item::Command(command) = item { Some(command) } else { None })
+}
+
+pub fn items(script: &[u8]) -> Vec<Item> {
+    let (items, command, documents) = Default::default();
+    let mut scanner = Scanner { script, at: 0, expected: Expected::Command, items, command, documents };
+    while scanner.at < script.len() {
+        scanner.step();
+    }
+    scanner.end_command();
+    scanner.items
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Expected {
+    Command,
+    LoopHead,
+    CaseHead,
+    Pattern,
+}
+
+struct Scanner<'a> {
+    script: &'a [u8],
+    at: usize,
+    expected: Expected,
+    items: Vec<Item>,
+    command: Option<Command>,
+    /// The last lines of the here-documents that start on the next line.
+    documents: Vec<Vec<u8>>,
+}
+
+/// Where the quotes or the substitution that open at `start` end.
+fn enclosure_end(script: &[u8], start: usize, depth: usize) -> usize {
+    let (closer, mut at) = match script[start..] {
+        _ if depth > MOST_NESTING => return script.len(),
+        [b'$', b'(', ..] => (b')', start + 2),
+        [b'$', b'{', ..] => (b'}', start + 2),
+        [b'(', ..] => (b')', start + 1),
+        _ => (script[start], start + 1),
+    };
+    while let Some(&byte) = script.get(at) {
+        at = match (closer, &script[at..]) {
+            _ if byte == closer => return at + 1,
+            (b'\'', _) => at + 1,
+            (_, [b'\\', ..]) => at + 2,
+            (b'`', _) => at + 1,
+            (_, [b'`', ..] | [b'$', b'(' | b'{', ..]) | (b')' | b'}', [b'"' | b'\'', ..]) | (b')', [b'(', ..]) => {
+                enclosure_end(script, at, depth + 1)
+            }
+            _ => at + 1,
+        };
+    }
+    script.len()
+}
+
+impl Scanner<'_> {
+    fn step(&mut self) {
+        let rest = &self.script[self.at..];
+        let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        match rest {
+            [b' ' | b'\t', ..] => self.at += 1,
+            [b'\\', b'\n', ..] => self.at += 2,
+            [b'#', ..] => self.at += rest.iter().take_while(|byte| **byte != b'\n').count(),
+            [b'&', b'>', ..] => self.redirection(1),
+            [b';', b';', ..] | [b'&', b'&', ..] | [b'|', b'|', ..] => self.operator(2),
+            [b';' | b'&' | b'|' | b'(' | b')' | b'\n', ..] => self.operator(1),
+            _ if matches!(rest.get(digits), Some(b'<' | b'>')) => self.redirection(digits),
+            _ => self.place_word(),
+        }
+    }
+
+    fn end_command(&mut self) {
+        self.items.extend(self.command.take().map(Item::Command));
+    }
+
+    fn operator(&mut self, len: usize) {
+        self.end_command();
+        let range = self.at..self.at + len;
+        self.at = range.end;
+        match (&self.script[range.clone()], self.expected) {
+            (b";;", _) => self.expected = Expected::Pattern,
+            (b")", _) | (_, Expected::LoopHead) => self.expected = Expected::Command,
+            _ => {}
+        }
+        if self.script[range.start] == b'\n' {
+            for last in std::mem::take(&mut self.documents) {
+                for line in self.script[self.at..].split_inclusive(|byte| *byte == b'\n') {
+                    self.at += line.len();
+                    if line.trim_ascii() == last {
+                        break;
+                    }
+                }
+            }
+        }
+        self.items.push(Item::Syntax(range));
+    }
+
+    fn redirection(&mut self, before: usize) {
+        let rest = &self.script[self.at + before..];
+        let operator = match rest {
+            [b'<', b'<', b'<' | b'-', ..] => &rest[..3],
+            [_, b'<' | b'>' | b'&' | b'|', ..] => &rest[..2],
+            _ => &rest[..1],
+        };
+        self.at += before + operator.len();
+        while let [b' ' | b'\t', ..] | [b'\\', b'\n', ..] = self.script[self.at..] {
+            self.at += 1 + usize::from(self.script[self.at] == b'\\');
+        }
+        let word = self.word();
+        if matches!(operator, b"<<" | b"<<-") {
+            self.documents.push(word.text.clone());
+        }
+        self.command.get_or_insert_default().redirected.push(word);
+    }
+
+    fn place_word(&mut self) {
+        let word = self.word();
+        let is_plain = self.command.is_none() && word.text.len() == word.range.len();
+        let is = |keywords: &[&str]| is_plain && word.is(keywords);
+        self.expected = match self.expected {
+            Expected::Command if is(&["for"]) => Expected::LoopHead,
+            Expected::Command if is(&["case"]) => Expected::CaseHead,
+            Expected::Command if !is(&KEYWORDS) => {
+                let command = self.command.get_or_insert_default();
+                let starts_plainly = is_name_byte(self.script[word.range.start]);
+                let assigns = command.words.is_empty() && starts_plainly && word.assigned().is_some();
+                return if assigns { command.assignments.push(word) } else { command.words.push(word) };
+            }
+            Expected::LoopHead if is(&["do"]) => Expected::Command,
+            Expected::CaseHead if is(&["in"]) => Expected::Pattern,
+            Expected::Pattern if is(&["esac"]) => Expected::Command,
+            same => same,
+        };
+        self.items.push(Item::Syntax(word.range));
+    }
+
+    fn word(&mut self) -> Word {
+        let (start, mut text, mut is_literal, mut is_quoted) = (self.at, Vec::new(), true, false);
+        loop {
+            let rest = &self.script[self.at..];
+            let (len, kept) = match *rest {
+                [] => break,
+                [byte, ..] if !is_quoted && b" \t\n;&|()<>".contains(&byte) => break,
+                [b'\\', b'\n', ..] => (2, 0..0),
+                [b'\\', next, ..] if !is_quoted || b"$`\"\\".contains(&next) => (2, 1..2),
+                [b'"', ..] => {
+                    is_quoted = !is_quoted;
+                    (1, 0..0)
+                }
+                [b'\'', ..] if !is_quoted => {
+                    let len = enclosure_end(rest, 0, 0);
+                    (len, 1..(len - 1).max(1))
+                }
+                [b'`', ..] | [b'$', b'(' | b'{', ..] => {
+                    is_literal = false;
+                    let len = enclosure_end(rest, 0, 0);
+                    (len, 0..len)
+                }
+                [byte, ..] => {
+                    is_literal &= byte != b'$' && (is_quoted || !b"*?[~{".contains(&byte));
+                    (1, 0..1)
+                }
+            };
+            text.extend_from_slice(&rest[kept]);
+            self.at += len;
+        }
+        Word { range: start..self.at, text, is_literal }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(script: &str, expected: &[&str]) {
+        let shown = |command: Command| bstr::join("|", command.words.iter().map(|word| &word.text));
+        let found: Vec<_> = commands(script.as_bytes()).map(|it| String::from_utf8(shown(it)).unwrap()).collect();
+        assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn splits_at_operators_and_removes_quotes() {
+        check(r#"A=1 cc "a b" c\ d '' 2>&1 >'e;f' && (cd x; y) | z # no"#, &["cc|a b|c d|", "cd|x", "y", "z"]);
+    }
+
+    #[test]
+    fn keeps_substitutions_whole() {
+        check(r#"a `b; c`x "$(d ")" (e))" ${f:-g h}"#, &[r#"a|`b; c`x|$(d ")" (e))|${f:-g h}"#]);
+    }
+
+    #[test]
+    fn heads_patterns_and_documents_are_no_commands() {
+        check("for a in b c; do case $a in d|e) f;; (g) if h; then i; fi;; esac; done; j", &["f", "h", "i", "j"]);
+        check("cat <<'END' >x\nrm y\nEND\nz", &["cat", "z"]);
+    }
+
+    #[test]
+    fn any_text_comes_to_an_end() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let script: Vec<u8> = (0..12).filter_map(|_| random.choice(*b"a1 \n\\'\"`$(){}<>&;|#=")).collect();
+            let words = commands(&script).flat_map(|command| command.words);
+            words.for_each(|word| assert!(word.range.start < word.range.end && word.range.end <= script.len()));
+        }
+    }
+}
