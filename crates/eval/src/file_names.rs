@@ -41,7 +41,7 @@ pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Takes the next word, in which a backslash can quote a blank.
-fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
+pub(crate) fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
     let (word, mut rest) = trim_start(text).split_at(word_len(trim_start(text)));
     let mut word = Cow::Borrowed(word);
     while let [blank, after @ ..] = rest

@@ -31,14 +31,33 @@ impl PatternRule {
     }
 }
 
-/// One `vpath` line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SearchKind {
+    /// `vpath`: it only finds files.
+    Finding,
+    /// `.path`: targets are made in its folders, too.
+    Placing,
+}
+
+/// One `vpath` or `.path` line.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SearchPath {
+    pub kind: SearchKind,
+    /// Whether only names without an extension match, as for Make+'s `%.`.
+    pub is_bare: bool,
     pub pattern: Pattern<'static>,
     pub folders: Vec<Name>,
 }
 
 impl SearchPath {
+    pub fn new(pattern: Pattern<'static>, folders: Vec<Name>) -> SearchPath {
+        SearchPath { kind: SearchKind::Finding, is_bare: false, pattern, folders }
+    }
+
+    pub fn matches(&self, name: &[u8]) -> bool {
+        self.pattern.stem(name).is_some() && !(self.is_bare && world::path::split(name).1.contains(&b'.'))
+    }
+
     /// The folders of a list that colons or blanks separate.
     pub fn folders(text: &[u8]) -> Vec<Name> {
         let folders = text.split(|byte| *byte == b':' || crate::words::is_space(*byte));

@@ -10,7 +10,7 @@ const LIBRARY_FOLDERS: [&str; 3] = ["/lib", "/usr/lib", "/usr/local/lib"];
 /// A file that the search found, and its rank: which `vpath` line, and which folder of that.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Found {
-    rank: (usize, usize),
+    pub rank: (usize, usize),
     pub path: Vec<u8>,
 }
 
@@ -30,7 +30,7 @@ pub(crate) fn search(db: &dyn Db, rules: &SearchRules, name: &[u8], marks: &dyn 
         return None;
     }
     let needed = Marks::MENTIONED | marks(name) & Marks::TARGET;
-    let matching = rules.paths.iter().enumerate().filter(|(_, path)| path.pattern.stem(name).is_some());
+    let matching = rules.paths.iter().enumerate().filter(|(_, path)| path.matches(name));
     let lists = matching.map(|(line, path)| (line, &path.folders)).chain([(rules.paths.len(), &rules.general)]);
     let folders =
         lists.flat_map(|(line, folders)| folders.iter().enumerate().map(move |(place, it)| ((line, place), it)));

@@ -6,6 +6,7 @@
 mod directory;
 pub mod implicit;
 mod node;
+mod placement;
 mod prerequisites;
 mod staleness;
 mod times;

@@ -61,6 +61,8 @@ pub struct Node {
     pub name: Name,
     /// Where directory search found it, or else its name.
     pub path: Name,
+    /// Where `.path` has it made.
+    pub(crate) place: Option<Name>,
     /// The time when it was first looked at.
     pub first_time: Option<Mtime>,
     pub edges: Vec<Edge>,
@@ -114,7 +116,12 @@ impl Node {
 
     /// The name that automatic variables and messages use: the path found, unless the file has to be remade.
     pub fn shown_name(&self) -> Name {
-        if matches!(self.state, State::Done(_)) { self.path } else { self.name }
+        if matches!(self.state, State::Done(_)) { self.path } else { self.file() }
+    }
+
+    /// The file that its recipe makes.
+    pub fn file(&self) -> Name {
+        self.place.unwrap_or(self.name)
     }
 
     /// Its own prerequisites, without those of its peers and any that closed a cycle.
@@ -182,6 +189,7 @@ impl Graph {
             marks,
             name,
             path: name,
+            place: None,
             first_time: time,
             edges: Vec::new(),
             recipe: None,

@@ -74,7 +74,9 @@ impl Graph {
             Some((file, member)) => self.member_time(session, id, file, member)?,
             None => time_on_disk(session, name),
         };
-        if !time.exists() && !self[id].ignores_search_path && self.search_for(session, id)? {
+        if !time.exists()
+            && (self.place(session, id) || !self[id].ignores_search_path && self.search_for(session, id)?)
+        {
             id = self.resolve(id);
             time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
         }
@@ -153,7 +155,7 @@ impl Graph {
     }
 
     /// Makes one node of a file that the makefile names in two ways.
-    fn merge(&mut self, session: &mut Session, from: NodeId, into: NodeId) {
+    pub(crate) fn merge(&mut self, session: &mut Session, from: NodeId, into: NodeId) {
         let recipe = |id| self.explicit_rules(id).find_map(|rule| rule.recipe.clone());
         let (name, other) = (self[from].name, self[into].name);
         if let (Some(own), Some(kept)) = (recipe(from), recipe(into))

@@ -61,7 +61,7 @@ impl Graph {
         let named =
             |edge: &crate::Edge| Prerequisite { name: self[self.resolve(edge.node)].shown_name(), traits: edge.traits };
         Automatic {
-            target: node.name.bytes().to_vec(),
+            target: node.file().bytes().to_vec(),
             stem: node.stem.map_or_else(|| self.stem_by_suffix(node.name.bytes()), |stem| stem.bytes()).to_vec(),
             prerequisites: edges.map(named).collect(),
             is_last_resort: node.recipe_source == RecipeSource::LastResort,

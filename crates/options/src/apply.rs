@@ -5,7 +5,7 @@ use crate::error::{Outcome, UsageError};
 use crate::getopt::{self, Token};
 use crate::table::{Id, Spec};
 use crate::values::{DebugLevels, Jobs, OutputSync, Pinned, Shuffle, Switch};
-use crate::{Options, Source, number};
+use crate::{Options, Source, Vocabulary, number};
 
 /// A list of words, sorted out.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl Options {
     /// Applies the options among `words` and returns the other words: goals and assignments.
     /// Of those from a makefile, GNU make heeds only the assignments.
     pub fn apply(&mut self, words: &[Vec<u8>], source: Source) -> Result<Vec<Vec<u8>>, UsageError> {
-        let Scan { given, operands, messages, any_malformed } = scan(words, source);
+        let Scan { given, operands, messages, any_malformed } = scan(self.vocabulary, words, source);
         let stored = if given.is_empty() { Ok(()) } else { self.store_all(&given, source) };
         if source != Source::Makefile && (any_malformed || !messages.is_empty()) {
             return Err(UsageError { messages, outcome: Outcome::Usage });
@@ -63,7 +63,7 @@ impl Options {
 
     fn store_all(&mut self, given: &[Given<'_>], source: Source) -> Result<(), UsageError> {
         let mut unchecked = Unchecked::default();
-        command::for_each_match(given, |id, value| self.store(id, value, source, &mut unchecked))?;
+        command::for_each_match(self.vocabulary, given, |id, value| self.store(id, value, source, &mut unchecked))?;
         self.sum_debug_levels()?;
         if let Some(mode) = unchecked.output_sync {
             self.output_sync = Some(OutputSync::parse(&mode)?);
@@ -84,7 +84,7 @@ impl Options {
         let text = value.unwrap_or_default();
         match id {
             // It is too late for these once a makefile is being read.
-            Id::Directory | Id::File | Id::Help | Id::TempStdin if source == Source::Makefile => {}
+            Id::ConfigFile | Id::Directory | Id::File | Id::Help | Id::TempStdin if source == Source::Makefile => {}
             Id::Compatibility | Id::OtherCompatibility => {}
 
             Id::AlwaysMake => self.always_make = true,
@@ -101,7 +101,6 @@ impl Options {
             Id::Touch => self.touch = true,
             Id::Trace => self.trace = true,
             Id::Version => self.version = true,
-            Id::WarnUndefinedVariables => self.warn_undefined_variables = true,
 
             Id::KeepGoing => self.flip(Pinned::KEEP_GOING, Switch::On, source),
             Id::NoKeepGoing => self.flip(Pinned::KEEP_GOING, Switch::Off, source),
@@ -109,7 +108,10 @@ impl Options {
             Id::NoPrintDirectory => self.flip(Pinned::PRINT_DIRECTORY, Switch::Off, source),
             Id::Silent => self.flip(Pinned::SILENT, Switch::On, source),
             Id::NoSilent => self.flip(Pinned::SILENT, Switch::Off, source),
+            Id::WarnUndefinedVariables => self.flip(Pinned::WARN, Switch::On, source),
+            Id::NoWarnUndefinedVariables => self.flip(Pinned::WARN, Switch::Off, source),
 
+            Id::ConfigFile => self.config_file = Some(file_name(text)),
             Id::Debug => add_once(&mut self.debug_specs, value.unwrap_or(b"basic")),
             Id::Eval => add_once(&mut self.evals, text),
             Id::File => self.makefiles.push(file_name(text)),
@@ -143,6 +145,7 @@ impl Options {
         match which {
             Pinned::KEEP_GOING => self.keep_going = position,
             Pinned::PRINT_DIRECTORY => self.print_directory = position,
+            Pinned::WARN => self.warn_undefined_variables = position.is_on(),
             _ => self.silent = position,
         }
     }
@@ -163,10 +166,10 @@ impl Options {
     }
 }
 
-fn scan(mut words: &[Vec<u8>], source: Source) -> Scan<'_> {
+fn scan(known: Vocabulary, mut words: &[Vec<u8>], source: Source) -> Scan<'_> {
     let mut scan = Scan::default();
     while !words.is_empty() {
-        words = getopt::step(words, &mut |token| match token {
+        words = getopt::step(known, words, &mut |token| match token {
             Token::Operand(b"" | b"-") => {}
             Token::Operand(word) => scan.operands.push(word.to_vec()),
             Token::Option(spec, value) => match complaint(spec, value) {

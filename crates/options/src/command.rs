@@ -7,24 +7,28 @@ use clap::{Arg, ArgAction, Command, value_parser};
 
 use crate::error::{Outcome, UsageError};
 use crate::own::{OwnOption, OwnValue};
-use crate::table::{self, ALIASES, Id, SPECS, Spec, Value};
+use crate::table::{Id, Spec, Value, Vocabulary};
 
 /// An option as it was given, with its value.
 pub(crate) type Given<'a> = (&'static Spec, Option<&'a [u8]>);
 
 /// Has clap match the options, and hands each that no rival undid to `store`, once per occurrence.
-pub(crate) fn for_each_match(given: &[Given<'_>], mut store: impl FnMut(Id, Option<&[u8]>)) -> Result<(), UsageError> {
+pub(crate) fn for_each_match(
+    known: Vocabulary,
+    given: &[Given<'_>],
+    mut store: impl FnMut(Id, Option<&[u8]>),
+) -> Result<(), UsageError> {
     let is_given = |spec: &&Spec| given.iter().any(|(other, _)| other.id == spec.id);
     // Describing all forty options to clap would cost more than the rest of the parse.
-    let arguments = SPECS.iter().filter(is_given).map(|spec| {
-        let rival = spec.id.rival().and_then(table::by_id).filter(is_given);
+    let arguments = known.specs().filter(is_given).map(|spec| {
+        let rival = spec.id.rival().and_then(|id| known.by_id(id)).filter(is_given);
         argument(spec).overrides_with_all(rival.map(Spec::name))
     });
     let command = bare_command().no_binary_name(true).args_override_self(true).args(arguments);
     let matches = command
         .try_get_matches_from(given.iter().map(canonical))
         .map_err(|error| UsageError { messages: vec![error.kind().to_string().into()], outcome: Outcome::Usage })?;
-    for spec in SPECS.iter().filter(is_given) {
+    for spec in known.specs().filter(is_given) {
         if spec.value == Value::None {
             if matches.get_flag(spec.name()) {
                 store(spec.id, None);
@@ -72,8 +76,12 @@ fn with_value(argument: Arg, value: Value) -> Arg {
 
 /// Every option with its help: for the usage, a manual page or shell completions.
 pub fn command(own: &[OwnOption]) -> Command {
-    let gnu = SPECS.iter().map(|spec| {
-        let aliases = ALIASES.iter().filter(|(_, id)| *id == spec.id).map(|(name, _)| *name);
+    command_for(Vocabulary::Gnu, own)
+}
+
+fn command_for(known: Vocabulary, own: &[OwnOption]) -> Command {
+    let gnu = known.specs().map(|spec| {
+        let aliases = known.aliases().filter(|(_, id)| *id == spec.id).map(|(name, _)| *name);
         argument(spec).visible_aliases(aliases).help(spec.help).hide(spec.help.is_empty())
     });
     let own = own.iter().map(|option| {
@@ -90,7 +98,12 @@ pub fn command(own: &[OwnOption]) -> Command {
 
 /// The text of `--help`, which also follows a bad option.
 pub fn usage(program: &str, own: &[OwnOption]) -> String {
-    let options = command(own).help_template("{all-args}").next_line_help(true).render_help();
+    usage_for(Vocabulary::Gnu, program, own)
+}
+
+/// As [`usage`], with the options of any vocabulary.
+pub fn usage_for(known: Vocabulary, program: &str, own: &[OwnOption]) -> String {
+    let options = command_for(known, own).help_template("{all-args}").next_line_help(true).render_help();
     let lines = options.to_string();
     let lines: String = lines.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect();
     format!("Usage: {program} [options] [target] ...\n{lines}")

@@ -1,7 +1,7 @@
 //! `getopt_long`'s spelling rules: clusters, abbreviations, and which word is whose value.
 
 use crate::error::quoted;
-use crate::table::{self, Id, SPECS, Spec, Value};
+use crate::table::{Id, Spec, Value, Vocabulary};
 
 pub(crate) enum Token<'a> {
     Option(&'static Spec, Option<&'a [u8]>),
@@ -12,15 +12,15 @@ pub(crate) enum Token<'a> {
 
 /// Reads the first word, with the next if that is its value, and returns the words that are left.
 /// After `--` there are none.
-pub(crate) fn step<'a>(words: &'a [Vec<u8>], emit: &mut impl FnMut(Token<'a>)) -> &'a [Vec<u8>] {
+pub(crate) fn step<'a>(known: Vocabulary, words: &'a [Vec<u8>], emit: &mut impl FnMut(Token<'a>)) -> &'a [Vec<u8>] {
     let Some((word, mut rest)) = words.split_first() else { return words };
     match word.as_slice() {
         b"--" => {
             rest.iter().for_each(|word| emit(Token::Operand(word)));
             return &[];
         }
-        [b'-', b'-', text @ ..] => emit(long(text, &mut rest)),
-        [b'-', letters @ ..] if !letters.is_empty() => cluster(letters, &mut rest, emit),
+        [b'-', b'-', text @ ..] => emit(long(known, text, &mut rest)),
+        [b'-', letters @ ..] if !letters.is_empty() => cluster(known, letters, &mut rest, emit),
         _ => emit(Token::Operand(word)),
     }
     rest
@@ -42,10 +42,10 @@ pub(crate) fn missing_value(name: &str) -> Vec<u8> {
     format!("option '--{name}' requires an argument").into_bytes()
 }
 
-fn cluster<'a>(mut letters: &'a [u8], rest: &mut &'a [Vec<u8>], emit: &mut impl FnMut(Token<'a>)) {
+fn cluster<'a>(known: Vocabulary, mut letters: &'a [u8], rest: &mut &'a [Vec<u8>], emit: &mut impl FnMut(Token<'a>)) {
     while let Some((letter, tail)) = letters.split_at_checked(1) {
         letters = tail;
-        match SPECS.iter().find(|spec| spec.short.as_bytes() == letter) {
+        match known.specs().find(|spec| spec.short.as_bytes() == letter) {
             None => emit(Token::Malformed(quoted("invalid option -- ", letter, ""))),
             Some(spec) if spec.value == Value::None => emit(Token::Option(spec, None)),
             Some(spec) if !tail.is_empty() => return emit(Token::Option(spec, Some(tail))),
@@ -57,9 +57,9 @@ fn cluster<'a>(mut letters: &'a [u8], rest: &mut &'a [Vec<u8>], emit: &mut impl 
     }
 }
 
-fn long<'a>(text: &'a [u8], rest: &mut &'a [Vec<u8>]) -> Token<'a> {
+fn long<'a>(known: Vocabulary, text: &'a [u8], rest: &mut &'a [Vec<u8>]) -> Token<'a> {
     let (written, value) = split_value(text);
-    let (name, spec) = match complete(written, text) {
+    let (name, spec) = match complete(known, written, text) {
         Ok(found) => found,
         Err(message) => return Token::Malformed(message),
     };
@@ -71,17 +71,18 @@ fn long<'a>(text: &'a [u8], rest: &mut &'a [Vec<u8>]) -> Token<'a> {
 }
 
 /// The one long name that `written` is, or abbreviates.
-fn complete(written: &[u8], text: &[u8]) -> Result<(&'static str, &'static Spec), Vec<u8>> {
+fn complete(known: Vocabulary, written: &[u8], text: &[u8]) -> Result<(&'static str, &'static Spec), Vec<u8>> {
     if written.is_empty() {
         return Err(unwanted_value(""));
     }
-    if let Some(exact) = table::long_names().find(|(name, _)| name.as_bytes() == written) {
+    if let Some(exact) = known.long_names().find(|(name, _)| name.as_bytes() == written) {
         return Ok(exact);
     }
     let dashed = [b"--", text].concat();
-    let mut matches = table::long_names().filter(|(name, _)| name.as_bytes().starts_with(written));
+    let mut matches = known.long_names().filter(|(name, _)| name.as_bytes().starts_with(written));
     let first = matches.next().ok_or_else(|| quoted("unrecognized option ", &dashed, ""))?;
-    let others: String = matches.map(|(name, _)| format!(" '--{name}'")).collect();
+    let rivals = matches.filter(|(_, spec)| spec.id != first.1.id);
+    let others: String = rivals.map(|(name, _)| format!(" '--{name}'")).collect();
     if others.is_empty() {
         return Ok(first);
     }

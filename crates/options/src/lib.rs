@@ -12,13 +12,15 @@ mod getopt;
 mod makeflags;
 mod number;
 mod own;
+mod plus;
 mod table;
 mod values;
 
-pub use command::{command, usage, version_banner};
+pub use command::{command, usage, usage_for, version_banner};
 pub use error::{Outcome, UsageError};
 pub use makeflags::{Flags, Purpose, quote, split_flags};
 pub use own::{Lifted, OwnOption, OwnValue, lift_own_options};
+pub use table::Vocabulary;
 pub use values::{DebugLevels, Jobs, OutputSync, Pinned, Shuffle, Switch};
 
 /// Where a list of words comes from. A run applies the three in this order.
@@ -113,6 +115,11 @@ pub struct Options {
     pub sync_mutex: Option<Vec<u8>>,
     /// `--temp-stdin`: the file in which a make that restarted itself saved `-f -`.
     pub temp_stdin: Option<Vec<u8>>,
+
+    /// The options that [`Options::apply`] knows.
+    pub vocabulary: Vocabulary,
+    /// Make+'s `-c`
+    pub config_file: Option<Vec<u8>>,
 
     /// What only OpenBSD's options say.
     pub bsd: bsd::Extras,

@@ -1,7 +1,7 @@
 //! Options to the text of `MAKEFLAGS`, and that text to words.
 
-use crate::table::{Id, SPECS};
-use crate::values::{Jobs, Switch};
+use crate::table::Id;
+use crate::values::{Jobs, Pinned, Switch};
 use crate::{Options, number};
 
 /// What the sub-makes that inherit the flags are run for.
@@ -25,7 +25,7 @@ impl Options {
     /// The options that sub-makes inherit: first the plain letters as one word, then the others.
     pub fn makeflags(&self, purpose: Purpose) -> Flags {
         let (mut letters, mut words) = (Vec::new(), Vec::new());
-        for spec in SPECS {
+        for spec in self.vocabulary.specs() {
             let is_long = spec.short.is_empty();
             if self.passes_flag(spec.id, purpose) {
                 if is_long {
@@ -67,6 +67,7 @@ impl Options {
             Id::Touch => self.touch,
             Id::Trace => self.trace,
             Id::WarnUndefinedVariables => self.warn_undefined_variables,
+            Id::NoWarnUndefinedVariables => self.pinned.contains(Pinned::WARN) && !self.warn_undefined_variables,
             _ => false,
         }
     }

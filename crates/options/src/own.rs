@@ -1,7 +1,7 @@
 //! Lifts memake's own options out of the arguments, so that GNU's parsing never sees them.
 
 use crate::error::{Outcome, UsageError};
-use crate::getopt;
+use crate::{Vocabulary, getopt};
 
 /// An option that GNU make does not have. It is long, and matches only when spelled in full.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -38,7 +38,7 @@ pub fn lift_own_options(mut words: &[Vec<u8>], table: &[OwnOption]) -> Result<Li
         match table.iter().find(|option| option.name.as_bytes() == name) {
             Some(option) => lifted.own.push((option.name, value(option, attached, &mut rest)?)),
             None => {
-                rest = getopt::step(words, &mut |_| {});
+                rest = getopt::step(Vocabulary::Gnu, words, &mut |_| {});
                 lifted.rest.extend_from_slice(&words[..words.len() - rest.len()]);
             }
         }

@@ -1,5 +1,7 @@
 //! The table of GNU make's options.
 
+use crate::plus;
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Id {
     Compatibility,
@@ -41,16 +43,19 @@ pub(crate) enum Id {
     TempStdin,
     Shuffle,
     JobserverStyle,
+    ConfigFile,
+    NoWarnUndefinedVariables,
 }
 
 impl Id {
     /// The option that this one undoes, and is undone by.
     pub(crate) fn rival(self) -> Option<Self> {
-        const RIVALS: [(Id, Id); 4] = [
+        const RIVALS: [(Id, Id); 5] = [
             (Id::KeepGoing, Id::NoKeepGoing),
             (Id::PrintDirectory, Id::NoPrintDirectory),
             (Id::Silent, Id::NoSilent),
             (Id::JobserverAuth, Id::JobserverFds),
+            (Id::WarnUndefinedVariables, Id::NoWarnUndefinedVariables),
         ];
         RIVALS.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).find(|pair| pair.0 == self).map(|pair| pair.1)
     }
@@ -82,13 +87,13 @@ impl Spec {
     }
 }
 
-const fn spec(id: Id, short: &'static str, long: &'static str, value: Value, help: &'static str) -> Spec {
+pub(crate) const fn spec(id: Id, short: &'static str, long: &'static str, value: Value, help: &'static str) -> Spec {
     Spec { id, short, long, value, help }
 }
 
 /// The order shows: `MAKEFLAGS` follows it, and so does the list of what an abbreviation could mean.
 #[rustfmt::skip]
-pub(crate) static SPECS: &[Spec] = &[
+static SPECS: &[Spec] = &[
     spec(Id::Compatibility, "b", "", Value::None,
         "Accepted and ignored, for other makes' sake"),
     spec(Id::AlwaysMake, "B", "always-make", Value::None,
@@ -166,7 +171,7 @@ pub(crate) static SPECS: &[Spec] = &[
 ];
 
 /// Further long names, in the order in which an ambiguity lists them.
-pub(crate) static ALIASES: &[(&str, Id)] = &[
+static ALIASES: &[(&str, Id)] = &[
     ("quiet", Id::Silent),
     ("stop", Id::NoKeepGoing),
     ("new-file", Id::WhatIf),
@@ -178,12 +183,31 @@ pub(crate) static ALIASES: &[(&str, Id)] = &[
     ("makefile", Id::File),
 ];
 
-pub(crate) fn by_id(id: Id) -> Option<&'static Spec> {
-    SPECS.iter().find(|spec| spec.id == id)
+/// Which options a command line may hold.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Vocabulary {
+    #[default]
+    Gnu,
+    /// GNU's, and those that Make+ adds.
+    Plus,
 }
 
-/// Every long name, with its option.
-pub(crate) fn long_names() -> impl Iterator<Item = (&'static str, &'static Spec)> {
-    let names = SPECS.iter().filter(|spec| !spec.long.is_empty()).map(|spec| (spec.long, spec));
-    names.chain(ALIASES.iter().filter_map(|&(name, id)| Some((name, by_id(id)?))))
+impl Vocabulary {
+    pub(crate) fn specs(self) -> impl Iterator<Item = &'static Spec> {
+        SPECS.iter().chain(if self == Vocabulary::Plus { plus::SPECS } else { &[] })
+    }
+
+    pub(crate) fn aliases(self) -> impl Iterator<Item = &'static (&'static str, Id)> {
+        ALIASES.iter().chain(if self == Vocabulary::Plus { plus::ALIASES } else { &[] })
+    }
+
+    pub(crate) fn by_id(self, id: Id) -> Option<&'static Spec> {
+        self.specs().find(|spec| spec.id == id)
+    }
+
+    /// Every long name, with its option.
+    pub(crate) fn long_names(self) -> impl Iterator<Item = (&'static str, &'static Spec)> {
+        let names = self.specs().filter(|spec| !spec.long.is_empty()).map(|spec| (spec.long, spec));
+        names.chain(self.aliases().filter_map(move |&(name, id)| Some((name, self.by_id(id)?))))
+    }
 }

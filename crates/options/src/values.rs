@@ -25,6 +25,8 @@ bitflags::bitflags! {
         const KEEP_GOING = 1;
         const PRINT_DIRECTORY = 1 << 1;
         const SILENT = 1 << 2;
+        /// The warnings about undefined variables, which only Make+ can switch off.
+        const WARN = 1 << 3;
     }
 
     /// The kinds of debugging output.

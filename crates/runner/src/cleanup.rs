@@ -25,13 +25,13 @@ impl Build<'_> {
         if node.marks.intersects(Marks::PRECIOUS | Marks::PHONY) {
             return;
         }
-        let (name, before) = (node.name.bytes(), node.first_time.unwrap_or(Mtime::MISSING));
+        let (name, before) = (node.file().bytes(), node.first_time.unwrap_or(Mtime::MISSING));
         if let Some((file, member)) = archive::split_name(name) {
             let found = archive::members(db, db.path(world::Name::new(file))).iter().find(|it| it.is_named(member));
             if found.map_or(Mtime::MISSING, archive::Member::mtime) != before {
                 self.session.warn(None, cat!("*** ", owner, "Archive member '", name, "' may be bogus; not deleted"));
             }
-        } else if as_path(name).is_file() && world::mtime(db, db.path(node.name)) != Ok(before) {
+        } else if as_path(name).is_file() && world::mtime(db, db.path(node.file())) != Ok(before) {
             self.session.warn(None, cat!("*** ", owner, "Deleting file '", name, "'"));
             self.unlink(name);
         }
@@ -52,7 +52,7 @@ impl Build<'_> {
         if options.question || options.touch || signal.is_some() && options.just_print {
             return;
         }
-        let names = self.graph.disposable().map(|id| self.graph[id].name);
+        let names = self.graph.disposable().map(|id| self.graph[id].file());
         let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
         if signal.is_some() {
             removed

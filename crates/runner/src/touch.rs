@@ -35,7 +35,7 @@ impl Build<'_> {
         if self.graph[node].is_phony() {
             return Status::Success;
         }
-        let name = self.graph[node].name.bytes();
+        let name = self.graph[node].file().bytes();
         self.aims[goal].has_worked = true;
         if !self.is_silent() {
             self.console.print(Stream::Out, &cat!("touch ", name, "\n"));

@@ -9,8 +9,9 @@ pub mod bsd;
 pub mod bytes;
 mod kind;
 mod parser;
+pub mod plus;
 pub mod reference;
 pub mod scan;
 
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
-pub use parser::{Context, Tree, parse};
+pub use parser::{Context, Layout, Tree, parse};

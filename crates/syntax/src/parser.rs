@@ -9,18 +9,47 @@ use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::kind::{Kind, SyntaxNode};
 use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
-use crate::{ast, bytes};
+use crate::{ast, bytes, plus};
 
 /// The state of evaluation where the text starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Context {
     pub recipe_prefix: u8,
     pub in_rule: bool,
+    pub open_conditionals: usize,
+    pub layout: Layout,
+}
+
+/// Whose rules hold for indentation, trailing blanks and comments.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Layout {
+    Gnu,
+    /// `indent` spaces start a recipe line, as a tab does. With zero, only a tab does.
+    Plus {
+        indent: u8,
+    },
+}
+
+impl Context {
+    pub const fn new(layout: Layout) -> Context {
+        Context { recipe_prefix: b'\t', in_rule: false, open_conditionals: 0, layout }
+    }
+
+    /// Whether `node` would be a recipe line if a rule were open.
+    pub fn is_indented(self, node: ast::Node<'_>) -> bool {
+        let start = node.tokens().next().map_or(&[][..], |token| token.text.as_bytes());
+        match self.layout {
+            Layout::Gnu => start.first() == Some(&self.recipe_prefix),
+            Layout::Plus { indent } => {
+                node.kind() != Kind::Conditional && plus::recipe_prefix_len(start, indent).is_some()
+            }
+        }
+    }
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Context { recipe_prefix: b'\t', in_rule: false }
+        Context::new(Layout::Gnu)
     }
 }
 
@@ -38,26 +67,31 @@ impl Tree {
 }
 
 pub fn parse(source: &[u8], context: Context) -> Tree {
-    Parser::run(&bytes::to_text(source), context, |parser| parser.line())
+    let text = bytes::to_text(source);
+    match context.layout {
+        Layout::Gnu => Parser::run(&text, context, |parser| parser.line()),
+        Layout::Plus { indent } => Parser::run(&text, context, |parser| parser.plus_line(indent)),
+    }
 }
 
-const CONDITIONALS: [&[u8]; 6] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef", b"else", b"endif"];
+const TESTS: [&[u8]; 4] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef"];
 const DIRECTIVES: [&[u8]; 8] =
     [b"include", b"-include", b"sinclude", b"export", b"unexport", b"vpath", b"load", b"-load"];
 
 /// Builds green nodes directly: rowan's builder hashes every token to share it, which coarse tokens do not repay.
 pub(crate) struct Parser<'a> {
     pub text: &'a str,
+    /// What the tokens hold. It differs from `text` only where comments are masked there.
+    pub written: &'a str,
     pub at: usize,
     pub elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
-    context: Context,
-    open_conditionals: usize,
+    pub context: Context,
 }
 
 impl<'a> Parser<'a> {
     /// Builds the tree with a dialect's parser of one line.
     pub fn run(text: &'a str, context: Context, line: impl Fn(&mut Self)) -> Tree {
-        let mut parser = Parser { text, at: 0, elements: Vec::with_capacity(16), context, open_conditionals: 0 };
+        let mut parser = Parser { text, written: text, at: 0, elements: Vec::with_capacity(16), context };
         if text.starts_with('\u{feff}') {
             parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
         }
@@ -73,9 +107,9 @@ impl<'a> Parser<'a> {
 
     /// Takes the text up to `end`, if there is any, as one token.
     pub fn token(&mut self, kind: Kind, end: usize) {
-        let end = self.text.ceil_char_boundary(end);
+        let end = self.written.ceil_char_boundary(end);
         if end > self.at {
-            self.elements.push(GreenToken::new(kind.into(), &self.text[self.at..end]).into());
+            self.elements.push(GreenToken::new(kind.into(), &self.written[self.at..end]).into());
             self.at = end;
         }
     }
@@ -110,7 +144,7 @@ impl<'a> Parser<'a> {
 
     fn line(&mut self) {
         let first = self.elements.len();
-        let (end, mut next) = scan::logical_line(self.text.as_bytes(), self.at);
+        let (end, next) = scan::logical_line(self.text.as_bytes(), self.at);
         let kind = if self.context.in_rule && self.has_prefix(self.at) {
             self.token(Kind::RecipePrefix, self.at + 1);
             self.token(Kind::RecipeText, end);
@@ -119,6 +153,12 @@ impl<'a> Parser<'a> {
             self.statement(end)
         };
         self.token(Kind::Comment, end);
+        self.end_line(kind, first, next);
+    }
+
+    /// Takes the newline and any body, and makes the elements from `first` on a node.
+    #[inline]
+    pub fn end_line(&mut self, kind: Option<Kind>, first: usize, mut next: usize) {
         self.token(Kind::Newline, next);
         if kind == Some(Kind::Define) {
             next = self.define_body();
@@ -129,8 +169,13 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Whether `word` opens a conditional.
+    pub fn is_test(&self, word: &[u8]) -> bool {
+        TESTS.contains(&word) || self.context.layout != Layout::Gnu && plus::TESTS.contains(&word)
+    }
+
     /// Parses a line that is no recipe, up to its comment.
-    fn statement(&mut self, line_end: usize) -> Option<Kind> {
+    pub fn statement(&mut self, line_end: usize) -> Option<Kind> {
         let end = self.find(b'#', b'#', line_end).unwrap_or(line_end);
         self.space(end);
         if self.at == end {
@@ -139,10 +184,10 @@ impl<'a> Parser<'a> {
         let word = &self.text.as_bytes()[self.next_word(end)];
         let kind = if let Some(setter) = scan::setter(self.up_to(end), self.at) {
             self.setter(setter, end)
-        } else if CONDITIONALS.contains(&word) {
+        } else if self.is_test(word) || matches!(word, b"else" | b"endif") {
             self.conditional(word, end);
             return Some(Kind::Conditional);
-        } else if DIRECTIVES.contains(&word) {
+        } else if DIRECTIVES.contains(&word) || self.context.layout != Layout::Gnu && word == plus::DIRECTIVE {
             self.token(Kind::Keyword, self.at + word.len());
             self.rest(Kind::Text, end);
             Kind::Directive
@@ -152,7 +197,7 @@ impl<'a> Parser<'a> {
             return Some(Kind::Rule);
         };
         // Inside a conditional the statement may be skipped, which leaves the rule open.
-        self.context.in_rule &= self.open_conditionals > 0;
+        self.context.in_rule &= self.context.open_conditionals > 0;
         Some(kind)
     }
 
@@ -225,17 +270,17 @@ impl<'a> Parser<'a> {
         self.token(Kind::Keyword, self.at + keyword.len());
         let next = self.next_word(end);
         let rest = match keyword {
-            b"else" if CONDITIONALS[..4].contains(&&self.text.as_bytes()[next.clone()]) => {
+            b"else" if self.is_test(&self.text.as_bytes()[next.clone()]) => {
                 self.keywords(next.end);
                 Kind::Text
             }
             b"else" => Kind::Extraneous,
             b"endif" => {
-                self.open_conditionals = self.open_conditionals.saturating_sub(1);
+                self.context.open_conditionals = self.context.open_conditionals.saturating_sub(1);
                 Kind::Extraneous
             }
             _ => {
-                self.open_conditionals += 1;
+                self.context.open_conditionals += 1;
                 Kind::Text
             }
         };

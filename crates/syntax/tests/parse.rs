@@ -3,7 +3,7 @@
 use expect_test::{Expect, expect};
 use proptest::prelude::*;
 use syntax::ast::Node;
-use syntax::{Context, Kind, bytes, parse};
+use syntax::{Context, Kind, Layout, bytes, parse};
 
 fn outline(node: Node<'_>) -> String {
     let tokens = node.tokens().filter(|token| !matches!(token.kind, Kind::Whitespace | Kind::Newline));
@@ -21,6 +21,39 @@ fn check(text: &str, expected: Expect) {
 fn check_bsd(text: &str, expected: Expect) {
     let tree = syntax::bsd::parse(text.as_bytes());
     expected.assert_eq(&tree.root().nodes().map(|node| outline(node) + "\n").collect::<String>());
+}
+
+fn check_plus(text: &str, expected: Expect) {
+    let tree = parse(text.as_bytes(), Context::new(Layout::Plus { indent: 4 }));
+    expected.assert_eq(&tree.root().nodes().map(|node| outline(node) + "\n").collect::<String>());
+}
+
+#[test]
+fn plus_comments_end_at_the_continuation() {
+    check_plus(
+        "a # é: \\ \n b: c # ; \\\n d # e\n# f \\\ng = h  \n",
+        expect![[r##"
+        Rule: Text"a # é: \\ \n b" RuleOperator":" Text"c # ; \\\n d " Comment"# e"
+        Assignment: Name"g" AssignOperator"=" Text"h"
+    "##]],
+    );
+}
+
+#[test]
+fn plus_recipes_hold_comments_and_conditionals() {
+    check_plus(
+        "a:\n      b # c \n    # d \\\n  \telse\n    ifset e\n    else\n    endif\n    \n.path %. f\n",
+        expect![[r##"
+            Rule: Text"a" RuleOperator":"
+            RecipeLine: RecipePrefix"    " RecipeText"  b # c"
+            RecipeLine: RecipePrefix"    " Comment"# d \\"
+            RecipeLine: RecipePrefix"  \t" RecipeText"else"
+            Conditional: Keyword"ifset" Text"e"
+            Conditional: Keyword"else"
+            Conditional: Keyword"endif"
+            Directive: Keyword".path" Text"%. f"
+        "##]],
+    );
 }
 
 #[test]
@@ -143,7 +176,9 @@ proptest! {
     #[test]
     fn any_bytes_round_trip(fragments in prop::collection::vec(fragment(), 0..40), prefix: u8, in_rule: bool) {
         let source = fragments.concat();
-        let other = Context { recipe_prefix: prefix, in_rule };
+        let other = Context { recipe_prefix: prefix, in_rule, ..Context::default() };
+        let plus = Context { in_rule, ..Context::new(Layout::Plus { indent: prefix % 3 }) };
+        prop_assert!(round_trips(&source, plus));
         prop_assert!(round_trips(&source, Context::default()) && round_trips(&source, other));
     }
 }

@@ -220,7 +220,7 @@ impl Session {
             [] if is_cleared => search.general.clear(),
             [] => search.general.extend(folders),
             _ if is_cleared => search.paths.retain(|path| path.pattern != pattern),
-            _ => search.paths.push(SearchPath { pattern, folders }),
+            _ => search.paths.push(SearchPath::new(pattern, folders)),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The arguments of `ifeq`, `ifneq`, `ifdef` and `ifndef`.
+//! The arguments of `ifeq`, `ifdef`, `ifset` and their opposites.
 
 use memchr::memchr;
 
@@ -14,6 +14,8 @@ pub struct Condition {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Test {
     Defined(Text),
+    /// The text expands to more than space.
+    Set(Text),
     Equal {
         left: Text,
         right: Text,
@@ -27,15 +29,18 @@ impl Condition {
     pub(super) fn new(keyword: &str, argument: &[u8]) -> Condition {
         let test = match keyword {
             "ifdef" | "ifndef" => Test::Defined(Text::new(argument)),
+            "ifset" | "ifclear" => Test::Set(Text::new(argument)),
             _ => comparison(argument).unwrap_or(Test::Invalid),
         };
-        Condition { test, is_negated: keyword.starts_with("ifn") }
+        Condition { test, is_negated: keyword.starts_with("ifn") || keyword == "ifclear" }
     }
 
     pub fn keyword(&self) -> &'static str {
         match (&self.test, self.is_negated) {
             (Test::Defined(_), false) => "ifdef",
             (Test::Defined(_), true) => "ifndef",
+            (Test::Set(_), false) => "ifset",
+            (Test::Set(_), true) => "ifclear",
             (_, false) => "ifeq",
             (_, true) => "ifneq",
         }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
-use syntax::{Context, Kind, Tree};
+use syntax::{Context, Kind, Layout, Tree, plus};
 use world::{Db, PathKey, file_text};
 
 use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
@@ -71,6 +71,8 @@ pub enum Directive {
     Export,
     Unexport,
     Vpath,
+    /// `.path`
+    Path,
     Load,
     OptionalLoad,
 }
@@ -99,9 +101,9 @@ pub fn lower<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Arc<Program> {
 
 impl Program {
     pub fn new(tree: &Tree, context: Context, joining: Joining) -> Program {
-        let lowering = Lowering { joining };
+        let lowering = Lowering { joining, layout: context.layout };
         let lines = tree.root().nodes().filter_map(|node| {
-            let is_indented = node.tokens().next()?.text.as_bytes().first() == Some(&context.recipe_prefix);
+            let is_indented = context.is_indented(node);
             Some(Line { statement: lowering.statement(node.statement()?), is_indented })
         });
         Program { lines: lines.collect() }
@@ -111,11 +113,7 @@ impl Program {
 #[derive(Debug, Clone, Copy)]
 struct Lowering {
     joining: Joining,
-}
-
-/// A recipe keeps its continuations, but not the carriage returns in them.
-fn recipe_text(text: &[u8]) -> Value {
-    Text::shared(if text.contains(&b'\r') { text.replace("\r\n", "\n") } else { text.to_vec() })
+    layout: Layout,
 }
 
 pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers {
@@ -133,9 +131,21 @@ pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers 
 }
 
 impl Lowering {
+    /// Text that is kept as written, comments and all.
+    fn verbatim(self, text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+        if self.layout == Layout::Gnu { text } else { plus::trim_lines(text) }
+    }
+
+    /// A recipe keeps its continuations, but not the carriage returns in them.
+    fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
+        let text = self.verbatim(text);
+        Text::shared(if text.contains(&b'\r') { text.replace("\r\n", "\n") } else { text.into_owned() })
+    }
+
     /// A token's text with its lines joined and each `\#` read.
     fn bytes(self, token: Option<Token<'_>>) -> Vec<u8> {
         let bytes = token.map(Token::bytes).unwrap_or_default();
+        let bytes = if self.layout == Layout::Gnu { bytes } else { plus::clean(bytes) };
         unquote(join_lines(&bytes, self.joining), b'#').into_owned()
     }
 
@@ -149,7 +159,7 @@ impl Lowering {
     }
 
     fn define(self, setter: ast::Setter<'_>) -> Define {
-        let body = setter.0.token(Kind::Body).map(Token::bytes).unwrap_or(Cow::Borrowed(b""));
+        let body = self.verbatim(setter.0.token(Kind::Body).map(Token::bytes).unwrap_or_default());
         let joined = join_lines(&body, self.joining);
         let endef = setter.endef().map_or(usize::MAX, |endef| endef.offset);
         let lines_before_endef = || {
@@ -192,6 +202,7 @@ impl Lowering {
                     "export" => Directive::Export,
                     "unexport" => Directive::Unexport,
                     "vpath" => Directive::Vpath,
+                    ".path" => Directive::Path,
                     "load" => Directive::Load,
                     "-load" => Directive::OptionalLoad,
                     _ => Directive::OptionalInclude,
@@ -203,7 +214,7 @@ impl Lowering {
                 None => Statement::Rule(Box::new(self.rule(rule))),
             },
             ast::Statement::RecipeLine(text) => {
-                Statement::Recipe(recipe_text(&text.map(Token::bytes).unwrap_or_default()))
+                Statement::Recipe(self.recipe_text(text.map(Token::bytes).unwrap_or_default()))
             }
         }
     }

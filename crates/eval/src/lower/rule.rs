@@ -8,7 +8,7 @@ use syntax::ast::{self, Token};
 use syntax::scan::{self, join_lines, reference_end, unquote};
 use world::{Name, cat};
 
-use super::{Assignment, Lowering, recipe_text};
+use super::{Assignment, Lowering};
 use crate::words::{is_blank, words};
 use crate::{Prerequisite, Text, Value, strip_dot_slash};
 
@@ -105,7 +105,7 @@ impl Lowering {
     fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
         let mut value = self.rule_text(setter.value());
         if let Some(rest) = rule.after_semicolon() {
-            value.extend(cat!(";", join_lines(&rest, self.joining)));
+            value.extend(cat!(";", join_lines(&self.verbatim(rest), self.joining)));
         }
         let written = setter.0.tokens().flat_map(|token| self.bytes(Some(token))).collect();
         Tail::Assignment(self.assignment(setter, value), written)
@@ -124,7 +124,7 @@ impl Lowering {
             pieces: pieces(&self.rule_text(rule.targets())),
             operator: [":", "::", "&:", "&::"].into_iter().find(|known| *known == written).unwrap_or_default(),
             tail,
-            command: rule.after_semicolon().map(|text| recipe_text(&text)),
+            command: rule.after_semicolon().map(|text| self.recipe_text(text)),
             has_eight_spaces: rule.0.tokens().next().is_some_and(|token| token.text.starts_with("        ")),
         }
     }

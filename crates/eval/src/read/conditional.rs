@@ -101,6 +101,7 @@ impl Reader<'_, '_> {
                 }
                 self.evaluator.lookup_text(name)?.is_some_and(|variable| !variable.value.is_empty())
             }
+            Test::Set(text) => !trim_start(&self.evaluator.expand_cow(text)?).is_empty(),
             Test::Equal { left, right, extraneous } => {
                 let left = self.evaluator.expand_cow(left)?;
                 self.note_extraneous(*extraneous, condition.keyword())?;

@@ -1,11 +1,12 @@
 //! `export`, `unexport` and `vpath`, and the way to `include` and `load`.
 
+use syntax::Layout;
 use world::Name;
 
 use super::{Necessity, Reader};
 use crate::lower::Directive;
 use crate::words::words;
-use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
+use crate::{Export, Flavor, Origin, Pattern, Result, SearchKind, SearchPath, Table, Text, Variable};
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
@@ -19,6 +20,7 @@ impl Reader<'_, '_> {
             Directive::Export => self.export(&text, Export::Yes),
             Directive::Unexport => self.export(&text, Export::No),
             Directive::Vpath => self.vpath(&text),
+            Directive::Path => self.evaluator.live().map(|session| session.set_search_path(SearchKind::Placing, &text)),
             Directive::Load => self.evaluator.load(&text, Necessity::Required),
             Directive::OptionalLoad => self.evaluator.load(&text, Necessity::Optional),
         }
@@ -37,13 +39,16 @@ impl Reader<'_, '_> {
         let session = self.evaluator.live()?;
         if session.modes.sealed {
             return Ok(());
+        } else if session.modes.context.layout != Layout::Gnu {
+            session.set_search_path(SearchKind::Finding, text);
+            return Ok(());
         }
         let (paths, mut words) = (&mut session.rules_mut().search_mut().paths, words(text));
         let pattern = words.next().map(|word| Pattern::new(word).interned());
         match (pattern, words.clone().next()) {
             (None, _) => paths.clear(),
             (Some(pattern), None) => paths.retain(|path| path.pattern != pattern),
-            (Some(pattern), Some(_)) => paths.push(SearchPath { pattern, folders: SearchPath::folders(words.rest()) }),
+            (Some(pattern), Some(_)) => paths.push(SearchPath::new(pattern, SearchPath::folders(words.rest()))),
         }
         Ok(())
     }

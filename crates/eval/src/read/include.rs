@@ -146,11 +146,7 @@ impl Evaluator<'_> {
         let source = session.sources.add(Source { text, from });
         self.list_makefile(name)?;
         self.definition = None;
-        self.read_unit(
-            Unit { program, tree, source, prefix: context.recipe_prefix, joining },
-            None,
-            request.default_goal,
-        )
+        self.read_unit(Unit { program, tree, source, context, joining }, None, request.default_goal)
     }
 
     fn list_makefile(&mut self, name: Name) -> Result<()> {

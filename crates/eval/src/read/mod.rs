@@ -9,7 +9,7 @@ mod rule;
 use std::sync::Arc;
 
 use syntax::scan::Joining;
-use syntax::{Context, Tree};
+use syntax::{Context, Layout, Tree};
 use world::cat;
 
 use crate::lower::{Define, Line, Program, SourceMap, Statement};
@@ -23,7 +23,7 @@ struct Unit {
     program: Arc<Program>,
     tree: Tree,
     source: SourceId,
-    prefix: u8,
+    context: Context,
     joining: Joining,
 }
 
@@ -65,7 +65,7 @@ impl Evaluator<'_> {
         let (context, joining) = (session.modes.context, session.modes.joining);
         let tree = syntax::parse(text, context);
         let program = Arc::new(Program::new(&tree, context, joining));
-        let unit = Unit { program, tree, source: session.sources.add(source), prefix: context.recipe_prefix, joining };
+        let unit = Unit { program, tree, source: session.sources.add(source), context, joining };
         self.read_unit(unit, Some(text), DefaultGoal::Offer)
     }
 
@@ -89,7 +89,7 @@ impl Reader<'_, '_> {
             self.evaluator.at = Some(at);
             let modes = &self.evaluator.live()?.modes;
             let parse = match unit.program.lines.get(number as usize) {
-                _ if (modes.context.recipe_prefix, modes.joining) != (unit.prefix, unit.joining) => Parse::Failed,
+                _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
                 Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
                 None if self.conditionals.is_open() => {
                     self.go_on(Stop::fatal(at, "missing 'endif'"), None)?;
@@ -124,9 +124,10 @@ impl Reader<'_, '_> {
 
     /// Parses the text from statement `number` on, in the state that evaluation is really in.
     fn parse_again(&mut self, unit: &Unit, number: u32) -> Result<Unit> {
-        let in_rule = !matches!(self.open, Open::Nothing);
+        let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
         let session = self.evaluator.live()?;
-        let (context, joining) = (Context { in_rule, ..session.modes.context }, session.modes.joining);
+        let (context, joining) =
+            (Context { in_rule, open_conditionals, ..session.modes.context }, session.modes.joining);
         let mut source = session.sources.get(unit.source).clone();
         let (text, first_line) = match &source.text {
             SourceText::File { map, .. } => map.rest(number),
@@ -137,7 +138,7 @@ impl Reader<'_, '_> {
             *map = Arc::new(SourceMap::new(tree.clone(), first_line));
         }
         let program = Arc::new(Program::new(&tree, context, joining));
-        Ok(Unit { program, tree, source: session.sources.add(source), prefix: context.recipe_prefix, joining })
+        Ok(Unit { program, tree, source: session.sources.add(source), context: session.modes.context, joining })
     }
 
     fn line(&mut self, line: &Line, at: Location) -> Result<Parse> {
@@ -186,14 +187,18 @@ impl Reader<'_, '_> {
         } else if is_skipped {
             return Ok(());
         }
+        let is_gnu = self.evaluator.live()?.modes.context.layout == Layout::Gnu;
         match &line.statement {
             Statement::Recipe(text) => {
-                if let Open::Rule(rule) = &mut self.open {
-                    rule.add_line(RecipeLine { written: text.clone() }, at);
+                match &mut self.open {
+                    // In Make+, this was a comment.
+                    Open::Rule(rule) if text.is_empty() && !is_gnu => _ = rule.start_recipe(at),
+                    Open::Rule(rule) => rule.add_line(RecipeLine { written: text.clone() }, at),
+                    _ => {}
                 }
                 return Ok(());
             }
-            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented => {
+            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented && is_gnu => {
                 return Err(Stop::fatal(at, "recipe commences before first target"));
             }
             _ => self.close_rule()?,

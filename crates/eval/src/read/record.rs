@@ -39,8 +39,14 @@ impl OpenRule {
         OpenRule { targets, pattern: None, double_colon: false, grouped: false, prerequisites, recipe: None, at }
     }
 
+    /// The recipe, which starts at `at` if it has no line yet.
+    pub fn start_recipe(&mut self, at: Location) -> &mut Recipe {
+        self.recipe.take_if(|recipe| recipe.lines.is_empty());
+        self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' })
+    }
+
     pub fn add_line(&mut self, line: RecipeLine, at: Location) {
-        self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' }).lines.push(line);
+        self.start_recipe(at).lines.push(line);
     }
 }
 

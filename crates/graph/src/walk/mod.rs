@@ -244,7 +244,7 @@ impl Walk {
                 continue;
             }
             graph[peer].ignores_search_path = true;
-            graph[peer].path = graph[peer].name;
+            graph[peer].path = graph[peer].file();
             let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
             self.complete(graph, peer, goal, status, of_peer);
         }

@@ -293,7 +293,7 @@ impl Walk {
             return self.conclude(graph, id, goal, Status::Success, Effect::None);
         };
         node.ignores_search_path |= node.path != node.name;
-        node.path = node.name;
+        node.path = node.file();
         if let Reason::Newer(newer) = reason {
             let text = || cat!(" Prerequisite '", graph[newer].name, "' is newer than target '", name, "'.");
             self.debug(session, DebugLevels::BASIC, depth, text);

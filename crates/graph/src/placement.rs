@@ -1,0 +1,51 @@
+//! Make+'s `.path`: directory search that also says where a target is made.
+
+use eval::{SearchKind, Session, strip_dot_slash};
+use world::{Name, archive, cat};
+
+use crate::{Graph, NodeId, State};
+
+impl Graph {
+    /// The file that the first `.path` line for this name would have it made as.
+    fn first_place(&self, name: &[u8]) -> Option<Name> {
+        let mut lines = self.rules.search.paths.iter();
+        let line = lines.find(|line| line.kind == SearchKind::Placing && line.matches(name))?;
+        if name.starts_with(b"/") || name.starts_with(b"-l") || archive::split_name(name).is_some() {
+            return None;
+        }
+        Some(match line.folders.first()?.bytes() {
+            b"." => Name::new(name),
+            folder => Name::new(cat!(folder, "/", name)),
+        })
+    }
+
+    /// Settles where a file that is not in the current folder is, or will be. Says whether `.path` applies.
+    pub(crate) fn place(&mut self, session: &mut Session, id: NodeId) -> bool {
+        if self[id].place.is_some() {
+            return true;
+        }
+        let name = self[id].name.bytes();
+        let Some(first) = self.first_place(name) else { return false };
+        let found = self.search_folders(&session.db, name);
+        let path = found.as_ref().map_or(first, |found| Name::new(&found.path));
+        let line = found.and_then(|found| self.rules.search.paths.get(found.rank.0));
+        let place = if line.is_some_and(|line| line.kind == SearchKind::Placing) { path } else { first };
+        (self[id].path, self[id].place) = (path, Some(place));
+        self.join_spellings(session, id, Name::new(strip_dot_slash(place.bytes())));
+        true
+    }
+
+    /// Makes one node of `x.o` and `obj/x.o`. The short name leads, since implicit rules match that one.
+    fn join_spellings(&mut self, session: &mut Session, id: NodeId, long: Name) {
+        let other = self.node(long);
+        let other = self.resolve(other);
+        if other == id {
+            return;
+        }
+        if self[other].state == State::Fresh && !self[other].is_loaded {
+            self.merge(session, other, id);
+        } else {
+            self.merge(session, id, other);
+        }
+    }
+}
