@@ -27,6 +27,7 @@ mod search_rules;
 mod session;
 mod source;
 mod startup;
+mod stopwatch;
 mod text;
 mod variables;
 pub mod words;
@@ -48,6 +49,7 @@ pub use seal::SPECIAL_TARGETS;
 pub use search_rules::{PatternRule, SearchKind, SearchPath, SearchRules};
 pub use session::{Invocation, Session};
 pub use source::{Location, Source, SourceId, SourceText, Sources};
+pub use stopwatch::{Activity, Stopwatch};
 pub use text::{Text, Value, escape};
 pub use variables::{
     Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, Specific, Table, Variable, VariableSet, Visibility,

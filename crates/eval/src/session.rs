@@ -75,6 +75,7 @@ pub struct Session {
     pub host: Rc<dyn Host>,
     pub invocation: Invocation,
     pub observer: Option<Rc<dyn Observer>>,
+    pub stopwatch: Option<Rc<dyn crate::Stopwatch>>,
     /// Called when a makefile has changed the options.
     pub on_options: Option<OptionsHook>,
     /// The invocation's options, and what the makefiles added.
@@ -88,6 +89,8 @@ pub struct Session {
     pub goals: Vec<Name>,
     /// How many commands have voided the facts about the disk.
     pub commands: u64,
+    /// Whether the makefiles have been read in advance, so that the next [`Session::read`] has nothing to do.
+    pub is_read_ahead: bool,
     pub(crate) rules: Arc<Rules>,
     pub(crate) modes: Modes,
     pub(crate) include_folders: Arc<[Name]>,
@@ -104,6 +107,7 @@ impl Session {
             db,
             host,
             observer: None,
+            stopwatch: None,
             on_options: None,
             options: invocation.options.clone(),
             invocation,
@@ -113,6 +117,7 @@ impl Session {
             overridden: Vec::new(),
             goals: Vec::new(),
             commands: 0,
+            is_read_ahead: false,
             rules: Arc::default(),
             modes: Modes::default(),
             include_folders: Arc::default(),
@@ -129,10 +134,14 @@ impl Session {
         let fresh = Session::new(self.db.clone(), self.host.clone(), self.invocation.clone());
         let old = std::mem::replace(self, fresh);
         (self.db, self.observer, self.on_options) = (old.db, old.observer, old.on_options);
+        self.stopwatch = old.stopwatch;
     }
 
     /// Reads the makefiles from the start. After an error, the tables hold what came before it.
     pub fn read(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_read_ahead) {
+            return Ok(());
+        }
         if self.globals.iter().next().is_some() {
             self.reset();
         }

@@ -34,7 +34,10 @@ impl Graph {
         if self[id].recipe.is_none() && !self[id].is_phony() && !std::mem::replace(&mut self[id].is_searched, true) {
             // What a second expansion yields counts as mentioned, so the search needs it.
             self.expand_deferred(session, id, deferred)?;
-            if let Some(found) = self.find_implicit_rule(session, id)? {
+            let began = session.begin_lap();
+            let found = self.find_implicit_rule(session, id)?;
+            session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
+            if let Some(found) = found {
                 self.adopt(id, &found);
             }
         } else {

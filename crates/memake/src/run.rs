@@ -101,6 +101,7 @@ fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Re
     session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
     let status = build(&mut session, console, &mut slots);
     slots.close(console);
+    let status = status.unwrap_or_else(|signal| signals::die_by(signal));
     // Freeing the tables would only delay the exit.
     std::mem::forget(session);
     Ok(match status {
@@ -110,20 +111,18 @@ fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Re
     })
 }
 
-fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Status {
+/// The error is the signal that make must now die by.
+pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status, Signal> {
     loop {
         match round(session, console, slots) {
-            Round::Finished(status) => return status,
-            Round::Signalled(signal) => {
-                slots.close(console);
-                signals::die_by(signal);
-            }
+            Round::Finished(status) => return Ok(status),
+            Round::Signalled(signal) => return Err(signal),
             Round::Again(makefile) if session.invocation.restarts as usize >= Limit::RESTARTS.most => {
                 let at = session.rules().target(makefile).and_then(|target| target.rules[0].at);
                 let note =
                     cat!("'", makefile, "' is remade each time it is read, so its rule never finds it up to date");
                 report::stop(session, &Limit::RESTARTS.exceeded(at).with_note(Some(note)));
-                return Status::Failed;
+                return Ok(Status::Failed);
             }
             Round::Again(_) => {
                 session.invocation.restarts += 1;
@@ -136,6 +135,7 @@ fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Sta
 }
 
 fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(), Stop> {
+    console.listeners.tell(|listener| listener.reading_began());
     console.begin_reading();
     session.read()?;
     console.end_reading();
@@ -151,6 +151,7 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
     if bsd::print_before(session) {
         return Round::Finished(Status::Success);
     }
+    console.listeners.tell(|listener| listener.build_began(session));
     let mut build = Build::new(session, console.clone(), slots);
     let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
         Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
@@ -169,7 +170,7 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
     if !matches!(round, Round::Signalled(_)) {
         crate::data_base::print(build.session, Some(&build.graph));
     }
-    if !matches!(round, Round::Again(_)) {
+    if !matches!(round, Round::Again(_)) && console.listeners.is_empty() {
         std::mem::forget(build);
     }
     round

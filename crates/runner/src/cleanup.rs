@@ -101,6 +101,7 @@ impl Build<'_> {
         signal.inspect(|signal| self.run_interrupt_handler(*signal, report));
         self.slots.tokens.clear();
         self.remove_intermediates(signal);
+        self.console.listeners.tell(|listener| listener.build_ended(self.session, &self.graph));
         if signal.is_none() {
             signals::respond(Response::Die);
         }

@@ -100,6 +100,7 @@ impl Build<'_> {
         self.trace(node, &recipe);
         self.console.divert(None);
         self.await_slot()?;
+        self.console.listeners.tell(|listener| listener.job_began(&self.graph, node));
         let input =
             if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
         let has_plain_line = lines.iter().any(|(prefixes, _)| !prefixes.contains(Prefixes::RECURSIVE));
@@ -184,7 +185,8 @@ impl Build<'_> {
         if job.environment.is_none() {
             let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
             let child = if may_recurse { Child::Recursive } else { Child::Other };
-            job.environment = Some(self.graph.evaluator(self.session, job.node)?.environment(child)?);
+            let entries = job.environment.insert(self.graph.evaluator(self.session, job.node)?.environment(child)?);
+            self.console.listeners.tell(|listener| listener.extend_environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
@@ -248,6 +250,7 @@ impl Build<'_> {
 
     fn close(&mut self, job: Job, mut status: Status) -> Result<()> {
         self.console.divert(None);
+        self.console.listeners.tell(|listener| listener.job_ended(job.node, status, &job.output));
         self.console.dump(&job.output);
         let manner = self.aims[job.goal].manner;
         if manner.touch && job.has_plain_line && status == Status::Success {

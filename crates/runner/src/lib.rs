@@ -5,11 +5,13 @@ mod build;
 mod cleanup;
 mod complaints;
 mod job;
+mod listener;
 mod makefiles;
 mod slots;
 pub mod system;
 mod touch;
 
 pub use build::{Build, Halt};
+pub use listener::{Listener, Listeners};
 pub use makefiles::Makefiles;
 pub use slots::Slots;

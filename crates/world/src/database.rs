@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use salsa::{Durability, Setter};
 
 use crate::folder::Usage;
-use crate::{Name, NameMap};
+use crate::{Name, NameMap, Question, Witness};
 
 /// A path as the key of queries.
 #[salsa::input(debug)]
@@ -39,10 +39,13 @@ pub trait Overlay: Send + Sync {
 pub trait Db: salsa::Database {
     fn path(&self, name: Name) -> PathKey;
 
-    /// Makes the running query depend on what is at `path` now, and returns the epoch.
+    /// Makes the running query depend on what is at `path` now. The number changes when its facts are voided.
     fn observe(&self, path: PathKey) -> u32;
 
     fn overlay(&self) -> Option<&dyn Overlay>;
+
+    /// Tells the witness, if there is one.
+    fn note(&self, question: Question<'_>);
 }
 
 #[salsa::db]
@@ -52,6 +55,7 @@ pub struct Database {
     paths: Arc<Mutex<NameMap<PathKey>>>,
     epoch: OnceLock<Epoch>,
     overlay: Option<Arc<dyn Overlay>>,
+    witness: Option<Arc<dyn Witness>>,
 }
 
 #[salsa::db]
@@ -60,6 +64,7 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn path(&self, name: Name) -> PathKey {
+        self.note(Question::Path(name));
         *self.paths.lock().slot(name).get_or_insert_with(|| {
             PathKey::builder(name, 0, Usage::default())
                 .name_durability(Durability::NEVER_CHANGE)
@@ -72,8 +77,18 @@ impl Db for Database {
         if let Some(overlay) = &self.overlay {
             overlay.observe(path.name(self));
         }
-        path.version(self);
-        self.epoch().number(self)
+        let version = path.version(self);
+        match &self.witness {
+            Some(witness) if witness.vouches_for(path.name(self)) => version,
+            _ => self.epoch().number(self),
+        }
+    }
+
+    #[inline]
+    fn note(&self, question: Question<'_>) {
+        if self.witness.as_ref().is_some_and(|witness| witness.hear(question)) {
+            salsa::Database::report_untracked_read(self);
+        }
     }
 
     fn overlay(&self) -> Option<&dyn Overlay> {
@@ -92,13 +107,18 @@ const WORTH_THREADS: usize = 200;
 
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
-        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), overlay: None };
+        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), overlay: None, witness: None };
         db.epoch();
         db
     }
 
     pub fn with_overlay(overlay: Arc<dyn Overlay>) -> Self {
         Database { overlay: Some(overlay), ..Database::default() }
+    }
+
+    /// Call it before the first query.
+    pub fn set_witness(&mut self, witness: Arc<dyn Witness>) {
+        self.witness = Some(witness);
     }
 
     /// A database that reports each execution of a query, as `query(key)`.
@@ -114,19 +134,27 @@ impl Database {
         *self.epoch.get_or_init(|| Epoch::new(self, 0))
     }
 
-    /// Voids every fact about the disk, as any command may have changed it.
+    /// Voids every fact about the disk, as any command may have changed it, except those that a witness vouches for.
     pub fn forget_disk(&mut self) {
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
+        for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
+            let known = self.paths.lock().get(name);
+            known.inspect(|path| self.void(*path));
+        }
+    }
+
+    fn void(&mut self, path: PathKey) {
+        let next = path.version(self).wrapping_add(1);
+        path.set_version(self).to(next);
     }
 
     /// Voids the facts about one path and the listing of its folder.
     pub fn forget_path(&mut self, name: Name) {
         let folder = Name::new(crate::path::folder(crate::path::split(name.bytes()).0));
         for path in [self.path(name), self.path(folder)] {
-            let next = path.version(self).wrapping_add(1);
-            path.set_version(self).to(next);
+            self.void(path);
         }
     }
 

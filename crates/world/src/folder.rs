@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use rustix::fs::{Dir, FileType, Mode, OFlags};
 use rustix::io::Errno;
 
-use crate::{Db, Name, PathKey, Shapes, path};
+use crate::{Db, Name, PathKey, Question, Shapes, path};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry<'a> {
@@ -124,6 +124,12 @@ pub fn listing_if_worthwhile(db: &dyn Db, folder: PathKey, lookups: u32) -> Opti
 
 /// Whether the folder of `name` has such an entry. A dangling link counts.
 pub fn exists(db: &dyn Db, name: &[u8]) -> bool {
+    let answer = has_entry(db, name);
+    db.note(Question::Entry(name, answer));
+    answer
+}
+
+pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
     let (prefix, base) = path::split(name);
     match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {
         Some(listing) if !base.is_empty() => listing.contains(base),

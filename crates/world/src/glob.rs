@@ -4,7 +4,8 @@ use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStringExt;
 use std::sync::LazyLock;
 
-use crate::{Db, Name, cat, exists, listing, path};
+use crate::folder::has_entry;
+use crate::{Db, Name, Question, cat, listing, path};
 
 pub fn has_wildcards(text: &[u8]) -> bool {
     memchr::memchr3(b'*', b'?', b'[', text).is_some()
@@ -75,10 +76,11 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
         let literal = without_backslashes(rest);
         paths.retain_mut(|path| {
             path.extend_from_slice(&literal);
-            exists(db, path)
+            has_entry(db, path)
         });
     }
     sort(&mut paths);
+    db.note(Question::Wildcard(pattern, &paths));
     paths
 }
 

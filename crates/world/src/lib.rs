@@ -14,6 +14,7 @@ pub mod object;
 pub mod path;
 pub mod regex;
 mod shapes;
+mod witness;
 
 pub use database::{Database, Db, Overlay, PathKey};
 pub use file::{Mtime, ReadError, file_text, link_mtime, mtime};
@@ -21,6 +22,7 @@ pub use folder::{Entry, Listing, exists, listing, listing_if_worthwhile};
 pub use host::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, describe, machine};
 pub use name::{Name, NameMap};
 pub use shapes::Shapes;
+pub use witness::{Question, Witness};
 
 /// Joins anything that is bytes, such as the parts of a message.
 #[macro_export]

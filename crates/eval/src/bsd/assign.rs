@@ -106,7 +106,10 @@ impl Evaluator<'_> {
         let (arguments, at) = ([b"/bin/sh".to_vec(), b"-c".to_vec(), command.to_vec()], self.at);
         let session = self.live()?;
         let environment = session.bsd_environment();
-        let captured = match session.host.capture(Command { arguments: &arguments, environment: &environment }) {
+        let began = session.begin_lap();
+        let captured = session.host.capture(Command { arguments: &arguments, environment: &environment });
+        session.end_lap(began, || crate::Activity::Shell(command, session.sources.position(at)));
+        let captured = match captured {
             Ok(captured) => captured,
             Err(Refusal::Declined) => return Ok(Vec::new()),
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),

@@ -145,7 +145,7 @@ impl Reader<'_, '_> {
     fn read_file(&mut self, name: Name, necessity: Necessity) -> Result<()> {
         let from = self.evaluator.at;
         let session = self.evaluator.live()?;
-        let path = session.db.path(name);
+        let (path, began) = (session.db.path(name), session.begin_lap());
         let error = file_text(&session.db, path).as_ref().err().copied();
         session.makefiles.push(Makefile { name, necessity, from, is_included: from.is_some(), error });
         if let Some(error) = error {
@@ -160,6 +160,7 @@ impl Reader<'_, '_> {
         let outer = std::mem::replace(&mut self.folder, folder.to_vec());
         let result = self.read_tree(name, &lines, tree);
         self.folder = outer;
+        self.evaluator.live()?.end_lap(began, || crate::Activity::Makefile(name));
         result
     }
 

@@ -87,9 +87,12 @@ impl Evaluator<'_> {
         let exporting = std::mem::replace(&mut self.exporting, true);
         let environment = self.deeper(|this| this.environment(Child::Other));
         self.exporting = exporting;
-        let (environment, at) = (environment?, self.at);
+        let (environment, at, written) = (environment?, self.at, self.definition.or(self.at));
         let session = self.live()?;
-        let captured = match session.host.capture(Command { arguments: &arguments, environment: &environment }) {
+        let began = session.begin_lap();
+        let captured = session.host.capture(Command { arguments: &arguments, environment: &environment });
+        session.end_lap(began, || crate::Activity::Shell(command, session.sources.position(written)));
+        let captured = match captured {
             Ok(captured) => captured,
             Err(Refusal::Declined) => return Ok(()),
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),

@@ -39,7 +39,7 @@ pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec
 
 pub fn realpath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     // No query follows links, so the answer cannot be memoized.
-    evaluator.live()?;
+    world::Db::note(&evaluator.live()?.db, world::Question::Volatile);
     let mut list = List::new(out);
     for real in words(arguments[0]).filter_map(|name| path::as_path(name).canonicalize().ok()) {
         list.push(real.as_os_str().as_bytes());

@@ -118,7 +118,7 @@ impl Evaluator<'_> {
         let (from, Request { necessity, is_included, .. }) = (self.at, request);
         let session = self.live()?;
         session.debug(DebugLevels::VERBOSE, || cat!("Reading makefile '", written, "'..."));
-        let db = &session.db;
+        let (db, began) = (&session.db, session.begin_lap());
         let path = if is_included { included_path(db, written, &session.include_folders) } else { db.path(written) };
         let (found, error) = (path.name(db), file_text(db, path).as_ref().err().copied());
         let name = if found.bytes().starts_with(b"./") { Name::new(strip_dot_slash(found.bytes())) } else { found };
@@ -146,7 +146,10 @@ impl Evaluator<'_> {
         let source = session.sources.add(Source { text, from });
         self.list_makefile(name)?;
         self.definition = None;
-        self.read_unit(Unit { program, tree, source, context, joining }, None, request.default_goal)
+        let unit = Unit { program, tree, source, context, joining };
+        let result = self.read_unit(unit, None, request.default_goal);
+        self.live()?.end_lap(began, || crate::Activity::Makefile(name));
+        result
     }
 
     fn list_makefile(&mut self, name: Name) -> Result<()> {

@@ -33,6 +33,7 @@ pub struct OutputLost;
 
 #[derive(Debug)]
 pub struct Console {
+    pub listeners: crate::Listeners,
     /// `make` or `make[1]`.
     speaker: Vec<u8>,
     temporary: Folder,
@@ -53,6 +54,7 @@ impl Console {
     /// Also puts standard output and error in append mode if they are files, so that parallel jobs lose nothing.
     pub fn new(program: &[u8], level: u32, temporary: Folder) -> Console {
         Console {
+            listeners: Default::default(),
             speaker: if level == 0 { program.to_vec() } else { cat!(program, format!("[{level}]")) },
             temporary,
             streams: prepare_streams(),

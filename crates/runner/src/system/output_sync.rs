@@ -48,6 +48,15 @@ impl Buffer {
         Some(files.error.as_ref().filter(|_| stream == Stream::Error).unwrap_or(&files.output).as_fd())
     }
 
+    /// A copy of the last `most` bytes of each stream.
+    pub fn tail(&self, most: u64) -> Vec<u8> {
+        let read = |held: Held<'_>| {
+            let mut text = vec![0; held.length.min(most) as usize];
+            held.file.read_exact_at(&mut text, held.length.saturating_sub(most)).map(|()| text).unwrap_or_default()
+        };
+        self.contents().into_iter().flat_map(read).collect()
+    }
+
     /// The files that hold something.
     pub(super) fn contents(&self) -> Vec<Held<'_>> {
         let Some(Files { output, error }) = self.0.get() else { return Vec::new() };
