@@ -57,7 +57,8 @@ enum Newline {
     IsText,
 }
 
-/// The arguments of the first command of an expanded recipe line, if it has any, and the text after that command.
+/// The arguments of the first command of an expanded recipe line, if it has any, and the rest of the line from
+/// the newline that ends that command.
 pub fn arguments<'a>(line: &'a [u8], shell: &Shell<'_>) -> (Option<Words>, &'a [u8]) {
     first_command(line, shell, if shell.one_shell { Newline::IsText } else { Newline::EndsCommand })
 }
@@ -130,10 +131,12 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
     let mut word = Vec::new();
     let mut has_quotes = false;
     while let [byte, rest @ ..] = text {
+        if *byte == b'\n' && newline == Newline::EndsCommand {
+            break;
+        }
         text = rest;
         match byte {
             b'\n' if shell.one_shell => return None,
-            b'\n' if newline == Newline::EndsCommand => break,
             b'=' if words.is_empty() => return None,
             b' ' | b'\t' => {
                 words.push(std::mem::take(&mut word));
@@ -170,7 +173,7 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
 /// Splits at the first newline that follows no backslash. As in GNU make, even an escaped backslash counts.
 fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
     match memchr::memchr_iter(b'\n', text).find(|&at| !text[..at].ends_with(b"\\")) {
-        Some(at) => (&text[..at], &text[at + 1..]),
+        Some(at) => text.split_at(at),
         None => (text, b""),
     }
 }
@@ -259,10 +262,10 @@ mod tests {
 
     #[test]
     fn a_newline_ends_a_recipe_command() {
-        check(SH, "a\n@b\nc", "<a>@b\nc");
-        check(SH, "a;\nb", "</bin/sh><-c><a;>b");
-        check(SH, "a 'b\nc'", "</bin/sh><-c><a 'b>c'");
-        check(SH, "\nb", "b");
+        check(SH, "a\n@b\nc", "<a>\n@b\nc");
+        check(SH, "a;\nb", "</bin/sh><-c><a;>\nb");
+        check(SH, "a 'b\nc'", "</bin/sh><-c><a 'b>\nc'");
+        check(SH, "\nb", "\nb");
     }
 
     #[test]

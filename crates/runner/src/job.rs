@@ -64,13 +64,12 @@ impl Job {
         (self.line, self.prefixes) = (line, inherited | own);
         let shell = settings.shell_for(self.prefixes, script);
         let (arguments, rest) = command_line::arguments(script, &shell);
-        if !rest.is_empty() {
-            self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, rest.to_vec()));
+        if let [_newline, others @ ..] = rest
+            && !others.is_empty()
+        {
+            self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, others.to_vec()));
         }
-        let shown = match &script[..script.len() - rest.len()] {
-            _ if shell.one_shell => command_line::strip_prefixes(script, &shell).into_owned(),
-            [first @ .., b'\n'] | first => first.to_vec(),
-        };
+        let shown = command_line::strip_prefixes(&script[..script.len() - rest.len()], &shell).into_owned();
         Some(Next { shown, arguments: arguments? })
     }
 }

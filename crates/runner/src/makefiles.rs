@@ -45,7 +45,7 @@ impl Build<'_> {
         self.set_flags(is_pretending, Purpose::RemakingMakefiles);
         let debug = self.session.options.debug;
         if !debug.contains(DebugLevels::MAKEFILES) {
-            self.session.options.debug &= DebugLevels::PRINT | DebugLevels::WHY;
+            self.session.options.debug = DebugLevels::empty();
         }
         let result = self.run(aims, self.session.options.always_make && is_first_reading);
         self.session.options.debug = debug;
