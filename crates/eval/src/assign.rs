@@ -1,5 +1,6 @@
 //! What each assignment operator does, to global, target-specific and pattern-specific variables.
 
+use syntax::Layout;
 use syntax::scan::{Operator, is_blank};
 use world::{Name, name};
 
@@ -120,7 +121,7 @@ impl Evaluator<'_> {
         value: &Value,
         with: Modifiers,
     ) -> Result<()> {
-        let origin = with.origin;
+        let origin = if with.origin == Origin::File { self.file_origin } else { with.origin };
         let lost_to = match operator {
             Operator::Recursive => self.put(table, name, value.clone(), Flavor::Recursive, origin)?,
             Operator::Simple => {
@@ -207,7 +208,9 @@ impl Evaluator<'_> {
     fn after_assigning(&mut self, name: Name, origin: Origin) -> Result<()> {
         if name == name!("MAKEFLAGS") {
             self.take_flags(name, origin)?;
-        } else if name == name!(".RECIPEPREFIX") {
+        } else if name == name!(".RECIPEINDENT") && self.live()?.modes.context.layout != Layout::Gnu {
+            self.take_recipe_indent()?;
+        } else if name == name!(".RECIPEPREFIX") && self.live()?.modes.context.layout == Layout::Gnu {
             let session = self.live()?;
             let first = session.globals().get(name).and_then(|variable| variable.value.bytes().first().copied());
             session.modes.context.recipe_prefix = first.unwrap_or(b'\t');

@@ -1,6 +1,7 @@
 //! What differs between the languages that make reads, as data.
 
 use bitflags::bitflags;
+use options::Vocabulary;
 use syntax::{Context, Tree};
 
 use crate::evaluator::Backing;
@@ -8,7 +9,7 @@ use crate::text::Expr;
 use crate::{Automatic, Child, Evaluator, Function, Prefixes, Recipe, Result, Session, ShellSettings};
 
 bitflags! {
-    /// What the graph and the runner do for some dialects only.
+    /// What shared code does for some dialects only.
     #[derive(Debug, Clone, Copy, PartialEq, Eq)]
     pub struct Habits: u32 {
         const REMAKES_MAKEFILES = 1;
@@ -20,13 +21,18 @@ bitflags! {
         const MEMOIZES = 1 << 3;
         /// A remade target counts as new as its newest prerequisite, even if its file did not change.
         const PASSES_ON_TIMES = 1 << 4;
+        const HAS_GNU_BUILT_INS = 1 << 8;
+        /// `ifdef` holds for a variable with an empty value.
+        const COUNTS_EMPTY_AS_DEFINED = 1 << 9;
+        /// The command `.chdir` moves the rest of its recipe.
+        const OBEYS_CHDIR = 1 << 10;
     }
 }
 
 /// Whose command line a dialect has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum OptionStyle {
-    Gnu,
+    Gnu(Vocabulary),
     Bsd,
 }
 
@@ -57,6 +63,8 @@ pub struct Dialect {
     pub features: &'static str,
     pub options: OptionStyle,
     pub habits: Habits,
+    /// The functions that it adds to GNU's, or has in their place.
+    pub functions: &'static [Function],
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
     pub(crate) front: FrontEnd,
@@ -70,24 +78,30 @@ impl Dialect {
         features: "target-specific order-only second-expansion else-if shortest-stem undefine oneshell nocomment \
             grouped-target extra-prereqs notintermediate shell-export archives jobserver jobserver-fifo output-sync \
             check-symlink load",
-        options: OptionStyle::Gnu,
+        options: OptionStyle::Gnu(Vocabulary::Gnu),
         habits: Habits::REMAKES_MAKEFILES
             .union(Habits::SHARES_JOBSERVER)
             .union(Habits::NOTES_IDLE_GOALS)
-            .union(Habits::MEMOIZES),
+            .union(Habits::MEMOIZES)
+            .union(Habits::HAS_GNU_BUILT_INS),
+        functions: &[],
         parse: |text| syntax::parse(text, Context::default()),
         front: FrontEnd {
             compile: |text| Expr::compile(text, &Function::built_in),
-            read: Session::read_gnu,
+            read: |session| session.read_after(|evaluator| evaluator.live().map(Session::define_built_in_variables)),
             complete: Session::complete_gnu_rules,
             bind_automatic: |evaluator, automatic| evaluator.bind_gnu_automatic(automatic),
-            expand_recipe: |evaluator, recipe| evaluator.expand_gnu_recipe(recipe),
+            expand_recipe: |evaluator, recipe| evaluator.expand_lines(recipe, |_, _| {}),
             shell_settings: |evaluator| evaluator.gnu_shell_settings(),
             environment: |evaluator, child| evaluator.gnu_environment(child),
         },
     };
 
-    pub const ALL: &[&Dialect] = &[&Dialect::GNU, &Dialect::BSD];
+    pub const ALL: &[&Dialect] = &[&Dialect::GNU, &Dialect::BSD, &Dialect::PLUS];
+
+    pub fn function(&self, name: &[u8]) -> Option<&'static Function> {
+        self.functions.iter().find(|function| function.name.as_bytes() == name).or_else(|| Function::built_in(name))
+    }
 
     pub fn named(name: &[u8]) -> Option<&'static Dialect> {
         Dialect::ALL.iter().copied().find(|dialect| dialect.name.as_bytes() == name)
@@ -96,11 +110,16 @@ impl Dialect {
 
 impl Evaluator<'_> {
     #[inline]
-    pub(crate) fn front(&self) -> &'static FrontEnd {
+    pub(crate) fn dialect(&self) -> &'static Dialect {
         match &self.backing {
-            Backing::Live(session) => &session.invocation.dialect.front,
-            Backing::Published { .. } => &Dialect::GNU.front,
+            Backing::Live(session) => session.invocation.dialect,
+            Backing::Published { .. } => &Dialect::GNU,
         }
+    }
+
+    #[inline]
+    pub(crate) fn front(&self) -> &'static FrontEnd {
+        &self.dialect().front
     }
 
     pub fn bind_automatic(&mut self, automatic: &Automatic) {

@@ -38,6 +38,8 @@ pub struct Evaluator<'a> {
     pub(crate) quiet: bool,
     pub(crate) variables_name: Name,
     pub(crate) include_depth: usize,
+    /// The origin of a plain assignment in the text being read.
+    pub(crate) file_origin: Origin,
     is_observed: bool,
     depth: usize,
     spare: Vec<Vec<u8>>,
@@ -59,6 +61,7 @@ impl<'a> Evaluator<'a> {
             quiet: false,
             variables_name: Evaluator::variables_name(),
             include_depth: 0,
+            file_origin: Origin::File,
             depth: 0,
             spare: Vec::new(),
         }
@@ -167,7 +170,7 @@ impl<'a> Evaluator<'a> {
             Backing::Live(session) => session.added_functions.iter().rfind(|added| added.name.as_bytes() == name),
             Backing::Published { .. } => None,
         };
-        added.copied().or_else(|| Function::built_in(name))
+        added.copied().or_else(|| self.dialect().function(name))
     }
 
     pub(crate) fn write_text(&mut self, text: &Text, out: &mut Vec<u8>) -> Result<()> {

@@ -78,7 +78,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn apply_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
+    pub(crate) fn apply_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
         let words = split_flags(&self.value_of(variable)?);
         let home = self.value_of(name!("HOME"))?;
         let session = self.live()?;

@@ -201,7 +201,12 @@ impl Evaluator<'_> {
     }
 
     /// Expands each of [`Recipe::commands`], and drops the recipe prefix from continued lines.
-    pub(crate) fn expand_gnu_recipe(&mut self, recipe: &Recipe) -> Result<Vec<(Prefixes, Vec<u8>)>> {
+    /// `then` sees each line before the next is expanded.
+    pub(crate) fn expand_lines(
+        &mut self,
+        recipe: &Recipe,
+        mut then: impl FnMut(&mut Self, &[u8]),
+    ) -> Result<Vec<(Prefixes, Vec<u8>)>> {
         let one_shell = self.live()?.rules().settings.one_shell;
         let mut expanded = Vec::with_capacity(recipe.lines.len());
         for (index, line) in recipe.commands(one_shell).iter().enumerate() {
@@ -213,6 +218,7 @@ impl Evaluator<'_> {
             if memchr(b'\n', &text).is_some() {
                 text = text.replace([b'\n', recipe.prefix], "\n");
             }
+            then(self, &text);
             expanded.push((line.prefixes(), text));
         }
         self.at = None;

@@ -158,7 +158,7 @@ impl Session {
         let own = Name::find(name).and_then(|name| self.rules.target(name)).map(|target| &target.rules[0]);
         let built_in = || {
             let place = SUFFIX_RULES.binary_search_by(|rule| rule.name.as_bytes().cmp(name)).ok()?;
-            (!self.options.no_builtin_rules).then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
+            self.has_built_in_rules().then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
         };
         let recipe = own.and_then(|rule| rule.recipe.clone()).or_else(built_in)?;
         Some((recipe, own.is_some_and(|rule| !rule.groups.is_empty())))
@@ -200,7 +200,7 @@ impl Session {
                 self.add_converted(&cat!("%", target), &from, Some(recipe));
             }
         }
-        for built_in in if self.options.no_builtin_rules { &[] } else { PATTERN_RULES } {
+        for built_in in if self.has_built_in_rules() { PATTERN_RULES } else { &[] } {
             let mut rule = pattern_rule(built_in.target.as_bytes(), built_in.prerequisites.as_bytes(), true);
             rule.terminal = built_in.terminal;
             self.rules_mut().add_pattern(rule, Some(Recipe::built_in(built_in.recipe)), None, Keep::Older);

@@ -96,6 +96,7 @@ pub struct Session {
     pub(crate) include_folders: Arc<[Name]>,
     pub(crate) added_functions: Vec<&'static Function>,
     pub(crate) bsd: crate::bsd::State,
+    pub(crate) configuration: Option<crate::plus::Configuration>,
     pub(crate) objects: crate::load::Objects,
     globals: Arc<Globals>,
     published: bool,
@@ -123,6 +124,7 @@ impl Session {
             include_folders: Arc::default(),
             added_functions: Vec::new(),
             bsd: Default::default(),
+            configuration: None,
             objects: Default::default(),
             globals: Arc::default(),
             published: false,
@@ -148,9 +150,10 @@ impl Session {
         (self.invocation.dialect.front.read)(self)
     }
 
-    pub(crate) fn read_gnu(&mut self) -> Result<()> {
+    /// Reads as GNU make does, once `built_ins` has defined what the makefiles start with.
+    pub(crate) fn read_after(&mut self, built_ins: fn(&mut Evaluator<'_>) -> Result<()>) -> Result<()> {
         let mut evaluator = self.evaluator(Scope::GLOBAL);
-        evaluator.start_up()?;
+        evaluator.start_up(built_ins)?;
         let session = evaluator.live()?;
         session.tell(|observer| observer.starting(session.globals()));
         evaluator.read_makefiles()?;

@@ -7,20 +7,24 @@ use crate::builtin::rules::SUFFIXES;
 use crate::builtin::variables::VARIABLES;
 use crate::words::{join, words};
 use crate::{
-    Evaluator, Export, Flavor, Group, List, Marks, Origin, Prerequisite, Result, Session, Stop, Table, Text, Variable,
-    strip_dot_slash,
+    Evaluator, Export, Flavor, Group, Habits, List, Marks, Origin, Prerequisite, Result, Session, Stop, Table, Text,
+    Variable, strip_dot_slash,
 };
 
 const HOST: &str = if cfg!(target_arch = "x86_64") { "-pc-linux-gnu" } else { "-unknown-linux-gnu" };
 
 impl Session {
+    pub(crate) fn has_built_in_rules(&self) -> bool {
+        !self.options.no_builtin_rules && self.invocation.dialect.habits.contains(Habits::HAS_GNU_BUILT_INS)
+    }
+
     fn define_own_variables(&mut self) {
         for byte in *b"@%*<?^+" {
             let folder = cat!("$(patsubst %/,%,$(dir $", [byte], "))");
             self.define(Name::new([byte, b'D']), folder, Flavor::Recursive, Origin::Automatic);
             self.define(Name::new([byte, b'F']), cat!("$(notdir $", [byte], ")"), Flavor::Recursive, Origin::Automatic);
         }
-        let suffixes = if self.options.no_builtin_rules { "" } else { SUFFIXES };
+        let suffixes = if self.has_built_in_rules() { SUFFIXES } else { "" };
         for (name, value) in [
             (".VARIABLES", ""),
             (".RECIPEPREFIX", ""),
@@ -67,8 +71,8 @@ impl Session {
         }
     }
 
-    fn define_built_in_variables(&mut self) {
-        for variable in VARIABLES {
+    pub(crate) fn define_built_in_variables(&mut self) {
+        for variable in if self.options.no_builtin_variables { &[] } else { VARIABLES } {
             let value = Variable::new(Text::constant(variable.value), Flavor::Recursive, Origin::Default);
             self.store(Table::Global, Name::new(variable.name), value);
         }
@@ -99,7 +103,7 @@ impl Evaluator<'_> {
         self.define_overrides(&assigned)
     }
 
-    pub(crate) fn start_up(&mut self) -> Result<()> {
+    pub(crate) fn start_up(&mut self, built_ins: fn(&mut Evaluator<'_>) -> Result<()>) -> Result<()> {
         let session = self.live()?;
         session.define_own_variables();
         session.import_environment();
@@ -110,9 +114,8 @@ impl Evaluator<'_> {
         session.find_include_folders();
         session.define_flags(Purpose::Build);
         session.set_export(name!("MAKEFLAGS"), Export::Yes);
-        if !session.options.no_builtin_variables {
-            session.define_built_in_variables();
-        }
+        built_ins(self)?;
+        let session = self.live()?;
         session.define(name!(".DEFAULT_GOAL"), "", Flavor::Simple, Origin::File);
         let evals = session.options.evals.clone();
         evals.iter().try_for_each(|text| self.read_text(text))?;

@@ -78,8 +78,9 @@ pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Consol
     let lifted = lift_own_options(words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(fatal)?;
     choose_dialect(invocation, &own, &lifted.rest)?;
-    if invocation.dialect.options == OptionStyle::Bsd {
-        return bsd::parse(invocation, &lifted.rest).map(|()| own);
+    match invocation.dialect.options {
+        OptionStyle::Gnu(known) => invocation.options.vocabulary = known,
+        OptionStyle::Bsd => return bsd::parse(invocation, &lifted.rest).map(|()| own),
     }
     for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
         let flags = inherited_flags(invocation, variable, console)?;

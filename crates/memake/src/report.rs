@@ -18,7 +18,7 @@ pub fn stop(session: &Session, stop: &Stop) {
 
 pub fn usage(program: &str, dialect: &Dialect) -> String {
     match dialect.options {
-        OptionStyle::Gnu => options::usage(program, OWN_OPTIONS),
+        OptionStyle::Gnu(known) => options::usage_for(known, program, OWN_OPTIONS),
         OptionStyle::Bsd => {
             let own: String =
                 OWN_OPTIONS.iter().map(|option| format!("  --{:<12} {}\n", option.name, option.help)).collect();

@@ -31,7 +31,13 @@ fn check(script: &Path) -> Result<(), Failed> {
         .env("PATH", format!("{}:/usr/bin:/bin", binaries.display()))
         .env("HOME", &home)
         .envs([("LC_ALL", "C"), ("TZ", "UTC")])
-        .envs(script.parent().and_then(Path::file_name).filter(|group| *group == "bsd").map(|it| ("MAKE_DIALECT", it)))
+        .envs(
+            script
+                .parent()
+                .and_then(Path::file_name)
+                .filter(|group| *group == "bsd" || *group == "plus")
+                .map(|it| ("MAKE_DIALECT", it)),
+        )
         .stdin(Stdio::null())
         .stdout(File::create(&log)?)
         .output()?

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use eval::{Child, Marks, Prefixes, Recipe, ShellSettings, command_line};
+use eval::plus::{Folders, is_folder_change};
+use eval::{Child, Habits, Marks, Prefixes, Recipe, ShellSettings, command_line};
 use graph::{Effect, NodeId, Status};
 use options::{DebugLevels, Options, OutputSync};
 use world::{Command, Host, Stream, cat};
@@ -47,6 +48,8 @@ pub(crate) struct Job {
     has_plain_line: bool,
     environment: Option<Vec<u8>>,
     input: Input,
+    /// Where `.chdir` has taken it, if anywhere.
+    pub folders: Option<Folders>,
     pub output: Buffer,
 }
 
@@ -116,6 +119,7 @@ impl Build<'_> {
             has_plain_line,
             environment,
             input,
+            folders: None,
             output,
         })?;
         while self.is_sequential() && !self.jobs.is_empty() {
@@ -139,7 +143,16 @@ impl Build<'_> {
             let settings = self.graph.evaluator(self.session, job.node)?.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
             let (manner, is_recursive) = (self.aims[job.goal].manner, job.prefixes.contains(Prefixes::RECURSIVE));
-            if manner.question && !is_recursive {
+            if self.session.invocation.dialect.habits.contains(Habits::OBEYS_CHDIR) && is_folder_change(&next.shown) {
+                if !manner.question && !manner.touch {
+                    self.show(&job, &next.shown);
+                }
+                let exit = self.change_folder(&mut job, &next.shown);
+                match self.judge_exit(&job, exit) {
+                    Some(status) => return self.fail(job, status),
+                    None => continue,
+                }
+            } else if manner.question && !is_recursive {
                 return self.close(job, Status::OutOfDate);
             } else if manner.touch && !is_recursive {
                 continue;
@@ -188,8 +201,9 @@ impl Build<'_> {
             self.console.listeners.tell(|listener| listener.extend_environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
+        let folder = job.folders.map(|folders| folders.current.bytes());
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
-        let child = self.console.spawn(command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
+        let child = self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
         if let Some(child) = child {
             let name = self.graph[job.node].name;
             let text = || cat!("Putting child (", name, ") PID ", child.as_raw_nonzero().to_string(), " on the chain.");

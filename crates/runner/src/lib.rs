@@ -7,6 +7,7 @@ mod complaints;
 mod job;
 mod listener;
 mod makefiles;
+mod plus;
 mod slots;
 pub mod system;
 mod touch;

@@ -43,6 +43,7 @@ impl Dialect {
         features: "",
         options: OptionStyle::Bsd,
         habits: Habits::PASSES_ON_TIMES,
+        functions: &[],
         parse: syntax::bsd::parse,
         front: FrontEnd {
             compile: expand::compile,

@@ -10,6 +10,7 @@ use crate::text::Expr;
 use crate::{Evaluator, Result};
 
 pub(crate) use effects::TrailingNewlines;
+pub(crate) use names::{folder_part, split_suffix};
 
 type Strict = fn(&mut Evaluator<'_>, &[&[u8]], &mut Vec<u8>) -> Result<()>;
 type Lazy = fn(&mut Evaluator<'_>, &[Expr], &mut Vec<u8>) -> Result<()>;
@@ -46,6 +47,7 @@ macro_rules! functions {
         }),*];
     };
 }
+pub(crate) use functions;
 
 // Sorted by name.
 functions! {

@@ -8,16 +8,19 @@ use crate::file_names::Reading;
 use crate::words::{List, words};
 use crate::{Evaluator, Result};
 
+pub fn folder_part(name: &[u8]) -> &[u8] {
+    Some(path::split(name).0).filter(|folder| !folder.is_empty()).unwrap_or(b"./")
+}
+
 pub fn dir(arguments: &[&[u8]], out: &mut Vec<u8>) {
-    let folders = words(arguments[0]).map(|name| path::split(name).0);
-    List::new(out).extend(folders.map(|folder| if folder.is_empty() { b"./" } else { folder }));
+    List::new(out).extend(words(arguments[0]).map(folder_part));
 }
 
 pub fn notdir(arguments: &[&[u8]], out: &mut Vec<u8>) {
     List::new(out).extend(words(arguments[0]).map(|name| path::split(name).1));
 }
 
-fn split_suffix(name: &[u8]) -> (&[u8], &[u8]) {
+pub fn split_suffix(name: &[u8]) -> (&[u8], &[u8]) {
     let dot = name.iter().rposition(|byte| matches!(byte, b'.' | b'/')).filter(|at| name[*at] == b'.');
     name.split_at(dot.unwrap_or(name.len()))
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Reader;
 use crate::lower::{Condition, Statement, Test};
 use crate::words::{trim_start, word_len};
-use crate::{Result, Stop};
+use crate::{Habits, Result, Stop};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Branch {
@@ -99,7 +99,8 @@ impl Reader<'_, '_> {
                 if !trim_start(rest).is_empty() {
                     return Ok(None);
                 }
-                self.evaluator.lookup_text(name)?.is_some_and(|variable| !variable.value.is_empty())
+                let counts_empty = self.evaluator.dialect().habits.contains(Habits::COUNTS_EMPTY_AS_DEFINED);
+                self.evaluator.lookup_text(name)?.is_some_and(|variable| counts_empty || !variable.value.is_empty())
             }
             Test::Set(text) => !trim_start(&self.evaluator.expand_cow(text)?).is_empty(),
             Test::Equal { left, right, extraneous } => {

@@ -94,6 +94,11 @@ impl Evaluator<'_> {
         Ok(())
     }
 
+    pub(crate) fn read_without_goal(&mut self, name: Name) -> Result<()> {
+        let (necessity, default_goal) = (Necessity::Required, DefaultGoal::Withhold);
+        self.read_file(name, Request { necessity, default_goal, is_included: false })
+    }
+
     pub(super) fn include(&mut self, list: &[u8], necessity: Necessity, default_goal: DefaultGoal) -> Result<()> {
         if self.include_depth >= Limit::INCLUDE_DEPTH.most {
             return Err(Limit::INCLUDE_DEPTH.exceeded(self.at));

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use bstr::ByteSlice;
 use memchr::{memchr, memchr2};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
 use world::{Name, cat, name};
 
 use super::record::{OpenRule, Written};
 use super::{DefaultGoal, Open, Reader};
-use crate::file_names::split_unquoted;
+use crate::file_names::{next_word, split_unquoted};
 use crate::lower::{Assignment, PlainRule, RuleLine, Tail, modifiers};
 use crate::words::{trim, trim_start, words};
 use crate::{Flavor, Location, Origin, Pattern, Reading, RecipeLine, Result, Stop, Text, Value};
@@ -90,6 +90,9 @@ impl Reader<'_, '_> {
 
     fn missing_separator(&mut self, line: &RuleLine, at: Location) -> Result<Stop> {
         let first = line.pieces.first().map_or(&[][..], Text::bytes);
+        if let Some(note) = crate::plus::indent_note(self.evaluator.live()?.modes.context.layout) {
+            return Ok(Stop::fatal(at, "missing separator").with_note(Some(note)));
+        }
         let hint = if line.has_eight_spaces && self.evaluator.live()?.modes.context.recipe_prefix == b'\t' {
             " (did you mean TAB instead of 8 spaces?)"
         } else if first.starts_with(b"ifeq") || first.starts_with(b"ifneq") {
@@ -106,6 +109,10 @@ impl Reader<'_, '_> {
         }
         let Head { targets, operator, rest, mut command } = self.head(line)?;
         if operator.is_empty() {
+            if let Some(list) = self.evaluator.bare_suffixes(&targets) {
+                let special = smallvec![name!(".SUFFIXES")];
+                return self.open_rule(OpenRule::new(special, Written::Text(list.to_vec()), at));
+            }
             return if trim(&targets).is_empty() { Ok(()) } else { Err(self.missing_separator(line, at)?) };
         }
         let targets = self.evaluator.file_names(&targets, Reading::Rule)?;
@@ -192,11 +199,10 @@ fn computed_assignment(text: &[u8], line: &RuleLine) -> Option<Assignment> {
     })
 }
 
-fn target_pattern(text: &[u8], at: Location) -> Result<Pattern<'static>> {
-    let mut words = words(text);
-    let pattern =
-        Pattern::new(crate::strip_dot_slash(words.next().ok_or_else(|| Stop::fatal(at, "missing target pattern"))?));
-    if words.next().is_some() {
+fn target_pattern(mut text: &[u8], at: Location) -> Result<Pattern<'static>> {
+    let word = next_word(&mut text).ok_or_else(|| Stop::fatal(at, "missing target pattern"))?;
+    let pattern = Pattern::new(crate::strip_dot_slash(&word));
+    if next_word(&mut text).is_some() {
         return Err(Stop::fatal(at, "multiple target patterns"));
     } else if !pattern.has_percent() {
         return Err(Stop::fatal(at, "target pattern contains no '%'"));

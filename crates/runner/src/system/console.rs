@@ -99,9 +99,20 @@ impl Console {
     ///
     /// If it cannot start, says why and returns `None`. That counts as [`Exit::NOT_STARTED`].
     pub fn spawn(&self, command: Command<'_>, input: Input, inherited: &[RawFd]) -> Option<Pid> {
+        self.spawn_in(None, command, input, inherited)
+    }
+
+    /// As [`Console::spawn`], in another folder than make's.
+    pub fn spawn_in(
+        &self,
+        folder: Option<&[u8]>,
+        command: Command<'_>,
+        input: Input,
+        inherited: &[RawFd],
+    ) -> Option<Pid> {
         let buffer = self.begin_output();
         let [output, error] = [Stream::Out, Stream::Error].map(|stream| buffer.as_ref()?.descriptor(stream));
-        let child = process::spawn(command, Descriptors { input, output, error, inherited });
+        let child = process::spawn(command, Descriptors { input, output, error, inherited, folder });
         child.map_err(|error| self.report_not_started(command, error)).ok()
     }
 

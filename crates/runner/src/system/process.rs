@@ -83,6 +83,8 @@ pub struct Descriptors<'a> {
     pub error: Option<BorrowedFd<'a>>,
     /// These stay open under their own numbers, in this child only.
     pub inherited: &'a [RawFd],
+    /// Its working folder.
+    pub folder: Option<&'a [u8]>,
 }
 
 /// Starts a program, found by the `PATH` of its own environment.
@@ -237,6 +239,11 @@ impl FileActions {
         for &number in descriptors.inherited {
             // Duplicating a descriptor onto itself clears its close-on-exec flag.
             actions.duplicate(number, number)?;
+        }
+        if let Some(folder) = descriptors.folder {
+            let folder = CString::new(folder)?;
+            // SAFETY: the list is initialised, and the call copies the string.
+            check(unsafe { libc::posix_spawn_file_actions_addchdir_np(&mut actions.0, folder.as_ptr()) })?;
         }
         Ok(actions)
     }

@@ -1,0 +1,158 @@
+//! `make.conf`: the built-in macros and rules, and the default options.
+//!
+//! It is read as a makefile whose macros have the default origin. Its rules wait aside until the makefiles have had
+//! their say, as built-in rules do.
+
+use std::sync::Arc;
+
+use options::{DebugLevels, Jobs};
+use world::{Db, Name, cat, name, path};
+
+use crate::search_rules::Keep;
+use crate::words::join;
+use crate::{Evaluator, Flavor, Globals, Necessity, Origin, Result, Rules, Session, Stop, Table, Variable};
+
+const FILE: &str = "make.conf";
+
+#[derive(Debug, Default)]
+pub(crate) struct Configuration {
+    rules: Arc<Rules>,
+    /// Each macro that it set, with what the name meant before.
+    replaced: Vec<(Name, Option<Variable>)>,
+}
+
+fn is_configured(variable: &Variable) -> bool {
+    variable.origin == Origin::Default && variable.at.is_some()
+}
+
+impl Session {
+    fn find_configuration(&self) -> Option<Vec<u8>> {
+        let home = self.invocation.inherited(name!("HOME")).filter(|home| !home.is_empty());
+        if let Some(given) = &self.options.config_file {
+            return Some(crate::expand_home(given, home.unwrap_or_default()).unwrap_or_else(|| given.clone()));
+        }
+        let candidates = [Some(cat!(FILE)), home.map(|home| cat!(home, "/", FILE)), Some(cat!("/etc/", FILE))];
+        let is_there = |file: &Vec<u8>| {
+            world::file_text(&self.db, self.db.path(Name::new(file))).as_ref() != Err(&world::ReadError::NOT_FOUND)
+        };
+        candidates.into_iter().flatten().find(is_there)
+    }
+
+    /// Keeps the inference rules for later, and hands on the suffixes and search paths now.
+    fn set_aside(&mut self, rules: Arc<Rules>, before: &Globals) {
+        for target in rules.targets() {
+            let (name, rule) = (target.name, &target.rules[0]);
+            let is_suffix_rule = name.bytes().starts_with(b".") && rule.recipe.is_some() && name != name!(".DEFAULT");
+            if name == name!(".SUFFIXES") && !self.options.no_builtin_rules {
+                self.define(
+                    name!("SUFFIXES"),
+                    join(rule.prerequisites().map(|it| it.name)),
+                    Flavor::Simple,
+                    Origin::Default,
+                );
+                self.rules_mut().target_mut(name).rules[0].groups.clone_from(&rule.groups);
+            } else if name != name!(".SUFFIXES") && !is_suffix_rule {
+                self.warn(rule.at, cat!("warning: ignoring '", name, "', which is no pattern or suffix rule"));
+            }
+        }
+        self.rules_mut().search_mut().paths.clone_from(&rules.search.paths);
+        let set = self.globals().iter().filter(|(_, variable)| is_configured(variable));
+        let replaced = set.map(|(name, _)| (name, before.get(name).cloned())).collect();
+        self.configuration = Some(Configuration { rules, replaced });
+    }
+
+    /// Carries out `-R`.
+    fn drop_configured_macros(&mut self) {
+        let configuration = self.configuration.as_mut().filter(|_| self.options.no_builtin_variables);
+        for (name, before) in configuration.map(|it| std::mem::take(&mut it.replaced)).unwrap_or_default() {
+            if self.globals().get(name).is_some_and(is_configured) {
+                *self.slot(Table::Global, name) = before;
+            }
+        }
+    }
+
+    pub(super) fn complete_with_configuration(&mut self) -> Result<()> {
+        self.drop_configured_macros();
+        let configuration = self.configuration.as_ref().filter(|_| !self.options.no_builtin_rules);
+        let Some(configured) = configuration.map(|it| it.rules.clone()) else { return self.complete_gnu_rules() };
+        for target in configured.targets().iter().filter(|target| target.name.bytes().starts_with(b".")) {
+            if let Some(recipe) = target.rules[0].recipe.as_ref().filter(|_| target.name != name!(".DEFAULT")) {
+                self.rules_mut().target_mut(target.name).rules[0].recipe.get_or_insert_with(|| recipe.clone());
+            }
+        }
+        let result = self.complete_gnu_rules();
+        for (rule, (recipe, at)) in configured.search.patterns.iter().zip(&configured.pattern_bodies) {
+            self.rules_mut().add_pattern(rule.clone(), recipe.clone(), *at, Keep::Older);
+        }
+        result
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn read_configuration(&mut self) -> Result<()> {
+        let session = self.live()?;
+        let Some(file) = session.find_configuration().map(Name::new) else { return Ok(()) };
+        if let Err(error) = world::file_text(&session.db, session.db.path(file)) {
+            return Err(Stop::fatal(None, Session::describe_unreadable(file, *error)));
+        }
+        let folder = session.invocation.folder.bytes();
+        session.debug(DebugLevels::BASIC, || cat!("Configuration file: ", path::absolute(folder, file.bytes())));
+        // The environment has no say in these two, so it must not keep the file from setting them.
+        let inherited_flags = session.slot(Table::Global, name!("GNUMAKEFLAGS")).take();
+        let before = session.globals().clone();
+        if let Some(shell) = session.slot(Table::Global, name!("SHELL")).as_mut().filter(|it| it.origin == Origin::File)
+        {
+            shell.origin = Origin::Default;
+        }
+        let rules = self.read_as_defaults(file)?;
+        self.take_default_options()?;
+        let session = self.live()?;
+        *session.slot(Table::Global, name!("GNUMAKEFLAGS")) = inherited_flags;
+        session.set_aside(rules, &before);
+        session.drop_configured_macros();
+        Ok(())
+    }
+
+    /// Reads a file that counts as no makefile, and returns its rules.
+    fn read_as_defaults(&mut self, file: Name) -> Result<Arc<Rules>> {
+        let session = self.live()?;
+        let (outer, modes) = (std::mem::take(&mut session.rules), session.modes.clone());
+        self.file_origin = Origin::Default;
+        let result = self.read_without_goal(file);
+        self.file_origin = Origin::File;
+        let session = self.live()?;
+        let rules = std::mem::replace(&mut session.rules, outer);
+        session.modes = crate::session::Modes { context: session.modes.context, ..modes };
+        let read = std::mem::take(&mut session.makefiles);
+        result?;
+        let mut required = read.iter().filter(|it| it.necessity == Necessity::Required);
+        match required.find_map(|it| Some((it, it.error?))) {
+            Some((missing, error)) => Err(Stop::fatal(missing.from, Session::describe_unreadable(missing.name, error))),
+            None => Ok(rules),
+        }
+    }
+
+    /// Applies the file's `GNUMAKEFLAGS`, where the command line and a parent make have said nothing else.
+    fn take_default_options(&mut self) -> Result<()> {
+        self.apply_flags(name!("GNUMAKEFLAGS"), Origin::Default)?;
+        let session = self.live()?;
+        let (given, options) = (&session.invocation.options, &mut session.options);
+        options.output_sync = given.output_sync.or(options.output_sync);
+        options.max_load = given.max_load.or(options.max_load);
+        if given.jobs != Jobs::Unset {
+            options.jobs = given.jobs;
+        }
+        options.settle();
+        if let Some(hook) = &session.on_options {
+            hook(&session.options);
+        }
+        session.define_flags(options::Purpose::Build);
+        Ok(())
+    }
+
+    /// The list of a `.SUFFIXES` line without a colon, which only the configuration may hold.
+    pub(crate) fn bare_suffixes<'l>(&self, line: &'l [u8]) -> Option<&'l [u8]> {
+        let mut words = crate::words::words(line);
+        (self.file_origin == Origin::Default && words.next()? == b".SUFFIXES").then(|| words.rest())
+    }
+}

@@ -1,0 +1,57 @@
+//! The run-time macros: GNU's automatic variables with their spaces escaped, their long names and their modifiers.
+
+use world::{Name, cat};
+
+use super::names::{escaped, has_blank};
+use crate::{Automatic, Evaluator, Flavor, Origin, Session};
+
+#[derive(Debug)]
+pub struct Alias {
+    pub name: &'static str,
+    /// The automatic variable that it stands for.
+    pub short: u8,
+}
+
+pub const ALIASES: [Alias; 6] = [
+    Alias { name: ".TARGET", short: b'@' },
+    Alias { name: ".SOURCE", short: b'<' },
+    Alias { name: ".NEWSOURCES", short: b'?' },
+    Alias { name: ".SOURCES", short: b'^' },
+    Alias { name: ".SOURCES+", short: b'+' },
+    Alias { name: ".STEM", short: b'*' },
+];
+
+impl Session {
+    /// Defines `$(@Q)`, `$(|D)`, `$(.TARGET,F)` and their like.
+    pub(super) fn define_modifiers(&mut self) {
+        let mut define =
+            |name: Vec<u8>, value| self.define(Name::new(name), value, Flavor::Recursive, Origin::Automatic);
+        for short in *b"@%*<?^+|" {
+            define(vec![short, b'Q'], cat!("$(quote $", [short], ")"));
+        }
+        define(cat!("|D"), cat!("$(patsubst %/,%,$(dir $|))"));
+        define(cat!("|F"), cat!("$(notdir $|)"));
+        for alias in &ALIASES {
+            for modifier in *b"DFQ" {
+                define(cat!(alias.name, [b',', modifier]), cat!("$(", [alias.short, modifier], ")"));
+            }
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn bind_run_time_macros(&mut self, automatic: &Automatic) {
+        let mut automatic = automatic.clone();
+        automatic.target = escaped(&automatic.target).into_owned();
+        automatic.stem = escaped(&automatic.stem).into_owned();
+        for prerequisite in automatic.prerequisites.iter_mut().filter(|it| has_blank(it.name.bytes())) {
+            prerequisite.name = Name::new(escaped(prerequisite.name.bytes()));
+        }
+        self.bind_gnu_automatic(&automatic);
+        for alias in &ALIASES {
+            if let Some(value) = self.locals.get(Name::byte(alias.short)).map(|local| local.value.clone()) {
+                self.bind(Name::new(alias.name), value.bytes());
+            }
+        }
+    }
+}

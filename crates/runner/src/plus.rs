@@ -1,0 +1,22 @@
+//! Carries out Make+'s `.chdir`.
+
+use eval::plus::Folders;
+use world::{cat, describe, path};
+
+use crate::build::Build;
+use crate::job::Job;
+use crate::system::process::Exit;
+
+impl Build<'_> {
+    pub(crate) fn change_folder(&mut self, job: &mut Job, command: &[u8]) -> Exit {
+        let folders = job.folders.unwrap_or(Folders::new(self.session.invocation.folder)).after(command);
+        // Where commands are only shown, the folder may be one that an earlier command would have made.
+        let is_real = self.aims[job.goal].manner.is_real();
+        if is_real && let Err(error) = path::as_path(&cat!(folders.current, "/.")).metadata() {
+            self.session.warn(None, cat!(".chdir: ", folders.current, ": ", describe(&error)));
+            return Exit::Code(1);
+        }
+        job.folders = Some(folders);
+        Exit::SUCCESS
+    }
+}
