@@ -1,6 +1,7 @@
 //! `cargo xtask`: benchmarks and comparisons that are too slow for the tests. One module per command.
 
 mod bench;
+mod bsd;
 mod compare;
 mod difftest;
 mod distcc;
@@ -21,6 +22,8 @@ use clap::Parser;
 enum Task {
     /// Time this make against GNU make, ninja and ckati, and print a Markdown table
     Bench(bench::Options),
+    /// Build with OpenBSD's mk files, and compare the commands with those of OpenBSD's make
+    Bsd(bsd::Options),
     /// Build a project with both makes, then compare a no-op and a one-header rebuild
     Compare(compare::Options),
     /// Compare both makes on generated makefiles, and shrink each difference
@@ -38,6 +41,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
+        Task::Bsd(options) => bsd::run(&options),
         Task::Compare(options) => compare::run(&options),
         Task::Difftest(options) => difftest::run(&options),
         Task::Distcc(options) => distcc::run(&options),
