@@ -26,6 +26,8 @@ bitflags! {
         const COUNTS_EMPTY_AS_DEFINED = 1 << 9;
         /// The command `.chdir` moves the rest of its recipe.
         const OBEYS_CHDIR = 1 << 10;
+        /// Directory search finds files on the disk only, and never takes two names for one target.
+        const KEEPS_NAMES_APART = 1 << 5;
     }
 }
 

@@ -48,9 +48,15 @@ impl Prefixes {
 pub struct RecipeLine {
     /// As written, without the recipe prefix.
     pub written: Value,
+    /// Its own place, in a dialect that does not count lines from the recipe's first.
+    pub at: Option<Location>,
 }
 
 impl RecipeLine {
+    pub fn new(written: Value) -> RecipeLine {
+        RecipeLine { written, at: None }
+    }
+
     /// The prefixes that show before expansion. A line that names `$(MAKE)` is recursive.
     pub fn prefixes(&self) -> Prefixes {
         let (mut prefixes, rest) = Prefixes::split(self.written.bytes());
@@ -72,8 +78,13 @@ pub struct Recipe {
 
 impl Recipe {
     pub fn built_in(text: &'static str) -> Arc<Recipe> {
-        let lines = text.split('\n').map(|line| RecipeLine { written: Text::constant(line) }).collect();
+        let lines = text.split('\n').map(|line| RecipeLine::new(Text::constant(line))).collect();
         Arc::new(Recipe { lines, at: None, prefix: b'\t' })
+    }
+
+    /// The place of a line, counting from zero.
+    pub fn place(&self, line: u32) -> Option<Location> {
+        self.lines.get(line as usize).and_then(|line| line.at).or(self.at.map(|at| at.later(line)))
     }
 
     /// Whether it holds nothing but prefixes and space.
@@ -87,7 +98,7 @@ impl Recipe {
             return Cow::Borrowed(&self.lines);
         }
         let script = bstr::join("\n", self.lines.iter().map(|line| line.written.bytes()));
-        Cow::Owned(vec![RecipeLine { written: Text::shared(script) }])
+        Cow::Owned(vec![RecipeLine::new(Text::shared(script))])
     }
 }
 

@@ -1,6 +1,6 @@
 //! Directory search: `vpath`, `VPATH` and `-lNAME`.
 
-use eval::{Marks, Pattern, Result, Scope, SearchRules, Session, words::words};
+use eval::{Habits, Marks, Pattern, Result, Scope, SearchRules, Session, words::words};
 use world::{Db, Name, cat, exists, mtime, name};
 
 use crate::Graph;
@@ -46,7 +46,10 @@ impl Graph {
     }
 
     pub(crate) fn search_folders(&self, db: &dyn Db, name: &[u8]) -> Option<Found> {
-        search(db, &self.rules.search, name, &|text| self.marks_of_text(text))
+        let on_disk_only = self.habits.contains(Habits::KEEPS_NAMES_APART);
+        search(db, &self.rules.search, name, &|text| {
+            if on_disk_only { Marks::empty() } else { self.marks_of_text(text) }
+        })
     }
 
     /// The file that `-lNAME` stands for.

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use eval::{Location, Marks, Recipe, Rules, Scope, Session, Traits};
+use eval::{Habits, Location, Marks, Recipe, Rules, Scope, Session, Traits};
 use options::Shuffle;
 use smallvec::SmallVec;
 use world::{Mtime, Name, NameMap};
@@ -136,7 +136,7 @@ pub struct Graph {
     pub(crate) index: NameMap<NodeId>,
     pub(crate) finder: Finder,
     pub(crate) clock: Clock,
-    pub(crate) passes_on_times: bool,
+    pub(crate) habits: Habits,
     pub(crate) shuffle: Shuffle,
     pub(crate) random: fastrand::Rng,
 }
@@ -153,7 +153,7 @@ impl Graph {
             index: NameMap::default(),
             finder: Finder::new(session),
             clock: Clock::default(),
-            passes_on_times: session.invocation.dialect.habits.contains(eval::Habits::PASSES_ON_TIMES),
+            habits: session.invocation.dialect.habits,
             shuffle,
             random: fastrand::Rng::with_seed(if let Shuffle::Random(seed) = shuffle { seed.into() } else { 0 }),
         }

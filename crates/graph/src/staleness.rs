@@ -1,6 +1,6 @@
 //! The one rule for whether a target must be remade, and why.
 
-use eval::{Marks, Result, Session, Traits};
+use eval::{Habits, Marks, Result, Session, Traits};
 use world::{Mtime, cat};
 
 use crate::{Graph, NodeId};
@@ -86,7 +86,7 @@ impl Graph {
             None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
             None if node.marks.contains(Marks::ALWAYS) => Some(Reason::Unconditional),
             // With no recipe there is nothing to do, unless a prerequisite has really changed.
-            None if node.recipe.is_none() && !self.passes_on_times => {
+            None if node.recipe.is_none() && !self.habits.contains(Habits::PASSES_ON_TIMES) => {
                 stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || any_changed())
             }
             None => stale.or(forced.then_some(Reason::Forced)),

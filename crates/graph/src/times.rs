@@ -1,6 +1,6 @@
 //! The time of a node's file, wherever it is found.
 
-use eval::{Marks, Result, Session, Traits};
+use eval::{Habits, Marks, Result, Session, Traits};
 use world::{Db, Mtime, Name, archive, cat, link_mtime, mtime};
 
 use crate::{Graph, NodeId, State, Status, Verdict};
@@ -80,7 +80,10 @@ impl Graph {
             id = self.resolve(id);
             time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
         }
-        if self.passes_on_times && time.exists() && matches!(self[id].verdict, Some(Verdict::Remake(_))) {
+        if self.habits.contains(Habits::PASSES_ON_TIMES)
+            && time.exists()
+            && matches!(self[id].verdict, Some(Verdict::Remake(_)))
+        {
             let normal = self[id].prerequisites().filter(|edge| !edge.traits.contains(Traits::ORDER_ONLY));
             let times = normal.filter_map(|edge| self.known_time(edge.node));
             time = times.map(|time| if time.exists() { time } else { Mtime::NEW }).fold(time, Mtime::max);
@@ -138,7 +141,9 @@ impl Graph {
         let Some(found) = found else { return Ok(false) };
         let path = Name::new(&found.path);
         let key = Name::new(eval::strip_dot_slash(&found.path));
-        if self.marks(key).is_empty() {
+        if self.habits.contains(Habits::KEEPS_NAMES_APART) {
+            self[id].path = path;
+        } else if self.marks(key).is_empty() {
             *self.index.slot(key) = Some(id);
             self[id].path = path;
             if self.rules.search.in_place.iter().any(|folder| folder.bytes() == found.folder(name)) {

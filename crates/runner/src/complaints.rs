@@ -11,7 +11,7 @@ use crate::system::process::Exit;
 
 impl Build<'_> {
     fn place_of(&self, recipe: &Recipe, line: u32) -> Vec<u8> {
-        let position = self.session.sources.position(recipe.at.map(|at| at.later(line)));
+        let position = self.session.sources.position(recipe.place(line));
         position.map_or_else(|| cat!("<builtin>"), |at| cat!(at.file, ":", at.line.to_string()))
     }
 

@@ -49,8 +49,8 @@ impl Evaluator<'_> {
         {
             commands.push((Prefixes::SILENT, format!("sleep {}", fastrand::u32(..=most)).into_bytes()));
         }
-        for (line, index) in recipe.lines.iter().zip(0..) {
-            self.at = recipe.at.map(|at| at.later(index));
+        for line in &recipe.lines {
+            self.at = line.at;
             self.bsd()?.in_command = true;
             let text = self.expand(&line.written);
             self.bsd()?.in_command = false;

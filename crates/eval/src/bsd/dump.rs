@@ -21,8 +21,8 @@ pub fn dump(session: &Session, remark: impl Fn(Name) -> Option<&'static str>) ->
         rules.search.paths.iter().flat_map(|it| cat!(".PATH", it.pattern.suffix(), ": ", join(&it.folders), "\n")),
     );
     text.extend(cat!("\n# Inference rules\n.SUFFIXES: ", join(&rules.settings.suffixes), "\n"));
-    for ((source, target), (recipe, _)) in &session.bsd.inference {
-        text.extend(cat!(source, target, ":\n", commands(Some(recipe))));
+    for ((source, target), rule) in &session.bsd.inference {
+        text.extend(cat!(source, target, ":\n", commands(Some(&rule.recipe))));
     }
     text.extend(b"\n# Targets\n");
     for target in rules.targets() {

@@ -7,13 +7,20 @@ use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Name, cat, path};
 
-use crate::{Location, Recipe, Session};
+use crate::{Group, Marks, Recipe, Session};
+
+#[derive(Debug, Clone)]
+pub(super) struct InferenceRule {
+    pub recipe: Arc<Recipe>,
+    /// What it adds to each target that it makes. The group's place is the rule's.
+    pub prerequisites: Group,
+    pub marks: Marks,
+}
 
 pub(super) struct Inferred {
     pub source: Name,
     pub stem: Name,
-    pub recipe: Arc<Recipe>,
-    pub at: Location,
+    pub rule: InferenceRule,
 }
 
 /// For each target suffix, the source suffixes of its active rules, in the order of `.SUFFIXES`.
@@ -38,8 +45,7 @@ impl Session {
     }
 
     fn inferred(&self, suffixes: (Name, Name), source: Name, stem: &[u8]) -> Option<Inferred> {
-        let (recipe, at) = self.bsd.inference.get(&suffixes)?.clone();
-        Some(Inferred { source, stem: Name::new(stem), recipe, at })
+        Some(Inferred { source, stem: Name::new(stem), rule: self.bsd.inference.get(&suffixes)?.clone() })
     }
 
     /// The rule that puts the file `member` into `archive`.

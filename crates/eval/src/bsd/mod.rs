@@ -28,7 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::{Name, Stream, cat};
 
 use crate::dialect::FrontEnd;
-use crate::{Dialect, Habits, Location, OptionStyle, Origin, Recipe, Session, ShellSettings};
+use crate::{Dialect, Habits, OptionStyle, Origin, Recipe, Session, ShellSettings};
 pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub(crate) use expand::Reference;
@@ -42,8 +42,8 @@ impl Dialect {
         makefiles: &["BSDmakefile", "makefile", "Makefile"],
         features: "",
         options: OptionStyle::Bsd,
-        habits: Habits::PASSES_ON_TIMES,
         functions: &[],
+        habits: Habits::PASSES_ON_TIMES.union(Habits::KEEPS_NAMES_APART),
         parse: syntax::bsd::parse,
         front: FrontEnd {
             compile: expand::compile,
@@ -84,7 +84,7 @@ pub(crate) struct State {
     overrides: Vec<Name>,
     first_target: Option<Name>,
     /// The inference rules, active or not, by source and target suffix. The latter may be empty.
-    inference: IndexMap<(Name, Name), (Arc<Recipe>, Location), FxBuildHasher>,
+    inference: IndexMap<(Name, Name), inference::InferenceRule, FxBuildHasher>,
     /// The pairs of `.ORDER`: earlier and later.
     order: Vec<(Name, Name)>,
     /// The targets of each line that gives several the same commands.

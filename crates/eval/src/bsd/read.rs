@@ -119,12 +119,15 @@ impl<'r, 'a> Reader<'r, 'a> {
         };
         level.branch = match statement {
             Statement::Endif => return Ok(()),
-            _ if level.has_else => return Err(self.error("this conditional has had its .else")),
+            _ if level.has_else => {
+                self.evaluator.live()?.warn(at, "warning: this conditional has had its .else");
+                Branch::Past
+            }
             _ if level.branch != Branch::Awaited => Branch::Past,
             Statement::If(test) | Statement::ElseIf(test) if !self.evaluator.passes(test)? => Branch::Awaited,
             _ => Branch::Taken,
         };
-        level.has_else = *statement == Statement::Else;
+        level.has_else |= *statement == Statement::Else;
         self.conditionals.push(level);
         Ok(())
     }

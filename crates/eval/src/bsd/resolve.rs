@@ -7,7 +7,7 @@ use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Name, archive, cat, name};
 
-use super::inference::{Inference, Inferred};
+use super::inference::{Inference, InferenceRule, Inferred};
 use super::rule::group;
 use super::words::names;
 use crate::words::join;
@@ -113,7 +113,7 @@ impl Resolver<'_> {
         if marks.contains(Marks::MACRO) || name == name!(".DEFAULT") {
             return Ok(());
         }
-        let is_target = target.is_some() || marks.intersects(Marks::PHONY | Marks::OPTIONAL | Marks::MADE);
+        let is_target = target.is_some() || marks.intersects(Marks::OPTIONAL | Marks::MADE);
         let mut rules = target.map_or_else(|| vec![Rule::default()], |target| target.rules.to_vec());
         if marks.contains(Marks::MADE) {
             rules = vec![Rule { at: rules[0].at, ..Rule::default() }];
@@ -156,11 +156,14 @@ impl Resolver<'_> {
                 self.inference.find(session, name, &listed, rule.recipe.is_some(), is_ancestor)
             }
         };
-        if let Some(Inferred { source, stem, recipe, at }) = inferred {
-            rule.groups.push(group([Prerequisite { name: source, traits: Traits::IMPLIED }], Some(at)));
+        if let Some(Inferred { source, stem, rule: InferenceRule { recipe, prerequisites, marks } }) = inferred {
+            let at = prerequisites.at;
+            rule.groups.push(group([Prerequisite { name: source, traits: Traits::IMPLIED }], at));
             rule.stem = Some(stem);
             if rule.recipe.is_none() {
-                (rule.recipe, rule.at) = (Some(recipe), Some(at));
+                (rule.recipe, rule.at) = (Some(recipe), at);
+                rule.groups.push(self.expand_late(prerequisites, file, stem)?);
+                self.session.rules_mut().mention(name, marks);
             }
         }
         self.apply_macros(name, rule, file)
@@ -185,13 +188,14 @@ impl Resolver<'_> {
         Ok(group(list, written.at))
     }
 
-    /// Replaces each `.USE` prerequisite by what it lends.
+    /// Replaces each `.USE` prerequisite by what it lends, and drops the target itself from among them.
     fn apply_macros(&mut self, name: Name, rule: &mut Rule, file: &[u8]) -> Result<()> {
         let (mut waiting, mut applied): (VecDeque<Group>, _) = (rule.groups.drain(..).collect(), FxHashSet::default());
         while let Some(next) = waiting.pop_front() {
             let is_macro = |it: &Prerequisite| self.session.rules.marks(it.name).contains(Marks::MACRO);
-            let (macros, kept): (Vec<_>, Vec<_>) = next.known().iter().copied().partition(is_macro);
-            rule.groups.push(if macros.is_empty() { next } else { group(kept, next.at) });
+            let others = next.known().iter().copied().filter(|it| it.name != name);
+            let (macros, kept): (Vec<_>, Vec<_>) = others.partition(is_macro);
+            rule.groups.push(if kept.len() == next.known().len() { next } else { group(kept, next.at) });
             for lender in macros.into_iter().map(|it| it.name).filter(|lender| applied.insert(*lender)) {
                 self.session.trace(Debug::TARGETS, || cat!("target: ", join([name, lender]), ": applying .USE"));
                 let marks = self.session.rules.marks(lender) - (Marks::MACRO | Marks::ALWAYS | Marks::TARGET);

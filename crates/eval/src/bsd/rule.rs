@@ -7,6 +7,7 @@ use syntax::bsd::scan::rule_operator;
 use world::{Name, cat, glob, name};
 
 use super::expand::Undefined;
+use super::inference::InferenceRule;
 use super::read::Reader;
 use super::special::{Role, role};
 use super::words::{expand_braces, names};
@@ -29,7 +30,7 @@ pub(super) struct OpenRule {
     targets: Vec<Name>,
     /// Those that have, and ignore these.
     complete: Vec<Name>,
-    inference: Vec<(Name, Name)>,
+    inference: Vec<((Name, Name), Group, Marks)>,
     recipe: Option<Recipe>,
     at: Location,
 }
@@ -41,7 +42,7 @@ impl OpenRule {
             session.give_commands(&self.targets, &Recipe::built_in(""), self.at);
         }
         let recipe = self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' });
-        recipe.lines.push(RecipeLine { written });
+        recipe.lines.push(RecipeLine { written, at: Some(at) });
     }
 }
 
@@ -119,7 +120,7 @@ impl Reader<'_, '_> {
             if let Some(suffixes) = session.inference_suffixes(target) {
                 session.trace(Debug::SUFFIXES, || cat!("inference: defining ", target));
                 session.bsd.inference.shift_remove(&suffixes);
-                rule.inference.push(suffixes);
+                rule.inference.push((suffixes, group.clone(), marks));
                 continue;
             }
             for name in session.matching_files(Name::new(target)) {
@@ -182,7 +183,9 @@ impl Reader<'_, '_> {
             let kept = session.rules.target(target).and_then(|it| it.rules[0].at);
             session.overridden.extend(kept.map(|kept| crate::Overridden { target, dropped: at, kept }));
         }
-        session.bsd.inference.extend(inference.into_iter().map(|suffixes| (suffixes, (recipe.clone(), at))));
+        for (suffixes, prerequisites, marks) in inference {
+            session.bsd.inference.insert(suffixes, InferenceRule { recipe: recipe.clone(), prerequisites, marks });
+        }
         session.give_commands(&targets, &recipe, at);
         if targets.len() > 1 {
             session.bsd.siblings.push((targets, recipe));

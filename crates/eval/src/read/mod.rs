@@ -193,7 +193,7 @@ impl Reader<'_, '_> {
                 match &mut self.open {
                     // In Make+, this was a comment.
                     Open::Rule(rule) if text.is_empty() && !is_gnu => _ = rule.start_recipe(at),
-                    Open::Rule(rule) => rule.add_line(RecipeLine { written: text.clone() }, at),
+                    Open::Rule(rule) => rule.add_line(RecipeLine::new(text.clone()), at),
                     _ => {}
                 }
                 return Ok(());

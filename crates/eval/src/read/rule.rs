@@ -144,7 +144,7 @@ impl Reader<'_, '_> {
         (rule.pattern, rule.double_colon, rule.grouped) =
             (pattern, operator.ends_with(b"::"), operator.starts_with(b"&"));
         if let Some(written) = command {
-            rule.add_line(RecipeLine { written }, at);
+            rule.add_line(RecipeLine::new(written), at);
         }
         self.open_rule(rule)
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use eval::{Marks, Result, Session, Traits};
+use eval::{Habits, Marks, Result, Session, Traits};
 use options::DebugLevels;
 use world::{Mtime, cat};
 
@@ -307,7 +307,7 @@ impl Walk {
                 id,
                 goal,
                 Status::Success,
-                if graph.passes_on_times { Effect::Real } else { Effect::None },
+                if graph.habits.contains(Habits::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
             );
         } else {
             if !self.goals[goal].is_optional {

@@ -1,0 +1,3 @@
+# .PATH.x is accepted for a suffix that is not known.
+printf '.PATH.x: d\nall:\n\t@echo built\n' > Makefile
+make -r 2>&1
