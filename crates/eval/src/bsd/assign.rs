@@ -11,7 +11,7 @@ use crate::words::{trim, words};
 use crate::{Assigned, Evaluator, Flavor, Origin, Result, Session, Stop, Table, Text, Value, Variable};
 
 /// The nearest of the operators that observers know.
-fn observed(operator: Operator) -> Observed {
+pub(super) fn observed(operator: Operator) -> Observed {
     match (operator.merge, operator.compute) {
         (Merge::Append, _) => Observed::Append,
         (Merge::IfUndefined, _) => Observed::Conditional,

@@ -85,7 +85,11 @@ impl Evaluator<'_> {
         let (name, rules) = (|| Name::new(&text), session.rules());
         Ok(match function {
             Function::Empty => trim(&text).is_empty(),
-            Function::Defined => return self.check_use(name()),
+            Function::Defined => {
+                let is_defined = self.check_use(name())?;
+                self.tell(|observer| observer.inspected(&text, at, is_defined));
+                is_defined
+            }
             Function::Exists if text.is_empty() => return Err(Stop::fatal(at, "exists() is given no file name")),
             Function::Exists => session.find_file(&text).is_some(),
             Function::Make if session.goals.is_empty() && !rules.marks(name!(".MAIN")).contains(Marks::TARGET) => {

@@ -128,6 +128,7 @@ impl Evaluator<'_> {
         let name = local.map_or_else(|| Name::new(&text), |(short, _)| Name::byte(short));
         let is_defined = self.check_use(name)?;
         if !is_defined && mode == Undefined::Fails {
+            self.tell(|observer| observer.referenced(&text, self.at, false));
             let note = Some("put the reference in double quotes, or test defined() first");
             return Err(
                 Stop::fatal(self.at, cat!("malformed conditional: '", text, "' is not defined")).with_note(note)

@@ -11,7 +11,8 @@ use syntax::bsd::{Bare, Directive, Keyword};
 use syntax::{Kind, Tree};
 use world::{Db, PathKey, file_text};
 
-use crate::{Text, Value};
+use crate::lower as shared;
+use crate::{Modifiers, Origin, Text, Value};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Line {
@@ -51,6 +52,34 @@ pub(super) enum Statement {
         command: Option<Value>,
     },
     Command(Value),
+}
+
+impl Statement {
+    /// The GNU statement that may set the same things, which is what observers understand.
+    pub fn likeness(&self) -> Option<shared::Statement> {
+        Some(match self {
+            Statement::Assignment { name, operator, value } => {
+                shared::Statement::Assignment(Box::new(shared::Assignment {
+                    name: name.clone(),
+                    operator: super::assign::observed(*operator),
+                    value: value.clone(),
+                    modifiers: Modifiers::plain(Origin::File),
+                }))
+            }
+            Statement::Directive(Keyword::Undef, name) => {
+                shared::Statement::Undefine(Box::new(Text::new(&**name)), Origin::File)
+            }
+            Statement::Directive(Keyword::Poison, _) => return None,
+            Statement::Directive(_, text) | Statement::For(text) => {
+                shared::Statement::Directive(shared::Directive::Include, Box::new(Text::new(&**text)))
+            }
+            Statement::Rule { .. } => shared::Statement::PlainRule(shared::PlainRule {
+                targets: Default::default(),
+                prerequisites: Arc::default(),
+            }),
+            _ => return None,
+        })
+    }
 }
 
 /// The tree of a file. One that cannot be read is empty.

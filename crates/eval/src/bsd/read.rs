@@ -45,9 +45,10 @@ impl<'r, 'a> Reader<'r, 'a> {
     /// Ends a file that no other included.
     pub fn finish(&mut self) -> Result<()> {
         self.close_rule()?;
-        self.conditionals
-            .pop()
-            .map_or(Ok(()), |level| Err(Stop::fatal(level.at, "missing .endif for this conditional")))
+        while let Some(level) = self.conditionals.pop() {
+            self.go_on(Stop::fatal(level.at, "missing .endif for this conditional"), None)?;
+        }
+        Ok(())
     }
 
     pub fn read(&mut self, lines: &[Line], source: SourceId) -> Result<()> {
@@ -56,7 +57,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         let outer = self.evaluator.at;
         self.depth += 1;
+        self.evaluator.tell(|observer| observer.entered(None));
         let result = crate::with_stack(|| self.read_lines(lines, source));
+        self.evaluator.tell(|observer| observer.left(result.is_err()));
         self.depth -= 1;
         self.evaluator.at = outer;
         result
@@ -67,6 +70,7 @@ impl<'r, 'a> Reader<'r, 'a> {
     }
 
     fn read_lines(&mut self, mut lines: &[Line], source: SourceId) -> Result<()> {
+        let outer_depth = self.conditionals.len();
         while let Some(line) = lines.split_off_first() {
             let (at, is_skipped) = (Location { source, statement: line.number, offset: 0 }, self.is_skipping());
             self.evaluator.at = Some(at);
@@ -74,40 +78,70 @@ impl<'r, 'a> Reader<'r, 'a> {
                 if observer.wants_stop() {
                     return Err(Stop::Interrupted);
                 }
-                if is_skipped { observer.skipped(at) } else { observer.statement(at) }
+                if is_skipped {
+                    observer.skipped(at)
+                } else {
+                    observer.statement(at)
+                }
+                line.statement.likeness().inspect(|likeness| observer.content(likeness));
             }
-            match &line.statement {
+            let result = match &line.statement {
                 Statement::If(_) | Statement::ElseIf(_) | Statement::Else | Statement::Endif => {
-                    self.conditional(&line.statement, at)?;
+                    let result = self.conditional(&line.statement, at).or_else(|stop| self.go_on(stop, None));
+                    self.evaluator.tell(|it| it.branched(self.conditionals.len().saturating_sub(outer_depth)));
+                    result?;
+                    continue;
                 }
-                _ if is_skipped => {}
-                Statement::For(head) => {
-                    let len =
-                        body_len(lines).ok_or_else(|| self.error("missing .endfor: a loop ends in its own file"))?;
-                    self.repeat(head, &lines[..len], at)?;
-                    lines = &lines[len + 1..];
-                }
-                Statement::Endfor => return Err(self.error(".endfor without .for")),
-                Statement::Assignment { name, operator, value } => {
-                    self.close_rule()?;
-                    let (name, origin) = (self.evaluator.assigned_name(name)?, self.evaluator.bsd()?.origin());
-                    self.evaluator.assign_bsd(name, *operator, value, origin)?;
-                }
-                Statement::Directive(Keyword::Undef, names) => self.evaluator.undefine_globals(names)?,
-                Statement::Directive(Keyword::Poison, argument) => self.evaluator.poison(argument)?,
-                Statement::Directive(keyword, argument) => self.include(*keyword, argument)?,
-                Statement::Foreign(name, advice) => {
-                    let text = cat!("'", name, "' is a directive of NetBSD and FreeBSD make, which OpenBSD's lacks");
-                    return Err(self.error(text).with_note(Some(*advice)));
-                }
-                Statement::Rule { head, command } => {
-                    self.open_rule(head, at)?;
-                    command.iter().try_for_each(|command| self.add_command(command, at))?;
-                }
-                Statement::Command(command) => self.add_command(command, at)?,
-            }
+                _ if is_skipped => continue,
+                Statement::For(head) => match body_len(lines).and_then(|len| lines.split_off(..=len)) {
+                    Some([body @ .., end]) => {
+                        let result = self.repeat(head, body, at);
+                        self.evaluator.tell(|it| it.statement(Location { statement: end.number, ..at }));
+                        result
+                    }
+                    _ => Err(self.error("missing .endfor: a loop ends in its own file")),
+                },
+                statement => self.statement(statement, at),
+            };
+            result.or_else(|stop| self.go_on(stop, Some(&line.statement)))?;
         }
         Ok(())
+    }
+
+    /// Fails with `stop`, unless the observer wants the rest read as if the statement had done nothing.
+    fn go_on(&mut self, stop: Stop, statement: Option<&Statement>) -> Result<()> {
+        let likeness = statement.and_then(Statement::likeness);
+        let observer = &self.evaluator.live()?.observer;
+        if !observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, likeness.as_ref())) {
+            return Err(stop);
+        }
+        if let (Some(Statement::Rule { .. }), Some(at)) = (statement, self.evaluator.at) {
+            self.open = Some(OpenRule::new(at));
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &Statement, at: Location) -> Result<()> {
+        match statement {
+            Statement::Assignment { name, operator, value } => {
+                self.close_rule()?;
+                let (name, origin) = (self.evaluator.assigned_name(name)?, self.evaluator.bsd()?.origin());
+                self.evaluator.assign_bsd(name, *operator, value, origin)
+            }
+            Statement::Directive(Keyword::Undef, names) => self.evaluator.undefine_globals(names),
+            Statement::Directive(Keyword::Poison, argument) => self.evaluator.poison(argument),
+            Statement::Directive(keyword, argument) => self.include(*keyword, argument),
+            Statement::Foreign(name, advice) => {
+                let text = cat!("'", name, "' is a directive of NetBSD and FreeBSD make, which OpenBSD's lacks");
+                Err(self.error(text).with_note(Some(*advice)))
+            }
+            Statement::Rule { head, command } => {
+                self.open_rule(head, at)?;
+                command.iter().try_for_each(|command| self.add_command(command, at))
+            }
+            Statement::Command(command) => self.add_command(command, at),
+            _ => Err(self.error(".endfor without .for")),
+        }
     }
 
     fn conditional(&mut self, statement: &Statement, at: Location) -> Result<()> {
@@ -124,7 +158,11 @@ impl<'r, 'a> Reader<'r, 'a> {
                 Branch::Past
             }
             _ if level.branch != Branch::Awaited => Branch::Past,
-            Statement::If(test) | Statement::ElseIf(test) if !self.evaluator.passes(test)? => Branch::Awaited,
+            Statement::If(test) | Statement::ElseIf(test) => match self.evaluator.passes(test) {
+                Ok(true) => Branch::Taken,
+                Ok(false) => Branch::Awaited,
+                Err(stop) => self.go_on(stop, None).map(|()| Branch::Past)?,
+            },
             _ => Branch::Taken,
         };
         level.has_else |= *statement == Statement::Else;

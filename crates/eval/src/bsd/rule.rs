@@ -36,6 +36,10 @@ pub(super) struct OpenRule {
 }
 
 impl OpenRule {
+    pub fn new(at: Location) -> OpenRule {
+        OpenRule { targets: Vec::new(), complete: Vec::new(), inference: Vec::new(), recipe: None, at }
+    }
+
     pub fn add_command(&mut self, session: &mut Session, written: Value, at: Location) {
         if self.recipe.is_none() {
             // From here on `commands()` is true. Closing the rule puts in the whole recipe.
@@ -83,7 +87,7 @@ impl Reader<'_, '_> {
             _ => Operator::DoubleColon,
         };
         let (targets, rest) = (self.names_in(&line[..place.start])?, &line[place.end..]);
-        let mut rule = OpenRule { targets: Vec::new(), complete: Vec::new(), inference: Vec::new(), recipe: None, at };
+        let mut rule = OpenRule::new(at);
         match targets.iter().find_map(|target| Some((target, role(target)?))) {
             Some((special, _)) if targets.len() > 1 => {
                 return Err(self.error(cat!("the special target ", special, " must stand alone")));

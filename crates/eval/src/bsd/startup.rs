@@ -26,6 +26,8 @@ impl Session {
         let mut evaluator = self.evaluator(Scope::GLOBAL);
         let operands = evaluator.live()?.invocation.operands.clone();
         evaluator.take_bsd_operands(&operands, 0)?;
+        let session = evaluator.live()?;
+        session.tell(|observer| observer.starting(session.globals()));
         Reader::new(&mut evaluator).read_makefiles()?;
         self.seal()
     }
