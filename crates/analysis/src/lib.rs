@@ -3,8 +3,12 @@
 //! The editor asks after every keystroke. So an analysis takes a session that has been read already, takes text
 //! from `world::file_text`, which knows unsaved buffers, and reports by `Location`, which outlives an edit to a comment.
 
+pub mod catalogue;
+pub mod compilations;
+pub mod diagram;
 pub mod excerpt;
 pub mod explain;
 pub mod lint;
+mod reach;
 pub mod shell;
 pub mod similar;

@@ -67,6 +67,13 @@ pub fn quote(text: &[u8]) -> Vec<u8> {
     world::cat!("'", bstr::ByteSlice::replace(text, "'", r"'\''"), "'")
 }
 
+/// What each shell gets of an expanded recipe line, which may hold several commands, each with its prefixes.
+pub fn scripts(line: &[u8]) -> Vec<Vec<u8>> {
+    let lines: Vec<&[u8]> = line.split_inclusive(|byte| *byte == b'\n').collect();
+    let joined = lines.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
+    joined.map(|script| eval::Prefixes::split(&script).1.trim_ascii_end().to_vec()).collect()
+}
+
 pub fn commands(script: &[u8]) -> impl Iterator<Item = Command> + use<> {
     items(script).into_iter().filter_map(|item| if let Item::Command(command) = item { Some(command) } else { None })
 }

@@ -8,6 +8,7 @@ pub mod replace;
 mod report;
 mod run;
 pub mod snippet;
+mod tools;
 
 pub use own::OWN_OPTIONS;
 pub use run::make;

@@ -4,12 +4,28 @@ use eval::Dialect;
 use options::{OwnOption, OwnValue};
 use world::cat;
 
-pub const OWN_OPTIONS: &[OwnOption] =
-    &[OwnOption { name: "dialect", value: OwnValue::Required("NAME"), help: "Read makefiles in this dialect." }];
+use crate::tools::Tool;
+
+pub const OWN_OPTIONS: &[OwnOption] = &[
+    OwnOption {
+        name: "compile-commands",
+        value: OwnValue::None,
+        help: "Write compile_commands.json, without compiling.",
+    },
+    OwnOption { name: "dialect", value: OwnValue::Required("NAME"), help: "Read makefiles in this dialect." },
+    OwnOption { name: "graph", value: OwnValue::None, help: "Print the dependency graph for Graphviz." },
+    OwnOption {
+        name: "lint",
+        value: OwnValue::Optional("json"),
+        help: "Report likely mistakes, without running anything.",
+    },
+    OwnOption { name: "list", value: OwnValue::None, help: "List the targets, with their ## comments." },
+];
 
 #[derive(Debug, Clone, Default)]
 pub struct Own {
     pub dialect: Option<&'static Dialect>,
+    pub tool: Option<Tool>,
 }
 
 pub fn dialect_named(name: &[u8]) -> Result<&'static Dialect, Vec<u8>> {
@@ -24,6 +40,11 @@ impl Own {
         for (name, value) in given {
             match (*name, value.as_deref()) {
                 ("dialect", Some(value)) => own.dialect = Some(dialect_named(value)?),
+                (name, value) if let Some(tool) = Tool::named(name, value) => {
+                    if own.tool.replace(tool).is_some_and(|other| other != tool) {
+                        return Err(cat!("option '--", name, "' cannot be combined with '--", given[0].0, "'"));
+                    }
+                }
                 _ => return Err(cat!("option '--", name, "' cannot take this value")),
             }
         }

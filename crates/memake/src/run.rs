@@ -12,6 +12,7 @@ use runner::system::temporary::{Folder, Temporary};
 use runner::{Build, Halt, Makefiles, Slots};
 use world::{Database, Host, Name, Stream, cat, describe, path};
 
+use crate::own::Own;
 use crate::{arguments, bsd, report};
 
 const TROUBLE: i32 = 1;
@@ -36,7 +37,7 @@ pub fn make() -> i32 {
     warnings.iter().for_each(|warning| console.report(warning));
     let parsed = arguments::parse(&mut invocation, &words, &console);
     let dialect = invocation.dialect;
-    let status = parsed.and_then(|_| start(invocation, &program, &console)).unwrap_or_else(|error| {
+    let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
         report::usage_error(&console, &report::usage(&program, dialect), &program, error);
         FAILURE
     });
@@ -72,7 +73,7 @@ fn save_standard_input(invocation: &mut Invocation, console: &Console) -> Result
     Ok(Some(temporary))
 }
 
-fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
+fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
     let options = &invocation.options;
     if options.version && options.print_data_base {
         crate::data_base::print(&Session::new(Database::default(), console.clone(), invocation.clone()), None);
@@ -99,7 +100,10 @@ fn start(mut invocation: Invocation, program: &str, console: &Rc<Console>) -> Re
     let mut session = Session::new(Database::default(), console.clone(), invocation);
     let hooked = console.clone();
     session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
-    let status = build(&mut session, console, &mut slots);
+    let status = match own.tool {
+        Some(tool) => tool.run(&mut session, console, &mut slots),
+        None => build(&mut session, console, &mut slots),
+    };
     slots.close(console);
     let status = status.unwrap_or_else(|signal| signals::die_by(signal));
     // Freeing the tables would only delay the exit.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bstr::ByteSlice;
-use eval::{Location, Marks, Prefixes, Recipe, Rule, Target};
+use eval::{Location, Marks, Recipe, Rule, Target};
 use graph::{Graph, NodeId};
 use indexmap::IndexMap;
 use syntax::Kind;
@@ -11,7 +11,7 @@ use world::{Name, cat, path};
 
 use super::{Finding, Fix, Lint, Site, Survey};
 use crate::explain::Forecast;
-use crate::shell::{Command, Word, commands};
+use crate::shell::{Command, Word, commands, scripts};
 
 /// A name that has one of these as a word is an action, unless its recipe shows that it makes the file.
 const ACTIONS: &str = "all bench build check clean clobber deploy dist distcheck distclean fmt format help install \
@@ -22,6 +22,8 @@ const BARREN: [&str; 11] = [":", "[", "cd", "echo", "exit", "false", "printf", "
 
 /// Their first argument is a file. That of other programs, as in `go build`, may just as well be a verb.
 const MAKERS: [&str; 4] = ["mkdir", "mkfifo", "tee", "touch"];
+
+const NO_FILE: Marks = Marks::PHONY.union(Marks::ALWAYS).union(Marks::MACRO);
 
 fn is_named_as_action(name: &[u8]) -> bool {
     let words = || name.split(|byte| b"-_".contains(byte));
@@ -59,7 +61,7 @@ impl Survey<'_> {
         // A second expansion that fails is the build's to report.
         let Ok(mut forecast) = Forecast::new(self.session, &goals) else { return };
         let mut shared = IndexMap::<*const Recipe, Vec<&Target>>::new();
-        for target in targets.into_iter().filter(|target| !rules.marks(target.name).contains(Marks::PHONY)) {
+        for target in targets.into_iter().filter(|target| !rules.marks(target.name).intersects(NO_FILE)) {
             if self.is_action(&mut forecast.graph, target) {
                 self.missing_phony(&forecast.graph, target);
             } else if let [Rule { recipe: Some(recipe), stem: None, peers: None, .. }] = target.rules.as_slice() {
@@ -89,10 +91,7 @@ impl Survey<'_> {
     pub(super) fn commands_of(&mut self, graph: &mut Graph, id: NodeId) -> Option<Vec<Command>> {
         let recipe = graph[id].recipe.clone()?;
         let lines = graph.evaluator(self.session, id).and_then(|mut it| it.expand_recipe(&recipe)).ok()?;
-        let scripts = lines.iter().flat_map(|(_, text)| text.split_inclusive(|byte| *byte == b'\n'));
-        let script: Vec<&[u8]> = scripts.collect();
-        let continued = script.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
-        Some(continued.flat_map(|line| commands(Prefixes::split(&line).1)).collect())
+        Some(lines.iter().flat_map(|(_, line)| scripts(line)).flat_map(|script| commands(&script)).collect())
     }
 
     fn overridden_recipes(&mut self) {

@@ -1,0 +1,150 @@
+//! The dependency graph as boxes and arrows, folded until a person can read it.
+
+use eval::Traits;
+use graph::NodeId;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use world::{Name, path};
+
+use crate::explain::{Forecast, Why};
+use crate::reach::{bottom_up, prerequisites};
+
+/// With more boxes than this, files are folded.
+const MOST_BOXES: usize = 50;
+
+/// A chain that is longer than this is not made readable by folding.
+const MOST_FOLDED_LAYERS: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Condition {
+    Fresh,
+    /// Up to date itself, but newer than a target that needs it.
+    Changed,
+    Stale,
+    /// It does not exist, and no rule makes it.
+    Lacking,
+}
+
+/// One target or file, or several files of one folder, layer and condition.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Vertex {
+    pub names: Vec<Name>,
+    pub condition: Condition,
+    pub is_phony: bool,
+    pub is_goal: bool,
+}
+
+/// In rising order of weight: an arrow that stands for several has the kind of the weightiest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Arrow {
+    OrderOnly,
+    Normal,
+    /// The prerequisite is the reason why the target is stale.
+    Cause,
+}
+
+#[derive(Debug, Default)]
+pub struct Diagram {
+    pub vertices: Vec<Vertex>,
+    /// From a target to its prerequisite, by their places in `vertices`.
+    pub arrows: IndexMap<(usize, usize), Arrow, FxBuildHasher>,
+}
+
+struct File {
+    vertex: Vertex,
+    /// The length of the longest way down to a leaf.
+    layer: usize,
+}
+
+/// How much is folded: the files of so many layers, by so many leading parts of their folder.
+#[derive(Debug, Clone, Copy)]
+struct Folding {
+    layers: usize,
+    depth: usize,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Alone(Name),
+    Folded(&'static [u8], usize, Condition),
+}
+
+impl Folding {
+    fn key(self, File { vertex, layer }: &File) -> Key {
+        if *layer >= self.layers || vertex.is_phony || vertex.is_goal {
+            return Key::Alone(vertex.names[0]);
+        }
+        let folder = path::split(vertex.names[0].bytes()).0;
+        let len = folder.split_inclusive(|byte| *byte == b'/').take(self.depth).map(<[u8]>::len).sum();
+        Key::Folded(&folder[..len], *layer, vertex.condition)
+    }
+
+    /// The least folding that leaves few enough boxes, or else the most.
+    fn choose(files: &[File]) -> Folding {
+        let whole = (0..=MOST_FOLDED_LAYERS).map(|layers| Folding { layers, depth: usize::MAX });
+        let coarse = |depth| (1..=MOST_FOLDED_LAYERS).map(move |layers| Folding { layers, depth });
+        let boxes = |folding: &Folding| files.iter().map(|file| folding.key(file)).collect::<FxHashSet<_>>().len();
+        let foldings = whole.chain((0..=3).rev().flat_map(coarse));
+        foldings.min_by_key(|folding| boxes(folding).max(MOST_BOXES)).unwrap_or(Folding { layers: 0, depth: 0 })
+    }
+}
+
+impl Vertex {
+    /// The folder that holds all its files, with its slash, and the extension that they share.
+    pub fn common_parts(&self) -> (&'static [u8], &'static [u8]) {
+        let (mut folder, base) = path::split(self.names[0].bytes());
+        while !self.names.iter().all(|name| name.bytes().starts_with(folder)) {
+            folder = path::split(&folder[..folder.len() - 1]).0;
+        }
+        let extension = base.iter().rposition(|byte| *byte == b'.').map(|dot| &base[dot..]);
+        (folder, extension.filter(|it| self.names.iter().all(|name| name.bytes().ends_with(it))).unwrap_or_default())
+    }
+}
+
+impl Diagram {
+    pub fn new(forecast: &Forecast) -> Diagram {
+        let graph = &forecast.graph;
+        let order = bottom_up(graph, &forecast.goals);
+        let newer = |id: &NodeId| if let Some(Why::Newer(name)) = forecast.why(*id) { Some(name) } else { None };
+        let changed: FxHashSet<Name> = order.iter().filter_map(newer).collect();
+        let (mut files, mut places) = (Vec::<File>::new(), FxHashMap::<NodeId, usize>::default());
+        for &id in &order {
+            let node = &graph[id];
+            let condition = match forecast.why(id) {
+                Some(Why::NoRule) => Condition::Lacking,
+                Some(why) if why.is_stale() => Condition::Stale,
+                _ if changed.contains(&node.name) => Condition::Changed,
+                _ => Condition::Fresh,
+            };
+            let below = prerequisites(graph, id).into_iter().filter_map(|(below, _)| places.get(&below));
+            let layer = below.map(|place| files[*place].layer + 1).max().unwrap_or_default();
+            let (is_phony, is_goal) = (node.is_phony(), forecast.goals.contains(&id));
+            places.insert(id, files.len());
+            files.push(File { vertex: Vertex { names: vec![node.path], condition, is_phony, is_goal }, layer });
+        }
+        let (folding, mut diagram, mut boxes) = (Folding::choose(&files), Diagram::default(), FxHashMap::default());
+        for (id, file) in order.iter().zip(files) {
+            let place = *boxes.entry(folding.key(&file)).or_insert(diagram.vertices.len());
+            match diagram.vertices.get_mut(place) {
+                Some(vertex) => vertex.names.extend(file.vertex.names),
+                None => diagram.vertices.push(file.vertex),
+            }
+            places.insert(*id, place);
+        }
+        order.iter().rev().for_each(|id| diagram.add_arrows(forecast, *id, &places));
+        diagram
+    }
+
+    fn add_arrows(&mut self, forecast: &Forecast, id: NodeId, places: &FxHashMap<NodeId, usize>) {
+        let culprit = forecast.why(id).and_then(Why::culprit);
+        for (below, traits) in prerequisites(&forecast.graph, id) {
+            let arrow = match traits.contains(Traits::ORDER_ONLY) {
+                true => Arrow::OrderOnly,
+                false if culprit == Some(forecast.graph[below].name) => Arrow::Cause,
+                false => Arrow::Normal,
+            };
+            let known = self.arrows.entry((places[&id], places[&below])).or_insert(arrow);
+            *known = arrow.max(*known);
+        }
+    }
+}

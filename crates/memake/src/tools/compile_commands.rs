@@ -1,0 +1,151 @@
+//! `--compile-commands`: gathers the compilations of this make and its sub-makes, and writes them for clang's tools.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::os::unix::ffi::OsStringExt;
+use std::rc::Rc;
+
+use analysis::compilations::{CHANNEL, Compilation, Record, records, takes_compiling};
+use analysis::explain::Forecast;
+use bstr::ByteSlice;
+use eval::{Invocation, Limit, Result, Session, Stop};
+use graph::Status;
+use runner::system::console::Console;
+use runner::{Build, Halt, Makefiles, Slots};
+use serde_json::{Value, json};
+use world::path::as_path;
+use world::{Host, Message, Name, Severity, cat, describe};
+
+use crate::{replace, report};
+
+const FILE: &str = "compile_commands.json";
+
+/// Set for a sub-make, which hands its records up. It holds a word for each make above.
+const ANCESTORS: &str = "MAKE_COMPILE_COMMANDS_ABOVE";
+
+const DEPTH: Limit = Limit { name: "the depth of sub-makes", most: 50 };
+
+/// A word that is the same for makes that would do the same.
+fn identity(invocation: &Invocation) -> Vec<u8> {
+    let mut hasher = DefaultHasher::new();
+    let mut operands = invocation.operands.clone();
+    operands.sort();
+    operands.dedup();
+    (invocation.folder.bytes(), &invocation.options.makefiles, operands).hash(&mut hasher);
+    format!("{:x}", hasher.finish()).into_bytes()
+}
+
+pub fn run(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status> {
+    let above = session.invocation.inherited(Name::new(ANCESTORS)).unwrap_or_default().to_vec();
+    let (own, ancestors) = (identity(&session.invocation), || eval::words::words(&above));
+    // With no work done, a make that starts itself until something is up to date would never stop. It may start
+    // itself once with nothing changed but the environment.
+    if ancestors().filter(|other| *other == own).count() > 1 {
+        return Ok(Status::Success);
+    } else if ancestors().count() >= DEPTH.most {
+        return Err(DEPTH.exceeded(None));
+    }
+    let failure = |what: &str, error| Stop::fatal(None, cat!(what, ": ", describe(&error)));
+    let program = std::env::current_exe().map_err(|error| failure("cannot find this program", error))?;
+    let stand_in = [
+        cat!(ANCESTORS, "=", above, " ", own),
+        program.into_os_string().into_vec(),
+        cat!("--dialect=", session.invocation.dialect.name),
+        cat!("--compile-commands"),
+    ];
+    let Some(mut forecast) = read(session, console, slots)? else { return Ok(Status::Failed) };
+    super::require_goals(&forecast)?;
+    let records = records(session, &mut forecast, &stand_in)?;
+    if !above.is_empty() {
+        let bytes: Vec<u8> = records.iter().flat_map(Record::to_bytes).collect();
+        return std::fs::write(CHANNEL, bytes).map(|()| Status::Success).map_err(|error| failure(CHANNEL, error));
+    }
+    for &id in &forecast.lacking {
+        session.warn(None, cat!("warning: no rule to make '", forecast.graph[id].name, "'"));
+    }
+    write(session, console, &records)
+}
+
+/// Reads the makefiles, remaking those that need no compiler, since they may hold flags. `None` if that fails.
+fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Option<Forecast>> {
+    while (session.invocation.restarts as usize) < Limit::RESTARTS.most {
+        session.read()?;
+        let mut forecast = Forecast::new(session, &[])?;
+        let mut due = Vec::new();
+        for makefile in session.makefiles.clone().into_iter().filter(|it| !it.name.bytes().ends_with(b".d")) {
+            let Some(id) = forecast.graph.find(makefile.name).filter(|id| forecast.is_remade(*id)) else { continue };
+            if !takes_compiling(session, &mut forecast, id)? {
+                due.push(makefile);
+            } else if makefile.error.is_some() {
+                session.warn(
+                    makefile.from,
+                    cat!("warning: going on without '", makefile.name, "', which takes a build to make"),
+                );
+            }
+        }
+        if due.is_empty() {
+            return Ok(Some(forecast));
+        }
+        session.makefiles = due;
+        let mut build = Build::new(session, console.clone(), slots);
+        let result = build.remake_makefiles();
+        build.wind_down(&report::stop);
+        match result {
+            Ok(Makefiles::Remade(_)) => session.invocation.restarts += 1,
+            Ok(Makefiles::Unchanged) => return Forecast::new(session, &[]).map(Some),
+            Ok(Makefiles::Failed) | Err(Halt::Failed(_)) => return Ok(None),
+            Err(Halt::Stop(stop)) => return Err(stop),
+        }
+    }
+    Err(Limit::RESTARTS.exceeded(None))
+}
+
+/// `None` if some of it is not UTF-8, which JSON cannot hold.
+fn as_json(compilation: &Compilation) -> Option<Value> {
+    let text = |bytes: &Vec<u8>| bytes.to_str().ok().map(Value::from);
+    let arguments = compilation.arguments.iter().map(text).collect::<Option<Value>>()?;
+    let mut entry =
+        json!({ "directory": text(&compilation.folder)?, "file": text(&compilation.file)?, "arguments": arguments });
+    if let Some(output) = &compilation.output {
+        entry["output"] = text(output)?;
+    }
+    Some(entry)
+}
+
+fn write(session: &Session, console: &Console, records: &[Record]) -> Result<Status> {
+    let failures: Vec<&Record> = records.iter().filter(|record| record.arguments.is_empty()).collect();
+    for failure in &failures {
+        let why = if as_path(&failure.folder).is_dir() { "failed" } else { "needs that folder to be made first" };
+        session.warn(None, cat!("*** A sub-make started in '", failure.folder, "' ", why, "."));
+    }
+    if !failures.is_empty() && !session.options.keep_going.is_on() {
+        return Err(Stop::fatal(None, cat!("Not writing ", FILE, "; -k writes what was found")));
+    }
+    let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+    for record in records {
+        let real = as_path(&record.folder).canonicalize().map(|folder| folder.into_os_string().into_vec());
+        let folder = real.unwrap_or_else(|_| world::path::absolute(b"/", &record.folder));
+        for compilation in
+            Compilation::all_in(&folder, &record.arguments).into_iter().filter(|it| seen.insert(it.clone()))
+        {
+            match as_json(&compilation) {
+                Some(entry) => entries.push(entry),
+                None => session
+                    .warn(None, cat!("warning: leaving out '", compilation.file, "', whose command is not UTF-8")),
+            }
+        }
+    }
+    let count = format!("{} {}", entries.len(), if entries.len() == 1 { "entry" } else { "entries" });
+    let folder = session.invocation.source_folder.filter(|folder| *folder != session.invocation.folder);
+    let file = folder.map_or_else(|| cat!(FILE), |folder| cat!(folder, "/", FILE));
+    replace::write(as_path(&file), format!("{:#}\n", Value::from(entries)).as_bytes())
+        .map_err(|why| Stop::fatal(None, why))?;
+    if !session.options.silent.is_on() {
+        console.report(&Message {
+            severity: Severity::Status,
+            position: None,
+            text: cat!("Wrote ", count, " to ", file, "."),
+        });
+    }
+    Ok(if failures.is_empty() { Status::Success } else { Status::Failed })
+}

@@ -1,0 +1,79 @@
+//! `--lint`, as text and as JSON.
+
+use analysis::lint::{self, Finding, Site};
+use bstr::ByteSlice;
+use eval::{Result, Session, Sources};
+use graph::Status;
+use serde_json::{Value, json};
+use world::Stream;
+
+use super::Tool;
+use crate::snippet::{Colour, Severity, Snippet};
+
+pub fn run(session: &mut Session, form: Tool) -> Result<(String, Status)> {
+    lint::read(session)?;
+    super::require_makefile(session)?;
+    let findings = lint::lint(session);
+    let text = match form {
+        Tool::LintAsJson => {
+            let findings: Vec<Value> = findings.iter().map(|finding| as_json(&session.sources, finding)).collect();
+            format!("{:#}\n", json!({ "version": 1, "findings": findings }))
+        }
+        _ => as_text(&session.sources, &findings),
+    };
+    Ok((text, if findings.is_empty() { Status::Success } else { Status::OutOfDate }))
+}
+
+fn as_text(sources: &Sources, findings: &[Finding]) -> String {
+    let (mut text, colour) = (String::new(), Colour::of(Stream::Out));
+    for finding in findings {
+        let related = finding.related.iter().map(|(site, words)| (site, words.to_str_lossy().into_owned()));
+        let sites = std::iter::once((&finding.site, String::new())).chain(related);
+        let snippet = Snippet {
+            code: Some(finding.lint.name()),
+            title: Some(finding.message.to_str_lossy().into_owned()),
+            excerpts: sites.filter_map(|(site, words)| Some((site.excerpt(sources)?, words))).collect(),
+            notes: vec![format!("help: {}", finding.help.as_bstr())],
+            ..Snippet::new(Severity::Warning)
+        };
+        text += &(snippet.render(colour) + "\n");
+    }
+    if let [first, rest @ ..] = findings {
+        let (count, name) = (
+            if rest.is_empty() { "1 finding".into() } else { format!("{} findings", findings.len()) },
+            first.lint.name(),
+        );
+        text += &format!("{count}. To accept one, put a comment such as '# nolint: {name}' above its line.\n");
+    }
+    text
+}
+
+/// `fields`, with those that say where the site is.
+fn placed(sources: &Sources, site: &Site, mut fields: Value) -> Value {
+    if let Some([(start, column), (end, end_column)]) = site.bounds(sources) {
+        fields["file"] = json!(start.file.bytes().to_str_lossy());
+        for (key, number) in [
+            ("line", start.line as usize),
+            ("column", column),
+            ("end_line", end.line as usize),
+            ("end_column", end_column),
+        ] {
+            fields[key] = json!(number);
+        }
+    }
+    fields
+}
+
+fn as_json(sources: &Sources, finding: &Finding) -> Value {
+    let related =
+        finding.related.iter().map(|(site, words)| placed(sources, site, json!({ "message": words.to_str_lossy() })));
+    let fix = finding.fix.as_ref();
+    let fields = json!({
+        "name": finding.lint.name(),
+        "message": finding.message.to_str_lossy(),
+        "help": finding.help.to_str_lossy(),
+        "related": related.collect::<Value>(),
+        "fix": fix.map(|fix| placed(sources, &fix.site, json!({ "replacement": fix.replacement.to_str_lossy() }))),
+    });
+    placed(sources, &finding.site, fields)
+}

@@ -1,0 +1,93 @@
+//! The options that look at the makefiles in place of building: `--lint`, `--list`, `--graph`, `--compile-commands`.
+
+mod compile_commands;
+mod dot;
+mod host;
+mod lint;
+mod list;
+
+use std::rc::Rc;
+
+use analysis::explain::Forecast;
+use eval::{Result, Session, Stop};
+use graph::Status;
+use runner::Slots;
+use runner::system::console::{Console, PrintDirectory};
+use runner::system::signals::{self, Signal};
+use world::{Host, Stream, cat};
+
+use crate::report;
+use host::{Aside, Inert};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tool {
+    Lint,
+    LintAsJson,
+    List,
+    Graph,
+    CompileCommands,
+}
+
+impl Tool {
+    pub fn named(option: &str, value: Option<&[u8]>) -> Option<Tool> {
+        Some(match (option, value) {
+            ("lint", None | Some(b"text")) => Tool::Lint,
+            ("lint", Some(b"json")) => Tool::LintAsJson,
+            ("list", None) => Tool::List,
+            ("graph", None) => Tool::Graph,
+            ("compile-commands", None) => Tool::CompileCommands,
+            _ => return None,
+        })
+    }
+
+    /// The error is the signal that make must now die by.
+    pub fn run(
+        self,
+        session: &mut Session,
+        console: &Rc<Console>,
+        slots: &mut Slots,
+    ) -> std::result::Result<Status, Signal> {
+        // Standard output holds the answer and nothing else.
+        console.set_print_directory(PrintDirectory::No);
+        session.on_options = None;
+        session.host = match self {
+            Tool::Lint | Tool::LintAsJson => Rc::new(Inert),
+            _ => Rc::new(Aside(console.clone())),
+        };
+        let printed = |(text, status): (String, Status)| {
+            console.print(Stream::Out, text.as_bytes());
+            status
+        };
+        let result = match self {
+            Tool::Lint | Tool::LintAsJson => lint::run(session, self).map(printed),
+            Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
+            Tool::Graph => dot::run(session).map(|text| printed((text, Status::Success))),
+            Tool::CompileCommands => compile_commands::run(session, console, slots),
+        };
+        session.host = console.clone();
+        let status = result.unwrap_or_else(|stop| {
+            report::stop(session, &stop);
+            Status::Failed
+        });
+        signals::pending().map_or(Ok(status), Err)
+    }
+}
+
+/// Fails where a build would before its first goal: with no makefile, or with one named by `-f` that is not there.
+fn require_makefile(session: &Session) -> Result<()> {
+    let mut first = session.makefiles.iter().filter(|makefile| !makefile.is_included);
+    match first.find_map(|makefile| Some((makefile, makefile.error?))) {
+        Some(_) if session.options.makefiles.is_empty() => Err(Stop::fatal(None, "No makefile found")),
+        Some((makefile, _)) => Err(Stop::fatal(None, cat!("Cannot read the makefile '", makefile.name, "'"))),
+        None => Ok(()),
+    }
+}
+
+/// Fails if one of the goals is neither a file nor a target.
+fn require_goals(forecast: &Forecast) -> Result<()> {
+    let lacking = forecast.goals.iter().find(|goal| forecast.lacking.contains(goal));
+    match lacking.or(forecast.lacking.first().filter(|_| forecast.goals.is_empty())) {
+        Some(goal) => Err(Stop::fatal(None, cat!("No rule to make target '", forecast.graph[*goal].name, "'"))),
+        None => Ok(()),
+    }
+}
