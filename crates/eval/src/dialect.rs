@@ -115,7 +115,7 @@ impl Evaluator<'_> {
     pub(crate) fn dialect(&self) -> &'static Dialect {
         match &self.backing {
             Backing::Live(session) => session.invocation.dialect,
-            Backing::Published { .. } => &Dialect::GNU,
+            Backing::Published { dialect, .. } => dialect,
         }
     }
 

@@ -15,7 +15,7 @@ pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
     Live(&'a mut Session),
     /// The published variables, inside a query. `reads` collects the names asked for.
-    Published { db: &'a dyn Db, reads: Vec<Name> },
+    Published { db: &'a dyn Db, dialect: &'static crate::Dialect, reads: Vec<Name> },
 }
 
 pub struct Evaluator<'a> {

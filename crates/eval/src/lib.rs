@@ -46,7 +46,7 @@ pub use recipe::{Automatic, Prefixes, Recipe, RecipeLine, ShellSettings};
 pub use rules::{Group, List, Marks, Overridden, Prerequisite, Rule, Rules, Settings, Target, Traits};
 pub use scope::Scope;
 pub use seal::SPECIAL_TARGETS;
-pub use search_rules::{PatternRule, SearchKind, SearchPath, SearchRules};
+pub use search_rules::{PatternRule, SearchPath, SearchRules};
 pub use session::{Invocation, Session};
 pub use source::{Location, Source, SourceId, SourceText, Sources};
 pub use stopwatch::{Activity, Stopwatch};

@@ -50,7 +50,7 @@ impl Evaluator<'_> {
                 Err(Stop::NeedsLive(Impurity::NeedsAutomatic))
             }
             Backing::Published { .. } if name == self.variables_name => Err(Stop::NeedsLive(Impurity::HasEffects)),
-            Backing::Published { db, reads } => {
+            Backing::Published { db, reads, .. } => {
                 reads.push(name);
                 Ok(publish::variable(*db, name).map(Cow::Borrowed))
             }

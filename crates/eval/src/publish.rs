@@ -11,10 +11,12 @@ use world::{Database, Db, Name};
 
 use crate::evaluator::{Backing, Evaluator};
 use crate::variables::{Globals, Table};
-use crate::{Impurity, Rules, Scope, SearchRules, Stop, Variable};
+use crate::{Dialect, Impurity, Rules, Scope, SearchRules, Stop, Variable};
 
 #[salsa::input(singleton)]
 pub struct Published {
+    #[returns(copy)]
+    dialect: &'static Dialect,
     globals: Arc<Globals>,
     pub rules: Arc<Rules>,
     /// Set only when it differs, since every implicit search depends on it.
@@ -24,8 +26,17 @@ pub struct Published {
 impl Published {
     fn of(db: &Database) -> Published {
         Published::try_get(db).unwrap_or_else(|| {
-            Published::builder(Arc::default(), Arc::default(), Arc::default()).durability(Durability::MEDIUM).new(db)
+            Published::builder(&Dialect::GNU, Arc::default(), Arc::default(), Arc::default())
+                .durability(Durability::MEDIUM)
+                .new(db)
         })
+    }
+
+    pub(crate) fn replace_dialect(db: &mut Database, dialect: &'static Dialect) {
+        let published = Published::of(db);
+        if published.dialect(db).name != dialect.name {
+            published.set_dialect(db).with_durability(Durability::MEDIUM).to(dialect);
+        }
     }
 
     pub(crate) fn replace_globals(db: &mut Database, globals: Arc<Globals>) {
@@ -76,7 +87,8 @@ struct Expansion {
 
 #[salsa::tracked(returns(ref))]
 fn expand_var<'db>(db: &'db dyn Db, key: VariableKey<'db>) -> Result<Expansion, Impurity> {
-    let mut evaluator = Evaluator::new(Backing::Published { db, reads: Vec::new() }, Scope::GLOBAL);
+    let dialect = Published::get(db).dialect(db);
+    let mut evaluator = Evaluator::new(Backing::Published { db, dialect, reads: Vec::new() }, Scope::GLOBAL);
     let text = evaluator.value_of(key.name(db)).map_err(|stop| match stop {
         Stop::NeedsLive(impurity) => impurity,
         // An error is an effect too: the live expansion reports it, with its location.

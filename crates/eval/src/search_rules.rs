@@ -31,18 +31,11 @@ impl PatternRule {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum SearchKind {
-    /// `vpath`: it only finds files.
-    Finding,
-    /// `.path`: targets are made in its folders, too.
-    Placing,
-}
-
 /// One `vpath` or `.path` line.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SearchPath {
-    pub kind: SearchKind,
+    /// For `.path`: the folder in which a target is made if it is found nowhere.
+    pub place: Option<Name>,
     /// Whether only names without an extension match, as for Make+'s `%.`.
     pub is_bare: bool,
     pub pattern: Pattern<'static>,
@@ -51,7 +44,7 @@ pub struct SearchPath {
 
 impl SearchPath {
     pub fn new(pattern: Pattern<'static>, folders: Vec<Name>) -> SearchPath {
-        SearchPath { kind: SearchKind::Finding, is_bare: false, pattern, folders }
+        SearchPath { place: None, is_bare: false, pattern, folders }
     }
 
     pub fn matches(&self, name: &[u8]) -> bool {

@@ -234,6 +234,7 @@ impl Session {
     /// Lets queries see the global variables, until the next assignment to one.
     pub fn publish(&mut self) {
         if !std::mem::replace(&mut self.published, true) {
+            Published::replace_dialect(&mut self.db, self.invocation.dialect);
             Published::replace_globals(&mut self.db, self.globals.clone());
         }
     }

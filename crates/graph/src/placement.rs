@@ -1,6 +1,6 @@
 //! Make+'s `.path`: directory search that also says where a target is made.
 
-use eval::{SearchKind, Session, strip_dot_slash};
+use eval::{Session, strip_dot_slash};
 use world::{Name, archive, cat};
 
 use crate::{Graph, NodeId, State};
@@ -8,12 +8,11 @@ use crate::{Graph, NodeId, State};
 impl Graph {
     /// The file that the first `.path` line for this name would have it made as.
     fn first_place(&self, name: &[u8]) -> Option<Name> {
-        let mut lines = self.rules.search.paths.iter();
-        let line = lines.find(|line| line.kind == SearchKind::Placing && line.matches(name))?;
+        let folder = self.rules.search.paths.iter().find_map(|line| line.place.filter(|_| line.matches(name)))?;
         if name.starts_with(b"/") || name.starts_with(b"-l") || archive::split_name(name).is_some() {
             return None;
         }
-        Some(match line.folders.first()?.bytes() {
+        Some(match folder.bytes() {
             b"." => Name::new(name),
             folder => Name::new(cat!(folder, "/", name)),
         })
@@ -29,7 +28,7 @@ impl Graph {
         let found = self.search_folders(&session.db, name);
         let path = found.as_ref().map_or(first, |found| Name::new(&found.path));
         let line = found.and_then(|found| self.rules.search.paths.get(found.rank.0));
-        let place = if line.is_some_and(|line| line.kind == SearchKind::Placing) { path } else { first };
+        let place = if line.is_some_and(|line| line.place.is_some()) { path } else { first };
         (self[id].path, self[id].place) = (path, Some(place));
         self.join_spellings(session, id, Name::new(strip_dot_slash(place.bytes())));
         true

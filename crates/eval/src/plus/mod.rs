@@ -19,6 +19,7 @@ use crate::{Dialect, Evaluator, Flavor, Habits, OptionStyle, Origin, Result, Ses
 pub(crate) use configuration::Configuration;
 pub use folder::{Folders, is_folder_change};
 pub use run_time::{ALIASES, Alias};
+pub(crate) use search_path::SearchKind;
 
 const INDENT: u8 = 4;
 
@@ -37,9 +38,9 @@ impl Dialect {
             grouped-target extra-prereqs notintermediate shell-export archives jobserver jobserver-fifo output-sync \
             check-symlink runtime-macros .path ifset",
         options: OptionStyle::Gnu(Vocabulary::Plus),
-        habits: Habits::REMAKES_MAKEFILES
-            .union(Habits::SHARES_JOBSERVER)
-            .union(Habits::NOTES_IDLE_GOALS)
+        habits: Dialect::GNU
+            .habits
+            .difference(Habits::HAS_GNU_BUILT_INS)
             .union(Habits::COUNTS_EMPTY_AS_DEFINED)
             .union(Habits::OBEYS_CHDIR),
         functions: functions::FUNCTIONS,

@@ -3,15 +3,22 @@
 use world::Name;
 
 use crate::file_names::next_word;
-use crate::{Pattern, SearchKind, SearchPath, Session};
+use crate::{Pattern, SearchPath, Session};
 
-fn folders(mut text: &[u8], kind: SearchKind) -> Vec<Name> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SearchKind {
+    /// `vpath` only finds files.
+    Finding,
+    /// `.path` also has targets made in its folders.
+    Placing,
+}
+
+fn folders(mut text: &[u8]) -> Vec<Name> {
     let mut folders = Vec::new();
     while let Some(word) = next_word(&mut text) {
         let listed = word.split(|byte| *byte == b':').filter(|folder| !folder.is_empty());
         let listed = listed.map(|folder| folder.strip_suffix(b"/").filter(|rest| !rest.is_empty()).unwrap_or(folder));
-        // The current folder is searched anyway, but it matters as the place for new targets.
-        folders.extend(listed.filter(|folder| kind == SearchKind::Placing || *folder != b".").map(Name::new));
+        folders.extend(listed.map(Name::new));
     }
     folders
 }
@@ -23,13 +30,16 @@ impl Session {
             return;
         }
         let paths = &mut self.rules_mut().search_mut().paths;
-        let Some(written) = next_word(&mut text) else { return paths.retain(|path| path.kind != kind) };
+        let is_other_kind = |path: &SearchPath| path.place.is_some() != (kind == SearchKind::Placing);
+        let Some(written) = next_word(&mut text) else { return paths.retain(is_other_kind) };
         let bare = written.strip_suffix(b".");
         let (is_bare, pattern) = (bare.is_some(), Pattern::new(bare.unwrap_or(&written)).interned());
-        if text.trim_ascii().is_empty() {
-            paths.retain(|path| (path.kind, path.is_bare, &path.pattern) != (kind, is_bare, &pattern));
-        } else {
-            paths.push(SearchPath { kind, is_bare, pattern, folders: folders(text, kind) });
-        }
+        let mut folders = folders(text);
+        let Some(&first) = folders.first() else {
+            return paths.retain(|path| is_other_kind(path) || (path.is_bare, &path.pattern) != (is_bare, &pattern));
+        };
+        // The current folder is searched first anyway.
+        folders.retain(|folder| folder.bytes() != b".");
+        paths.push(SearchPath { place: (kind == SearchKind::Placing).then_some(first), is_bare, pattern, folders });
     }
 }

@@ -5,8 +5,9 @@ use world::Name;
 
 use super::{Necessity, Reader};
 use crate::lower::Directive;
+use crate::plus::SearchKind;
 use crate::words::words;
-use crate::{Export, Flavor, Origin, Pattern, Result, SearchKind, SearchPath, Table, Text, Variable};
+use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
