@@ -6,7 +6,6 @@ mod compare;
 mod difftest;
 mod distcc;
 mod jobserver;
-mod makedepend;
 mod makes;
 mod timing;
 mod tree;
@@ -20,7 +19,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Time this make against GNU make, ninja and ckati, and print a Markdown table
+    /// Time this make against GNU make, ninja and ckati, and makedepend against its rivals; print a Markdown table
     Bench(bench::Options),
     /// Build with OpenBSD's mk files, and compare the commands with those of OpenBSD's make
     Bsd(bsd::Options),
@@ -32,8 +31,6 @@ enum Task {
     Distcc(distcc::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
     Jobserver(jobserver::Options),
-    /// Check makedepend against `gcc -MM` on a source tree, and time it
-    Makedepend(makedepend::Options),
     #[command(hide = true)]
     PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
@@ -46,7 +43,6 @@ fn main() -> ExitCode {
         Task::Difftest(options) => difftest::run(&options),
         Task::Distcc(options) => distcc::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
-        Task::Makedepend(options) => makedepend::run(&options),
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
     };
     result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

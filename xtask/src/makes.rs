@@ -23,7 +23,9 @@ impl UnderTest {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
         let target = env::var_os("CARGO_TARGET_DIR").map_or_else(|| Ok(root.join("target")), std::path::absolute)?;
         let mut build = Command::new(cargo());
-        build.args(["build", "--release", "--package", "memake", "--bin", "make", "--target-dir"]).arg(&target);
+        build
+            .args(["build", "--release", "--package", "memake", "--bin", "make", "--bin", "makedepend", "--target-dir"])
+            .arg(&target);
         ensure!(build.current_dir(root).status().context("cannot run cargo")?.success(), "cannot build make");
         locate(&target.join("release/make"))
     }

@@ -42,6 +42,7 @@ pub struct Config {
     /// Read before each source.
     pub forced_includes: Vec<PathBuf>,
     pub missing_quoted_headers: MissingHeaders,
+    pub angled_headers: AngledHeaders,
     pub detail: Detail,
 }
 
@@ -58,6 +59,14 @@ pub enum MissingHeaders {
     Warn,
     /// List the name as written: the build will generate the file.
     List,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AngledHeaders {
+    #[default]
+    List,
+    /// Read a `<header>` for its macros and includes, but neither list it nor miss it.
+    Omit,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -9,7 +9,10 @@ use crate::directive::{Condition, Directive, Form, HeaderName, IncludeKind, Lazy
 use crate::expand::{Expander, Outcome};
 use crate::files::{File, Found, bytes};
 use crate::verdict::Verdict;
-use crate::{Detail, Inclusion, Language, MissingHeaders, Place, Problem, Report, Scanner, Visit, Warning, condition};
+use crate::{
+    AngledHeaders, Detail, Inclusion, Language, MissingHeaders, Place, Problem, Report, Scanner, Visit, Warning,
+    condition,
+};
 
 /// How often a file may be open at once. gcc stops at 200 files of any name.
 const DEEPEST_RECURSION: u32 = 200;
@@ -149,7 +152,10 @@ impl<'s> Walk<'s> {
     fn force_include(&mut self, name: &'s [u8], place: Place<'s>) {
         let files = &self.scanner.files;
         match files.look_in(b"", name).or_else(|| files.search_folders(0, name)) {
-            Some(found) => self.include(found, IncludeKind::Include, place),
+            Some(found) => {
+                self.list(found, place);
+                self.include(found, IncludeKind::Include, place);
+            }
             None => self.miss(name, Form::Quoted, place),
         }
         self.run();
@@ -268,8 +274,15 @@ impl<'s> Walk<'s> {
             }
             _ => search(),
         };
+        let is_omitted = header.form == Form::Angled && self.scanner.config.angled_headers == AngledHeaders::Omit;
         match found {
-            Some(found) => self.include(found, kind, frame.place()),
+            Some(found) => {
+                if !is_omitted {
+                    self.list(found, frame.place());
+                }
+                self.include(found, kind, frame.place());
+            }
+            None if is_omitted => {}
             None => self.miss(self.scanner.symbols.spelling(header.name), header.form, frame.place()),
         }
     }
@@ -285,7 +298,6 @@ impl<'s> Walk<'s> {
 
     fn include(&mut self, found: Found, kind: IncludeKind, place: Place<'s>) {
         let file = self.scanner.files.get(found);
-        self.list(found, place);
         let state = *grown(&mut self.contents, file.contents);
         if kind == IncludeKind::Import {
             self.mark_once(file);
@@ -295,7 +307,7 @@ impl<'s> Walk<'s> {
         }
         // Nothing has changed since the file was last entered. If that run is over, another would add nothing;
         // if it is not, this is a cycle.
-        if self.names[found.file].last_entry == Some((self.expander.macros.revision(), found.next_folder)) {
+        if grown(&mut self.names, found.file).last_entry == Some((self.expander.macros.revision(), found.next_folder)) {
             return;
         }
         if !self.curbed && state.entered && (self.fuel == 0 || state.open >= DEEPEST_RECURSION) {
@@ -332,7 +344,7 @@ impl<'s> Walk<'s> {
             Ok(program) => program,
             Err(kind) => return self.warn(Place { file: &file.path, line: 0 }, Problem::Unreadable(kind)),
         };
-        self.names[found.file].last_entry = Some((self.expander.macros.revision(), found.next_folder));
+        grown(&mut self.names, found.file).last_entry = Some((self.expander.macros.revision(), found.next_folder));
         let state = grown(&mut self.contents, file.contents);
         state.open += 1;
         if !std::mem::replace(&mut state.entered, true) {

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: times this make against its peers, and prints a Markdown table.
 
 mod contender;
+mod makedepend;
 mod rows;
 mod workload;
 
@@ -21,7 +22,7 @@ pub struct Options {
     /// GNU make 4.4.1
     gnu: PathBuf,
     /// The rows to measure [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name)))]
+    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows())))]
     rows: Vec<String>,
     #[command(flatten)]
     make: UnderTest,
@@ -34,6 +35,8 @@ pub struct Options {
     /// A built Linux tree, for the `linux` row. make runs in it
     #[arg(long, value_name = "FOLDER")]
     linux: Option<PathBuf>,
+    #[command(flatten)]
+    makedepend: makedepend::Trees,
     /// How often to time each tool. Start-up is timed 200 times as often
     #[arg(long, default_value = "5")]
     rounds: NonZero<u16>,
@@ -55,7 +58,8 @@ pub fn run(options: &Options) -> Result<()> {
     let ours = options.make.path()?;
     println!("| Work | Against | Our time | Its time | Its time / ours | Goal | Our memory | Its memory |");
     println!("|---|---|--:|--:|--:|---|--:|--:|");
-    rows.try_for_each(|row| measure(options, &ours, row).with_context(|| format!("in the row {}", row.name)))
+    rows.try_for_each(|row| measure(options, &ours, row).with_context(|| format!("in the row {}", row.name)))?;
+    makedepend::measure(options, &ours.with_file_name("makedepend"))
 }
 
 impl Options {
@@ -132,16 +136,21 @@ fn measure(options: &Options, ours: &Path, row: Row) -> Result<()> {
     let times = timing::alternate(&contenders, usize::from(options.rounds.get()) * repeats, Contender::seconds)?;
     agree(&contenders, row, Contender::work_after_edit)?;
 
-    let time = |index: usize| milliseconds(timing::median(&times[index]));
-    let megabytes = |index: usize| memory[index] as f64 / 1e6;
     for (index, goal) in (1..).zip(goals) {
-        let ratio = timing::median_ratio(&times[index], &times[0]);
-        let goal = goal.describe(ratio, megabytes(index) / megabytes(0));
-        let (work, against) = (row.name, contenders[index].name);
-        let times = format!("{} | {} | {ratio:.2}", time(0), time(index));
-        println!("| `{work}` | {against} | {times} | {goal} | {:.1} MB | {:.1} MB |", megabytes(0), megabytes(index));
+        print_row(row.name, contenders[index].name, [&times[0], &times[index]], [memory[0], memory[index]], goal);
     }
     Ok(())
+}
+
+/// Each pair is ours, then theirs.
+fn print_row(work: &str, against: &str, times: [&[f64]; 2], memory: [u64; 2], goal: Goal) {
+    let ratio = timing::median_ratio(times[1], times[0]);
+    let [our_time, its_time] = times.map(|samples| milliseconds(timing::median(samples)));
+    let [ours, theirs] = memory.map(|bytes| bytes as f64 / 1e6);
+    let goal = goal.describe(ratio, theirs / ours);
+    println!(
+        "| `{work}` | {against} | {our_time} | {its_time} | {ratio:.2} | {goal} | {ours:.1} MB | {theirs:.1} MB |"
+    );
 }
 
 /// Checks that every contender on the same tree writes the same files.

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use depscan::{Config, Detail, MacroOption, MissingHeaders};
+use depscan::{AngledHeaders, Config, Detail, MacroOption, MissingHeaders};
 use memake::replace::Backup;
 
 use crate::Warnings;
@@ -15,6 +15,7 @@ pub enum Flag {
     Accumulate,
     NoBackup,
     ListSource,
+    OmitAngled,
     Help,
     ListMissing,
     WarnOfRepeats,
@@ -42,6 +43,7 @@ pub const FLAGS: &[(&str, Flag, &str)] = &[
     ("-a", Flag::Accumulate, "Keep the dependencies of objects whose sources are not given"),
     ("-b", Flag::NoBackup, "Leave no .bak file"),
     ("-c", Flag::ListSource, "List the source as a dependency too"),
+    ("-e", Flag::OmitAngled, "Leave out each header that is included as <name>"),
     ("-h", Flag::Help, "Show this help; with -v, also the predefined macros"),
     ("-i", Flag::ListMissing, "List a missing \"header\" instead of warning about it"),
     ("-m", Flag::WarnOfRepeats, "Warn when a source includes a header more than once"),
@@ -184,6 +186,9 @@ fn apply_flags(options: &Options, config: &mut Config) {
     {
         // As for a compiler, an empty entry is the current folder.
         config.include_folders.extend(std::env::split_paths(&folders).map(|folder| Path::new(".").join(folder)));
+    }
+    if options.has(Flag::OmitAngled) {
+        config.angled_headers = AngledHeaders::Omit;
     }
     if options.has(Flag::ListMissing) {
         config.missing_quoted_headers = MissingHeaders::List;
