@@ -5,7 +5,9 @@ mod bsd;
 mod compare;
 mod difftest;
 mod distcc;
+mod faults;
 mod jobserver;
+mod limits;
 mod makes;
 mod timing;
 mod tree;
@@ -19,7 +21,6 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Time this make against GNU make, ninja and ckati, and makedepend against its rivals; print a Markdown table
     Bench(bench::Options),
     /// Build with OpenBSD's mk files, and compare the commands with those of OpenBSD's make
     Bsd(bsd::Options),
@@ -29,8 +30,12 @@ enum Task {
     Difftest(difftest::Options),
     /// Build through two distccd servers on this machine, also with one stopped midway
     Distcc(distcc::Options),
+    /// Interrupt 500 parallel builds with signals, and run the other tests of faults
+    Faults(faults::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
     Jobserver(jobserver::Options),
+    /// Run makefiles past and below the limits, and print their time and memory
+    Limits(limits::Options),
     #[command(hide = true)]
     PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
@@ -42,7 +47,9 @@ fn main() -> ExitCode {
         Task::Compare(options) => compare::run(&options),
         Task::Difftest(options) => difftest::run(&options),
         Task::Distcc(options) => distcc::run(&options),
+        Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
+        Task::Limits(options) => limits::run(&options),
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
     };
     result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

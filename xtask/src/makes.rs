@@ -20,15 +20,25 @@ impl UnderTest {
         if let Some(make) = &self.make {
             return locate(make);
         }
-        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-        let target = env::var_os("CARGO_TARGET_DIR").map_or_else(|| Ok(root.join("target")), std::path::absolute)?;
-        let mut build = Command::new(cargo());
-        build
-            .args(["build", "--release", "--package", "memake", "--bin", "make", "--bin", "makedepend", "--target-dir"])
-            .arg(&target);
-        ensure!(build.current_dir(root).status().context("cannot run cargo")?.success(), "cannot build make");
-        locate(&target.join("release/make"))
+        locate(&build_release(&["--bin", "make", "--bin", "makedepend"])?.join("make"))
     }
+}
+
+pub fn workspace() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+pub fn target_folder() -> Result<PathBuf> {
+    Ok(env::var_os("CARGO_TARGET_DIR")
+        .map_or_else(|| workspace().join("target").canonicalize(), std::path::absolute)?)
+}
+
+/// Builds the chosen binaries, and returns their folder.
+pub fn build_release(choice: &[&str]) -> Result<PathBuf> {
+    let (mut build, target) = (Command::new(cargo()), target_folder()?);
+    build.args(["build", "--release", "--package", "memake"]).args(choice).arg("--target-dir").arg(&target);
+    ensure!(build.current_dir(workspace()).status().context("cannot run cargo")?.success(), "cannot build make");
+    Ok(target.join("release"))
 }
 
 pub fn cargo() -> OsString {

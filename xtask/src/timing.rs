@@ -43,6 +43,13 @@ pub fn print_peak_memory(program: &OsStr, arguments: &[OsString]) -> Result<()> 
 
 fn wait_for(command: &mut Command) -> Result<libc::rusage> {
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    let (status, usage) = run_to_end(command)?;
+    ensure!(status.success(), "{} ended with {status}", command.get_program().display());
+    Ok(usage)
+}
+
+/// How a command ended, and what it and its children used.
+pub fn run_to_end(command: &mut Command) -> Result<(ExitStatus, libc::rusage)> {
     let id = command.spawn().with_context(|| format!("cannot run {}", command.get_program().display()))?.id();
     let mut status = 0;
     // SAFETY: `rusage` is plain integers, and `wait4` writes only through the two pointers, which are valid.
@@ -51,9 +58,7 @@ fn wait_for(command: &mut Command) -> Result<libc::rusage> {
         (libc::wait4(id as libc::pid_t, &mut status, 0, &mut usage), usage)
     };
     ensure!(result >= 0, io::Error::last_os_error());
-    let status = ExitStatus::from_raw(status);
-    ensure!(status.success(), "{} ended with {status}", command.get_program().display());
-    Ok(usage)
+    Ok((ExitStatus::from_raw(status), usage))
 }
 
 /// Takes one sample of each contender in every round, and returns each contender's samples.

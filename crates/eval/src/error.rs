@@ -49,9 +49,11 @@ pub struct Limit {
 
 impl Limit {
     pub const EXPANSION_DEPTH: Limit = Limit { name: "expansion depth", most: 25_000 };
-    pub const SYNTAX_NESTING: Limit = Limit { name: "syntax nesting", most: 500 };
+    pub const SYNTAX_NESTING: Limit = Limit { name: "syntax nesting", most: syntax::MOST_NESTING };
     pub const INCLUDE_DEPTH: Limit = Limit { name: "include depth", most: 2_000 };
-    pub const VALUE_SIZE: Limit = Limit { name: "value size", most: 512 << 20 };
+    pub const VALUE_SIZE: Limit = Limit { name: "value size", most: world::LARGEST_VALUE };
+    /// The bytes that unfinished expansions hold: arguments, partial results and their stack.
+    pub const EXPANSION_MEMORY: Limit = Limit { name: "expansion memory", most: 3 << 29 };
     pub const RESTARTS: Limit = Limit { name: "makefile restarts", most: 200 };
 
     pub fn exceeded(self, at: Option<Location>) -> Stop {

@@ -11,6 +11,9 @@ use crate::scope::Locals;
 use crate::text::{Expr, Part};
 use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, Session, Stop, Text, Variable, words};
 
+/// About how much stack one nested reference takes, also in a build without optimisation.
+const FRAME: usize = 2048;
+
 pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
     Live(&'a mut Session),
@@ -42,6 +45,8 @@ pub struct Evaluator<'a> {
     pub(crate) file_origin: Origin,
     is_observed: bool,
     depth: usize,
+    /// The bytes that enclosing expansions keep while this one runs, apart from local bindings.
+    held: usize,
     spare: Vec<Vec<u8>>,
 }
 
@@ -63,6 +68,7 @@ impl<'a> Evaluator<'a> {
             include_depth: 0,
             file_origin: Origin::File,
             depth: 0,
+            held: 0,
             spare: Vec::new(),
         }
     }
@@ -94,7 +100,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn check_size(&self, size: usize) -> Result<()> {
-        if size.saturating_add(self.locals.size) > Limit::VALUE_SIZE.most {
+        if size > Limit::VALUE_SIZE.most {
             return Err(Limit::VALUE_SIZE.exceeded(self.definition.or(self.at)));
         }
         Ok(())
@@ -112,10 +118,22 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub(crate) fn heed_observer(&mut self) -> Result<()> {
+        if self.held + self.locals.size > Limit::EXPANSION_MEMORY.most {
+            return Err(Limit::EXPANSION_MEMORY.exceeded(self.definition.or(self.at)));
+        }
         if self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop()) {
             return Err(Stop::Interrupted);
         }
         Ok(())
+    }
+
+    /// Runs `work` while `bytes` count towards the limit on memory.
+    #[inline]
+    pub(crate) fn holding<T>(&mut self, bytes: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.held += bytes;
+        let result = work(self);
+        self.held -= bytes;
+        result
     }
 
     /// Runs one level of anything that input can nest without bound.
@@ -187,10 +205,12 @@ impl<'a> Evaluator<'a> {
                 Part::Literal(bytes) => out.extend_from_slice(bytes),
                 Part::Variable(name) => self.write_variable(*name, out)?,
                 Part::Reference(inner) => self.with_buffer(|this, text| {
-                    this.write(&inner.0, text)?;
+                    this.holding(FRAME + out.capacity(), |this| crate::with_stack(|| this.write(&inner.0, text)))?;
                     this.write_reference(text, out)
                 })?,
-                Part::Call(function, arguments) => crate::with_stack(|| self.write_call(function, arguments, out))?,
+                Part::Call(function, arguments) => {
+                    self.holding(FRAME, |this| crate::with_stack(|| this.write_call(function, arguments, out)))?;
+                }
                 Part::Modified(reference) => self.write_modified(reference, out)?,
                 broken => return Err(self.broken(broken)),
             }
@@ -219,13 +239,13 @@ impl<'a> Evaluator<'a> {
         self.with_buffer(|this, buffer| {
             let mut ends = SmallVec::<[usize; 4]>::new();
             for argument in arguments {
-                this.write(&argument.0, buffer)?;
+                this.holding(out.capacity(), |this| this.write(&argument.0, buffer))?;
                 ends.push(buffer.len());
             }
             let mut start = 0;
             let values: SmallVec<[&[u8]; 4]> =
                 ends.iter().map(|&end| &buffer[std::mem::replace(&mut start, end)..end]).collect();
-            function.apply(this, &values, out)
+            this.holding(buffer.capacity(), |this| function.apply(this, &values, out))
         })
     }
 

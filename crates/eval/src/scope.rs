@@ -101,7 +101,7 @@ pub(crate) struct Local {
 pub(crate) struct Locals {
     stack: Vec<Local>,
     innermost: FxHashMap<Name, u32>,
-    /// The bytes held, which count towards the limit on a value's size.
+    /// The bytes held, which count towards the limit on memory.
     pub size: usize,
 }
 

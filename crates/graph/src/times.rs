@@ -30,11 +30,14 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
 
 fn time_on_disk(session: &Session, name: Name) -> Mtime {
     let (db, path) = (&session.db, session.db.path(name));
-    let time = mtime(db, path).unwrap_or_else(|error| {
-        session.warn(None, cat!("stat: ", name, ": ", error.describe()));
-        Mtime::MISSING
-    });
-    if session.options.check_symlink_times { time.max(link_mtime(db, path)) } else { time }
+    match mtime(db, path) {
+        Ok(time) if session.options.check_symlink_times => time.max(link_mtime(db, path)),
+        Ok(time) => time,
+        Err(error) => {
+            session.warn(None, cat!("stat: ", name, ": ", error.describe()));
+            Mtime::MISSING
+        }
+    }
 }
 
 impl Graph {
@@ -54,6 +57,12 @@ impl Graph {
     pub fn assume_new(&mut self, name: Name) {
         let id = self.node(name);
         (self[id].time, self[id].first_time) = (Some(Mtime::NEW), Some(Mtime::NEW));
+    }
+
+    /// A makefile that cannot be read must be made, like one that is not there.
+    pub fn assume_missing(&mut self, name: Name) {
+        let id = self.node(name);
+        self[id].time.get_or_insert(Mtime::MISSING);
     }
 
     /// The time as last seen, if it has been looked at since the file was last remade.

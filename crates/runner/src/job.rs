@@ -161,6 +161,11 @@ impl Build<'_> {
             if manner.just_print && !is_recursive || command_line::does_nothing(&next.arguments) {
                 continue;
             }
+            // Showing the command to a closed pipe is one way to get a signal just now.
+            if signals::pending().is_some() {
+                self.delete_targets(job.node);
+                return self.close(job, Status::Failed);
+            }
             job.child = self.spawn(&mut job, &next.arguments)?;
             if job.child.is_some() {
                 self.console.divert(None);
@@ -219,7 +224,8 @@ impl Build<'_> {
         self.console.divert(Some(job.output.clone()));
         match self.judge_exit(&job, exit) {
             Some(status) => self.fail(job, status),
-            None if !job.lines.is_empty() && signals::pending().is_some() => {
+            // A command that outlived the signal may have written the rest of a target that was deleted meanwhile.
+            None if signals::pending().is_some_and(|signal| signal.aborts_jobs() || !job.lines.is_empty()) => {
                 self.delete_targets(job.node);
                 self.close(job, Status::Failed)
             }

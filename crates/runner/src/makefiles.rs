@@ -33,6 +33,9 @@ impl Build<'_> {
             if self.graph.would_loop(makefile.name) || Some(makefile.name) == self.session.invocation.standard_input {
                 continue;
             }
+            if makefile.error.is_some_and(|error| error != world::ReadError::NOT_FOUND) {
+                self.graph.assume_missing(makefile.name);
+            }
             let goal =
                 Goal { node: self.graph.node(makefile.name), is_optional: makefile.necessity == Necessity::Optional };
             // A stale makefile would give wrong answers, so `-n`, `-q` and `-t` spare only one that is a goal.

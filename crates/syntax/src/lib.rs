@@ -7,6 +7,7 @@
 pub mod ast;
 pub mod bsd;
 pub mod bytes;
+pub mod encoding;
 mod kind;
 mod parser;
 pub mod plus;
@@ -15,3 +16,6 @@ pub mod scan;
 
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
 pub use parser::{Context, Layout, Tree, parse};
+
+/// How deep references and parentheses may nest, which bounds the stack.
+pub const MOST_NESTING: usize = 500;

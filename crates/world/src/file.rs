@@ -65,6 +65,7 @@ pub struct ReadError(i32);
 
 impl ReadError {
     pub const NOT_FOUND: ReadError = ReadError(libc::ENOENT);
+    pub const TOO_LARGE: ReadError = ReadError(libc::EFBIG);
     pub const IS_FOLDER: ReadError = ReadError(libc::EISDIR);
 
     /// Whether the process ran out of something, so that the failure says nothing about the file.

@@ -35,6 +35,9 @@ pub struct Message {
     pub text: Vec<u8>,
 }
 
+/// The most bytes in one value. A host stops reading a command's output once it has more.
+pub const LARGEST_VALUE: usize = 512 << 20;
+
 /// A program to start.
 #[derive(Debug, Clone, Copy)]
 pub struct Command<'a> {

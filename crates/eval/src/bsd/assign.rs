@@ -116,6 +116,7 @@ impl Evaluator<'_> {
             Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
         };
         session.forget_disk();
+        let session = self.check_size(captured.output.len()).and_then(|()| self.live())?;
         if captured.status != 0 {
             session.warn(at, cat!("warning: \"", command, "\" returned non-zero status"));
         }

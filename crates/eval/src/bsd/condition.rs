@@ -23,7 +23,10 @@ fn number(text: &[u8]) -> Option<f64> {
 impl Evaluator<'_> {
     pub(super) fn passes(&mut self, test: &Test) -> Result<bool> {
         let written = trim(&test.written);
-        let malformed = |problem| Stop::fatal(self.at, cat!("malformed conditional (", written, "): ", problem));
+        let malformed = |problem: &&str| match *problem {
+            syntax::bsd::condition::TOO_DEEP => crate::Limit::SYNTAX_NESTING.exceeded(self.at),
+            _ => Stop::fatal(self.at, cat!("malformed conditional (", written, "): ", problem)),
+        };
         let condition = test.condition.as_ref().map_err(malformed)?;
         let holds = self.holds(condition, test.bare)?;
         self.live()?.trace(Debug::CONDITIONALS, || cat!("conditional: ", written, " is ", holds.to_string()));

@@ -50,6 +50,10 @@ pub(crate) fn compile(mut text: &[u8]) -> Expr {
             [b'$', b'$', ..] => (literal(b"$"), 2),
             [b'$', ..] => {
                 let parsed = reference::parse(text, 0);
+                if parsed.is_none() && reference::is_too_deep(text) {
+                    parts.push(Part::TooDeep);
+                    break;
+                }
                 let len = parsed.as_ref().map_or(text.len(), |parsed| parsed.end);
                 (Part::Modified(Box::new(Reference { written: text[..len].into(), parsed })), len)
             }

@@ -9,7 +9,7 @@ use syntax::bsd::condition::{self, Condition, Malformed};
 use syntax::bsd::scan::{Operator, join_lines};
 use syntax::bsd::{Bare, Directive, Keyword};
 use syntax::{Kind, Tree};
-use world::{Db, PathKey, file_text};
+use world::{Db, PathKey};
 
 use crate::lower as shared;
 use crate::{Modifiers, Origin, Text, Value};
@@ -85,7 +85,7 @@ impl Statement {
 /// The tree of a file. One that cannot be read is empty.
 #[salsa::tracked(returns(ref))]
 pub(super) fn parse_bsd(db: &dyn Db, path: PathKey) -> Tree {
-    syntax::bsd::parse(file_text(db, path).as_deref().unwrap_or_default())
+    syntax::bsd::parse(&crate::lower::makefile_text(db, path))
 }
 
 #[salsa::tracked(returns(ref))]

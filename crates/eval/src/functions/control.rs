@@ -61,7 +61,7 @@ fn with_bindings(
         let names_len = buffer.len();
         evaluator.write(&arguments[1].0, buffer)?;
         let mark = evaluator.locals.mark();
-        let result = body(evaluator, &buffer[..names_len], &buffer[names_len..]);
+        let result = evaluator.holding(buffer.capacity(), |it| body(it, &buffer[..names_len], &buffer[names_len..]));
         evaluator.locals.release(mark);
         result
     })

@@ -22,8 +22,11 @@ pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>)
     Ok(())
 }
 
-pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
-    evaluator.deeper(|evaluator| evaluator.read_text(arguments[0]))
+pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    /// A tree with its compiled statements is up to about this many times the size of its text.
+    const PARSED: usize = 24;
+    let held = out.capacity() + (arguments[0].len() * PARSED).min(crate::Limit::VALUE_SIZE.most);
+    evaluator.holding(held, |evaluator| evaluator.deeper(|evaluator| evaluator.read_text(arguments[0])))
 }
 
 pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
@@ -49,6 +52,7 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
                 out.extend_from_slice(line.unwrap_or(text));
             }
             Err(ReadError::NOT_FOUND) => {}
+            Err(ReadError::TOO_LARGE) => return Err(crate::Limit::VALUE_SIZE.exceeded(at)),
             Err(error) => {
                 let call = if *error == ReadError::IS_FOLDER { "read" } else { "open" };
                 return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", error.describe())));
@@ -102,6 +106,7 @@ impl Evaluator<'_> {
             }
         };
         session.forget_disk();
+        self.check_size(captured.output.len())?;
         self.set_shell_status(captured.status)?;
         let output = &captured.output[..captured.output.find_byte(0).unwrap_or(captured.output.len())];
         if captured.status == 127 {

@@ -88,10 +88,15 @@ pub struct FileKey<'db> {
     pub joining: Joining,
 }
 
+/// What a parser gets of a file.
+pub(crate) fn makefile_text(db: &dyn Db, path: PathKey) -> Cow<'_, [u8]> {
+    syntax::encoding::decode(file_text(db, path).as_deref().unwrap_or_default())
+}
+
 /// The tree of a file. One that cannot be read is empty.
 #[salsa::tracked(returns(ref))]
 pub fn parse<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Tree {
-    syntax::parse(file_text(db, file.path(db)).as_deref().unwrap_or_default(), file.context(db))
+    syntax::parse(&makefile_text(db, file.path(db)), file.context(db))
 }
 
 #[salsa::tracked(returns(ref))]

@@ -283,7 +283,8 @@ impl Host for Console {
         let mut options = File::options();
         options.create(true).write(true).append(mode == WriteMode::Append).truncate(mode == WriteMode::Replace);
         let mut file = options.open(as_path(path)).map_err(failed("open"))?;
-        file.write_all(text).map_err(failed("write"))?;
+        // GNU make buffers a short text, and so learns of a full disk only on closing the file.
+        file.write_all(text).map_err(failed(if text.len() < 4096 { "close" } else { "write" }))?;
         // SAFETY: the descriptor is ours and not used again. A network file system may report a full disk only now.
         match unsafe { libc::close(file.into_raw_fd()) } {
             0 => Ok(()),

@@ -135,6 +135,9 @@ pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Ca
     let child = child.map_err(|error| Refusal::Failed { call: SPAWN, error })?;
     drop(writer);
     let output = read_to_end(reader);
+    if output.as_ref().is_ok_and(|output| output.len() > world::LARGEST_VALUE) {
+        kill(child, Signal::TERMINATE);
+    }
     let exit = wait_for(child);
     CAPTURED.store(0, SeqCst);
     Ok(Captured { output: output?, status: exit?.shell_status() })
@@ -159,6 +162,7 @@ fn read_to_end(reader: PipeReader) -> Result<Vec<u8>, Refusal> {
         output.try_reserve(4096).map_err(out_of_memory)?;
         match rustix::io::read(&reader, spare_capacity(&mut output)) {
             Ok(0) => return Ok(output),
+            Ok(_) if output.len() > world::LARGEST_VALUE => return Ok(output),
             Ok(_) | Err(Errno::INTR) => {}
             Err(error) => return Err(Refusal::Failed { call: "read", error: error.into() }),
         }

@@ -3,7 +3,7 @@
 use super::reference;
 use crate::scan::{is_space, skip_space};
 
-const MOST_NESTING: usize = 200;
+pub const TOO_DEEP: Malformed = "it nests too deeply";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Condition {
@@ -130,8 +130,8 @@ impl Parser<'_> {
 
     fn term(&mut self) -> Result<Condition, Malformed> {
         self.depth += 1;
-        let term = if self.depth > MOST_NESTING {
-            return Err("it nests too deeply");
+        let term = if self.depth > crate::MOST_NESTING {
+            return Err(TOO_DEEP);
         } else if self.eat("!") {
             Condition::Not(Box::new(self.term()?))
         } else if self.eat("(") {

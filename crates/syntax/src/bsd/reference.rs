@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
+use crate::MOST_NESTING;
 use crate::scan::closer;
-
-/// Deeper references count as unterminated, which bounds the stack.
-const MOST_NESTING: usize = 200;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Reference {
@@ -83,9 +81,15 @@ pub enum Fragment {
     Reference(Range<usize>),
 }
 
-/// The reference whose `$` is at `dollar`, or `None` if it is not terminated.
+/// The reference whose `$` is at `dollar`, or `None` if it is not terminated or nests too deeply.
 pub fn parse(text: &[u8], dollar: usize) -> Option<Reference> {
     Scanner { text, at: dollar + 1, depth: 0 }.reference()
+}
+
+/// Whether the reference that starts `text` fails to parse because of its depth.
+pub fn is_too_deep(text: &[u8]) -> bool {
+    let mut scanner = Scanner { text, at: 1, depth: 0 };
+    scanner.reference().is_none() && scanner.depth > MOST_NESTING
 }
 
 /// The end of the reference or the `$$` at `dollar`. An unterminated one takes all the rest.
