@@ -1,4 +1,4 @@
-//! Opens shared objects, and gives them the C functions that `include/gnumake.h` declares.
+//! Opens shared objects, and gives them the C functions that `gnumake.h` declares.
 //!
 //! An object is trusted as a recipe is: what it passes is taken to be what the header says.
 
