@@ -21,6 +21,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Time this make against GNU make, ninja and ckati, and makedepend against its rivals; print a Markdown table
     Bench(bench::Options),
     /// Build with OpenBSD's mk files, and compare the commands with those of OpenBSD's make
     Bsd(bsd::Options),
