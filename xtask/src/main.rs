@@ -38,7 +38,10 @@ enum Task {
     /// Run makefiles past and below the limits, and print their time and memory
     Limits(limits::Options),
     #[command(hide = true)]
-    PeakMemory { program: OsString, arguments: Vec<OsString> },
+    PeakMemory {
+        program: OsString,
+        arguments: Vec<OsString>,
+    },
 }
 
 fn main() -> ExitCode {

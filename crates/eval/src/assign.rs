@@ -7,26 +7,21 @@ use world::{Name, name};
 use crate::functions::TrailingNewlines;
 use crate::lower::Assignment;
 use crate::{
-    Assigned, Evaluator, Export, Flavor, Modifiers, Origin, Pattern, PatternAssignment, Result, Scope, Session, Stop,
-    Table, Text, Value, Variable, Visibility, escape, words,
+    Assigned, Evaluator, Export, Flavor, Location, Modifiers, Origin, Pattern, PatternAssignment, Result, Scope,
+    Session, Stop, Table, Text, Value, Variable, Visibility, escape, words,
 };
 
 impl Session {
     /// Stores a value, unless a stronger origin holds the name. Returns that origin.
     pub(crate) fn store(&mut self, table: Table, name: Name, mut new: Variable) -> Option<Origin> {
-        let overrides = self.options.environment_overrides;
-        let strengthen = |origin: &mut Origin| {
-            if overrides && *origin == Origin::Environment {
-                *origin = Origin::EnvironmentOverride;
-            }
-        };
-        strengthen(&mut new.origin);
+        if self.options.environment_overrides && new.origin == Origin::Environment {
+            new.origin = Origin::EnvironmentOverride;
+        }
+        if let Some(stronger) = self.stronger_than(table, name, new.origin) {
+            return Some(stronger);
+        }
         let slot = self.slot(table, name);
         if let Some(old) = slot {
-            strengthen(&mut old.origin);
-            if old.origin > new.origin {
-                return Some(old.origin);
-            }
             (new.export, new.visibility) = (old.export, old.visibility);
         }
         *slot = Some(new);
@@ -45,12 +40,14 @@ impl Session {
     }
 
     /// The origin of the variable, if an assignment from `origin` loses to it.
-    pub(crate) fn stronger_than(&self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
-        let held = match self.variable(table, name)?.origin {
-            Origin::Environment if self.options.environment_overrides => Origin::EnvironmentOverride,
-            held => held,
-        };
-        (held > origin).then_some(held)
+    /// Under `-e`, a variable of the environment shows its strength only once something has challenged it.
+    pub(crate) fn stronger_than(&mut self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
+        let overrides = self.options.environment_overrides;
+        let held = &mut self.slot(table, name).as_mut()?.origin;
+        if overrides && *held == Origin::Environment {
+            *held = Origin::EnvironmentOverride;
+        }
+        (*held > origin).then_some(*held)
     }
 
     pub(crate) fn undefine(&mut self, name: Name, origin: Origin) {
@@ -143,10 +140,12 @@ impl Evaluator<'_> {
             },
             Operator::Append => self.append(table, name, value, origin)?,
         };
-        let at = self.at;
+        let at = self.at.map(Location::start);
+        // The modifiers of a `?=` that has no effect go to the variable that it found.
+        let holder = if operator == Operator::Conditional { self.table_of(name)?.unwrap_or(table) } else { table };
         let session = self.live()?;
         if (with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global)
-            && let Some(variable) = session.slot(table, name)
+            && let Some(variable) = session.slot(holder, name)
         {
             if with.export != Export::Unspecified {
                 variable.export = with.export;
@@ -170,7 +169,8 @@ impl Evaluator<'_> {
         flavor: Flavor,
         origin: Origin,
     ) -> Result<Option<Origin>> {
-        let variable = Variable { at: self.at, ..Variable::new(value, flavor, origin) };
+        // The body of a `define` is expanded at its last line, but the variable belongs to the first.
+        let variable = Variable { at: self.at.map(Location::start), ..Variable::new(value, flavor, origin) };
         Ok(self.live()?.store(table, name, variable))
     }
 
@@ -247,13 +247,11 @@ impl Evaluator<'_> {
     }
 
     fn assign_for_pattern(&mut self, pattern: Pattern<'static>, assignment: &Assignment) -> Result<()> {
-        let Assignment { mut operator, mut modifiers, .. } = *assignment;
+        let Assignment { operator, mut modifiers, .. } = *assignment;
         let name = self.assigned_name(&assignment.name)?;
         let mut value = assignment.value.clone();
-        match operator {
-            Operator::Simple => value = self.expanded(&value)?,
-            Operator::Escaped => (operator, value) = (Operator::Recursive, Text::shared(escape(&self.expand(&value)?))),
-            _ => {}
+        if operator == Operator::Simple {
+            value = self.expanded(&value)?;
         }
         let at = self.at;
         let session = self.live()?;

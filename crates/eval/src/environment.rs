@@ -43,7 +43,9 @@ impl Evaluator<'_> {
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();
         let mut exported = Vec::with_capacity(64);
-        for (table, own) in scope.tables() {
+        for (place, (table, _)) in scope.tables().enumerate() {
+            // Unlike a recipe, a child does not get the private variables that patterns gave its target.
+            let own = place == 0;
             let of_set = session.set(table).into_iter().flat_map(|set| set.iter());
             let of_globals = (table == Table::Global).then(|| session.globals().iter()).into_iter().flatten();
             for (name, variable) in of_set.chain(of_globals).filter(|(_, variable)| own || !variable.is_private()) {

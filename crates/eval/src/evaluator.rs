@@ -340,7 +340,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn write_value(&mut self, name: Name, variable: &Variable, out: &mut Vec<u8>) -> Result<()> {
         let saved = (self.at, self.definition);
         self.definition = variable.at.or(self.definition);
-        self.at = self.at.or(variable.at);
+        self.at = self.at.or(variable.at.filter(|_| self.depth == 0));
         let result = self.deeper(|this| match variable.flavor {
             Flavor::Appending => this.write_appended(name, out),
             _ => this.write_own_part(variable, out),

@@ -79,7 +79,9 @@ impl Evaluator<'_> {
     }
 
     pub(crate) fn apply_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
-        let words = split_flags(&self.value_of(variable)?);
+        let mut text = Vec::new();
+        self.write_variable(variable, &mut text)?;
+        let words = split_flags(&text);
         let home = self.value_of(name!("HOME"))?;
         let session = self.live()?;
         let folders = session.options.include_dirs.len();

@@ -12,7 +12,7 @@ use world::{Name, archive, name};
 
 use crate::command_line::Shell;
 use crate::words::{is_blank, is_space, join, trim_start};
-use crate::{Evaluator, Location, Prerequisite, Result, Text, Traits, Value};
+use crate::{Evaluator, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
 
 bitflags! {
     /// What `@`, `-` and `+` ask for.
@@ -186,6 +186,8 @@ pub struct ShellSettings {
     pub one_shell: bool,
     /// Whether the shell gets `-e` unless errors are ignored, and reads all quoting itself.
     pub is_strict: bool,
+    /// Whether `flags` is the `-ec` of `.POSIX`, which a line whose errors are ignored does without.
+    pub stops_at_errors_by_default: bool,
 }
 
 impl ShellSettings {
@@ -197,6 +199,9 @@ impl ShellSettings {
         let mut shell = self.shell();
         if self.is_strict && !prefixes.contains(Prefixes::IGNORE_ERRORS) {
             shell.flags = b"-ec";
+        }
+        if self.stops_at_errors_by_default && prefixes.contains(Prefixes::IGNORE_ERRORS) {
+            shell.flags = b"-c";
         }
         if self.is_strict && command.contains(&b'\\') {
             // The shell's own `echo` may read backslashes, so no word is split here.
@@ -241,7 +246,16 @@ impl Evaluator<'_> {
         let values = [name!("SHELL"), name!(".SHELLFLAGS"), name!("IFS")].map(|name| self.value_of(name));
         self.quiet = quiet;
         let [program, flags, ifs] = values;
-        let one_shell = self.live()?.rules().settings.one_shell;
-        Ok(ShellSettings { program: program?, flags: flags?, ifs: ifs?, one_shell, is_strict: false })
+        let Settings { one_shell, posix, .. } = self.live()?.rules().settings;
+        let stops_at_errors_by_default =
+            posix && self.lookup(name!(".SHELLFLAGS"))?.is_some_and(|flags| flags.origin == Origin::Default);
+        Ok(ShellSettings {
+            program: program?,
+            flags: flags?,
+            ifs: ifs?,
+            one_shell,
+            is_strict: false,
+            stops_at_errors_by_default,
+        })
     }
 }

@@ -38,6 +38,11 @@ impl Scope {
         Scope::link(Table::Target(target), Scope::link(Table::Patterns(target), parent.clone(), true), false)
     }
 
+    /// Adds the variables of another name for the same target.
+    pub fn with_alias(self, alias: Name) -> Scope {
+        Scope::link(Table::Target(alias), self, false)
+    }
+
     /// The scope in which assignments to `table` are expanded.
     pub(crate) fn for_assigning(table: Table) -> Scope {
         Scope::link(table, Scope::GLOBAL, matches!(table, Table::Target(_)))

@@ -161,7 +161,7 @@ impl Session {
             self.has_built_in_rules().then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
         };
         let recipe = own.and_then(|rule| rule.recipe.clone()).or_else(built_in)?;
-        Some((recipe, own.is_some_and(|rule| !rule.groups.is_empty())))
+        Some((recipe, own.is_some_and(|rule| !rule.groups.is_empty() || !self.rules.settings.extra.is_empty())))
     }
 
     fn add_converted(&mut self, target: &[u8], prerequisite: &[u8], recipe: Option<Arc<Recipe>>) {

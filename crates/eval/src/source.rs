@@ -20,6 +20,10 @@ pub struct Location {
 }
 
 impl Location {
+    pub fn start(self) -> Location {
+        Location { offset: 0, ..self }
+    }
+
     pub fn later(self, lines: u32) -> Location {
         Location { offset: self.offset + lines, ..self }
     }

@@ -11,8 +11,6 @@ use crate::{
     Variable, strip_dot_slash,
 };
 
-const HOST: &str = if cfg!(target_arch = "x86_64") { "-pc-linux-gnu" } else { "-unknown-linux-gnu" };
-
 impl Session {
     pub(crate) fn has_built_in_rules(&self) -> bool {
         !self.options.no_builtin_rules && self.invocation.dialect.habits.contains(Habits::HAS_GNU_BUILT_INS)
@@ -32,7 +30,7 @@ impl Session {
             (".LOADED", ""),
             (".FEATURES", self.invocation.dialect.features),
             ("MAKE_VERSION", "4.4.1"),
-            ("MAKE_HOST", &[std::env::consts::ARCH, HOST].concat()),
+            ("MAKE_HOST", &options::host()),
             ("MAKEFILES", ""),
             ("SHELL", "/bin/sh"),
             ("SUFFIXES", suffixes),

@@ -81,8 +81,13 @@ pub struct Node {
     pub(crate) merged_into: Option<NodeId>,
     /// The nodes that were merged into this one.
     pub(crate) aliases: SmallVec<[Name; 2]>,
-    /// The prerequisites that an implicit rule added, and those of an intermediate file.
+    /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.
     pub(crate) is_loaded: bool,
+    pub(crate) has_explicit: bool,
+    /// How many of its peers have added their edges.
+    pub(crate) peers_loaded: u32,
+    /// The length of the longest chain of remade targets below it.
+    pub(crate) height: u32,
     pub(crate) is_searched: bool,
     pub(crate) ignores_search_path: bool,
     pub(crate) on_stack: bool,
@@ -203,6 +208,9 @@ impl Graph {
             merged_into: None,
             aliases: SmallVec::new(),
             is_loaded: false,
+            has_explicit: false,
+            peers_loaded: 0,
+            height: 0,
             is_searched: false,
             ignores_search_path: false,
             on_stack: false,
@@ -257,7 +265,17 @@ impl Graph {
     }
 
     pub fn is_double_colon(&self, id: NodeId) -> bool {
-        self.rules.target(self[id].name).is_some_and(|target| target.double_colon)
+        self.target(id).is_some_and(|target| target.double_colon)
+    }
+
+    pub fn target(&self, id: NodeId) -> Option<&eval::Target> {
+        std::iter::once(&self[id].name).chain(&self[id].aliases).find_map(|name| self.rules.target(*name))
+    }
+
+    /// Makes the path that directory search found the node's name for good.
+    pub(crate) fn rename(&mut self, id: NodeId) {
+        let node = &mut self[id];
+        node.aliases.push(std::mem::replace(&mut node.name, node.path));
     }
 
     /// Whether a makefile would be remade on every reading, so that make would never get past it.
@@ -268,15 +286,18 @@ impl Graph {
             || rules.target(name).is_some_and(|target| target.double_colon && target.rules.iter().any(always_runs))
     }
 
-    /// The intermediate files that this run made and should delete, last first.
-    pub fn disposable(&self) -> impl Iterator<Item = NodeId> {
+    /// The intermediate files that this run made and should delete, each before those that it was made from.
+    pub fn disposable(&self) -> Vec<NodeId> {
         let kept = Marks::PRECIOUS | Marks::SECONDARY | Marks::NOT_INTERMEDIATE | Marks::GOAL;
-        self.ids().rev().filter(move |id| {
-            let node = &self[*id];
+        let is_disposable = |node: &Node| {
             node.marks.contains(Marks::INTERMEDIATE)
                 && !node.marks.intersects(kept)
                 && matches!(node.state, State::Done(_) | State::Running)
-        })
+        };
+        let keeps_all = self.rules.settings.everywhere.contains(Marks::NOT_INTERMEDIATE);
+        let mut ids: Vec<NodeId> = self.ids().filter(|id| !keeps_all && is_disposable(&self[*id])).collect();
+        ids.sort_by_key(|id| std::cmp::Reverse((self[*id].height, self[*id].name.bytes())));
+        ids
     }
 
     /// Puts `items` in the order that `--shuffle` asks for.

@@ -2,6 +2,7 @@
 
 use eval::{Automatic, Group, List, Marks, Prerequisite, Result, Session, Text, Traits, words};
 use options::Shuffle;
+use rustc_hash::FxHashSet;
 use world::Name;
 
 use crate::implicit::Match;
@@ -30,18 +31,14 @@ impl Graph {
         if self[id].is_loaded {
             return Ok(());
         }
-        let deferred = self.load_explicit(id);
+        self.load_explicit(session, id)?;
         if self[id].recipe.is_none() && !self[id].is_phony() && !std::mem::replace(&mut self[id].is_searched, true) {
-            // What a second expansion yields counts as mentioned, so the search needs it.
-            self.expand_deferred(session, id, deferred)?;
             let began = session.begin_lap();
             let found = self.find_implicit_rule(session, id)?;
             session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
             if let Some(found) = found {
                 self.adopt(id, &found);
             }
-        } else {
-            self.expand_deferred(session, id, deferred)?;
         }
         if self[id].recipe.is_none()
             && !self[id].marks.contains(Marks::TARGET)
@@ -49,7 +46,6 @@ impl Graph {
         {
             (self[id].recipe, self[id].recipe_source) = (Some(recipe), RecipeSource::LastResort);
         }
-        self.add_prerequisites_of_peers(session, id)?;
         let edges = &self[id].edges;
         if self.shuffle != Shuffle::None && edges.iter().all(|edge| !edge.traits.contains(Traits::AFTER_WAIT)) {
             let mut order: Box<[u32]> = (0..edges.len() as u32).collect();
@@ -60,12 +56,13 @@ impl Graph {
         Ok(())
     }
 
-    /// Adds what needs no evaluation. Returns the other groups, each with the place where its edges belong.
-    fn load_explicit(&mut self, id: NodeId) -> Vec<(usize, Group)> {
-        let mut deferred = Vec::new();
-        if !self[id].marks.contains(Marks::TARGET) && self.rules.extra.is_empty() {
-            return deferred;
+    fn load_explicit(&mut self, session: &mut Session, id: NodeId) -> Result<()> {
+        let has_rules = self[id].marks.contains(Marks::TARGET) || !self.rules.extra.is_empty();
+        if !has_rules || std::mem::replace(&mut self[id].has_explicit, true) {
+            return Ok(());
         }
+        // The groups that await a second expansion, each with the place where its edges belong.
+        let mut deferred = Vec::new();
         let (rules, name, entry) = (self.rules.clone(), self[id].name, self[id].entry as usize);
         let mut edges = std::mem::take(&mut self[id].edges);
         for name in std::iter::once(name).chain(self[id].aliases.clone()) {
@@ -90,7 +87,7 @@ impl Graph {
             edges.extend(self.edges(extra));
         }
         self[id].edges = edges;
-        deferred
+        self.expand_deferred(session, id, deferred)
     }
 
     fn expand_deferred(&mut self, session: &mut Session, id: NodeId, deferred: Vec<(usize, Group)>) -> Result<()> {
@@ -104,6 +101,7 @@ impl Graph {
             let scope = self.scope(session, id)?;
             let mut evaluator = session.evaluator(scope);
             evaluator.bind_automatic(&automatic);
+            evaluator.at = self[id].recipe.as_ref().and_then(|recipe| recipe.at);
             let expanded = match stem {
                 Some(_) => evaluator.expand(&Text::new(refer_to_stem(text.bytes(), b"$*")))?,
                 None => evaluator.expand(text)?,
@@ -120,28 +118,34 @@ impl Graph {
         Ok(())
     }
 
-    /// One recipe makes all its targets, so it needs what any of them needs.
-    fn add_prerequisites_of_peers(&mut self, session: &mut Session, id: NodeId) -> Result<()> {
-        for peer in self[id].peers.clone() {
-            let edges: Vec<Edge> = if self[peer].is_loaded {
-                self[peer].prerequisites().copied().collect()
-            } else {
-                let deferred = self.load_explicit(peer);
-                self.expand_deferred(session, peer, deferred)?;
-                std::mem::take(&mut self[peer].edges)
-            };
-            let known: rustc_hash::FxHashSet<(NodeId, bool)> =
-                self[id].edges.iter().map(|edge| (edge.node, edge.traits.contains(Traits::ORDER_ONLY))).collect();
-            let new = edges
-                .into_iter()
-                .filter(|edge| !known.contains(&(edge.node, edge.traits.contains(Traits::ORDER_ONLY))));
-            self[id].edges.extend(new.map(|edge| Edge {
-                traits: edge.traits | Traits::OF_PEER,
-                awaited: false,
-                ..edge
-            }));
+    /// One recipe makes all its targets, so it needs what any of them needs. Adds the edges of one more peer,
+    /// and says whether there was one.
+    pub(crate) fn load_next_peer(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
+        let Some(&peer) = self[id].peers.get(self[id].peers_loaded as usize) else { return Ok(false) };
+        self[id].peers_loaded += 1;
+        self.load_explicit(session, peer)?;
+        let key = |edge: &Edge| (edge.node, edge.traits.contains(Traits::ORDER_ONLY));
+        let known: FxHashSet<_> =
+            self[id].edges.iter().filter(|edge| !edge.traits.contains(Traits::DROPPED)).map(key).collect();
+        let new = self[peer].prerequisites().filter(|edge| !known.contains(&key(edge)));
+        let new: Vec<Edge> =
+            new.map(|edge| Edge { traits: edge.traits | Traits::OF_PEER, awaited: false, ..*edge }).collect();
+        self[id].edges.extend(new);
+        Ok(true)
+    }
+
+    /// Drops an edge that closes a cycle, also from the peer that it came from.
+    pub(crate) fn drop_edge(&mut self, id: NodeId, place: usize) {
+        let edge = &mut self[id].edges[place];
+        edge.traits |= Traits::DROPPED;
+        let (dropped, is_borrowed) = (edge.node, edge.traits.contains(Traits::OF_PEER));
+        for peer in if is_borrowed { self[id].peers.clone() } else { Box::default() } {
+            if let Some(own) =
+                self[peer].edges.iter_mut().find(|it| it.node == dropped && !it.traits.contains(Traits::DROPPED))
+            {
+                own.traits |= Traits::DROPPED;
+            }
         }
-        Ok(())
     }
 
     /// Marks a file as a target of a pattern, which passes on `.PRECIOUS` and `.NOTINTERMEDIATE`.
@@ -159,8 +163,15 @@ impl Graph {
         let rule = &rules.search.patterns[found.rule as usize];
         let mut edges = Vec::with_capacity(found.prerequisites.len());
         for needed in &found.prerequisites {
+            let marks = self.marks(needed.prerequisite.name);
             let edge = self.edge(needed.prerequisite);
             edges.push(edge);
+            if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
+            {
+                // Only patterns have led to this file, so it is intermediate even if it has been made already.
+                let node = self.resolve(edge.node);
+                self[node].marks |= Marks::INTERMEDIATE;
+            }
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
                     eval::with_stack(|| self.adopt(edge.node, chain));
@@ -174,6 +185,9 @@ impl Graph {
                 None if rule.terminal => self[edge.node].is_searched = true,
                 _ => {}
             }
+        }
+        if rules.settings.extra.iter().all(|extra| extra.name != self[id].name) {
+            edges.extend(self.edges(&rules.settings.extra));
         }
         let others = rule.targets.iter().enumerate().filter(|(place, _)| *place != found.target as usize);
         let peers = others.map(|(_, pattern)| {

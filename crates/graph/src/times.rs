@@ -50,6 +50,7 @@ impl Graph {
     pub fn assume_old(&mut self, name: Name) {
         let id = self.node(name);
         let node = &mut self[id];
+        node.marks |= Marks::SECONDARY;
         (node.time, node.first_time, node.state) = (Some(Mtime::OLD), Some(Mtime::OLD), State::Done(Status::Success));
     }
 
@@ -129,6 +130,8 @@ impl Graph {
     }
 
     fn member_time(&mut self, session: &mut Session, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {
+        // An archive records whole seconds.
+        self[id].marks |= Marks::LOW_RESOLUTION;
         let mut path = Name::new(file);
         if !time_on_disk(session, path).exists() {
             let found = self.search_folders(&session.db, file).filter(|_| !self[id].ignores_search_path);
@@ -137,7 +140,11 @@ impl Graph {
             self[id].path = Name::new(cat!(path, "(", member, ")"));
         }
         let members = archive::members(&session.db, session.db.path(path));
-        Ok(members.iter().find(|it| it.is_named(member)).map_or(Mtime::MISSING, archive::Member::mtime))
+        // A member that is older than the file of its name counts as missing, so that it is put in again.
+        let loose = time_on_disk(session, Name::new(member));
+        let is_current = |time: &Mtime| !loose.exists() || loose.seconds() <= time.seconds();
+        let time = members.iter().find(|it| it.is_named(member)).map(archive::Member::mtime);
+        Ok(time.filter(is_current).unwrap_or(Mtime::MISSING))
     }
 
     /// Looks for a missing file in other folders, and says whether it is in one.
@@ -149,17 +156,18 @@ impl Graph {
         };
         let Some(found) = found else { return Ok(false) };
         let path = Name::new(&found.path);
-        let key = Name::new(eval::strip_dot_slash(&found.path));
         if self.habits.contains(Habits::KEEPS_NAMES_APART) {
             self[id].path = path;
-        } else if self.marks(key).is_empty() {
-            *self.index.slot(key) = Some(id);
+        } else if self.marks(path).is_empty() {
+            // A path that starts with `./` is a name of its own, but `-o` and `-W` hold for it all the same.
+            let plain = self.find(Name::new(eval::strip_dot_slash(&found.path)));
+            self[id].time = plain.and_then(|plain| self[plain].time).filter(|time| time.exists() && !time.is_real());
+            *self.index.slot(path) = Some(id);
             self[id].path = path;
             if self.rules.search.in_place.iter().any(|folder| folder.bytes() == found.folder(name)) {
-                let old = std::mem::replace(&mut self[id].name, path);
-                self[id].aliases.push(old);
+                self.rename(id);
             }
-        } else if let other = self.node(key)
+        } else if let other = self.node(path)
             && let other = self.resolve(other)
             && other != id
         {
@@ -170,7 +178,7 @@ impl Graph {
 
     /// Makes one node of a file that the makefile names in two ways.
     pub(crate) fn merge(&mut self, session: &mut Session, from: NodeId, into: NodeId) {
-        let recipe = |id| self.explicit_rules(id).find_map(|rule| rule.recipe.clone());
+        let recipe = |id| self.explicit_rules(id).find_map(|rule| rule.recipe.clone()).or(self[id].recipe.clone());
         let (name, other) = (self[from].name, self[into].name);
         if let (Some(own), Some(kept)) = (recipe(from), recipe(into))
             && own != kept
@@ -182,7 +190,7 @@ impl Graph {
             );
             session.warn(own.at, cat!("but '", name, "' is now considered the same file as '", other, "'."));
             session
-                .warn(own.at, cat!("Recipe for '", other, "' will be ignored in favor of the one for '", name, "'."));
+                .warn(own.at, cat!("Recipe for '", name, "' will be ignored in favor of the one for '", other, "'."));
         }
         self[from].merged_into = Some(into);
         let marks = self[from].marks - Marks::INTERMEDIATE;

@@ -34,13 +34,13 @@ impl Graph {
     }
 
     fn extend_scope(&self, session: &mut Session, id: NodeId, mut scope: Scope, always: bool) -> Result<Scope> {
-        for alias in &self[id].aliases {
-            if session.specific.targets.contains_key(alias) {
-                scope = Scope::new(*alias, &scope);
-            }
+        let node = &self[id];
+        let aliases = node.aliases.iter().copied().filter(|alias| session.specific.targets.contains_key(alias));
+        let aliases: Vec<_> = aliases.collect();
+        if session.prepare_target(node.name)? || always || !aliases.is_empty() {
+            scope = aliases.into_iter().fold(Scope::new(node.name, &scope), Scope::with_alias);
         }
-        let has_variables = session.prepare_target(self[id].name)?;
-        Ok(if has_variables || always { Scope::new(self[id].name, &scope) } else { scope })
+        Ok(scope)
     }
 
     pub fn scope(&mut self, session: &mut Session, id: NodeId) -> Result<Scope> {

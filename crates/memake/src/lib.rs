@@ -4,6 +4,7 @@ mod arguments;
 mod bsd;
 mod data_base;
 mod own;
+mod piped;
 pub mod replace;
 mod report;
 mod run;

@@ -8,12 +8,12 @@ use graph::Status;
 use options::{DebugLevels, Options, Switch, UsageError, version_banner};
 use runner::system::console::{Console, PrintDirectory};
 use runner::system::signals::{self, Signal};
-use runner::system::temporary::{Folder, Temporary};
+use runner::system::temporary::Folder;
 use runner::{Build, Halt, Makefiles, Slots};
-use world::{Database, Host, Name, Stream, cat, describe, path};
+use world::{Database, Host, Name, Stream, cat, path};
 
 use crate::own::Own;
-use crate::{arguments, bsd, report};
+use crate::{arguments, bsd, piped, report};
 
 const TROUBLE: i32 = 1;
 const FAILURE: i32 = 2;
@@ -56,23 +56,6 @@ fn configure(console: &Console, options: &Options, level: u32) {
     console.set_sync(options.output_sync.unwrap_or_default());
 }
 
-/// Saves the makefile of `-f -`, since it may have to be read again.
-fn save_standard_input(invocation: &mut Invocation, console: &Console) -> Result<Option<Temporary>, UsageError> {
-    match invocation.options.makefiles.iter().filter(|name| *name == b"-").count() {
-        0 => return Ok(None),
-        1 => {}
-        _ => return Err(arguments::fatal(cat!("Makefile from standard input specified twice"))),
-    }
-    let (temporary, mut file) = console.temporary_folder().file().map_err(|reason| {
-        console.report(&reason);
-        arguments::fatal(cat!("cannot store makefile from stdin to a temporary file"))
-    })?;
-    std::io::copy(&mut std::io::stdin(), &mut file)
-        .map_err(|error| arguments::fatal(cat!("fwrite: temporary file ", temporary.path(), ": ", describe(&error))))?;
-    invocation.standard_input = Some(Name::new(temporary.path()));
-    Ok(Some(temporary))
-}
-
 fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
     let options = &invocation.options;
     if options.version && options.print_data_base {
@@ -88,15 +71,15 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     }
     arguments::change_folder(&mut invocation)?;
     let level = invocation.level;
-    let mut slots = Slots::inherit(&mut invocation.options, console);
     if invocation.folder != Name::EMPTY {
         console.set_directory(invocation.folder.bytes());
     }
     configure(console, &invocation.options, level);
+    let mut slots = Slots::inherit(&mut invocation.options, console);
     if let Some(Err(warning)) = invocation.options.sync_mutex.as_ref().map(|name| console.open_sync_lock(name)) {
         console.report(&warning);
     }
-    let _saved = save_standard_input(&mut invocation, console)?;
+    let _saved = piped::save(&mut invocation, console)?;
     let mut session = Session::new(Database::default(), console.clone(), invocation);
     let hooked = console.clone();
     session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
@@ -130,6 +113,10 @@ pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Sl
             }
             Round::Again(_) => {
                 session.invocation.restarts += 1;
+                if piped::restarts_by_executing(&session.invocation) {
+                    slots.close(console);
+                    piped::execute_again(session);
+                }
                 session
                     .debug(DebugLevels::BASIC, || cat!("Re-executing[", session.invocation.restarts.to_string(), "]"));
                 configure(console, &session.invocation.options, session.invocation.level);
@@ -160,7 +147,6 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
     let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
         Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
         Makefiles::Unchanged => build.make_goals().map(Round::Finished),
-        Makefiles::Failed => build.make_goals().map(|_| Round::Finished(Status::Failed)),
     });
     let round = result.unwrap_or_else(|halt| match halt {
         Halt::Failed(status) => Round::Finished(status),

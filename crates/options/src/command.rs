@@ -106,15 +106,24 @@ pub fn usage_for(known: Vocabulary, program: &str, own: &[OwnOption]) -> String 
     let options = command_for(known, own).help_template("{all-args}").next_line_help(true).render_help();
     let lines = options.to_string();
     let lines: String = lines.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect();
-    format!("Usage: {program} [options] [target] ...\n{lines}")
+    format!("Usage: {program} [options] [target] ...\n{lines}\nBuilt for {}\n", host())
+}
+
+/// The kind of machine that this program is built for, as `MAKE_HOST` names it.
+pub fn host() -> String {
+    let vendor = if cfg!(target_arch = "x86_64") { "pc" } else { "unknown" };
+    let library = if cfg!(target_env = "musl") { "musl" } else { "gnu" };
+    format!("{}-{vendor}-{}-{library}", std::env::consts::ARCH, std::env::consts::OS)
 }
 
 /// The text of `--version`. Configure scripts test its first line.
 pub fn version_banner() -> String {
     format!(
         "GNU Make 4.4.1 compatible (memake {})\n\
+         Built for {}\n\
          This is memake, an independent make. It is not GNU's program.\n\
          Licence: MIT or Apache-2.0, as you choose. It comes with no warranty.\n",
-        env!("CARGO_PKG_VERSION")
+        env!("CARGO_PKG_VERSION"),
+        host()
     )
 }

@@ -136,7 +136,7 @@ impl<'a> Build<'a> {
             return;
         }
         let node = &self.graph[self.graph.resolve(goal.node)];
-        let first_rule = self.graph.rules.target(node.name).map(|target| &target.rules[0]);
+        let first_rule = self.graph.target(self.graph.resolve(goal.node)).map(|target| &target.rules[0]);
         let has_recipe =
             if node.entry > 0 { first_rule.is_some_and(|it| it.recipe.is_some()) } else { node.recipe.is_some() };
         let is_fresh = has_recipe && node.verdict == Some(graph::Verdict::UpToDate);

@@ -52,7 +52,7 @@ impl Build<'_> {
         if options.question || options.touch || signal.is_some() && options.just_print {
             return;
         }
-        let names = self.graph.disposable().map(|id| self.graph[id].file());
+        let names = self.graph.disposable().into_iter().map(|id| self.graph[id].file());
         let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
         if signal.is_some() {
             removed

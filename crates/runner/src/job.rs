@@ -105,7 +105,8 @@ impl Build<'_> {
         self.console.listeners.tell(|listener| listener.job_began(&self.graph, node));
         let input =
             if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
-        let has_plain_line = lines.iter().any(|(prefixes, _)| !prefixes.contains(Prefixes::RECURSIVE));
+        let has_plain_line =
+            lines.iter().any(|(prefixes, text)| !(*prefixes | Prefixes::split(text).0).contains(Prefixes::RECURSIVE));
         let lines = (0..).zip(lines).map(|(number, (prefixes, text))| (number, prefixes, text)).collect();
         let (line, child, prefixes, environment) = (0, None, Prefixes::empty(), None);
         self.proceed(Job {
@@ -135,6 +136,7 @@ impl Build<'_> {
     /// Goes through the job's commands until one starts a child, or none is left.
     fn proceed(&mut self, mut job: Job) -> Result<()> {
         self.console.divert(Some(job.output.clone()));
+        let follows_child = job.child.is_some() && job.lines.iter().any(|line| !line.2.is_empty());
         while let Some((_, _, text)) = job.lines.front() {
             if text.is_empty() {
                 job.lines.pop_front();
@@ -174,6 +176,11 @@ impl Build<'_> {
             } else if let Some(status) = self.judge_exit(&job, Exit::NOT_STARTED) {
                 return self.fail(job, status);
             }
+        }
+        if self.aims[job.goal].manner.touch && job.has_plain_line && follows_child {
+            // GNU make touches the target twice when lines are skipped after the last sub-make.
+            self.console.divert(None);
+            self.touch(job.node, job.goal);
         }
         self.close(job, Status::Success)
     }

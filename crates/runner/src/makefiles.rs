@@ -13,8 +13,6 @@ pub enum Makefiles {
     Unchanged,
     /// This one, and perhaps others, changed. All must be read again.
     Remade(Name),
-    /// Under `-k`, one could not be remade. The goals are tried all the same.
-    Failed,
 }
 
 impl Build<'_> {
@@ -97,9 +95,9 @@ impl Build<'_> {
             self.session.warn(makefile.from, cat!(makefile.name, ": ", error.describe()));
             is_hopeless = true;
         }
-        if is_hopeless {
+        if is_hopeless || has_failed {
             return Err(crate::Halt::Failed(Status::Failed));
         }
-        Ok(if has_failed { Makefiles::Failed } else { Makefiles::Unchanged })
+        Ok(Makefiles::Unchanged)
     }
 }

@@ -2,9 +2,11 @@
 
 mod case;
 mod grammar;
+mod known;
 mod sandbox;
 mod shrink;
 
+use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -29,7 +31,7 @@ pub struct Options {
     /// How many cases to run
     #[arg(long, default_value_t = 1000)]
     count: u32,
-    /// Shrink and show at most this many differences. All are counted
+    /// Show at most this many differences. All are counted
     #[arg(long, default_value_t = 3, value_name = "COUNT")]
     show: usize,
     /// How many cases to run at once [default: one for each core]
@@ -56,7 +58,9 @@ enum Verdict {
 struct Tally {
     ran_a_recipe: u64,
     ended_in_an_error: u64,
-    different: Vec<u64>,
+    /// Each with the report on its shrunk case.
+    different: BTreeMap<u64, String>,
+    known: BTreeMap<&'static str, Vec<u64>>,
     reference_broke: Vec<u64>,
     unstable: Vec<u64>,
 }
@@ -91,11 +95,9 @@ pub fn run(options: &Options) -> Result<()> {
         let workers: Vec<_> = (0..jobs.get()).map(|_| scope.spawn(work)).collect();
         workers.into_iter().try_for_each(|worker| worker.join().expect("a worker panicked"))
     })?;
-    let (mut tally, elapsed): (Tally, _) = (tally.into_inner()?, start.elapsed());
+    let (tally, elapsed): (Tally, _) = (tally.into_inner()?, start.elapsed());
 
-    tally.different.sort_unstable();
-    let tester = tester()?;
-    tally.different.iter().take(options.show).try_for_each(|seed| tester.show_difference(*seed))?;
+    tally.different.values().take(options.show).for_each(|report| println!("{report}"));
     println!("{} cases from seed {} in {elapsed:.0?}", options.count, options.seed);
     tally.report()
 }
@@ -104,11 +106,13 @@ impl Tally {
     fn report(self) -> Result<()> {
         println!("{:7} ran a recipe\n{:7} ended in an error", self.ran_a_recipe, self.ended_in_an_error);
         let passed = self.different.is_empty() && self.unstable.is_empty();
-        for (mut seeds, what) in [
+        let known = self.known.into_iter().map(|(what, seeds)| (seeds, format!("differ because {what}")));
+        let others = [
             (self.reference_broke, "crashed or hung GNU make, and were not compared"),
             (self.unstable, "gave varying results with GNU make"),
-            (self.different, "differ"),
-        ] {
+            (self.different.into_keys().collect(), "differ otherwise"),
+        ];
+        for (mut seeds, what) in known.chain(others.map(|(seeds, what)| (seeds, what.to_owned()))) {
             seeds.sort_unstable();
             let first: String = seeds.iter().take(20).map(|seed| format!(" {seed}")).collect();
             println!("{:7} {what}{}{first}", seeds.len(), if seeds.is_empty() { "" } else { "; first seeds:" });
@@ -136,14 +140,16 @@ impl Tester {
 
     fn count(&self, seed: u64, tally: &Mutex<Tally>) -> Result<()> {
         let (verdict, expected) = self.judge(&grammar::generate(seed)).with_context(|| format!("seed {seed}"))?;
+        let difference = matches!(verdict, Verdict::Different).then(|| self.examine(seed)).transpose()?;
         let mut tally = tally.lock().expect("a worker panicked");
         tally.ran_a_recipe += u64::from(expected.ran_a_recipe());
         tally.ended_in_an_error += u64::from(expected.ending == Ending::Exited(2));
-        match verdict {
-            Verdict::Same => {}
-            Verdict::Different => tally.different.push(seed),
-            Verdict::ReferenceBroke => tally.reference_broke.push(seed),
-            Verdict::Unstable => tally.unstable.push(seed),
+        match (verdict, difference) {
+            (_, Some((Some(what), _))) => tally.known.entry(what).or_default().push(seed),
+            (_, Some((None, report))) => drop(tally.different.insert(seed, report)),
+            (Verdict::ReferenceBroke, _) => tally.reference_broke.push(seed),
+            (Verdict::Unstable, _) => tally.unstable.push(seed),
+            (Verdict::Same | Verdict::Different, _) => {}
         }
         Ok(())
     }
@@ -154,7 +160,8 @@ impl Tester {
         Ok(())
     }
 
-    fn show_difference(&self, seed: u64) -> Result<()> {
+    /// Shrinks a case that differs. Returns the known difference that it shows, if any, and a report.
+    fn examine(&self, seed: u64) -> Result<(Option<&'static str>, String)> {
         let case = grammar::generate(seed);
         let ending = self.sandbox.run(&self.gnu, &case)?.ending;
         // Holding GNU's status fixed stops every difference from sliding into one about a syntax error.
@@ -162,7 +169,7 @@ impl Tester {
             Ok(matches!(self.judge(case)?, (Verdict::Different, expected) if expected.ending == ending))
         })?;
         let (expected, actual) = (self.sandbox.run(&self.gnu, &case)?, self.sandbox.run(&self.ours, &case)?);
-        println!("#### seed {seed}\n{}# GNU make:\n{expected}# under test:\n{actual}", case.script());
-        Ok(())
+        let report = format!("#### seed {seed}\n{}# GNU make:\n{expected}# under test:\n{actual}", case.script());
+        Ok((known::recognise(&case, &expected.to_string(), &actual.to_string()), report))
     }
 }

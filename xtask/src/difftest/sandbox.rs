@@ -92,8 +92,21 @@ impl Sandbox {
         let (ending, [stdout, stderr]) = finish(child.context("cannot run make")?, Instant::now() + self.timeout)?;
         let files = changed_files(&root, case)?;
         fs::remove_dir_all(&root)?;
-        Ok(Outcome { ending, stdout, stderr, files })
+        Ok(Outcome { ending, stdout: sort_removals(&stdout), stderr, files })
     }
+}
+
+/// GNU make lists the intermediate files that it deletes in the order of a hash table, which we do not copy.
+fn sort_removals(output: &str) -> String {
+    let sorted = output.split_inclusive('\n').map(|line| match line.strip_prefix("rm ") {
+        Some(names) => {
+            let mut names: Vec<&str> = names.split_whitespace().collect();
+            names.sort_unstable();
+            format!("rm {}\n", names.join(" "))
+        }
+        None => line.to_owned(),
+    });
+    sorted.collect()
 }
 
 fn finish(mut child: Child, deadline: Instant) -> Result<(Ending, [String; 2])> {

@@ -53,7 +53,14 @@ impl Dialect {
             expand_recipe: |evaluator, recipe| evaluator.expand_commands(recipe),
             shell_settings: |_| {
                 let (program, flags) = (b"/bin/sh".to_vec(), b"-c".to_vec());
-                Ok(ShellSettings { program, flags, ifs: Vec::new(), one_shell: false, is_strict: true })
+                Ok(ShellSettings {
+                    program,
+                    flags,
+                    ifs: Vec::new(),
+                    one_shell: false,
+                    is_strict: true,
+                    stops_at_errors_by_default: false,
+                })
             },
             environment: |evaluator, _| Ok(evaluator.live()?.bsd_environment()),
         },

@@ -95,6 +95,7 @@ pub const VARIABLES: &[Variable] = &[
     variable("F77FLAGS", "$(FFLAGS)", "Another name for $(FFLAGS), which no built-in rule uses."),
     variable("FC", "f77", "The compiler for Fortran and Ratfor."),
     variable("GET", "get", "The program that takes files out of SCCS."),
+    variable("GNUMAKEFLAGS", "", "Options that only this make reads. They move into MAKEFLAGS."),
     variable("LD", "ld", "The linker. The built-in rules link with a compiler instead."),
     variable("LEX", "lex", "The scanner generator."),
     variable("LEX.l", "$(LEX) $(LFLAGS) -t", "The command that writes the scanner for a .l file to standard output."),

@@ -109,13 +109,6 @@ impl Evaluator<'_> {
         self.check_size(captured.output.len())?;
         self.set_shell_status(captured.status)?;
         let output = &captured.output[..captured.output.find_byte(0).unwrap_or(captured.output.len())];
-        if captured.status == 127 {
-            // A shell that cannot find the command may have said so on its standard output.
-            if !output.is_empty() {
-                self.live()?.host.print(Stream::Error, output);
-            }
-            return Ok(());
-        }
         let output = output.replace("\r\n", "\n");
         let kept = match trailing {
             TrailingNewlines::DropAll => {

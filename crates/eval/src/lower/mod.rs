@@ -59,9 +59,9 @@ pub struct Assignment {
 pub struct Define {
     pub assignment: Assignment,
     pub text_after_define: bool,
-    /// How many lines below the `define` stands an `endef` with text after it.
-    pub text_after_endef: Option<u32>,
-    pub is_closed: bool,
+    pub text_after_endef: bool,
+    /// How many lines below the `define` the `endef` stands.
+    pub endef: Option<u32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -174,8 +174,8 @@ impl Lowering {
         Define {
             assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
             text_after_define: setter.extraneous().any(|token| token.offset < endef),
-            text_after_endef: setter.extraneous().any(|token| token.offset > endef).then(lines_before_endef),
-            is_closed: setter.endef().is_some(),
+            text_after_endef: setter.extraneous().any(|token| token.offset > endef),
+            endef: setter.endef().map(|_| lines_before_endef()),
         }
     }
 

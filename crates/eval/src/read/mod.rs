@@ -226,12 +226,11 @@ impl Reader<'_, '_> {
         }
         let assignment = &define.assignment;
         let name = self.evaluator.trimmed_name(&assignment.name)?;
-        if !define.is_closed {
-            return Err(Stop::fatal(at, "missing 'endef', unterminated 'define'"));
+        let end = at.later(define.endef.ok_or_else(|| Stop::fatal(at, "missing 'endef', unterminated 'define'"))?);
+        if define.text_after_endef {
+            self.evaluator.live()?.warn(end, "extraneous text after 'endef' directive");
         }
-        if let Some(lines) = define.text_after_endef {
-            self.evaluator.live()?.warn(at.later(lines), "extraneous text after 'endef' directive");
-        }
+        self.evaluator.at = Some(end);
         self.evaluator.assign(Table::Global, name, assignment.operator, &assignment.value, assignment.modifiers)
     }
 }

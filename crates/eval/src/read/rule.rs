@@ -28,6 +28,12 @@ fn find_unescaped(text: &[u8], byte: u8) -> Option<usize> {
     memchr::memchr_iter(byte, text).find(|at| trailing_backslashes(&text[..*at]).is_multiple_of(2))
 }
 
+/// Reads each `\:`, also inside references, which are expanded only the second time.
+fn unescape_colons(text: &[u8]) -> Vec<u8> {
+    let (before, after) = split_unquoted(text, b':');
+    cat!(before, after.map_or(Vec::new(), |after| cat!(":", after)))
+}
+
 fn unexpanded_rest(line: &RuleLine, next_piece: usize) -> Vec<u8> {
     let pieces = line.pieces[next_piece..].iter().map(Text::bytes).collect::<Vec<_>>().concat();
     let tail = match &line.tail {
@@ -138,7 +144,7 @@ impl Reader<'_, '_> {
             text.drain(..=colon);
         }
         if text.contains_str("\\:") {
-            text = scan::unquote(Cow::Owned(text), b':').into_owned();
+            text = unescape_colons(&text);
         }
         let mut rule = OpenRule::new(targets, Written::Text(text), at);
         (rule.pattern, rule.double_colon, rule.grouped) =

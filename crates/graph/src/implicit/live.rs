@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use eval::{Automatic, Marks, Result, Scope, Session, Text, words};
+use eval::{Automatic, Marks, Result, Scope, Session, words};
 use syntax::scan::reference_end;
 use world::{Db, Name, Shapes, cat, listing_if_worthwhile, path};
 
 use super::published::shapes_mentioned_in;
-use super::search::{Candidate, Ground, Wanted, WantedList};
+use super::search::{Candidate, Ground, Unexpanded, Wanted, WantedList};
 use super::viable::Viable;
 use crate::prerequisites::refer_to_stem;
 use crate::{Graph, NodeId};
@@ -21,17 +21,15 @@ pub(super) struct Live<'a> {
     pub target: NodeId,
 }
 
-/// The words of unexpanded text. A reference is part of its word, whatever it holds.
-fn written_words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let mut rest = text;
-    std::iter::from_fn(move || {
-        let (text, mut end) = (words::trim_start(rest), 0);
-        while end < text.len() && !words::is_space(text[end]) {
-            end = if text[end] == b'$' { reference_end(text, end) } else { end + 1 };
-        }
-        rest = &text[end..];
-        (end > 0).then(|| &text[..end])
-    })
+/// Takes the first word of unexpanded text. A reference is part of its word, whatever it holds.
+fn take_word<'a>(text: &mut &'a [u8]) -> &'a [u8] {
+    let mut end = 0;
+    while end < text.len() && !words::is_space(text[end]) {
+        end = if text[end] == b'$' { reference_end(text, end) } else { end + 1 };
+    }
+    let (word, rest) = text.split_at(end);
+    *text = words::trim_start(rest);
+    word
 }
 
 impl Ground for Live<'_> {
@@ -66,7 +64,7 @@ impl Ground for Live<'_> {
         Ok(self.graph[self.target].edges.iter().any(|edge| self.graph[edge.node].name.bytes() == name))
     }
 
-    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, text: &Text) -> Result<WantedList> {
+    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, rest: &mut Unexpanded<'_>) -> Result<WantedList> {
         let (mut scope, mut automatic) =
             (self.graph.scope(self.session, self.target)?, self.graph.automatic(self.target));
         if !automatic.target.ends_with(name) {
@@ -78,23 +76,15 @@ impl Ground for Live<'_> {
         automatic.stem = cat!(candidate.folder, candidate.stem);
         let mut evaluator = self.session.evaluator(scope);
         evaluator.bind_automatic(&automatic);
-        let (mut wanted, mut carried) = (WantedList::new(), Vec::new());
-        for word in written_words(text.bytes()) {
-            let is_explicit = !word.contains(&b'%');
-            let reference: &[u8] = if candidate.folder.is_empty() { b"$*" } else { b"$(*F)" };
-            let expanded = cat!(carried, " ", evaluator.expand_bytes(&refer_to_stem(word, reference))?);
-            for prerequisite in evaluator.prerequisites(&expanded)? {
-                let name = if is_explicit {
-                    prerequisite.name.bytes().to_vec()
-                } else {
-                    cat!(candidate.folder, prerequisite.name)
-                };
-                wanted.push(Wanted { name: name.into(), traits: prerequisite.traits, is_explicit });
-            }
-            // A `|` holds for all later words, and a `.WAIT` for the next.
-            let ends_with_wait = words::words(&expanded).last() == Some(b".WAIT");
-            carried = cat!(if expanded.contains(&b'|') { "|" } else { "" }, if ends_with_wait { " .WAIT" } else { "" });
-        }
-        Ok(wanted)
+        let word = take_word(&mut rest.text);
+        let is_explicit = !word.contains(&b'%');
+        let reference: &[u8] = if candidate.folder.is_empty() { b"$*" } else { b"$(*F)" };
+        let expanded = cat!(rest.carried, " ", evaluator.expand_bytes(&refer_to_stem(word, reference))?);
+        let ends_with_wait = words::words(&expanded).last() == Some(b".WAIT");
+        rest.carried =
+            cat!(if expanded.contains(&b'|') { "|" } else { "" }, if ends_with_wait { " .WAIT" } else { "" });
+        let folder = if is_explicit { &[] } else { candidate.folder };
+        let list = evaluator.prerequisites(&expanded)?.into_iter();
+        Ok(list.map(|it| Wanted { name: cat!(folder, it.name).into(), traits: it.traits, is_explicit }).collect())
     }
 }

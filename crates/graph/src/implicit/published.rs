@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use eval::{Impurity, Marks, Published, Result, SearchRules, Stop, Text};
+use eval::{Impurity, Marks, Published, Result, SearchRules, Stop};
 use rustc_hash::FxHashMap;
 use world::{Db, Name, PathKey, Shapes, listing, path};
 
 use super::Match;
-use super::search::{Candidate, Ground, Search, WantedList, candidates, folder_of, is_ordinary};
+use super::search::{Candidate, Ground, Search, Unexpanded, WantedList, candidates, folder_of, is_ordinary};
 use super::viable::Viable;
 
 /// A folder, as the part of a name up to its last slash.
@@ -89,7 +89,7 @@ impl Ground for Facts<'_> {
         Err(Stop::NeedsLive(Impurity::NeedsAutomatic))
     }
 
-    fn expand(&mut self, _: &[u8], _: &Candidate<'_>, _: &Text) -> Result<WantedList> {
+    fn expand(&mut self, _: &[u8], _: &Candidate<'_>, _: &mut Unexpanded<'_>) -> Result<WantedList> {
         Err(Stop::NeedsLive(Impurity::HasEffects))
     }
 }

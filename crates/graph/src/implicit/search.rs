@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use eval::{List, Marks, Pattern, PatternRule, Prerequisite, Result, SearchRules, Text, Traits};
+use eval::{List, Marks, Pattern, PatternRule, Prerequisite, Result, SearchRules, Traits};
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use world::{Db, Name, archive, cat, glob, path};
 
 use super::viable::{Viable, has_folder, matches_anything};
@@ -21,6 +21,23 @@ pub(super) struct Wanted {
 
 pub(super) type WantedList = SmallVec<[Wanted; 2]>;
 
+/// The prerequisites of a candidate that have not been looked at. Each is expanded only if those before it hold.
+pub(super) struct Unexpanded<'a> {
+    pub text: &'a [u8],
+    /// A `|`, which holds for all later words, and a `.WAIT`, which holds for the next.
+    pub carried: Vec<u8>,
+    known: &'a [Prerequisite],
+}
+
+impl<'a> Unexpanded<'a> {
+    fn of(rule: &'a PatternRule) -> Self {
+        match &rule.prerequisites {
+            List::Known(known) => Unexpanded { text: &[], carried: Vec::new(), known },
+            List::Deferred(text, _) => Unexpanded { text: text.bytes(), carried: Vec::new(), known: &[] },
+        }
+    }
+}
+
 /// What a search stands on.
 pub(super) trait Ground {
     fn db(&self) -> &dyn Db;
@@ -32,8 +49,8 @@ pub(super) trait Ground {
     /// Whether the target of the whole search names this file as a prerequisite.
     fn is_asked_for(&self, name: &[u8]) -> Result<bool>;
 
-    /// The second expansion of a rule's prerequisites, for the file `name`.
-    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, text: &Text) -> Result<WantedList>;
+    /// The second expansion of the next word of a rule's prerequisites, for the file `name`.
+    fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, rest: &mut Unexpanded<'_>) -> Result<WantedList>;
 }
 
 /// A rule whose target matches.
@@ -145,7 +162,11 @@ impl<'a, G: Ground> Search<'a, G> {
         for candidate in candidates(self.rules, &Viable::all(self.rules), name.bytes(), &[]) {
             let mut lacking = Vec::new();
             self.in_use.push(candidate.rule);
-            for wanted in self.wanted(name.bytes(), &candidate)? {
+            let (mut rest, mut all) = (Unexpanded::of(&self.rules.patterns[candidate.rule as usize]), Vec::new());
+            while let Some(list) = self.next_wanted(name.bytes(), &candidate, &mut rest)? {
+                all.extend(list);
+            }
+            for wanted in all {
                 let can_chain = !self.rules.patterns[candidate.rule as usize].terminal;
                 let is_met = self.is_at_hand(&wanted.name, Leniency::Mentioned, &mut false)?
                     || can_chain && self.find(&wanted.name, Leniency::Mentioned)?.is_some();
@@ -186,26 +207,27 @@ impl<'a, G: Ground> Search<'a, G> {
         if met_mention { self.find(name, Leniency::Mentioned) } else { Ok(None) }
     }
 
-    fn wanted(&mut self, name: &[u8], candidate: &Candidate<'_>) -> Result<WantedList> {
-        let list = match &self.rules.patterns[candidate.rule as usize].prerequisites {
-            List::Known(list) => list,
-            List::Deferred(text, _) => return self.ground.expand(name, candidate, text),
+    /// The files that the next written prerequisite stands for.
+    fn next_wanted(
+        &mut self,
+        name: &[u8],
+        candidate: &Candidate<'_>,
+        rest: &mut Unexpanded<'_>,
+    ) -> Result<Option<WantedList>> {
+        let Some(&Prerequisite { name, traits }) = rest.known.split_off_first() else {
+            return (!rest.text.is_empty()).then(|| self.ground.expand(name, candidate, rest)).transpose();
         };
-        let mut wanted = WantedList::new();
-        for Prerequisite { name, traits } in list.iter().copied() {
-            let pattern = Pattern::verbatim(name.bytes());
-            let mut name = SmallVec::new();
-            let parts = [candidate.folder, pattern.prefix(), candidate.stem, pattern.suffix()];
-            let is_explicit = !pattern.has_percent();
-            (if is_explicit { &parts[1..2] } else { &parts }).iter().for_each(|part| name.extend_from_slice(part));
-            let matches = if glob::has_wildcards(&name) { glob::glob(self.ground.db(), &name) } else { Vec::new() };
-            if matches.is_empty() {
-                name.drain(..name.len() - eval::strip_dot_slash(&name).len().min(name.len()));
-                wanted.push(Wanted { name, traits, is_explicit });
-            }
-            wanted.extend(matches.into_iter().map(|name| Wanted { name: name.into(), traits, is_explicit }));
+        let pattern = Pattern::verbatim(name.bytes());
+        let mut name = SmallVec::new();
+        let parts = [candidate.folder, pattern.prefix(), candidate.stem, pattern.suffix()];
+        let is_explicit = !pattern.has_percent();
+        (if is_explicit { &parts[1..2] } else { &parts }).iter().for_each(|part| name.extend_from_slice(part));
+        let matches = if glob::has_wildcards(&name) { glob::glob(self.ground.db(), &name) } else { Vec::new() };
+        if matches.is_empty() {
+            name.drain(..name.len() - eval::strip_dot_slash(&name).len().min(name.len()));
+            return Ok(Some(smallvec![Wanted { name, traits, is_explicit }]));
         }
-        Ok(wanted)
+        Ok(Some(matches.into_iter().map(|name| Wanted { name: name.into(), traits, is_explicit }).collect()))
     }
 
     /// Whether a file exists or ought to exist.
@@ -240,25 +262,28 @@ impl<'a, G: Ground> Search<'a, G> {
         leniency: Leniency,
         met_mention: &mut bool,
     ) -> Result<Option<SmallVec<[Needed; 1]>>> {
-        let wanted = self.wanted(name, candidate)?;
-        let mut chains = SmallVec::<[Option<Box<Match>>; 2]>::new();
-        for Wanted { name, .. } in &wanted {
-            if !self.impossible.is_empty() && self.impossible.contains(name) {
-                return Ok(None);
-            } else if self.is_at_hand(name, leniency, met_mention)? {
-                chains.push(None);
-            } else if !may_chain {
-                return Ok(None);
-            } else if let Some(chain) = eval::with_stack(|| self.find(name, leniency))? {
-                chains.push(Some(Box::new(chain)));
-            } else {
-                if self.ground.marks(name).is_empty() {
-                    self.impossible.insert(name.clone());
+        let mut rest = Unexpanded::of(&self.rules.patterns[candidate.rule as usize]);
+        let mut met = SmallVec::<[(Wanted, Option<Box<Match>>); 2]>::new();
+        while let Some(list) = self.next_wanted(name, candidate, &mut rest)? {
+            for wanted in list {
+                let name = &wanted.name;
+                if !self.impossible.is_empty() && self.impossible.contains(name) {
+                    return Ok(None);
+                } else if self.is_at_hand(name, leniency, met_mention)? {
+                    met.push((wanted, None));
+                } else if !may_chain {
+                    return Ok(None);
+                } else if let Some(chain) = eval::with_stack(|| self.find(name, leniency))? {
+                    met.push((wanted, Some(Box::new(chain))));
+                } else {
+                    if self.ground.marks(name).is_empty() {
+                        self.impossible.insert(wanted.name);
+                    }
+                    return Ok(None);
                 }
-                return Ok(None);
             }
         }
-        let needed = wanted.iter().zip(chains).map(|(wanted, made_by)| Needed {
+        let needed = met.into_iter().map(|(wanted, made_by)| Needed {
             prerequisite: Prerequisite { name: Name::new(&wanted.name), traits: wanted.traits },
             is_explicit: wanted.is_explicit,
             made_by,

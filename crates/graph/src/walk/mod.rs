@@ -247,6 +247,7 @@ impl Walk {
             graph[peer].path = graph[peer].file();
             let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
             self.complete(graph, peer, goal, status, of_peer);
+            graph[peer].failed_quietly = false;
         }
         let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
         if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
@@ -258,6 +259,9 @@ impl Walk {
     fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
         let time = graph.time(session, node)?;
         for peer in graph[node].peers.clone() {
+            if !graph[peer].is_phony() {
+                graph[peer].time = None;
+            }
             if time.is_real() && Some(time) > graph[node].first_time && !graph.time(session, peer)?.exists() {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
                 session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
@@ -269,7 +273,7 @@ impl Walk {
     /// Ends the rule in hand, and goes on to the node's next double-colon rule if it has one.
     fn conclude(&mut self, graph: &mut Graph, id: NodeId, goal: usize, mut status: Status, mut effect: Effect) {
         let entries = if graph[id].marks.contains(Marks::TARGET) {
-            graph.rules.target(graph[id].name).map_or(1, |target| target.rules.len())
+            graph.target(id).map_or(1, |target| target.rules.len())
         } else {
             1
         };
@@ -285,7 +289,7 @@ impl Walk {
                 (node.entry, node.state, node.is_loaded, node.is_searched) =
                     (node.entry + 1, State::Waiting, false, false);
                 (node.recipe, node.recipe_source, node.stem, node.order) = (None, RecipeSource::Explicit, None, None);
-                (node.edges, node.peers) = Default::default();
+                (node.edges, node.peers, node.peers_loaded, node.has_explicit) = Default::default();
                 if !node.on_stack {
                     self.ready.push(Reverse((suspended.turn, id)));
                 }

@@ -133,7 +133,12 @@ impl Walk {
                 frame.progress.settled = frame.position;
             }
         }
-        self.end_frame(graph, session, frame);
+        let is_at_end = frame.position as usize == graph[id].edges.len();
+        if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(session, id)? {
+            self.stack.push(frame);
+        } else {
+            self.end_frame(graph, session, frame);
+        }
         Ok(())
     }
 
@@ -142,7 +147,7 @@ impl Walk {
     fn next_edge(&self, graph: &Graph, frame: &Frame) -> Option<usize> {
         let node = &graph[frame.node];
         let place = match &node.order {
-            Some(order) => *order.get(frame.position as usize)? as usize,
+            Some(order) => order.get(frame.position as usize).copied().unwrap_or(frame.position) as usize,
             None => frame.position as usize,
         };
         let edge = node.edges.get(place)?;
@@ -154,7 +159,7 @@ impl Walk {
     fn is_passed_over(graph: &Graph, frame: &Frame, edge: crate::Edge) -> bool {
         edge.traits.contains(Traits::DROPPED)
             || frame.progress.phase == Phase::Intermediates
-                && (!graph[edge.node].is_intermediate() || edge.traits.contains(Traits::OF_PEER))
+                && (!graph[edge.node].marks.contains(Marks::INTERMEDIATE) || edge.traits.contains(Traits::OF_PEER))
     }
 
     /// Follows an edge. Returns the node to descend into, if it needs a visit.
@@ -171,6 +176,10 @@ impl Walk {
         if is_settled || Walk::is_passed_over(graph, frame, edge) {
             return Ok(None);
         }
+        if frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate() {
+            // Below another intermediate file the search comes first, so one that exists stays intermediate.
+            graph.load(session, graph.resolve(edge.node))?;
+        }
         let time = graph.time(session, edge.node)?;
         let id = graph.resolve(edge.node);
         let (state, on_stack) = (graph[id].state, graph[id].on_stack);
@@ -178,7 +187,7 @@ impl Walk {
         edge.node = id;
         edge.awaited |= !matches!(state, State::Done(_));
         if on_stack {
-            edge.traits |= Traits::DROPPED;
+            graph.drop_edge(frame.node, place);
             session
                 .warn(None, cat!("Circular ", graph[frame.node].name, " <- ", graph[id].name, " dependency dropped."));
             return Ok(None);
@@ -228,7 +237,8 @@ impl Walk {
             progress.baseline.compare(id, time)
         };
         let was = if edge.awaited { node.first_time } else { Some(time) };
-        let is_changed = was != Some(time) || !time.exists() && progress.phase == Phase::Prerequisites;
+        let has_run = node.is_phony() && node.recipe.is_some();
+        let is_changed = was != Some(time) || !time.exists() && (progress.phase == Phase::Prerequisites || has_run);
         graph[frame.node].edges[place].traits.set(Traits::CHANGED, is_changed);
         if progress.stale.is_none() && !edge.traits.contains(Traits::ORDER_ONLY) {
             progress.stale = reason;
@@ -263,7 +273,7 @@ impl Walk {
         if progress.phase == Phase::Prerequisites
             && must_make
             && goes_on
-            && graph[id].edges.iter().any(|edge| graph[edge.node].is_intermediate())
+            && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE))
         {
             (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
         } else {
@@ -289,11 +299,20 @@ impl Walk {
         let Verdict::Remake(reason) = verdict else {
             // A file that make did not create is not make's to delete.
             node.marks |= Marks::SECONDARY;
+            if node.path != node.name && graph.is_double_colon(id) {
+                graph.rename(id);
+            }
             self.debug(session, DebugLevels::VERBOSE, depth, || cat!("No need to remake target '", name, "'."));
             return self.conclude(graph, id, goal, Status::Success, Effect::None);
         };
         node.ignores_search_path |= node.path != node.name;
         node.path = node.file();
+        let remade = graph[id]
+            .edges
+            .iter()
+            .map(|edge| &graph[edge.node])
+            .filter(|it| matches!(it.verdict, Some(Verdict::Remake(_))));
+        graph[id].height = remade.map(|below| below.height + 1).max().unwrap_or(0);
         if let Reason::Newer(newer) = reason {
             let text = || cat!(" Prerequisite '", graph[newer].name, "' is newer than target '", name, "'.");
             self.debug(session, DebugLevels::BASIC, depth, text);

@@ -93,7 +93,7 @@ fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Resu
         match result {
             Ok(Makefiles::Remade(_)) => session.invocation.restarts += 1,
             Ok(Makefiles::Unchanged) => return Forecast::new(session, &[]).map(Some),
-            Ok(Makefiles::Failed) | Err(Halt::Failed(_)) => return Ok(None),
+            Err(Halt::Failed(_)) => return Ok(None),
             Err(Halt::Stop(stop)) => return Err(stop),
         }
     }

@@ -50,6 +50,12 @@ impl Temporary {
         self.0.path.to_bytes()
     }
 
+    /// Takes over a temporary file that an earlier make left for this one. Any other file is not ours to remove.
+    pub fn adopt(path: &[u8]) -> Option<Temporary> {
+        let is_ours = world::path::split(path).1.starts_with(b"Gm");
+        CString::new(path).ok().filter(|_| is_ours).map(Temporary::register)
+    }
+
     fn register(path: CString) -> Temporary {
         static AT_EXIT: Once = Once::new();
         // SAFETY: the function touches only a static that is never dropped.
