@@ -8,6 +8,7 @@ mod distcc;
 mod faults;
 mod jobserver;
 mod limits;
+mod lsp;
 mod makes;
 mod timing;
 mod tree;
@@ -37,6 +38,8 @@ enum Task {
     Jobserver(jobserver::Options),
     /// Run makefiles past and below the limits, and print their time and memory
     Limits(limits::Options),
+    /// Open every makefile of some trees in make-lsp, and try the documented set-up of Neovim
+    Lsp(lsp::Options),
     #[command(hide = true)]
     PeakMemory {
         program: OsString,
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
         Task::Limits(options) => limits::run(&options),
+        Task::Lsp(options) => lsp::run(&options),
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
     };
     result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

@@ -22,6 +22,14 @@ impl UnderTest {
         }
         locate(&build_release(&["--bin", "make", "--bin", "makedepend"])?.join("make"))
     }
+
+    /// `make-lsp`. With `--make`, it is the one beside that.
+    pub fn server(&self) -> Result<PathBuf> {
+        match &self.make {
+            Some(make) => locate(&locate(make)?.with_file_name("make-lsp")),
+            None => locate(&build_release(&["--bin", "make-lsp"])?.join("make-lsp")),
+        }
+    }
 }
 
 pub fn workspace() -> &'static Path {

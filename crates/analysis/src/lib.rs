@@ -12,3 +12,5 @@ pub mod lint;
 mod reach;
 pub mod shell;
 pub mod similar;
+
+pub mod editor;

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: times this make against its peers, and prints a Markdown table.
 
 mod contender;
+mod editing;
 mod makedepend;
 mod rows;
 mod workload;
@@ -22,7 +23,7 @@ pub struct Options {
     /// GNU make 4.4.1
     gnu: PathBuf,
     /// The rows to measure [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows())))]
+    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows()).chain([editing::NAME])))]
     rows: Vec<String>,
     #[command(flatten)]
     make: UnderTest,
@@ -59,7 +60,11 @@ pub fn run(options: &Options) -> Result<()> {
     println!("| Work | Against | Our time | Its time | Its time / ours | Goal | Our memory | Its memory |");
     println!("|---|---|--:|--:|--:|---|--:|--:|");
     rows.try_for_each(|row| measure(options, &ours, row).with_context(|| format!("in the row {}", row.name)))?;
-    makedepend::measure(options, &ours.with_file_name("makedepend"))
+    makedepend::measure(options, &ours.with_file_name("makedepend"))?;
+    if options.rows.is_empty() || options.rows.iter().any(|name| name == editing::NAME) {
+        editing::measure(options).context("in the rows of make-lsp")?;
+    }
+    Ok(())
 }
 
 impl Options {

@@ -11,6 +11,7 @@ use world::{Db, Name, cat, listing};
 use super::doubt::runs_command;
 use super::lines::whole_word;
 use super::{Finding, Lint, Survey};
+use crate::excerpt::Written;
 use crate::explain::Forecast;
 use crate::similar::similar;
 
@@ -85,12 +86,19 @@ impl Survey<'_> {
         let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
         candidates.retain(|other| *other != graph[parent].name);
         candidates.sort_by_key(|name| name.bytes());
-        let help = match similar(name.bytes(), candidates).first() {
+        let meant = similar(name.bytes(), candidates).first().copied();
+        let help = match meant {
             Some(other) => cat!("perhaps '", other, "' is meant"),
             None => cat!("add a rule for it, or remove it from the list"),
         };
         let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
-        Some(Finding::new(Lint::MissingRule, self.site(at, name)?, message, help))
+        let finding = Finding::new(Lint::MissingRule, self.site(at, name)?, message, help);
+        let written = Written::at(&self.session.sources, finding.site.at)?;
+        let is_spelled = written.text.get(finding.site.range.clone()) == Some(name.bytes());
+        Some(match meant.filter(|meant| is_spelled && !meant.bytes().iter().any(|byte| b" $#:".contains(byte))) {
+            Some(meant) => finding.replacing(meant.bytes()),
+            None => finding,
+        })
     }
 
     /// Whether a `$(shell)`, a `$(file)` or the recipe of an earlier prerequisite may leave the file behind.

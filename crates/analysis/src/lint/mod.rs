@@ -24,6 +24,8 @@ use crate::excerpt::{Excerpt, Written};
 use doubt::Doubts;
 use lines::Lines;
 pub use reading::read;
+pub use spelling::heeds;
+pub use switches::has_switch;
 
 macro_rules! lints {
     ($($variant:ident $name:literal,)*) => {

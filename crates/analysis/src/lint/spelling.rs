@@ -29,6 +29,13 @@ fn is_listed(list: &str, word: &[u8]) -> bool {
     list.split(' ').any(|listed| listed.as_bytes() == word)
 }
 
+/// Whether a comment can change a finding. An editor lints again only after an edit to such a one.
+pub fn heeds(comment: &[u8]) -> bool {
+    let mut names = Names::default();
+    names.note_mentions(comment);
+    !names.known.is_empty() || super::has_switch(&comment.to_str_lossy())
+}
+
 #[derive(Default)]
 struct Names {
     /// The variables that a mistyped name may stand for, each with where it is set.

@@ -10,6 +10,10 @@ use crate::similar::similar;
 
 const MARKER: &str = "nolint:";
 
+pub fn has_switch(text: &str) -> bool {
+    text.contains(MARKER)
+}
+
 fn names(list: &[u8]) -> impl Iterator<Item = &[u8]> {
     list.split(|byte| byte.is_ascii_whitespace() || *byte == b',').filter(|name| !name.is_empty())
 }
@@ -41,7 +45,7 @@ impl Survey<'_> {
         let mut comments = FxHashMap::<Location, Vec<u8>>::default();
         for (&source, part) in &self.lines.parts {
             let text = part.map.text();
-            if !text.contains(MARKER) {
+            if !has_switch(&text) {
                 continue;
             }
             let (mut end, mut carried) = (0, Vec::new());

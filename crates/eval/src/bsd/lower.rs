@@ -108,6 +108,11 @@ pub(super) fn lines(tree: &Tree) -> Vec<Line> {
     (0..).zip(tree.root().nodes()).map(lower).collect()
 }
 
+/// Whether evaluation cannot tell the two trees apart.
+pub fn lower_alike(first: &Tree, second: &Tree) -> bool {
+    lines(first) == lines(second)
+}
+
 /// The tokens' text on one line, without the comment.
 fn joined<'a>(tokens: impl IntoIterator<Item = Token<'a>>) -> Vec<u8> {
     let wanted = tokens.into_iter().filter(|token| !matches!(token.kind, Kind::Comment | Kind::Newline));

@@ -33,6 +33,7 @@ pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub(crate) use expand::Reference;
 pub use folders::Folders;
+pub use lower::lower_alike;
 pub use special::SPECIAL_TARGETS;
 
 impl Dialect {

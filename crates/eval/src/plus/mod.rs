@@ -21,7 +21,8 @@ pub use folder::{Folders, is_folder_change};
 pub use run_time::{ALIASES, Alias};
 pub(crate) use search_path::SearchKind;
 
-const INDENT: u8 = 4;
+/// How many spaces start a recipe line, until `.RECIPEINDENT` says otherwise.
+pub const INDENT: u8 = 4;
 
 /// The macros that Make+ always has, with their values and what they are for.
 pub const MACROS: [(&str, &str, &str); 3] = [

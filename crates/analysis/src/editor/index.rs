@@ -1,0 +1,462 @@
+//! Where a document names variables, targets, functions and files.
+//!
+//! The text of a macro may be a template for `$(eval)`, so it is also read as the makefile that it would
+//! become. Whether it is one is for the project to say.
+
+use std::ops::Range;
+
+use eval::{Dialect, Function};
+use syntax::reference::{self, Piece};
+use syntax::scan::{self, is_space};
+use syntax::{Kind, bsd};
+
+use super::document::Document;
+use super::language::{Language, bare};
+use super::outline::{self, Statement};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Variable,
+    /// A variable of `foreach` or `let`, by the offset of the word that binds it.
+    Local(usize),
+    /// `$1` and the like.
+    Argument,
+    Function,
+    Target,
+    Include,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Definition,
+    Use,
+}
+
+#[derive(Debug, Clone)]
+pub struct Occurrence {
+    pub range: Range<usize>,
+    pub subject: Subject,
+    pub role: Role,
+    /// Whether the name holds references.
+    pub is_computed: bool,
+    /// Whether it is a name only if the macro around it is given to `$(eval)`.
+    pub needs_eval: bool,
+    /// Whether it stands in the argument of `$(eval)`.
+    pub in_eval: bool,
+    pub is_called: bool,
+    pub statement: usize,
+}
+
+/// A reference or a call.
+#[derive(Debug, Clone)]
+pub struct Expression {
+    pub range: Range<usize>,
+    pub function: Option<&'static Function>,
+    /// For a reference, all that stands between the brackets.
+    pub arguments: Vec<Range<usize>>,
+    /// What follows each colon of a reference.
+    pub modifiers: Vec<Range<usize>>,
+    pub is_terminated: bool,
+    /// Whether it is written with `$$`, for a later expansion.
+    pub is_escaped: bool,
+    pub statement: usize,
+}
+
+/// A loop, or a `let`.
+#[derive(Debug, Clone)]
+pub struct Binding {
+    pub names: Range<usize>,
+    pub list: Range<usize>,
+    pub scope: Range<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Index {
+    pub bindings: Vec<Binding>,
+    /// These and the bindings by their start, and the outer first.
+    pub occurrences: Vec<Occurrence>,
+    pub expressions: Vec<Expression>,
+}
+
+const DEEPEST_EXPRESSION: usize = 100;
+const DEEPEST_TEMPLATE: usize = 2;
+/// Stands for a `$` that an expansion has removed, so that offsets stay as they are.
+const FILLER: char = '\u{1}';
+
+pub fn touches(range: &Range<usize>, offset: usize) -> bool {
+    range.start <= offset && offset <= range.end
+}
+
+impl Index {
+    pub fn new(document: &Document) -> Index {
+        let mut index = Index::default();
+        let (text, statements, dialect) = (document.text(), document.statements(), document.dialect);
+        let mut scanner =
+            Scanner { index: &mut index, text, base: 0, dialect, state: State::default(), locals: Vec::new() };
+        let (mut loops, mut open) = (outline::loops(text, statements).into_iter().peekable(), Vec::new());
+        for (number, statement) in statements.iter().enumerate() {
+            scanner.state.statement = number;
+            scanner.statement(statement);
+            if let Some((_, end)) = loops.next_if(|(head, _)| *head == number) {
+                open.push((end, scanner.locals.len()));
+                scanner.open_loop(statement, end.map_or(text.len(), |end| statements[end].range.start));
+            } else if let Some((_, bound)) = open.pop_if(|(end, _)| *end == Some(number)) {
+                scanner.locals.truncate(bound);
+            }
+        }
+        index.bindings.sort_by_key(|binding| binding.names.start);
+        index.bindings.dedup_by_key(|binding| binding.names.start);
+        // The sorts are stable, so what is there without `$(eval)` wins over its repetition.
+        let order = |range: &Range<usize>| (range.start, usize::MAX - range.end);
+        index.occurrences.sort_by_key(|it| (order(&it.range), it.needs_eval));
+        index.occurrences.dedup_by(|later, first| later.range == first.range && later.subject == first.subject);
+        index.expressions.sort_by_key(|it| order(&it.range));
+        index.expressions.dedup_by_key(|it| it.range.start);
+        index
+    }
+
+    pub fn in_statement(&self, number: usize) -> &[Occurrence] {
+        let start = self.occurrences.partition_point(|it| it.statement < number);
+        &self.occurrences[start..self.occurrences.partition_point(|it| it.statement <= number)]
+    }
+
+    /// The innermost name under the cursor, or else the one that ends there.
+    pub fn occurrence_at(&self, offset: usize) -> Option<&Occurrence> {
+        let before = &self.occurrences[..self.occurrences.partition_point(|it| it.range.start <= offset)];
+        let statement = before.last()?.statement;
+        let near = || before.iter().rev().take_while(|it| it.statement == statement);
+        near().find(|it| it.range.contains(&offset)).or_else(|| near().find(|it| it.range.end == offset))
+    }
+
+    /// The expressions that the cursor is inside of, from the innermost.
+    pub fn expressions_at(&self, offset: usize) -> impl Iterator<Item = &Expression> {
+        let before = &self.expressions[..self.expressions.partition_point(|it| it.range.start <= offset)];
+        let near = before.iter().rev().take_while(|it| Some(it.statement) == before.last().map(|last| last.statement));
+        near.filter(move |it| it.range.contains(&offset) || !it.is_terminated && it.range.end == offset)
+    }
+}
+
+/// The words of `text[range]`. A reference is part of a word, whatever it holds.
+pub fn words(text: &str, range: Range<usize>, ends_word: fn(u8) -> bool) -> Vec<Range<usize>> {
+    let (bytes, mut words, mut at) = (&text.as_bytes()[..range.end], Vec::new(), range.start);
+    while at < range.end {
+        let start = scan::skip_space(bytes, at);
+        at = start;
+        while at < range.end && !ends_word(bytes[at]) && scan::continuation_len(bytes, at) == 0 {
+            at = match bytes[at..] {
+                [b'$', ..] => scan::reference_end(bytes, at),
+                [b'\\', b' ' | b':', ..] => at + 2,
+                _ => at + 1,
+            };
+        }
+        if at > start {
+            words.push(start..at);
+        } else {
+            at += 1;
+        }
+    }
+    words
+}
+
+/// `text` as one expansion leaves it, if its references stayed.
+fn unescaped(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(start) = rest.find('$') {
+        let count = rest[start..].bytes().take_while(|byte| *byte == b'$').count();
+        plain.push_str(&rest[..start]);
+        plain.extend(std::iter::repeat_n(FILLER, count / 2).chain(std::iter::repeat_n('$', count.div_ceil(2))));
+        rest = &rest[start + count..];
+    }
+    plain + rest
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct State {
+    statement: usize,
+    depth: usize,
+    /// How many expansions the text has been through.
+    templates: usize,
+    needs_eval: bool,
+    in_eval: bool,
+}
+
+struct Scanner<'a> {
+    index: &'a mut Index,
+    text: &'a str,
+    /// Where `text` starts in the document.
+    base: usize,
+    dialect: &'static Dialect,
+    state: State,
+    locals: Vec<(String, usize)>,
+}
+
+impl Scanner<'_> {
+    fn placed(&self, range: Range<usize>) -> Range<usize> {
+        self.base + self.text.floor_char_boundary(range.start)..self.base + self.text.ceil_char_boundary(range.end)
+    }
+
+    fn is_bsd(&self) -> bool {
+        Language::of(self.dialect) == Language::Bsd
+    }
+
+    fn trimmed(&self, range: Range<usize>) -> Range<usize> {
+        let start = scan::skip_space(&self.text.as_bytes()[..range.end], range.start);
+        start..start + self.text.as_bytes()[start..range.end].trim_ascii_end().len()
+    }
+
+    fn note(&mut self, range: Range<usize>, mut subject: Subject, role: Role) -> Option<&mut Occurrence> {
+        let name = self.text.get(range.clone()).filter(|name| !name.is_empty())?;
+        if subject == Subject::Variable && role == Role::Use {
+            if let Some((_, binder)) = self.locals.iter().rfind(|local| local.0 == name) {
+                subject = Subject::Local(*binder);
+            } else if name.bytes().all(|byte| byte.is_ascii_digit()) {
+                subject = Subject::Argument;
+            }
+        }
+        let (range, is_computed) = (self.placed(range), name.contains('$'));
+        let State { needs_eval, in_eval, statement, .. } = self.state;
+        let occurrence =
+            Occurrence { range, subject, role, is_computed, needs_eval, in_eval, is_called: false, statement };
+        self.index.occurrences.push(occurrence);
+        self.index.occurrences.last_mut()
+    }
+
+    fn note_words(&mut self, range: Range<usize>, subject: Subject, role: Role) {
+        let ends_name = |byte| is_space(byte) || matches!(byte, b'|' | b':');
+        for word in words(self.text, range, if subject == Subject::Target { ends_name } else { is_space }) {
+            self.note(word, subject, role);
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        let name = statement.first(Kind::Name).map(|name| self.trimmed(name));
+        let keyword = statement.keywords(self.text).last().unwrap_or_default();
+        let operator = statement.first(Kind::RuleOperator);
+        for token in &statement.tokens {
+            let range = token.range.clone();
+            match token.kind {
+                Kind::Name => {
+                    let role = if statement.kind == Kind::Undefine { Role::Use } else { Role::Definition };
+                    self.note(self.trimmed(range.clone()), Subject::Variable, role);
+                }
+                Kind::Text | Kind::Body if name.as_ref().is_some_and(|name| name.end <= range.start) => {
+                    self.value(name.clone().unwrap_or_default(), token.kind, range.clone());
+                }
+                Kind::Text if operator.as_ref().is_some_and(|operator| range.end <= operator.start) => {
+                    let role = if name.is_some() { Role::Use } else { Role::Definition };
+                    self.note_words(range.clone(), Subject::Target, role);
+                }
+                Kind::Text if operator.is_some() => {
+                    self.note_words(range.clone(), Subject::Target, Role::Use);
+                    if self.text[range.clone()].contains("$$") {
+                        self.again(range.clone(), self.state, |inner| inner.expression(0..inner.text.len()));
+                    }
+                }
+                Kind::Text => self.argument(keyword, range.clone()),
+                Kind::RecipeText => {}
+                _ => continue,
+            }
+            self.expression(range);
+        }
+    }
+
+    fn value(&mut self, name: Range<usize>, kind: Kind, range: Range<usize>) {
+        let text = &self.text[range.clone()];
+        if matches!(&self.text[name], ".DEFAULT_GOAL" | ".EXTRA_PREREQS") {
+            self.note_words(range, Subject::Target, Role::Use);
+        } else if kind == Kind::Body
+            || !self.is_bsd() && ["$$", "$1", "$(1)", "${1}"].iter().any(|mark| text.contains(mark))
+        {
+            self.template(range, State { needs_eval: true, ..self.state });
+        }
+    }
+
+    /// What follows the keyword of a directive or a conditional.
+    fn argument(&mut self, keyword: &str, range: Range<usize>) {
+        let is_quoted = self.text[range.clone()].starts_with(['"', '<']);
+        match bare(keyword) {
+            test if self.is_bsd() && test.contains("if") => self.condition(test, range),
+            "include" | "-include" | "sinclude" if is_quoted && self.is_bsd() => {
+                let len = self.text[range.start + 1..range.end].find(['"', '>']).unwrap_or(range.len() - 1);
+                self.note(range.start + 1..range.start + 1 + len, Subject::Include, Role::Use);
+            }
+            "ifdef" | "ifndef" | "export" | "unexport" | "undef" => {
+                self.note_words(range, Subject::Variable, Role::Use)
+            }
+            "include" | "-include" | "sinclude" => self.note_words(range, Subject::Include, Role::Use),
+            _ => {}
+        }
+    }
+
+    /// The expression of an `.if`, in which `defined(A)`, `empty(A:M*)` and, after `.ifdef`, a bare word name things.
+    fn condition(&mut self, keyword: &str, range: Range<usize>) {
+        let mut subject = None;
+        for word in words(self.text, range, |byte| is_space(byte) || b"()!&|".contains(&byte)) {
+            let text = &self.text[word.clone()];
+            let is_test = bsd::condition::FUNCTIONS.iter().any(|function| function.0 == text);
+            let by_keyword =
+                [("def", Subject::Variable), ("make", Subject::Target)].into_iter().find(|it| keyword.ends_with(it.0));
+            if is_test && self.text[word.end..].trim_start().starts_with('(') {
+                subject = Some(match text {
+                    "defined" | "empty" => Some(Subject::Variable),
+                    "exists" => None,
+                    _ => Some(Subject::Target),
+                });
+                self.note(word, Subject::Function, Role::Use);
+            } else if let Some(subject) = subject.take().unwrap_or(by_keyword.map(|it| it.1)) {
+                let len = scan::find_unquoted(text.as_bytes(), b':', b':').unwrap_or(text.len());
+                self.note(word.start..word.start + len, subject, Role::Use);
+            }
+        }
+    }
+
+    /// Binds the words of `names` from here on.
+    fn bind(&mut self, names: Range<usize>, list: Range<usize>, scope: Range<usize>) {
+        for name in words(self.text, names.clone(), is_space) {
+            self.locals.push((self.text[name.clone()].to_owned(), self.base + name.start));
+            self.note(name.clone(), Subject::Local(self.base + name.start), Role::Definition);
+        }
+        self.index.bindings.push(Binding {
+            names: self.placed(names),
+            list: self.placed(list),
+            scope: self.placed(scope),
+        });
+    }
+
+    fn open_loop(&mut self, head: &Statement, end: usize) {
+        let Some(range) = head.first(Kind::Text) else { return };
+        if let Some(word) =
+            words(self.text, range.clone(), is_space).into_iter().find(|word| &self.text[word.clone()] == "in")
+        {
+            self.bind(range.start..word.start, word.end..range.end, head.range.end..end);
+        }
+    }
+
+    fn modified_references(&mut self, range: Range<usize>) {
+        let (bytes, mut at) = (&self.text.as_bytes()[..range.end], range.start);
+        while let Some(dollar) =
+            memchr::memchr(b'$', &bytes[at..]).map(|len| at + len).filter(|dollar| dollar + 1 < range.end)
+        {
+            let Some(found) = bsd::reference::parse(bytes, dollar) else {
+                return self.reference(dollar..range.end, dollar + 2..range.end);
+            };
+            at = found.end;
+            if bytes[dollar + 1] != b'$' {
+                let inner = found.name.start..found.modifiers.last().map_or(found.name.end, |last| last.0.end);
+                self.record(dollar..at, None, std::slice::from_ref(&inner), found.modifiers.into_iter().map(|it| it.0));
+                self.note(found.name, Subject::Variable, Role::Use);
+                self.expression(inner);
+            }
+        }
+    }
+
+    /// Scans `range` as its next expansion will find it.
+    fn again(&mut self, range: Range<usize>, state: State, scan: impl FnOnce(&mut Scanner<'_>)) {
+        if state.templates < DEEPEST_TEMPLATE {
+            let (text, base) = (&unescaped(&self.text[range.clone()]), self.base + range.start);
+            let (state, locals) = (State { templates: state.templates + 1, ..state }, self.locals.clone());
+            scan(&mut Scanner { index: self.index, text, base, dialect: self.dialect, state, locals });
+        }
+    }
+
+    fn template(&mut self, range: Range<usize>, state: State) {
+        self.again(range, state, |inner| {
+            outline::parse(inner.text, inner.dialect).iter().for_each(|statement| inner.statement(statement));
+        });
+    }
+
+    fn expression(&mut self, range: Range<usize>) {
+        if self.state.depth >= DEEPEST_EXPRESSION {
+            return;
+        }
+        self.state.depth += 1;
+        match Language::of(self.dialect) {
+            Language::Bsd => self.modified_references(range),
+            Language::Gnu | Language::Plus => self.references_and_calls(range),
+        }
+        self.state.depth -= 1;
+    }
+
+    fn references_and_calls(&mut self, range: Range<usize>) {
+        let (bytes, shift) =
+            (self.text.as_bytes(), |part: Range<usize>| range.start + part.start..range.start + part.end);
+        let dialect = self.dialect;
+        for (whole, piece) in reference::pieces(&bytes[range.clone()], |name| dialect.function(name)) {
+            let whole = shift(whole);
+            match piece {
+                Piece::Literal(_) => {}
+                Piece::Variable(inner) | Piece::Computed(inner) => self.reference(whole, shift(inner)),
+                Piece::UnterminatedVariable => self.reference(whole.clone(), whole.start + 2..whole.end),
+                Piece::Call { function, opener, arguments } => self.call(whole, function, opener, shift(arguments)),
+                Piece::UnterminatedCall { function, opener } => {
+                    let start = scan::skip_space(&bytes[..whole.end], whole.start + 2 + function.name.len());
+                    self.call(whole.clone(), function, opener, start..whole.end);
+                }
+            }
+        }
+    }
+
+    fn record(
+        &mut self,
+        whole: Range<usize>,
+        function: Option<&'static Function>,
+        arguments: &[Range<usize>],
+        modifiers: impl IntoIterator<Item = Range<usize>>,
+    ) {
+        let is_bracketed = matches!(self.text.as_bytes()[whole.start + 1], b'(' | b'{');
+        let is_escaped = self.text[..whole.start].ends_with(FILLER);
+        self.index.expressions.push(Expression {
+            is_terminated: !is_bracketed || arguments.last().is_some_and(|last| last.end < whole.end),
+            range: self.placed(whole),
+            function,
+            arguments: arguments.iter().map(|argument| self.placed(argument.clone())).collect(),
+            modifiers: modifiers.into_iter().map(|modifier| self.placed(modifier)).collect(),
+            is_escaped,
+            statement: self.state.statement,
+        });
+    }
+
+    fn reference(&mut self, whole: Range<usize>, inner: Range<usize>) {
+        let bytes = &self.text.as_bytes()[inner.clone()];
+        let colon = scan::find_unquoted(bytes, b':', b':').filter(|colon| bytes[*colon..].contains(&b'='));
+        self.record(
+            whole.clone(),
+            None,
+            std::slice::from_ref(&inner),
+            colon.map(|colon| inner.start + colon + 1..inner.end),
+        );
+        let is_open = inner.end == whole.end && inner.start > whole.start + 1;
+        let end = colon.or(bytes.iter().position(|byte| is_space(*byte)).filter(|_| is_open)).unwrap_or(bytes.len());
+        self.note(inner.start..inner.start + end, Subject::Variable, Role::Use);
+        self.expression(inner);
+    }
+
+    fn call(&mut self, whole: Range<usize>, function: &'static Function, opener: u8, all: Range<usize>) {
+        let arguments: Vec<_> = reference::arguments(self.text.as_bytes(), all, opener, function.most).collect();
+        self.record(whole.clone(), Some(function), &arguments, None);
+        self.note(whole.start + 2..whole.start + 2 + function.name.len(), Subject::Function, Role::Use);
+        let (outer, bound, first) = (self.state, self.locals.len(), self.trimmed(arguments[0].clone()));
+        self.state.in_eval |= function.name == "eval";
+        for (number, argument) in arguments.iter().enumerate() {
+            if number == 2 && matches!(function.name, "foreach" | "let") {
+                self.bind(first.clone(), arguments[1].clone(), argument.clone());
+            }
+            self.expression(argument.clone());
+        }
+        self.locals.truncate(bound);
+        match function.name {
+            "call" if self.dialect.function(&self.text.as_bytes()[first.clone()]).is_some() => {
+                self.note(first, Subject::Function, Role::Use);
+            }
+            "call" | "value" | "origin" | "flavor" | "defined" => {
+                if let Some(occurrence) = self.note(first, Subject::Variable, Role::Use) {
+                    occurrence.is_called = function.name == "call";
+                }
+            }
+            "eval" => self.template(first, self.state),
+            _ => {}
+        }
+        self.state = outer;
+    }
+}

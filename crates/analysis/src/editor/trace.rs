@@ -1,0 +1,435 @@
+//! Watches the evaluator: which statements ran, what went wrong, and what cannot be trusted.
+//!
+//! A declined effect expands to nothing. Doubt spreads from it to the rest of its statement, to the variables that
+//! this sets, and through a conditional to all its branches.
+
+use std::cell::RefCell;
+
+use eval::lower::{Directive, Statement, Tail};
+use eval::{Assigned, Fatal, Globals, Location, Observer, Stop, Table};
+use rustc_hash::{FxHashMap, FxHashSet};
+use syntax::scan::Operator;
+use world::Name;
+
+use super::history::{History, Moment};
+use super::watchdog::{Alarm, Interrupt, Watchdog};
+
+/// After this many, the makefile is probably not one.
+const MOST_FAULTS: usize = 100;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Doubt {
+    #[default]
+    None,
+    /// It depends on this variable being undefined, but a caller may set it.
+    Unset(Name),
+    /// It depends on an effect that was declined.
+    Unknown,
+}
+
+impl Doubt {
+    pub fn or(self, other: Doubt) -> Doubt {
+        if self == Doubt::None || other == Doubt::Unknown { other } else { self }
+    }
+}
+
+/// One visit to a statement of a file.
+#[derive(Debug, Clone, Copy)]
+pub struct Step {
+    pub at: Location,
+    pub moment: Moment,
+    pub is_skipped: bool,
+    /// The doubt about whether it runs, and that about what it expands to.
+    pub guard: Doubt,
+    pub own: Doubt,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FaultKind {
+    Error,
+    /// The makefile's own `$(error)`.
+    Raised,
+    Warning,
+    TooSlow,
+}
+
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub at: Option<Location>,
+    /// The statement that was running, if the fault lies in a definition that it used.
+    pub during: Option<Location>,
+    pub text: Vec<u8>,
+    pub doubt: Doubt,
+}
+
+/// One text being read.
+#[derive(Debug, Default)]
+struct Frame {
+    is_file: bool,
+    /// The doubt about whether the text is read, then that about each of its open conditionals, accumulated.
+    guards: Vec<Doubt>,
+    own: Doubt,
+    is_skipping: bool,
+    /// Whether the statement is nothing but references.
+    is_bare: bool,
+    step: Option<usize>,
+    /// What the current statement may leave out or get wrong, should it turn out to be in doubt.
+    stake: Stake,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+enum Stake {
+    #[default]
+    Nothing,
+    Rules,
+    Everything,
+    Specific(Name),
+}
+
+impl Frame {
+    fn guard(&self) -> Doubt {
+        self.guards.last().copied().unwrap_or_default()
+    }
+
+    fn doubt(&self) -> Doubt {
+        self.own.or(self.guard())
+    }
+}
+
+/// What is in doubt at one moment.
+#[derive(Debug, Clone, Default)]
+pub struct Doubts {
+    globals: FxHashMap<&'static [u8], Doubt>,
+    /// The target-specific variables that are unknown, and whether a recipe is being expanded, which sees them.
+    specific: FxHashSet<&'static [u8]>,
+    pub in_recipe: bool,
+    /// Whether text that could not be read may define more of them.
+    pub variables_missing: bool,
+    pub rules_missing: bool,
+    /// Whether a rule or an `include` is built on an undefined variable.
+    pub expects_caller: bool,
+}
+
+impl Doubts {
+    pub fn of(&self, name: &[u8]) -> Doubt {
+        match self.in_recipe && self.specific.contains(name) {
+            true => Doubt::Unknown,
+            false => self.globals.get(name).copied().unwrap_or_default(),
+        }
+    }
+
+    pub fn set(&mut self, name: Name, doubt: Doubt) {
+        if doubt != Doubt::None {
+            self.globals.insert(name.bytes(), doubt);
+        } else if !self.globals.is_empty() {
+            self.globals.remove(name.bytes());
+        }
+    }
+
+    fn lose(&mut self, stake: Stake) {
+        self.rules_missing |= matches!(stake, Stake::Rules | Stake::Everything);
+        self.variables_missing |= matches!(stake, Stake::Everything);
+        if let Stake::Specific(name) = stake {
+            self.specific.insert(name.bytes());
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Record {
+    pub steps: Vec<Step>,
+    pub history: History,
+    pub specific: Vec<(Name, Location)>,
+    pub faults: Vec<Fault>,
+    /// The files that `$(file <)` read.
+    pub data_files: FxHashSet<Name>,
+    /// The files that `$(file >)` would have written.
+    pub unwritten: FxHashSet<Name>,
+    pub doubts: Doubts,
+    /// The commands that were declined.
+    pub commands: Vec<u8>,
+    pub may_make_files: bool,
+    /// A variable whose every use and assignment goes into `touches`.
+    pub watched: Option<Name>,
+    pub touches: Vec<Option<Location>>,
+    /// After the reading, nothing more is recorded but the start of what `$(eval)` is given.
+    pub is_over: bool,
+    pub evaluated: Vec<u8>,
+    has_raised: bool,
+    outer: Vec<Frame>,
+    frame: Frame,
+}
+
+impl Record {
+    fn raise(&mut self, doubt: Doubt) {
+        self.frame.own = self.frame.own.or(doubt);
+        if doubt == Doubt::Unknown {
+            self.doubts.lose(self.frame.stake);
+        }
+        self.doubts.expects_caller |= matches!(self.frame.stake, Stake::Rules | Stake::Everything);
+        if let Some(step) = self.frame.step {
+            self.steps[step].own = self.frame.own;
+        }
+    }
+
+    fn touch(&mut self, name: &[u8], at: Option<Location>) {
+        if self.watched.is_some_and(|watched| watched.bytes() == name) && self.touches.last() != Some(&at) {
+            self.touches.push(at);
+        }
+    }
+
+    fn fault(&mut self, kind: FaultKind, at: Option<Location>, text: &[u8]) {
+        let during = self.frame.step.map(|step| self.steps[step].at).filter(|during| Some(*during) != at);
+        if self.faults.len() < 10 * MOST_FAULTS {
+            self.faults.push(Fault { kind, at, during, text: text.to_vec(), doubt: self.frame.doubt() });
+        }
+    }
+
+    pub fn fatal(&mut self, fatal: &Fatal) {
+        let kind = if std::mem::take(&mut self.has_raised) { FaultKind::Raised } else { FaultKind::Error };
+        self.fault(kind, fatal.at, &fatal.text);
+    }
+
+    /// Notes that time ran out, at the last statement that was reached.
+    pub fn give_up(&mut self) {
+        self.fault(FaultKind::TooSlow, self.steps.last().map(|step| step.at), b"");
+        self.doubts.lose(Stake::Everything);
+    }
+
+    pub fn finish(&mut self, lacks_makefile: bool) {
+        self.doubts.lose(if lacks_makefile { Stake::Everything } else { Stake::Nothing });
+        self.is_over = true;
+    }
+
+    /// The doubt that has arisen outside any statement since the last call.
+    pub fn take_doubt(&mut self) -> Doubt {
+        std::mem::take(&mut self.frame.own)
+    }
+
+    fn cast_doubt(&mut self, statement: &Statement) {
+        let Some(name) = assigned_name(statement) else { return };
+        self.doubts.set(name, Doubt::Unknown);
+        if !self.is_over {
+            self.history.cast_doubt(name, Doubt::Unknown);
+        }
+    }
+}
+
+pub struct Trace {
+    pub record: RefCell<Record>,
+    pub watchdog: Watchdog,
+}
+
+fn assigned_name(statement: &Statement) -> Option<Name> {
+    literal(match statement {
+        Statement::Assignment(assignment) => &assignment.name,
+        Statement::Define(define) => &define.assignment.name,
+        Statement::Undefine(name, _) => name,
+        _ => return None,
+    })
+}
+
+fn stake(statement: &Statement) -> Stake {
+    match statement {
+        Statement::Directive(
+            Directive::Include | Directive::OptionalInclude | Directive::Load | Directive::OptionalLoad,
+            _,
+        ) => Stake::Everything,
+        Statement::Directive(Directive::Export | Directive::Unexport, _) => Stake::Nothing,
+        Statement::Directive(..) | Statement::PlainRule(_) => Stake::Rules,
+        Statement::Rule(rule) => match &rule.tail {
+            Tail::Assignment(assignment, _) => literal(&assignment.name).map_or(Stake::Nothing, Stake::Specific),
+            Tail::Prerequisites(_) => Stake::Rules,
+        },
+        _ => Stake::Nothing,
+    }
+}
+
+fn literal(name: &eval::Text) -> Option<Name> {
+    name.literal().map(|name| Name::new(name.trim_ascii()))
+}
+
+impl Trace {
+    pub fn new(interrupt: Interrupt) -> Trace {
+        Trace { record: RefCell::default(), watchdog: Watchdog::new(interrupt) }
+    }
+
+    pub fn start(&self, watched: Option<Name>) {
+        self.record.replace(Record { watched, ..Record::default() });
+        self.watchdog.restart();
+    }
+
+    pub fn declined(&self, command: &[Vec<u8>]) {
+        let record = &mut *self.record.borrow_mut();
+        record.raise(Doubt::Unknown);
+        if !record.is_over && record.commands.len() < 1 << 20 {
+            record.commands.extend(command.iter().flatten());
+            // On a line of its own, a command is run for what it leaves behind.
+            record.may_make_files |= record.frame.is_bare;
+        }
+    }
+
+    pub fn unwritten(&self, file: &[u8]) {
+        self.record.borrow_mut().unwritten.insert(Name::new(file));
+    }
+
+    fn visit(&self, at: Location, is_skipped: bool) {
+        let record = &mut *self.record.borrow_mut();
+        let frame = &mut record.frame;
+        (frame.own, frame.stake, frame.is_skipping) = (Doubt::None, Stake::Nothing, is_skipped);
+        let guard = frame.guard();
+        if frame.is_file {
+            self.watchdog.next_statement();
+            if !record.is_over {
+                frame.step = Some(record.steps.len());
+                record.steps.push(Step { at, moment: record.history.now(), is_skipped, guard, own: Doubt::None });
+            }
+        }
+    }
+}
+
+impl Observer for Trace {
+    fn starting(&self, globals: &Globals) {
+        self.record.borrow_mut().history.initial = globals.clone();
+    }
+
+    fn entered(&self, evaluated: Option<&[u8]>) {
+        let record = &mut *self.record.borrow_mut();
+        let doubt = record.frame.doubt();
+        if let Some(text) = evaluated {
+            record.doubts.lose(if record.frame.own == Doubt::Unknown { Stake::Everything } else { Stake::Nothing });
+            if record.is_over && record.evaluated.len() < 4096 {
+                record.evaluated.extend(text.trim_ascii().iter().chain(b"\n"));
+            }
+        }
+        let frame = Frame { is_file: evaluated.is_none(), guards: vec![doubt], ..Frame::default() };
+        record.outer.push(std::mem::replace(&mut record.frame, frame));
+    }
+
+    fn left(&self, has_failed: bool) {
+        let record = &mut *self.record.borrow_mut();
+        let inner = std::mem::replace(&mut record.frame, record.outer.pop().unwrap_or_default());
+        if has_failed {
+            record.raise(inner.doubt());
+        }
+    }
+
+    fn statement(&self, at: Location) {
+        self.visit(at, false);
+    }
+
+    fn skipped(&self, at: Location) {
+        self.visit(at, true);
+    }
+
+    fn content(&self, statement: &Statement) {
+        let record = &mut *self.record.borrow_mut();
+        let (is_unsure, is_skipped) = (record.frame.guard() == Doubt::Unknown, record.frame.is_skipping);
+        record.frame.stake = stake(statement);
+        record.frame.is_bare = matches!(statement, Statement::Rule(rule) if rule.operator.is_empty());
+        record.doubts.lose(if is_unsure { record.frame.stake } else { Stake::Nothing });
+        if is_skipped && is_unsure {
+            record.cast_doubt(statement);
+        } else if !is_skipped && matches!(statement, Statement::Directive(Directive::Load | Directive::OptionalLoad, _))
+        {
+            record.raise(Doubt::Unknown);
+        }
+    }
+
+    fn branched(&self, depth: usize) {
+        let frame = &mut self.record.borrow_mut().frame;
+        let (doubt, is_end) = (frame.doubt(), depth + 1 < frame.guards.len());
+        frame.guards.truncate(depth + usize::from(is_end));
+        frame.guards.resize(depth + 1, doubt);
+    }
+
+    fn assigned(&self, assigned: &Assigned<'_>) {
+        let record = &mut *self.record.borrow_mut();
+        let (name, appends) = (assigned.name, assigned.operator == Operator::Append);
+        record.touch(name.bytes(), assigned.at);
+        let mut doubt = record.frame.doubt();
+        if assigned.table != Table::Global {
+            record.doubts.lose(if doubt == Doubt::Unknown { Stake::Specific(name) } else { Stake::Nothing });
+            record.specific.extend(assigned.at.filter(|_| !record.is_over).map(|at| (name, at)));
+        } else if assigned.lost_to.is_none() {
+            if appends {
+                doubt = record.doubts.of(name.bytes()).or(doubt);
+            }
+            // Every makefile that is read adds to this list, and whether it is read says nothing about the names.
+            doubt = if name == world::name!("MAKEFILE_LIST") { Doubt::None } else { doubt };
+            record.doubts.set(name, doubt);
+            if !record.is_over {
+                record.history.record(name, assigned.result, appends, assigned.at, doubt);
+            }
+        }
+    }
+
+    fn undefined(&self, name: Name) {
+        let record = &mut *self.record.borrow_mut();
+        let doubt = record.frame.doubt();
+        record.touch(name.bytes(), record.frame.step.map(|step| record.steps[step].at));
+        record.doubts.set(name, doubt);
+        if !record.is_over {
+            record.history.record(name, None, false, None, doubt);
+        }
+    }
+
+    fn referenced(&self, name: &[u8], at: Option<Location>, is_defined: bool) {
+        let record = &mut *self.record.borrow_mut();
+        record.touch(name, at);
+        match record.doubts.of(name) {
+            Doubt::None if is_defined => {}
+            Doubt::None if name == b".SHELLSTATUS" => record.raise(Doubt::Unknown),
+            // Arguments and automatic variables are not for a caller of make to set.
+            Doubt::None if record.frame.own != Doubt::None || !name.iter().any(u8::is_ascii_alphabetic) => {}
+            Doubt::None => record.raise(Doubt::Unset(Name::new(name))),
+            doubt => record.raise(doubt),
+        }
+    }
+
+    fn inspected(&self, name: &[u8], at: Option<Location>, is_defined: bool) {
+        self.referenced(name, at, is_defined);
+    }
+
+    fn read_data(&self, file: Name) {
+        let record = &mut *self.record.borrow_mut();
+        record.data_files.insert(file);
+        if record.unwritten.contains(&file) {
+            record.raise(Doubt::Unknown);
+        }
+    }
+
+    fn warned(&self, at: Option<Location>, text: &[u8]) {
+        self.record.borrow_mut().fault(FaultKind::Warning, at, text);
+    }
+
+    fn raised(&self) {
+        self.record.borrow_mut().has_raised = true;
+    }
+
+    fn goes_on(&self, stop: &Stop, statement: Option<&Statement>) -> bool {
+        let record = &mut *self.record.borrow_mut();
+        let errors = record.faults.iter().filter(|fault| fault.kind != FaultKind::Warning).count();
+        match stop {
+            _ if !record.frame.is_file || errors >= MOST_FAULTS => return false,
+            Stop::Fatal(fatal) => record.fatal(fatal),
+            Stop::Interrupted if self.watchdog.alarm() == Some(Alarm::SlowStatement) => {
+                record.fault(FaultKind::TooSlow, record.frame.step.map(|step| record.steps[step].at), b"");
+                self.watchdog.next_statement();
+            }
+            _ => return false,
+        }
+        // What the statement would have done is unknown. A makefile's own `$(error)` has nothing more to do.
+        if record.faults.last().is_none_or(|fault| fault.kind != FaultKind::Raised) {
+            record.frame.own = Doubt::Unknown;
+            record.doubts.lose(record.frame.stake);
+            statement.into_iter().for_each(|statement| record.cast_doubt(statement));
+        }
+        true
+    }
+
+    fn wants_stop(&self) -> bool {
+        self.watchdog.wants_stop()
+    }
+}

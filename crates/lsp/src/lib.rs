@@ -1,0 +1,26 @@
+//! The Language Server Protocol, and nothing else: every answer comes from `analysis::editor`.
+//!
+//! One thread reads messages, so that a newer edit or a cancellation can interrupt the other, which works.
+
+mod capabilities;
+mod client;
+mod inbox;
+mod notifications;
+mod requests;
+mod server;
+mod settings;
+mod transport;
+
+use std::io::{self, BufReader, Read, Write};
+
+/// How a session ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    AfterShutdown,
+    Abrupt,
+}
+
+/// Serves one client. It changes the working folder of the process to that of each makefile it reads.
+pub fn serve(input: impl Read + Send + 'static, output: impl Write + 'static) -> io::Result<Ending> {
+    server::Server::new(inbox::Inbox::start(BufReader::new(input)), Box::new(output)).run()
+}

@@ -1,0 +1,202 @@
+//! Diagnostics and quick fixes.
+
+use expect_test::{Expect, expect};
+use serde_json::json;
+
+use crate::editor::{Editor, list, text};
+
+fn check(fixture: &str, expected: Expect) {
+    let mut editor = Editor::new(fixture);
+    expected.assert_eq(&editor.diagnostics(&editor.cursor.0.clone()));
+}
+
+fn check_clean(fixture: &str) {
+    let mut editor = Editor::new(fixture);
+    assert_eq!(editor.diagnostics(&editor.cursor.0.clone()), "", "{fixture}");
+}
+
+/// Applies the one fix at the cursor, which must leave no diagnostic.
+fn check_fix(fixture: &str, expected: Expect) {
+    let mut editor = Editor::new(fixture);
+    let range = editor.range("Makefile", editor.cursor.1..editor.cursor.1);
+    let actions = editor.ask_with("codeAction", json!({ "range": range, "context": { "diagnostics": [] } }));
+    let [action] = list(&actions) else { panic!("{actions}") };
+    expected.assert_eq(&format!(
+        "{}\n{}",
+        text(&action["title"]),
+        editor.apply_all(&action["edit"]).replace('\r', "<CR>")
+    ));
+    assert_eq!(editor.diagnostics("Makefile"), "");
+}
+
+#[test]
+fn every_fault_in_the_text_is_found() {
+    check(
+        "\techo early\nwords\nA = $(subst a,b\nifeq(a,b)\nendif\nifeq a\nendif\nifdef B\n",
+        expect![[r#"
+        Makefile:1: "echo early" error[syntax] recipe commences before first target
+        Makefile:2: "words" error[syntax] missing separator
+        Makefile:3: "$(subst a,b" error[syntax] unterminated call to function 'subst': missing ')'
+        Makefile:4: "ifeq(a,b)" error[syntax] missing separator (ifeq/ifneq must be followed by whitespace)
+        Makefile:5: "endif" error[syntax] extraneous 'endif'
+        Makefile:6: "ifeq a" error[syntax] invalid syntax in conditional
+        Makefile:8: "ifdef B" error[syntax] missing 'endif'
+    "#]],
+    );
+    check_clean("ifdef NEVER\nany words $(\nendif\n");
+    check_clean(".RECIPEPREFIX = >\na.txt:\n>echo > $@\n");
+}
+
+#[test]
+fn evaluation_goes_on_after_an_error() {
+    check(
+        "N = x\nA := $(word $(N),a)\n$(error boom)\n$(N)\ninclude gone.mk\n$(warning look)\nL = $(L) x\n",
+        expect![[r#"
+            Makefile:2: "A := $(word $(N),a)" error[evaluation] invalid first argument to 'word' function: 'x'
+            Makefile:3: "$(error boom)" error[evaluation] boom
+            Makefile:4: "$(N)" error[evaluation] missing separator
+            Makefile:5: "gone.mk" error[evaluation] gone.mk: No such file or directory
+            Makefile:6: "$(warning look)" warning[evaluation] look
+            Makefile:7: "L = $(L) x" error[evaluation] Recursive variable 'L' references itself (eventually)
+        "#]],
+    );
+}
+
+#[test]
+fn a_fault_elsewhere_shows_on_the_line_that_leads_to_it() {
+    check(
+        "include a.mk\n--- a.mk\n\n$(error inside)\n",
+        expect![[r#"
+        Makefile:1: "include a.mk" error[evaluation] a.mk:2: inside
+    "#]],
+    );
+    check(
+        "define T\n$1 oops\nendef\n$(eval $(call T,a))\n",
+        expect![[r#"
+        Makefile:4: "$(eval $(call T,a))" error[evaluation] missing separator
+    "#]],
+    );
+}
+
+#[test]
+fn what_depends_on_a_command_is_no_error() {
+    check_clean("V := $(shell cc -dumpversion)\nifeq ($(V),)\n$(error no compiler)\nendif\n");
+    check_clean("N != echo 1\nA := $(word $(N),a)\ninclude $(shell pwd)/conf.mk\n");
+    check_clean("ifneq ($(shell uname),)\nOS = some\nendif\n$(if $(OS),,$(error unsupported))\n");
+    check_clean("$(file >gen.mk,A = 1)\ninclude gen.mk\nifndef A\n$(error no A)\nendif\n");
+    check_clean("A := $(shell ./configure >conf.mk)\ninclude conf.mk\n");
+    check_clean("include conf.mk\nconf.mk:\n\ttouch $@\nifndef FROM_CONF\n$(error unset)\nendif\n");
+}
+
+#[test]
+fn what_a_caller_may_set_is_no_error() {
+    check(
+        "ifndef TOKEN\n$(error give a token)\nendif\n",
+        expect![[r#"
+        Makefile:2: "$(error give a token)" warning[evaluation] give a token (as long as TOKEN is not set)
+    "#]],
+    );
+    check(
+        "include $(TOP)/rules.mk\n",
+        expect![[r#"
+            Makefile:1: "$(TOP)/rules.mk" information[evaluation] /rules.mk: No such file or directory (as long as TOP is not set)
+        "#]],
+    );
+}
+
+#[test]
+fn a_fragment_is_read_through_its_includer() {
+    let fragment =
+        "--- mk/part.mk\n¦ifndef NAME\n$(error no name)\nendif\nifeq ($(NAME),bad)\n$(error bad name)\nendif\n";
+    check_clean(&format!("NAME = good\ninclude mk/part.mk\n{fragment}"));
+    check_clean(fragment);
+    check(
+        &format!("--- src/Makefile\nNAME = bad\ninclude ../mk/part.mk\n{fragment}"),
+        expect![[r#"
+        mk/part.mk:5: "$(error bad name)" error[evaluation] bad name
+    "#]],
+    );
+}
+
+#[test]
+fn lints_are_warnings_and_heed_their_switch() {
+    let mut editor = Editor::new("# note\nclean:\n\tcd src\n\trm -f a.o\n");
+    expect![[r#"
+        Makefile:2: "clean" warning[missing-phony] 'clean' is an action, but a file of that name would keep it from running; add '.PHONY: clean'
+        Makefile:3: "cd src" warning[lone-cd] this 'cd' has no effect, since each line of a recipe runs in a shell of its own; join it to the next command with '&&'
+    "#]].assert_eq(&editor.diagnostics("Makefile"));
+    editor.replace("Makefile", "note", "nolint: missing-phony");
+    expect![[r#"
+        Makefile:3: "cd src" warning[lone-cd] this 'cd' has no effect, since each line of a recipe runs in a shell of its own; join it to the next command with '&&'
+    "#]].assert_eq(&editor.diagnostics("Makefile"));
+}
+
+#[test]
+fn quick_fixes() {
+    check_fix(
+        "a.txt:\n    ¦echo > $@\n",
+        expect![[r#"
+        Indent with a tab
+        --- Makefile
+        a.txt:
+        	echo > $@
+    "#]],
+    );
+    check_fix(
+        "a.txt:\n    ¦$(CC) -o $@\n",
+        expect![[r#"
+        Indent with a tab
+        --- Makefile
+        a.txt:
+        	$(CC) -o $@
+    "#]],
+    );
+    check_fix(
+        "¦clean:\n\trm -f a.o\n",
+        expect![[r#"
+        Add '.PHONY: clean'
+        --- Makefile
+        .PHONY: clean
+        clean:
+        	rm -f a.o
+    "#]],
+    );
+    check_fix(
+        "SOURCES = a.c\nX = $(¦SOURCSE)\n",
+        expect![[r#"
+        Write 'SOURCES'
+        --- Makefile
+        SOURCES = a.c
+        X = $(SOURCES)
+    "#]],
+    );
+    check_fix(
+        "app.bin: ¦mian.txt\n\tcp $< $@\n--- main.txt\n",
+        expect![[r#"
+        Perhaps 'main.txt' is meant
+        --- Makefile
+        app.bin: main.txt
+        	cp $< $@
+    "#]],
+    );
+    check_fix(
+        "¦ifdef A\r\nB = 1",
+        expect![[r#"
+        Add 'endif'
+        --- Makefile
+        ifdef A<CR>
+        B = 1<CR>
+        endif<CR>
+    "#]],
+    );
+    check_fix(
+        "¦define A\nb\n",
+        expect![[r#"
+        Add 'endef'
+        --- Makefile
+        define A
+        b
+        endef
+    "#]],
+    );
+}

@@ -1,0 +1,101 @@
+//! Opening a file runs nothing, and no makefile blocks the server.
+
+use std::time::{Duration, Instant};
+
+use expect_test::expect;
+use serde_json::json;
+
+use crate::editor::Editor;
+
+const EFFECTS: &str = "A := $(shell touch ran-shell)\nB != touch ran-bang\n$(file >ran-file,x)\n-load ./x.so\n\
+    C = $(shell touch ran-later)\nall: gen.mk\n\t+touch ran-recipe $(¦C)\n-include gen.mk\ngen.mk:\n\ttouch $@\n";
+
+fn files(editor: &Editor) -> Vec<String> {
+    let entries = std::fs::read_dir(editor.path("")).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn nothing_runs() {
+    let mut editor = Editor::new(EFFECTS);
+    assert!(editor.hover().contains("**unknown**"));
+    editor.ask_with("inlayHint", json!({ "range": editor.whole() }));
+    editor.ask_with("rename", json!({ "newName": "D" }));
+    assert!(!editor.diagnostics("Makefile").contains("error"));
+    assert_eq!(files(&editor), ["Makefile"]);
+}
+
+#[test]
+fn a_setting_allows_commands_but_no_other_effect() {
+    let mut editor = Editor::configured(EFFECTS, json!({ "allowShell": true }));
+    editor.hover();
+    assert_eq!(files(&editor), ["Makefile", "ran-bang", "ran-later", "ran-shell"]);
+}
+
+#[test]
+fn a_command_runs_once_and_not_while_it_is_being_typed() {
+    let mut editor = Editor::configured(
+        "¦A := $(shell echo x >> log; echo one)\nB = 1\n",
+        json!({ "make": { "allowShell": true } }),
+    );
+    assert!(editor.hover().contains("```text\none\n```"));
+    editor.replace("Makefile", "B = 1", "B = 2");
+    assert!(editor.hover().contains("```text\none\n```"));
+    editor.replace("Makefile", "one", "two");
+    assert!(editor.hover().contains("**unknown**"));
+    assert_eq!(std::fs::read_to_string(editor.path("log")).unwrap(), "x\n");
+    editor.notify("textDocument/didSave", editor.document("Makefile"));
+    assert!(editor.hover().contains("```text\ntwo\n```"));
+}
+
+#[test]
+fn a_command_has_a_time_limit() {
+    let start = Instant::now();
+    let mut editor =
+        Editor::configured("¦A := $(shell sleep 50)\n", json!({ "allowShell": true, "shellTimeoutMs": 50 }));
+    assert!(editor.hover().contains("**unknown**"));
+    assert!(start.elapsed() < Duration::from_secs(25));
+}
+
+const ENDLESS: &str = "w = 0 1 2 3 4 5 6 7 8 9\nf = $(if $(word 30,$1),,$(strip $(foreach i,$w,$(call f,$1 x))))\nA := $(call f)\n¦B = 1\n";
+
+#[test]
+fn an_endless_macro_is_given_up_and_the_rest_is_read() {
+    let mut editor = Editor::new(ENDLESS);
+    expect![[r#"
+        Makefile:3: "A := $(call f)" warning[evaluation] this takes too long to evaluate, so the editor gave up on it
+    "#]]
+    .assert_eq(&editor.diagnostics("Makefile"));
+    assert!(editor.hover().contains("```text\n1\n```"));
+    assert!(Editor::new("f = $(call f)\nA := $(call f)\n").diagnostics("Makefile").contains("[evaluation]"));
+    assert!(Editor::new("include Makefile Makefile\n").diagnostics("Makefile").contains("include depth"));
+}
+
+#[test]
+fn a_newer_edit_cancels_older_work() {
+    let mut editor = Editor::new(ENDLESS);
+    editor.replace("Makefile", "A := $(call f)", "$(error fresh)");
+    // The first diagnostics to come are those of the new text.
+    let first = editor.receive();
+    assert_eq!(first["params"]["diagnostics"][0]["message"], "fresh", "{first}");
+}
+
+#[test]
+fn a_request_can_be_cancelled() {
+    let mut editor = Editor::new(
+        &ENDLESS.replace('¦', "").replace("A := $(call f)", "A = $(¦call f,$(B))").replace("A =", "A = $1"),
+    );
+    let id = editor.send("textDocument/hover", editor.at_cursor(json!({})));
+    editor.notify("$/cancelRequest", json!({ "id": id }));
+    assert_eq!(editor.response(id)["error"]["code"], -32800);
+}
+
+#[test]
+fn a_pipe_is_not_opened() {
+    let mut editor = Editor::new("A = 1\n");
+    assert!(std::process::Command::new("mkfifo").arg(editor.path("pipe")).status().unwrap().success());
+    editor.replace("Makefile", "A = 1", "A = 2\ninclude pipe\nB := $(file <pipe)");
+    assert!(editor.hover().contains("```text\n2\n```"));
+}
