@@ -4,6 +4,7 @@ mod bench;
 mod bsd;
 mod compare;
 mod difftest;
+mod dist;
 mod distcc;
 mod faults;
 mod jobserver;
@@ -30,6 +31,8 @@ enum Task {
     Compare(compare::Options),
     /// Compare both makes on generated makefiles, and shrink each difference
     Difftest(difftest::Options),
+    /// Make a tarball and a .deb in target/dist
+    Dist(dist::Options),
     /// Build through two distccd servers on this machine, also with one stopped midway
     Distcc(distcc::Options),
     /// Interrupt 500 parallel builds with signals, and run the other tests of faults
@@ -53,6 +56,7 @@ fn main() -> ExitCode {
         Task::Bsd(options) => bsd::run(&options),
         Task::Compare(options) => compare::run(&options),
         Task::Difftest(options) => difftest::run(&options),
+        Task::Dist(options) => dist::run(&options),
         Task::Distcc(options) => distcc::run(&options),
         Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),

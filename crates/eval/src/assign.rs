@@ -68,7 +68,7 @@ impl Session {
         if !self.specific.assignments.is_empty() && !self.specific.from_patterns.contains_key(&target) {
             let matches =
                 |it: &&PatternAssignment| it.pattern.stem(target.bytes()).is_some_and(|stem| !stem.is_empty());
-            let assignments: Vec<_> = self.specific.assignments.iter().filter(matches).cloned().collect();
+            let assignments = self.specific.in_order(matches);
             let table = Table::Patterns(target);
             let mut evaluator = self.evaluator(Scope::for_assigning(table));
             for PatternAssignment { name, operator, value, modifiers, at, .. } in assignments {
@@ -258,9 +258,7 @@ impl Evaluator<'_> {
         if let Some(global) = session.imposed(name, modifiers.origin) {
             (value, modifiers.origin) = (global.value, global.origin);
         }
-        let assignments = &mut session.specific.assignments;
-        let place = assignments.partition_point(|other| other.pattern.text().len() <= pattern.text().len());
-        assignments.insert(place, PatternAssignment { pattern, name, operator, value, modifiers, at });
+        session.specific.assignments.push(PatternAssignment { pattern, name, operator, value, modifiers, at });
         Ok(())
     }
 }

@@ -163,6 +163,8 @@ pub struct Rules {
     pub search: Arc<SearchRules>,
     /// The recipe and the line of each pattern rule in `search`.
     pub pattern_bodies: Vec<(Option<Arc<Recipe>>, Option<Location>)>,
+    /// Spares most new pattern rules the comparison with every old one.
+    pub(crate) pattern_prints: rustc_hash::FxHashSet<u64>,
     pub settings: Settings,
 }
 

@@ -1,8 +1,10 @@
 //! What the searches for files and for implicit rules depend on. It holds no recipe and no location, so
 //! editing those repeats no search.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use world::Name;
 
@@ -20,6 +22,15 @@ pub struct PatternRule {
 impl PatternRule {
     pub fn has_prerequisites(&self) -> bool {
         !matches!(&self.prerequisites, List::Known(list) if list.is_empty())
+    }
+
+    /// For each target, a number that a like rule with that as its first target has too.
+    fn fingerprints(&self) -> impl Iterator<Item = u64> {
+        let first = match &self.prerequisites {
+            List::Known(list) => list.first().map_or(&[][..], |it| it.name.bytes()),
+            List::Deferred(text, _) => text.bytes(),
+        };
+        self.targets.iter().map(move |target| FxBuildHasher.hash_one((target.text(), first)))
     }
 
     fn is_like(&self, other: &PatternRule) -> bool {
@@ -89,7 +100,9 @@ impl Rules {
         keep: Keep,
     ) {
         let patterns = &mut Arc::make_mut(&mut self.search).patterns;
-        if let Some(place) = patterns.iter().position(|old| rule.is_like(old)) {
+        let may_be_known = rule.fingerprints().any(|print| self.pattern_prints.contains(&print));
+        self.pattern_prints.extend(rule.fingerprints().next());
+        if may_be_known && let Some(place) = patterns.iter().position(|old| rule.is_like(old)) {
             if keep == Keep::Older {
                 return;
             }

@@ -139,23 +139,37 @@ impl Globals {
 
 /// The few variables of one target.
 #[derive(Debug, Clone, Default)]
-pub struct VariableSet(SmallVec<[(Name, Option<Variable>); 1]>);
+pub struct VariableSet {
+    entries: SmallVec<[(Name, Option<Variable>); 1]>,
+    /// The places of those past the first few, which are searched in order.
+    later: FxHashMap<Name, u32>,
+}
 
 impl VariableSet {
+    const FEW: usize = 16;
+
+    fn place(&self, name: Name) -> Option<usize> {
+        let early = self.entries.iter().take(Self::FEW).position(|entry| entry.0 == name);
+        early.or_else(|| self.later.get(&name).map(|place| *place as usize))
+    }
+
     pub fn get(&self, name: Name) -> Option<&Variable> {
-        self.0.iter().find(|entry| entry.0 == name)?.1.as_ref()
+        self.entries[self.place(name)?].1.as_ref()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Variable)> {
-        self.0.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
+        self.entries.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
     }
 
     pub(crate) fn slot(&mut self, name: Name) -> &mut Option<Variable> {
-        let index = self.0.iter().position(|entry| entry.0 == name).unwrap_or_else(|| {
-            self.0.push((name, None));
-            self.0.len() - 1
+        let index = self.place(name).unwrap_or_else(|| {
+            if self.entries.len() >= Self::FEW {
+                self.later.insert(name, self.entries.len() as u32);
+            }
+            self.entries.push((name, None));
+            self.entries.len() - 1
         });
-        &mut self.0[index].1
+        &mut self.entries[index].1
     }
 }
 
@@ -185,6 +199,14 @@ pub struct PatternAssignment {
 pub struct Specific {
     pub targets: IndexMap<Name, VariableSet, FxBuildHasher>,
     pub from_patterns: FxHashMap<Name, VariableSet>,
-    /// Shorter patterns first, so that more specific ones are applied later and win.
     pub assignments: Vec<PatternAssignment>,
+}
+
+impl Specific {
+    /// The assignments that pass `wanted`. Shorter patterns come first, so that more specific ones win.
+    pub fn in_order(&self, wanted: impl Fn(&&PatternAssignment) -> bool) -> Vec<PatternAssignment> {
+        let mut assignments: Vec<_> = self.assignments.iter().filter(wanted).cloned().collect();
+        assignments.sort_by_key(|it| it.pattern.text().len());
+        assignments
+    }
 }

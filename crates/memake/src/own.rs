@@ -19,7 +19,11 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Optional("json"),
         help: "Report likely mistakes, without running anything.",
     },
-    OwnOption { name: "list", value: OwnValue::None, help: "List the targets, with their ## comments." },
+    OwnOption {
+        name: "list",
+        value: OwnValue::Optional("all"),
+        help: "List the targets with their ## comments, or all by name.",
+    },
 ];
 
 #[derive(Debug, Clone, Default)]

@@ -49,8 +49,8 @@ struct Plan {
 impl Plan {
     fn new(seed: u64) -> Plan {
         let mut random = fastrand::Rng::with_seed(seed);
-        let dialect = ["gnu", "gnu", "gnu", "bsd"][random.usize(..4)];
-        let is_client = dialect == "gnu" && random.bool();
+        let dialect = ["gnu", "gnu", "plus", "bsd"][random.usize(..4)];
+        let is_client = dialect != "bsd" && random.bool();
         let options: &[&'static [&str]] = match (dialect, is_client) {
             ("bsd", _) => &[&["-j4"], &["-j4", "-k"]],
             (_, true) => &[&[], &["-k"], &["-Otarget"]],

@@ -10,7 +10,7 @@ utf16be() { marked | iconv -f UTF-8 -t UTF-16BE; }
 utf16unmarked() { iconv -f UTF-8 -t UTF-16LE; }
 folder=$(printf 'a folder/\320\277\320\260\320\277\320\272\320\260 (1)')
 mkdir -p "$folder"
-for dialect in gnu bsd; do
+for dialect in gnu bsd plus; do
     for form in plain marked crlf unended utf16le utf16be utf16unmarked; do
         $form < main > "$folder/Makefile"
         $form < part > "$folder/part.mk"

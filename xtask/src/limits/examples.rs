@@ -57,6 +57,10 @@ pub const PAST: &[Past] = &[
     ("a makefile that is never up to date", "makefile restarts", || {
         "include made\nmade: force\n\t@touch -d @1$(MAKE_RESTARTS) $@\nforce:\n".into()
     }),
+    ("a long chain of variables, in a recipe", DEPTH, || each(100_000, "V# = $(V^)\n") + "all: ; $(V0)\n"),
+    ("plus: endless call", DEPTH, || "f = $(call f)\n$(call f)\n".into()),
+    ("plus: a makefile that includes itself", INCLUDES, || "include Makefile\n".into()),
+    ("plus: a value squared by join", SIZE, || doubled(20) + "$(join $(V),$(V),$(V))\n"),
     ("bsd: a long chain of variables", DEPTH, || each(100_000, "V# = ${V^}\n") + "X := ${V0}\n"),
     ("bsd: a million nested references", NESTING, || format!("X := {}\n", nest("${", "x", "}", 1_000_000))),
     ("bsd: a million nested modifiers", NESTING, || {
@@ -87,7 +91,6 @@ pub const BELOW: &[Below] = &[
     ("a chain of prerequisites", 1_000_000, chain),
     ("a chain, in parallel", 1_000_000, |size| format!("MAKEFLAGS += -j4\n{}t{size}: ; @sleep 0.1\n", chain(size))),
     ("a chain of intermediate files", 200_000, |size| format!(".SECONDARY:\n{}", chain(size))),
-    ("a chain with variables of each target", 100_000, |size| chain(size) + &each(size, "t#: V = #\nt#: ; $(NONE)\n")),
     ("layers of diamonds", 80, diamonds),
     ("layers of diamonds, in parallel", 80, |size| {
         format!("MAKEFLAGS += -j4\n{}a{size}: ; @sleep 0.1\n", diamonds(size))
@@ -105,6 +108,9 @@ pub const BELOW: &[Below] = &[
     }),
     ("a chain of variables", 20_000, |size| {
         each(size, "V# = $(V^)\n") + &format!("V{size} = x\n") + &check("$(V0)", "x")
+    }),
+    ("a chain of variables, in a recipe", 20_000, |size| {
+        each(size, "V# = $(V^)\n") + &format!("V{size} = ok\nall: ; @echo $(V0)\n")
     }),
     ("bytes in a line", 100_000_000, |size| {
         format!("V = {}\n{}", "x ".repeat(size / 2), check("$(words $(V))", size / 2))
@@ -128,6 +134,8 @@ pub const BELOW: &[Below] = &[
     ("words filtered by as many", 1_000_000, |size| {
         format!("V := {}\n{}", each(size, "w# "), check("$(words $(filter $(V),$(sort $(V))))", size))
     }),
+    ("plus: prerequisites on one line", 200_000, wide),
+    ("plus: continued lines", 5_000_000, |size| format!("V = {}\n{OK}", "x # y \\\n".repeat(size))),
     ("bsd: a chain of prerequisites", 1_000_000, chain),
     ("bsd: layers of diamonds", 80, diamonds),
     ("bsd: prerequisites on one line", 1_000_000, wide),

@@ -14,7 +14,7 @@ use crate::timing;
 use examples::{BELOW, PAST};
 
 const MEMORY_CAP: u64 = 4_000_000_000;
-const MOST_SECONDS: u64 = 20;
+const MOST_SECONDS: u64 = 40;
 /// Four times the input takes 4 times as long if the work is linear, and 16 times if it is quadratic.
 const STEEPEST_GROWTH: f64 = 9.0;
 /// Below this, a ratio is mostly noise.

@@ -4,6 +4,7 @@ mod conditional;
 mod directive;
 mod include;
 mod record;
+mod reparse;
 mod rule;
 
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use syntax::scan::Joining;
 use syntax::{Context, Layout, Tree};
 use world::cat;
 
-use crate::lower::{Define, Line, Program, SourceMap, Statement};
+use crate::lower::{Define, Line, Program, Statement};
 use crate::{Evaluator, Location, RecipeLine, Result, Source, SourceId, SourceText, Stop, Table, Value};
 use conditional::Conditionals;
 pub use include::{Makefile, Necessity};
@@ -83,13 +84,14 @@ impl Evaluator<'_> {
 
 impl Reader<'_, '_> {
     fn read(&mut self, mut unit: Unit) -> Result<()> {
-        let mut number = 0;
+        let (mut number, mut reparses) = (0, reparse::Reparses::default());
         loop {
             let at = Location { source: unit.source, statement: number, offset: 0 };
             self.evaluator.at = Some(at);
             let modes = &self.evaluator.live()?.modes;
             let parse = match unit.program.lines.get(number as usize) {
                 _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
+                _ if reparses.is_at_edge(&unit, number) => Parse::Failed,
                 Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
                 None if self.conditionals.is_open() => {
                     self.go_on(Stop::fatal(at, "missing 'endif'"), None)?;
@@ -99,7 +101,7 @@ impl Reader<'_, '_> {
             };
             match parse {
                 Parse::Held => number += 1,
-                Parse::Failed => (unit, number) = (self.parse_again(&unit, number)?, 0),
+                Parse::Failed => (unit, number) = (self.parse_again(&unit, number, &mut reparses)?, 0),
             }
         }
     }
@@ -120,25 +122,6 @@ impl Reader<'_, '_> {
             _ => {}
         }
         Ok(Parse::Held)
-    }
-
-    /// Parses the text from statement `number` on, in the state that evaluation is really in.
-    fn parse_again(&mut self, unit: &Unit, number: u32) -> Result<Unit> {
-        let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
-        let session = self.evaluator.live()?;
-        let (context, joining) =
-            (Context { in_rule, open_conditionals, ..session.modes.context }, session.modes.joining);
-        let mut source = session.sources.get(unit.source).clone();
-        let (text, first_line) = match &source.text {
-            SourceText::File { map, .. } => map.rest(number),
-            _ => SourceMap::new(unit.tree.clone(), 1).rest(number),
-        };
-        let tree = syntax::parse(&text, context);
-        if let SourceText::File { map, .. } = &mut source.text {
-            *map = Arc::new(SourceMap::new(tree.clone(), first_line));
-        }
-        let program = Arc::new(Program::new(&tree, context, joining));
-        Ok(Unit { program, tree, source: session.sources.add(source), context: session.modes.context, joining })
     }
 
     fn line(&mut self, line: &Line, at: Location) -> Result<Parse> {

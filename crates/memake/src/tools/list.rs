@@ -8,12 +8,24 @@ use unicode_width::UnicodeWidthStr;
 /// A longer name does not push the other descriptions aside.
 const WIDEST_NAME: usize = 32;
 
-pub fn run(session: &mut Session) -> Result<String> {
+fn read(session: &mut Session) -> Result<()> {
     if session.invocation.operands.iter().any(|operand| !operand.contains(&b'=')) {
         return Err(Stop::fatal(None, "option '--list' takes no targets"));
     }
     session.read()?;
-    super::require_makefile(session)?;
+    super::require_makefile(session)
+}
+
+/// `--list=all`, for shell completion: every target's name on a line, except the special ones and suffix rules.
+pub fn all(session: &mut Session) -> Result<String> {
+    read(session)?;
+    let names = session.rules().targets().iter().map(|target| target.name.bytes());
+    let wanted = names.filter(|name| !name.starts_with(b".") || name.contains(&b'/'));
+    Ok(wanted.map(|name| printable(name) + "\n").collect())
+}
+
+pub fn run(session: &mut Session) -> Result<String> {
+    read(session)?;
     let entries = catalogue(session);
     let label = |entry: &Entry| printable(entry.name.bytes()) + if entry.is_default { " (default)" } else { "" };
     let widths = entries.iter().filter(|entry| !entry.description.is_empty()).map(|entry| label(entry).width());

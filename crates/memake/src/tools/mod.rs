@@ -24,6 +24,7 @@ pub enum Tool {
     Lint,
     LintAsJson,
     List,
+    ListAll,
     Graph,
     CompileCommands,
 }
@@ -34,6 +35,7 @@ impl Tool {
             ("lint", None | Some(b"text")) => Tool::Lint,
             ("lint", Some(b"json")) => Tool::LintAsJson,
             ("list", None) => Tool::List,
+            ("list", Some(b"all")) => Tool::ListAll,
             ("graph", None) => Tool::Graph,
             ("compile-commands", None) => Tool::CompileCommands,
             _ => return None,
@@ -61,6 +63,7 @@ impl Tool {
         let result = match self {
             Tool::Lint | Tool::LintAsJson => lint::run(session, self).map(printed),
             Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
+            Tool::ListAll => list::all(session).map(|text| printed((text, Status::Success))),
             Tool::Graph => dot::run(session).map(|text| printed((text, Status::Success))),
             Tool::CompileCommands => compile_commands::run(session, console, slots),
         };

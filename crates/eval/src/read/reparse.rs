@@ -1,0 +1,66 @@
+//! Parsing the rest of a text again, when evaluation is not in the state that the parser assumed.
+
+use std::sync::Arc;
+
+use syntax::Context;
+
+use super::{Open, Reader, Unit};
+use crate::lower::{Program, SourceMap};
+use crate::{Result, SourceText};
+
+/// After this many times, only a window of the rest is parsed, or a text that keeps surprising would be quadratic.
+const WHOLE_PARSES: u32 = 16;
+const FIRST_WINDOW: usize = 256;
+
+/// How the parsing of one text has gone.
+#[derive(Default)]
+pub(super) struct Reparses {
+    count: u32,
+    /// All from the first window on, and where the current one ends.
+    text: Vec<u8>,
+    end: usize,
+    window: usize,
+}
+
+impl Reparses {
+    /// Whether the statement is the last of a window, which may have cut it short.
+    #[inline]
+    pub fn is_at_edge(&self, unit: &Unit, number: u32) -> bool {
+        self.end < self.text.len() && number as usize + 1 >= unit.program.lines.len()
+    }
+
+    /// What to parse next, given what is left of the last parse.
+    fn next(&mut self, rest: Vec<u8>, is_at_edge: bool) -> Vec<u8> {
+        self.count = self.count.saturating_add(1);
+        if self.count <= WHOLE_PARSES {
+            return rest;
+        } else if self.text.is_empty() {
+            (self.end, self.text) = (rest.len(), rest.clone());
+        }
+        let start = self.end - rest.len();
+        self.window = if is_at_edge { self.window * 2 } else { FIRST_WINDOW };
+        self.end = self.text.len().min(start + self.window);
+        self.text[start..self.end].to_vec()
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Parses the text from statement `number` on, in the state that evaluation is really in.
+    pub(super) fn parse_again(&mut self, unit: &Unit, number: u32, reparses: &mut Reparses) -> Result<Unit> {
+        let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
+        let session = self.evaluator.live()?;
+        let (context, joining) =
+            (Context { in_rule, open_conditionals, ..session.modes.context }, session.modes.joining);
+        let mut source = session.sources.get(unit.source).clone();
+        let (text, first_line) = match &source.text {
+            SourceText::File { map, .. } => map.rest(number),
+            _ => SourceMap::new(unit.tree.clone(), 1).rest(number),
+        };
+        let tree = syntax::parse(&reparses.next(text, reparses.is_at_edge(unit, number)), context);
+        if let SourceText::File { map, .. } = &mut source.text {
+            *map = Arc::new(SourceMap::new(tree.clone(), first_line));
+        }
+        let program = Arc::new(Program::new(&tree, context, joining));
+        Ok(Unit { program, tree, source: session.sources.add(source), context: session.modes.context, joining })
+    }
+}
