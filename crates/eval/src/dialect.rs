@@ -67,6 +67,8 @@ pub struct Dialect {
     pub habits: Habits,
     /// The functions that it adds to GNU's, or has in their place.
     pub functions: &'static [Function],
+    /// The long names that it gives GNU's automatic variables.
+    pub aliases: &'static [crate::plus::Alias],
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
     pub(crate) front: FrontEnd,
@@ -87,6 +89,7 @@ impl Dialect {
             .union(Habits::MEMOIZES)
             .union(Habits::HAS_GNU_BUILT_INS),
         functions: &[],
+        aliases: &[],
         parse: |text| syntax::parse(text, Context::default()),
         front: FrontEnd {
             compile: |text| Expr::compile(text, &Function::built_in),

@@ -210,6 +210,11 @@ impl Session {
         Evaluator::new(Backing::Live(self), scope)
     }
 
+    /// How the next line would be parsed.
+    pub fn context(&self) -> syntax::Context {
+        self.modes.context
+    }
+
     pub fn rules(&self) -> &Arc<Rules> {
         &self.rules
     }

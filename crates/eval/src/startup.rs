@@ -12,7 +12,8 @@ use crate::{
 };
 
 impl Session {
-    pub(crate) fn has_built_in_rules(&self) -> bool {
+    /// Whether GNU's built-in rules apply.
+    pub fn has_built_in_rules(&self) -> bool {
         !self.options.no_builtin_rules && self.invocation.dialect.habits.contains(Habits::HAS_GNU_BUILT_INS)
     }
 

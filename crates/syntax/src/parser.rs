@@ -38,11 +38,15 @@ impl Context {
     /// Whether `node` would be a recipe line if a rule were open.
     pub fn is_indented(self, node: ast::Node<'_>) -> bool {
         let start = node.tokens().next().map_or(&[][..], |token| token.text.as_bytes());
+        self.recipe_prefix_len(start).is_some() && (self.layout == Layout::Gnu || node.kind() != Kind::Conditional)
+    }
+
+    /// The length of what starts `line` as a recipe line, if anything does.
+    #[inline]
+    pub fn recipe_prefix_len(self, line: &[u8]) -> Option<usize> {
         match self.layout {
-            Layout::Gnu => start.first() == Some(&self.recipe_prefix),
-            Layout::Plus { indent } => {
-                node.kind() != Kind::Conditional && plus::recipe_prefix_len(start, indent).is_some()
-            }
+            Layout::Gnu => (line.first() == Some(&self.recipe_prefix)).then_some(1),
+            Layout::Plus { indent } => plus::recipe_prefix_len(line, indent),
         }
     }
 }

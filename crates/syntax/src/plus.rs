@@ -78,15 +78,19 @@ pub fn clean(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
 }
 
 /// A statement, or a token of one, as GNU make would write it. Every offset stays the same.
-pub fn mask(text: &str) -> Cow<'_, str> {
-    let written = text.as_bytes();
+pub fn mask_bytes(written: &[u8]) -> Cow<'_, [u8]> {
     let mut masked = Cow::Borrowed(written);
     inner_comments(written).for_each(|comment| masked.to_mut()[comment].fill(b' '));
     for blanks in blanks_before_newlines(written).filter(|blanks| blanks.start > 0) {
         let backslashes = trailing_backslashes(&masked[..blanks.start]);
         masked.to_mut()[blanks.start - backslashes..blanks.end].rotate_left(backslashes);
     }
-    match masked {
+    masked
+}
+
+/// [`mask_bytes`] for the text of a tree.
+pub fn mask(text: &str) -> Cow<'_, str> {
+    match mask_bytes(text.as_bytes()) {
         Cow::Borrowed(_) => Cow::Borrowed(text),
         Cow::Owned(bytes) => String::from_utf8(bytes).map_or(Cow::Borrowed(text), Cow::Owned),
     }

@@ -1,6 +1,7 @@
 //! The compilations that a build from nothing would run, found in the expanded recipes.
 
 mod compiler;
+mod plus;
 mod rehearsal;
 
 use std::sync::Arc;
@@ -49,6 +50,7 @@ fn each_rehearsal(
     stand_in: &[Vec<u8>],
     mut found: impl FnMut(&mut Evaluator<'_>, Rehearsal) -> Result<()>,
 ) -> Result<()> {
+    let (dialect, folder) = (session.invocation.dialect, session.invocation.folder);
     for (recipe, automatic) in recipes(graph, id) {
         session.publish();
         let (scope, make) = (graph.scope(session, id)?, session.invocation.program.clone());
@@ -57,6 +59,8 @@ fn each_rehearsal(
         let mut lines: Vec<_> = evaluator.expand_recipe(&recipe)?.iter().flat_map(|(_, line)| scripts(line)).collect();
         if graph.rules.settings.one_shell {
             lines = vec![lines.join(&b'\n')];
+        } else if dialect.habits.contains(eval::Habits::OBEYS_CHDIR) {
+            lines = plus::with_cd_for_chdir(lines, folder);
         }
         let compilers = [program_in(&mut evaluator, name!("CC"))?, program_in(&mut evaluator, name!("CXX"))?];
         let programs =

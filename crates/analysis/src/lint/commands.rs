@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 use eval::Prefixes;
-use syntax::Kind;
 use syntax::scan::logical_line;
+use syntax::{Context, Kind};
 use world::cat;
 
 use super::lines::Line;
@@ -14,16 +14,16 @@ use super::{Finding, Lint, Survey};
 use crate::shell::{Command, commands};
 
 /// The recipe line that a statement is, or those of the rules in the template that it defines.
-fn recipe_lines(line: &Line) -> Vec<Range<usize>> {
+fn recipe_lines(line: &Line, context: Context) -> Vec<Range<usize>> {
     let Some(body) = line.range(Kind::Body) else { return line.range(Kind::RecipeText).into_iter().collect() };
     let (mut found, mut start, mut in_rule) = (Vec::new(), body.start, false);
     while start < body.end {
         let (end, next) = logical_line(&line.text, start);
-        if line.text[start] != b'\t' {
+        if let Some(prefix) = context.recipe_prefix_len(&line.text[start..end]) {
+            found.extend(in_rule.then_some(start + prefix..end));
+        } else {
             let head = masked(&line.text[start..end]);
             in_rule = head.contains(&b':') && !head.contains(&b'=') && !head.trim_ascii_end().ends_with(b":");
-        } else if in_rule {
-            found.push(start + 1..end);
         }
         start = next;
     }
@@ -42,7 +42,7 @@ impl Survey<'_> {
     pub(super) fn check_commands(&mut self) {
         for line in self.lines.all.iter().filter(|line| line.text.contains_str("cd") || line.text.contains_str("make"))
         {
-            for range in recipe_lines(line) {
+            for range in recipe_lines(line, self.session.context()) {
                 let script = Prefixes::split(&line.text[range.clone()]).1;
                 let commands: Vec<Command> = commands(&masked(script)).collect();
                 self.lone_cd(line, range.end - script.len(), &commands);

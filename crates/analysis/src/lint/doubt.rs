@@ -114,7 +114,7 @@ impl Doubts {
         let (keyword, first) = (line.token(Kind::Keyword), line.token(Kind::Text));
         match line.kind {
             Kind::Directive if keyword.ends_with(b"include") => self.lacks_text |= !first.contains_str(".d)"),
-            Kind::Directive => self.lacks_folders |= keyword == b"vpath",
+            Kind::Directive => self.lacks_folders |= matches!(keyword, b"vpath" | b".path"),
             Kind::Rule if line.range(Kind::RuleOperator).is_none() => {
                 let found = references(first, 0..first.len());
                 self.lacks_text |= found.iter().any(|it| it.calls("eval") || it.calls("call"));

@@ -7,8 +7,8 @@ use eval::lower::SourceMap;
 use eval::{Location, Session, SourceId, SourceText, Sources};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use syntax::Kind;
 use syntax::ast::Node;
+use syntax::{Kind, Layout};
 use world::Name;
 
 use super::Site;
@@ -24,13 +24,19 @@ pub struct Line {
 }
 
 impl Line {
-    fn new(at: Location, node: Node<'_>, guard: Option<usize>) -> Line {
+    fn new(at: Location, node: Node<'_>, guard: Option<usize>, layout: Layout) -> Line {
         let mut found: Vec<_> = node.tokens().chain(node.nodes().flat_map(Node::tokens)).collect();
         found.sort_by_key(|token| token.offset);
         let mut line = Line { at, kind: node.kind(), text: Vec::new(), tokens: Vec::new(), guard };
         for token in found {
             let start = line.text.len();
-            line.text.extend_from_slice(&token.bytes());
+            // In Make+, a comment on a continued line lies inside the statement's text.
+            let (written, may_hide) = (token.bytes(), layout != Layout::Gnu && token.kind == Kind::Text);
+            line.text.extend_from_slice(&if may_hide {
+                syntax::plus::mask_bytes(&written)
+            } else {
+                written[..].into()
+            });
             line.tokens.push((token.kind, start..line.text.len()));
         }
         line
@@ -94,13 +100,20 @@ impl Lines {
         for ((name, start), (id, map, from)) in firsts {
             let end = later.iter().filter(|it| it.0 == name && it.1 > start).map(|it| it.1).min();
             let guard = from.and_then(|from| lines.place(&session.sources, from));
-            lines.add(id, map, end, guard);
+            lines.add(id, map, end, guard, session.context().layout);
         }
         lines
     }
 
     /// `end` is the line from which the file was parsed again.
-    fn add(&mut self, source: SourceId, map: &Arc<SourceMap>, end: Option<u32>, include: Option<usize>) {
+    fn add(
+        &mut self,
+        source: SourceId,
+        map: &Arc<SourceMap>,
+        end: Option<u32>,
+        include: Option<usize>,
+        layout: Layout,
+    ) {
         let (before, mut open) = (self.all.len(), Vec::new());
         let nodes = (0..).zip(map.tree.root().nodes());
         for (statement, node) in nodes.take_while(|(statement, _)| end.is_none_or(|end| map.line(*statement) < end)) {
@@ -109,7 +122,7 @@ impl Lines {
             }
             let (at, place) = (Location { source, statement, offset: 0 }, self.all.len());
             self.places.insert(at, place);
-            self.all.push(Line::new(at, node, open.last().copied().or(include)));
+            self.all.push(Line::new(at, node, open.last().copied().or(include), layout));
             if node.kind() == Kind::Conditional {
                 let keyword =
                     node.keywords().next().unwrap_or_default().trim_start_matches(|it: char| !it.is_alphabetic());

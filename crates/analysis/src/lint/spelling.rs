@@ -57,6 +57,10 @@ impl Names {
                 names.defined.entry(name).or_insert(variable.at);
             }
         }
+        for alias in session.invocation.dialect.aliases {
+            names.known.insert(alias.name.into());
+            names.defined.insert(Name::new(alias.name), None);
+        }
         for part in lines.parts.values().filter(|part| part.has_lines) {
             names.note_mentions(&syntax::bytes::to_bytes(&part.map.text()));
         }

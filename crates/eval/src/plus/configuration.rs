@@ -91,6 +91,7 @@ impl Session {
 impl Evaluator<'_> {
     pub(super) fn read_configuration(&mut self) -> Result<()> {
         let session = self.live()?;
+        session.define(name!("GNUMAKEFLAGS"), "", Flavor::Recursive, Origin::Default);
         let Some(file) = session.find_configuration().map(Name::new) else { return Ok(()) };
         if let Err(error) = world::file_text(&session.db, session.db.path(file)) {
             return Err(Stop::fatal(None, Session::describe_unreadable(file, *error)));
@@ -99,6 +100,7 @@ impl Evaluator<'_> {
         session.debug(DebugLevels::BASIC, || cat!("Configuration file: ", path::absolute(folder, file.bytes())));
         // The environment has no say in these two, so it must not keep the file from setting them.
         let inherited_flags = session.slot(Table::Global, name!("GNUMAKEFLAGS")).take();
+        session.define(name!("GNUMAKEFLAGS"), "", Flavor::Recursive, Origin::Default);
         let before = session.globals().clone();
         if let Some(shell) = session.slot(Table::Global, name!("SHELL")).as_mut().filter(|it| it.origin == Origin::File)
         {

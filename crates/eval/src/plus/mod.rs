@@ -45,6 +45,7 @@ impl Dialect {
             .union(Habits::COUNTS_EMPTY_AS_DEFINED)
             .union(Habits::OBEYS_CHDIR),
         functions: functions::FUNCTIONS,
+        aliases: &ALIASES,
         parse: |text| syntax::parse(text, Context::new(Layout::Plus { indent: INDENT })),
         front: FrontEnd {
             compile: |text| Expr::compile(text, &|name| Dialect::PLUS.function(name)),

@@ -51,7 +51,7 @@ impl Listing<'_> {
     pub(super) fn files(&mut self, graph: &Graph) {
         self.line("# Files");
         let rules = self.session.rules();
-        let suffix_rules = if self.session.options.no_builtin_rules { &[] } else { SUFFIX_RULES };
+        let suffix_rules = if self.session.has_built_in_rules() { SUFFIX_RULES } else { &[] };
         let names = (rules.mentioned().iter().copied())
             .chain(graph.ids().map(|id| graph[id].name))
             .chain([name!(".DEFAULT"), name!(".SUFFIXES")])

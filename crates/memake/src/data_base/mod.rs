@@ -113,7 +113,9 @@ impl Listing<'_> {
         let folders = |list: &[Name]| bstr::join(":", list);
         self.line("\n# VPATH Search Paths\n");
         for path in &search.paths {
-            self.line(cat!("vpath ", path.pattern.text(), " ", folders(&path.folders)));
+            let (keyword, dot) = (path.place.map_or("vpath ", |_| ".path "), if path.is_bare { "." } else { "" });
+            let here = if path.place == Some(Name::byte(b'.')) { ".:" } else { "" };
+            self.line(cat!(keyword, path.pattern.text(), dot, " ", here, folders(&path.folders)));
         }
         match search.paths.len() {
             0 => self.line("# No 'vpath' search paths."),
