@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use eval::{Location, SourceText, Sources};
+use eval::lower::SourceMap;
+use eval::{Fatal, Location, Session, SourceText, Sources};
 use syntax::bytes::to_bytes;
-use world::{Name, Position};
+use syntax::{Kind, Tree};
+use world::{Name, Position, name};
 
 /// A longer line is cut down to this many characters around its mark.
 const WIDTH: usize = 96;
@@ -47,12 +49,21 @@ impl Written {
         })?;
         let text = map.text();
         // An offset counts the commands of a recipe, each of which is a statement.
-        let later = (at.statement + 1..).take_while(|statement| !map.range(*statement).is_empty());
-        let mut commands = later.filter(|statement| text[map.range(*statement)].starts_with('\t'));
+        let later = map.tree.root().nodes().zip(0..).skip(at.statement as usize + 1);
+        let mut commands = later.filter(|(node, _)| node.kind() == Kind::RecipeLine).map(|(_, statement)| statement);
         let statement = at.offset.checked_sub(1).and_then(|skip| commands.nth(skip as usize)).unwrap_or(at.statement);
         let range = map.range(statement);
         let start = Position { file, line: map.line(statement) };
         (!range.is_empty()).then(|| Written { start, text: to_bytes(&text[range]).into_owned() })
+    }
+
+    /// The statement of an error that lies in text from `$(eval)`, and the tree of that text.
+    pub fn evaluated(session: &Session, fatal: &Fatal) -> Option<(Tree, Written)> {
+        let map = SourceMap::new((session.invocation.dialect.parse)(fatal.evaluated.as_ref()?), 1);
+        let statement = fatal.at?.statement;
+        let start = Position { file: name!("<text of $(eval)>"), line: map.line(statement) };
+        let text = to_bytes(&map.text()[map.range(statement)]).into_owned();
+        (!text.is_empty()).then_some((map.tree, Written { start, text }))
     }
 
     /// The first line, marked from its first word on.

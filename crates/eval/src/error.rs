@@ -1,5 +1,7 @@
 //! Why evaluation stopped, and the limits that keep bad input from exhausting the machine.
 
+use world::Name;
+
 use crate::Location;
 
 pub type Result<T> = std::result::Result<T, Stop>;
@@ -20,17 +22,48 @@ pub enum Impurity {
 }
 
 /// An error that make reports as `*** text.  Stop.`
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Fatal {
     pub at: Option<Location>,
     pub text: Vec<u8>,
     /// A cause that the text hides, for a line that starts with `note:`.
     pub note: Option<Vec<u8>>,
+    /// Whether it is the makefile's own `$(error)`.
+    pub is_raised: bool,
+    /// The innermost variables that were being expanded, and last the outermost.
+    pub expansions: Vec<Expansion>,
+    /// The text given to `$(eval)`, if `at` lies in it.
+    pub evaluated: Option<Vec<u8>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Expansion {
+    pub name: Name,
+    pub defined_at: Option<Location>,
+    /// The line being read or run.
+    pub used_at: Option<Location>,
 }
 
 impl Stop {
     pub fn fatal(at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) -> Stop {
-        Stop::Fatal(Box::new(Fatal { at: at.into(), text: text.into(), note: None }))
+        Stop::Fatal(Box::new(Fatal { at: at.into(), text: text.into(), ..Fatal::default() }))
+    }
+
+    /// Adds to what an error knows, as it passes by.
+    #[cold]
+    pub(crate) fn amended(mut self, amend: impl FnOnce(&mut Fatal)) -> Stop {
+        if let Stop::Fatal(fatal) = &mut self {
+            amend(fatal);
+        }
+        self
+    }
+
+    pub(crate) fn inside(self, expansion: Expansion) -> Stop {
+        const MOST_INNER: usize = 3;
+        self.amended(|fatal| {
+            fatal.expansions.truncate(MOST_INNER);
+            fatal.expansions.push(expansion);
+        })
     }
 
     pub fn with_note(mut self, note: Option<impl Into<Vec<u8>>>) -> Stop {

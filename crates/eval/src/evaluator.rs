@@ -346,7 +346,7 @@ impl<'a> Evaluator<'a> {
             _ => this.write_own_part(variable, out),
         });
         (self.at, self.definition) = saved;
-        result
+        result.map_err(|stop| stop.inside(crate::Expansion { name, defined_at: variable.at, used_at: self.at }))
     }
 
     fn write_own_part(&mut self, variable: &Variable, out: &mut Vec<u8>) -> Result<()> {

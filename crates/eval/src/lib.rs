@@ -34,7 +34,7 @@ pub mod words;
 
 pub use dialect::{Dialect, Habits, OptionStyle};
 pub use environment::Child;
-pub use error::{Fatal, Impurity, Limit, Result, Stop};
+pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop};
 pub use evaluator::Evaluator;
 pub use file_names::{Reading, expand_home, strip_dot_slash};
 pub use functions::{FUNCTIONS, Function};

@@ -87,6 +87,8 @@ pub struct Session {
     pub overridden: Vec<crate::Overridden>,
     /// The goals of the command line.
     pub goals: Vec<Name>,
+    /// The rule whose target became the default goal.
+    pub first_target_at: Option<Location>,
     /// How many commands have voided the facts about the disk.
     pub commands: u64,
     /// Whether the makefiles have been read in advance, so that the next [`Session::read`] has nothing to do.
@@ -117,6 +119,7 @@ impl Session {
             makefiles: Vec::new(),
             overridden: Vec::new(),
             goals: Vec::new(),
+            first_target_at: None,
             commands: 0,
             is_read_ahead: false,
             rules: Arc::default(),

@@ -104,6 +104,11 @@ impl Node {
         self.marks.contains(Marks::PHONY)
     }
 
+    /// The other names of its file, which directory search has led here.
+    pub fn aliases(&self) -> &[Name] {
+        &self.aliases
+    }
+
     /// Whether its recipe and edges have been worked out.
     pub fn is_loaded(&self) -> bool {
         self.is_loaded

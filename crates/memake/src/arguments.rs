@@ -78,6 +78,7 @@ pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Consol
     let lifted = lift_own_options(words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(fatal)?;
     choose_dialect(invocation, &own, &lifted.rest)?;
+    own.diagnostics.inspect(|style| style.impose(invocation));
     match invocation.dialect.options {
         OptionStyle::Gnu(known) => invocation.options.vocabulary = known,
         OptionStyle::Bsd => return bsd::parse(invocation, &lifted.rest).map(|()| own),

@@ -3,6 +3,8 @@
 mod arguments;
 mod bsd;
 mod data_base;
+mod diagnostics;
+mod explain;
 mod own;
 mod piped;
 pub mod replace;

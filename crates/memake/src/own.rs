@@ -4,6 +4,7 @@ use eval::Dialect;
 use options::{OwnOption, OwnValue};
 use world::cat;
 
+use crate::diagnostics::Style;
 use crate::tools::Tool;
 
 pub const OWN_OPTIONS: &[OwnOption] = &[
@@ -12,7 +13,22 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::None,
         help: "Write compile_commands.json, without compiling.",
     },
+    OwnOption {
+        name: "diagnostics",
+        value: OwnValue::Required("STYLE"),
+        help: "Show errors plain, or rich with excerpts.",
+    },
     OwnOption { name: "dialect", value: OwnValue::Required("NAME"), help: "Read makefiles in this dialect." },
+    OwnOption {
+        name: "explain",
+        value: OwnValue::Optional("json"),
+        help: "Say what would be remade and why; run nothing.",
+    },
+    OwnOption {
+        name: "explain-var",
+        value: OwnValue::Required("NAME"),
+        help: "Say where a variable's value came from.",
+    },
     OwnOption { name: "graph", value: OwnValue::None, help: "Print the dependency graph for Graphviz." },
     OwnOption {
         name: "lint",
@@ -29,6 +45,7 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
 #[derive(Debug, Clone, Default)]
 pub struct Own {
     pub dialect: Option<&'static Dialect>,
+    pub diagnostics: Option<Style>,
     pub tool: Option<Tool>,
 }
 
@@ -44,6 +61,7 @@ impl Own {
         for (name, value) in given {
             match (*name, value.as_deref()) {
                 ("dialect", Some(value)) => own.dialect = Some(dialect_named(value)?),
+                ("diagnostics", Some(value)) => own.diagnostics = Some(Style::named(value)?),
                 (name, value) if let Some(tool) = Tool::named(name, value) => {
                     if own.tool.replace(tool).is_some_and(|other| other != tool) {
                         return Err(cat!("option '--", name, "' cannot be combined with '--", given[0].0, "'"));

@@ -11,9 +11,11 @@ pub fn stop(session: &Session, stop: &Stop) {
     let Stop::Fatal(fatal) = stop else { return };
     let position = session.sources.position(fatal.at);
     session.host.report(&Message { severity: Severity::Fatal, position, text: fatal.text.clone() });
-    if let Some(note) = &fatal.note {
+    let note = analysis::explain::note(session, fatal);
+    if let Some(note) = &note {
         session.host.print(Stream::Error, &cat!("note: ", note, "\n"));
     }
+    crate::diagnostics::follow_error(session, fatal, note.is_some());
 }
 
 pub fn usage(program: &str, dialect: &Dialect) -> String {

@@ -106,8 +106,7 @@ pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Sl
             Round::Signalled(signal) => return Err(signal),
             Round::Again(makefile) if session.invocation.restarts as usize >= Limit::RESTARTS.most => {
                 let at = session.rules().target(makefile).and_then(|target| target.rules[0].at);
-                let note =
-                    cat!("'", makefile, "' is remade each time it is read, so its rule never finds it up to date");
+                let note = analysis::explain::endless_remaking(session, makefile);
                 report::stop(session, &Limit::RESTARTS.exceeded(at).with_note(Some(note)));
                 return Ok(Status::Failed);
             }
@@ -155,6 +154,7 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
             Round::Finished(Status::Failed)
         }
     });
+    crate::diagnostics::follow_troubles(&mut build);
     let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
     bsd::print_after(&build);
     if !matches!(round, Round::Signalled(_)) {

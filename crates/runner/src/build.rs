@@ -44,6 +44,8 @@ pub(crate) struct Aim {
 pub struct Build<'a> {
     pub session: &'a mut Session,
     pub graph: Graph,
+    /// The failures that have been reported.
+    pub troubles: Vec<crate::Trouble>,
     pub(crate) console: Rc<Console>,
     pub(crate) slots: &'a mut Slots,
     pub(crate) walk: Walk,
@@ -56,7 +58,7 @@ impl<'a> Build<'a> {
         let mut graph = Graph::new(session);
         session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(eval::strip_dot_slash(name))));
         let walk = Walk::new(&mut graph, Vec::new(), Policy::default());
-        Build { session, graph, console, slots, walk, aims: Vec::new(), jobs: Vec::new() }
+        Build { session, graph, troubles: Vec::new(), console, slots, walk, aims: Vec::new(), jobs: Vec::new() }
     }
 
     pub(crate) fn assume_new_files(&mut self) {

@@ -1,6 +1,6 @@
 //! What make says about failures, and why it runs a recipe.
 
-use eval::{Recipe, Stop, Traits, words};
+use eval::{Location, Prefixes, Recipe, Stop, Traits, words};
 use graph::NodeId;
 use options::DebugLevels;
 use world::cat;
@@ -8,6 +8,13 @@ use world::cat;
 use crate::build::{Build, Result};
 use crate::job::Job;
 use crate::system::process::Exit;
+
+/// A failure that has been reported, for whoever has more to say of it.
+#[derive(Debug, Clone, Copy)]
+pub enum Trouble {
+    NoRule(NodeId),
+    Failed { node: NodeId, at: Location, exit: Exit },
+}
 
 impl Build<'_> {
     fn place_of(&self, recipe: &Recipe, line: u32) -> Vec<u8> {
@@ -41,6 +48,9 @@ impl Build<'_> {
     pub(crate) fn complain_of_failure(&mut self, job: &Job, exit: Exit) {
         self.show_include_error(job.goal);
         self.session.warn(None, cat!("*** ", self.describe_exit(job, exit, "")));
+        // A sub-make has said what its trouble is.
+        let at = job.recipe.at.filter(|_| !job.prefixes.contains(Prefixes::RECURSIVE));
+        self.troubles.extend(at.map(|at| Trouble::Failed { node: job.node, at: at.later(job.line), exit }));
     }
 
     pub(crate) fn complain_of_ignored(&mut self, job: &Job, exit: Exit) {
@@ -54,6 +64,7 @@ impl Build<'_> {
 
     pub(crate) fn complain_of_no_rule(&mut self, node: NodeId, goal: usize) -> Result<()> {
         self.show_include_error(goal);
+        self.troubles.push(Trouble::NoRule(node));
         let parent = self.graph[node].parent.map(|parent| cat!(", needed by '", self.graph[parent].name, "'"));
         let text = cat!("No rule to make target '", self.graph[node].name, "'", parent.unwrap_or_default());
         if !self.keeps_going() {

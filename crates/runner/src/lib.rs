@@ -13,6 +13,7 @@ pub mod system;
 mod touch;
 
 pub use build::{Build, Halt};
+pub use complaints::Trouble;
 pub use listener::{Listener, Listeners};
 pub use makefiles::Makefiles;
 pub use slots::Slots;

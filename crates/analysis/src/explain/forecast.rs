@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eval::{Automatic, Necessity, Recipe, Result, Session, strip_dot_slash};
+use eval::{Automatic, Habits, Necessity, Recipe, Result, Session, Settings, strip_dot_slash};
 use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
 use rustc_hash::FxHashMap;
 use world::{Mtime, Name};
@@ -13,7 +13,7 @@ pub struct Run {
     pub node: NodeId,
     pub recipe: Arc<Recipe>,
     /// For a double-colon rule, what the node forgets when it goes on to the next.
-    pub entry: Option<Box<(Automatic, Vec<Edge>)>>,
+    pub(super) entry: Option<Box<(Automatic, Vec<Edge>)>>,
 }
 
 pub struct Forecast {
@@ -25,6 +25,8 @@ pub struct Forecast {
     pub lacking: Vec<NodeId>,
     /// The time that remade files are taken to get.
     pub now: Mtime,
+    /// `-B`
+    pub(super) is_forced: bool,
     /// How many of the runs are for the sake of makefiles.
     pub(super) makefile_runs: usize,
     /// How many of the runs come before the failure that stops the build.
@@ -43,6 +45,7 @@ impl Forecast {
             runs: Vec::new(),
             lacking: Vec::new(),
             now: Mtime::now(),
+            is_forced: session.options.always_make,
             makefile_runs: 0,
             stops_after: None,
             made_by: FxHashMap::default(),
@@ -50,8 +53,10 @@ impl Forecast {
         let graph = &mut forecast.graph;
         session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(strip_dot_slash(name))));
         session.options.new_files.iter().for_each(|name| graph.assume_new(Name::new(strip_dot_slash(name))));
-        let makefiles = forecast.makefile_goals(session);
-        forecast.walk(session, makefiles, session.options.keep_going.is_on())?;
+        if session.invocation.dialect.habits.contains(Habits::REMAKES_MAKEFILES) {
+            let makefiles = forecast.makefile_goals(session);
+            forecast.walk(session, makefiles, session.options.keep_going.is_on())?;
+        }
         forecast.makefile_runs = forecast.runs.len();
         let goals = match if goals.is_empty() { session.goals_or_default() } else { Ok(goals.to_vec()) } {
             Ok(goals) => goals,
@@ -59,10 +64,13 @@ impl Forecast {
             Err(_) if !forecast.runs.is_empty() || !forecast.lacking.is_empty() => Vec::new(),
             Err(stop) => return Err(stop),
         };
-        let goals: Vec<NodeId> = goals.iter().map(|name| forecast.graph.node(*name)).collect();
-        // Going on past a failure changes nothing before it, and finds every file that is lacking.
-        forecast.walk(session, goals.iter().map(|&node| Goal { node, is_optional: false }).collect(), true)?;
-        forecast.goals = goals.iter().map(|goal| forecast.graph.resolve(*goal)).collect();
+        let Settings { at_start, at_end, .. } = forecast.graph.rules.settings;
+        for step in [at_start.as_slice(), &goals, at_end.as_slice()] {
+            let step = step.iter().map(|name| Goal { node: forecast.graph.node(*name), is_optional: false }).collect();
+            // Going on past a failure changes nothing before it, and finds every file that is lacking.
+            forecast.walk(session, step, true)?;
+        }
+        forecast.goals = goals.iter().filter_map(|goal| forecast.graph.find(*goal)).collect();
         Ok(forecast)
     }
 
@@ -78,8 +86,8 @@ impl Forecast {
     }
 
     fn walk(&mut self, session: &mut Session, goals: Vec<Goal>, keep_going: bool) -> Result<()> {
-        let policy = Policy { keep_going, always_make: session.options.always_make };
-        let mut walk = Walk::new(&mut self.graph, goals, policy);
+        let policy = Policy { keep_going, always_make: self.is_forced };
+        let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, policy), Vec::new());
         loop {
             match walk.next(&mut self.graph, session)? {
                 Step::Remake { node, .. } => {
@@ -88,14 +96,18 @@ impl Forecast {
                 }
                 Step::NoRule { node, .. } => {
                     self.lacking.push(node);
+                    askers.push((node, self.graph[node].parent));
                     if !session.options.keep_going.is_on() {
                         self.stops_after.get_or_insert(self.runs.len());
                     }
                 }
                 Step::Abandoned { .. } | Step::Reached { .. } => {}
-                Step::Wait | Step::Done => return Ok(()),
+                Step::Wait | Step::Done => break,
             }
         }
+        // The build names the first target that asks for a lacking file, and later ones have taken its place.
+        askers.into_iter().for_each(|(node, parent)| self.graph[node].parent = parent);
+        Ok(())
     }
 
     fn record(&mut self, id: NodeId) -> Effect {
@@ -113,4 +125,10 @@ impl Forecast {
     pub fn reached_runs(&self) -> &[Run] {
         &self.runs[..self.stops_after.unwrap_or(self.runs.len())]
     }
+}
+
+/// The goals of the command line. In the BSD dialect, a session's goals may be the makefile's own.
+pub(super) fn named_goals(session: &Session) -> &[Name] {
+    let is_assignment = |operand: &Vec<u8>| operand.contains(&b'=');
+    if session.invocation.operands.iter().all(is_assignment) { &[] } else { &session.goals }
 }

@@ -1,9 +1,25 @@
-//! Why make would remake a target, why it would not, and where a variable's value came from.
+//! Why make would remake a target, why it would not, where a variable's value came from, and what an error means.
 //!
-//! A [`Forecast`] follows the build's own walk and runs nothing. Everything else here reads what it found.
+//! A [`Forecast`] follows the build's own walk and runs nothing. What is said of targets is read from it.
 
+mod causes;
+mod comparison;
+mod diagnosis;
 mod forecast;
+mod gap;
+mod note;
+mod rule;
 mod standing;
+mod summary;
+mod variable;
 
+pub use causes::{Cause, CauseKind, Dated, Declared, Link};
+pub use comparison::Comparison;
+pub use diagnosis::Diagnosis;
 pub use forecast::{Forecast, Run};
+pub use gap::{Gap, Miss};
+pub use note::{endless_remaking, note};
+pub use rule::{ChosenRule, RuleKind};
 pub use standing::{Standing, Why};
+pub use summary::{DefaultGoal, Doubt, Outlook, Summary};
+pub use variable::{Event, Fate, Historian, History};

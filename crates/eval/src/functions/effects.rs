@@ -8,7 +8,7 @@ use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, comm
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
     evaluator.tell(|observer| observer.raised());
-    Err(Stop::fatal(evaluator.at, arguments.join(&b", "[..])))
+    Err(Stop::fatal(evaluator.at, arguments.join(&b", "[..])).amended(|fatal| fatal.is_raised = true))
 }
 
 pub fn warning(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {

@@ -67,7 +67,14 @@ impl Evaluator<'_> {
         let tree = syntax::parse(text, context);
         let program = Arc::new(Program::new(&tree, context, joining));
         let unit = Unit { program, tree, source: session.sources.add(source), context, joining };
-        self.read_unit(unit, Some(text), DefaultGoal::Offer)
+        let source = unit.source;
+        self.read_unit(unit, Some(text), DefaultGoal::Offer).map_err(|stop| {
+            stop.amended(|fatal| {
+                if fatal.at.is_some_and(|at| at.source == source) {
+                    fatal.evaluated = Some(text.to_vec());
+                }
+            })
+        })
     }
 
     fn read_unit(&mut self, unit: Unit, evaluated: Option<&[u8]>, default_goal: DefaultGoal) -> Result<()> {

@@ -164,7 +164,7 @@ impl Reader<'_, '_> {
             self.open = Open::Void;
             return Ok(());
         }
-        let session = self.evaluator.live()?;
+        let (at, session) = (self.evaluator.at, self.evaluator.live()?);
         rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| session.note_special(*it));
         if self.default_goal == DefaultGoal::Offer
             && session.globals().get(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())
@@ -185,6 +185,7 @@ impl Reader<'_, '_> {
                 names.filter(|name| (!name.starts_with(b".") || name.contains(&b'/')) && !is_suffix_rule(name));
             if let Some(goal) = eligible.next() {
                 session.define(name!(".DEFAULT_GOAL"), goal, Flavor::Simple, Origin::File);
+                session.first_target_at = at;
             }
         }
         self.open = Open::Rule(rule);

@@ -44,7 +44,7 @@ pub fn print(session: &Session, graph: Option<&Graph>) {
     session.host.print(Stream::Out, &listing.text);
 }
 
-fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
+pub fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
     let (seconds, mut text) = (time.seconds() as libc::time_t, [0_u8; 64]);
     // SAFETY: zeros are a valid `tm`, and the length is that of the array.
     let len = unsafe {

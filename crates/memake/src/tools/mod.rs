@@ -1,4 +1,4 @@
-//! The options that look at the makefiles in place of building: `--lint`, `--list`, `--graph`, `--compile-commands`.
+//! The options that look at the makefiles in place of building, such as `--explain`, `--lint` and `--graph`.
 
 mod compile_commands;
 mod dot;
@@ -14,13 +14,15 @@ use graph::Status;
 use runner::Slots;
 use runner::system::console::{Console, PrintDirectory};
 use runner::system::signals::{self, Signal};
-use world::{Host, Stream, cat};
+use world::{Host, Name, Stream, cat};
 
+use crate::explain::{self, Question};
 use crate::report;
 use host::{Aside, Inert};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
+    Explain(Question),
     Lint,
     LintAsJson,
     List,
@@ -32,6 +34,9 @@ pub enum Tool {
 impl Tool {
     pub fn named(option: &str, value: Option<&[u8]>) -> Option<Tool> {
         Some(match (option, value) {
+            ("explain", None | Some(b"text")) => Tool::Explain(Question::Targets),
+            ("explain", Some(b"json")) => Tool::Explain(Question::TargetsAsJson),
+            ("explain-var", Some(name)) => Tool::Explain(Question::Variable(Name::new(name))),
             ("lint", None | Some(b"text")) => Tool::Lint,
             ("lint", Some(b"json")) => Tool::LintAsJson,
             ("list", None) => Tool::List,
@@ -61,6 +66,9 @@ impl Tool {
             status
         };
         let result = match self {
+            Tool::Explain(question) => {
+                explain::answer(question, session, console, slots).map(|text| printed((text, Status::Success)))
+            }
             Tool::Lint | Tool::LintAsJson => lint::run(session, self).map(printed),
             Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
             Tool::ListAll => list::all(session).map(|text| printed((text, Status::Success))),

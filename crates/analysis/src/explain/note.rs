@@ -1,0 +1,140 @@
+//! The cause that an error's own words hide, where we are sure of it.
+
+use eval::{Fatal, Session, SourceText};
+use syntax::Tree;
+use syntax::ast::Statement;
+use world::{Name, name};
+
+use super::{Forecast, Why};
+use crate::excerpt::{Written, printable};
+
+/// The words that start a directive which only one dialect has.
+struct Accent {
+    dialect: &'static str,
+    called: &'static str,
+    /// A dot at the start of one may be followed by blanks.
+    directives: &'static str,
+}
+
+const ACCENTS: [Accent; 2] = [
+    Accent {
+        dialect: "bsd",
+        called: "BSD make",
+        directives: ".if .ifdef .ifndef .ifmake .ifnmake .elif .elifdef .elifndef .elifmake .elifnmake .else .endif \
+            .for .endfor .include .sinclude .-include .undef .poison",
+    },
+    Accent { dialect: "plus", called: "Make+", directives: ".path ifset ifclear" },
+];
+
+const CONFLICT_MARKERS: [&[u8]; 4] = [b"<<<<<<<", b"|||||||", b"=======", b">>>>>>>"];
+
+/// The errors that a line gives when it is not read as what it was meant to be.
+const MISREADINGS: [&str; 6] = [
+    "missing separator",
+    "multiple target patterns",
+    "target pattern contains no",
+    "missing target pattern",
+    "empty variable name",
+    "need an operator",
+];
+
+/// The statement that an error names, and the tree that holds it.
+fn faulty_statement(session: &Session, fatal: &Fatal) -> Option<(Tree, u32, Vec<u8>)> {
+    let at = fatal.at?;
+    let (tree, written) = match &session.sources.get(at.source).text {
+        SourceText::File { map, .. } => (map.tree.clone(), Written::at(&session.sources, at)?),
+        _ => Written::evaluated(session, fatal)?,
+    };
+    Some((tree, at.statement, written.text))
+}
+
+fn follows_rule(tree: &Tree, statement: u32) -> bool {
+    let earlier = tree.root().nodes().take(statement as usize).filter_map(|node| node.statement());
+    match earlier.filter(|it| !matches!(it, Statement::Conditional(_))).last() {
+        Some(Statement::Rule(rule)) => rule.operator().is_some() && rule.assignment().is_none(),
+        last => matches!(last, Some(Statement::RecipeLine(_))),
+    }
+}
+
+fn conflict(line: &[u8]) -> Option<String> {
+    let rest = CONFLICT_MARKERS.iter().find_map(|marker| line.strip_prefix(*marker))?;
+    let note = "this line is a merge conflict marker; finish the merge";
+    rest.first().is_none_or(u8::is_ascii_whitespace).then(|| note.to_owned())
+}
+
+fn odd_indent(line: &[u8]) -> Option<String> {
+    let rest = line.trim_ascii_start();
+    let first = if rest.starts_with(b"\xA0") { '\u{A0}' } else { rest.utf8_chunks().next()?.valid().chars().next()? };
+    let kind = if matches!(first, '\u{A0}' | '\u{2007}' | '\u{202F}') { "a no-break space" } else { "a Unicode space" };
+    let note =
+        || format!("this line is indented with {kind} (U+{:04X}), but a recipe line starts with a tab", first as u32);
+    (first.is_whitespace() && !first.is_ascii()).then(note)
+}
+
+fn foreign_directive(session: &Session, line: &[u8]) -> Option<String> {
+    let line = line.trim_ascii_start();
+    let (dot, rest) = line.strip_prefix(b".").map_or(("", line), |rest| (".", rest.trim_ascii_start()));
+    let word = rest.split(|byte| !byte.is_ascii_lowercase() && *byte != b'-').next()?;
+    let directive = [dot, &printable(word)].concat();
+    let is_known = |accent: &&Accent| accent.directives.split_whitespace().any(|it| it == directive);
+    let Accent { dialect, called, .. } = ACCENTS.iter().find(is_known)?;
+    (session.invocation.dialect.name != *dialect)
+        .then(|| format!("'{directive}' is a directive of {called}; try --dialect={dialect}"))
+}
+
+fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<String> {
+    let has_own_prefix = session.globals().get(name!(".RECIPEPREFIX")).is_some_and(|it| !it.value.is_empty());
+    // For eight spaces GNU make has a hint of its own, and Make+ has its own note.
+    let is_hinted = fatal.text.ends_with(b"spaces?)") || fatal.text.ends_with(b"whitespace)") || fatal.note.is_some();
+    if has_own_prefix || is_hinted || !line.starts_with(b" ") {
+        return None;
+    }
+    let may_be_plus = line.starts_with(b"    ") && fatal.text == b"missing separator";
+    let other_way = if may_be_plus { " (for a Make+ makefile, use --dialect=plus)" } else { "" };
+    Some(format!("this line is indented with spaces, but a recipe line starts with a tab{other_way}"))
+}
+
+/// Such a file is one long line to make, which leads to all kinds of errors.
+fn carriage_returns(session: &Session, fatal: &Fatal) -> Option<String> {
+    let is_about_rules = [b"No targets".as_slice(), b"No rule to make"].iter().any(|it| fatal.text.starts_with(it));
+    let suspects =
+        session.sources.iter().filter(|(id, _)| is_about_rules || fatal.at.is_some_and(|at| at.source == *id));
+    suspects.into_iter().find_map(|(_, source)| {
+        let SourceText::File { name, map } = &source.text else { return None };
+        // Only a file of one statement, or none, can be such a file.
+        let text = map.tree.root().nodes().nth(1).is_none().then(|| map.text())?;
+        let note = || format!("the lines of '{name}' end in a carriage return (CR) alone; convert them to LF");
+        (text.trim_end().contains('\r') && !text.trim_end().contains('\n')).then(note)
+    })
+}
+
+fn misreading(session: &Session, fatal: &Fatal) -> Option<String> {
+    MISREADINGS.iter().find(|start| fatal.text.starts_with(start.as_bytes()))?;
+    let (tree, statement, line) = faulty_statement(session, fatal)?;
+    conflict(&line)
+        .or_else(|| odd_indent(&line))
+        .or_else(|| foreign_directive(session, &line))
+        .or_else(|| spaces_for_tab(session, fatal, &line).filter(|_| follows_rule(&tree, statement)))
+}
+
+/// The text of the one `note:` line that may follow an error.
+pub fn note(session: &Session, fatal: &Fatal) -> Option<Vec<u8>> {
+    let found = carriage_returns(session, fatal).or_else(|| misreading(session, fatal));
+    found.map(String::into_bytes).or_else(|| fatal.note.clone())
+}
+
+/// Why a makefile that has just been remade would be remade once more.
+pub fn endless_remaking(session: &mut Session, makefile: Name) -> String {
+    let cause = Forecast::new(session, &[makefile]).ok().and_then(|forecast| {
+        let why = forecast.standing(makefile)?.why;
+        let culprit = why.culprit().and_then(|name| forecast.graph.find(name)).map(|id| forecast.dated(id));
+        match culprit {
+            Some(file) if file.time.is_real() && file.time > forecast.now => {
+                Some(format!("the time of '{}' is in the future", file.name))
+            }
+            _ => matches!(why, Why::NeverAFile(_) | Why::Remade(_) | Why::Newer(_)).then(|| why.to_string()),
+        }
+    });
+    let cause = cause.unwrap_or_else(|| "its rule never finds it up to date".to_owned());
+    format!("'{makefile}' is remade each time it is read: {cause}")
+}

@@ -1,0 +1,51 @@
+//! `--explain` and `--explain-var`: reads the makefiles, runs nothing, and says what a build would do and why.
+
+mod host;
+mod json;
+pub mod phrases;
+mod text;
+mod variable;
+
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+
+use analysis::explain::{Forecast, Historian};
+use eval::{Result, Session};
+use runner::Slots;
+use runner::system::console::Console;
+use world::{Name, Stream};
+
+use crate::snippet::Colour;
+use host::Onlooker;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    Targets,
+    TargetsAsJson,
+    Variable(Name),
+}
+
+pub fn answer(question: Question, session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<String> {
+    let host = Rc::new(Onlooker::new(console.clone()));
+    let mut read = |session: &mut Session| {
+        session.read()?;
+        session.host = host.clone();
+        slots.settle(session, console)
+    };
+    let colour = Colour::of(Stream::Out);
+    if let Question::Variable(name) = question {
+        let historian = Historian::watch(session, name);
+        read(session)?;
+        let history = historian.history(session)?;
+        return Ok(variable::render(&session.sources, &history, colour));
+    }
+    read(session)?;
+    // Freeing the graph would only delay the exit.
+    let mut forecast = ManuallyDrop::new(Forecast::new(session, &[])?);
+    host.turn_to_recipes();
+    let summary = forecast.summary(session)?;
+    match question {
+        Question::TargetsAsJson => json::render(session, &mut forecast, &summary),
+        _ => Ok(text::render(session, &forecast, &summary, colour, host.has_declined_commands())),
+    }
+}

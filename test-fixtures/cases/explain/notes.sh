@@ -1,0 +1,20 @@
+# One note follows GNU's line where the cause is sure, and none where it is not.
+. "${0%/*}/prelude"
+try() { printf "$2" > $1; show make -f $1; }
+try spaces.mk 'all:\n    echo hello\n'
+try second.mk 'all:\n\t@true\nifndef X\n  echo hello\nendif\n'
+try macro.mk 'define rule\nall:\n  echo hello\nendef\n$(eval $(rule))\n'
+try no-break.mk 'all:\n\302\240\302\240echo hello\n'
+try latin-1.mk 'all:\n\240echo a: b: c\n'
+try bsd.mk 'X = 1\n.  if ${X} == 1\n.  endif\n'
+try plus.mk '.path %%.o obj\nall:\n'
+try conflict.mk 'all:\n<<<<<<< HEAD\n\techo ours\n=======\n\techo theirs\n>>>>>>> topic\n'
+try named-conflict.mk '<<<<<<< HEAD:Makefile\nX = 1\n=======\nX = 2\n>>>>>>> topic:Makefile\n'
+try cr.mk 'all:\r\techo hello\r'
+try cr-comment.mk '# A comment\rall:\r\techo hello\r'
+try forced.mk 'all:;\ninclude a.mk\na.mk: FORCE\n\t@echo "# $(MAKE_RESTARTS)" > $@; touch -d @$(MAKE_RESTARTS)1 $@\nFORCE:\n'
+echo 'No note:'
+try eight.mk 'all:\n        echo hello\n'
+try no-rule.mk 'X = 1\n  stray words\n'
+try prefix.mk '.RECIPEPREFIX = >\nall:\n  echo hello\n'
+try crlf.mk 'all: gone\r\n'
