@@ -44,10 +44,7 @@ enum Task {
     /// Open every makefile of some trees in make-lsp, and try the documented set-up of Neovim
     Lsp(lsp::Options),
     #[command(hide = true)]
-    PeakMemory {
-        program: OsString,
-        arguments: Vec<OsString>,
-    },
+    PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
 
 fn main() -> ExitCode {

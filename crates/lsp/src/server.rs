@@ -20,6 +20,8 @@ use crate::{Ending, settings};
 
 /// How long the server rests between looks at the disk.
 const REST: Duration = Duration::from_millis(500);
+/// After so long without a message, the work that was put off is done.
+const PAUSE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -55,12 +57,17 @@ impl Server {
 
     pub fn run(mut self) -> io::Result<Ending> {
         loop {
-            match self.inbox.next(if self.changed { Duration::ZERO } else { REST }) {
+            let rest = if self.workspace.has_lints_due() { PAUSE } else { REST };
+            match self.inbox.next(if self.changed { Duration::ZERO } else { rest }) {
                 Ok(Incoming::Message(Message::Request(request))) => self.request(request)?,
                 Ok(Incoming::Message(Message::Response(response))) => self.response(response)?,
                 Ok(Incoming::Message(Message::Notification(notification))) if notification.method == "exit" => break,
                 Ok(Incoming::Message(Message::Notification(notification))) => self.notification(notification)?,
                 Ok(Incoming::Malformed(response)) => transport::write_raw(&mut self.output, &response)?,
+                Err(RecvTimeoutError::Timeout) if !self.changed && self.workspace.has_lints_due() => {
+                    let finish = || contained(&mut self.workspace, Workspace::finish_lints);
+                    self.changed = self.inbox.attempt(None, finish).is_ok();
+                }
                 Err(RecvTimeoutError::Timeout) => self.catch_up()?,
                 Err(RecvTimeoutError::Disconnected) => break,
             }

@@ -22,6 +22,8 @@ const MOST_GROWTH: f64 = 1.1;
 enum Change {
     Value,
     Comment,
+    /// A value with a blank at its end, which only a lint objects to.
+    Lint,
 }
 
 /// The module in the middle of a tree, open in a server, with a comment and a variable of its own at its end.
@@ -41,11 +43,26 @@ impl Module {
         Ok(Module { client, file, lines: text.lines().count(), edits: 0, value: 0 })
     }
 
+    /// The seconds from an edit until its lint shows, including the pause that the server waits for.
+    fn lint(&mut self) -> Result<f64> {
+        let mut seconds = 0.0;
+        for (blank, count) in [(" ", 1), ("", 0)] {
+            let (start, line) = (Instant::now(), format!("FLAGS := -DEDIT={}{blank}#", self.value));
+            let mut diagnostics = self.client.set_line(&self.file, self.lines + 1, &line)?;
+            while diagnostics.len() != count {
+                diagnostics = self.client.diagnostics(&self.file)?;
+            }
+            seconds += start.elapsed().as_secs_f64() * count as f64;
+        }
+        Ok(seconds)
+    }
+
     /// The seconds from an edit until its diagnostics are there and a hover has shown the current value.
     fn edit(&mut self, change: Change) -> Result<f64> {
         self.edits += 1;
         let start = Instant::now();
         let diagnostics = match change {
+            Change::Lint => return self.lint(),
             Change::Comment => self.client.set_line(&self.file, self.lines, &format!("# edit {}", self.edits))?,
             Change::Value => {
                 self.value = self.edits;
@@ -72,7 +89,7 @@ pub fn measure(options: &Options) -> Result<()> {
         command.current_dir(&tree);
         command
     };
-    let contenders = [None, Some(Change::Value), Some(Change::Comment)];
+    let contenders = [None, Some(Change::Value), Some(Change::Comment), Some(Change::Lint)];
     let times = timing::alternate(&contenders, options.rounds.get().into(), |change| match change {
         None => timing::seconds(no_op()),
         Some(change) => {
@@ -82,10 +99,14 @@ pub fn measure(options: &Options) -> Result<()> {
     })?;
     let memory =
         format!("{:.1} MB | {:.1} MB", module.client.resident_megabytes()?, timing::peak_memory(no_op())? as f64 / 1e6);
-    for (name, ours, goal) in [("lsp-value", &times[1], 4.0), ("lsp-comment", &times[2], 50.0)] {
+    for (name, ours, goal) in [
+        ("lsp-value", &times[1], Goal::AtLeast(4.0)),
+        ("lsp-comment", &times[2], Goal::AtLeast(50.0)),
+        ("lsp-lint", &times[3], Goal::None),
+    ] {
         let (ratio, [ours, theirs]) =
             (timing::median_ratio(&times[0], ours), [ours, &times[0]].map(|it| milliseconds(timing::median(it))));
-        let goal = Goal::AtLeast(goal).describe(ratio, 1.0);
+        let goal = goal.describe(ratio, 1.0);
         println!("| `{name}` | GNU make's no-op | {ours} | {theirs} | {ratio:.2} | {goal} | {memory} |");
     }
     watch_memory(&server, &scratch.path().join("small"))

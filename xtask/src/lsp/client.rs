@@ -52,8 +52,8 @@ impl Client {
         }
     }
 
-    /// Waits for the diagnostics of the latest version of a file.
-    fn diagnostics(&mut self, file: &str) -> Result<Vec<Value>> {
+    /// Waits for the next diagnostics of the latest version of a file.
+    pub fn diagnostics(&mut self, file: &str) -> Result<Vec<Value>> {
         loop {
             if let Message::Notification(Notification { params, .. }) = self.receive()?
                 && params["uri"] == self.uri(file)

@@ -56,7 +56,14 @@ pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
     let broken: FxHashSet<_> = found.iter().filter_map(|it| document.statement_at(it.range.start)).collect();
     let mut faults = view.project.record().faults.clone();
-    faults.extend(latent_faults(view));
+    // `A ?= $(A)` leaves the value to make's caller.
+    let is_default = |place: Place| {
+        place.document.statements()[place.statement]
+            .all(syntax::Kind::AssignOperator)
+            .any(|it| &place.document.text()[it] == "?=")
+    };
+    let latent = latent_faults(view).into_iter();
+    faults.extend(latent.filter(|fault| !fault.at.and_then(|at| view.project.place(at)).is_some_and(is_default)));
     let mut evaluated: Vec<_> = faults.iter().filter_map(|fault| of_fault(view, fault)).collect();
     evaluated.extend(missing_includes(view));
     found.extend(
@@ -94,6 +101,7 @@ pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
 /// The fixes for the diagnostics on the lines of `range`.
 pub fn quick_fixes(view: &mut View<'_>, range: Range<usize>) -> Vec<(Diagnostic, Fix)> {
     let lines = view.document.lines.around(range.start).start..view.document.lines.around(range.end).end;
+    view.project.findings();
     let near = diagnostics(view).into_iter().filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
     near.flat_map(|it| it.fixes.iter().map(|fix| (it.clone(), fix.clone())).collect::<Vec<_>>()).collect()
 }
@@ -166,8 +174,8 @@ fn latent_faults(view: &mut View<'_>) -> Vec<Fault> {
         it.flavor == eval::Flavor::Recursive && it.value.literal().is_none() && it.at.is_some_and(is_here)
     };
     let globals = project.session.globals().iter().filter(|(_, variable)| may_fail(variable));
-    let names: Vec<Name> =
-        globals.filter(|(_, it)| super::signature::arguments_of(it.value.bytes()) == 0).map(|it| it.0).collect();
+    let plain = globals.filter(|(_, it)| super::signature::arguments_of(it.value.bytes()) == 0);
+    let names: Vec<Name> = plain.map(|it| it.0).collect();
     if names.is_empty() {
         return Vec::new();
     }

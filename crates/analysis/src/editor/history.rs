@@ -1,5 +1,7 @@
 //! Every change to a global variable during a reading, so that any line can be evaluated again as it was then.
 
+use std::sync::Arc;
+
 use eval::{Globals, Location, Text, Variable};
 use world::{Name, NameMap, name};
 
@@ -40,6 +42,18 @@ impl History {
 
     pub fn record(&mut self, name: Name, now: Option<&Variable>, appends: bool, at: Option<Location>, doubt: Doubt) {
         let (bytes, moment) = (now.map_or(&[][..], |variable| variable.value.bytes()), self.now());
+        // A file that is read for every module sets most of its variables to the very same text each time.
+        let is_repeat = |(last, _): (u32, u32)| match (&self.changes[last as usize], now) {
+            (Change { kind: Kind::Set(Some(old)), doubt: before, .. }, Some(new)) => {
+                Arc::ptr_eq(&old.value, &new.value)
+                    && (old.flavor, old.origin, *before) == (new.flavor, new.origin, doubt)
+                    && old.at.map(|at| at.statement) == new.at.map(|at| at.statement)
+            }
+            _ => false,
+        };
+        if self.latest.get(name).is_some_and(is_repeat) {
+            return;
+        }
         let before = self.latest.slot(name).replace((moment, bytes.len() as u32));
         let grew = |(previous, _): &(u32, u32)| !matches!(self.changes[*previous as usize].kind, Kind::Set(None));
         let added = before.filter(|_| appends && name != name!("MAKEFLAGS")).filter(grew);

@@ -1,8 +1,14 @@
 //! The findings of `--lint` as diagnostics. They are kept for as long as an edit cannot change them.
+//!
+//! The lints walk the whole graph. In a large project they therefore wait for a pause in the typing, and until
+//! then the earlier ones stay in their places.
 
 use std::ops::Range;
+use std::path::Path;
 use std::rc::Rc;
+use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use syntax::Kind;
 
 use super::diagnostics::{Diagnostic, Fix, Severity};
@@ -27,13 +33,38 @@ pub fn look_alike(old: &Document, new: &Document) -> bool {
     !lint::has_switch(old.text()) && seen(old).eq(seen(new))
 }
 
+/// A project with more statements and names than this is large.
+const LARGE: usize = 20_000;
+
+#[derive(Default)]
+pub struct Lints {
+    pub findings: Option<Rc<[Finding]>>,
+    /// Whether earlier diagnostics have been given in place of fresh ones.
+    pub are_due: bool,
+    shown: FxHashMap<Arc<Path>, (Arc<Document>, Vec<Diagnostic>)>,
+}
+
+/// Those of `diagnostics` that lie outside the part in which the texts differ, at their new places.
+fn carried(old: &str, new: &str, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
+    let start = old.bytes().zip(new.bytes()).take_while(|(old, new)| old == new).count();
+    let tails = old.as_bytes()[start..].iter().rev().zip(new.as_bytes()[start..].iter().rev());
+    let end = old.len() - tails.take_while(|(old, new)| old == new).count();
+    let moved = |offset: usize| if offset <= start { offset } else { offset + new.len() - old.len() };
+    let outside = diagnostics.iter().filter(|it| old == new || it.range.end < start || it.range.start > end);
+    outside
+        .map(|it| Diagnostic { range: moved(it.range.start)..moved(it.range.end), fixes: Vec::new(), ..it.clone() })
+        .collect()
+}
+
 impl Project {
-    fn findings(&mut self) -> Rc<[Finding]> {
-        if let Some(findings) = &self.findings {
+    pub fn findings(&mut self) -> Rc<[Finding]> {
+        if let Some(findings) = &self.lints.findings {
             return findings.clone();
         }
         let findings: Rc<[Finding]> = self.watched(|session, _| lint::lint(session)).into();
-        self.findings = Some(findings.clone()).filter(|_| !self.trace.watchdog.is_cancelled());
+        if !self.trace.watchdog.is_cancelled() {
+            (self.lints.findings, self.lints.are_due) = (Some(findings.clone()), false);
+        }
         findings
     }
 
@@ -54,6 +85,20 @@ fn text(bytes: &[u8]) -> String {
 }
 
 pub fn lints(view: &mut View<'_>) -> Vec<Diagnostic> {
+    let (project, document) = (&mut *view.project, &view.document);
+    let is_large = project.record().steps.len() + project.session.rules().mentioned().len() > LARGE;
+    if let Some((old, shown)) =
+        project.lints.shown.get(&document.path).filter(|_| is_large && project.lints.findings.is_none())
+    {
+        project.lints.are_due = true;
+        return carried(old.text(), document.text(), shown);
+    }
+    let found = fresh(view);
+    view.project.lints.shown.insert(view.document.path.clone(), (view.document.clone(), found.clone()));
+    found
+}
+
+fn fresh(view: &mut View<'_>) -> Vec<Diagnostic> {
     let (is_partial, mut found) = (view.is_partial(), Vec::new());
     for finding in view.project.findings().iter() {
         let needs_whole = matches!(

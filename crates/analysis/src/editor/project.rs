@@ -19,11 +19,11 @@ use super::disk::{Buffers, Disk, read_regular};
 use super::history::Moment;
 use super::host::{EditorHost, Shell};
 use super::language::LAYOUT_VARIABLES;
+use super::lints::Lints;
 use super::roots::Root;
 use super::trace::{Record, Trace};
 use super::watchdog::Alarm;
 use super::{Cancelled, Document, Interrupt, Settings, lints};
-use crate::lint::Finding;
 
 /// They describe a make that happens to have started the editor.
 const NOT_INHERITED: [&str; 6] = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "MAKE_RESTARTS", "MAKECMDGOALS"];
@@ -46,7 +46,7 @@ pub struct Project {
     pub files: IndexMap<Arc<Path>, Vec<SourceId>, FxBuildHasher>,
     paths: FxHashMap<SourceId, Arc<Path>>,
     documents: FxHashMap<Arc<Path>, Arc<Document>>,
-    pub findings: Option<Rc<[Finding]>>,
+    pub lints: Lints,
     is_stale: bool,
 }
 
@@ -91,7 +91,7 @@ impl Project {
             files,
             paths,
             documents,
-            findings: None,
+            lints: Lints::default(),
             is_stale: true,
         }
     }
@@ -166,7 +166,7 @@ impl Project {
         if !is_plain || !old.means_the_same(new) {
             return false;
         }
-        self.findings.take_if(|_| !lints::look_alike(&old, new));
+        self.lints.findings.take_if(|_| !lints::look_alike(&old, new));
         let moved = Arc::new(SourceMap::new(new.tree(), 1));
         for id in readings {
             if let SourceText::File { map, .. } = &mut self.session.sources.get_mut(*id).text {
@@ -192,7 +192,7 @@ impl Project {
 
     fn read(&mut self, watched: Option<Name>) -> Result<(), Cancelled> {
         self.trace.start(watched);
-        self.findings = None;
+        self.lints.findings = None;
         if let Err(stop) = self.session.read().or_else(|stop| self.session.seal().and(Err(stop))) {
             match stop {
                 _ if self.trace.watchdog.alarm() == Some(Alarm::Cancelled) => return Err(Cancelled),

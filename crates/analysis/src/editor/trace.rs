@@ -256,7 +256,10 @@ impl Trace {
     }
 
     pub fn start(&self, watched: Option<Name>) {
-        self.record.replace(Record { watched, ..Record::default() });
+        let record = &mut *self.record.borrow_mut();
+        let mut steps = std::mem::take(&mut record.steps);
+        steps.clear();
+        *record = Record { watched, steps, ..Record::default() };
         self.watchdog.restart();
     }
 

@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use rustix::time::{ClockId, clock_gettime};
+
 /// Asked now and then during long work. True abandons it.
 #[derive(Clone)]
 pub struct Interrupt(Rc<dyn Fn() -> bool>);
@@ -21,7 +23,14 @@ pub struct Cancelled;
 const STATEMENT_LIMIT: Duration = Duration::from_secs(1);
 /// For one reading, or one answer.
 const TOTAL_LIMIT: Duration = Duration::from_secs(20);
-const CALLS_BETWEEN_LOOKS: u32 = 64;
+/// The wall clock is cheap enough for every few calls, and the real look for every millisecond.
+const CALLS_BETWEEN_GLANCES: u32 = 32;
+const BETWEEN_LOOKS: Duration = Duration::from_millis(1);
+
+/// The limits count processor time, so that a busy machine gives the same answers.
+fn time_used() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Alarm {
@@ -33,23 +42,24 @@ pub enum Alarm {
 pub struct Watchdog {
     interrupt: Interrupt,
     calls: Cell<u32>,
-    start: Cell<Instant>,
-    /// When the current statement was first seen. Reading the clock for every statement would cost too much.
-    statement_start: Cell<Option<Instant>>,
-    statement_limit: Cell<Duration>,
+    last_look: Cell<Instant>,
+    start: Cell<Duration>,
+    /// When the current statement was first seen.
+    statement_start: Cell<Option<Duration>>,
+    has_met_slow_statement: Cell<bool>,
     alarm: Cell<Option<Alarm>>,
 }
 
 impl Watchdog {
     pub fn new(interrupt: Interrupt) -> Watchdog {
-        let (start, statement_limit) = (Cell::new(Instant::now()), Cell::new(STATEMENT_LIMIT));
-        let (calls, statement_start, alarm) = Default::default();
-        Watchdog { interrupt, calls, start, statement_start, statement_limit, alarm }
+        let (calls, start, statement_start, has_met_slow_statement, alarm) = Default::default();
+        let last_look = Cell::new(Instant::now());
+        Watchdog { interrupt, calls, last_look, start, statement_start, has_met_slow_statement, alarm }
     }
 
     pub fn restart(&self) {
-        self.start.set(Instant::now());
-        self.statement_limit.set(STATEMENT_LIMIT);
+        self.start.set(time_used());
+        self.has_met_slow_statement.set(false);
         self.alarm.set(None);
         self.next_statement();
     }
@@ -68,17 +78,21 @@ impl Watchdog {
     #[inline]
     pub fn wants_stop(&self) -> bool {
         self.calls.set(self.calls.get().wrapping_add(1));
-        self.alarm.get().is_some() || self.calls.get().is_multiple_of(CALLS_BETWEEN_LOOKS) && self.look()
+        self.alarm.get().is_some() || self.calls.get().is_multiple_of(CALLS_BETWEEN_GLANCES) && self.look()
     }
 
     fn look(&self) -> bool {
-        let now = Instant::now();
+        if self.last_look.get().elapsed() < BETWEEN_LOOKS {
+            return false;
+        }
+        self.last_look.set(Instant::now());
+        let now = time_used();
         let statement_start = self.statement_start.get().unwrap_or(now);
         self.statement_start.set(Some(statement_start));
         if now - self.start.get() > TOTAL_LIMIT {
             self.alarm.set(Some(Alarm::OutOfTime));
-        } else if now - statement_start > self.statement_limit.get() {
-            self.statement_limit.set(STATEMENT_LIMIT / 20);
+        } else if now - statement_start > STATEMENT_LIMIT / if self.has_met_slow_statement.get() { 20 } else { 1 } {
+            self.has_met_slow_statement.set(true);
             self.alarm.set(Some(Alarm::SlowStatement));
         }
         self.is_cancelled() || self.alarm.get().is_some()

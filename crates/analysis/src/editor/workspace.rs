@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use eval::Dialect;
 
 use super::disk::{Buffers, read_regular, real_path};
+use super::index::Subject;
 use super::project::Project;
 use super::roots::{self, Finder, Root};
 use super::{Cancelled, Document, Interrupt, View};
@@ -120,7 +121,10 @@ impl Workspace {
         self.unsaved.remove(path);
         self.buffers.write().remove(path);
         self.searches.retain(|file, _| self.buffers.read().contains_key(file.as_path()));
-        self.projects.retain(|key, _| self.searches.values().any(|search| search.projects.contains(key)));
+        // The files of a tree are often opened one after another, and each asks the makefiles above it.
+        let is_above = |root: &Root| path.starts_with(&root.folder) && root.makefile != path;
+        self.projects
+            .retain(|key, _| is_above(&key.0) || self.searches.values().any(|search| search.projects.contains(key)));
         self.projects.values_mut().for_each(|project| project.reload(path));
     }
 
@@ -192,22 +196,47 @@ impl Workspace {
         found
     }
 
+    /// Whether `root` has an `include`, like `arch/$(ARCH)/Makefile`, that reads `document` in another configuration.
+    fn may_include(&mut self, root: &Root, document: &Document) -> bool {
+        let Some(project) = self.projects.get_mut(&(root.clone(), document.dialect.name)) else { return false };
+        let (above, path) = (project.document(&root.makefile.as_path().into()), &document.path);
+        let names = [path, path.strip_prefix(&root.folder).unwrap_or(path)].map(|it| it.as_os_str().as_encoded_bytes());
+        let is_telling = |parts: Vec<&[u8]>| parts.concat().len() > path.file_name().unwrap_or_default().len() + 1;
+        let mut includes = above.index().occurrences.iter().filter(|it| it.subject == Subject::Include);
+        includes.any(|it| is_telling(above.literal_parts(it)) && names.iter().any(|name| above.may_spell(it, name)))
+    }
+
     /// A file in the context of the makefile that reads it, or by itself if none does.
     pub fn view(&mut self, path: &Path) -> Result<View<'_>, Cancelled> {
         let document = self.document(path);
         let near = self.near(path, document.dialect);
         self.searches.entry(path.to_owned()).or_default().near = near.clone();
-        let mut found = self.reader(near, &document)?;
+        let mut found = self.reader(near.clone(), &document)?;
         if found.is_none() {
             let includers = self.includers(path);
             found = self.reader(includers, &document)?;
         }
-        let is_orphan = found.is_none() && !roots::has_usual_name(path);
+        let is_alone = found.as_ref().is_none_or(|root| root.makefile == path);
+        let is_orphan = found.is_none() && !roots::has_usual_name(path)
+            || is_alone && near.iter().any(|root| root.makefile != path && self.may_include(root, &document));
         let root = found.unwrap_or_else(|| Root::beside(path));
         self.searches.entry(path.to_owned()).or_default().projects.insert((root.clone(), document.dialect.name));
         let above = self.with_finder(|finder| finder.ancestors(path).map(Path::to_owned).collect());
         let project = self.project(&root, document.dialect)?;
         Ok(View::new(document, project, is_orphan, above))
+    }
+
+    pub fn has_lints_due(&self) -> bool {
+        self.projects.values().any(|project| project.lints.are_due)
+    }
+
+    /// Does the work that `diagnostics` has put off.
+    pub fn finish_lints(&mut self) {
+        for project in self.projects.values_mut().filter(|project| project.lints.are_due) {
+            if project.refresh(None).is_ok() {
+                project.findings();
+            }
+        }
     }
 
     /// The open files, and the root makefile of each workspace folder.

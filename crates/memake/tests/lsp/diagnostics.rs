@@ -96,6 +96,8 @@ fn what_a_caller_may_set_is_no_error() {
         Makefile:2: "$(error give a token)" warning[evaluation] give a token (as long as TOKEN is not set)
     "#]],
     );
+    check_clean("TAR ?= $(TAR)\n");
+    check_clean("include arch/$(A)/Makefile\n--- arch/arm/Makefile\n¦image: kernel\n\tcp $< $@\n");
     check(
         "include $(TOP)/rules.mk\n",
         expect![[r#"
@@ -129,6 +131,21 @@ fn lints_are_warnings_and_heed_their_switch() {
     expect![[r#"
         Makefile:3: "cd src" warning[lone-cd] this 'cd' has no effect, since each line of a recipe runs in a shell of its own; join it to the next command with '&&'
     "#]].assert_eq(&editor.diagnostics("Makefile"));
+}
+
+#[test]
+fn in_a_large_project_the_lints_follow_after_a_pause() {
+    let mut editor =
+        Editor::new(&format!("include large.mk\nclean:\n\trm a\n--- large.mk\n{}", "A = 1\n".repeat(20_000)));
+    assert!(editor.diagnostics("Makefile").starts_with("Makefile:2: \"clean\" warning[missing-phony]"));
+    editor.replace("Makefile", "include", "B = 1 # one\ninclude");
+    let mut next_lines = || {
+        list(&editor.receive()["params"]["diagnostics"])
+            .iter()
+            .map(|it| it["range"]["start"]["line"].clone())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!([next_lines(), next_lines()], [vec![json!(2)], vec![json!(0), json!(2)]]);
 }
 
 #[test]
