@@ -1,0 +1,138 @@
+//! What must hold for any bytes at all. The seeded tests and the fuzz targets both call these.
+
+use std::cell::{Cell, RefCell};
+use std::io::Write;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use analysis::explain::Forecast;
+use eval::{Dialect, Invocation, Observer, Session, Stop};
+use world::{Captured, Command, Database, Host, Message, Name, Overlay, Refusal, Stream, WriteMode};
+
+/// An honest makefile can take exponential time, so evaluation ends after this many steps.
+const STEPS: u32 = 3000;
+
+/// Without `/` and `~`, input can name nothing outside the current folder.
+pub fn confined(input: &[u8]) -> Vec<u8> {
+    input.iter().map(|byte| if b"/~".contains(byte) { b'|' } else { *byte }).collect()
+}
+
+/// The tree loses no byte, and each statement can be lowered and read.
+pub fn parses(dialect: &'static Dialect, input: &[u8]) {
+    let text = (dialect.parse)(input).syntax().to_string();
+    assert_eq!(*syntax::bytes::to_bytes(&text), *input);
+    let mut session = session(dialect, input, Rc::default());
+    session.observer = Some(Rc::new(Budget::default()));
+    // An error is as good an answer as any.
+    let _ = session.read();
+}
+
+/// Declines all effects, and keeps what is printed.
+#[derive(Default)]
+struct Recorder(RefCell<Vec<u8>>);
+
+impl Host for Recorder {
+    fn print(&self, _: Stream, text: &[u8]) {
+        self.0.borrow_mut().extend(text);
+    }
+
+    fn report(&self, message: &Message) {
+        self.print(Stream::Error, &message.text);
+    }
+
+    fn capture(&self, _: Command<'_>) -> Result<Captured, Refusal> {
+        Err(Refusal::Declined)
+    }
+
+    fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
+        Err(Refusal::Declined)
+    }
+}
+
+/// `Makefile` holds the input, and every other file is empty.
+struct OneFile(Arc<[u8]>);
+
+impl Overlay for OneFile {
+    fn text(&self, name: Name) -> Option<Arc<[u8]>> {
+        Some(if name.bytes() == b"Makefile" { self.0.clone() } else { Arc::default() })
+    }
+
+    fn observe(&self, _: Name) {}
+}
+
+#[derive(Default)]
+struct Budget(Cell<u32>);
+
+impl Observer for Budget {
+    fn wants_stop(&self) -> bool {
+        self.0.replace(self.0.get().saturating_add(1)) > STEPS
+    }
+}
+
+fn session(dialect: &'static Dialect, input: &[u8], host: Rc<Recorder>) -> Session {
+    let mut invocation = Invocation::new(dialect, Name::new("/none"));
+    invocation.options.makefiles.push(b"Makefile".into());
+    (invocation.options.no_builtin_rules, invocation.options.no_builtin_variables) = (true, true);
+    Session::new(Database::with_overlay(Arc::new(OneFile(confined(input).into()))), host, invocation)
+}
+
+/// Reads the makefile, walks the graph, and expands each recipe that would run.
+fn dry_run(session: &mut Session) -> Result<(), Stop> {
+    session.read()?;
+    let mut forecast = Forecast::new(session, &[])?;
+    for run in forecast.runs.clone() {
+        session.publish();
+        let lines = forecast.graph.evaluator(session, run.node)?.expand_recipe(&run.recipe)?;
+        lines.iter().for_each(|(_, line)| session.host.print(Stream::Out, line));
+    }
+    Ok(())
+}
+
+/// With effects off, a dry run ends, and memoized expansion gives what live expansion does.
+pub fn evaluates(dialect: &'static Dialect, input: &[u8]) {
+    let outcome = |observer: Option<Rc<dyn Observer>>| {
+        let host = Rc::<Recorder>::default();
+        let mut session = session(dialect, input, host.clone());
+        session.observer = observer;
+        let result = dry_run(&mut session);
+        if let Err(Stop::Fatal(fatal)) = &result {
+            assert!(session.sources.position(fatal.at).is_none_or(|position| position.line > 0));
+        }
+        (result, host.0.take().escape_ascii().to_string())
+    };
+    let live = outcome(Some(Rc::new(Budget::default())));
+    if live.0 != Err(Stop::Interrupted) {
+        assert_eq!(outcome(None), live);
+    }
+}
+
+fn file_with(input: &[u8]) -> tempfile::NamedTempFile {
+    let mut file = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+    file.write_all(input).unwrap();
+    file
+}
+
+/// Setting a member's date, as `-t` does, changes that date and not the archive's size.
+pub fn reads_archive(input: &[u8]) {
+    let file = file_with(input);
+    let Some(members) = world::archive::read(file.as_file()) else { return };
+    let Some(last) = members.last() else { return };
+    last.set_date(file.as_file(), 12345).unwrap();
+    let again = world::archive::read(file.as_file()).unwrap();
+    assert_eq!((again.len(), again[again.len() - 1].seconds), (members.len(), 12345));
+    assert_eq!(file.as_file().metadata().unwrap().len(), input.len() as u64);
+}
+
+/// A second scan, from the scanner's caches, gives the first one's report.
+pub fn scans_c(input: &[u8]) {
+    let mut text = input.to_vec();
+    for at in 1..text.len() {
+        // Comments keep their slashes, but no header's name is absolute.
+        if text[at] == b'/' && b"\"<.".contains(&text[at - 1]) {
+            text[at] = b'|';
+        }
+    }
+    let (file, scanner) = (file_with(&text), depscan::Scanner::new(depscan::Config::default()).unwrap());
+    let sources = [file.path().to_owned()];
+    assert_eq!(scanner.scan(&sources), scanner.scan(&sources));
+}

@@ -1,0 +1,4 @@
+//! The parser and the reader of the `plus` dialect.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| memake_fuzz::checks::parses(&eval::Dialect::PLUS, input));
