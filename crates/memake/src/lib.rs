@@ -1,17 +1,21 @@
 //! The command lines of the binaries: options, wiring and rendering.
 
 mod arguments;
+pub mod attend;
 mod bsd;
 mod data_base;
 mod diagnostics;
 mod explain;
 mod own;
 mod piped;
+mod profile;
+mod progress;
 pub mod replace;
 mod report;
 mod run;
 pub mod snippet;
 mod tools;
+pub mod watch;
 
 pub use own::OWN_OPTIONS;
 pub use run::make;

@@ -40,6 +40,13 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Optional("all"),
         help: "List the targets with their ## comments, or all by name.",
     },
+    OwnOption {
+        name: "profile",
+        value: OwnValue::Required("FILE"),
+        help: "Write a Chrome trace; print the critical path.",
+    },
+    OwnOption { name: "progress", value: OwnValue::None, help: "Show a status line; repeat failures last." },
+    OwnOption { name: "watch", value: OwnValue::Optional("poll"), help: "Build again whenever a source changes." },
 ];
 
 #[derive(Debug, Clone, Default)]
@@ -47,6 +54,7 @@ pub struct Own {
     pub dialect: Option<&'static Dialect>,
     pub diagnostics: Option<Style>,
     pub tool: Option<Tool>,
+    pub following: crate::attend::Following,
 }
 
 pub fn dialect_named(name: &[u8]) -> Result<&'static Dialect, Vec<u8>> {
@@ -67,8 +75,13 @@ impl Own {
                         return Err(cat!("option '--", name, "' cannot be combined with '--", given[0].0, "'"));
                     }
                 }
+                (name, value) if own.following.take(name, value) => {}
                 _ => return Err(cat!("option '--", name, "' cannot take this value")),
             }
+        }
+        let is_tool = |option: &&(&str, Option<Vec<u8>>)| Tool::named(option.0, option.1.as_deref()).is_some();
+        if let (Some((tool, _)), Some(other)) = (given.iter().find(is_tool), own.following.first_option()) {
+            return Err(cat!("option '--", other, "' cannot be combined with '--", tool, "'"));
         }
         Ok(own)
     }

@@ -22,7 +22,7 @@ pub fn write(path: &Path, contents: &[u8]) -> Result<(), String> {
             follow_links(path).and_then(|target| write_whole(&target, contents, fs::metadata(&target).ok().as_ref()))
         }
     };
-    written.map_err(|error| format!("cannot write {}: {error}", path.display()))
+    written.map_err(|error| format!("cannot write {}: {}", path.display(), world::describe(&error)))
 }
 
 /// Replaces the contents of `path` with what `change` makes of them. It writes even if they stay the same,

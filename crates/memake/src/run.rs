@@ -12,6 +12,7 @@ use runner::system::temporary::Folder;
 use runner::{Build, Halt, Makefiles, Slots};
 use world::{Database, Host, Name, Stream, cat, path};
 
+use crate::attend::Attendants;
 use crate::own::Own;
 use crate::{arguments, bsd, piped, report};
 
@@ -85,7 +86,10 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
     let status = match own.tool {
         Some(tool) => tool.run(&mut session, console, &mut slots),
-        None => build(&mut session, console, &mut slots),
+        None => {
+            let attendants = Attendants::new(&own.following, &mut session, console).map_err(arguments::fatal)?;
+            attendants.run(&mut session, console, &mut slots)
+        }
     };
     slots.close(console);
     let status = status.unwrap_or_else(|signal| signals::die_by(signal));
@@ -112,7 +116,7 @@ pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Sl
             }
             Round::Again(_) => {
                 session.invocation.restarts += 1;
-                if piped::restarts_by_executing(&session.invocation) {
+                if piped::restarts_by_executing(&session.invocation) && console.listeners.is_empty() {
                     slots.close(console);
                     piped::execute_again(session);
                 }

@@ -67,6 +67,7 @@ impl Build<'_> {
     }
 
     fn abort_jobs(&mut self, signal: Signal) {
+        self.console.listeners.tell(|listener| listener.interrupted());
         if signal.is_forwarded() {
             self.jobs.iter().filter_map(|job| job.child).for_each(|child| process::kill(child, signal));
         }

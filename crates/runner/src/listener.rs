@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use eval::Session;
 use graph::{Graph, NodeId, Status};
+use world::Message;
 
 use crate::system::output_sync::Buffer;
 
@@ -23,6 +24,12 @@ pub trait Listener {
 
     /// `output` is what was held back, and is about to be shown. A job that an error in make cuts short has no end.
     fn job_ended(&self, _node: NodeId, _status: Status, _output: &Buffer) {}
+
+    /// make has reported an error of its own that fails the build. This can come at any time.
+    fn complained(&self, _message: &Message) {}
+
+    /// A fatal signal has come, and make is about to wait for its jobs.
+    fn interrupted(&self) {}
 
     /// No job runs any more.
     fn build_ended(&self, _session: &Session, _graph: &Graph) {}

@@ -261,6 +261,9 @@ impl Host for Console {
     fn report(&self, message: &Message) {
         let stream = if message.severity == Severity::Status { Stream::Out } else { Stream::Error };
         self.print(stream, &self.render(message));
+        if message.severity == Severity::Fatal || message.text.starts_with(b"*** No rule") {
+            self.listeners.tell(|listener| listener.complained(message));
+        }
     }
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {

@@ -60,7 +60,10 @@ impl Temporary {
         static AT_EXIT: Once = Once::new();
         // SAFETY: the function touches only a static that is never dropped.
         AT_EXIT.call_once(|| _ = unsafe { libc::atexit(remove_all) });
-        Temporary(&CREATED[CREATED.push(Entry { path, exists: AtomicBool::new(true) })])
+        let known = CREATED.iter().map(|(_, entry)| entry).find(|entry| entry.path == path);
+        let entry = known.unwrap_or_else(|| &CREATED[CREATED.push(Entry { path, exists: AtomicBool::new(true) })]);
+        entry.exists.store(true, SeqCst);
+        Temporary(entry)
     }
 }
 
@@ -135,10 +138,13 @@ impl Folder {
         create: impl Fn(&CString) -> io::Result<T>,
     ) -> Result<(Temporary, T), Message> {
         let separator = if self.0.ends_with(b"/") { "" } else { "/" };
-        let mut attempts = 0;
+        let (mut attempts, stem) = (0, cat!(self.0, separator, prefix));
+        // A name that is free again comes first, lest the list grow with each cycle of `--watch`.
+        let is_free = |entry: &&Entry| !entry.exists.load(SeqCst) && entry.path.to_bytes().starts_with(&stem);
+        let mut free = CREATED.iter().map(|(_, entry)| entry).find(is_free);
         loop {
             let random: String = std::iter::repeat_with(fastrand::alphanumeric).take(6).collect();
-            let path = cat!(self.0, separator, prefix, random);
+            let path = free.take().map_or_else(|| cat!(stem, random), |entry| entry.path.to_bytes().to_vec());
             let created = signals::uninterrupted(|| {
                 let path = CString::new(&path[..])?;
                 create(&path).map(|created| (Temporary::register(path), created))

@@ -1,0 +1,232 @@
+//! Which files are sure to be heard of when they change, and which of those have.
+//!
+//! A name is vouched for when its folder, and each folder on the way there, was being watched before the name was
+//! looked at. A symbolic link, or a file with several names, can change unheard, so it is polled.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use rustc_hash::{FxHashMap, FxHashSet};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{FileType, Stat};
+use world::{Mtime, Name, NameMap, cat, path};
+
+use super::notifier::{Blindness, Change, Event, Notifier, WatchId};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Look {
+    pub time: Mtime,
+    pub is_folder: bool,
+    pub is_vouched: bool,
+}
+
+fn kind(stat: &Stat) -> FileType {
+    FileType::from_raw_mode(stat.st_mode)
+}
+
+impl Look {
+    fn now(name: Name, is_vouched: bool) -> Look {
+        let stat = rustix::fs::stat(name.bytes()).ok();
+        let is_folder = stat.is_some_and(|stat| kind(&stat) == FileType::Directory);
+        Look { time: stat.as_ref().map_or(Mtime::MISSING, Mtime::of), is_folder, is_vouched }
+    }
+}
+
+/// A folder, under one of its spellings.
+#[derive(Default)]
+struct Folder {
+    watch: Option<WatchId>,
+    /// True also if it is missing and its coming would be heard of.
+    is_covered: bool,
+    /// The names in it that have been looked at or passed through.
+    entries: FxHashSet<Name>,
+    /// The names that were looked at and stand for the folder itself.
+    selves: FxHashSet<Name>,
+}
+
+/// What has changed since the watcher last asked.
+#[derive(Default)]
+pub struct Recent {
+    pub names: FxHashSet<Name>,
+    /// Whether some folder may have other entries now.
+    pub is_reshaped: bool,
+}
+
+#[derive(Default)]
+struct Tree {
+    looks: NameMap<Look>,
+    /// By the part of a name up to and including its last slash.
+    folders: FxHashMap<Name, Folder>,
+    spellings: FxHashMap<WatchId, Vec<Name>>,
+    /// The changes that the database has not been told of.
+    voided: Vec<Name>,
+    recent: Recent,
+    /// The files that were written to and have not been closed since.
+    open: FxHashSet<Name>,
+    blindness: Option<Blindness>,
+}
+
+impl Tree {
+    /// Watches the folder `prefix` and those that lead to it.
+    fn cover(&mut self, notifier: &Notifier, prefix: Name) -> &mut Folder {
+        if !self.folders.contains_key(&prefix) {
+            let name = path::folder(prefix.bytes());
+            let mut is_reached = true;
+            if !matches!(prefix.bytes(), b"" | b"/") {
+                let parent = eval::with_stack(|| self.cover(notifier, Name::new(path::split(name).0)));
+                parent.entries.insert(Name::new(name));
+                is_reached = parent.is_covered;
+            }
+            let watch = notifier.watch(name);
+            watch.iter().for_each(|id| self.spellings.entry(*id).or_default().push(prefix));
+            let is_absent = || watch == Err(Blindness::Missing) && !path::as_path(name).is_symlink();
+            let is_covered = is_reached && (watch.is_ok() || is_absent());
+            if !is_covered && self.blindness.is_none_or(|it| matches!(it, Blindness::Missing | Blindness::Unreadable)) {
+                self.blindness = watch.err().or(self.blindness);
+            }
+            self.folders.insert(prefix, Folder { watch: watch.ok(), is_covered, ..Folder::default() });
+        }
+        self.folders.entry(prefix).or_default()
+    }
+
+    fn void(&mut self, name: Name) {
+        if let Some(look) = self.looks.slot(name).take() {
+            self.voided.push(name);
+            self.recent.names.insert(name);
+            self.recent.is_reshaped |= look.is_folder || !look.time.exists();
+        }
+    }
+
+    /// Voids all that lies in or below a folder, which may now be another one.
+    fn uncover(&mut self, notifier: &Notifier, prefix: &[u8]) {
+        let Some((prefix, folder)) = Name::find(prefix).and_then(|it| self.folders.remove_entry(&it)) else { return };
+        if let Some(id) = folder.watch {
+            let spellings = self.spellings.entry(id).or_default();
+            spellings.retain(|it| *it != prefix);
+            if spellings.is_empty() {
+                self.spellings.remove(&id);
+                notifier.unwatch(id);
+            }
+        }
+        for name in folder.entries.into_iter().chain(folder.selves) {
+            self.void(name);
+            eval::with_stack(|| self.uncover(notifier, &cat!(name, "/")));
+        }
+    }
+
+    fn change(&mut self, notifier: &Notifier, prefix: Name, base: &[u8], change: Change) {
+        let Some(folder) = self.folders.get_mut(&prefix) else { return };
+        // A name that nothing has asked about is not interned, so passing files cost no memory.
+        let name = Name::find(&cat!(prefix, base)).filter(|name| folder.entries.contains(name));
+        if matches!(change, Change::Created | Change::Entry) {
+            std::mem::take(&mut folder.selves).into_iter().for_each(|name| self.void(name));
+        }
+        let Some(name) = name else { return };
+        self.void(name);
+        self.uncover(notifier, &cat!(name, "/"));
+        match change {
+            Change::Written | Change::Created => _ = self.open.insert(name),
+            Change::Closed | Change::Entry => _ = self.open.remove(&name),
+            Change::Attributes => {}
+        }
+    }
+
+    fn take(&mut self, notifier: &Notifier, event: Event<'_>) {
+        let spellings = |id| self.spellings.get(&id).cloned().unwrap_or_default();
+        match event {
+            Event::Within(id, base, change) => {
+                spellings(id).into_iter().for_each(|prefix| self.change(notifier, prefix, base, change));
+            }
+            Event::Folder(id) => spellings(id).into_iter().for_each(|prefix| self.uncover(notifier, prefix.bytes())),
+            Event::Overflow => [&b""[..], b"/"].into_iter().for_each(|root| self.uncover(notifier, root)),
+        }
+    }
+}
+
+/// The default has no notifier, and vouches for nothing.
+#[derive(Default)]
+pub struct Disk {
+    notifier: Option<Notifier>,
+    tree: Mutex<Tree>,
+}
+
+impl Disk {
+    pub fn notified() -> Disk {
+        match Notifier::new() {
+            Ok(notifier) => Disk { notifier: Some(notifier), ..Disk::default() },
+            Err(why) => Disk { notifier: None, tree: Mutex::new(Tree { blindness: Some(why), ..Tree::default() }) },
+        }
+    }
+
+    /// As it was when last heard of, or for a name that is not vouched for, as it is now.
+    pub fn look(&self, name: Name) -> Look {
+        self.known(name).filter(|look| look.is_vouched).unwrap_or_else(|| Look::now(name, false))
+    }
+
+    pub fn vouches_for(&self, name: Name) -> bool {
+        self.known(name).is_some_and(|look| look.is_vouched)
+    }
+
+    fn known(&self, name: Name) -> Option<Look> {
+        let notifier = self.notifier.as_ref()?;
+        let mut tree = self.tree.lock();
+        if let Some(look) = tree.looks.get(name) {
+            return Some(look);
+        }
+        let folder = tree.cover(notifier, Name::new(path::split(name.bytes()).0));
+        folder.entries.insert(name);
+        let is_covered = folder.is_covered;
+        drop(tree);
+        let look = match rustix::fs::lstat(name.bytes()) {
+            Ok(stat) if kind(&stat) == FileType::RegularFile => {
+                Look { time: Mtime::of(&stat), is_folder: false, is_vouched: is_covered && stat.st_nlink == 1 }
+            }
+            Ok(_) if path::as_path(name.bytes()).is_dir() => {
+                let mut tree = self.tree.lock();
+                let itself = tree.cover(notifier, Name::new(cat!(name, "/")));
+                itself.selves.insert(name);
+                Look::now(name, itself.is_covered)
+            }
+            Err(rustix::io::Errno::NOENT | rustix::io::Errno::NOTDIR) => {
+                Look { time: Mtime::MISSING, is_folder: false, is_vouched: is_covered }
+            }
+            _ => Look::now(name, false),
+        };
+        Some(*self.tree.lock().looks.slot(name).insert(look))
+    }
+
+    /// Takes in the kernel's reports, and returns the names that they void.
+    pub fn changes(&self) -> Vec<Name> {
+        let mut tree = self.tree.lock();
+        self.notifier.iter().for_each(|notifier| notifier.drain(|event| tree.take(notifier, event)));
+        std::mem::take(&mut tree.voided)
+    }
+
+    /// For when the current folder has become another one.
+    pub fn doubt_all(&self) {
+        self.notifier.iter().for_each(|notifier| self.tree.lock().take(notifier, Event::Overflow));
+    }
+
+    pub fn take_recent(&self) -> Recent {
+        std::mem::take(&mut self.tree.lock().recent)
+    }
+
+    pub fn is_open(&self, name: Name) -> bool {
+        self.tree.lock().open.contains(&name)
+    }
+
+    pub fn blindness(&self) -> Option<Blindness> {
+        self.tree.lock().blindness
+    }
+
+    /// Whether every folder that was asked about is watched.
+    pub fn covers_all(&self) -> bool {
+        self.notifier.is_some() && self.blindness().is_none()
+    }
+
+    /// Sleeps until the kernel has something to report, a signal comes or time is up.
+    pub fn wait(&self, limit: Duration) {
+        let mut files: Vec<PollFd<'_>> = self.notifier.iter().map(|it| PollFd::new(it, PollFlags::IN)).collect();
+        let _ = poll(&mut files, Timespec::try_from(limit).ok().as_ref());
+    }
+}

@@ -1,0 +1,104 @@
+//! The database's witness. It notes what a reading and a build ask of the disk.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use world::{Mtime, Name, Question, Witness};
+
+use super::disk::Disk;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    Idle,
+    Reading,
+    /// Only wildcards are noted, since the graph tells which files matter.
+    Building,
+}
+
+/// Wildcards, each with its matches.
+pub type Wildcards = FxHashMap<Vec<u8>, Vec<Vec<u8>>>;
+
+/// Each question with its first answer.
+#[derive(Debug, Clone, Default)]
+pub struct Asked {
+    /// The files that the reading asked about.
+    pub files: FxHashMap<Name, Mtime>,
+    pub wildcards: Wildcards,
+    /// Whether the reading used something that could change unheard.
+    pub is_volatile: bool,
+}
+
+pub struct Journal {
+    pub disk: Disk,
+    pub asked: Mutex<Asked>,
+    phase: AtomicU8,
+}
+
+/// The wildcard that matches just `name`.
+pub fn literal(name: &[u8]) -> Vec<u8> {
+    let escape = |byte: &u8| matches!(byte, b'*' | b'?' | b'[' | b'\\').then_some(b'\\').into_iter().chain([*byte]);
+    name.iter().flat_map(escape).collect()
+}
+
+impl Journal {
+    pub fn new(disk: Disk) -> Journal {
+        Journal { disk, asked: Mutex::default(), phase: AtomicU8::new(Phase::Idle as u8) }
+    }
+
+    /// A reading starts a new page.
+    pub fn enter(&self, phase: Phase) {
+        if phase == Phase::Reading {
+            *self.asked.lock() = Asked::default();
+        }
+        self.phase.store(phase as u8, Relaxed);
+    }
+
+    fn is_in(&self, phase: Phase) -> bool {
+        self.phase.load(Relaxed) == phase as u8
+    }
+
+    fn note_wildcard(&self, pattern: Vec<u8>, matches: impl FnOnce() -> Vec<Vec<u8>>) -> bool {
+        self.asked.lock().wildcards.entry(pattern).or_insert_with(matches);
+        true
+    }
+
+    fn note_path(&self, name: Name) {
+        if self.asked.lock().files.contains_key(&name) {
+            return;
+        }
+        let look = self.disk.look(name);
+        let mut asked = self.asked.lock();
+        asked.is_volatile |= !look.is_vouched;
+        // What matters of a folder shows in the wildcards.
+        if !look.is_folder {
+            asked.files.insert(name, look.time);
+        }
+    }
+}
+
+impl Witness for Journal {
+    fn vouches_for(&self, name: Name) -> bool {
+        self.disk.vouches_for(name)
+    }
+
+    fn changes(&self) -> Vec<Name> {
+        self.disk.changes()
+    }
+
+    fn hear(&self, question: Question<'_>) -> bool {
+        match question {
+            Question::Wildcard(pattern, matches) if !self.is_in(Phase::Idle) => {
+                return self.note_wildcard(pattern.to_vec(), || matches.to_vec());
+            }
+            _ if !self.is_in(Phase::Reading) => {}
+            Question::Entry(name, is_there) => {
+                return self.note_wildcard(literal(name), || is_there.then(|| name.to_vec()).into_iter().collect());
+            }
+            Question::Path(name) => self.note_path(name),
+            Question::Volatile => self.asked.lock().is_volatile = true,
+            Question::Wildcard(..) => {}
+        }
+        false
+    }
+}

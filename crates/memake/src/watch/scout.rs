@@ -1,0 +1,302 @@
+//! Finds out what one make depended on and what it made. Each sub-make sends that to the watcher.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use analysis::explain::Forecast;
+use eval::{Session, Traits};
+use graph::{Edge, Graph, Node, NodeId, Status, Verdict};
+use runner::Listener;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use world::{Db, Mtime, Name, archive, cat, glob, link_mtime, mtime, path};
+
+use super::disk::Disk;
+use super::journal::{Asked, Journal, Phase, Wildcards, literal};
+use crate::attend::hosts::{Effects, Recorder};
+use crate::attend::relay::Relay;
+
+/// The clock that stamps files lags behind the real one by up to this many nanoseconds.
+const CLOCK_TICK: i64 = 10_000_000;
+
+/// What about a file matters, in rising order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Care {
+    /// It is only an order-only prerequisite.
+    Existence,
+    /// It was read, or looked for, along with the makefiles.
+    Text,
+    Time,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Sighting {
+    pub name: Vec<u8>,
+    pub care: Care,
+    /// The time that make went by, in seconds and nanoseconds. None for a missing file.
+    seen: Option<(i64, i64)>,
+}
+
+impl Sighting {
+    pub fn seen(&self) -> Mtime {
+        self.seen.map_or(Mtime::MISSING, |(seconds, nanoseconds)| Mtime::new(seconds, nanoseconds))
+    }
+}
+
+/// The names of a sub-make are absolute.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Survey {
+    pub files: Vec<Sighting>,
+    pub wildcards: Vec<(Vec<u8>, Vec<Vec<u8>>)>,
+    /// What this make's recipes are known to write.
+    pub made: Vec<Vec<u8>>,
+    /// Prerequisites that changed after a recipe began, each with that recipe's target.
+    pub overtaken: Vec<(Vec<u8>, Vec<u8>)>,
+}
+
+/// What has been gathered in one run.
+#[derive(Default)]
+struct Findings {
+    files: FxHashMap<Name, (Care, Mtime)>,
+    wildcards: Wildcards,
+    made: FxHashSet<Name>,
+    began: FxHashMap<Name, Mtime>,
+    overtaken: FxHashSet<(Name, Name)>,
+}
+
+fn time_now(session: &Session, name: Name) -> Mtime {
+    mtime(&session.db, session.db.path(name)).unwrap_or(Mtime::MISSING)
+}
+
+/// The file on the disk that stands for a node.
+fn file_of(node: &Node) -> Name {
+    archive::split_name(node.path.bytes()).map_or(node.path, |(archive, _)| Name::new(archive))
+}
+
+fn is_remade(node: &Node) -> bool {
+    matches!(node.verdict, Some(Verdict::Remake(_)))
+}
+
+fn normal_edges(node: &Node) -> impl Iterator<Item = &Edge> {
+    node.edges.iter().filter(|edge| !edge.traits.contains(Traits::ORDER_ONLY))
+}
+
+impl Findings {
+    /// The first time that was seen stands.
+    fn see(&mut self, name: Name, care: Care, time: Mtime) {
+        let known = self.files.entry(name).or_insert((care, time));
+        known.0 = known.0.max(care);
+    }
+
+    fn take_asked(&mut self, asked: Asked) {
+        asked.files.into_iter().for_each(|(name, time)| self.see(name, Care::Text, time));
+        asked.wildcards.into_iter().for_each(|(pattern, matches)| _ = self.wildcards.entry(pattern).or_insert(matches));
+    }
+
+    fn take_made(&mut self, graph: &Graph) {
+        for node in graph.ids().map(|id| &graph[id]) {
+            // A target without a recipe is made on the side by that of a prerequisite.
+            let is_on_the_side = || node.recipe.is_none() && node.edges.iter().any(|edge| is_remade(&graph[edge.node]));
+            if node.recipe.is_some() && is_remade(node) || is_on_the_side() {
+                self.made.extend(node.peers.iter().map(|peer| &graph[*peer]).chain([node]).map(file_of));
+            }
+        }
+    }
+
+    fn take_overtaken(&mut self, session: &Session, graph: &Graph) {
+        let end = Mtime::now();
+        for (target, began) in &self.began {
+            let Some(node) = graph.find(*target).map(|id| &graph[id]).filter(|node| !node.is_phony()) else { continue };
+            for source in normal_edges(node).map(|edge| file_of(&graph[edge.node])) {
+                let now = time_now(session, source);
+                let since = match self.files.get(&source) {
+                    Some((_, seen)) if *seen == now => continue,
+                    Some(_) => Mtime::new(began.seconds(), began.nanoseconds() - CLOCK_TICK),
+                    None => *began,
+                };
+                if (since..=end).contains(&now) {
+                    self.overtaken.insert((source, *target));
+                }
+            }
+        }
+    }
+
+    fn take_files(&mut self, session: &Session, graph: &Graph) {
+        let mut is_timed = FxHashSet::<NodeId>::default();
+        for id in graph.ids() {
+            is_timed.extend(
+                normal_edges(&graph[id]).map(|edge| edge.node).chain(normal_edges(&graph[id]).take(1).map(|_| id)),
+            );
+        }
+        for (id, node) in graph.ids().map(|id| (id, &graph[id])).filter(|(_, node)| !node.is_phony()) {
+            let Some(first) = node.first_time.filter(|_| graph.resolve(id) == id) else { continue };
+            // A target that is to be remade gives up the path at which it was found, and so that time.
+            let first = if is_remade(node) && node.recipe.is_some() { Mtime::NEW } else { first };
+            let file = file_of(node);
+            let is_found_elsewhere = node.path != node.name;
+            // The time of a member, of a link, or from `-o` or `-W` is not the file's.
+            let is_of_link = || first == link_mtime(&session.db, session.db.path(file));
+            let is_of_file = (first.is_real() || !first.exists())
+                && file == node.path
+                && !(session.options.check_symlink_times && is_of_link());
+            let seen = if is_of_file { first } else { time_now(session, file) };
+            self.see(file, if is_timed.contains(&id) { Care::Time } else { Care::Existence }, seen);
+            if is_found_elsewhere {
+                self.see(node.name, Care::Existence, time_now(session, node.name));
+            }
+        }
+    }
+
+    /// A file that nothing can make may come in a search folder, or get a source from which a pattern makes it.
+    fn take_lacking(&mut self, session: &Session, name: Name) {
+        let (prefix, base) = path::split(name.bytes());
+        let stem = base.iter().rposition(|byte| *byte == b'.').filter(|dot| *dot > 0).map_or(base, |dot| &base[..dot]);
+        let search = &session.rules().search;
+        let searched = search.paths.iter().flat_map(|it| &it.folders).chain(&search.general);
+        let mut wanted = vec![name.bytes().to_vec()];
+        for rule in &search.patterns {
+            let eval::List::Known(sources) = &rule.prerequisites else { continue };
+            for target in rule.targets.iter().filter(|it| it.text().contains(&b'/')) {
+                let stems = target.stem(name.bytes()).into_iter();
+                wanted.extend(stems.flat_map(|stem| {
+                    sources.iter().map(move |it| eval::Pattern::new(it.name.bytes()).with_stem(stem))
+                }));
+            }
+        }
+        for folder in searched.map(|folder| cat!(folder, "/")).chain([Vec::new()]) {
+            let siblings = cat!(literal(&cat!(folder, prefix, stem)), ".*[!~]");
+            for pattern in wanted.iter().map(|name| literal(&cat!(folder, name))).chain([siblings]) {
+                self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(&session.db, pattern));
+            }
+        }
+    }
+
+    /// `base` goes before each relative name.
+    fn into_survey(self, base: &[u8]) -> Survey {
+        let whole = |name: &[u8], base: &[u8]| cat!(if name.starts_with(b"/") { &[] } else { base }, name);
+        let named = |name: Name| whole(name.bytes(), base);
+        let sighting = |(name, (care, time)): (Name, (Care, Mtime))| {
+            let seen = time.exists().then(|| (time.seconds(), time.nanoseconds()));
+            Sighting { name: named(name), care, seen }
+        };
+        let wildcard = |(pattern, matches): (Vec<u8>, Vec<Vec<u8>>)| {
+            (whole(&pattern, &literal(base)), matches.iter().map(|name| whole(name, base)).collect())
+        };
+        Survey {
+            files: self.files.into_iter().map(sighting).collect(),
+            wildcards: self.wildcards.into_iter().map(wildcard).collect(),
+            made: self.made.into_iter().map(named).collect(),
+            overtaken: self.overtaken.into_iter().map(|(source, target)| (named(source), named(target))).collect(),
+        }
+    }
+}
+
+pub struct Scout {
+    pub relay: Relay<Survey>,
+    pub journal: Arc<Journal>,
+    recorder: Rc<Recorder>,
+    findings: RefCell<Findings>,
+    /// Whether the journal already holds the reading that is about to begin.
+    is_read_ahead: Cell<bool>,
+    restarts: u32,
+    /// The children that make had from the start, which are not its own to end.
+    pub inherited: super::children::Inherited,
+}
+
+impl Scout {
+    pub fn new(relay: Relay<Survey>, disk: Disk, session: &mut Session, recorder: Rc<Recorder>) -> Scout {
+        let journal = Arc::new(Journal::new(disk));
+        session.db.set_witness(journal.clone());
+        let inherited = relay.parent.is_none().then(super::children::adopt_orphans).unwrap_or_default();
+        let (findings, is_read_ahead, restarts) = (RefCell::default(), Cell::new(false), session.invocation.restarts);
+        Scout { relay, journal, recorder, findings, is_read_ahead, restarts, inherited }
+    }
+
+    pub fn begin(&self, session: &Session) {
+        self.recorder.clear();
+        self.is_read_ahead.set(session.is_read_ahead);
+    }
+
+    /// Reads the makefiles again without effects, since recipes write dependency files that name more sources.
+    /// Says whether a real reading would be no different.
+    pub fn read_ahead(&self, session: &mut Session) -> bool {
+        self.findings.borrow_mut().take_asked(std::mem::take(&mut self.journal.asked.lock()));
+        session.invocation.restarts = self.restarts;
+        self.journal.enter(Phase::Reading);
+        let (result, effects) = self.recorder.rehearse(session, Session::read);
+        self.journal.enter(Phase::Building);
+        let is_faithful = result.is_ok() && effects == Effects::None && !self.journal.asked.lock().is_volatile;
+        let look = |session: &mut Session| {
+            let Ok(forecast) = Forecast::new(session, &[]) else { return };
+            let mut findings = self.findings.borrow_mut();
+            findings.take_overtaken(session, &forecast.graph);
+            findings.take_files(session, &forecast.graph);
+            forecast.lacking.iter().for_each(|id| findings.take_lacking(session, forecast.graph[*id].name));
+        };
+        if result.is_ok() {
+            self.recorder.rehearse(session, |session| session.aside(look));
+        }
+        is_faithful
+    }
+
+    /// All that the run has found. `base` goes before each relative name.
+    pub fn survey(&self, base: &[u8]) -> Survey {
+        self.journal.enter(Phase::Idle);
+        let mut findings = self.findings.take();
+        findings.take_asked(self.journal.asked.lock().clone());
+        findings.made.extend(self.recorder.written.take().iter().map(Name::new));
+        findings.into_survey(base)
+    }
+
+    /// Ends the run of a sub-make.
+    pub fn report(&self, session: &mut Session, status: Status) {
+        self.journal.enter(Phase::Idle);
+        let is_outdated = || {
+            let asked = self.journal.asked.lock().clone();
+            asked.files.iter().any(|(name, time)| time_now(session, *name) != *time)
+                || asked.wildcards.iter().any(|(pattern, matches)| glob::glob(&session.db, pattern) != *matches)
+        };
+        let has_worked = !self.findings.borrow().began.is_empty();
+        if status == Status::Failed || has_worked && is_outdated() {
+            self.read_ahead(session);
+        }
+        self.relay.send(&self.survey(&cat!(session.invocation.folder, "/")));
+    }
+}
+
+impl Listener for Scout {
+    fn reading_began(&self) {
+        if !self.is_read_ahead.take() {
+            self.journal.enter(Phase::Reading);
+        }
+        // What an earlier reading of this run saw has been acted on.
+        self.findings.borrow_mut().files.clear();
+    }
+
+    fn build_began(&self, _: &mut Session) {
+        self.journal.enter(Phase::Building);
+    }
+
+    fn job_began(&self, graph: &Graph, node: NodeId) {
+        self.findings.borrow_mut().began.insert(graph[node].name, Mtime::now());
+    }
+
+    fn extend_environment(&self, _: NodeId, entries: &mut Vec<u8>) {
+        entries.extend(self.relay.entry(0));
+    }
+
+    fn interrupted(&self) {
+        if self.relay.parent.is_none() {
+            super::children::end_soon(self.inherited.clone());
+        }
+    }
+
+    fn build_ended(&self, session: &Session, graph: &Graph) {
+        let mut findings = self.findings.borrow_mut();
+        findings.take_asked(Asked { files: self.journal.asked.lock().files.clone(), ..Asked::default() });
+        findings.take_made(graph);
+        findings.take_files(session, graph);
+        findings.take_overtaken(session, graph);
+    }
+}
