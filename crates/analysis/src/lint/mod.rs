@@ -130,6 +130,8 @@ pub fn lint(session: &mut Session) -> Vec<Finding> {
         survey.check_rules();
         survey.apply_switches();
         let (mut findings, mut seen) = (survey.findings, FxHashSet::default());
+        let file = |site: &Site| session.sources.position(site.at).map(|position| position.file);
+        findings.retain(|finding| !file(&finding.site).is_some_and(|file| session.is_system_makefile(file)));
         // A template or a pattern rule is wrong once, however often it is used.
         findings.retain(|finding| seen.insert((finding.lint, finding.site.clone())));
         findings.sort_by_key(|Finding { site, .. }| (lines.rank(site.at), site.at.statement, site.range.start));

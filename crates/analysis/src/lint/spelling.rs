@@ -98,7 +98,7 @@ impl Names {
             if is_introduced || is_set {
                 self.known.insert(run.to_vec());
             }
-            is_introduced |= is_listed(INTRODUCERS, run);
+            is_introduced = is_introduced && run != b"in" || is_listed(INTRODUCERS, run);
         }
     }
 

@@ -21,6 +21,15 @@ fn within(folder: &[u8], name: &[u8]) -> Vec<u8> {
 }
 
 impl Session {
+    /// Whether a makefile is the built-in `sys.mk` or lies in the system path, and so is not the user's to mend.
+    pub fn is_system_makefile(&self, name: Name) -> bool {
+        let folders = self.options.bsd.system_folders.iter().map(Vec::as_slice).chain([SYSTEM_FOLDER]);
+        let (folder, source) = (path::split(name.bytes()).0, self.folders().source.bytes());
+        name == name!("<sys.mk>")
+            || !folder.is_empty()
+                && folders.into_iter().any(|it| path::absolute(source, it) == path::absolute(source, folder))
+    }
+
     pub(super) fn is_file(&self, name: &[u8]) -> bool {
         world::exists(&self.db, name) && mtime(&self.db, self.db.path(Name::new(name))).is_ok_and(|time| time.exists())
     }
