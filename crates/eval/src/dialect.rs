@@ -67,7 +67,7 @@ pub struct Dialect {
     pub habits: Habits,
     /// The functions that it adds to GNU's, or has in their place.
     pub functions: &'static [Function],
-    /// The long names that it gives GNU's automatic variables.
+    /// The long names that it gives the automatic variables.
     pub aliases: &'static [crate::plus::Alias],
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,

@@ -7,6 +7,7 @@ use syntax::bsd::reference::{self, Modifier, Plain};
 use world::{Name, cat};
 
 use super::{Poison, State};
+use crate::plus::Alias;
 use crate::text::{Expr, Part};
 use crate::{Evaluator, Result, Stop};
 
@@ -20,6 +21,15 @@ pub const LOCAL_VARIABLES: &[(u8, &str, &str)] = &[
     (b'%', ".MEMBER", "The member of an archive."),
     (b'!', ".ARCHIVE", "The archive."),
 ];
+
+pub(super) const ALIASES: [Alias; LOCAL_VARIABLES.len()] = {
+    let (mut aliases, mut index) = ([const { Alias { name: "", short: 0 } }; LOCAL_VARIABLES.len()], 0);
+    while index < aliases.len() {
+        aliases[index] = Alias { name: LOCAL_VARIABLES[index].1, short: LOCAL_VARIABLES[index].0 };
+        index += 1;
+    }
+    aliases
+};
 
 /// What a reference to an undefined variable gives.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

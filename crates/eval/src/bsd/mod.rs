@@ -44,7 +44,7 @@ impl Dialect {
         features: "",
         options: OptionStyle::Bsd,
         functions: &[],
-        aliases: &[],
+        aliases: &expand::ALIASES,
         habits: Habits::PASSES_ON_TIMES.union(Habits::KEEPS_NAMES_APART),
         parse: syntax::bsd::parse,
         front: FrontEnd {
