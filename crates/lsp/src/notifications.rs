@@ -103,8 +103,9 @@ impl Server {
         Ok(())
     }
 
-    fn disk_changed(&mut self, _: Value) -> io::Result<()> {
-        self.workspace.check_disk();
+    fn disk_changed(&mut self, params: lsp::DidChangeWatchedFilesParams) -> io::Result<()> {
+        let files: Vec<_> = params.changes.iter().map(|change| self.client.path(&change.uri)).collect();
+        self.workspace.check_disk(&files);
         Ok(())
     }
 

@@ -23,7 +23,9 @@ pub fn real_path(path: &Path) -> PathBuf {
 
 /// The bytes of a regular file. A pipe or a device could block, or never end.
 pub fn read_regular(path: &Path) -> Vec<u8> {
-    path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default()
+    let text = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
+    // Editors do not count a byte order mark.
+    text.strip_prefix("\u{feff}".as_bytes()).map(<[u8]>::to_vec).unwrap_or(text)
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -5,13 +5,18 @@ use std::sync::Arc;
 use eval::{Globals, Location, Text, Variable};
 use world::{Name, NameMap, name};
 
-use super::trace::Doubt;
+use super::record::Doubt;
+
+const LONG_VALUE: usize = 1 << 10;
+const MOST_LONG_BYTES: usize = 32 << 20;
 
 #[derive(Debug)]
 enum Kind {
     Set(Option<Variable>),
     /// Only what was added. Holding each whole value would make a long series of `+=` quadratic.
     Append(Box<[u8]>),
+    /// Set to a value for which there was no room, as a long series of `A := $(A) more` brings about.
+    Forgotten,
 }
 
 #[derive(Debug)]
@@ -33,6 +38,7 @@ pub struct History {
     pub changes: Vec<Change>,
     /// For each name, its last change and the length of its value since.
     latest: NameMap<(u32, u32)>,
+    long_bytes: usize,
 }
 
 impl History {
@@ -58,7 +64,13 @@ impl History {
         let grew = |(previous, _): &(u32, u32)| !matches!(self.changes[*previous as usize].kind, Kind::Set(None));
         let added = before.filter(|_| appends && name != name!("MAKEFLAGS")).filter(grew);
         let added = added.and_then(|(_, len)| bytes.get(len as usize..));
-        let kind = added.map_or_else(|| Kind::Set(now.cloned()), |added| Kind::Append(added.into()));
+        let is_long = added.is_none() && bytes.len() > LONG_VALUE;
+        self.long_bytes += if is_long { bytes.len() } else { 0 };
+        let kind = match added {
+            Some(added) => Kind::Append(added.into()),
+            None if is_long && self.long_bytes > MOST_LONG_BYTES => Kind::Forgotten,
+            None => Kind::Set(now.cloned()),
+        };
         self.changes.push(Change { name, at, doubt, kind, previous: before.map(|before| before.0) });
     }
 
@@ -88,7 +100,7 @@ impl History {
         let mut changes = Vec::new();
         for (_, change) in self.back_from(last) {
             changes.push(change);
-            if matches!(change.kind, Kind::Set(_)) {
+            if !matches!(change.kind, Kind::Append(_)) {
                 break;
             }
         }
@@ -116,6 +128,7 @@ impl History {
             let making = self.making(next.previous);
             let mut variable = match making.first().map(|change| &change.kind) {
                 Some(Kind::Set(variable)) => variable.clone(),
+                Some(Kind::Forgotten) => return (next.name, None, Doubt::Unknown),
                 _ => self.initial.get(next.name).cloned(),
             };
             if let Some(variable) = variable.as_mut().filter(|_| making.len() > 1) {

@@ -14,7 +14,7 @@ use syntax::Kind;
 use super::diagnostics::{Diagnostic, Fix, Severity};
 use super::outline::Statement;
 use super::project::Project;
-use super::trace::Doubt;
+use super::record::Doubt;
 use super::{Document, Edit, Span, View};
 use crate::lint::{self, Finding, Lint, Site};
 
@@ -112,8 +112,7 @@ fn fresh(view: &mut View<'_>) -> Vec<Diagnostic> {
         );
         let is_here = view.project.in_file(finding.site.at).is_some_and(|(_, path)| *path == view.document.path);
         // A name that is built on an undefined variable is one that a caller of make will give another value.
-        let is_open =
-            || view.project.record().steps.iter().any(|step| step.at == finding.site.at && step.own != Doubt::None);
+        let is_open = || view.project.record().steps.iter().any(|it| it.at == finding.site.at && it.own != Doubt::None);
         if !is_here || needs_whole && is_partial || finding.lint == Lint::MissingRule && is_open() {
             continue;
         }

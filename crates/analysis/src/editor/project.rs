@@ -8,8 +8,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use eval::lower::SourceMap;
-use eval::{Dialect, Invocation, Location, Session, SourceId, SourceText, Stop};
-use indexmap::IndexMap;
+use eval::{Dialect, Invocation, Location, Reading, Scope, Session, SourceId, SourceText, Stop};
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::Kind;
 use world::path::as_path;
@@ -18,10 +18,12 @@ use world::{Database, Name, cat};
 use super::disk::{Buffers, Disk, read_regular};
 use super::history::Moment;
 use super::host::{EditorHost, Shell};
+use super::index::Subject;
 use super::language::LAYOUT_VARIABLES;
 use super::lints::Lints;
+use super::record::Record;
 use super::roots::Root;
-use super::trace::{Record, Trace};
+use super::trace::Trace;
 use super::watchdog::Alarm;
 use super::{Cancelled, Document, Interrupt, Settings, lints};
 
@@ -47,6 +49,7 @@ pub struct Project {
     paths: FxHashMap<SourceId, Arc<Path>>,
     documents: FxHashMap<Arc<Path>, Arc<Document>>,
     pub lints: Lints,
+    permit: Option<Duration>,
     is_stale: bool,
 }
 
@@ -92,6 +95,7 @@ impl Project {
             paths,
             documents,
             lints: Lints::default(),
+            permit: None,
             is_stale: true,
         }
     }
@@ -113,6 +117,11 @@ impl Project {
 
     pub fn reads(&self, path: &Path) -> bool {
         self.files.contains_key(path)
+    }
+
+    /// Lets new commands start, if the settings do.
+    pub fn allow_commands(&self, allowed: bool) {
+        self.shell.borrow_mut().permit = self.permit.filter(|_| allowed);
     }
 
     pub fn forget_commands(&mut self) {
@@ -181,11 +190,12 @@ impl Project {
         // Where a buffer's folder does not exist, nothing relative to it may be found.
         let _ = std::env::set_current_dir(as_path(self.session.invocation.folder.bytes()))
             .or_else(|_| std::env::set_current_dir("/"));
+        self.permit = permit;
         if self.is_stale {
-            self.shell.borrow_mut().permit = permit;
+            self.allow_commands(true);
             self.read(None)?;
         }
-        self.shell.borrow_mut().permit = permit;
+        self.allow_commands(false);
         self.trace.watchdog.restart();
         Ok(())
     }
@@ -238,8 +248,35 @@ impl Project {
         buffer.unwrap_or_else(|| self.documents.entry(path.clone()).or_insert_with(read).clone())
     }
 
+    /// The files that were read, and then those that an `include` names in a branch that is not taken.
     pub fn all_documents(&mut self) -> Vec<Arc<Document>> {
-        self.files.keys().cloned().collect::<Vec<_>>().iter().map(|path| self.document(path)).collect()
+        let mut paths: IndexSet<Arc<Path>, FxBuildHasher> = self.files.keys().cloned().collect();
+        let mut documents: Vec<Arc<Document>> = Vec::new();
+        while let Some(path) = paths.get_index(documents.len()) {
+            let document = self.document(path);
+            let may_skip = !self.reads(path) || document.text().contains("endif");
+            for name in
+                if may_skip && document.text().contains("include") { self.named_files(&document) } else { Vec::new() }
+            {
+                paths.extend(Some(self.disk.real_path(name)).filter(|path| path.is_file()));
+            }
+            documents.push(document);
+        }
+        documents
+    }
+
+    /// What the `include` lines of a document would name once all is read.
+    fn named_files(&mut self, document: &Document) -> Vec<Name> {
+        let includes = document.index().occurrences.iter().filter(|it| it.subject == Subject::Include);
+        self.aside(None, |session, _| {
+            let (mut evaluator, mut names) = (session.evaluator(Scope::GLOBAL), Vec::new());
+            for occurrence in includes {
+                let text = evaluator.expand_bytes(&document.as_read(occurrence.range.clone())).unwrap_or_default();
+                let mut found = |name: &[u8]| names.push(Name::new(name));
+                evaluator.each_file_name(&text, Reading::Include, &mut found).unwrap_or_default();
+            }
+            names
+        })
     }
 
     /// `at` if it lies in a file, or else the `$(eval)` there that led to it.

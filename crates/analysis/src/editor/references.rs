@@ -32,7 +32,10 @@ pub fn references(view: &mut View<'_>, offset: usize) -> Vec<Reference> {
         Subject::Variable => computed_variable(view.project, *name),
         _ => computed_target(view.project, *name),
     });
-    let order = |it: &Reference| (view.project.files.get_index_of(&it.span.document.path), it.span.range.start);
+    let order = |Reference { span, .. }: &Reference| {
+        let path = span.document.path.clone();
+        (view.project.files.get_index_of(&path).unwrap_or(usize::MAX), path, span.range.start)
+    };
     found.sort_by_key(order);
     found.dedup_by(|later, first| later.span == first.span);
     found

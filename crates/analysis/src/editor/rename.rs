@@ -6,15 +6,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use bstr::ByteSlice;
 use eval::{Marks, Origin};
 use syntax::Kind;
 use world::Name;
 
+use super::disk::read_regular;
 use super::glossary::{self, Glossary};
 use super::index::{Occurrence, Role, Subject};
 use super::project::Project;
-use super::references::{expand_everything, lookalikes, of_local, spelled};
-use super::{Cancelled, Document, Edit, Span, View};
+use super::record::FaultKind;
+use super::references::{Reference, expand_everything, lookalikes, of_local, spelled};
+use super::{Cancelled, Document, Edit, Span, View, roots};
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -59,6 +62,10 @@ pub fn rename(view: &mut View<'_>, offset: usize, new: &str) -> Result<Vec<(Arc<
         Subject::Variable => check_variable(project, old)?,
         _ => check_target(project, old)?,
     }
+    if subject == Subject::Variable {
+        check_other_makefiles(view, &found, old)?;
+    }
+    let project = &*view.project;
     if found.iter().all(|it| it.role != Role::Definition) {
         return Err(format!("No line of these makefiles defines '{old}' by that name."));
     }
@@ -145,6 +152,29 @@ fn check_variable(project: &mut Project, name: Name) -> Result<()> {
     Ok(())
 }
 
+/// Other makes may share the variable: by including a file that has it, or by getting it in their environment.
+fn check_other_makefiles(view: &mut View<'_>, found: &[Reference], name: Name) -> Result<()> {
+    let project = &mut *view.project;
+    let own: Vec<_> = project.all_documents().iter().map(|document| document.path.clone()).collect();
+    let mut others = view.above.last().map(|top| roots::makefiles_below(top)).unwrap_or_default();
+    others.retain(|path| own.iter().all(|own| **own != **path) && read_regular(path).contains_str(name));
+    let is_exported = project.session.globals().get(name).is_some_and(|it| project.session.is_exported(name, it));
+    let mut files: Vec<_> = found.iter().map(|it| &it.span.document.path).collect();
+    files.dedup();
+    let below = others.iter().filter(|path| is_exported && path.starts_with(&project.root.folder)).cloned();
+    let includers =
+        files.iter().filter(|file| !roots::has_usual_name(file)).flat_map(|file| roots::includers(&others, file));
+    for path in below.chain(includers.map(|root| root.makefile)).collect::<Vec<_>>() {
+        let document = project.document(&path.into());
+        let is_it = |it: &&Occurrence| it.subject == Subject::Variable && document.spells(it, name.bytes());
+        if let Some(occurrence) = document.index().occurrences.iter().find(is_it) {
+            let position = project.position(&Span::new(&document, occurrence.range.clone()));
+            return Err(format!("Another make shares '{name}', at {position}."));
+        }
+    }
+    Ok(())
+}
+
 fn check_target(project: &mut Project, name: Name) -> Result<()> {
     let is_phony = project.session.rules().marks(name).contains(Marks::PHONY);
     let runs_make = |text: &str| text.contains("MAKE") || text.contains("make ");
@@ -186,10 +216,7 @@ fn compare(
     }
     let mut before = project.variant(&[], None)?;
     let former = expand_everything(&mut before.session, &before.trace);
-    if [&before, &after]
-        .iter()
-        .any(|it| it.record().faults.iter().any(|it| it.kind == super::trace::FaultKind::TooSlow))
-    {
+    if [&before, &after].iter().any(|it| it.record().faults.iter().any(|it| it.kind == FaultKind::TooSlow)) {
         return Ok(Some("The makefiles take too long to evaluate, so the result cannot be checked.".to_owned()));
     }
     let differing = former.iter().zip(&rules).find(|(before, after)| before != after).map(|(before, _)| before.0);

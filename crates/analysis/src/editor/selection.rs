@@ -8,6 +8,9 @@ use syntax::scan::is_space;
 use super::Document;
 use super::index::{touches, words};
 
+/// The protocol nests them, and JSON readers limit nesting.
+const MOST_RANGES: usize = 60;
+
 /// The ranges around `offset`, each inside the next.
 pub fn selection_ranges(document: &Document, offset: usize) -> Vec<Range<usize>> {
     let (statements, index) = (document.statements(), document.index());
@@ -35,5 +38,6 @@ pub fn selection_ranges(document: &Document, offset: usize) -> Vec<Range<usize>>
     ranges.retain(|range| touches(range, offset));
     ranges.sort_by_key(Range::len);
     ranges.dedup_by(|outer, inner| outer == inner || outer.start > inner.start || outer.end < inner.end);
+    ranges.truncate(MOST_RANGES);
     ranges
 }

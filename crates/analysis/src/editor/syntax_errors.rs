@@ -33,6 +33,18 @@ pub fn syntax_errors(document: &Document, is_skipped: impl Fn(usize) -> bool) ->
             _ => None,
         });
     }
+    let calls = document
+        .index()
+        .expressions
+        .iter()
+        .filter(|it| it.is_terminated && !it.is_escaped && !is_skipped(it.statement));
+    for (call, function) in
+        calls.filter_map(|it| Some((it, it.function.filter(|function| it.arguments.len() < function.fewest)?)))
+    {
+        let message =
+            format!("insufficient number of arguments ({}) to function '{}'", call.arguments.len(), function.name);
+        found.push(error(call.range.clone(), message));
+    }
     let mut reported = None;
     for expression in document.index().expressions.iter().filter(|it| !it.is_terminated && !it.is_escaped) {
         let (number, range) = (expression.statement, &expression.range);

@@ -1,4 +1,4 @@
-//! Watches the evaluator: which statements ran, what went wrong, and what cannot be trusted.
+//! Watches the evaluator, and keeps its [`Record`].
 //!
 //! A declined effect expands to nothing. Doubt spreads from it to the rest of its statement, to the variables that
 //! this sets, and through a conditional to all its branches.
@@ -6,215 +6,12 @@
 use std::cell::RefCell;
 
 use eval::lower::{Directive, Statement, Tail};
-use eval::{Assigned, Fatal, Globals, Location, Observer, Stop, Table};
-use rustc_hash::{FxHashMap, FxHashSet};
+use eval::{Assigned, Globals, Location, Observer, Stop, Table};
 use syntax::scan::Operator;
 use world::Name;
 
-use super::history::{History, Moment};
+use super::record::{Doubt, FaultKind, Frame, MOST_FAULTS, Record, Stake, Step};
 use super::watchdog::{Alarm, Interrupt, Watchdog};
-
-/// After this many, the makefile is probably not one.
-const MOST_FAULTS: usize = 100;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Doubt {
-    #[default]
-    None,
-    /// It depends on this variable being undefined, but a caller may set it.
-    Unset(Name),
-    /// It depends on an effect that was declined.
-    Unknown,
-}
-
-impl Doubt {
-    pub fn or(self, other: Doubt) -> Doubt {
-        if self == Doubt::None || other == Doubt::Unknown { other } else { self }
-    }
-}
-
-/// One visit to a statement of a file.
-#[derive(Debug, Clone, Copy)]
-pub struct Step {
-    pub at: Location,
-    pub moment: Moment,
-    pub is_skipped: bool,
-    /// The doubt about whether it runs, and that about what it expands to.
-    pub guard: Doubt,
-    pub own: Doubt,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum FaultKind {
-    Error,
-    /// The makefile's own `$(error)`.
-    Raised,
-    Warning,
-    TooSlow,
-}
-
-#[derive(Debug, Clone)]
-pub struct Fault {
-    pub kind: FaultKind,
-    pub at: Option<Location>,
-    /// The statement that was running, if the fault lies in a definition that it used.
-    pub during: Option<Location>,
-    pub text: Vec<u8>,
-    pub doubt: Doubt,
-}
-
-/// One text being read.
-#[derive(Debug, Default)]
-struct Frame {
-    is_file: bool,
-    /// The doubt about whether the text is read, then that about each of its open conditionals, accumulated.
-    guards: Vec<Doubt>,
-    own: Doubt,
-    is_skipping: bool,
-    /// Whether the statement is nothing but references.
-    is_bare: bool,
-    step: Option<usize>,
-    /// What the current statement may leave out or get wrong, should it turn out to be in doubt.
-    stake: Stake,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-enum Stake {
-    #[default]
-    Nothing,
-    Rules,
-    Everything,
-    Specific(Name),
-}
-
-impl Frame {
-    fn guard(&self) -> Doubt {
-        self.guards.last().copied().unwrap_or_default()
-    }
-
-    fn doubt(&self) -> Doubt {
-        self.own.or(self.guard())
-    }
-}
-
-/// What is in doubt at one moment.
-#[derive(Debug, Clone, Default)]
-pub struct Doubts {
-    globals: FxHashMap<&'static [u8], Doubt>,
-    /// The target-specific variables that are unknown, and whether a recipe is being expanded, which sees them.
-    specific: FxHashSet<&'static [u8]>,
-    pub in_recipe: bool,
-    /// Whether text that could not be read may define more of them.
-    pub variables_missing: bool,
-    pub rules_missing: bool,
-    /// Whether a rule or an `include` is built on an undefined variable.
-    pub expects_caller: bool,
-}
-
-impl Doubts {
-    pub fn of(&self, name: &[u8]) -> Doubt {
-        match self.in_recipe && self.specific.contains(name) {
-            true => Doubt::Unknown,
-            false => self.globals.get(name).copied().unwrap_or_default(),
-        }
-    }
-
-    pub fn set(&mut self, name: Name, doubt: Doubt) {
-        if doubt != Doubt::None {
-            self.globals.insert(name.bytes(), doubt);
-        } else if !self.globals.is_empty() {
-            self.globals.remove(name.bytes());
-        }
-    }
-
-    fn lose(&mut self, stake: Stake) {
-        self.rules_missing |= matches!(stake, Stake::Rules | Stake::Everything);
-        self.variables_missing |= matches!(stake, Stake::Everything);
-        if let Stake::Specific(name) = stake {
-            self.specific.insert(name.bytes());
-        }
-    }
-}
-
-#[derive(Debug, Default)]
-pub struct Record {
-    pub steps: Vec<Step>,
-    pub history: History,
-    pub specific: Vec<(Name, Location)>,
-    pub faults: Vec<Fault>,
-    /// The files that `$(file <)` read.
-    pub data_files: FxHashSet<Name>,
-    /// The files that `$(file >)` would have written.
-    pub unwritten: FxHashSet<Name>,
-    pub doubts: Doubts,
-    /// The commands that were declined.
-    pub commands: Vec<u8>,
-    pub may_make_files: bool,
-    /// A variable whose every use and assignment goes into `touches`.
-    pub watched: Option<Name>,
-    pub touches: Vec<Option<Location>>,
-    /// After the reading, nothing more is recorded but the start of what `$(eval)` is given.
-    pub is_over: bool,
-    pub evaluated: Vec<u8>,
-    has_raised: bool,
-    outer: Vec<Frame>,
-    frame: Frame,
-}
-
-impl Record {
-    fn raise(&mut self, doubt: Doubt) {
-        self.frame.own = self.frame.own.or(doubt);
-        if doubt == Doubt::Unknown {
-            self.doubts.lose(self.frame.stake);
-        }
-        self.doubts.expects_caller |= matches!(self.frame.stake, Stake::Rules | Stake::Everything);
-        if let Some(step) = self.frame.step {
-            self.steps[step].own = self.frame.own;
-        }
-    }
-
-    fn touch(&mut self, name: &[u8], at: Option<Location>) {
-        if self.watched.is_some_and(|watched| watched.bytes() == name) && self.touches.last() != Some(&at) {
-            self.touches.push(at);
-        }
-    }
-
-    fn fault(&mut self, kind: FaultKind, at: Option<Location>, text: &[u8]) {
-        let during = self.frame.step.map(|step| self.steps[step].at).filter(|during| Some(*during) != at);
-        if self.faults.len() < 10 * MOST_FAULTS {
-            self.faults.push(Fault { kind, at, during, text: text.to_vec(), doubt: self.frame.doubt() });
-        }
-    }
-
-    pub fn fatal(&mut self, fatal: &Fatal) {
-        let kind = if std::mem::take(&mut self.has_raised) { FaultKind::Raised } else { FaultKind::Error };
-        self.fault(kind, fatal.at, &fatal.text);
-    }
-
-    /// Notes that time ran out, at the last statement that was reached.
-    pub fn give_up(&mut self) {
-        self.fault(FaultKind::TooSlow, self.steps.last().map(|step| step.at), b"");
-        self.doubts.lose(Stake::Everything);
-    }
-
-    pub fn finish(&mut self, lacks_makefile: bool) {
-        self.doubts.lose(if lacks_makefile { Stake::Everything } else { Stake::Nothing });
-        self.is_over = true;
-    }
-
-    /// The doubt that has arisen outside any statement since the last call.
-    pub fn take_doubt(&mut self) -> Doubt {
-        std::mem::take(&mut self.frame.own)
-    }
-
-    fn cast_doubt(&mut self, statement: &Statement) {
-        let Some(name) = assigned_name(statement) else { return };
-        self.doubts.set(name, Doubt::Unknown);
-        if !self.is_over {
-            self.history.cast_doubt(name, Doubt::Unknown);
-        }
-    }
-}
 
 pub struct Trace {
     pub record: RefCell<Record>,
@@ -333,7 +130,7 @@ impl Observer for Trace {
         record.frame.is_bare = matches!(statement, Statement::Rule(rule) if rule.operator.is_empty());
         record.doubts.lose(if is_unsure { record.frame.stake } else { Stake::Nothing });
         if is_skipped && is_unsure {
-            record.cast_doubt(statement);
+            assigned_name(statement).into_iter().for_each(|name| record.cast_doubt(name));
         } else if !is_skipped && matches!(statement, Statement::Directive(Directive::Load | Directive::OptionalLoad, _))
         {
             record.raise(Doubt::Unknown);
@@ -427,7 +224,7 @@ impl Observer for Trace {
         if record.faults.last().is_none_or(|fault| fault.kind != FaultKind::Raised) {
             record.frame.own = Doubt::Unknown;
             record.doubts.lose(record.frame.stake);
-            statement.into_iter().for_each(|statement| record.cast_doubt(statement));
+            statement.and_then(assigned_name).into_iter().for_each(|name| record.cast_doubt(name));
         }
         true
     }

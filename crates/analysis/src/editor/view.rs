@@ -15,7 +15,8 @@ use world::Name;
 use super::history::Moment;
 use super::index::{Occurrence, Subject, touches};
 use super::project::Project;
-use super::trace::{Doubt, Trace};
+use super::record::Doubt;
+use super::trace::Trace;
 use super::{Document, forecast};
 
 pub struct View<'a> {
@@ -25,6 +26,8 @@ pub struct View<'a> {
     pub(super) is_orphan: bool,
     /// The folders that hold it, from any of which it may be meant to be read.
     pub(super) above: Vec<PathBuf>,
+    /// Whether a probe may start a command that the settings allow. Only a direct question warrants that.
+    pub(super) runs_commands: bool,
     visits: OnceCell<Vec<Visits>>,
 }
 
@@ -123,7 +126,7 @@ impl Document {
 
 impl<'a> View<'a> {
     pub(super) fn new(document: Arc<Document>, project: &'a mut Project, is_orphan: bool, above: Vec<PathBuf>) -> Self {
-        View { document, project, is_orphan, above, visits: OnceCell::new() }
+        View { document, project, is_orphan, above, runs_commands: false, visits: OnceCell::new() }
     }
 
     pub(super) fn visits(&self, statement: usize) -> Visits {
@@ -199,7 +202,9 @@ impl<'a> View<'a> {
         let example = if let When::Making(rule) = when { Some(forecast::Example::of(self, rule)) } else { None };
         let (document, moment) = (&self.document, if let When::Reading(moment) = when { Some(moment) } else { None });
         let loops = document.index().bindings.iter().filter(|binding| touches(&binding.scope, offset));
-        self.project.aside(moment, |session, trace| {
+        // A build would run the commands in a recipe's text only to make its target.
+        self.project.allow_commands(self.runs_commands && example.is_none());
+        let result = self.project.aside(moment, |session, trace| {
             let found = example.and_then(|example| example.find(session, trace));
             trace.record.borrow_mut().doubts.in_recipe = found.is_some();
             let scope = found.as_ref().map_or(Scope::GLOBAL, |found| found.0.clone());
@@ -218,7 +223,9 @@ impl<'a> View<'a> {
                 }
             }
             work(&mut probe)
-        })
+        });
+        self.project.allow_commands(false);
+        result
     }
 
     /// Whether `range` uses the arguments of the macro that it stands in, which differ from call to call.

@@ -128,8 +128,10 @@ impl Workspace {
         self.projects.values_mut().for_each(|project| project.reload(path));
     }
 
-    /// Takes in what has changed on disk, for an editor that says that something has.
-    pub fn check_disk(&mut self) {
+    /// Takes in what has changed on disk, for an editor that says that these files have.
+    pub fn check_disk(&mut self, files: &[PathBuf]) {
+        // Two writes in one tick of the clock may leave the same times and size.
+        self.projects.values_mut().for_each(|project| files.iter().for_each(|file| project.reload(file)));
         self.makefiles.clear();
         self.searches.values_mut().for_each(|search| search.includers = None);
         self.next_poll = Instant::now();

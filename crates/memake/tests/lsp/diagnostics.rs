@@ -43,6 +43,12 @@ fn every_fault_in_the_text_is_found() {
         Makefile:8: "ifdef B" error[syntax] missing 'endif'
     "#]],
     );
+    check(
+        "a.txt:\n\techo $(subst a,b) > $@\n",
+        expect![[r#"
+        Makefile:2: "$(subst a,b)" error[syntax] insufficient number of arguments (2) to function 'subst'
+    "#]],
+    );
     check_clean("ifdef NEVER\nany words $(\nendif\n");
     check_clean(".RECIPEPREFIX = >\na.txt:\n>echo > $@\n");
 }
@@ -64,6 +70,12 @@ fn evaluation_goes_on_after_an_error() {
 
 #[test]
 fn a_fault_elsewhere_shows_on_the_line_that_leads_to_it() {
+    check(
+        "include a.mk\n--- a.mk\ninclude gone.mk\n",
+        expect![[r#"
+        Makefile:1: "include a.mk" error[evaluation] a.mk:1: gone.mk: No such file or directory
+    "#]],
+    );
     check(
         "include a.mk\n--- a.mk\n\n$(error inside)\n",
         expect![[r#"
@@ -96,6 +108,7 @@ fn what_a_caller_may_set_is_no_error() {
         Makefile:2: "$(error give a token)" warning[evaluation] give a token (as long as TOKEN is not set)
     "#]],
     );
+    check_clean("--- part.mk\n¦FLAGS += $(FLAGS:-O=-g)\n");
     check_clean("TAR ?= $(TAR)\n");
     check_clean("include arch/$(A)/Makefile\n--- arch/arm/Makefile\n¦image: kernel\n\tcp $< $@\n");
     check(

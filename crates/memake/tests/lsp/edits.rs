@@ -9,10 +9,11 @@ const FIXTURE: &str = "# top\nNAME = app\nFLAGS := -O # é😀\nDIR = mk\ninclud
     FLAGS += -g\nelse\n$(error other)\nendif\n$(eval $(call T,$(NAME)))\nclean:\n\trm $(FLAGS) $(app_OBJS)\n\
     --- mk/a.mk\n# template\ndefine T\n$1_OBJS := $1.o\n$1: $$($1_OBJS)\n\tcc $$(FLAGS) $$^\nendef\nV != id\n\
     --- b.mk\nFLAGS += $(V)\n%.o: %.c\n\tcc $(FLAGS) $<\n--- app.c\n";
+const DIALECTS: [&str; 4] = ["gnu", "bsd", "gnu", "plus"];
 const FILES: [&str; 3] = ["Makefile", "mk/a.mk", "b.mk"];
 const LINES: &str = "# note\n|\n|# FLAG=1\n|# nolint: missing-phony\n|NAME = lib\n|X := $(FLAG) # c\n|ifdef V\n|else\n|endif\n|\
     include b.mk\n|all: app gone\n|\tcd x\n|    spaces\n|define U\n|endef\n|.POSIX:\n|.RECIPEPREFIX = >\n|undefine FLAGS\n|\
-    $(warning $(FLAGS))\n|Y := $(file <b.mk)\n";
+    $(warning $(FLAGS))\n|Y := $(file <b.mk)\n|.for f in ${FLAGS:T}\n|.endfor\n|.if defined(V)\n|.endif\n";
 const PIECES: &str = "x|#| |\t|\n|\\\n|$(|)|$$|:|=|,|é|😀|FLAGS|$(NAME)|";
 
 fn pick<'a>(rng: &mut Rng, choices: &'a str) -> &'a str {
@@ -69,14 +70,15 @@ fn answers(editor: &mut Editor, mut rng: Rng) -> Vec<(String, Value)> {
 fn edits_give_the_answers_of_a_fresh_server() {
     let seeds = std::env::var("LSP_SEEDS").map_or(8, |count| count.parse().unwrap());
     for seed in 0..seeds {
-        let (mut rng, mut editor) = (Rng::with_seed(seed), Editor::new(FIXTURE));
+        let settings = json!({ "dialect": DIALECTS[seed as usize % DIALECTS.len()] });
+        let (mut rng, mut editor) = (Rng::with_seed(seed), Editor::configured(FIXTURE, settings.clone()));
         for _ in 0..6 {
             for _ in 0..rng.usize(1..4) {
                 change(&mut editor, &mut rng);
                 editor.attempt("tests/barrier", Value::Null);
             }
             let mut fresh = Editor::start(editor.folder.clone());
-            fresh.initialize(json!({}));
+            fresh.initialize(json!({ "initializationOptions": settings }));
             editor.buffers.iter().for_each(|(name, text)| fresh.open_as(name, text));
             let questions = rng.fork();
             for (ours, theirs) in answers(&mut editor, questions.clone()).iter().zip(answers(&mut fresh, questions)) {

@@ -199,6 +199,19 @@ fn rename_changes_every_spelling() {
         	test -f a
     "#]],
     );
+    rename(
+        "¦A = 1\nifdef NO\ninclude no.mk\nendif\n--- no.mk\nB = $(A)\n",
+        "C",
+        expect![[r#"
+        --- Makefile
+        C = 1
+        ifdef NO
+        include no.mk
+        endif
+        --- no.mk
+        B = $(C)
+    "#]],
+    );
     let mut editor = Editor::new("X = $(¦LONG)\n");
     let range = editor.ask("prepareRename");
     assert_eq!(editor.show("Makefile", &range), "Makefile:1: \"LONG\"");
@@ -223,6 +236,9 @@ fn rename_declines_where_it_is_unsafe() {
         expect!["Renaming 'd' would change the rule for 'all'."],
     );
     rename("export ¦A = 1\nall: ; echo $$A\n", "B", expect!["'A' is exported, and a command reads it at Makefile:2."]);
+    rename("export ¦A = 1\n--- sub/Makefile\nB = $(A)\n", "C", expect!["Another make shares 'A', at sub/Makefile:1."]);
+    let shared = "include c.mk\nB = $(¦A)\n--- c.mk\nA = 1\n--- sub/Makefile\ninclude ../c.mk\nB = $(A)\n";
+    rename(shared, "C", expect!["Another make shares 'A', at sub/Makefile:2."]);
     rename("¦A = 1\nB = 2\n", "B", expect!["'B' is in use already."]);
     rename("¦A = 1\n", "a b", expect!["'a b' cannot be a name."]);
     rename("¦SHELL = bash\n", "B", expect!["'SHELL' is built into make."]);

@@ -31,6 +31,10 @@ fn nothing_runs() {
 fn a_setting_allows_commands_but_no_other_effect() {
     let mut editor = Editor::configured(EFFECTS, json!({ "allowShell": true }));
     editor.hover();
+    assert_eq!(files(&editor), ["Makefile", "ran-bang", "ran-shell"]);
+    // A command in a recursive variable runs once its value is asked for, outside a recipe.
+    editor.cursor.1 = EFFECTS.find("C =").unwrap();
+    editor.hover();
     assert_eq!(files(&editor), ["Makefile", "ran-bang", "ran-later", "ran-shell"]);
 }
 

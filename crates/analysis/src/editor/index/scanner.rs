@@ -1,4 +1,4 @@
-//! Where a document names variables, targets, functions and files.
+//! Finds the names and expressions of each statement.
 //!
 //! The text of a macro may be a template for `$(eval)`, so it is also read as the makefile that it would
 //! become. Whether it is one is for the project to say.
@@ -6,156 +6,37 @@
 use std::ops::Range;
 
 use eval::{Dialect, Function};
+use syntax::Kind;
 use syntax::reference::{self, Piece};
 use syntax::scan::{self, is_space};
-use syntax::{Kind, bsd};
 
-use super::document::Document;
-use super::language::{Language, bare};
-use super::outline::{self, Statement};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Subject {
-    Variable,
-    /// A variable of `foreach` or `let`, by the offset of the word that binds it.
-    Local(usize),
-    /// `$1` and the like.
-    Argument,
-    Function,
-    Target,
-    Include,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Definition,
-    Use,
-}
-
-#[derive(Debug, Clone)]
-pub struct Occurrence {
-    pub range: Range<usize>,
-    pub subject: Subject,
-    pub role: Role,
-    /// Whether the name holds references.
-    pub is_computed: bool,
-    /// Whether it is a name only if the macro around it is given to `$(eval)`.
-    pub needs_eval: bool,
-    /// Whether it stands in the argument of `$(eval)`.
-    pub in_eval: bool,
-    pub is_called: bool,
-    pub statement: usize,
-}
-
-/// A reference or a call.
-#[derive(Debug, Clone)]
-pub struct Expression {
-    pub range: Range<usize>,
-    pub function: Option<&'static Function>,
-    /// For a reference, all that stands between the brackets.
-    pub arguments: Vec<Range<usize>>,
-    /// What follows each colon of a reference.
-    pub modifiers: Vec<Range<usize>>,
-    pub is_terminated: bool,
-    /// Whether it is written with `$$`, for a later expansion.
-    pub is_escaped: bool,
-    pub statement: usize,
-}
-
-/// A loop, or a `let`.
-#[derive(Debug, Clone)]
-pub struct Binding {
-    pub names: Range<usize>,
-    pub list: Range<usize>,
-    pub scope: Range<usize>,
-}
-
-#[derive(Debug, Default)]
-pub struct Index {
-    pub bindings: Vec<Binding>,
-    /// These and the bindings by their start, and the outer first.
-    pub occurrences: Vec<Occurrence>,
-    pub expressions: Vec<Expression>,
-}
+use super::{Binding, Expression, Index, Occurrence, Role, Subject, words};
+use crate::editor::Document;
+use crate::editor::language::{Language, bare};
+use crate::editor::outline::{self, Statement};
 
 const DEEPEST_EXPRESSION: usize = 100;
 const DEEPEST_TEMPLATE: usize = 2;
 /// Stands for a `$` that an expansion has removed, so that offsets stay as they are.
 const FILLER: char = '\u{1}';
 
-pub fn touches(range: &Range<usize>, offset: usize) -> bool {
-    range.start <= offset && offset <= range.end
-}
-
-impl Index {
-    pub fn new(document: &Document) -> Index {
-        let mut index = Index::default();
-        let (text, statements, dialect) = (document.text(), document.statements(), document.dialect);
-        let mut scanner =
-            Scanner { index: &mut index, text, base: 0, dialect, state: State::default(), locals: Vec::new() };
-        let (mut loops, mut open) = (outline::loops(text, statements).into_iter().peekable(), Vec::new());
-        for (number, statement) in statements.iter().enumerate() {
-            scanner.state.statement = number;
-            scanner.statement(statement);
-            if let Some((_, end)) = loops.next_if(|(head, _)| *head == number) {
-                open.push((end, scanner.locals.len()));
-                scanner.open_loop(statement, end.map_or(text.len(), |end| statements[end].range.start));
-            } else if let Some((_, bound)) = open.pop_if(|(end, _)| *end == Some(number)) {
-                scanner.locals.truncate(bound);
-            }
-        }
-        index.bindings.sort_by_key(|binding| binding.names.start);
-        index.bindings.dedup_by_key(|binding| binding.names.start);
-        // The sorts are stable, so what is there without `$(eval)` wins over its repetition.
-        let order = |range: &Range<usize>| (range.start, usize::MAX - range.end);
-        index.occurrences.sort_by_key(|it| (order(&it.range), it.needs_eval));
-        index.occurrences.dedup_by(|later, first| later.range == first.range && later.subject == first.subject);
-        index.expressions.sort_by_key(|it| order(&it.range));
-        index.expressions.dedup_by_key(|it| it.range.start);
-        index
-    }
-
-    pub fn in_statement(&self, number: usize) -> &[Occurrence] {
-        let start = self.occurrences.partition_point(|it| it.statement < number);
-        &self.occurrences[start..self.occurrences.partition_point(|it| it.statement <= number)]
-    }
-
-    /// The innermost name under the cursor, or else the one that ends there.
-    pub fn occurrence_at(&self, offset: usize) -> Option<&Occurrence> {
-        let before = &self.occurrences[..self.occurrences.partition_point(|it| it.range.start <= offset)];
-        let statement = before.last()?.statement;
-        let near = || before.iter().rev().take_while(|it| it.statement == statement);
-        near().find(|it| it.range.contains(&offset)).or_else(|| near().find(|it| it.range.end == offset))
-    }
-
-    /// The expressions that the cursor is inside of, from the innermost.
-    pub fn expressions_at(&self, offset: usize) -> impl Iterator<Item = &Expression> {
-        let before = &self.expressions[..self.expressions.partition_point(|it| it.range.start <= offset)];
-        let near = before.iter().rev().take_while(|it| Some(it.statement) == before.last().map(|last| last.statement));
-        near.filter(move |it| it.range.contains(&offset) || !it.is_terminated && it.range.end == offset)
-    }
-}
-
-/// The words of `text[range]`. A reference is part of a word, whatever it holds.
-pub fn words(text: &str, range: Range<usize>, ends_word: fn(u8) -> bool) -> Vec<Range<usize>> {
-    let (bytes, mut words, mut at) = (&text.as_bytes()[..range.end], Vec::new(), range.start);
-    while at < range.end {
-        let start = scan::skip_space(bytes, at);
-        at = start;
-        while at < range.end && !ends_word(bytes[at]) && scan::continuation_len(bytes, at) == 0 {
-            at = match bytes[at..] {
-                [b'$', ..] => scan::reference_end(bytes, at),
-                [b'\\', b' ' | b':', ..] => at + 2,
-                _ => at + 1,
-            };
-        }
-        if at > start {
-            words.push(start..at);
-        } else {
-            at += 1;
+pub fn scan(document: &Document) -> Index {
+    let mut index = Index::default();
+    let (text, statements, dialect) = (document.text(), document.statements(), document.dialect);
+    let mut scanner =
+        Scanner { index: &mut index, text, base: 0, dialect, state: State::default(), locals: Vec::new() };
+    let (mut loops, mut open) = (outline::loops(text, statements).into_iter().peekable(), Vec::new());
+    for (number, statement) in statements.iter().enumerate() {
+        scanner.state.statement = number;
+        scanner.statement(statement);
+        if let Some((_, end)) = loops.next_if(|(head, _)| *head == number) {
+            open.push((end, scanner.locals.len()));
+            scanner.open_loop(statement, end.map_or(text.len(), |end| statements[end].range.start));
+        } else if let Some((_, bound)) = open.pop_if(|(end, _)| *end == Some(number)) {
+            scanner.locals.truncate(bound);
         }
     }
-    words
+    index
 }
 
 /// `text` as one expansion leaves it, if its references stayed.
@@ -181,9 +62,9 @@ struct State {
     in_eval: bool,
 }
 
-struct Scanner<'a> {
+pub struct Scanner<'a> {
     index: &'a mut Index,
-    text: &'a str,
+    pub text: &'a str,
     /// Where `text` starts in the document.
     base: usize,
     dialect: &'static Dialect,
@@ -205,7 +86,7 @@ impl Scanner<'_> {
         start..start + self.text.as_bytes()[start..range.end].trim_ascii_end().len()
     }
 
-    fn note(&mut self, range: Range<usize>, mut subject: Subject, role: Role) -> Option<&mut Occurrence> {
+    pub fn note(&mut self, range: Range<usize>, mut subject: Subject, role: Role) -> Option<&mut Occurrence> {
         let name = self.text.get(range.clone()).filter(|name| !name.is_empty())?;
         if subject == Subject::Variable && role == Role::Use {
             if let Some((_, binder)) = self.locals.iter().rfind(|local| local.0 == name) {
@@ -289,30 +170,8 @@ impl Scanner<'_> {
         }
     }
 
-    /// The expression of an `.if`, in which `defined(A)`, `empty(A:M*)` and, after `.ifdef`, a bare word name things.
-    fn condition(&mut self, keyword: &str, range: Range<usize>) {
-        let mut subject = None;
-        for word in words(self.text, range, |byte| is_space(byte) || b"()!&|".contains(&byte)) {
-            let text = &self.text[word.clone()];
-            let is_test = bsd::condition::FUNCTIONS.iter().any(|function| function.0 == text);
-            let by_keyword =
-                [("def", Subject::Variable), ("make", Subject::Target)].into_iter().find(|it| keyword.ends_with(it.0));
-            if is_test && self.text[word.end..].trim_start().starts_with('(') {
-                subject = Some(match text {
-                    "defined" | "empty" => Some(Subject::Variable),
-                    "exists" => None,
-                    _ => Some(Subject::Target),
-                });
-                self.note(word, Subject::Function, Role::Use);
-            } else if let Some(subject) = subject.take().unwrap_or(by_keyword.map(|it| it.1)) {
-                let len = scan::find_unquoted(text.as_bytes(), b':', b':').unwrap_or(text.len());
-                self.note(word.start..word.start + len, subject, Role::Use);
-            }
-        }
-    }
-
     /// Binds the words of `names` from here on.
-    fn bind(&mut self, names: Range<usize>, list: Range<usize>, scope: Range<usize>) {
+    pub fn bind(&mut self, names: Range<usize>, list: Range<usize>, scope: Range<usize>) {
         for name in words(self.text, names.clone(), is_space) {
             self.locals.push((self.text[name.clone()].to_owned(), self.base + name.start));
             self.note(name.clone(), Subject::Local(self.base + name.start), Role::Definition);
@@ -322,33 +181,6 @@ impl Scanner<'_> {
             list: self.placed(list),
             scope: self.placed(scope),
         });
-    }
-
-    fn open_loop(&mut self, head: &Statement, end: usize) {
-        let Some(range) = head.first(Kind::Text) else { return };
-        if let Some(word) =
-            words(self.text, range.clone(), is_space).into_iter().find(|word| &self.text[word.clone()] == "in")
-        {
-            self.bind(range.start..word.start, word.end..range.end, head.range.end..end);
-        }
-    }
-
-    fn modified_references(&mut self, range: Range<usize>) {
-        let (bytes, mut at) = (&self.text.as_bytes()[..range.end], range.start);
-        while let Some(dollar) =
-            memchr::memchr(b'$', &bytes[at..]).map(|len| at + len).filter(|dollar| dollar + 1 < range.end)
-        {
-            let Some(found) = bsd::reference::parse(bytes, dollar) else {
-                return self.reference(dollar..range.end, dollar + 2..range.end);
-            };
-            at = found.end;
-            if bytes[dollar + 1] != b'$' {
-                let inner = found.name.start..found.modifiers.last().map_or(found.name.end, |last| last.0.end);
-                self.record(dollar..at, None, std::slice::from_ref(&inner), found.modifiers.into_iter().map(|it| it.0));
-                self.note(found.name, Subject::Variable, Role::Use);
-                self.expression(inner);
-            }
-        }
     }
 
     /// Scans `range` as its next expansion will find it.
@@ -366,7 +198,7 @@ impl Scanner<'_> {
         });
     }
 
-    fn expression(&mut self, range: Range<usize>) {
+    pub fn expression(&mut self, range: Range<usize>) {
         if self.state.depth >= DEEPEST_EXPRESSION {
             return;
         }
@@ -397,7 +229,7 @@ impl Scanner<'_> {
         }
     }
 
-    fn record(
+    pub fn record(
         &mut self,
         whole: Range<usize>,
         function: Option<&'static Function>,
@@ -417,7 +249,7 @@ impl Scanner<'_> {
         });
     }
 
-    fn reference(&mut self, whole: Range<usize>, inner: Range<usize>) {
+    pub fn reference(&mut self, whole: Range<usize>, inner: Range<usize>) {
         let bytes = &self.text.as_bytes()[inner.clone()];
         let colon = scan::find_unquoted(bytes, b':', b':').filter(|colon| bytes[*colon..].contains(&b'='));
         self.record(
