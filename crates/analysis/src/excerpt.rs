@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use eval::lower::SourceMap;
 use eval::{Fatal, Location, Session, SourceText, Sources};
+use syntax::ast::{Node, Token};
 use syntax::bytes::to_bytes;
 use syntax::{Kind, Tree};
 use world::{Name, Position, name};
@@ -101,6 +102,24 @@ impl Written {
             column,
         }
     }
+}
+
+/// The statement of the command that `at` counts its way to. A conditional may have left others out before it.
+pub fn exact_command(session: &Session, at: Location) -> Location {
+    let (rules, start) = (session.rules(), Location { offset: 0, ..at });
+    let SourceText::File { map, .. } = &session.sources.get(at.source).text else { return at };
+    let explicit = rules.targets().iter().flat_map(|target| &target.rules).map(|rule| &rule.recipe);
+    let mut recipes = explicit.chain(rules.pattern_bodies.iter().map(|body| &body.0)).flatten();
+    let wanted = recipes.find(|it| it.at == Some(start)).and_then(|it| it.lines.get(1..=at.offset as usize));
+    let mut later = map.tree.root().nodes().zip(0..).skip(at.statement as usize + 1);
+    let found = wanted.unwrap_or_default().iter().try_fold(at, |_, line| {
+        let is_it =
+            |node: Node<'_>| node.token(Kind::RecipeText).map(Token::bytes).unwrap_or_default() == line.written.bytes();
+        later
+            .find(|(node, _)| node.kind() == Kind::RecipeLine && is_it(*node))
+            .map(|it| Location { statement: it.1, ..start })
+    });
+    found.unwrap_or(at)
 }
 
 /// At most `most` characters, of which the last is `…` if any were cut.

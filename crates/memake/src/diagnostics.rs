@@ -1,6 +1,6 @@
 //! What follows an error's own line on a terminal: an excerpt, the way to it, and what to try.
 
-use analysis::excerpt::Excerpt;
+use analysis::excerpt::{Excerpt, exact_command};
 use analysis::explain::{Declared, Diagnosis, Gap};
 use eval::{Fatal, Invocation, Location, Session};
 use graph::NodeId;
@@ -80,6 +80,7 @@ fn follow_no_rule(build: &mut Build<'_>, node: NodeId) {
 
 fn follow_failure(build: &Build<'_>, node: NodeId, at: Location, exit: Exit) {
     let words = format!("this command failed for '{}'", build.graph[node].name);
+    let at = exact_command(build.session, at);
     let advice = match exit {
         Exit::Code(126) => Some("status 126 means that a program could not be run; check its permissions"),
         Exit::Code(127) => Some("status 127 means that a program was not found; check its name and PATH"),

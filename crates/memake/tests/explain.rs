@@ -1,4 +1,5 @@
 //! `--explain` predicts exactly what the build then remakes, over random graphs, file times and options.
+//! And `docs/explain.md` shows what the cases record.
 //!
 //! `MEMAKE_SEEDS` sets how many graphs are tried in each dialect.
 
@@ -12,7 +13,7 @@ use std::time::{Duration, SystemTime};
 use fastrand::Rng;
 use serde_json::Value;
 
-const SEEDS: u64 = 120;
+const SEEDS: u64 = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {
@@ -185,4 +186,15 @@ fn predicts_plus_builds() {
 #[test]
 fn predicts_bsd_builds() {
     check_all("bsd", Language::Bsd);
+}
+
+#[test]
+fn the_manual_shows_real_output() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let cases = fs::read_dir(root.join("test-fixtures/cases/explain")).unwrap();
+    let recorded: String = cases.map(|entry| fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+    let manual = fs::read_to_string(root.join("docs/explain.md")).unwrap();
+    let examples: Vec<&str> = manual.split("```console\n").skip(1).filter_map(|it| it.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    examples.iter().for_each(|example| assert!(recorded.contains(example), "no case prints\n{example}"));
 }

@@ -10,3 +10,5 @@ show make --explain ap2p
 printf 'include rules.mk\napp: main.o\n\tcc -o $@ $^\n' > other.mk
 touch rule.mk mian.c
 show make --explain -f other.mk
+printf 'all: generate table.h\ngenerate:\n\t./generate\n' > side.mk
+show make --explain -f side.mk

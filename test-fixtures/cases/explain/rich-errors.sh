@@ -19,6 +19,7 @@ try endif.mk 'ifdef A\nifdef B\nendif\nall:\n'
 try loop.mk 'CFLAGS = $(CFLAGS) -g\nall: ; cc $(CFLAGS)\n'
 try open.mk 'X := $(patsubst %%.c,%%.o,a.c\n'
 try failing.mk 'all:\n\t@true\n\t@no-such-program --flag\n'
+try branch.mk 'all:\n\t@true\nifdef NO\n\t@echo skipped\nelse\n\t@false\nendif\n'
 try gone.mk 'include config.mk\n'
 touch main.c
 try lacking.mk 'app: mian.o\n'

@@ -33,4 +33,5 @@ show env CFLAGS=-Os make --explain-var CFLAGS
 show env CFLAGS=-Os make --explain-var CFLAGS main.o CFLAGS=-O3
 show env PREFIX=/opt make -e --explain-var PREFIX
 show make --explain-var LIBS main.o
+show make --explain-var CC mian.o
 for name in PREFIX CC ARFLAGS CFALGS DATE SCRIPT LOOP; do show make --explain-var $name; done

@@ -113,9 +113,10 @@ impl Search<'_> {
     fn run(&mut self, run: &Run) {
         let node = &self.forecast.graph[run.node];
         let Some(Verdict::Remake(reason)) = node.verdict else { return };
+        let is_run = |id| self.forecast.made_by.contains_key(&id);
         let (kind, target) = match reason {
             // It is made for the sake of another target, whose cause is the root.
-            Reason::Missing if node.is_intermediate() && node.parent.is_some() => return,
+            Reason::Missing if node.is_intermediate() && node.parent.is_some_and(is_run) => return,
             Reason::Newer(_) | Reason::Unmade(_) => return self.blame_prerequisites(run),
             Reason::Phony => (CauseKind::Phony, run.node),
             Reason::Missing => (CauseKind::Missing, run.node),

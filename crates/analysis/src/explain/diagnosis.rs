@@ -3,7 +3,7 @@
 use eval::{Fatal, Location, SPECIAL_TARGETS, Session, Sources};
 use world::Name;
 
-use crate::excerpt::{Excerpt, Hop, Written, trail};
+use crate::excerpt::{Excerpt, Hop, Written, exact_command, trail};
 use crate::similar::similar;
 
 /// A longer trail keeps its two ends.
@@ -85,7 +85,7 @@ impl Diagnosis {
         diagnosis.advice = advice.map(|(_, advice)| (*advice).to_owned());
         let Some(at) = fatal.at else { return diagnosis };
         let evaluated = Written::evaluated(session, fatal).map(|(_, written)| written);
-        if let Some(written) = evaluated.or_else(|| Written::at(sources, at)) {
+        if let Some(written) = evaluated.or_else(|| Written::at(sources, exact_command(session, at))) {
             diagnosis.excerpts.push((mark(&written, fatal), String::new()));
             if text == "missing separator" && !fatal.is_raised {
                 diagnosis.advice = misspelt_keyword(&written.text).or(diagnosis.advice);
@@ -101,7 +101,10 @@ impl Diagnosis {
         let outermost = fatal.expansions.last().and_then(|it| Some((it.name, it.used_at?)));
         if let Some((name, used_at)) = outermost.filter(|(_, used_at)| *used_at != at) {
             diagnosis.follow(sources, at);
-            diagnosis.add(Excerpt::of_word(sources, used_at, name.bytes()), format!("'{name}' is used here"));
+            diagnosis.add(
+                Excerpt::of_word(sources, exact_command(session, used_at), name.bytes()),
+                format!("'{name}' is used here"),
+            );
         }
         diagnosis.follow(sources, outermost.map_or(at, |it| it.1));
         diagnosis

@@ -43,6 +43,8 @@ pub enum Doubt {
     SubMakes(Vec<(Name, Option<Location>)>),
     /// These files' recipes always run, and what needs them is remade only if they change them.
     MayNotChange(Vec<Name>),
+    /// No rule makes this file, but a recipe that runs before it is needed may.
+    MayAppear(Name),
 }
 
 #[derive(Debug, Clone)]
@@ -124,6 +126,10 @@ impl Forecast {
             (!stale.is_empty()).then_some(Doubt::StaleMakefiles(stale)),
             (!sub_makes.is_empty()).then_some(Doubt::SubMakes(sub_makes)),
             (!unsure.is_empty()).then_some(Doubt::MayNotChange(unsure)),
+            self.lacking
+                .first()
+                .filter(|_| self.reached_runs().len() > self.makefile_runs)
+                .map(|id| Doubt::MayAppear(self.graph[*id].name)),
         ];
         doubts.into_iter().flatten().collect()
     }

@@ -52,6 +52,8 @@ pub struct History {
     pub name: Name,
     /// The target, then those that it is made for, up to a goal. Empty for the global value.
     pub targets: Vec<Name>,
+    /// Whether the target is neither a file nor made by a rule, and so may be mistyped.
+    pub is_target_unknown: bool,
     pub variable: Option<Variable>,
     /// The expanded value, or the text of the error that expanding it gives.
     pub value: std::result::Result<Vec<u8>, Vec<u8>>,
@@ -175,6 +177,7 @@ impl Historian {
             let upwards = std::iter::successors(Some(*id), |id| graph[*id].parent).take(graph.ids().len());
             targets.extend(upwards.map(|id| graph[id].name));
         }
+        let is_target_unknown = located.is_some_and(|(forecast, id)| forecast.lacking.contains(&id));
         let events = self.judge(session, &scope);
         let mut evaluator = session.evaluator(scope);
         automatic.inspect(|automatic| evaluator.bind_automatic(automatic));
@@ -185,7 +188,15 @@ impl Historian {
             Err(stop) => return Err(stop),
         };
         let defined = session.globals().iter().map(|(name, _)| name).filter(|_| variable.is_none());
-        Ok(History { name, targets, similar: similar(name.bytes(), defined), variable, value, events })
+        Ok(History {
+            name,
+            targets,
+            is_target_unknown,
+            similar: similar(name.bytes(), defined),
+            variable,
+            value,
+            events,
+        })
     }
 
     /// Settles the fate of each event that did not lose at once, and puts them in order.

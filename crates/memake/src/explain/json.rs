@@ -102,6 +102,7 @@ fn doubt(sources: &Sources, doubt: &Doubt) -> Value {
         Doubt::StaleMakefiles(stale) => ("stale-makefile", stale.iter().map(|it| it.0).collect()),
         Doubt::SubMakes(targets) => ("sub-make", targets.iter().map(|it| it.0).collect()),
         Doubt::MayNotChange(files) => ("may-not-change", files.clone()),
+        Doubt::MayAppear(file) => ("may-appear", vec![*file]),
     };
     json!({ "kind": kind, "message": text::doubt(sources, doubt), "targets": names(&targets) })
 }

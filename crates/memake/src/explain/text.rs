@@ -238,6 +238,7 @@ pub fn doubt(sources: &Sources, doubt: &Doubt) -> String {
             list(targets.iter().map(|it| it.0), "and"),
             targets[0].1.map(|at| format!(" ({})", place(sources, at))).unwrap_or_default()
         ),
+        Doubt::MayAppear(file) => format!("a recipe that runs earlier may create '{file}' without a rule that says so"),
         Doubt::MayNotChange(files) => format!(
             "what needs {} is remade only if the recipe, which always runs, really changes the file",
             list(files.clone(), "or")
@@ -248,6 +249,10 @@ pub fn doubt(sources: &Sources, doubt: &Doubt) -> String {
 pub fn render(session: &Session, forecast: &Forecast, summary: &Summary, colour: Colour, has_shell: bool) -> String {
     let mut page = Page::new(&session.sources, colour);
     page.verdict(summary);
+    // A stale makefile puts all the rest in doubt, so it comes first.
+    let (stale, others): (Vec<_>, Vec<_>) =
+        summary.doubts.iter().partition(|it| matches!(it, Doubt::StaleMakefiles(_)));
+    stale.iter().for_each(|it| page.heading("unsure", doubt(&session.sources, it)));
     summary.gaps.iter().for_each(|gap| page.gap(gap));
     if !summary.more_gaps.is_empty() {
         page.heading("no rule", format!("nor does any make {}", list(summary.more_gaps.clone(), "or")));
@@ -261,6 +266,6 @@ pub fn render(session: &Session, forecast: &Forecast, summary: &Summary, colour:
     if has_shell {
         page.heading("unsure", "a $(shell) in a recipe is not run, and stands in place of its output");
     }
-    summary.doubts.iter().for_each(|it| page.heading("unsure", doubt(&session.sources, it)));
+    others.iter().for_each(|it| page.heading("unsure", doubt(&session.sources, it)));
     page.text.trim_start().to_owned()
 }

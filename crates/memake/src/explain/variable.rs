@@ -77,7 +77,8 @@ pub fn render(sources: &Sources, history: &History, colour: Colour) -> String {
     }
     if let Some((target, parents)) = history.targets.split_first() {
         let parents: String = parents.iter().take(MOST_EVENTS).map(|it| format!(", made for '{it}'")).collect();
-        facts.push(["target".to_owned(), format!("'{target}'{parents}")]);
+        let remark = if history.is_target_unknown { "; no such file exists, and no rule makes it" } else { "" };
+        facts.push(["target".to_owned(), format!("'{target}'{parents}{remark}")]);
     }
     if !history.similar.is_empty() {
         facts.push(["help".to_owned(), format!("did you mean {}?", list(history.similar.clone(), "or"))]);

@@ -36,7 +36,7 @@ impl Tool {
         Some(match (option, value) {
             ("explain", None | Some(b"text")) => Tool::Explain(Question::Targets),
             ("explain", Some(b"json")) => Tool::Explain(Question::TargetsAsJson),
-            ("explain-var", Some(name)) => Tool::Explain(Question::Variable(Name::new(name))),
+            ("explain-var", Some(name @ [_, ..])) => Tool::Explain(Question::Variable(Name::new(name))),
             ("lint", None | Some(b"text")) => Tool::Lint,
             ("lint", Some(b"json")) => Tool::LintAsJson,
             ("list", None) => Tool::List,
