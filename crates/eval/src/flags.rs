@@ -79,9 +79,7 @@ impl Evaluator<'_> {
     }
 
     pub(crate) fn apply_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
-        let mut text = Vec::new();
-        self.write_variable(variable, &mut text)?;
-        let words = split_flags(&text);
+        let words = split_flags(&self.value_of(variable)?);
         let home = self.value_of(name!("HOME"))?;
         let session = self.live()?;
         let folders = session.options.include_dirs.len();
@@ -116,6 +114,9 @@ impl Evaluator<'_> {
 
     /// Takes on what the makefiles left in `GNUMAKEFLAGS` and `MAKEFLAGS`.
     pub(crate) fn settle_flags(&mut self) -> Result<()> {
+        if self.lookup(name!("GNUMAKEFLAGS"))?.is_none() && self.live()?.invocation.dialect.habits.contains(crate::Habits::HAS_GNU_BUILT_INS) {
+            self.note_undefined(b"GNUMAKEFLAGS");
+        }
         self.apply_flags(name!("GNUMAKEFLAGS"), Origin::Environment)?;
         self.live()?.define(name!("GNUMAKEFLAGS"), "", Flavor::Simple, Origin::Override);
         self.apply_flags(name!("MAKEFLAGS"), Origin::Environment)?;
