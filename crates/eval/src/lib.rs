@@ -58,5 +58,18 @@ pub use variables::{
 /// Runs `work`, on a new stack segment if this one is nearly full.
 #[inline]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    // Finding the stack's end costs a read of `/proc/self/maps`, which shallow input need not pay.
+    const SHALLOW: usize = 48 * 1024;
+    thread_local!(static FIRST_SEEN: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+    let marker = 0_u8;
+    let here = (&raw const marker).addr();
+    if FIRST_SEEN.get() == 0 {
+        FIRST_SEEN.set(here);
+    }
+    if FIRST_SEEN.get().abs_diff(here) < SHALLOW { work() } else { with_more_stack(work) }
+}
+
+#[cold]
+fn with_more_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(192 * 1024, 4 * 1024 * 1024, work)
 }

@@ -33,6 +33,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// A pattern in which backslashes quote nothing, as among the prerequisites of a pattern rule.
+    #[inline]
     pub fn verbatim(text: &'a [u8]) -> Self {
         Pattern { text: Cow::Borrowed(text), percent: memchr(b'%', text) }
     }
@@ -50,19 +51,23 @@ impl<'a> Pattern<'a> {
         Name::new(&self.text)
     }
 
+    #[inline]
     pub fn text(&self) -> &[u8] {
         &self.text
     }
 
+    #[inline]
     pub fn has_percent(&self) -> bool {
         self.percent.is_some()
     }
 
     /// The text before the `%`, or all of it.
+    #[inline]
     pub fn prefix(&self) -> &[u8] {
         &self.text[..self.percent.unwrap_or(self.text.len())]
     }
 
+    #[inline]
     pub fn suffix(&self) -> &[u8] {
         self.percent.map_or(&[], |at| &self.text[at + 1..])
     }

@@ -39,6 +39,7 @@ impl Text {
         EMPTY.clone()
     }
 
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -48,6 +49,7 @@ impl Text {
     }
 
     /// The bytes, if they expand to themselves.
+    #[inline]
     pub fn literal(&self) -> Option<&[u8]> {
         (self.compiled.get().is_none() && memchr(b'$', &self.bytes).is_none()).then_some(&self.bytes)
     }

@@ -45,6 +45,7 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
+#[inline]
 pub fn words(text: &[u8]) -> Words<'_> {
     Words(text)
 }

@@ -53,10 +53,15 @@ pub enum RecipeSource {
     LastResort,
 }
 
+/// What each edge to it reads comes first, within one cache line.
 #[derive(Debug)]
+#[repr(C)]
 pub struct Node {
     pub state: State,
     pub marks: Marks,
+    pub(crate) time: Option<Mtime>,
+    /// Directory search found it under the name of another node, which stands for both.
+    pub(crate) merged_into: Option<NodeId>,
     /// The name that rules know it by.
     pub name: Name,
     /// Where directory search found it, or else its name.
@@ -76,9 +81,6 @@ pub struct Node {
     pub verdict: Option<Verdict>,
     /// Which of its double-colon rules is in hand.
     pub entry: u32,
-    pub(crate) time: Option<Mtime>,
-    /// Directory search found it under the name of another node, which stands for both.
-    pub(crate) merged_into: Option<NodeId>,
     /// The nodes that were merged into this one.
     pub(crate) aliases: SmallVec<[Name; 2]>,
     /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.

@@ -23,7 +23,7 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
     if seconds >= 100.0 {
         return format!("{}", seconds as u64);
     }
-    let decimals = (1 - seconds.log10().floor() as i32).clamp(0, 12) as usize;
+    let decimals = std::iter::successors(Some(seconds), |it| Some(it * 10.0)).take(12).take_while(|it| *it < 10.0).count();
     let text = format!("{seconds:.decimals$}");
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }
@@ -111,7 +111,7 @@ impl Graph {
         Ok(time)
     }
 
-    /// Once many files have been looked at with no command between, more will be: stat them in parallel.
+    /// Once many files have been looked at with no command between, more will be: do that in parallel.
     fn fetch_ahead(&mut self, session: &Session) {
         let clock = &mut self.clock;
         if std::mem::replace(&mut clock.commands, session.commands) != session.commands {
@@ -125,8 +125,13 @@ impl Graph {
         let window = &rest[..rest.len().min(clock.looks * 64)];
         clock.fetched += window.len();
         let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
-        let names: Vec<Name> = window.iter().copied().filter(is_unknown).collect();
-        session.db.work_ahead(&names, |db, name| _ = mtime(db, db.path(*name)));
+        let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(session, name)));
+        session.db.work_ahead(&work.collect::<Vec<_>>(), |db, (name, awaits_search)| {
+            let path = db.path(*name);
+            if mtime(db, path).is_ok_and(Mtime::exists) && *awaits_search {
+                crate::implicit::match_implicit_rule(db, path);
+            }
+        });
     }
 
     fn member_time(&mut self, session: &mut Session, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {

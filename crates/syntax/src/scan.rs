@@ -7,20 +7,24 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr3};
 
+#[inline]
 pub fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
+#[inline]
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
 /// How many backslashes end `text`.
+#[inline]
 pub fn trailing_backslashes(text: &[u8]) -> usize {
     text.iter().rev().take_while(|byte| **byte == b'\\').count()
 }
 
 /// The length of the backslash and line end at `at`, or zero.
+#[inline]
 pub fn continuation_len(text: &[u8], at: usize) -> usize {
     match text[at..] {
         [b'\\', b'\n', ..] => 2,
@@ -40,6 +44,7 @@ pub fn logical_line(text: &[u8], start: usize) -> (usize, usize) {
     (text.len(), text.len())
 }
 
+#[inline]
 pub fn skip_space(text: &[u8], mut at: usize) -> usize {
     while at < text.len() {
         match continuation_len(text, at) {
@@ -51,6 +56,7 @@ pub fn skip_space(text: &[u8], mut at: usize) -> usize {
     at
 }
 
+#[inline]
 pub fn word_end(text: &[u8], start: usize) -> usize {
     (start..text.len()).find(|&at| is_space(text[at]) || continuation_len(text, at) > 0).unwrap_or(text.len())
 }

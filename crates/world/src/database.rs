@@ -44,6 +44,12 @@ pub trait Db: salsa::Database {
 
     fn overlay(&self) -> Option<&dyn Overlay>;
 
+    /// Changes whenever any fact about the disk is voided. It is no input, so no query depends on it.
+    fn generation(&self) -> u32;
+
+    /// Lists folders ahead of their use, on all cores, if there are many.
+    fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>);
+
     /// Tells the witness, if there is one.
     fn note(&self, question: Question<'_>);
 }
@@ -54,6 +60,7 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     paths: Arc<Mutex<NameMap<PathKey>>>,
     epoch: OnceLock<Epoch>,
+    generation: u32,
     overlay: Option<Arc<dyn Overlay>>,
     witness: Option<Arc<dyn Witness>>,
 }
@@ -91,6 +98,16 @@ impl Db for Database {
         }
     }
 
+    fn generation(&self) -> u32 {
+        self.generation
+    }
+
+    fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>) {
+        if folders.len() >= WORTH_THREADS / 4 {
+            self.in_parallel(&folders.collect::<Vec<_>>(), |db, folder| _ = crate::listing(db, db.path(*folder)));
+        }
+    }
+
     fn overlay(&self) -> Option<&dyn Overlay> {
         self.overlay.as_deref()
     }
@@ -105,9 +122,19 @@ impl Default for Database {
 /// Below this many items, starting the thread pool costs more than it saves.
 const WORTH_THREADS: usize = 200;
 
+/// glibc grows a thread's heap page by page, with a system call for each.
+fn grow_heap_in_large_steps() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: these only set thresholds, under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, 32 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+    }
+}
+
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
-        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), overlay: None, witness: None };
+        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), generation: 1, overlay: None, witness: None };
         db.epoch();
         db
     }
@@ -139,6 +166,7 @@ impl Database {
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
+        self.generation += 1;
         for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
             let known = self.paths.lock().get(name);
             known.inspect(|path| self.void(*path));
@@ -148,6 +176,7 @@ impl Database {
     fn void(&mut self, path: PathKey) {
         let next = path.version(self).wrapping_add(1);
         path.set_version(self).to(next);
+        self.generation += 1;
     }
 
     /// Voids the facts about one path and the listing of its folder.
@@ -160,18 +189,22 @@ impl Database {
 
     /// Runs queries ahead of their use, on all cores. It does nothing where that would not pay.
     pub fn work_ahead<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
-        if items.len() < WORTH_THREADS {
-            return;
+        if items.len() >= WORTH_THREADS {
+            self.in_parallel(items, query);
         }
+    }
+
+    fn in_parallel<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
         static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
         let pool = POOL.get_or_init(|| {
+            grow_heap_in_large_steps();
             let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
             let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
             (cores > 1).then(|| builder.build().ok()).flatten()
         });
         if let Some(pool) = pool {
             let (db, query) = (self.clone(), &query);
-            pool.install(move || items.par_iter().with_min_len(32).for_each_with(db, |db, item| query(db, item)));
+            pool.install(move || items.par_iter().with_min_len(items.len().div_ceil(256)).for_each_with(db, |db, item| query(db, item)));
         }
     }
 }

@@ -37,6 +37,7 @@ impl Mtime {
         Mtime::new(stat.st_mtime as i64, stat.st_mtime_nsec as i64)
     }
 
+    #[inline]
     pub fn exists(self) -> bool {
         self != Mtime::MISSING
     }
@@ -94,8 +95,12 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
         return Ok(text);
     }
     let file = retry_on_intr(|| rustix::fs::open(path.name(db).bytes(), OFlags::CLOEXEC, Mode::empty()))?;
-    let mut text = Vec::with_capacity(16 * 1024);
-    while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 {
+    // A makefile's time is asked for next, and the open file tells it without another walk along the path.
+    let stat = rustix::fs::fstat(&file)?;
+    *path.usage(db).time_when_read.lock() = Some((db.generation(), Mtime::of(&stat)));
+    let size = (FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile).then_some(stat.st_size as usize);
+    let mut text = Vec::with_capacity(size.unwrap_or(0).clamp(4096, LARGEST_FILE) + 1);
+    while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
         if text.len() >= LARGEST_FILE {
             return Err(Errno::FBIG.into());
         }
@@ -108,6 +113,9 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
 #[salsa::tracked(returns(copy))]
 pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
     db.observe(path);
+    if let Some((_, time)) = path.usage(db).time_when_read.lock().filter(|(read, _)| *read == db.generation()) {
+        return Ok(time);
+    }
     match retry_on_intr(|| rustix::fs::stat(path.name(db).bytes())) {
         Ok(stat) => Ok(Mtime::of(&stat)),
         Err(Errno::NOENT | Errno::NOTDIR) => Ok(Mtime::MISSING),

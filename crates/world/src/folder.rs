@@ -1,13 +1,14 @@
 //! Folder listings, and the choice between listing a folder and asking for one name in it.
 
 use std::hash::BuildHasher;
+use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
-use rustix::fs::{Dir, FileType, Mode, OFlags};
+use rustix::fs::{FileType, Mode, OFlags, RawDir};
 use rustix::io::Errno;
 
 use crate::{Db, Name, PathKey, Question, Shapes, path};
@@ -63,7 +64,10 @@ impl Listing {
 
     fn read(folder: &[u8]) -> Result<Listing, Errno> {
         let mut listing = Listing::default();
-        for entry in Dir::new(rustix::fs::open(folder, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?)? {
+        let mut buffer = [MaybeUninit::uninit(); 16 * 1024];
+        let folder = rustix::fs::open(folder, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?;
+        let mut entries = RawDir::new(folder, &mut buffer);
+        while let Some(entry) = entries.next() {
             let entry = entry?;
             let name = entry.file_name().to_bytes();
             let may_be_folder =
@@ -76,7 +80,7 @@ impl Listing {
     }
 }
 
-/// What a folder has cost so far. It steers how a question is answered, never the answer.
+/// What a path has cost so far. It steers how a question is answered, never the answer.
 #[derive(Debug, Default)]
 pub struct Usage {
     /// The epoch that `spent` belongs to.
@@ -85,6 +89,8 @@ pub struct Usage {
     spent: AtomicU32,
     /// The number of entries when last listed.
     size: AtomicU32,
+    /// The time that a file had when it was read, and the generation of the disk for which that holds.
+    pub(crate) time_when_read: parking_lot::Mutex<Option<(u32, crate::Mtime)>>,
 }
 
 const LISTED: u32 = u32::MAX;

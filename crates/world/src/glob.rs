@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use crate::folder::has_entry;
 use crate::{Db, Name, Question, cat, listing, path};
 
+#[inline]
 pub fn has_wildcards(text: &[u8]) -> bool {
     memchr::memchr3(b'*', b'?', b'[', text).is_some()
 }
@@ -18,9 +19,19 @@ static SORTS_BY_BYTES: LazyLock<bool> = LazyLock::new(|| {
     unsafe {
         libc::setlocale(libc::LC_CTYPE, c"".as_ptr());
         let locale = libc::setlocale(libc::LC_COLLATE, c"".as_ptr());
-        locale.is_null() || matches!(CStr::from_ptr(locale).to_bytes(), b"C" | b"POSIX" | [b'C', b'.', ..])
+        locale.is_null() || is_plain_locale(CStr::from_ptr(locale).to_bytes())
     }
 });
+
+/// Loading a locale costs several files, so the usual ones are known by their names.
+fn sorts_by_bytes() -> bool {
+    let chosen = ["LC_ALL", "LC_COLLATE", "LANG"].into_iter().filter_map(std::env::var_os).find(|name| !name.is_empty());
+    chosen.is_none_or(|name| is_plain_locale(name.as_encoded_bytes())) || *SORTS_BY_BYTES
+}
+
+fn is_plain_locale(name: &[u8]) -> bool {
+    matches!(name, b"C" | b"POSIX" | [b'C', b'.', ..])
+}
 
 fn c_string(text: &[u8]) -> CString {
     CString::new(text).unwrap_or_default()
@@ -64,6 +75,7 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
         let (part, literal) = (&rest[literal.len()..end], without_backslashes(literal));
         rest = &rest[end..];
         let mut found = Vec::new();
+        db.list_ahead(&mut paths.iter().map(|path| Name::new(path::folder(&cat!(path, literal)))));
         for prefix in paths.iter().map(|path| cat!(path, literal)) {
             let entries =
                 listing(db, db.path(Name::new(path::folder(&prefix)))).into_iter().flat_map(|it| it.entries());
@@ -86,7 +98,7 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
 
 fn sort(paths: &mut Vec<Vec<u8>>) {
     paths.sort_unstable();
-    if paths.len() > 1 && !*SORTS_BY_BYTES {
+    if paths.len() > 1 && !sorts_by_bytes() {
         let mut strings: Vec<CString> = paths.iter().map(|path| c_string(path)).collect();
         // SAFETY: both arguments are valid C strings.
         strings.sort_by(|left, right| unsafe { libc::strcoll(left.as_ptr(), right.as_ptr()) }.cmp(&0));

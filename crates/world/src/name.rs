@@ -2,6 +2,7 @@
 //!
 //! Threads intern in any order, so the numeric order of names must never reach the output.
 
+use std::cell::Cell;
 use std::fmt;
 use std::hash::BuildHasher;
 
@@ -33,8 +34,8 @@ static TABLE: [Mutex<Shard>; SHARDS] =
 
 #[repr(align(64))]
 struct Shard {
-    /// Each name with the part of its hash that the table uses, so that growing reads no text.
-    names: HashTable<(u32, Name)>,
+    /// Each name with its text, and the part of its hash that the table uses, so that growing reads no text.
+    names: HashTable<(u32, Name, &'static [u8])>,
     spare: &'static mut [u8],
 }
 
@@ -44,7 +45,7 @@ impl Shard {
     }
 
     fn find(&self, hash: u32, text: &[u8]) -> Option<Name> {
-        self.names.find(Shard::spread(hash), |entry| entry.0 == hash && entry.1.bytes() == text).map(|entry| entry.1)
+        self.names.find(Shard::spread(hash), |entry| entry.0 == hash && entry.2 == text).map(|entry| entry.1)
     }
 
     fn insert(&mut self, hash: u32, text: &[u8]) -> Name {
@@ -54,8 +55,9 @@ impl Shard {
         let (stored, spare) = std::mem::take(&mut self.spare).split_at_mut(text.len());
         stored.copy_from_slice(text);
         self.spare = spare;
+        let stored = &*stored;
         let name = Name(FIXED + TEXTS.push(stored) as u32);
-        self.names.insert_unique(Shard::spread(hash), (hash, name), |entry| Shard::spread(entry.0));
+        self.names.insert_unique(Shard::spread(hash), (hash, name, stored), |entry| Shard::spread(entry.0));
         name
     }
 }
@@ -86,6 +88,29 @@ impl Name {
             let (shard, hash) = Name::shard(text);
             let mut shard = shard.lock();
             shard.find(hash, text).unwrap_or_else(|| shard.insert(hash, text))
+        })
+    }
+
+    /// As [`Name::new`], for a caller that meets the same names over and over, as lists of headers repeat them.
+    /// Each thread remembers the latest, which spares it the locks that threads would take from each other.
+    pub fn recurring(text: &[u8]) -> Name {
+        const SLOTS: usize = 1 << 13;
+        const WARM_UP: u32 = 4096;
+        thread_local! {
+            static CALLS: Cell<u32> = const { Cell::new(0) };
+            static RECENT: Box<[Cell<(&'static [u8], Name)>]> = vec![Cell::new((&[][..], Name::EMPTY)); SLOTS].into();
+        }
+        if CALLS.get() < WARM_UP {
+            CALLS.set(CALLS.get() + 1);
+            return Name::new(text);
+        }
+        RECENT.with(|recent| {
+            let slot = &recent[FxBuildHasher.hash_one(text) as usize % SLOTS];
+            if slot.get().0 != text {
+                let name = Name::new(text);
+                slot.set((name.bytes(), name));
+            }
+            slot.get().1
         })
     }
 

@@ -9,6 +9,7 @@ pub fn as_path(name: &[u8]) -> &Path {
 }
 
 /// The part up to and including the last slash, and the rest.
+#[inline]
 pub fn split(name: &[u8]) -> (&[u8], &[u8]) {
     name.split_at(name.iter().rposition(|byte| *byte == b'/').map_or(0, |slash| slash + 1))
 }

@@ -1,6 +1,6 @@
 //! A summary of a set of file names that can prove "none of them looks like this".
 
-/// One bit for the extension of each name, one for its last byte and one for its first two bytes.
+/// A bit or two for the extensions of each name, one for its last byte and one for its first two bytes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Shapes {
     extensions: Bits,
@@ -30,14 +30,16 @@ impl Bits {
     fn merge(&mut self, other: &Bits) {
         self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
     }
-
-    fn meets(&self, other: &Bits) -> bool {
-        self.0.iter().zip(other.0).any(|(word, other)| word & other != 0)
-    }
 }
 
 fn extension(name: &[u8]) -> Option<&[u8]> {
     name.iter().rposition(|byte| *byte == b'.').map(|dot| &name[dot..])
+}
+
+/// The last two extensions together, as in `.tar.gz`.
+fn double_extension(name: &[u8]) -> Option<&[u8]> {
+    let last = extension(name)?;
+    extension(&name[..name.len() - last.len()]).map(|inner| &name[name.len() - last.len() - inner.len()..])
 }
 
 impl Shapes {
@@ -50,6 +52,7 @@ impl Shapes {
     /// Adds a name without its folder.
     pub fn insert(&mut self, name: &[u8]) {
         self.extensions.insert(extension(name).unwrap_or_default());
+        double_extension(name).inspect(|both| self.extensions.insert(both));
         self.last_bytes.insert(&name[name.len().saturating_sub(1)..]);
         self.beginnings.insert(&name[..name.len().min(2)]);
     }
@@ -64,14 +67,8 @@ impl Shapes {
     pub fn allows(&self, prefix: &[u8], suffix: &[u8]) -> bool {
         *self != Shapes::default()
             && extension(suffix).is_none_or(|extension| self.extensions.contains(extension))
+            && double_extension(suffix).is_none_or(|both| self.extensions.contains(both))
             && suffix.last().is_none_or(|last| self.last_bytes.contains(&[*last]))
             && prefix.get(..2).is_none_or(|beginning| self.beginnings.contains(beginning))
-    }
-
-    /// False only if no name is in both sets.
-    pub fn meets(&self, other: &Shapes) -> bool {
-        self.extensions.meets(&other.extensions)
-            && self.last_bytes.meets(&other.last_bytes)
-            && self.beginnings.meets(&other.beginnings)
     }
 }

@@ -3,6 +3,7 @@
 //! One search serves two grounds. The query `match_implicit_rule` stands on the published rules and the disk. Once
 //! the run itself has changed what counts as a target, or a command has run, the search stands on the graph.
 
+mod kinds;
 mod live;
 mod published;
 mod search;
@@ -18,6 +19,7 @@ use world::{Db, Name, Shapes, cat, path};
 use crate::{Graph, NodeId};
 use live::Live;
 pub use search::NearMiss;
+pub(crate) use published::match_implicit_rule;
 use search::Search;
 use viable::Viable;
 
@@ -53,6 +55,7 @@ impl Match {
 #[derive(Debug, Default)]
 pub(crate) struct Finder {
     is_live: bool,
+    sieve: published::Sieve,
     /// The session's count of commands for which `viable` holds.
     commands: u64,
     viable: FxHashMap<Box<[u8]>, Arc<Viable>>,
@@ -101,8 +104,7 @@ impl Graph {
         let (name, rules) = (self[id].name, self.rules.search.clone());
         if !self.finder.is_live {
             let db = &session.db;
-            // Most files are sources that no rule could make, and need no query of their own.
-            if !published::could_match(db, &rules, &mut self.finder.viable, name) {
+            if !self.finder.sieve.passes(db, &rules, name) {
                 return Ok(None);
             } else if let Some(found) = published::match_implicit_rule(db, db.path(name)) {
                 return Ok(found.clone());
@@ -111,6 +113,16 @@ impl Graph {
             self.finder.catch_up(session.commands);
         }
         Search::new(&rules, &mut Live { graph: self, session, target: id }).run(name)
+    }
+
+    /// Whether a search for this name is likely to come, and to be answered by the query.
+    pub(crate) fn awaits_search(&self, session: &Session, name: Name) -> bool {
+        let lacks_recipe = |target: &eval::Target| target.rules[0].recipe.is_none() && !target.rules[0].groups.is_empty();
+        !self.finder.is_live
+            && self.finder.commands == session.commands
+            && !self.rules.search.patterns.is_empty()
+            && !self.rules.marks(name).contains(eval::Marks::PHONY)
+            && self.rules.target(name).is_some_and(lacks_recipe)
     }
 
     /// The pattern rules whose target matches a node that has no rule, each with what it lacked.

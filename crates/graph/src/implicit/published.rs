@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use eval::{Impurity, Marks, Published, Result, SearchRules, Stop};
 use rustc_hash::FxHashMap;
-use world::{Db, Name, PathKey, Shapes, listing, path};
+use world::{Db, Name, PathKey, Shapes, glob, listing, path};
 
 use super::Match;
 use super::search::{Candidate, Ground, Search, Unexpanded, WantedList, candidates, folder_of, is_ordinary};
-use super::viable::Viable;
+use super::viable::{Viable, with_search_paths};
+use super::kinds::KindSearch;
 
 /// A folder, as the part of a name up to its last slash.
 #[salsa::interned(debug)]
@@ -47,26 +48,46 @@ pub(super) fn shapes_mentioned_in(db: &dyn Db, prefix: &[u8]) -> Shapes {
     mentioned_shapes(db, Folder::new(db, Name::new(prefix)))
 }
 
-#[salsa::tracked(returns(clone))]
-fn viable_rules<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Arc<Viable> {
-    Arc::new(Viable::of(Published::get(db).search(db), folder.prefix(db).bytes(), &mut |prefix| {
-        let mut shapes = listing(db, db.path(Name::new(path::folder(prefix)))).map_or(Shapes::ANY, |it| *it.shapes());
-        shapes.merge(&shapes_mentioned_in(db, prefix));
-        shapes
-    }))
+fn shapes_in(db: &dyn Db, prefix: &[u8]) -> Shapes {
+    let mut shapes = listing(db, db.path(Name::new(path::folder(prefix)))).map_or(Shapes::ANY, |it| *it.shapes());
+    shapes.merge(&shapes_mentioned_in(db, prefix));
+    shapes
 }
 
-pub(super) fn could_match(
-    db: &dyn Db,
-    rules: &SearchRules,
-    known: &mut FxHashMap<Box<[u8]>, Arc<Viable>>,
-    name: Name,
-) -> bool {
-    let (name, folder) = (name.bytes(), folder_of(name.bytes()));
-    if !known.contains_key(folder) {
-        known.insert(folder.into(), viable_rules(db, Folder::new(db, Name::new(folder))));
+#[salsa::tracked(returns(clone))]
+fn viable_rules<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Arc<Viable> {
+    let rules = Published::get(db).search(db);
+    Arc::new(Viable::of(rules, folder.prefix(db).bytes(), &mut |prefix| shapes_in(db, prefix)))
+}
+
+fn viable_in(db: &dyn Db, prefix: &[u8]) -> Arc<Viable> {
+    viable_rules(db, Folder::new(db, Name::new(prefix)))
+}
+
+/// Spares most files a query of their own: they are sources, which no rule could make.
+#[derive(Debug, Default)]
+pub(super) struct Sieve {
+    asked: u32,
+    /// By folder and extension, whether any rule may apply.
+    kinds: FxHashMap<(&'static [u8], &'static [u8]), bool>,
+}
+
+impl Sieve {
+    pub fn passes(&mut self, db: &dyn Db, rules: &SearchRules, name: Name) -> bool {
+        /// With fewer files than this, looking at each is cheaper than reasoning about their kind.
+        const MANY: u32 = 64;
+        let (name, folder) = (name.bytes(), folder_of(name.bytes()));
+        self.asked += 1;
+        let dot = name[folder.len()..].iter().rposition(|byte| *byte == b'.').filter(|dot| *dot > 0);
+        match dot.map(|dot| &name[folder.len() + dot..]) {
+            _ if !is_ordinary(name) || glob::has_wildcards(name) => true,
+            Some(extension) if self.asked > MANY => *self.kinds.entry((folder, extension)).or_insert_with(|| {
+                let shapes = |folder: &[u8]| with_search_paths(rules, folder, &mut |prefix| shapes_in(db, prefix));
+                KindSearch::new(rules, &|folder| viable_in(db, folder), &shapes).may_apply(folder, extension)
+            }),
+            _ => !candidates(rules, &viable_in(db, folder), name, &[]).is_empty(),
+        }
     }
-    !is_ordinary(name) || !candidates(rules, &known[folder], name, &[]).is_empty()
 }
 
 struct Facts<'db>(&'db dyn Db);
@@ -82,7 +103,7 @@ impl Ground for Facts<'_> {
     }
 
     fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {
-        viable_rules(self.0, Folder::new(self.0, Name::new(folder)))
+        viable_in(self.0, folder)
     }
 
     fn is_asked_for(&self, _: &[u8]) -> Result<bool> {
@@ -96,6 +117,6 @@ impl Ground for Facts<'_> {
 
 /// The rule for `target`, if any. The outer `None` says that only a live search can tell.
 #[salsa::tracked(returns(as_ref))]
-pub(super) fn match_implicit_rule(db: &dyn Db, target: PathKey) -> Option<Option<Match>> {
+pub(crate) fn match_implicit_rule(db: &dyn Db, target: PathKey) -> Option<Option<Match>> {
     Search::new(Published::get(db).search(db), &mut Facts(db)).run(target.name(db)).ok()
 }

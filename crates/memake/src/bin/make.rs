@@ -1,5 +1,11 @@
 //! The `make` binary.
+//!
+//! It has C's entry point, because Rust's reads `/proc/self/maps` and sets up a signal stack: a tenth of the time
+//! that a small sub-make takes.
+#![no_main]
 
-fn main() {
-    std::process::exit(memake::make());
+#[unsafe(no_mangle)]
+pub extern "C" fn main() -> std::ffi::c_int {
+    runner::system::reserve_standard_descriptors();
+    memake::make()
 }

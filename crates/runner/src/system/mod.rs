@@ -22,6 +22,16 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use world::{Message, Severity, cat, describe};
 
+/// Opens `/dev/null` on each standard descriptor that is closed, so that no file of the user's takes its number.
+pub fn reserve_standard_descriptors() {
+    for descriptor in [rustix::stdio::stdin(), rustix::stdio::stdout(), rustix::stdio::stderr()] {
+        if rustix::io::fcntl_getfd(descriptor) == Err(Errno::BADF) {
+            // The lowest free number is this one.
+            std::mem::forget(rustix::fs::open("/dev/null", rustix::fs::OFlags::RDWR, rustix::fs::Mode::empty()));
+        }
+    }
+}
+
 fn as_path(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes))
 }
