@@ -114,7 +114,9 @@ impl Evaluator<'_> {
 
     /// Takes on what the makefiles left in `GNUMAKEFLAGS` and `MAKEFLAGS`.
     pub(crate) fn settle_flags(&mut self) -> Result<()> {
-        if self.lookup(name!("GNUMAKEFLAGS"))?.is_none() && self.live()?.invocation.dialect.habits.contains(crate::Habits::HAS_GNU_BUILT_INS) {
+        if self.lookup(name!("GNUMAKEFLAGS"))?.is_none()
+            && self.live()?.invocation.dialect.habits.contains(crate::Habits::HAS_GNU_BUILT_INS)
+        {
             self.note_undefined(b"GNUMAKEFLAGS");
         }
         self.apply_flags(name!("GNUMAKEFLAGS"), Origin::Environment)?;

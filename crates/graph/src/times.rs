@@ -23,7 +23,8 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
     if seconds >= 100.0 {
         return format!("{}", seconds as u64);
     }
-    let decimals = std::iter::successors(Some(seconds), |it| Some(it * 10.0)).take(12).take_while(|it| *it < 10.0).count();
+    let decimals =
+        std::iter::successors(Some(seconds), |it| Some(it * 10.0)).take(12).take_while(|it| *it < 10.0).count();
     let text = format!("{seconds:.decimals$}");
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }

@@ -145,7 +145,7 @@ fn an_ordinary_run_goes_through_the_queries() {
     let (_project, make) = project();
     assert!(make.log.lock().unwrap().iter().any(|entry| entry.starts_with("mtime")));
     let counts = make.executions();
-    assert_eq!((counts["parse"], counts["resolve_include"], counts["expand_var"]), (4, 3, 2));
+    assert_eq!((counts["parse"], counts["resolve_include"], counts["expand_var"]), (4, 3, 3));
     assert!(counts["match_implicit_rule"] >= 2);
 }
 

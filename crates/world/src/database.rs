@@ -134,7 +134,14 @@ fn grow_heap_in_large_steps() {
 
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
-        let db = Database { storage, paths: Arc::default(), epoch: OnceLock::new(), generation: 1, overlay: None, witness: None };
+        let db = Database {
+            storage,
+            paths: Arc::default(),
+            epoch: OnceLock::new(),
+            generation: 1,
+            overlay: None,
+            witness: None,
+        };
         db.epoch();
         db
     }
@@ -204,7 +211,9 @@ impl Database {
         });
         if let Some(pool) = pool {
             let (db, query) = (self.clone(), &query);
-            pool.install(move || items.par_iter().with_min_len(items.len().div_ceil(256)).for_each_with(db, |db, item| query(db, item)));
+            pool.install(move || {
+                items.par_iter().with_min_len(items.len().div_ceil(256)).for_each_with(db, |db, item| query(db, item))
+            });
         }
     }
 }

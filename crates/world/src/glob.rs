@@ -25,7 +25,8 @@ static SORTS_BY_BYTES: LazyLock<bool> = LazyLock::new(|| {
 
 /// Loading a locale costs several files, so the usual ones are known by their names.
 fn sorts_by_bytes() -> bool {
-    let chosen = ["LC_ALL", "LC_COLLATE", "LANG"].into_iter().filter_map(std::env::var_os).find(|name| !name.is_empty());
+    let chosen =
+        ["LC_ALL", "LC_COLLATE", "LANG"].into_iter().filter_map(std::env::var_os).find(|name| !name.is_empty());
     chosen.is_none_or(|name| is_plain_locale(name.as_encoded_bytes())) || *SORTS_BY_BYTES
 }
 

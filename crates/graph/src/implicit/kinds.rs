@@ -44,7 +44,11 @@ fn fit<'a>(target: &Pattern<'_>, folder: &'a [u8], ending: &'a [u8]) -> Fit<'a> 
 }
 
 impl<'a> KindSearch<'a> {
-    pub fn new(rules: &'a SearchRules, viable: &'a dyn Fn(&[u8]) -> Arc<Viable>, shapes: &'a dyn Fn(&[u8]) -> Shapes) -> Self {
+    pub fn new(
+        rules: &'a SearchRules,
+        viable: &'a dyn Fn(&[u8]) -> Arc<Viable>,
+        shapes: &'a dyn Fn(&[u8]) -> Shapes,
+    ) -> Self {
         KindSearch { rules, viable, shapes, in_use: Vec::new(), steps: 0 }
     }
 
@@ -55,7 +59,8 @@ impl<'a> KindSearch<'a> {
         };
         let counts = |rule: &&PatternRule| rule.has_recipe || !rule.has_prerequisites();
         let rules = self.rules;
-        let is_barred = !self.in_use.is_empty() || rules.patterns.iter().filter(counts).any(|it| it.targets.iter().any(names_type));
+        let is_barred =
+            !self.in_use.is_empty() || rules.patterns.iter().filter(counts).any(|it| it.targets.iter().any(names_type));
         (self.viable)(folder).0.iter().any(|&place| {
             let rule = &rules.patterns[place as usize];
             let mut targets = rule.targets.iter().filter(|it| rule.terminal || !is_barred || !matches_anything(it));

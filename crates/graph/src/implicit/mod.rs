@@ -18,8 +18,8 @@ use world::{Db, Name, Shapes, cat, path};
 
 use crate::{Graph, NodeId};
 use live::Live;
-pub use search::NearMiss;
 pub(crate) use published::match_implicit_rule;
+pub use search::NearMiss;
 use search::Search;
 use viable::Viable;
 
@@ -117,7 +117,8 @@ impl Graph {
 
     /// Whether a search for this name is likely to come, and to be answered by the query.
     pub(crate) fn awaits_search(&self, session: &Session, name: Name) -> bool {
-        let lacks_recipe = |target: &eval::Target| target.rules[0].recipe.is_none() && !target.rules[0].groups.is_empty();
+        let lacks_recipe =
+            |target: &eval::Target| target.rules[0].recipe.is_none() && !target.rules[0].groups.is_empty();
         !self.finder.is_live
             && self.finder.commands == session.commands
             && !self.rules.search.patterns.is_empty()

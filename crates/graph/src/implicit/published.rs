@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use world::{Db, Name, PathKey, Shapes, glob, listing, path};
 
 use super::Match;
+use super::kinds::KindSearch;
 use super::search::{Candidate, Ground, Search, Unexpanded, WantedList, candidates, folder_of, is_ordinary};
 use super::viable::{Viable, with_search_paths};
-use super::kinds::KindSearch;
 
 /// A folder, as the part of a name up to its last slash.
 #[salsa::interned(debug)]
@@ -100,6 +100,13 @@ impl Ground for Facts<'_> {
     fn marks(&self, name: &[u8]) -> Marks {
         let mentions = mentions_in(self.0, Folder::new(self.0, Name::new(path::split(name).0)));
         Name::find(name).and_then(|name| mentions.get(&name).copied()).unwrap_or_default()
+    }
+
+    /// Always by the listing, so that the answer stands for as long as the folder is unchanged.
+    fn exists(&self, name: &[u8]) -> bool {
+        let (prefix, base) = path::split(name);
+        let folder = listing(self.0, self.0.path(Name::new(path::folder(prefix)))).filter(|_| !base.is_empty());
+        folder.map_or_else(|| world::exists(self.0, name), |folder| folder.contains(base))
     }
 
     fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {

@@ -44,6 +44,10 @@ pub(super) trait Ground {
 
     fn marks(&self, name: &[u8]) -> Marks;
 
+    fn exists(&self, name: &[u8]) -> bool {
+        world::exists(self.db(), name)
+    }
+
     fn viable(&mut self, folder: &[u8]) -> Arc<Viable>;
 
     /// Whether the target of the whole search names this file as a prerequisite.
@@ -235,7 +239,7 @@ impl<'a, G: Ground> Search<'a, G> {
         let db = self.ground.db();
         let is_there = match archive::split_name(name) {
             Some((file, member)) => archive::members(db, db.path(Name::new(file))).iter().any(|it| it.is_named(member)),
-            None => world::exists(db, name),
+            None => self.ground.exists(name),
         };
         if is_there {
             return Ok(true);

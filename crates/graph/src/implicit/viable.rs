@@ -33,7 +33,11 @@ fn may_make(rule: &PatternRule, folder: &[u8], suffix: &[u8]) -> bool {
 }
 
 /// The shapes of the names that directory search may find for a folder, with its own.
-pub(super) fn with_search_paths(rules: &SearchRules, folder: &[u8], shapes_in: &mut dyn FnMut(&[u8]) -> Shapes) -> Shapes {
+pub(super) fn with_search_paths(
+    rules: &SearchRules,
+    folder: &[u8],
+    shapes_in: &mut dyn FnMut(&[u8]) -> Shapes,
+) -> Shapes {
     let mut shapes = shapes_in(folder);
     let searched = rules.paths.iter().flat_map(|path| &path.folders).chain(&rules.general);
     for other in searched.filter(|_| !folder.starts_with(b"/")) {
@@ -68,7 +72,8 @@ impl Viable {
                 for text in list.iter().map(|prerequisite| prerequisite.name.bytes()) {
                     let Some(percent) = memchr::memchr(b'%', text) else { continue };
                     let ((below, prefix), suffix) = (path::split(&text[..percent]), &text[percent + 1..]);
-                    let is_local = !suffix.contains(&b'/') && !suffix.ends_with(b")") && (below.is_empty() || rule.terminal);
+                    let is_local =
+                        !suffix.contains(&b'/') && !suffix.ends_with(b")") && (below.is_empty() || rule.terminal);
                     if is_local && !world::glob::has_wildcards(text) && !shapes_below(below).allows(prefix, suffix) {
                         lacking.push(suffix);
                     }
