@@ -38,7 +38,7 @@ fn logical_line(text: &[u8], start: usize) -> (Range<usize>, usize) {
 }
 
 /// The comments on the continued lines of a statement, each up to its backslash.
-fn inner_comments(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
+pub fn inner_comments(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let mut from = 0;
     std::iter::from_fn(move || {
         let hash = from + scan::find_unquoted(&text[from..], b'#', b'#')?;

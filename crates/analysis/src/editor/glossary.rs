@@ -24,6 +24,24 @@ const BSD_VARIABLES: &[Entry] = &[
     ("MAKEFILE_LIST", "The makefiles read so far."),
 ];
 
+macro_rules! modified {
+    ($($long:literal)*; $($short:literal)*) => {
+        &[
+            $(
+                (concat!($long, ",D"), concat!("The folder of each name in $(", $long, "), without its slash.")),
+                (concat!($long, ",F"), concat!("Each name in $(", $long, ") without its folder.")),
+                (concat!($long, ",Q"), concat!("$(", $long, "), with each name that has spaces in double quotes.")),
+            )*
+            $((concat!($short, "Q"), concat!("$", $short, ", with each name that has spaces in double quotes.")),)*
+            ("|D", "The folder of each order-only prerequisite, without its slash."),
+            ("|F", "Each order-only prerequisite without its folder."),
+        ]
+    };
+}
+
+const PLUS_MODIFIED: &[Entry] =
+    modified!(".TARGET" ".SOURCE" ".NEWSOURCES" ".SOURCES" ".SOURCES+" ".STEM"; "@" "%" "*" "<" "?" "^" "+" "|");
+
 const PLUS_DIRECTIVES: [Entry; 3] = [
     (".path", "Names the folders in which files that match a pattern are looked for and made."),
     ("ifclear", "Takes the branch if the text expands to nothing but blanks."),
@@ -81,6 +99,8 @@ impl Glossary {
         let aliases =
             eval::plus::ALIASES.iter().filter_map(|it| Some((it.name, find(AUTOMATIC_VARIABLES, &[it.short])?)));
         glossary.automatic.extend(aliases);
+        glossary.automatic.extend(PLUS_MODIFIED);
+        glossary.special.retain(|entry| entry.0 != ".RECIPEPREFIX");
         glossary.special.extend(eval::plus::MACROS.map(|(name, _, doc)| (name, doc)));
         glossary.directives.extend(PLUS_DIRECTIVES);
         glossary.functions.splice(0..0, Dialect::PLUS.functions);

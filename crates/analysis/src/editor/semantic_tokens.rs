@@ -65,6 +65,8 @@ pub fn semantic_tokens(view: &mut View<'_>, within: Range<usize>) -> Vec<Semanti
         };
         tokens.push(plain(token.range.clone(), kind));
     }
+    let inner = document.language().inner_comments(document.text(), document.statements());
+    tokens.extend(inner.into_iter().map(|comment| plain(comment, TokenKind::Comment)));
     let occurrences = &document.index().occurrences;
     let templates =
         if occurrences.iter().any(|it| it.needs_eval) { view.project.templates() } else { Default::default() };

@@ -120,7 +120,9 @@ pub fn spaces_to_tab(document: &Document, number: usize) -> Option<Fix> {
 fn bad_rule(document: &Document, number: usize) -> Option<Diagnostic> {
     let statement = &document.statements()[number];
     let head = &document.text()[statement.first(Kind::Text)?];
-    if statement.first(Kind::RuleOperator).is_some() || head.contains('$') {
+    // Evaluation knows whether this is a configuration, where the line needs no colon.
+    let may_list_suffixes = document.language() == Language::Plus && head.starts_with(".SUFFIXES");
+    if statement.first(Kind::RuleOperator).is_some() || head.contains('$') || may_list_suffixes {
         return None;
     }
     let range = statement.content();

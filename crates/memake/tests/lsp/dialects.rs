@@ -173,3 +173,69 @@ fn plus_has_its_own_recipes_functions_and_macros() {
     .assert_eq(&plus("A = 1\nifclear $(¦A)\nendif\n").definition());
     assert_eq!(plus(".RECIPEINDENT = 2\na.txt:\n  touch $@\n").diagnostics("Makefile"), "");
 }
+
+#[test]
+fn plus_comments_on_continued_lines_hold_no_references() {
+    let mut editor = plus("¦A = 1\nB = $(A) # $(A) or $(C \\\n  $(A)\n");
+    assert_eq!(editor.diagnostics("Makefile"), "");
+    expect![[r##"
+        Makefile:1: "A" variable definition
+        Makefile:1: "=" operator
+        Makefile:2: "B" variable definition
+        Makefile:2: "=" operator
+        Makefile:2: "A" variable
+        Makefile:2: "# $(A) or $(C " comment
+        Makefile:3: "A" variable
+    "##]]
+    .assert_eq(&tokens(&mut editor, "semanticTokens/full"));
+}
+
+#[test]
+fn plus_modifiers_and_placed_targets() {
+    let text = ".path %.o obj\nall: a\\ b.o\n\na\\ b.o:\n    touch $(¦.TARGET,Q)\n";
+    expect![[r#"
+        `$(.TARGET,Q)`: automatic variable
+
+        $(.TARGET), with each name that has spaces in double quotes.
+
+        Value for `obj/a b.o`:
+        ```text
+        "obj/a b.o"
+        ```"#]]
+    .assert_eq(&plus(text).hover());
+    expect![[r#"
+        Makefile:2: "a\\ b.o:"
+    "#]]
+    .assert_eq(&plus("all: a\\ ¦b.o\na\\ b.o:\n    touch $(@Q)\n").definition());
+}
+
+#[test]
+fn plus_reads_its_configuration() {
+    let conf = "--- make.conf\nCC = gcc\n.SUFFIXES .c .o\n.c.o:\n    $(CC) -c $(.SOURCE)\n--- a.c\n";
+    let mut editor = plus(&format!("app: a.o\n    $(¦CC) -o $(.TARGET) $(.SOURCES)\n{conf}"));
+    assert_eq!(editor.diagnostics("Makefile"), "");
+    expect![[r#"
+        make.conf:1: "CC"
+    "#]]
+    .assert_eq(&editor.definition());
+    let mut editor = plus(&format!("app: a.o\n    touch $@\n{}", conf.replace("$(CC)", "$(¦CC)")));
+    assert_eq!(editor.diagnostics("make.conf"), "");
+    expect![[r#"
+        ```make
+        CC = gcc
+        ```
+
+        Origin: default, set at `make.conf:1`. Flavor: recursive.
+
+        Value for `a.o`:
+        ```text
+        gcc
+        ```
+
+        The C compiler."#]]
+    .assert_eq(&editor.hover());
+    expect![[r#"
+        Makefile:1: ".SUFFIXES .c" error[evaluation] missing separator
+    "#]]
+    .assert_eq(&plus("¦.SUFFIXES .c\n").diagnostics("Makefile"));
+}

@@ -23,6 +23,7 @@ const FILLER: char = '\u{1}';
 pub fn scan(document: &Document) -> Index {
     let mut index = Index::default();
     let (text, statements, dialect) = (document.text(), document.statements(), document.dialect);
+    let text = &*document.language().masked(text, statements);
     let mut scanner =
         Scanner { index: &mut index, text, base: 0, dialect, state: State::default(), locals: Vec::new() };
     let (mut loops, mut open) = (outline::loops(text, statements).into_iter().peekable(), Vec::new());
