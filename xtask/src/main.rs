@@ -3,6 +3,7 @@
 mod bench;
 mod bsd;
 mod compare;
+mod compile_commands;
 mod difftest;
 mod dist;
 mod distcc;
@@ -29,6 +30,8 @@ enum Task {
     Bsd(bsd::Options),
     /// Build a project with both makes, then compare a no-op and a one-header rebuild
     Compare(compare::Options),
+    /// Check --compile-commands against the commands of a real build, and with clangd
+    CompileCommands(compile_commands::Options),
     /// Compare both makes on generated makefiles, and shrink each difference
     Difftest(difftest::Options),
     /// Make a tarball and a .deb in target/dist
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Task::Bench(options) => bench::run(&options),
         Task::Bsd(options) => bsd::run(&options),
         Task::Compare(options) => compare::run(&options),
+        Task::CompileCommands(options) => compile_commands::run(&options),
         Task::Difftest(options) => difftest::run(&options),
         Task::Dist(options) => dist::run(&options),
         Task::Distcc(options) => distcc::run(&options),

@@ -79,7 +79,7 @@ fn is_in_file(session: &Session, at: Location) -> bool {
     matches!(session.sources.get(at.source).text, SourceText::File { .. })
 }
 
-fn looks_like_file(name: Name) -> bool {
+pub(crate) fn looks_like_file(name: Name) -> bool {
     name.bytes().iter().any(|byte| b"./".contains(byte))
 }
 

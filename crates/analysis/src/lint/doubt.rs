@@ -8,7 +8,7 @@ use eval::words::words;
 use eval::{Location, Necessity, Session};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
-use world::{Name, name};
+use world::Name;
 
 use super::lines::{Line, Lines};
 use super::references::{MASK, masked, references};
@@ -44,7 +44,7 @@ pub struct Doubts {
     targets: Vec<Shape>,
     phony: Vec<Shape>,
     /// Whether text that could not be read may hold any rule and any variable.
-    pub lacks_text: bool,
+    lacks_text: bool,
     /// Whether directory search may go otherwise.
     lacks_folders: bool,
 }
@@ -65,9 +65,15 @@ fn variables_used(line: &Line) -> Vec<&[u8]> {
     used
 }
 
+/// Whether an `include` is for the files in which a compiler lists headers.
+fn lists_headers(argument: &[u8]) -> bool {
+    let argument = argument.trim_ascii().to_ascii_lowercase();
+    argument.contains_str("dep") || argument.trim_end_with(|it| ")}".contains(it)).ends_with(b".d")
+}
+
 /// Whether a makefile that is missing would be there in a build, with more in it than headers.
 fn lacks_makefile(session: &Session) -> bool {
-    let missing = session.makefiles.iter().filter(|it| it.error.is_some() && !it.name.bytes().ends_with(b".d"));
+    let missing = session.makefiles.iter().filter(|it| it.error.is_some() && !lists_headers(it.name.bytes()));
     missing.into_iter().any(|it| it.necessity == Necessity::Required || session.rules().target(it.name).is_some())
 }
 
@@ -81,7 +87,7 @@ impl Doubts {
                 doubts.note_stake(line);
             }
         }
-        doubts.lacks_folders |= doubts.of_variable(name!("VPATH"));
+        doubts.lacks_folders |= doubts.variables.contains(&b"VPATH"[..]);
         doubts
     }
 
@@ -113,7 +119,7 @@ impl Doubts {
     fn note_stake(&mut self, line: &Line) {
         let (keyword, first) = (line.token(Kind::Keyword), line.token(Kind::Text));
         match line.kind {
-            Kind::Directive if keyword.ends_with(b"include") => self.lacks_text |= !first.contains_str(".d)"),
+            Kind::Directive if keyword.ends_with(b"include") => self.lacks_text |= !lists_headers(first),
             Kind::Directive => self.lacks_folders |= matches!(keyword, b"vpath" | b".path"),
             Kind::Rule if line.range(Kind::RuleOperator).is_none() => {
                 let found = references(first, 0..first.len());
@@ -130,16 +136,8 @@ impl Doubts {
         }
     }
 
-    pub fn of_place(&self, place: usize) -> bool {
-        self.lines[place]
-    }
-
     pub fn of_statement(&self, session: &Session, lines: &Lines, at: Location) -> bool {
         lines.place(&session.sources, at).is_some_and(|place| self.lines[place])
-    }
-
-    pub fn of_variable(&self, name: Name) -> bool {
-        self.variables.contains(name.bytes())
     }
 
     pub fn of_recipe(&self, recipe: &eval::Recipe) -> bool {

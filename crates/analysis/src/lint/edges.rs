@@ -5,12 +5,14 @@ use std::collections::VecDeque;
 use bstr::ByteSlice;
 use eval::Traits;
 use graph::{Graph, NodeId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Db, Name, cat, listing};
 
 use super::doubt::runs_command;
 use super::lines::whole_word;
+use super::targets::may_make;
 use super::{Finding, Lint, Survey};
+use crate::catalogue::looks_like_file;
 use crate::excerpt::Written;
 use crate::explain::Forecast;
 use crate::similar::similar;
@@ -35,7 +37,8 @@ fn way(graph: &Graph, start: NodeId, end: NodeId) -> Vec<NodeId> {
 }
 
 impl Survey<'_> {
-    pub(super) fn check_edges(&mut self, forecast: &mut Forecast) {
+    /// `usual` holds what the goals of this run lead to.
+    pub(super) fn check_edges(&mut self, forecast: &mut Forecast, usual: &FxHashSet<NodeId>) {
         let (graph, mut folders) = (&mut forecast.graph, FxHashMap::default());
         for id in graph.ids() {
             for edge in graph[id].edges.clone().into_iter().filter(|edge| !edge.traits.contains(Traits::OF_PEER)) {
@@ -53,7 +56,7 @@ impl Survey<'_> {
             }
         }
         for &id in &forecast.lacking {
-            let finding = self.missing_rule(graph, id);
+            let finding = self.missing_rule(graph, id, usual);
             self.findings.extend(finding);
         }
     }
@@ -74,10 +77,16 @@ impl Survey<'_> {
         Some(Finding::new(Lint::Cycle, self.site(at, name)?, message, help))
     }
 
-    fn missing_rule(&mut self, graph: &Graph, id: NodeId) -> Option<Finding> {
+    fn missing_rule(&mut self, graph: &Graph, id: NodeId, usual: &FxHashSet<NodeId>) -> Option<Finding> {
         let (name, parent) = (graph[id].name, graph[id].parent?);
         let at = graph.declaration(parent, id);
         if self.is_doubtful(at) || self.doubts.may_have_rule(name) || self.may_appear(graph, id) {
+            return None;
+        }
+        // Another goal may be meant for other settings, under which its prerequisites have other names.
+        let site = self.site(at, name)?;
+        let is_spelled = Written::at(&self.session.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
+        if !usual.contains(&id) && !is_spelled {
             return None;
         }
         let (folder, _) = world::path::split(name.bytes());
@@ -92,9 +101,7 @@ impl Survey<'_> {
             None => cat!("add a rule for it, or remove it from the list"),
         };
         let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
-        let finding = Finding::new(Lint::MissingRule, self.site(at, name)?, message, help);
-        let written = Written::at(&self.session.sources, finding.site.at)?;
-        let is_spelled = written.text.get(finding.site.range.clone()) == Some(name.bytes());
+        let finding = Finding::new(Lint::MissingRule, site, message, help);
         Some(match meant.filter(|meant| is_spelled && !meant.bytes().iter().any(|byte| b" $#:".contains(byte))) {
             Some(meant) => finding.replacing(meant.bytes()),
             None => finding,
@@ -136,7 +143,8 @@ impl Survey<'_> {
         let (name, above) = (graph[folder].name, graph[target].name);
         let at = graph.declaration(target, folder);
         let commands = self.commands_of(graph, target).filter(|_| !graph[target].is_phony())?;
-        if self.is_doubtful(at) || self.doubts.may_be_phony(above) || self.doubts.may_be_phony(name) {
+        let is_file = looks_like_file(above) || commands.iter().any(|command| may_make(command, above.bytes()));
+        if !is_file || self.is_doubtful(at) || self.doubts.may_be_phony(above) || self.doubts.may_be_phony(name) {
             return None;
         }
         let is_inside = above.bytes().starts_with(&cat!(name.bytes().trim_end_with(|it| it == '/'), "/"));

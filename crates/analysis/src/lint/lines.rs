@@ -168,7 +168,7 @@ impl Lines {
 /// The first place where `word` stands and is no part of a longer name.
 pub fn whole_word(text: &[u8], word: &[u8]) -> Option<Range<usize>> {
     let joins =
-        |at: usize| text.get(at).is_some_and(|it| it.is_ascii_alphanumeric() || b"_.-/".contains(it) || *it > 127);
+        |at: usize| text.get(at).is_some_and(|it| it.is_ascii_alphanumeric() || b"_.-/$)}".contains(it) || *it > 127);
     let is_whole = |at: &usize| !at.checked_sub(1).is_some_and(joins) && !joins(at + word.len());
     let start = memchr::memmem::find_iter(text, word).take_while(|_| !word.is_empty()).find(is_whole)?;
     Some(start..start + word.len())

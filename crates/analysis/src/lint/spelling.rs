@@ -22,7 +22,7 @@ const CUSTOMARY: &str = "ARCH ASFLAGS CFLAGS CPPFLAGS CROSS_COMPILE CXXFLAGS DEB
     VERBOSE VPATH YFLAGS";
 
 /// The names after one of these words are set, bound or tested there. In a comment, they are offered to the user.
-const INTRODUCERS: &str = "define Define defined empty export flavor foreach .for ifdef .ifdef ifndef .ifndef let \
+const INTRODUCERS: &str = "define Define defined empty export flavor foreach .for ifclear ifset ifdef .ifdef ifndef .ifndef let \
     origin set Set undefine unexport";
 
 fn is_listed(list: &str, word: &[u8]) -> bool {
@@ -43,6 +43,8 @@ struct Names {
     /// All that have a value, or get one in some branch, loop or sub-make.
     known: FxHashSet<Vec<u8>>,
     uses: FxHashMap<Vec<u8>, usize>,
+    /// Those that a conditional uses.
+    tested: FxHashSet<Vec<u8>>,
     /// Those that `$(value)` takes unexpanded, and so may hold any language.
     verbatim: FxHashSet<Vec<u8>>,
 }
@@ -77,6 +79,7 @@ impl Names {
         for reference in line.expanded().flat_map(|(_, range)| references(&line.text, range)) {
             if let Some(name) = reference.variable(&line.text) {
                 *self.uses.entry(name.to_vec()).or_default() += 1;
+                self.tested.extend((line.kind == Kind::Conditional).then(|| name.to_vec()));
             } else if let Reference::Call("value", name) = reference {
                 self.verbatim.insert(line.text[name].to_vec());
             }
@@ -108,9 +111,13 @@ impl Names {
 
     /// The variable that an undefined name was meant to be.
     fn meant(&self, name: &[u8]) -> Option<Name> {
+        // Make's own variables come and go with the recipe.
+        if name.starts_with(b".") {
+            return None;
+        }
         let is_customary = |name: &[u8]| is_listed(CUSTOMARY, name);
-        // A name that is used again and again is meant as it stands, unless the other is not used at all.
-        let is_deliberate = is_customary(name) || self.uses(name) > 2;
+        // A name that is used again and again, or tested and used, is meant as it stands, unless the other is not used at all.
+        let is_deliberate = is_customary(name) || self.uses(name) + usize::from(self.tested.contains(name)) > 2;
         let is_likely = |other: &Name| {
             slips(name, other.bytes()).is_some()
                 && is_slip(name, other.bytes())

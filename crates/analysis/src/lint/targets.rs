@@ -10,7 +10,9 @@ use syntax::Kind;
 use world::{Name, cat, path};
 
 use super::{Finding, Fix, Lint, Site, Survey};
+use crate::catalogue::looks_like_file;
 use crate::explain::Forecast;
+use crate::reach::bottom_up;
 use crate::shell::{Command, Word, commands, scripts};
 
 /// A name that has one of these as a word is an action, unless its recipe shows that it makes the file.
@@ -57,6 +59,7 @@ impl Survey<'_> {
             |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);
         let targets: Vec<&Target> = rules.targets().iter().filter(|target| !is_special(target.name.bytes())).collect();
         let mut goals = self.session.goals_or_default().unwrap_or_default();
+        let defaults = goals.len();
         goals.extend(targets.iter().map(|target| target.name));
         // A second expansion that fails is the build's to report.
         let Ok(mut forecast) = Forecast::new(self.session, &goals) else { return };
@@ -72,7 +75,8 @@ impl Survey<'_> {
             let finding = self.ungrouped_targets(&mut forecast.graph, targets);
             self.findings.extend(finding);
         }
-        self.check_edges(&mut forecast);
+        let usual = bottom_up(&forecast.graph, &forecast.goals[..defaults]);
+        self.check_edges(&mut forecast, &usual.into_iter().collect());
     }
 
     pub(super) fn site(&self, at: Option<Location>, name: Name) -> Option<Site> {
@@ -99,9 +103,7 @@ impl Survey<'_> {
             let (Some(site), Some(other)) = (self.site(Some(dropped), target), self.site(Some(kept), target)) else {
                 continue;
             };
-            let is_guarded =
-                |at| self.lines.place(&self.session.sources, at).is_some_and(|place| self.doubts.of_place(place));
-            if !is_guarded(dropped) && !is_guarded(kept) {
+            if !self.is_doubtful(Some(dropped)) && !self.is_doubtful(Some(kept)) {
                 let message = cat!("this recipe for '", target, "' never runs, since another takes its place");
                 let finding =
                     Finding::new(Lint::OverriddenRecipe, site, message, "remove one, or write both rules with '::'");
@@ -113,7 +115,7 @@ impl Survey<'_> {
     /// Whether the target is sure never to make a file of its name.
     fn is_action(&mut self, graph: &mut Graph, target: &Target) -> bool {
         let name = target.name.bytes();
-        let Some(id) = graph.find(target.name).filter(|_| !name.contains(&b'.') && !name.contains(&b'/')) else {
+        let Some(id) = graph.find(target.name).filter(|_| !looks_like_file(target.name)) else {
             return false;
         };
         let is_source = |edge: &graph::Edge| path::split(graph[edge.node].name.bytes()).1.starts_with(&cat!(name, "."));
@@ -134,25 +136,29 @@ impl Survey<'_> {
 
     fn missing_phony(&mut self, graph: &Graph, target: &Target) {
         let (name, rule) = (target.name, &target.rules[0]);
-        let is_forcing = |name: Name| {
-            let is_empty = |rule: &Rule| rule.groups.is_empty() && rule.recipe.as_ref().is_none_or(|it| it.is_blank());
-            graph.marks(name).contains(Marks::PHONY)
-                || !name.bytes().contains(&b'.') && graph.rules.target(name).is_some_and(|it| is_empty(&it.rules[0]))
+        let is_empty = |rule: &Rule| rule.groups.is_empty() && rule.recipe.as_ref().is_none_or(|it| it.is_blank());
+        let is_forcing = |name: Name| match graph.rules.target(name) {
+            Some(target) => !looks_like_file(name) && target.rules.iter().all(is_empty),
+            None => graph.marks(name).contains(Marks::PHONY),
         };
         let always_runs = target.double_colon && rule.groups.is_empty()
             || rule.prerequisites().any(|it| !it.traits.contains(eval::Traits::ORDER_ONLY) && is_forcing(it.name));
         let Some(site) = self.site(rule.at, name).filter(|_| !always_runs && !self.doubts.may_be_phony(name)) else {
             return;
         };
-        let message = match rule.recipe {
-            Some(_) => cat!("'", name, "' is an action, but a file of that name would keep it from running"),
-            None => cat!("'", name, "' is an action, but make takes it for a file"),
-        };
+        let message = cat!("'", name, "' is an action, but make takes it for a file");
         let declaration = cat!(".PHONY: ", name);
         let is_plain = site.range == (0..name.bytes().len()) && rule.at.is_some_and(|at| at == site.at);
         let fix = is_plain.then(|| Fix { site: Site { range: 0..0, ..site }, replacement: cat!(declaration, "\n") });
-        self.findings
-            .push(Finding { fix, ..Finding::new(Lint::MissingPhony, site, message, cat!("add '", declaration, "'")) });
+        self.findings.push(Finding {
+            fix,
+            ..Finding::new(
+                Lint::MissingPhony,
+                site,
+                message,
+                cat!("add '", declaration, "', so that a file of that name cannot stand in for it"),
+            )
+        });
     }
 
     fn ungrouped_targets(&mut self, graph: &mut Graph, targets: &[&Target]) -> Option<Finding> {

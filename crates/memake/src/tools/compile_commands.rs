@@ -53,17 +53,30 @@ pub fn run(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> R
         cat!("--dialect=", session.invocation.dialect.name),
         cat!("--compile-commands"),
     ];
-    let Some(mut forecast) = read(session, console, slots)? else { return Ok(Status::Failed) };
+    let gathered = gather(session, console, slots, &stand_in);
+    if above.is_empty() {
+        let Some((records, lacking)) = gathered? else { return Ok(Status::Failed) };
+        lacking.iter().for_each(|name| session.warn(None, cat!("warning: no rule to make '", name, "'")));
+        return write(session, console, &records);
+    }
+    // What a sub-make lacks, another has usually made by then.
+    let failed = || vec![Record { folder: session.invocation.folder.bytes().to_vec(), arguments: Vec::new() }];
+    let gathered = gathered.inspect_err(|stop| report::stop(session, stop)).ok().flatten();
+    let bytes: Vec<u8> = gathered.map_or_else(failed, |it| it.0).iter().flat_map(Record::to_bytes).collect();
+    std::fs::write(CHANNEL, bytes).map(|()| Status::Success).map_err(|error| failure(CHANNEL, error))
+}
+
+/// The records, and the files that nothing can make. `None` after a failure that has been reported.
+fn gather(
+    session: &mut Session,
+    console: &Rc<Console>,
+    slots: &mut Slots,
+    stand_in: &[Vec<u8>],
+) -> Result<Option<(Vec<Record>, Vec<Name>)>> {
+    let Some(mut forecast) = read(session, console, slots)? else { return Ok(None) };
     super::require_goals(&forecast)?;
-    let records = records(session, &mut forecast, &stand_in)?;
-    if !above.is_empty() {
-        let bytes: Vec<u8> = records.iter().flat_map(Record::to_bytes).collect();
-        return std::fs::write(CHANNEL, bytes).map(|()| Status::Success).map_err(|error| failure(CHANNEL, error));
-    }
-    for &id in &forecast.lacking {
-        session.warn(None, cat!("warning: no rule to make '", forecast.graph[id].name, "'"));
-    }
-    write(session, console, &records)
+    let lacking = forecast.lacking.iter().map(|id| forecast.graph[*id].name).collect();
+    Ok(Some((records(session, &mut forecast, stand_in)?, lacking)))
 }
 
 /// Reads the makefiles, remaking those that need no compiler, since they may hold flags. `None` if that fails.
@@ -116,7 +129,7 @@ fn write(session: &Session, console: &Console, records: &[Record]) -> Result<Sta
     let failures: Vec<&Record> = records.iter().filter(|record| record.arguments.is_empty()).collect();
     for failure in &failures {
         let why = if as_path(&failure.folder).is_dir() { "failed" } else { "needs that folder to be made first" };
-        session.warn(None, cat!("*** A sub-make started in '", failure.folder, "' ", why, "."));
+        session.warn(None, cat!("*** The sub-make in '", failure.folder, "' ", why, "."));
     }
     if !failures.is_empty() && !session.options.keep_going.is_on() {
         return Err(Stop::fatal(None, cat!("Not writing ", FILE, "; -k writes what was found")));

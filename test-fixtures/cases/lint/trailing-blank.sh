@@ -1,0 +1,13 @@
+cat > Makefile <<'EOF'
+DIR = /opt/app   # where it goes
+all: NAME := tool # its name
+
+TIGHT = a# no blank
+EMPTY = # nothing
+CFLAGS += -O2 # a list
+nothing :=
+gap := $(nothing) # the manual's way
+ENTER = cd # the space is needed
+.PHONY: all
+EOF
+make --lint; echo "status $?"
