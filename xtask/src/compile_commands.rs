@@ -122,7 +122,7 @@ fn check_with_clangd(tree: &Path, entries: &[Value], most: usize) -> Result<usiz
     for file in &chosen {
         let mut clangd = isolated("clangd");
         // Its trial of every refactoring at every token says nothing about the command.
-        clangd.arg(format!("--check={file}")).arg("--check-locations=false").current_dir(tree);
+        clangd.arg(format!("--check={file}")).arg("--check-lines=1-1").current_dir(tree);
         match output_of(clangd) {
             Ok(log) if log.contains("Compile command from CDB is") && !log.contains("inferred from") => continue,
             Ok(_) => println!("  clangd found no entry for {file}"),

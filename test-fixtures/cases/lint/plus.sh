@@ -1,11 +1,11 @@
 touch 'my file.c'
 cat > Makefile <<'EOF'
-SOURCES = my\ file.c   # Make+ drops these blanks
+SOURCES = my\ file.c   # all of them
 ifset VERBOS
 VERBOSE_FLAG = -v
 endif
 .PHONY : all
-all : my\ file.o gone\ file.h
+all : my\ file.c gone\ file.h
     cd build
     .chdir build
     $(CC) $(VERBOS) -o $(.TARGET) $(quote $(SOURCE))

@@ -93,7 +93,8 @@ impl Survey<'_> {
         let files = listing(&self.session.db, self.session.db.path(Name::new(world::path::folder(folder))));
         let files = files.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(cat!(folder, entry.name)));
         let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
-        candidates.retain(|other| *other != graph[parent].name);
+        let extension = |name: Name| world::path::as_path(name.bytes()).extension();
+        candidates.retain(|other| *other != graph[parent].name && extension(*other) == extension(name));
         candidates.sort_by_key(|name| name.bytes());
         let meant = similar(name.bytes(), candidates).first().copied();
         let help = match meant {

@@ -23,7 +23,7 @@ use world::Position;
 use crate::excerpt::{Excerpt, Written};
 use doubt::Doubts;
 use lines::Lines;
-pub use reading::read;
+pub use reading::{Inert, read};
 pub use spelling::heeds;
 pub use switches::has_switch;
 
@@ -133,7 +133,9 @@ pub fn lint(session: &mut Session) -> Vec<Finding> {
         let file = |site: &Site| session.sources.position(site.at).map(|position| position.file);
         findings.retain(|finding| !file(&finding.site).is_some_and(|file| session.is_system_makefile(file)));
         // A template or a pattern rule is wrong once, however often it is used.
-        findings.retain(|finding| seen.insert((finding.lint, finding.site.clone())));
+        findings.retain(|Finding { lint, site, message, .. }| {
+            seen.insert((*lint, site.clone(), (*lint == Lint::MissingRule).then(|| message.clone())))
+        });
         findings.sort_by_key(|Finding { site, .. }| (lines.rank(site.at), site.at.statement, site.range.start));
         findings
     })

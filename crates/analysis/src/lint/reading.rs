@@ -4,10 +4,28 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use eval::lower::Statement;
-use eval::{Location, Observer, Result, Session, Stop};
+use eval::{Location, Observer, Session, Stop};
+use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 use super::doubt::Doubts;
 use super::lines::Lines;
+
+/// A host that has no effect at all.
+pub struct Inert;
+
+impl Host for Inert {
+    fn print(&self, _: Stream, _: &[u8]) {}
+
+    fn report(&self, _: &Message) {}
+
+    fn capture(&self, _: Command<'_>) -> Result<Captured, Refusal> {
+        Err(Refusal::Declined)
+    }
+
+    fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
+        Err(Refusal::Declined)
+    }
+}
 
 /// After this many, reading on is pointless.
 const MOST_ERRORS: usize = 100;
@@ -31,7 +49,7 @@ impl Observer for Errors {
 }
 
 /// As [`Session::read`] for a host that declines `$(shell)`: it fails only where a build is sure to.
-pub fn read(session: &mut Session) -> Result<()> {
+pub fn read(session: &mut Session) -> eval::Result<()> {
     let errors = Rc::new(Errors::default());
     let outer = session.observer.replace(errors.clone());
     let result = session.read();

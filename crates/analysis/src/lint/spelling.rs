@@ -162,10 +162,9 @@ impl Survey<'_> {
                         (Reference::Bracketed(range) | Reference::Call(_, range), Some(name))
                             if !names.known.contains(name) && !name.contains(&b'$') =>
                         {
+                            let start = range.start + line.text[range.clone()].find(name).unwrap_or_default();
                             let other = *meant.entry(name).or_insert_with(|| names.meant(name));
-                            other.and_then(|other| {
-                                self.undefined(&names, line, range.start..range.start + name.len(), other)
-                            })
+                            other.and_then(|other| self.undefined(&names, line, start..start + name.len(), other))
                         }
                         _ => None,
                     };

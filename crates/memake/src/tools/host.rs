@@ -1,4 +1,4 @@
-//! Hosts that keep a makefile's own output out of a tool's answer.
+//! A host that keeps a makefile's own output out of a tool's answer.
 
 use std::rc::Rc;
 
@@ -28,22 +28,5 @@ impl Host for Aside {
 
     fn load(&self, file: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
         self.0.load(file)
-    }
-}
-
-/// Has no effect at all.
-pub struct Inert;
-
-impl Host for Inert {
-    fn print(&self, _: Stream, _: &[u8]) {}
-
-    fn report(&self, _: &Message) {}
-
-    fn capture(&self, _: Command<'_>) -> Result<Captured, Refusal> {
-        Err(Refusal::Declined)
-    }
-
-    fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
-        Err(Refusal::Declined)
     }
 }

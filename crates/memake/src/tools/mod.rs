@@ -9,6 +9,7 @@ mod list;
 use std::rc::Rc;
 
 use analysis::explain::Forecast;
+use analysis::lint::Inert;
 use eval::{Result, Session, Stop};
 use graph::Status;
 use runner::Slots;
@@ -18,7 +19,7 @@ use world::{Host, Name, Stream, cat};
 
 use crate::explain::{self, Question};
 use crate::report;
-use host::{Aside, Inert};
+use host::Aside;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
