@@ -2,12 +2,15 @@
 
 use bstr::ByteSlice;
 use eval::words::words;
-use eval::{Location, Marks, Session, SourceText, Target};
+use eval::{List, Location, Marks, Rules, Session, SourceText, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::ast::{Node, Statement};
 use syntax::bytes::to_bytes;
 use world::Name;
+
+/// A comment on a rule for a longer list of files is about how they are made.
+const MOST_DESCRIBED_FILES: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Entry {
@@ -83,51 +86,80 @@ pub(crate) fn looks_like_file(name: Name) -> bool {
     name.bytes().iter().any(|byte| b"./".contains(byte))
 }
 
-/// In the order of the makefiles: the default goal, each target with a comment, and each action that has a plain name.
+/// The heads of all rules, and the ways from a target to them.
+struct Heads {
+    all: Vec<(Location, Head)>,
+    places: FxHashMap<Location, usize>,
+    spellings: FxHashMap<Name, Vec<usize>>,
+}
+
+impl Heads {
+    fn new(session: &Session) -> Heads {
+        let all = heads(session);
+        let places = all.iter().enumerate().map(|(place, head)| (head.0, place)).collect();
+        let mut spellings = FxHashMap::<Name, Vec<usize>>::default();
+        for (place, (_, head)) in all.iter().enumerate() {
+            head.names.iter().for_each(|name| spellings.entry(*name).or_default().push(place));
+        }
+        Heads { all, places, spellings }
+    }
+
+    /// The entry of a name that has rules on these lines, and the head that gives it its place in the list.
+    fn entry(&self, name: Name, lines: &[Location], defaults: &[Name]) -> (Option<usize>, Entry) {
+        let own = || lines.iter().filter_map(|at| self.places.get(at));
+        let others = self.spellings.get(&name).into_iter().flatten();
+        let described = own().chain(others).find(|place| !self.all[**place].1.description.is_empty());
+        let mut description = described.map(|place| self.all[*place].1.description.clone()).unwrap_or_default();
+        // Some write the name again: `## build: compiles it all`.
+        if let Some(rest) = description.first().and_then(|it| it.strip_prefix(name.bytes())?.strip_prefix(b":")) {
+            description[0] = rest.trim_ascii().to_vec();
+        }
+        (described.or(own().min()).copied(), Entry { name, is_default: defaults.contains(&name), description })
+    }
+}
+
+/// The names that files are made from.
+fn parts(rules: &Rules) -> FxHashSet<Name> {
+    let files = rules.targets().iter().filter(|it| looks_like_file(it.name) && !it.name.bytes().starts_with(b"."));
+    let of_files = files.flat_map(|target| &target.rules).flat_map(|rule| rule.prerequisites());
+    let of_patterns = rules.search.patterns.iter().flat_map(|rule| match &rule.prerequisites {
+        List::Known(list) => &list[..],
+        List::Deferred(..) => &[],
+    });
+    of_files.chain(of_patterns).map(|prerequisite| prerequisite.name).collect()
+}
+
+/// In the order of the makefiles: the default goal, each target with a comment, and each action with a plain name.
 pub fn catalogue(session: &mut Session) -> Vec<Entry> {
     let defaults = session.goals_or_default().unwrap_or_default();
-    let (rules, heads) = (session.rules(), heads(session));
-    let places: FxHashMap<Location, usize> = heads.iter().enumerate().map(|(place, head)| (head.0, place)).collect();
-    let mut spellings = FxHashMap::<Name, Vec<usize>>::default();
-    for (place, (_, head)) in heads.iter().enumerate() {
-        head.names.iter().for_each(|name| spellings.entry(*name).or_default().push(place));
-    }
-    let of_files = rules.targets().iter().filter(|it| looks_like_file(it.name) && !it.name.bytes().starts_with(b"."));
-    let parts: FxHashSet<Name> =
-        of_files.flat_map(|target| &target.rules).flat_map(|rule| rule.prerequisites()).map(|it| it.name).collect();
-    let mut entries = Vec::new();
-    let mut add = |name: Name, lines: Vec<Location>, is_wanted: bool| {
-        let own: Vec<usize> = lines.iter().filter_map(|at| places.get(at).copied()).collect();
-        let others = spellings.get(&name).into_iter().flatten();
-        let described = own.iter().chain(others).find(|place| !heads[**place].1.description.is_empty());
-        let is_default = defaults.contains(&name);
-        if is_default || is_wanted || described.is_some() {
-            let mut description = described.map(|place| heads[*place].1.description.clone()).unwrap_or_default();
-            // Some write the name again: `## build: compiles it all`.
-            if let Some(rest) = description.first().and_then(|it| it.strip_prefix(name.bytes())?.strip_prefix(b":")) {
-                description[0] = rest.trim_ascii().to_vec();
-            }
-            entries.push((described.or(own.iter().min()).copied(), Entry { name, is_default, description }));
-        }
-    };
-    for target in rules.targets().iter().filter(|it| !matches!(it.name.bytes(), [b'.', b'A'..=b'Z', ..])) {
-        let (name, marks) = (target.name, rules.marks(target.name));
-        let works = target.rules.iter().any(|rule| rule.recipe.is_some() || !rule.groups.is_empty());
-        let is_hidden = matches!(name.bytes(), [b'.' | b'_' | b'-', ..]) || marks.contains(Marks::MACRO);
-        let is_wanted = match (marks.contains(Marks::PHONY), spellings.contains_key(&name)) {
-            (true, is_spelled) => is_spelled || !looks_like_file(name),
-            (false, is_spelled) => is_spelled && !looks_like_file(name) && !parts.contains(&name),
-        };
-        add(name, lines_of(session, target), is_wanted && works && !is_hidden);
-    }
-    for (rule, (_, at)) in rules.search.patterns.iter().zip(&rules.pattern_bodies).filter(|it| it.1.1.is_some()) {
-        let is_described = |at: &Location| places.get(at).is_some_and(|it| !heads[*it].1.description.is_empty());
-        if let Some(at) = at.filter(is_described) {
-            rule.targets.iter().for_each(|pattern| add(pattern.name(), vec![at], true));
-        }
+    let (rules, heads) = (session.rules(), Heads::new(session));
+    let targets = rules.targets().iter().filter(|it| !matches!(it.name.bytes(), [b'.', b'A'..=b'Z', ..]));
+    let mut entries: Vec<_> = targets.map(|it| heads.entry(it.name, &lines_of(session, it), &defaults)).collect();
+    for (rule, (_, at)) in rules.search.patterns.iter().zip(&rules.pattern_bodies) {
+        let own = rule.targets.iter().map(|pattern| heads.entry(pattern.name(), at.as_slice(), &[]));
+        entries.extend(own.filter(|(place, _)| at.is_some_and(|at| heads.places.get(&at) == place.as_ref())));
     }
     // An implicit rule may make the default goal.
-    defaults.iter().filter(|name| rules.target(**name).is_none()).for_each(|name| add(*name, Vec::new(), true));
+    entries
+        .extend(defaults.iter().filter(|it| rules.target(**it).is_none()).map(|it| heads.entry(*it, &[], &defaults)));
+    let mut sharers = FxHashMap::<Option<usize>, usize>::default();
+    entries.iter().for_each(|(place, _)| *sharers.entry(*place).or_default() += 1);
+    let is_spelled = |name: Name| heads.spellings.contains_key(&name);
+    let is_described = |(place, Entry { name, description, .. }): &(Option<usize>, Entry)| {
+        !description.is_empty()
+            && (is_spelled(*name) || !looks_like_file(*name) || sharers[place] <= MOST_DESCRIBED_FILES)
+    };
+    let (has_comments, parts) = (entries.iter().any(is_described), parts(rules));
+    let is_action = |name: Name| {
+        let works = |target: &Target| target.rules.iter().any(|rule| rule.recipe.is_some() || !rule.groups.is_empty());
+        let is_hidden = matches!(name.bytes(), [b'.' | b'_' | b'-', ..]) || rules.marks(name).contains(Marks::MACRO);
+        let is_plain = match rules.marks(name).contains(Marks::PHONY) {
+            true => is_spelled(name) || !looks_like_file(name),
+            false => !has_comments && is_spelled(name) && !looks_like_file(name) && !parts.contains(&name),
+        };
+        is_plain && !is_hidden && rules.target(name).is_some_and(works)
+    };
+    entries.retain(|entry| entry.1.is_default || is_described(entry) || is_action(entry.1.name));
     entries.sort_by_key(|(place, _)| *place);
     entries.into_iter().map(|(_, entry)| entry).collect()
 }

@@ -4,7 +4,7 @@ use eval::Traits;
 use graph::NodeId;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use world::{Name, path};
+use world::{Name, cat, path};
 
 use crate::explain::{Forecast, Why};
 use crate::reach::{bottom_up, prerequisites};
@@ -89,15 +89,29 @@ impl Folding {
     }
 }
 
+/// A pattern such as `src/*.c` for names that share an extension, or `git-*` for those that have none.
+fn pattern(names: &[&'static [u8]], extension: &[u8]) -> Vec<u8> {
+    let shared = |name: &&[u8]| name.iter().zip(names[0]).take_while(|(left, right)| left == right).count();
+    let prefix = &names[0][..names.iter().map(shared).min().unwrap_or_default()];
+    let ends_part = |byte: &u8| *byte == b'/' || extension.is_empty() && b"-_".contains(byte);
+    cat!(prefix[..prefix.iter().rposition(ends_part).map_or(0, |at| at + 1)], "*", extension)
+}
+
 impl Vertex {
-    /// The folder that holds all its files, with its slash, and the extension that they share.
-    pub fn common_parts(&self) -> (&'static [u8], &'static [u8]) {
-        let (mut folder, base) = path::split(self.names[0].bytes());
-        while !self.names.iter().all(|name| name.bytes().starts_with(folder)) {
-            folder = path::split(&folder[..folder.len() - 1]).0;
+    /// Its files by kind, the commonest first: each a name, or a pattern with the number of its files.
+    pub fn kinds(&self) -> Vec<(Vec<u8>, usize)> {
+        let mut kinds = IndexMap::<_, Vec<&[u8]>, FxBuildHasher>::default();
+        for name in self.names.iter().map(|name| name.bytes()) {
+            let (folder, base) = path::split(name);
+            let extension = base.iter().rposition(|byte| *byte == b'.').map_or(&[][..], |dot| &base[dot..]);
+            kinds.entry((folder.split(|byte| *byte == b'/').next(), extension)).or_default().push(name);
         }
-        let extension = base.iter().rposition(|byte| *byte == b'.').map(|dot| &base[dot..]);
-        (folder, extension.filter(|it| self.names.iter().all(|name| name.bytes().ends_with(it))).unwrap_or_default())
+        kinds.sort_by_cached_key(|_, names| std::cmp::Reverse(names.len()));
+        let describe = |((_, extension), names): (&(_, &[u8]), &Vec<&'static [u8]>)| match names.as_slice() {
+            [only] => (only.to_vec(), 1),
+            _ => (pattern(names, extension), names.len()),
+        };
+        kinds.iter().map(describe).collect()
     }
 }
 

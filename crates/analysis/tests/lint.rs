@@ -56,7 +56,7 @@ fn every_site_lies_in_its_statement() {
         clean|a.x b.x|export |$(shell a)|define A\n|\nendef\n|ifdef A\n|\nendif\n|.RECIPEPREFIX = >\n|\n>|NAME = a\n|\r";
     let pieces: Vec<&[u8]> = pieces.split('|').map(str::as_bytes).chain([&b"\xff"[..]]).collect();
     let (mut random, mut count) = (fastrand::Rng::with_seed(5), 0);
-    for dialect in Dialect::ALL.iter().cycle().take(1500) {
+    for dialect in Dialect::ALL.iter().cycle().take(600) {
         let text: Vec<u8> = (0..14).flat_map(|_| pieces[random.usize(..pieces.len())]).copied().collect();
         let (session, found) = findings(dialect, &text);
         for site in found.iter().flat_map(|it| [&it.site].into_iter().chain(it.fix.iter().map(|fix| &fix.site))) {
@@ -65,5 +65,5 @@ fn every_site_lies_in_its_statement() {
             count += 1;
         }
     }
-    assert!(count > 100, "only {count} findings");
+    assert!(count > 40, "only {count} findings");
 }

@@ -6,7 +6,7 @@ all: größe.o sub ## Build it all
 ## Descend
 sub: .PHONY
 	cd ${.CURDIR}/sub && ${MAKE}
-clean:
+clean: .PHONY
 	touch ran
 EOF
 printf '.for n in s\n${n}.o: ${n}.c\n\t${CC} -c ${.ALLSRC:M*.c}\n.endfor\n' > sub/Makefile

@@ -40,10 +40,16 @@ endif
 
 install: prog
 	touch ran
+.PHONY: install
+## How these are made
+$(addsuffix .po,a b c d):
+	touch ran
 EOF
 printf 'release: ## From another file\n\ttouch ran\n' > more.mk
 make --list 2>/dev/null; echo "status $?"
 ls
 make --list all 2>&1; echo "status $?"
+printf 'all: prog\nprog: a.o\nclean: ; rm prog\n%%.o: %%.c | obj ; cc $<\nobj: ; mkdir obj\n' > Makefile
+make --list
 rm Makefile
 make --list 2>&1; echo "status $?"

@@ -85,7 +85,8 @@ impl Survey<'_> {
         }
         // Another goal may be meant for other settings, under which its prerequisites have other names.
         let site = self.site(at, name)?;
-        let is_spelled = Written::at(&self.session.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
+        let is_spelled =
+            Written::at(&self.session.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
         if !usual.contains(&id) && !is_spelled {
             return None;
         }

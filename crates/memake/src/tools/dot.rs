@@ -3,7 +3,9 @@
 use analysis::diagram::{Arrow, Condition, Diagram, Vertex};
 use analysis::explain::Forecast;
 use eval::{Result, Session};
-use world::cat;
+
+/// How many kinds of file a folded box names.
+const MOST_KINDS: usize = 3;
 
 const OPENING: &str = r#"digraph make {
   rankdir=LR;
@@ -35,13 +37,21 @@ fn escape(bytes: &[u8]) -> String {
     text
 }
 
+fn folded_label(vertex: &Vertex) -> String {
+    let kinds = vertex.kinds();
+    let (named, rest) = kinds.split_at(kinds.len().min(MOST_KINDS));
+    let line = |(name, count): &(Vec<u8>, usize)| {
+        escape(name) + &if *count > 1 { format!(" ({count} files)") } else { String::new() }
+    };
+    let more = (!rest.is_empty()).then(|| format!("and {} more", rest.iter().map(|kind| kind.1).sum::<usize>()));
+    named.iter().map(line).chain(more).collect::<Vec<_>>().join("\\n")
+}
+
 /// The identifier of a vertex, and its attributes.
 fn describe(vertex: &Vertex) -> (String, Vec<String>) {
     let (mut id, mut attributes) = (escape(vertex.names[0].bytes()), Vec::new());
     if vertex.names.len() > 1 {
-        let (folder, extension) = vertex.common_parts();
-        let pattern = escape(&cat!(folder, "*", extension));
-        attributes.push(format!("shape=folder, label=\"{pattern}\\n{} files\"", vertex.names.len()));
+        attributes.push(format!("shape=folder, label=\"{}\"", folded_label(vertex)));
         id += &format!(" and {} more", vertex.names.len() - 1);
     }
     let colours = match vertex.condition {
