@@ -72,7 +72,14 @@ impl Own {
                 ("diagnostics", Some(value)) => own.diagnostics = Some(Style::named(value)?),
                 (name, value) if let Some(tool) = Tool::named(name, value) => {
                     if own.tool.replace(tool).is_some_and(|other| other != tool) {
-                        return Err(cat!("option '--", name, "' cannot be combined with '--", given[0].0, "'"));
+                        let first = given.iter().find(|it| Tool::named(it.0, it.1.as_deref()).is_some());
+                        return Err(cat!(
+                            "option '--",
+                            name,
+                            "' cannot be combined with '--",
+                            first.map_or(name, |it| it.0),
+                            "'"
+                        ));
                     }
                 }
                 (name, value) if own.following.take(name, value) => {}

@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use eval::{Automatic, Child, Evaluator, Prerequisite, Recipe, Result, Session, Traits};
 use graph::{Graph, NodeId};
+use rustc_hash::FxHashSet;
 use world::{Command, Name, Refusal, cat, name, path};
 
-use crate::explain::Forecast;
+use crate::explain::{Forecast, Why};
 use crate::reach::bottom_up;
 use crate::shell::{commands, scripts};
 pub use compiler::Compilation;
@@ -92,7 +93,12 @@ pub fn takes_compiling(session: &mut Session, forecast: &mut Forecast, goal: Nod
 /// `stand_in` takes the place of each sub-make, and must write its own records to [`CHANNEL`].
 pub fn records(session: &mut Session, forecast: &mut Forecast, stand_in: &[Vec<u8>]) -> Result<Vec<Record>> {
     let (mut records, folder) = (Vec::new(), session.invocation.folder.bytes());
+    let makefiles: Vec<NodeId> = session.makefiles.iter().filter_map(|it| forecast.graph.find(it.name)).collect();
+    let (upkeep, nothing) = (FxHashSet::from_iter(bottom_up(&forecast.graph, &makefiles)), [cat!("true")]);
     for id in bottom_up(&forecast.graph, &forecast.goals) {
+        // The sub-makes that would refresh a makefile are no part of a build while it is fresh.
+        let is_idle = upkeep.contains(&id) && !forecast.why(id).is_some_and(Why::is_stale);
+        let stand_in = if is_idle { &nothing } else { stand_in };
         each_rehearsal(session, &mut forecast.graph, id, stand_in, |evaluator, rehearsal| {
             match rehearsal {
                 Rehearsal::Known(arguments) => records.push(Record { folder: folder.to_vec(), arguments }),

@@ -59,6 +59,7 @@ impl Names {
                 names.defined.entry(name).or_insert(variable.at);
             }
         }
+        names.known.extend(eval::bsd::LOCAL_VARIABLES.iter().map(|(_, name, _)| name.as_bytes().to_vec()));
         for alias in session.invocation.dialect.aliases {
             names.known.insert(alias.name.into());
             names.defined.insert(Name::new(alias.name), None);
@@ -111,10 +112,6 @@ impl Names {
 
     /// The variable that an undefined name was meant to be.
     fn meant(&self, name: &[u8]) -> Option<Name> {
-        // Make's own variables come and go with the recipe.
-        if name.starts_with(b".") {
-            return None;
-        }
         let is_customary = |name: &[u8]| is_listed(CUSTOMARY, name);
         // A name that is used again and again, or tested and used, is meant as it stands, unless the other is not used at all.
         let is_deliberate = is_customary(name) || self.uses(name) + usize::from(self.tested.contains(name)) > 2;

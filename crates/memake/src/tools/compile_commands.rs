@@ -1,60 +1,30 @@
 //! `--compile-commands`: gathers the compilations of this make and its sub-makes, and writes them for clang's tools.
 
 use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
 use analysis::compilations::{CHANNEL, Compilation, Record, records, takes_compiling};
 use analysis::explain::Forecast;
 use bstr::ByteSlice;
-use eval::{Invocation, Limit, Result, Session, Stop};
+use eval::{Limit, Result, Session, Stop};
 use graph::Status;
 use runner::system::console::Console;
 use runner::{Build, Halt, Makefiles, Slots};
 use serde_json::{Value, json};
 use world::path::as_path;
-use world::{Host, Message, Name, Severity, cat, describe};
+use world::{Host, Message, Name, Severity, cat};
 
+use super::lineage::{Lineage, failure};
 use crate::{replace, report};
 
 const FILE: &str = "compile_commands.json";
 
-/// Set for a sub-make, which hands its records up. It holds a word for each make above.
-const ANCESTORS: &str = "MAKE_COMPILE_COMMANDS_ABOVE";
-
-const DEPTH: Limit = Limit { name: "the depth of sub-makes", most: 50 };
-
-/// A word that is the same for makes that would do the same.
-fn identity(invocation: &Invocation) -> Vec<u8> {
-    let mut hasher = DefaultHasher::new();
-    let mut operands = invocation.operands.clone();
-    operands.sort();
-    operands.dedup();
-    (invocation.folder.bytes(), &invocation.options.makefiles, operands).hash(&mut hasher);
-    format!("{:x}", hasher.finish()).into_bytes()
-}
-
 pub fn run(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status> {
-    let above = session.invocation.inherited(Name::new(ANCESTORS)).unwrap_or_default().to_vec();
-    let (own, ancestors) = (identity(&session.invocation), || eval::words::words(&above));
-    // With no work done, a make that starts itself until something is up to date would never stop. It may start
-    // itself once with nothing changed but the environment.
-    if ancestors().filter(|other| *other == own).count() > 1 {
-        return Ok(Status::Success);
-    } else if ancestors().count() >= DEPTH.most {
-        return Err(DEPTH.exceeded(None));
-    }
-    let failure = |what: &str, error| Stop::fatal(None, cat!(what, ": ", describe(&error)));
-    let program = std::env::current_exe().map_err(|error| failure("cannot find this program", error))?;
-    let stand_in = [
-        cat!(ANCESTORS, "=", above, " ", own),
-        program.into_os_string().into_vec(),
-        cat!("--dialect=", session.invocation.dialect.name),
-        cat!("--compile-commands"),
-    ];
+    let Some(lineage) = Lineage::join(&session.invocation)? else { return Ok(Status::Success) };
+    let stand_in = lineage.stand_in(session.invocation.dialect)?;
     let gathered = gather(session, console, slots, &stand_in);
-    if above.is_empty() {
+    if lineage.is_top() {
         let Some((records, lacking)) = gathered? else { return Ok(Status::Failed) };
         lacking.iter().for_each(|name| session.warn(None, cat!("warning: no rule to make '", name, "'")));
         return write(session, console, &records);

@@ -3,6 +3,7 @@
 mod compile_commands;
 mod dot;
 mod host;
+mod lineage;
 mod lint;
 mod list;
 
