@@ -36,8 +36,17 @@ const KNOWN: &[Known] = &[
         applies: |case, _| has_argument(case, |argument| argument.contains("$(abspath") && !argument.starts_with('-')),
     },
     Known {
-        what: "GNU make drops the wrong prerequisite of a cycle under --shuffle",
-        applies: |case, script| script.contains("Circular") && has_argument(case, |it| it.starts_with("--shuffle")),
+        what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",
+        applies: |case, script| {
+            script.contains("Circular") && (script.contains("&:") || has_argument(case, |it| it.starts_with("--shuffle")))
+        },
+    },
+    Known {
+        what: "GNU make loses the rule of a double-colon target that an intermediate file needs",
+        applies: |_, script| {
+            let lost = script.split("No rule to make target '").nth(1).and_then(|rest| rest.split('\'').next());
+            lost.is_some_and(|target| script.lines().any(|line| line.split_once("::").is_some_and(|it| it.0.contains(target))))
+        },
     },
 ];
 

@@ -106,7 +106,9 @@ impl Ground for Facts<'_> {
     fn exists(&self, name: &[u8]) -> bool {
         let (prefix, base) = path::split(name);
         let folder = listing(self.0, self.0.path(Name::new(path::folder(prefix)))).filter(|_| !base.is_empty());
-        folder.map_or_else(|| world::exists(self.0, name), |folder| folder.contains(base))
+        let Some(answer) = folder.map(|folder| folder.contains(base)) else { return world::exists(self.0, name) };
+        self.0.note(world::Question::Entry(name, answer));
+        answer
     }
 
     fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {

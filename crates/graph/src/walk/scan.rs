@@ -27,6 +27,8 @@ pub(super) struct Frame {
     has_descended: bool,
     /// Whether some prerequisite so far is unfinished.
     is_blocked: bool,
+    /// As in GNU make, one intermediate file is still made after a prerequisite has failed quietly.
+    heeds_failure: bool,
     /// The target that waits for what this frame finds unfinished, and the number of its visit.
     owner: (NodeId, u64),
 }
@@ -97,7 +99,7 @@ impl Walk {
     fn push(&mut self, graph: &mut Graph, node: NodeId, purpose: Purpose, progress: Progress, owner: (NodeId, u64)) {
         graph[node].on_stack = true;
         let position = progress.settled;
-        self.stack.push(Frame { node, purpose, progress, position, has_descended: false, is_blocked: false, owner });
+        self.stack.push(Frame { node, purpose, progress, position, has_descended: false, is_blocked: false, heeds_failure: true, owner });
     }
 
     /// Works on the top frame until it ends or needs another above it.
@@ -152,7 +154,7 @@ impl Walk {
         };
         let edge = node.edges.get(place)?;
         let must_wait = edge.traits.contains(Traits::AFTER_WAIT) || node.marks.contains(Marks::NOT_PARALLEL);
-        let has_failed = frame.progress.status != Status::Success && !self.policy.keep_going;
+        let has_failed = frame.heeds_failure && frame.progress.status != Status::Success && !self.policy.keep_going;
         (frame.has_descended || !(has_failed || frame.is_blocked && must_wait)).then_some(place)
     }
 
@@ -215,6 +217,7 @@ impl Walk {
         if Walk::is_passed_over(graph, frame, edge) {
             return Ok(());
         }
+        frame.heeds_failure = true;
         let (id, progress) = (edge.node, &mut frame.progress);
         let state = graph[id].state;
         if matches!(state, State::Waiting | State::Running) {
@@ -269,13 +272,13 @@ impl Walk {
             return;
         }
         let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
-        let goes_on = progress.status == Status::Success || self.policy.keep_going;
         if progress.phase == Phase::Prerequisites
             && must_make
-            && goes_on
+            
             && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE))
         {
             (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
+            frame.heeds_failure = false;
         } else {
             self.judge(graph, session, id, progress);
         }
