@@ -86,7 +86,10 @@ impl Evaluator<'_> {
             let start = entries.len();
             if let Some(local) = self.locals.get(*name) {
                 entries.extend_from_slice(local.value.bytes());
-            } else if variable.flavor == Flavor::Simple || variable.flavor == Flavor::Recursive && variable.value.literal().is_some() || variable.origin.is_environment() && *name != makeflags {
+            } else if variable.flavor == Flavor::Simple
+                || variable.flavor == Flavor::Recursive && variable.value.literal().is_some()
+                || variable.origin.is_environment() && *name != makeflags
+            {
                 entries.extend_from_slice(variable.value.bytes());
             } else if !self.write_memoized(*name, &mut entries) {
                 self.write_recursive(*name, variable, &mut entries)?;

@@ -99,6 +99,7 @@ impl<'a> Evaluator<'a> {
         Stop::fatal(self.definition.or(self.at), text)
     }
 
+    #[inline]
     pub(crate) fn check_size(&self, size: usize) -> Result<()> {
         if size > Limit::VALUE_SIZE.most {
             return Err(Limit::VALUE_SIZE.exceeded(self.definition.or(self.at)));

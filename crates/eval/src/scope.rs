@@ -101,11 +101,40 @@ pub(crate) struct Local {
     hidden: Option<u32>,
 }
 
+/// Where each name is bound. Nearly all have one byte, like `$1` and `$@`, and need no hashing.
+#[derive(Debug, Default)]
+struct Places {
+    short: Vec<Option<u32>>,
+    long: FxHashMap<Name, u32>,
+}
+
+impl Places {
+    #[inline]
+    fn get(&self, name: Name) -> Option<u32> {
+        match name.is_one_byte() {
+            true => *self.short.get(usize::from(name.bytes()[0]))?,
+            false => self.long.get(&name).copied(),
+        }
+    }
+
+    #[inline]
+    fn replace(&mut self, name: Name, place: Option<u32>) -> Option<u32> {
+        match place {
+            _ if name.is_one_byte() => {
+                self.short.resize(256, None);
+                std::mem::replace(&mut self.short[usize::from(name.bytes()[0])], place)
+            }
+            Some(place) => self.long.insert(name, place),
+            None => self.long.remove(&name),
+        }
+    }
+}
+
 /// The bindings of `call`, `foreach` and `let`, and the automatic variables. Lookup is O(1) at any depth.
 #[derive(Debug, Default)]
 pub(crate) struct Locals {
     stack: Vec<Local>,
-    innermost: FxHashMap<Name, u32>,
+    innermost: Places,
     /// The bytes held, which count towards the limit on memory.
     pub size: usize,
 }
@@ -116,7 +145,7 @@ impl Locals {
         if self.stack.is_empty() {
             return None;
         }
-        self.innermost.get(&name).map(|index| &self.stack[*index as usize])
+        self.innermost.get(name).map(|index| &self.stack[index as usize])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Local> {
@@ -128,7 +157,7 @@ impl Locals {
     }
 
     pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
-        let hidden = self.innermost.insert(name, self.stack.len() as u32);
+        let hidden = self.innermost.replace(name, Some(self.stack.len() as u32));
         self.size += value.len();
         self.stack.push(Local { name, value: LocalValue::new(value), origin, hidden });
     }
@@ -142,10 +171,7 @@ impl Locals {
     pub fn release(&mut self, mark: usize) {
         for local in self.stack.drain(mark..).rev() {
             self.size -= local.value.bytes().len();
-            match local.hidden {
-                Some(index) => self.innermost.insert(local.name, index),
-                None => self.innermost.remove(&local.name),
-            };
+            self.innermost.replace(local.name, local.hidden);
         }
     }
 }

@@ -144,7 +144,10 @@ impl Session {
         self.rules_mut().settings.extra = self.extra_prerequisites(Table::Global)?;
         for target in self.specific.targets.keys().copied().collect::<Vec<_>>() {
             let extra = self.extra_prerequisites(Table::Target(target))?;
-            self.rules_mut().extra.insert(target, extra);
+            // A target with variables of its own does not inherit the global list.
+            if !extra.is_empty() || !self.rules.settings.extra.is_empty() {
+                self.rules_mut().extra.insert(target, extra);
+            }
         }
         let mut evaluator = self.evaluator(Scope::GLOBAL);
         let (general, in_place) = (evaluator.value_of(name!("VPATH"))?, evaluator.value_of(name!("GPATH"))?);

@@ -66,6 +66,8 @@ pub(crate) struct Modes {
     pub sealed: bool,
     /// Whether a makefile has named `.SUFFIXES` as a target.
     pub suffixes_changed: bool,
+    /// How many mentioned names have been considered for a look ahead, and the count of commands at that time.
+    pub looked_ahead: (usize, u64),
 }
 
 type OptionsHook = Box<dyn Fn(&Options)>;

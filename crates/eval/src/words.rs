@@ -36,7 +36,7 @@ impl<'a> Words<'a> {
 impl<'a> Iterator for Words<'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
         let text = trim_start(self.0);
         let (word, rest) = text.split_at(word_len(text));

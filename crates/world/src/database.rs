@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use salsa::{Durability, Setter};
 
 use crate::folder::Usage;
+use crate::scout::Scout;
 use crate::{Name, NameMap, Question, Witness};
 
 /// A path as the key of queries.
@@ -44,8 +45,8 @@ pub trait Db: salsa::Database {
 
     fn overlay(&self) -> Option<&dyn Overlay>;
 
-    /// Changes whenever any fact about the disk is voided. It is no input, so no query depends on it.
-    fn generation(&self) -> u32;
+    /// With the generation of the disk, which changes whenever a fact is voided. No query depends on either.
+    fn scout(&self) -> (&Scout, u32);
 
     /// Lists folders ahead of their use, on all cores, if there are many.
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>);
@@ -61,6 +62,7 @@ pub struct Database {
     paths: Arc<Mutex<NameMap<PathKey>>>,
     epoch: OnceLock<Epoch>,
     generation: u32,
+    scout: Arc<Scout>,
     overlay: Option<Arc<dyn Overlay>>,
     witness: Option<Arc<dyn Witness>>,
 }
@@ -98,8 +100,8 @@ impl Db for Database {
         }
     }
 
-    fn generation(&self) -> u32 {
-        self.generation
+    fn scout(&self) -> (&Scout, u32) {
+        (&self.scout, self.generation)
     }
 
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>) {
@@ -139,6 +141,7 @@ impl Database {
             paths: Arc::default(),
             epoch: OnceLock::new(),
             generation: 1,
+            scout: Arc::default(),
             overlay: None,
             witness: None,
         };
@@ -173,6 +176,7 @@ impl Database {
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
+        self.scout.recall();
         self.generation += 1;
         for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
             let known = self.paths.lock().get(name);
@@ -201,19 +205,33 @@ impl Database {
         }
     }
 
-    fn in_parallel<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
-        static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
-        let pool = POOL.get_or_init(|| {
-            grow_heap_in_large_steps();
-            let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-            let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
-            (cores > 1).then(|| builder.build().ok()).flatten()
-        });
-        if let Some(pool) = pool {
-            let (db, query) = (self.clone(), &query);
-            pool.install(move || {
-                items.par_iter().with_min_len(items.len().div_ceil(256)).for_each_with(db, |db, item| query(db, item))
-            });
+    /// Has an idle core, if there is one, look at these files' times while the caller goes on.
+    pub fn stat_ahead(&self, names: &[Name]) {
+        // A database that outlives one build mostly has the answers already.
+        if let Some(pool) = (self.witness.is_none() && self.overlay.is_none()).then(pool).flatten() {
+            let (scout, names, generation, order) =
+                (self.scout.clone(), names.to_vec(), self.generation, self.scout.order());
+            pool.spawn_fifo(move || scout.visit(&names, generation, order));
         }
     }
+
+    fn in_parallel<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
+        if let Some(pool) = pool() {
+            self.scout.recall();
+            let (db, query, least) = (self.clone(), &query, items.len().div_ceil(256));
+            pool.install(move || items.par_iter().with_min_len(least).for_each_with(db, |db, item| query(db, item)));
+        }
+    }
+}
+
+/// There is none on a single core.
+fn pool() -> Option<&'static rayon::ThreadPool> {
+    static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
+    let start = || {
+        grow_heap_in_large_steps();
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
+        (cores > 1).then(|| builder.build().ok()).flatten()
+    };
+    POOL.get_or_init(start).as_ref()
 }

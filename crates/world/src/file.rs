@@ -97,7 +97,8 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
     let file = retry_on_intr(|| rustix::fs::open(path.name(db).bytes(), OFlags::CLOEXEC, Mode::empty()))?;
     // A makefile's time is asked for next, and the open file tells it without another walk along the path.
     let stat = rustix::fs::fstat(&file)?;
-    *path.usage(db).time_when_read.lock() = Some((db.generation(), Mtime::of(&stat)));
+    let (scout, generation) = db.scout();
+    scout.note(path.name(db), generation, Mtime::of(&stat));
     let size = (FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile).then_some(stat.st_size as usize);
     let mut text = Vec::with_capacity(size.unwrap_or(0).clamp(4096, LARGEST_FILE) + 1);
     while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
@@ -113,7 +114,8 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
 #[salsa::tracked(returns(copy))]
 pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
     db.observe(path);
-    if let Some((_, time)) = path.usage(db).time_when_read.lock().filter(|(read, _)| *read == db.generation()) {
+    let (scout, generation) = db.scout();
+    if let Some(time) = scout.time(path.name(db), generation) {
         return Ok(time);
     }
     match retry_on_intr(|| rustix::fs::stat(path.name(db).bytes())) {

@@ -80,7 +80,7 @@ impl Listing {
     }
 }
 
-/// What a path has cost so far. It steers how a question is answered, never the answer.
+/// What a folder has cost so far. It steers how a question is answered, never the answer.
 #[derive(Debug, Default)]
 pub struct Usage {
     /// The epoch that `spent` belongs to.
@@ -89,8 +89,6 @@ pub struct Usage {
     spent: AtomicU32,
     /// The number of entries when last listed.
     size: AtomicU32,
-    /// The time that a file had when it was read, and the generation of the disk for which that holds.
-    pub(crate) time_when_read: parking_lot::Mutex<Option<(u32, crate::Mtime)>>,
 }
 
 const LISTED: u32 = u32::MAX;

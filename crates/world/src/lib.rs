@@ -13,6 +13,7 @@ mod name;
 pub mod object;
 pub mod path;
 pub mod regex;
+mod scout;
 mod shapes;
 mod witness;
 

@@ -38,14 +38,17 @@ const KNOWN: &[Known] = &[
     Known {
         what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",
         applies: |case, script| {
-            script.contains("Circular") && (script.contains("&:") || has_argument(case, |it| it.starts_with("--shuffle")))
+            script.contains("Circular")
+                && (script.contains("&:") || has_argument(case, |it| it.starts_with("--shuffle")))
         },
     },
     Known {
         what: "GNU make loses the rule of a double-colon target that an intermediate file needs",
         applies: |_, script| {
             let lost = script.split("No rule to make target '").nth(1).and_then(|rest| rest.split('\'').next());
-            lost.is_some_and(|target| script.lines().any(|line| line.split_once("::").is_some_and(|it| it.0.contains(target))))
+            lost.is_some_and(|target| {
+                script.lines().any(|line| line.split_once("::").is_some_and(|it| it.0.contains(target)))
+            })
         },
     },
 ];

@@ -75,7 +75,17 @@ pub fn filter(arguments: &[&[u8]], out: &mut Vec<u8>) {
 
 pub fn filter_out(arguments: &[&[u8]], out: &mut Vec<u8>) {
     let patterns = Patterns::new(arguments[0]);
-    List::new(out).extend(words(arguments[1]).filter(|word| !patterns.matches(word)));
+    let (mut list, words) = (List::new(out), words(arguments[1]));
+    match &patterns.each[..] {
+        [only] if !only.has_percent() => list.extend(words.filter(|word| !is_same(word, only.text()))),
+        _ => list.extend(words.filter(|word| !patterns.matches(word))),
+    }
+}
+
+/// Names tend to differ at their ends, which spares most calls to memcmp.
+#[inline]
+fn is_same(left: &[u8], right: &[u8]) -> bool {
+    left.len() == right.len() && left.last() == right.last() && left == right
 }
 
 pub fn firstword(arguments: &[&[u8]], out: &mut Vec<u8>) {

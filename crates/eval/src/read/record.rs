@@ -78,6 +78,7 @@ impl Reader<'_, '_> {
         if Pattern::new(rule.targets[0].bytes()).has_percent() {
             session.record_pattern_rule(&rule, list, recipe)
         } else {
+            session.look_ahead();
             session.record_explicit_rule(&rule, &list, recipe.as_ref())
         }
     }
@@ -97,6 +98,19 @@ impl Session {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// Where rules come in bulk with no command between them, the times of their files will be wanted next.
+    fn look_ahead(&mut self) {
+        const BATCH: usize = 1024;
+        let (seen, commands) = self.modes.looked_ahead;
+        let fresh = self.rules.mentioned().get(seen..).unwrap_or_default();
+        if fresh.len() >= BATCH {
+            if commands == self.commands {
+                self.db.stat_ahead(fresh);
+            }
+            self.modes.looked_ahead = (seen + fresh.len(), self.commands);
         }
     }
 

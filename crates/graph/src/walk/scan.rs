@@ -99,7 +99,16 @@ impl Walk {
     fn push(&mut self, graph: &mut Graph, node: NodeId, purpose: Purpose, progress: Progress, owner: (NodeId, u64)) {
         graph[node].on_stack = true;
         let position = progress.settled;
-        self.stack.push(Frame { node, purpose, progress, position, has_descended: false, is_blocked: false, heeds_failure: true, owner });
+        self.stack.push(Frame {
+            node,
+            purpose,
+            progress,
+            position,
+            has_descended: false,
+            is_blocked: false,
+            heeds_failure: true,
+            owner,
+        });
     }
 
     /// Works on the top frame until it ends or needs another above it.
@@ -114,6 +123,7 @@ impl Walk {
                 _ => Ok(()),
             };
         }
+        Walk::pass_quiet_edges(graph, &mut frame);
         while let Some(place) = self.next_edge(graph, &frame) {
             if !std::mem::take(&mut frame.has_descended)
                 && let Some((below, purpose)) = self.reach(graph, session, &frame, place)?
@@ -134,6 +144,7 @@ impl Walk {
             if !frame.is_blocked {
                 frame.progress.settled = frame.position;
             }
+            Walk::pass_quiet_edges(graph, &mut frame);
         }
         let is_at_end = frame.position as usize == graph[id].edges.len();
         if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(session, id)? {
@@ -142,6 +153,24 @@ impl Walk {
             self.end_frame(graph, session, frame);
         }
         Ok(())
+    }
+
+    /// Moves past the prerequisites that are done and older, as nearly all headers are. They change nothing.
+    #[inline]
+    fn pass_quiet_edges(graph: &Graph, frame: &mut Frame) {
+        let (node, against) = (&graph[frame.node], frame.progress.baseline.time);
+        if frame.has_descended || frame.is_blocked || node.order.is_some() {
+            return;
+        }
+        let is_quiet = |edge: &&crate::Edge| {
+            let below = &graph[edge.node];
+            !edge.awaited
+                && below.state == State::Done(Status::Success)
+                && !below.marks.contains(Marks::INTERMEDIATE)
+                && below.time.is_some_and(|time| time.exists() && time < against)
+        };
+        frame.position += node.edges[frame.position as usize..].iter().take_while(is_quiet).count() as u32;
+        frame.progress.settled = frame.position;
     }
 
     /// The place of the edge to work on, unless the frame can go no further.
@@ -274,7 +303,6 @@ impl Walk {
         let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
         if progress.phase == Phase::Prerequisites
             && must_make
-            
             && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE))
         {
             (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
