@@ -45,7 +45,9 @@ fn printed(program: &str, arguments: &[&str]) -> Result<String> {
 
 fn lay_out_programs(tree: &Path, binaries: &Path) -> Result<()> {
     for name in BINARIES {
-        put(tree.join("bin").join(name), read(binaries.join(name))?)?;
+        let program = tree.join("bin").join(name);
+        put(program.clone(), read(binaries.join(name))?)?;
+        fs::set_permissions(program, Permissions::from_mode(0o755))?;
     }
     OWN_NAMES.iter().chain(&["gmake"]).try_for_each(|name| link(tree.join("bin").join(name), "make"))
 }
