@@ -139,6 +139,22 @@ pub struct Automatic {
 }
 
 impl Automatic {
+    /// A file that is both a normal and an order-only prerequisite is a normal one, at its first place.
+    fn merged(&self) -> Cow<'_, Automatic> {
+        let is_normal = |it: &&Prerequisite| !it.traits.contains(Traits::ORDER_ONLY);
+        if self.prerequisites.iter().all(|it| is_normal(&it)) {
+            return Cow::Borrowed(self);
+        }
+        let normal: FxHashSet<Name> = self.prerequisites.iter().filter(is_normal).map(|it| it.name).collect();
+        let mut merged = self.clone();
+        merged
+            .prerequisites
+            .iter_mut()
+            .filter(|it| normal.contains(&it.name))
+            .for_each(|it| it.traits -= Traits::ORDER_ONLY);
+        Cow::Owned(merged)
+    }
+
     /// The prerequisites that pass `wanted`, each once, with archive members by their own names.
     pub fn distinct(&self, wanted: impl Fn(Traits) -> bool) -> Vec<Name> {
         let mut seen = FxHashSet::default();
@@ -151,13 +167,10 @@ impl Automatic {
         let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
         let repeated = self.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
         let first = if self.is_last_resort { Some(target) } else { repeated.clone().next().map(|it| it.bytes()) };
-        let all = self.distinct(is_normal);
-        let newer = self.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
-        let mut order_only = self.distinct(|traits| !is_normal(traits));
-        if !order_only.is_empty() {
-            let normal: FxHashSet<&Name> = all.iter().collect();
-            order_only.retain(|name| !normal.contains(name));
-        }
+        let merged = self.merged();
+        let all = merged.distinct(is_normal);
+        let newer = merged.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
+        let order_only = merged.distinct(|traits| !is_normal(traits));
         for (name, value) in [
             (b'@', target),
             (b'%', member),

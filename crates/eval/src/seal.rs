@@ -118,6 +118,8 @@ impl Session {
         if self.rules.settings.everywhere.contains(Marks::NOT_INTERMEDIATE | Marks::SECONDARY) {
             return Err(Stop::fatal(None, ".NOTINTERMEDIATE and .SECONDARY are mutually exclusive"));
         }
+        // Unlike a general `.SILENT`, a general `.IGNORE` reaches sub-makes.
+        self.options.ignore_errors |= self.rules.settings.everywhere.contains(Marks::IGNORE_ERRORS);
         self.modes.export_all |= self.rules.is_target(name!(".EXPORT_ALL_VARIABLES"));
         let keeps_suffixes = self.modes.suffixes_changed || !self.options.no_builtin_rules;
         let suffixes = if keeps_suffixes { self.listed_under(name!(".SUFFIXES"))? } else { Vec::new() };

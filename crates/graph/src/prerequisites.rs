@@ -186,9 +186,7 @@ impl Graph {
                 _ => {}
             }
         }
-        if rules.settings.extra.iter().all(|extra| extra.name != self[id].name) {
-            edges.extend(self.edges(&rules.settings.extra));
-        }
+        edges.extend(self.edges(&rules.settings.extra));
         let others = rule.targets.iter().enumerate().filter(|(place, _)| *place != found.target as usize);
         let peers = others.map(|(_, pattern)| {
             let peer = self.node(found.name_from(pattern));

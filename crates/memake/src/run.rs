@@ -70,12 +70,14 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     if options.version || options.help {
         return Ok(0);
     }
-    arguments::change_folder(&mut invocation)?;
-    let level = invocation.level;
-    if invocation.folder != Name::EMPTY {
-        console.set_directory(invocation.folder.bytes());
-    }
+    let (level, first_folder) = (invocation.level, invocation.folder);
     configure(console, &invocation.options, level);
+    let changed = arguments::change_folder(&mut invocation);
+    let folder = if changed.is_ok() { invocation.folder } else { first_folder };
+    if folder != Name::EMPTY {
+        console.set_directory(folder.bytes());
+    }
+    changed?;
     let mut slots = Slots::inherit(&mut invocation.options, console);
     if let Some(Err(warning)) = invocation.options.sync_mutex.as_ref().map(|name| console.open_sync_lock(name)) {
         console.report(&warning);

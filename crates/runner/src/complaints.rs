@@ -38,7 +38,8 @@ impl Build<'_> {
 
     /// Says why an included makefile could not be read, now that remaking it has failed too.
     fn show_include_error(&mut self, goal: usize) {
-        let Some(makefile) = self.aims[goal].makefile.map(|place| &mut self.session.makefiles[place]) else { return };
+        let Some(name) = self.aims[goal].makefile.map(|place| self.session.makefiles[place].name) else { return };
+        let Some(makefile) = self.session.makefiles.iter_mut().find(|first| first.name == name) else { return };
         if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
             let (from, name) = (makefile.from, makefile.name);
             self.session.warn(from, cat!(name, ": ", error.describe()));

@@ -32,8 +32,11 @@ const KNOWN: &[Known] = &[
         },
     },
     Known {
-        what: "GNU make has no current folder yet for $(abspath) on the command line",
-        applies: |case, _| has_argument(case, |argument| argument.contains("$(abspath") && !argument.starts_with('-')),
+        what: "GNU make expands := on the command line before it has a folder, a shell or all options",
+        applies: |case, script| {
+            let needs = |argument: &str| ["$(abspath", "$(shell", "$(SHELL)"].iter().any(|it| argument.contains(it));
+            has_argument(case, |it| it.contains(":=") && (needs(it) || script.contains("--warn-undefined")))
+        },
     },
     Known {
         what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",

@@ -260,7 +260,8 @@ impl Walk {
         let time = graph.time(session, node)?;
         for peer in graph[node].peers.clone() {
             if !graph[peer].is_phony() {
-                graph[peer].time = None;
+                let node = &mut graph[peer];
+                (node.time, node.path, node.ignores_search_path) = (None, node.file(), true);
             }
             if time.is_real() && Some(time) > graph[node].first_time && !graph.time(session, peer)?.exists() {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");

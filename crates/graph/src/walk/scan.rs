@@ -231,7 +231,9 @@ impl Walk {
             if matches!(state, State::Waiting | State::Running) {
                 return Ok(None);
             }
-            graph.load(session, id)?;
+            if time <= against {
+                graph.load(session, id)?;
+            }
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
