@@ -51,6 +51,8 @@ pub struct Build<'a> {
     pub(crate) walk: Walk,
     pub(crate) aims: Vec<Aim>,
     pub(crate) jobs: Vec<Job>,
+    /// What SIGUSR1 had asked for when that was last acted on.
+    debug_toggled: bool,
 }
 
 impl<'a> Build<'a> {
@@ -58,7 +60,17 @@ impl<'a> Build<'a> {
         let mut graph = Graph::new(session);
         session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(eval::strip_dot_slash(name))));
         let walk = Walk::new(&mut graph, Vec::new(), Policy::default());
-        Build { session, graph, troubles: Vec::new(), console, slots, walk, aims: Vec::new(), jobs: Vec::new() }
+        Build {
+            session,
+            graph,
+            troubles: Vec::new(),
+            console,
+            slots,
+            walk,
+            aims: Vec::new(),
+            jobs: Vec::new(),
+            debug_toggled: false,
+        }
     }
 
     pub(crate) fn assume_new_files(&mut self) {
@@ -97,6 +109,9 @@ impl<'a> Build<'a> {
         self.aims = aims;
         let mut worst = Status::Success;
         loop {
+            if std::mem::replace(&mut self.debug_toggled, signals::debug_toggled()) != self.debug_toggled {
+                self.session.options.debug.toggle(DebugLevels::BASIC);
+            }
             if signals::pending().is_some() {
                 return Err(Stop::Interrupted.into());
             }

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use eval::{Marks, Result, Session};
+use options::DebugLevels;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use world::{Mtime, cat};
@@ -235,6 +236,9 @@ impl Walk {
         effect: Effect,
     ) -> Result<()> {
         self.running -= 1;
+        let verb = if status == Status::Success { "Successfully remade" } else { "Failed to remake" };
+        let text = || cat!(verb, " target file '", graph[node].name, "'.");
+        self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
         let suspended = self.suspended.entry(node).or_default();
         let (goal, claimed) = (suspended.goal, std::mem::take(&mut suspended.claimed));
         self.conclude(graph, node, goal, status, effect);

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use eval::{Habits, Marks, Result, Session, Traits};
+use eval::{Habits, List, Marks, Result, Session, Traits, words};
 use options::DebugLevels;
 use world::{Mtime, cat};
 
 use super::{Effect, Phase, Progress, Step, Walk};
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, State, Status, Verdict};
+use crate::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -51,8 +51,25 @@ impl Probe {
 }
 
 impl Walk {
-    fn debug(&self, session: &Session, level: DebugLevels, depth: usize, text: impl FnOnce() -> Vec<u8>) {
-        session.debug(level, || cat!(" ".repeat((2 * depth).min(200)), text()));
+    pub(super) fn debug(&self, session: &Session, level: DebugLevels, depth: usize, text: impl FnOnce() -> Vec<u8>) {
+        session.debug(level, || cat!(" ".repeat(depth.min(200)), text()));
+    }
+
+    fn debug_search(&self, graph: &Graph, session: &Session, id: NodeId) {
+        let (name, depth) = (graph[id].name, self.stack.len() + 1);
+        self.debug(session, DebugLevels::IMPLICIT, depth, || cat!("Looking for an implicit rule for '", name, "'."));
+        self.debug(session, DebugLevels::IMPLICIT, depth, || {
+            let RecipeSource::Pattern(place) = graph[id].recipe_source else {
+                return cat!("No implicit rule found for '", name, "'.");
+            };
+            let rule = &graph.rules.search.patterns[place as usize];
+            let prerequisites = match &rule.prerequisites {
+                List::Known(list) => words::join(list.iter().map(|it| it.name)),
+                List::Deferred(text, _) => text.bytes().to_vec(),
+            };
+            let targets = words::join(rule.targets.iter().map(|target| target.text()));
+            cat!("Found implicit rule '", targets, ": ", prerequisites, "' for '", name, "'.")
+        });
     }
 
     pub(super) fn push_update(
@@ -78,7 +95,11 @@ impl Walk {
                 if !graph.time(session, id)?.exists() {
                     self.debug(session, DebugLevels::BASIC, depth, || cat!(" File '", name, "' does not exist."));
                 }
+                let was_searched = graph[id].is_searched;
                 graph.load(session, id)?;
+                if graph[id].is_searched && !was_searched {
+                    self.debug_search(graph, session, id);
+                }
                 let baseline = graph.baseline(session, id)?;
                 Progress {
                     baseline,
@@ -318,6 +339,9 @@ impl Walk {
     /// Acts on a target whose prerequisites are all done.
     fn judge(&mut self, graph: &mut Graph, session: &Session, id: NodeId, progress: &Progress) {
         let (goal, name, depth) = (progress.goal, graph[id].name, self.stack.len());
+        self.debug(session, DebugLevels::VERBOSE, depth, || {
+            cat!("Finished prerequisites of target file '", name, "'.")
+        });
         if progress.status != Status::Success {
             if self.goals[goal].node == id {
                 self.steps.push_back(Step::Abandoned { goal });
@@ -354,6 +378,7 @@ impl Walk {
         if graph[id].recipe.is_some() {
             self.start_recipe(graph, id, goal);
         } else if graph[id].marks.contains(Marks::TARGET) {
+            self.debug(session, DebugLevels::BASIC, depth, || cat!("Successfully remade target file '", name, "'."));
             self.conclude(
                 graph,
                 id,
