@@ -1,64 +1,23 @@
 //! Counts query executions, to show that reading again repeats only what an edit touches.
 
-use std::cell::RefCell;
+mod common;
+
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, UNIX_EPOCH};
 
-use eval::{Dialect, Invocation, Session, Stop};
+use common::{Project, Transcript};
+use eval::{Session, Stop};
 use graph::{Effect, Goal, Graph, Policy, Status, Step, Walk};
-use world::{Captured, Command, Database, Host, Message, Name, Refusal, Stream, WriteMode};
-
-#[derive(Default)]
-struct Transcript(RefCell<String>);
-
-impl Host for Transcript {
-    fn print(&self, _: Stream, text: &[u8]) {
-        self.0.borrow_mut().push_str(&String::from_utf8_lossy(text));
-    }
-
-    fn report(&self, message: &Message) {
-        let line = format!("{:?}: {}\n", message.position, message.text.escape_ascii());
-        self.print(Stream::Error, line.as_bytes());
-    }
-
-    fn capture(&self, _: Command<'_>) -> Result<Captured, Refusal> {
-        Err(Refusal::Declined)
-    }
-
-    fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
-        Err(Refusal::Declined)
-    }
-}
-
-/// A folder, in whose makefiles `@/` stands for its path.
-struct Project(tempfile::TempDir);
+use world::{Database, Stream};
 
 impl Project {
-    fn new(files: &[(&str, &str)]) -> Project {
-        let project = Project(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| project.write(name, text, 1));
-        project
-    }
-
-    fn path(&self, name: &str) -> String {
-        format!("{}/{name}", self.0.path().display())
-    }
-
-    fn write(&self, name: &str, text: &str, second: u64) {
-        fs::write(self.path(name), text.replace("@/", &self.path(""))).unwrap();
-        File::open(self.path(name)).unwrap().set_modified(UNIX_EPOCH + Duration::from_secs(second)).unwrap();
-    }
-
     fn make(&self) -> Make {
         let (log, transcript) = (Arc::new(Mutex::new(Vec::new())), Rc::new(Transcript::default()));
         let sink = log.clone();
         let db = Database::logging(move |query| sink.lock().unwrap().push(query));
-        let mut invocation = Invocation::new(&Dialect::GNU, Name::new(self.path("")));
-        invocation.options.makefiles.push(self.path("Makefile").into());
-        Make { session: Session::new(db, transcript.clone(), invocation), log, transcript }
+        Make { session: Session::new(db, transcript.clone(), self.invocation()), log, transcript }
     }
 }
 
