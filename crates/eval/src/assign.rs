@@ -72,8 +72,14 @@ impl Session {
             let table = Table::Patterns(target);
             let mut evaluator = self.evaluator(Scope::for_assigning(table));
             for PatternAssignment { name, operator, value, modifiers, at, .. } in assignments {
+                evaluator.at = None;
+                let value = match operator {
+                    Operator::Simple => Text::shared(escape(value.bytes())),
+                    // GNU make names no line for a fault in this.
+                    Operator::Escaped => Text::shared(escape(&evaluator.expand(&value)?)),
+                    _ => value,
+                };
                 evaluator.at = at;
-                let value = if operator == Operator::Simple { Text::shared(escape(value.bytes())) } else { value };
                 evaluator.assign(table, name, operator, &value, modifiers)?;
             }
         }

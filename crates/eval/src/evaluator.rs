@@ -317,7 +317,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn write_recursive(&mut self, name: Name, variable: &Variable, out: &mut Vec<u8>) -> Result<()> {
-        if self.expanding.contains(&name) {
+        if self.expanding.contains(&name) || self.exporting && self.is_being_called(name) {
             if self.exporting {
                 out.extend_from_slice(self.live()?.invocation.inherited(name).unwrap_or_default());
                 return Ok(());

@@ -140,7 +140,7 @@ pub struct Automatic {
 
 impl Automatic {
     /// A file that is both a normal and an order-only prerequisite is a normal one, at its first place.
-    fn merged(&self) -> Cow<'_, Automatic> {
+    pub fn merged(&self) -> Cow<'_, Automatic> {
         let is_normal = |it: &&Prerequisite| !it.traits.contains(Traits::ORDER_ONLY);
         if self.prerequisites.iter().all(|it| is_normal(&it)) {
             return Cow::Borrowed(self);

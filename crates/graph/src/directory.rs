@@ -1,7 +1,7 @@
 //! Directory search: `vpath`, `VPATH` and `-lNAME`.
 
 use eval::{Habits, Marks, Pattern, Result, Scope, SearchRules, Session, words::words};
-use world::{Db, Name, cat, exists, mtime, name};
+use world::{Db, Name, cat, exists, mtime};
 
 use crate::Graph;
 
@@ -55,7 +55,7 @@ impl Graph {
     /// The file that `-lNAME` stands for.
     pub(crate) fn search_library(&self, session: &mut Session, library: &[u8]) -> Result<Option<Found>> {
         let mut best: Option<Found> = None;
-        for word in words(&session.evaluator(Scope::GLOBAL).value_of(name!(".LIBPATTERNS"))?) {
+        for word in words(&session.evaluator(Scope::GLOBAL).expand_bytes(b"$(.LIBPATTERNS)")?) {
             let pattern = Pattern::new(word);
             if !pattern.has_percent() {
                 session.warn(None, cat!(".LIBPATTERNS element '", word, "' is not a pattern"));

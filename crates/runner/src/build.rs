@@ -154,8 +154,11 @@ impl<'a> Build<'a> {
         }
         let node = &self.graph[self.graph.resolve(goal.node)];
         let first_rule = self.graph.target(self.graph.resolve(goal.node)).map(|target| &target.rules[0]);
-        let has_recipe =
-            if node.entry > 0 { first_rule.is_some_and(|it| it.recipe.is_some()) } else { node.recipe.is_some() };
+        let has_recipe = if node.entry > 0 || node.verdict.is_none() && first_rule.is_some() {
+            first_rule.is_some_and(|it| it.recipe.is_some())
+        } else {
+            node.recipe.is_some()
+        };
         let is_fresh = has_recipe && node.verdict == Some(graph::Verdict::UpToDate);
         if !is_fresh && !self.session.invocation.dialect.habits.contains(Habits::NOTES_IDLE_GOALS) {
             return;

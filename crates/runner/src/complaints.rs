@@ -88,8 +88,10 @@ impl Build<'_> {
         self.session.debug(DebugLevels::WHY, || {
             let (graph, node) = (&self.graph, &self.graph[id]);
             let is_missing = |id: &NodeId| graph.known_time(*id).is_some_and(|time| !time.exists());
-            let newer =
-                graph.automatic(id).distinct(|it| it & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED);
+            let newer = graph
+                .automatic(id)
+                .merged()
+                .distinct(|it| it & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED);
             let unmade =
                 words::join(node.prerequisites().map(|edge| edge.node).filter(is_missing).map(|id| graph[id].name));
             let cause = match () {

@@ -282,10 +282,11 @@ impl Build<'_> {
         if manner.touch && job.has_plain_line && status == Status::Success {
             status = self.touch(job.node, job.goal);
         }
-        self.end(
-            job.node,
-            status,
-            if !manner.is_real() && job.has_plain_line { Effect::Pretended } else { Effect::Real },
-        )
+        let effect = match status {
+            Status::OutOfDate if job.child.is_none() => Effect::Touched,
+            _ if !manner.is_real() && job.has_plain_line => Effect::Pretended,
+            _ => Effect::Real,
+        };
+        self.end(job.node, status, effect)
     }
 }

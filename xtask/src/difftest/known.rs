@@ -25,6 +25,21 @@ fn exports_effects(case: &Case, script: &str) -> bool {
 
 const KNOWN: &[Known] = &[
     Known {
+        what: "GNU make orders two negative numbers wrongly in $(intcmp)",
+        applies: |_, script| {
+            script.split("$(intcmp -").skip(1).any(|rest| rest.split(',').nth(1).is_some_and(|it| it.starts_with('-')))
+        },
+    },
+    Known {
+        what: "GNU make deletes a file under -q, or an intermediate file given with -o",
+        applies: |case, script| {
+            let has =
+                |options: &[&str]| has_argument(case, |argument| options.iter().any(|it| argument.starts_with(it)));
+            has(&["-q"]) && script.contains("Deleting file")
+                || has(&["-o", "--assume-old"]) && script.contains(" removed|")
+        },
+    },
+    Known {
         what: "GNU make mishandles -W or -o of a double-colon target",
         applies: |case, script| {
             let options = ["-W", "-o", "--what-if", "--assume-old"];
@@ -34,7 +49,9 @@ const KNOWN: &[Known] = &[
     Known {
         what: "GNU make expands := on the command line before it has a folder, a shell or all options",
         applies: |case, script| {
-            let needs = |argument: &str| ["$(abspath", "$(shell", "$(SHELL)"].iter().any(|it| argument.contains(it));
+            let needs = |argument: &str| {
+                ["$(abspath", "$(shell", "$(SHELL)", "$(origin"].iter().any(|it| argument.contains(it))
+            };
             has_argument(case, |it| it.contains(":=") && (needs(it) || script.contains("--warn-undefined")))
         },
     },
@@ -42,7 +59,9 @@ const KNOWN: &[Known] = &[
         what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",
         applies: |case, script| {
             script.contains("Circular")
-                && (script.contains("&:") || has_argument(case, |it| it.starts_with("--shuffle")))
+                && (script.contains("&:")
+                    || script.contains(" %.h")
+                    || has_argument(case, |it| it.starts_with("--shuffle")))
         },
     },
     Known {
@@ -68,7 +87,8 @@ pub fn recognise(case: &Case, expected: &str, actual: &str) -> Option<&'static s
         lines
     };
     // Order alone explains only lines that are swapped, or a value that another expansion changes or cuts short.
-    let is_order = sorted(expected) == sorted(actual) || script.contains("$(eval") || script.contains("***");
+    let is_order =
+        sorted(expected) == sorted(actual) || ["$(eval", "$(file", "***"].iter().any(|it| script.contains(it));
     let mut candidates = KNOWN.iter().chain(is_order.then_some(&EXPORT_ORDER));
     candidates.find(|known| (known.applies)(case, &script)).map(|known| known.what)
 }

@@ -134,6 +134,7 @@ impl Session {
             let rules = self.rules_mut();
             list.iter().for_each(|prerequisite| rules.mention(prerequisite.name, Marks::EXPLICIT));
         }
+        let mut regrouped = Vec::new();
         for &written in &rule.targets {
             let mut name = written;
             if written.bytes().contains(&b'%') {
@@ -177,13 +178,15 @@ impl Session {
             }
             entry.recipe = recipe.cloned().or(entry.recipe.take());
             entry.stem = stem.or(entry.stem);
-            let regrouped = peers.is_some() && std::mem::replace(&mut entry.peers, peers.clone()).is_some();
-            if regrouped {
-                self.warn(
-                    recipe.and_then(|it| it.at),
-                    cat!("warning: overriding group membership for target '", name, "'"),
-                );
+            if peers.is_some() && std::mem::replace(&mut entry.peers, peers.clone()).is_some() {
+                regrouped.push(name);
             }
+        }
+        for name in regrouped.into_iter().rev() {
+            self.warn(
+                recipe.and_then(|it| it.at),
+                cat!("warning: overriding group membership for target '", name, "'"),
+            );
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ pub enum Effect {
     Pretended,
     /// No recipe ran, but take the file and its peers to have got this time.
     Foreseen(Mtime),
-    /// The file was touched and no recipe ran, so its peers are still to do.
+    /// As under `-t` or `-q`: the file counts as new, but no recipe ran, so its peers are still to do.
     Touched,
     None,
 }
@@ -264,8 +264,7 @@ impl Walk {
         let time = graph.time(session, node)?;
         for peer in graph[node].peers.clone() {
             if !graph[peer].is_phony() {
-                let node = &mut graph[peer];
-                (node.time, node.path, node.ignores_search_path) = (None, node.file(), true);
+                graph[peer].time = None;
             }
             if time.is_real() && Some(time) > graph[node].first_time && !graph.time(session, peer)?.exists() {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");

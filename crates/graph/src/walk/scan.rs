@@ -29,6 +29,8 @@ pub(super) struct Frame {
     is_blocked: bool,
     /// As in GNU make, one intermediate file is still made after a prerequisite has failed quietly.
     heeds_failure: bool,
+    /// Whether the edge at `position` is probed rather than brought up to date.
+    is_probing: bool,
     /// The target that waits for what this frame finds unfinished, and the number of its visit.
     owner: (NodeId, u64),
 }
@@ -128,6 +130,7 @@ impl Walk {
             has_descended: false,
             is_blocked: false,
             heeds_failure: true,
+            is_probing: false,
             owner,
         });
     }
@@ -147,7 +150,7 @@ impl Walk {
         Walk::pass_quiet_edges(graph, &mut frame);
         while let Some(place) = self.next_edge(graph, &frame) {
             if !std::mem::take(&mut frame.has_descended)
-                && let Some((below, purpose)) = self.reach(graph, session, &frame, place)?
+                && let Some((below, purpose)) = self.reach(graph, session, &mut frame, place)?
             {
                 frame.has_descended = true;
                 let (progress, owner) = (frame.progress.clone(), frame.owner);
@@ -220,16 +223,18 @@ impl Walk {
         &mut self,
         graph: &mut Graph,
         session: &mut Session,
-        frame: &Frame,
+        frame: &mut Frame,
         place: usize,
     ) -> Result<Option<(NodeId, Purpose)>> {
+        frame.is_probing = false;
         let edge = graph[frame.node].edges[place];
         let is_settled = graph[edge.node].state == State::Done(Status::Success) && !graph[edge.node].is_intermediate();
         if is_settled || Walk::is_passed_over(graph, frame, edge) {
             return Ok(None);
         }
-        if frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate() {
-            // Below another intermediate file the search comes first, so one that exists stays intermediate.
+        // Below another intermediate file the search comes before the look, and one that exists is probed too.
+        let is_nested = frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate();
+        if is_nested {
             graph.load(session, graph.resolve(edge.node))?;
         }
         let time = graph.time(session, edge.node)?;
@@ -247,7 +252,8 @@ impl Walk {
         if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
             (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
         }
-        if frame.progress.phase == Phase::Prerequisites && graph[id].is_intermediate() {
+        frame.is_probing = frame.progress.phase == Phase::Prerequisites && (is_nested || graph[id].is_intermediate());
+        if frame.is_probing {
             let against = frame.progress.baseline.time;
             if matches!(state, State::Waiting | State::Running) {
                 return Ok(None);
@@ -280,7 +286,7 @@ impl Walk {
         }
         let time = graph.time(session, id)?;
         let node = &graph[id];
-        let reason = if node.is_intermediate() && progress.phase == Phase::Prerequisites {
+        let reason = if frame.is_probing {
             let probe = self.probes.get(&id).filter(|_| time <= progress.baseline.time);
             frame.is_blocked |= probe.is_some_and(|probe| probe.blocked_in.is_some());
             progress.status = progress.status.max(probe.map_or(Status::Success, |probe| probe.status));
