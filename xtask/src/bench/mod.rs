@@ -4,6 +4,7 @@ mod contender;
 mod editing;
 mod makedepend;
 mod rows;
+mod watch;
 mod workload;
 
 use std::num::NonZero;
@@ -129,6 +130,9 @@ fn measure(options: &Options, ours: &Path, row: Row) -> Result<()> {
     if matches!(row.work, Work::Linux) && options.linux.is_none() && options.rows.is_empty() {
         eprintln!("linux: left out, since there is no --linux");
         return Ok(());
+    }
+    if let (Against::Watching(save), Work::Generated(shape)) = (row.against, row.work) {
+        return watch::measure(ours, row, (shape, options.size(shape)), save, options.rounds.get().into());
     }
     let scratch = tempfile::tempdir()?;
     let (contenders, goals) = contenders(options, ours, row, scratch.path())?;

@@ -33,6 +33,14 @@ pub enum Against {
     Peers(&'static [(Peer, Option<f64>)]),
     /// Ourselves, on a tree of ten times the size.
     TenTimesTheSize,
+    /// Our own cold no-op, against the time from a save under `--watch` to its recipe.
+    Watching(Save),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Save {
+    InPlace,
+    ByRenaming,
 }
 
 /// The most that time and memory should grow at ten times the size.
@@ -81,6 +89,8 @@ pub const ROWS: &[Row] = &[
     Row { cores: Cores::One, ..row("macros-one-core", MACROS, &[(Gnu, None), (Ckati, None)]) },
     // ninja's recipe also copies a `.d` file, so its full build is not the same work.
     Row { arguments: &["-j2"], ..row("deps-build", UNBUILT, &[(Gnu, None)]) },
+    Row { against: Against::Watching(Save::InPlace), ..row("deps-watch", DEPS, &[]) },
+    Row { against: Against::Watching(Save::ByRenaming), ..row("deps-watch-rename", DEPS, &[]) },
     growth("deps-x10", DEPS),
     growth("macros-x10", Shape::Macros(Macros::Linear)),
     growth("recursive-x10", Shape::Recursive),

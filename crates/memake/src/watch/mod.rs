@@ -137,7 +137,10 @@ impl<'a> Watcher<'a> {
 
     fn take_stock(&mut self, session: &mut Session, surveys: &[Survey], status: Status, began: Mtime) {
         let made = surveys.iter().flat_map(|survey| &survey.made).map(Vec::as_slice);
-        let outputs = Outputs::new(self.folder, made.chain(self.attendants.trace_file()));
+        // The last survey is this make's own, whose files may have been saved just before it began.
+        let of_sub_makes = surveys.iter().rev().skip(1).flat_map(|survey| &survey.files);
+        let passing = of_sub_makes.filter(|file| file.was_passing(began)).map(|file| file.name.as_slice());
+        let outputs = Outputs::new(self.folder, made.chain(passing).chain(self.attendants.trace_file()));
         let (mut list, mut changed) = (Watchlist::default(), Differences::new());
         // The reading for the next cycle stands or falls with these answers, so they are the ones to compare with.
         list.wildcards = self.scout.journal.asked.lock().wildcards.clone();

@@ -26,6 +26,15 @@ fn is_dependency_list(text: &[u8]) -> bool {
     lines.peek().is_some() && lines.all(is_rule)
 }
 
+/// The prerequisites in a compiler's dependency file, or none if it is no such file.
+pub fn dependencies_in(file: &[u8]) -> Vec<Name> {
+    let text = contents(file).filter(|text| is_dependency_list(text)).unwrap_or_default();
+    // No name holds a NUL, so that can stand for a quoted space.
+    let text = text.replace("\\\n", " ").replace("\\ ", "\0");
+    let lists = text.lines().filter_map(|line| line.split_once_str(": ")).map(|(_, list)| list);
+    lists.flat_map(eval::words::words).map(|word| Name::new(word.replace("\0", " "))).collect()
+}
+
 impl Outputs {
     pub fn new<'a>(folder: Name, names: impl Iterator<Item = &'a [u8]>) -> Outputs {
         let mut made = FxHashSet::default();
@@ -38,7 +47,10 @@ impl Outputs {
     }
 
     pub fn holds(&self, name: &[u8]) -> bool {
-        self.made.contains(&path::absolute(self.folder.bytes(), name))
+        let name = path::absolute(self.folder.bytes(), name);
+        let folder = path::folder(path::split(&name).0);
+        // All that lay in a folder which the build filled and then removed was the build's.
+        self.made.contains(&name) || self.made.contains(folder) && !path::as_path(folder).exists()
     }
 
     /// Whether the file is what a compiler leaves beside its output for make to include, like `x.d` or `.x.o.cmd`.

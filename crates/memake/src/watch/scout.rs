@@ -14,11 +14,14 @@ use world::{Db, Mtime, Name, archive, cat, glob, link_mtime, mtime, path};
 
 use super::disk::Disk;
 use super::journal::{Asked, Journal, Phase, Wildcards, literal};
+use super::outputs::dependencies_in;
 use crate::attend::hosts::{Effects, Recorder};
 use crate::attend::relay::Relay;
 
-/// The clock that stamps files lags behind the real one by up to this many nanoseconds.
-const CLOCK_TICK: i64 = 10_000_000;
+/// The clock that stamps files lags behind the real one by up to 10 ms.
+fn a_tick_before(time: Mtime) -> Mtime {
+    Mtime::new(time.seconds(), time.nanoseconds() - 10_000_000)
+}
 
 /// What about a file matters, in rising order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -39,6 +42,11 @@ pub struct Sighting {
 }
 
 impl Sighting {
+    /// Whether the file was written after `began` and is gone again, like a makefile that a recipe pipes to a sub-make.
+    pub fn was_passing(&self, began: Mtime) -> bool {
+        self.seen() >= a_tick_before(began) && !path::as_path(&self.name).exists()
+    }
+
     pub fn seen(&self) -> Mtime {
         self.seen.map_or(Mtime::MISSING, |(seconds, nanoseconds)| Mtime::new(seconds, nanoseconds))
     }
@@ -112,7 +120,7 @@ impl Findings {
                 let now = time_now(session, source);
                 let since = match self.files.get(&source) {
                     Some((_, seen)) if *seen == now => continue,
-                    Some(_) => Mtime::new(began.seconds(), began.nanoseconds() - CLOCK_TICK),
+                    Some(_) => a_tick_before(*began),
                     None => *began,
                 };
                 if (since..=end).contains(&now) {
@@ -145,6 +153,15 @@ impl Findings {
             if is_found_elsewhere {
                 self.see(node.name, Care::Existence, time_now(session, node.name));
             }
+        }
+    }
+
+    /// CMake turns a compiler's `TARGET.d` into rules only in the next build, so until then no graph has its headers.
+    fn take_unread_dependencies(&mut self, session: &Session) {
+        let lists = self.began.keys().map(|target| cat!(target, ".d"));
+        let unread = lists.filter(|list| Name::find(list).is_none_or(|list| !self.files.contains_key(&list)));
+        for name in unread.flat_map(|list| dependencies_in(&list)).collect::<Vec<_>>() {
+            self.see(name, Care::Time, time_now(session, name));
         }
     }
 
@@ -298,5 +315,6 @@ impl Listener for Scout {
         findings.take_made(graph);
         findings.take_files(session, graph);
         findings.take_overtaken(session, graph);
+        findings.take_unread_dependencies(session);
     }
 }

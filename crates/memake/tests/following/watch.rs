@@ -301,6 +301,20 @@ fn sources_makefiles_and_wildcards_of_sub_makes() {
 }
 
 #[test]
+fn passing_makefiles_and_dependency_files_that_nothing_includes() {
+    let makefile = "x.o:\n>@echo 'all: ; @echo piped' | $(MAKE) -s -f -; echo 'x.o: a\\ b.h' > x.o.d\n";
+    let mut watch = Watch::start("make --watch", &[("Makefile", makefile), ("a b.h", "")]);
+    watch.edit("touch 'a b.h'");
+    watch.check(expect![[r#"
+        piped
+        make: idle
+        make: 'a b.h' changed.
+        piped
+        make: idle
+    "#]]);
+}
+
+#[test]
 fn a_save_during_its_own_recipe_is_not_lost() {
     let makefile = "out: in\n>@v=`cat in`; touch began; until [ -e go ]; do sleep 0.01; done; echo $$v | tee out\n";
     let mut watch = Watch::spawn(Project::new(&[("Makefile", makefile), ("in", "old\n")]), "make --watch");

@@ -1,0 +1,98 @@
+//! The time from saving one source under `--watch` to the start of its recipe, against our own cold no-op.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Lines, PipeReader};
+use std::path::Path;
+use std::process::{Child, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+use super::contender::Contender;
+use super::rows::{Row, Save};
+use super::workload::Shape;
+use super::{Goal, milliseconds};
+use crate::{makes, timing};
+
+const GOAL: f64 = 5.0;
+/// The time depends on how soon the walk comes to the source, so each round saves this many, spread evenly.
+const SAVES_PER_ROUND: usize = 5;
+
+struct Watch {
+    make: Child,
+    lines: Lines<BufReader<PipeReader>>,
+}
+
+impl Watch {
+    fn start(ours: &Path, folder: &Path) -> Result<Watch> {
+        let (reader, writer) = std::io::pipe()?;
+        let mut command = makes::isolated(ours);
+        command.arg("--watch").current_dir(folder).env_remove("LD_LIBRARY_PATH").stdin(Stdio::null());
+        let make = command.stdout(writer.try_clone()?).stderr(writer).spawn()?;
+        drop(command);
+        let mut watch = Watch { make, lines: BufReader::new(reader).lines() };
+        watch.expect(&["is up to date.", "Watching for changes."])?;
+        Ok(watch)
+    }
+
+    fn expect(&mut self, endings: &[&str]) -> Result<()> {
+        for ending in endings {
+            let line = self.lines.next().context("make has ended")??;
+            ensure!(line.ends_with(ending), "make printed `{line}` in place of `{ending}`");
+        }
+        Ok(())
+    }
+
+    /// The clock stops when make shows the command, which is the last thing it does before starting it.
+    fn seconds(&mut self, folder: &Path, number: usize, save: Save) -> Result<f64> {
+        let stem = format!("m{}/file{number}", number / 100);
+        let source = folder.join(format!("src/{stem}.c"));
+        let written = if save == Save::ByRenaming { source.with_extension("new") } else { source.clone() };
+        let began = Instant::now();
+        fs::write(&written, "saved")?;
+        if written != source {
+            fs::rename(written, source)?;
+        }
+        self.expect(&["changed.", &format!("touch obj/{stem}.o")])?;
+        let seconds = began.elapsed().as_secs_f64();
+        self.expect(&["touch app", "Watching for changes."])?;
+        Ok(seconds)
+    }
+
+    fn peak_memory(&self) -> Option<f64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.make.id())).ok()?;
+        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+        Some(kilobytes.parse::<f64>().ok()? * 1024.0)
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let _ =
+            rustix::process::kill_process(rustix::process::Pid::from_child(&self.make), rustix::process::Signal::TERM);
+        let _ = self.make.wait();
+    }
+}
+
+pub fn measure(ours: &Path, row: Row, (shape, size): (Shape, usize), save: Save, rounds: usize) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let cold = Contender::in_tree("ours", ours, row, scratch.path()).generate(shape, size)?;
+    rustix::fs::sync();
+    let mut watch = Watch::start(ours, scratch.path())?;
+    let (saves, mut warm_times, mut cold_times) = (rounds * SAVES_PER_ROUND, Vec::new(), Vec::new());
+    for number in (0..saves).map(|place| (2 * place + 1) * size / (2 * saves)) {
+        cold_times.push(cold.seconds()?);
+        warm_times.push(watch.seconds(scratch.path(), number, save)?);
+    }
+    let ratio = timing::median_ratio(&cold_times, &warm_times);
+    let [warm, cold_time] = [&warm_times, &cold_times].map(|times| milliseconds(timing::median(times)));
+    let megabytes = |bytes: f64| format!("{:.1} MB", bytes / 1e6);
+    let memory = [watch.peak_memory().map(megabytes).unwrap_or_default(), megabytes(cold.peak_memory()? as f64)];
+    let goal = Goal::AtLeast(GOAL).describe(ratio, 1.0);
+    println!(
+        "| `{}` | our cold no-op | {warm} | {cold_time} | {ratio:.2} | {goal} | {} |",
+        row.name,
+        memory.join(" | ")
+    );
+    Ok(())
+}
