@@ -94,11 +94,12 @@ impl Name {
     /// As [`Name::new`], for a caller that meets the same names over and over, as lists of headers repeat them.
     /// Each thread remembers the latest, which spares it the locks that threads would take from each other.
     pub fn recurring(text: &[u8]) -> Name {
+        type Slot = Cell<(&'static [u8], Name)>;
         const SLOTS: usize = 1 << 13;
         const WARM_UP: u32 = 4096;
         thread_local! {
             static CALLS: Cell<u32> = const { Cell::new(0) };
-            static RECENT: Box<[Cell<(&'static [u8], Name)>]> = vec![Cell::new((&[][..], Name::EMPTY)); SLOTS].into();
+            static RECENT: Box<[Slot]> = vec![Cell::new((&[][..], Name::EMPTY)); SLOTS].into();
         }
         if CALLS.get() < WARM_UP {
             CALLS.set(CALLS.get() + 1);

@@ -3,6 +3,8 @@
 //! The walk is depth-first on a stack of its own. Where a prerequisite is still being made, the target is set
 //! aside, and goes on from the same place once all that it waits for is done.
 
+mod debug;
+mod judge;
 mod scan;
 
 use std::cmp::Reverse;

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use eval::{Habits, List, Marks, Result, Session, Traits, words};
+use eval::{Marks, Result, Session, Traits};
 use options::DebugLevels;
 use world::{Mtime, cat};
 
-use super::{Effect, Phase, Progress, Step, Walk};
+use super::{Phase, Progress, Walk};
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
+use crate::{Graph, NodeId, Reason, State, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -53,27 +53,6 @@ impl Probe {
 }
 
 impl Walk {
-    pub(super) fn debug(&self, session: &Session, level: DebugLevels, depth: usize, text: impl FnOnce() -> Vec<u8>) {
-        session.debug(level, || cat!(" ".repeat(depth.min(200)), text()));
-    }
-
-    fn debug_search(&self, graph: &Graph, session: &Session, id: NodeId) {
-        let (name, depth) = (graph[id].name, self.stack.len() + 1);
-        self.debug(session, DebugLevels::IMPLICIT, depth, || cat!("Looking for an implicit rule for '", name, "'."));
-        self.debug(session, DebugLevels::IMPLICIT, depth, || {
-            let RecipeSource::Pattern(place) = graph[id].recipe_source else {
-                return cat!("No implicit rule found for '", name, "'.");
-            };
-            let rule = &graph.rules.search.patterns[place as usize];
-            let prerequisites = match &rule.prerequisites {
-                List::Known(list) => words::join(list.iter().map(|it| it.name)),
-                List::Deferred(text, _) => text.bytes().to_vec(),
-            };
-            let targets = words::join(rule.targets.iter().map(|target| target.text()));
-            cat!("Found implicit rule '", targets, ": ", prerequisites, "' for '", name, "'.")
-        });
-    }
-
     pub(super) fn push_update(
         &mut self,
         graph: &mut Graph,
@@ -340,63 +319,5 @@ impl Walk {
             self.judge(graph, session, id, progress);
         }
         self.stack.push(frame);
-    }
-
-    /// Acts on a target whose prerequisites are all done.
-    fn judge(&mut self, graph: &mut Graph, session: &Session, id: NodeId, progress: &Progress) {
-        let (goal, name, depth) = (progress.goal, graph[id].name, self.stack.len());
-        self.debug(session, DebugLevels::VERBOSE, depth, || {
-            cat!("Finished prerequisites of target file '", name, "'.")
-        });
-        if progress.status != Status::Success {
-            if self.goals[goal].node == id {
-                self.steps.push_back(Step::Abandoned { goal });
-            }
-            return self.conclude(graph, id, goal, progress.status, Effect::None);
-        }
-        let verdict = graph.decide(id, progress.baseline, progress.stale, self.policy.always_make);
-        let node = &mut graph[id];
-        if !matches!(node.verdict, Some(Verdict::Remake(_))) {
-            node.verdict = Some(verdict);
-        }
-        let Verdict::Remake(reason) = verdict else {
-            // A file that make did not create is not make's to delete.
-            node.marks |= Marks::SECONDARY;
-            if node.path != node.name && graph.is_double_colon(id) {
-                graph.rename(id);
-            }
-            self.debug(session, DebugLevels::VERBOSE, depth, || cat!("No need to remake target '", name, "'."));
-            return self.conclude(graph, id, goal, Status::Success, Effect::None);
-        };
-        node.ignores_search_path |= node.path != node.name;
-        node.path = node.file();
-        let remade = graph[id]
-            .edges
-            .iter()
-            .map(|edge| &graph[edge.node])
-            .filter(|it| matches!(it.verdict, Some(Verdict::Remake(_))));
-        graph[id].height = remade.map(|below| below.height + 1).max().unwrap_or(0);
-        if let Reason::Newer(newer) = reason {
-            let text = || cat!(" Prerequisite '", graph[newer].name, "' is newer than target '", name, "'.");
-            self.debug(session, DebugLevels::BASIC, depth, text);
-        }
-        self.debug(session, DebugLevels::BASIC, depth, || cat!("Must remake target '", name, "'."));
-        if graph[id].recipe.is_some() {
-            self.start_recipe(graph, id, goal);
-        } else if graph[id].marks.contains(Marks::TARGET) {
-            self.debug(session, DebugLevels::BASIC, depth, || cat!("Successfully remade target file '", name, "'."));
-            self.conclude(
-                graph,
-                id,
-                goal,
-                Status::Success,
-                if graph.habits.contains(Habits::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
-            );
-        } else {
-            if !self.goals[goal].is_optional {
-                self.steps.push_back(Step::NoRule { node: id, goal });
-            }
-            self.conclude(graph, id, goal, Status::Failed, Effect::None);
-        }
     }
 }
