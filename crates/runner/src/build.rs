@@ -106,6 +106,9 @@ impl<'a> Build<'a> {
     pub(crate) fn run(&mut self, aims: Vec<Aim>, always_make: bool) -> Result<Status> {
         let policy = Policy { keep_going: self.keeps_going(), always_make };
         self.walk = Walk::new(&mut self.graph, aims.iter().map(|aim| aim.goal).collect(), policy);
+        if aims.first().is_some_and(|aim| aim.makefile.is_some()) {
+            self.walk.keep_order_of_goals();
+        }
         self.aims = aims;
         let mut worst = Status::Success;
         loop {

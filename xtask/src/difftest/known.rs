@@ -35,8 +35,7 @@ const KNOWN: &[Known] = &[
         applies: |case, script| {
             let has =
                 |options: &[&str]| has_argument(case, |argument| options.iter().any(|it| argument.starts_with(it)));
-            has(&["-q"]) && script.contains("Deleting file")
-                || has(&["-o", "--assume-old"]) && script.contains(" removed|")
+            has(&["-q"]) && script.contains("Deleting file") || has(&["-o", "--assume-old"]) && script.contains("|rm ")
         },
     },
     Known {
@@ -50,9 +49,10 @@ const KNOWN: &[Known] = &[
         what: "GNU make expands := on the command line before it has a folder, a shell or all options",
         applies: |case, script| {
             let needs = |argument: &str| {
-                ["$(abspath", "$(shell", "$(SHELL)", "$(origin"].iter().any(|it| argument.contains(it))
+                ["$(abspath", "$(shell", "$(SHELL)", "$(origin", "$(flavor"].iter().any(|it| argument.contains(it))
             };
-            has_argument(case, |it| it.contains(":=") && (needs(it) || script.contains("--warn-undefined")))
+            has_argument(case, |it| it.contains(":="))
+                && (has_argument(case, needs) || script.contains("--warn-undefined"))
         },
     },
     Known {

@@ -14,7 +14,7 @@ use eval::{Marks, Result, Session};
 use options::DebugLevels;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use world::{Mtime, cat};
+use world::{Db, Mtime, cat};
 
 use crate::staleness::Baseline;
 use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
@@ -147,6 +147,11 @@ impl Walk {
         }
     }
 
+    /// Takes the goals as given even under `--shuffle`, as is done for makefiles.
+    pub fn keep_order_of_goals(&mut self) {
+        self.unstarted.make_contiguous().sort_unstable();
+    }
+
     pub fn next(&mut self, graph: &mut Graph, session: &mut Session) -> Result<Step> {
         loop {
             if let Some(step) = self.steps.pop_front() {
@@ -265,10 +270,9 @@ impl Walk {
     fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
         let time = graph.time(session, node)?;
         for peer in graph[node].peers.clone() {
-            if !graph[peer].is_phony() {
-                graph[peer].time = None;
-            }
-            if time.is_real() && Some(time) > graph[node].first_time && !graph.time(session, peer)?.exists() {
+            let is_there = !graph[peer].is_phony()
+                && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
+            if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
                 session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
             }
