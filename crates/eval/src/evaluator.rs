@@ -11,6 +11,9 @@ use crate::scope::Locals;
 use crate::text::{Expr, Part};
 use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, Session, Stop, Text, Variable, words};
 
+/// A memo that fails has expanded all below it in vain, so trying at every level of a long chain would be quadratic.
+const DEEPEST_MEMO: usize = 8;
+
 /// About how much stack one nested reference takes, also in a build without optimisation.
 const FRAME: usize = 2048;
 
@@ -310,7 +313,7 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let variable = variable.into_owned();
-        if self.write_memoized(name, out) {
+        if self.depth < DEEPEST_MEMO && self.write_memoized(name, out) {
             return Ok(());
         }
         self.write_recursive(name, &variable, out)

@@ -9,3 +9,4 @@ for dialect in gnu bsd; do
 done
 make -r -f diamonds -E .SECONDARY: 2>&1
 { each 'next%d = %d' 10000; echo 'f = $(if $(next$1),$(call f,$(next$1)),$1)'; echo 'all: ; @echo $(call f,0)'; } | make -f - 2>&1
+{ each 'V%d = $(V%d)' 10000; echo 'V10000 = $@'; echo 'variables: ; @echo $(V0)'; } | make -f - 2>&1
