@@ -31,8 +31,9 @@ fn isolated(setup: &str, body: impl FnOnce()) -> Output {
     let folder = tempfile::tempdir().unwrap();
     let temporary = folder.path().join("tmp");
     fs::create_dir(&temporary).unwrap();
+    // With one thread the test runs on the main one, which signals interrupt, as in make.
     let mut output = std::process::Command::new("/bin/sh")
-        .args(["-c", &format!("{setup}\nexec \"$0\" --exact --nocapture \"$1\"")])
+        .args(["-c", &format!("{setup}\nexec \"$0\" --exact --nocapture --test-threads=1 \"$1\"")])
         .arg(std::env::current_exe().unwrap())
         .arg(std::thread::current().name().unwrap())
         .envs([(INSIDE, "1"), ("MAKE_TMPDIR", "tmp")])
@@ -138,7 +139,7 @@ fn a_signal_ends_a_blocked_read_and_leaves_nothing() {
 fn a_recorded_signal_ends_waiting() {
     let output = isolated("", || {
         signals::respond(Response::Record);
-        let child = start("kill $PPID; exec sleep 1000");
+        let child = start("sleep 0.1; kill $PPID; exec sleep 1000");
         assert!(matches!(wait::next(None, None), Ok(Event::Signal(Signal::TERMINATE))));
         assert!(matches!(process::capture(shell(":"), None), Err(Refusal::Interrupted)));
         process::kill(child, Signal::TERMINATE);
