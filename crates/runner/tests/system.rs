@@ -31,9 +31,8 @@ fn isolated(setup: &str, body: impl FnOnce()) -> Output {
     let folder = tempfile::tempdir().unwrap();
     let temporary = folder.path().join("tmp");
     fs::create_dir(&temporary).unwrap();
-    // With one thread the test runs on the main one, which signals interrupt, as in make.
     let mut output = std::process::Command::new("/bin/sh")
-        .args(["-c", &format!("{setup}\nexec \"$0\" --exact --nocapture --test-threads=1 \"$1\"")])
+        .args(["-c", &format!("{setup}\nexec \"$0\" --exact --nocapture \"$1\"")])
         .arg(std::env::current_exe().unwrap())
         .arg(std::thread::current().name().unwrap())
         .envs([(INSIDE, "1"), ("MAKE_TMPDIR", "tmp")])

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_int};
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicI32};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
 
 use super::{process, temporary};
 
@@ -58,6 +58,8 @@ static PENDING: AtomicI32 = AtomicI32::new(0);
 static RECORDING: AtomicBool = AtomicBool::new(false);
 static NUDGING: AtomicBool = AtomicBool::new(false);
 static DEBUG_TOGGLED: AtomicBool = AtomicBool::new(false);
+/// The thread that waits for children.
+static DRIVER: AtomicUsize = AtomicUsize::new(0);
 static PIPE_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
 
 /// Rust ignores SIGPIPE before `main`, so what we inherited has to be seen earlier than that.
@@ -73,6 +75,8 @@ static BEFORE_MAIN: extern "C" fn() = {
 
 /// Takes over the fatal signals that were not inherited as ignored, with [`Response::Die`].
 pub fn install() {
+    // SAFETY: it has no preconditions.
+    DRIVER.store(unsafe { libc::pthread_self() } as usize, SeqCst);
     for signal in Signal::FATAL {
         let ignored = if signal == Signal::PIPE { PIPE_WAS_IGNORED.load(SeqCst) } else { is_ignored(signal) };
         if !ignored {
@@ -154,7 +158,15 @@ extern "C" fn on_debug_toggle(_: c_int) {
 /// A signal that lands between a look at [`pending`] and a blocking call, or on another thread, interrupts nothing.
 /// So a timer interrupts again until the signal is seen. This spares every job the calls to mask signals.
 fn start_nudging() {
-    extern "C" fn interrupt(_: c_int) {}
+    extern "C" fn interrupt(_: c_int) {
+        let driver = DRIVER.load(SeqCst) as libc::pthread_t;
+        // SAFETY: both are allowed in a handler, and the driving thread lasts as long as the process.
+        unsafe {
+            if libc::pthread_self() != driver {
+                libc::pthread_kill(driver, libc::SIGALRM);
+            }
+        }
+    }
     handle(libc::SIGALRM, interrupt, 0);
     set_timer(10_000);
     NUDGING.store(true, SeqCst);
