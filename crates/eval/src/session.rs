@@ -197,7 +197,11 @@ impl Session {
     pub fn aside<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
         let tables = (self.globals.clone(), self.specific.clone(), self.rules.clone(), self.modes.clone());
         let (options, sources, makefiles) = (self.options.clone(), self.sources.count(), self.makefiles.len());
+        let others =
+            (self.overridden.len(), self.first_target_at, self.include_folders.clone(), self.bsd.pending.clone());
         let result = work(self);
+        self.overridden.truncate(others.0);
+        (_, self.first_target_at, self.include_folders, self.bsd.pending) = others;
         (self.globals, self.specific, self.rules, self.modes) = tables;
         (self.options, self.published) = (options, false);
         self.sources.truncate(sources);

@@ -46,10 +46,10 @@ pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
     add_where_sound(&document, &mut found, faults(view));
     add_where_sound(&document, &mut found, lints(view));
-    found.iter_mut().for_each(|diagnostic| blame_indentation(&document, diagnostic));
     found.sort_by(|a, b| (a.range.start, a.severity, &a.message).cmp(&(b.range.start, b.severity, &b.message)));
     found.dedup_by(|later, first| (&later.range, &later.message) == (&first.range, &first.message));
     found.truncate(MOST_DIAGNOSTICS);
+    found.iter_mut().for_each(|diagnostic| blame_indentation(&document, diagnostic));
     found
 }
 

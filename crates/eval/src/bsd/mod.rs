@@ -88,7 +88,7 @@ pub(crate) struct State {
     in_built_in_rules: bool,
     poisoned: FxHashMap<Name, Poison>,
     /// The variables of `!!=` whose commands have not run yet.
-    pending: FxHashSet<Name>,
+    pub pending: FxHashSet<Name>,
     /// The variables that the command line sets, which commands and sub-makes get.
     overrides: Vec<Name>,
     first_target: Option<Name>,

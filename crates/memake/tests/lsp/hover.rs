@@ -394,4 +394,10 @@ fn hovering_changes_nothing() {
     let first = editor.hover();
     assert!(first.contains("```text\n0+1\n```"), "{first}");
     assert_eq!(editor.hover(), first);
+
+    let mut editor = Editor::new("# note\n$(¦eval a.txt: ; touch $$@)\nA = 1 # blank\n");
+    let before = editor.diagnostics("Makefile");
+    editor.hover();
+    editor.replace("Makefile", "note", "B=1");
+    assert_eq!(editor.diagnostics("Makefile"), before);
 }
