@@ -11,10 +11,10 @@ use crate::{Evaluator, Export, Flavor, Modifiers, Origin, Result, Session, Stop,
 
 const DEFAULT_INCLUDE_FOLDERS: [&str; 3] = ["/usr/local/include", "/usr/gnu/include", "/usr/include"];
 
-/// `MAKEFLAGS += more`. The new options go before the assignments, where they still count as options.
+/// `MAKEFLAGS += more`. The assignments go, so that the new options count as options. They come back when the
+/// variable is rewritten, which, as in GNU make, `override` prevents.
 pub(crate) fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
-    let (options, assignments) = old.split_at(old.find(" -- ").unwrap_or(old.len()));
-    cat!(options, if old.is_empty() { "" } else { " " }, more, assignments)
+    cat!(old[..old.find(" -- ").unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
 }
 
 impl Session {
@@ -102,6 +102,8 @@ impl Evaluator<'_> {
         }
         // An assignment to MAKEFLAGS among the flags would lead back here without end.
         let mut operands = operands.iter().filter(|operand| !operand.starts_with(b"MAKEFLAGS"));
+        // Those of the command line are among them, and `override MAKEFLAGS` must not raise their origin.
+        let origin = if origin == Origin::Override { Origin::File } else { origin };
         operands.try_for_each(|operand| self.assign_operand(operand, origin).map(drop))
     }
 

@@ -299,6 +299,8 @@ impl Graph {
         let is_disposable = |node: &Node| {
             node.marks.contains(Marks::INTERMEDIATE)
                 && !node.marks.intersects(kept)
+                // One without a recipe of its own was not made by this run, if it was there when it was judged.
+                && !(node.recipe.is_none() && node.verdict.is_some() && node.first_time.is_some_and(Mtime::exists))
                 && matches!(node.state, State::Done(_) | State::Running)
         };
         let keeps_all = self.rules.settings.everywhere.contains(Marks::NOT_INTERMEDIATE);

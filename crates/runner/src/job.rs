@@ -142,7 +142,9 @@ impl Build<'_> {
                 job.lines.pop_front();
                 continue;
             }
-            let settings = self.graph.evaluator(self.session, job.node)?.shell_settings()?;
+            let mut evaluator = self.graph.evaluator(self.session, job.node)?;
+            evaluator.at = job.recipe.at;
+            let settings = evaluator.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
             let (manner, is_recursive) = (self.aims[job.goal].manner, job.prefixes.contains(Prefixes::RECURSIVE));
             if self.session.invocation.dialect.habits.contains(Habits::OBEYS_CHDIR) && is_folder_change(&next.shown) {

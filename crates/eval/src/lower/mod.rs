@@ -193,7 +193,12 @@ impl Lowering {
     fn statement(self, statement: ast::Statement<'_>) -> Statement {
         match statement {
             ast::Statement::Assignment(setter) => {
-                Statement::Assignment(Box::new(self.assignment(setter, self.bytes(setter.value()))))
+                let mut value = self.bytes(setter.value());
+                if setter.0.token(Kind::Comment).is_some() {
+                    // Backslashes before a `#` quote each other, also where it does start a comment.
+                    value.truncate(value.len() - syntax::scan::trailing_backslashes(&value) / 2);
+                }
+                Statement::Assignment(Box::new(self.assignment(setter, value)))
             }
             ast::Statement::Define(setter) => Statement::Define(Box::new(self.define(setter))),
             ast::Statement::Undefine(setter) => {

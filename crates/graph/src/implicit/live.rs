@@ -46,15 +46,17 @@ impl Ground for Live<'_> {
         if let Some(known) = finder.viable.get(folder) {
             return known.clone();
         }
+        let mut is_guess = false;
         let viable = Arc::new(Viable::of(&self.graph.rules.search, folder, &mut |prefix| {
             let listing = listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), BLIND_LOOKUPS);
+            is_guess |= listing.is_none();
             let mut shapes = listing.map_or(Shapes::ANY, |listing| *listing.shapes());
             shapes.merge(&shapes_mentioned_in(db, prefix));
             finder.shapes.get(prefix).inspect(|raised| shapes.merge(raised));
             shapes
         }));
         // A guess made without a listing is not kept, so that the listing is read once it pays.
-        if viable.0.len() < Viable::all(&self.graph.rules.search).0.len() {
+        if !is_guess {
             finder.viable.insert(folder.into(), viable.clone());
         }
         viable

@@ -84,10 +84,13 @@ impl Viable {
                 open.push((place as u32, lacking));
             }
         }
-        let mut viable = Vec::new();
-        while let Some(next) = open.iter().position(|(_, lacking)| lacking.is_empty()) {
-            let (place, _) = open.swap_remove(next);
-            viable.push(place);
+        let (mut viable, mut tried) = (Vec::new(), 0);
+        let mut promote = |open: &mut Vec<(u32, SmallVec<[&[u8]; 2]>)>| {
+            viable.extend(open.extract_if(.., |(_, lacking)| lacking.is_empty()).map(|(place, _)| place));
+            tried += 1;
+            viable.get(tried - 1).copied().filter(|_| !open.is_empty())
+        };
+        while let Some(place) = promote(&mut open) {
             let rule = &rules.patterns[place as usize];
             open.iter_mut().for_each(|(_, lacking)| lacking.retain(|suffix| !may_make(rule, folder, suffix)));
         }

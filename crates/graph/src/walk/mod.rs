@@ -247,7 +247,10 @@ impl Walk {
         let text = || cat!(verb, " target file '", graph[node].name, "'.");
         self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
         let suspended = self.suspended.entry(node).or_default();
-        let (goal, claimed) = (suspended.goal, std::mem::take(&mut suspended.claimed));
+        let (goal, mut claimed) = (suspended.goal, std::mem::take(&mut suspended.claimed));
+        // A peer that depends on this target could not be claimed at the start, and has been waiting since.
+        let is_waiting = |peer: &&NodeId| graph[**peer].state == State::Waiting && !graph[**peer].on_stack;
+        claimed.extend(graph[node].peers.iter().filter(is_waiting).filter(|_| effect != Effect::Touched));
         self.conclude(graph, node, goal, status, effect);
         for peer in claimed {
             if effect == Effect::Touched {
@@ -319,6 +322,10 @@ impl Walk {
             Effect::Pretended | Effect::Touched => node.time = Some(Mtime::NEW),
             Effect::Foreseen(time) => node.time = Some(time),
             Effect::None => {}
+        }
+        if effect != Effect::None && node.marks.contains(Marks::INTERMEDIATE) {
+            // What was found while this file was missing no longer holds.
+            self.probes = FxHashMap::default();
         }
         self.may_have_reached = true;
         if self.suspended.is_empty() {

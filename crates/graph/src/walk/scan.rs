@@ -128,7 +128,7 @@ impl Walk {
         }
         Walk::pass_quiet_edges(graph, &mut frame);
         while let Some(place) = self.next_edge(graph, &frame) {
-            if !std::mem::take(&mut frame.has_descended)
+            if !frame.has_descended
                 && let Some((below, purpose)) = self.reach(graph, session, &mut frame, place)?
             {
                 frame.has_descended = true;
@@ -143,7 +143,7 @@ impl Walk {
                 return Ok(());
             }
             self.take_result(graph, session, &mut frame, place)?;
-            frame.position += 1;
+            (frame.position, frame.has_descended) = (frame.position + 1, false);
             if !frame.is_blocked {
                 frame.progress.settled = frame.position;
             }
@@ -251,7 +251,9 @@ impl Walk {
     #[inline]
     fn take_result(&mut self, graph: &mut Graph, session: &mut Session, frame: &mut Frame, place: usize) -> Result<()> {
         let edge = graph[frame.node].edges[place];
-        if Walk::is_passed_over(graph, frame, edge) {
+        // An edge that a peer dropped while this one followed it is still waited for.
+        let is_followed = frame.has_descended && matches!(graph[edge.node].state, State::Waiting | State::Running);
+        if !is_followed && Walk::is_passed_over(graph, frame, edge) {
             return Ok(());
         }
         frame.heeds_failure = true;
@@ -295,7 +297,18 @@ impl Walk {
             graph[id].on_stack = false;
             return;
         }
-        if frame.is_blocked {
+        let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
+        let has_intermediates = (must_make || frame.is_blocked)
+            && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE));
+        if progress.phase == Phase::Prerequisites && must_make && has_intermediates {
+            // They start at once, even while other prerequisites are still being made.
+            (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
+            frame.heeds_failure = false;
+        } else if frame.is_blocked {
+            if has_intermediates {
+                // Another target may have one of them made meanwhile, so none is settled.
+                (progress.phase, progress.settled) = (Phase::Prerequisites, 0);
+            }
             (graph[id].state, graph[id].on_stack) = (State::Waiting, false);
             self.turns += 1;
             let suspended = self.suspended.entry(id).or_default();
@@ -307,14 +320,6 @@ impl Walk {
                 self.ready.push(Reverse((suspended.turn, id)));
             }
             return;
-        }
-        let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
-        if progress.phase == Phase::Prerequisites
-            && must_make
-            && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE))
-        {
-            (progress.phase, progress.settled, frame.position) = (Phase::Intermediates, 0, 0);
-            frame.heeds_failure = false;
         } else {
             self.judge(graph, session, id, progress);
         }
