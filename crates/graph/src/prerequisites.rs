@@ -82,7 +82,7 @@ impl Graph {
                 self[id].peers = peers.iter().filter(|peer| **peer != name).map(|peer| self.node(*peer)).collect();
             }
         }
-        let general = Some(&rules.settings.extra).filter(|_| rules.marks(name).contains(Marks::TARGET));
+        let general = Some(&rules.settings.extra).filter(|_| entry == 0 && rules.marks(name).contains(Marks::TARGET));
         if let Some(extra) = rules.extra.get(&name).or(general).filter(|extra| extra.iter().all(|it| it.name != name)) {
             edges.extend(self.edges(extra));
         }

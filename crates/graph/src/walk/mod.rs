@@ -273,6 +273,8 @@ impl Walk {
     fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
         let time = graph.time(session, node)?;
         for peer in graph[node].peers.clone() {
+            // The first look at a file also settles where it is made.
+            graph.time(session, peer)?;
             let is_there = !graph[peer].is_phony()
                 && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
