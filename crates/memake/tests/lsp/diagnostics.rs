@@ -137,7 +137,7 @@ fn a_fragment_is_read_through_its_includer() {
 fn lints_are_warnings_and_heed_their_switch() {
     let mut editor = Editor::new("# note\nclean:\n\tcd src\n\trm -f a.o\n");
     expect![[r#"
-        Makefile:2: "clean" warning[missing-phony] 'clean' is an action, but a file of that name would keep it from running; add '.PHONY: clean'
+        Makefile:2: "clean" warning[missing-phony] 'clean' is an action, but make takes it for a file; add '.PHONY: clean', so that a file of that name cannot stand in for it
         Makefile:3: "cd src" warning[lone-cd] this 'cd' has no effect, since each line of a recipe runs in a shell of its own; join it to the next command with '&&'
     "#]].assert_eq(&editor.diagnostics("Makefile"));
     editor.replace("Makefile", "note", "nolint: missing-phony");
@@ -184,7 +184,7 @@ fn quick_fixes() {
     check_fix(
         "¦clean:\n\trm -f a.o\n",
         expect![[r#"
-        Add '.PHONY: clean'
+        Add '.PHONY: clean', so that a file of that name cannot stand in for it
         --- Makefile
         .PHONY: clean
         clean:
