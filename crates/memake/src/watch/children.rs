@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use runner::system::process::{self, Pid};
 use runner::system::signals::Signal;
 use runner::system::wait;
-use rustix::process::{getpid, getsid};
+use rustix::process::getpid;
 
 /// How long children get to act on the signal that make got, and then on the request to end.
 const GRACE: Duration = Duration::from_secs(1);
@@ -29,7 +29,7 @@ fn lineage(entry: &std::fs::DirEntry, session: Option<Pid>) -> Option<(Pid, Pid)
 }
 
 fn descendants(spared: &Inherited) -> Vec<Pid> {
-    let session = getsid(None).ok();
+    let session = process::own_session();
     let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
     let all: Vec<(Pid, Pid)> = entries.filter_map(|entry| lineage(&entry, session)).collect();
     let (mut found, mut open) = (Vec::new(), vec![getpid()]);

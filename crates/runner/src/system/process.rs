@@ -284,3 +284,15 @@ fn posix_spawn(program: &CStr, arguments: &[&CStr], environment: &[&CStr], actio
     })?;
     Ok(Pid::from_raw(child).ok_or(Errno::CHILD)?)
 }
+
+/// In a container, a session whose leader is outside has no number. rustix's `getsid` does not allow for that.
+pub fn own_session() -> Option<Pid> {
+    // SAFETY: it only reads a number of this process.
+    Pid::from_raw(unsafe { libc::getsid(0) }.max(0))
+}
+
+/// As [`own_session`], for the process group.
+pub fn own_group() -> Option<Pid> {
+    // SAFETY: it only reads a number of this process.
+    Pid::from_raw(unsafe { libc::getpgrp() })
+}
