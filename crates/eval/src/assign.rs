@@ -66,9 +66,7 @@ impl Session {
     /// Carries out the pattern-specific assignments for `target`, once. Says whether it has variables of its own.
     pub fn prepare_target(&mut self, target: Name) -> Result<bool> {
         if !self.specific.assignments.is_empty() && !self.specific.from_patterns.contains_key(&target) {
-            let matches =
-                |it: &&PatternAssignment| it.pattern.stem(target.bytes()).is_some_and(|stem| !stem.is_empty());
-            let assignments = self.specific.in_order(matches);
+            let assignments = self.specific.matching(target);
             let table = Table::Patterns(target);
             let mut evaluator = self.evaluator(Scope::for_assigning(table));
             for PatternAssignment { name, operator, value, modifiers, at, .. } in assignments {
@@ -264,7 +262,7 @@ impl Evaluator<'_> {
         if let Some(global) = session.imposed(name, modifiers.origin) {
             (value, modifiers.origin) = (global.value, global.origin);
         }
-        session.specific.assignments.push(PatternAssignment { pattern, name, operator, value, modifiers, at });
+        session.specific.add(PatternAssignment { pattern, name, operator, value, modifiers, at });
         Ok(())
     }
 }

@@ -43,7 +43,7 @@ impl Evaluator<'_> {
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();
         let mut exported = Vec::with_capacity(64);
-        for (place, (table, _)) in scope.tables().enumerate() {
+        for (place, table) in session.deciding_tables(&scope).into_iter().enumerate() {
             // Unlike a recipe, a child does not get the private variables that patterns gave its target.
             let own = place == 0;
             let of_set = session.set(table).into_iter().flat_map(|set| set.iter());

@@ -87,6 +87,8 @@ impl Limit {
     pub const VALUE_SIZE: Limit = Limit { name: "value size", most: world::LARGEST_VALUE };
     /// The bytes that unfinished expansions hold: arguments, partial results and their stack.
     pub const EXPANSION_MEMORY: Limit = Limit { name: "expansion memory", most: 3 << 29 };
+    /// The names that unfinished `$(call)`s have looked for on the disk. It is checked where a macro calls itself.
+    pub const RECURSIVE_LOOKUPS: Limit = Limit { name: "file lookups in a recursion", most: 5_000_000 };
     pub const RESTARTS: Limit = Limit { name: "makefile restarts", most: 200 };
 
     pub fn exceeded(self, at: Option<Location>) -> Stop {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use world::{Db, Name, cat};
 
 use crate::functions::{Body, Function};
-use crate::scope::Locals;
+use crate::locals::Locals;
 use crate::text::{Expr, Part};
 use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, Session, Stop, Text, Variable, words};
 
@@ -36,6 +36,8 @@ pub struct Evaluator<'a> {
     expanding: Vec<Name>,
     /// How many numbered arguments the enclosing calls bind.
     pub(crate) call_arguments: usize,
+    /// How many names the enclosing calls have looked for on the disk.
+    pub(crate) lookups: usize,
     /// The macro most recently called, for the trail of an `$(eval)`.
     pub(crate) last_call: Option<(Name, Location)>,
     /// Whether an environment for `$(shell)` is being built, where a variable may lead back to itself.
@@ -64,6 +66,7 @@ impl<'a> Evaluator<'a> {
             definition: None,
             expanding: Vec::new(),
             call_arguments: 0,
+            lookups: 0,
             last_call: None,
             exporting: false,
             quiet: false,
@@ -336,7 +339,7 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    fn is_being_called(&self, name: Name) -> bool {
+    pub(crate) fn is_being_called(&self, name: Name) -> bool {
         self.locals.iter().any(|local| local.name == Name::byte(b'0') && local.value.bytes() == name.bytes())
     }
 

@@ -12,6 +12,7 @@ mod file_names;
 mod flags;
 mod functions;
 mod load;
+mod locals;
 mod lookup;
 pub mod lower;
 mod observer;

@@ -6,7 +6,7 @@ use world::{Name, cat, name};
 
 use crate::evaluator::{Backing, Evaluator};
 use crate::variables::Table;
-use crate::{Flavor, Impurity, Observer, Origin, Result, Stop, Text, Variable, publish, words};
+use crate::{Flavor, Impurity, Location, Observer, Origin, Result, Stop, Text, Variable, publish, words};
 
 const AUTOMATIC: &[u8] = b"@%*<?^+|";
 
@@ -77,6 +77,26 @@ impl Evaluator<'_> {
         if let Backing::Live(session) = &self.backing {
             session.tell(news);
         }
+    }
+
+    /// Tells the observer that the reader has come to a statement. `content` tells it what that is.
+    #[inline]
+    pub(crate) fn announce(
+        &mut self,
+        at: Location,
+        is_skipped: bool,
+        content: impl FnOnce(&dyn Observer),
+    ) -> Result<()> {
+        let Some(observer) = &self.live()?.observer else { return Ok(()) };
+        if observer.wants_stop() {
+            return Err(Stop::Interrupted);
+        }
+        match is_skipped {
+            true => observer.skipped(at),
+            false => observer.statement(at),
+        }
+        content(&**observer);
+        Ok(())
     }
 
     /// The table that holds the variable that `name` means.

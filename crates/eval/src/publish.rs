@@ -107,7 +107,7 @@ impl Evaluator<'_> {
     /// Writes the memoized value of a recursive variable, if there is one that holds here.
     pub(crate) fn write_memoized(&mut self, name: Name, out: &mut Vec<u8>) -> bool {
         let Backing::Live(session) = &self.backing else { return false };
-        if !session.is_published() || self.locals.mark() > MOST_LOCALS {
+        if !session.is_published() || self.locals.mark() > MOST_LOCALS || self.scope.is_long() {
             return false;
         }
         let Ok(expansion) = expand_var(&session.db, VariableKey::new(&session.db, name)) else { return false };

@@ -1,13 +1,16 @@
-//! What an expansion can see besides the global variables: local bindings, and the variables of targets.
+//! The variables of targets that an expansion can see besides the global ones.
 
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use rustc_hash::FxBuildHasher;
 use world::Name;
 
 use crate::variables::Table;
-use crate::{Origin, Value};
+use crate::{Export, Session, Variable};
+
+/// One link in this many sums up all that follow it, so that a search is short however long the chain is.
+const STRIDE: usize = 64;
 
 /// A target, then the targets that it is made for, nearest first. Empty for the global scope.
 #[derive(Debug, Clone, Default)]
@@ -19,7 +22,20 @@ struct Link {
     parent: Scope,
     /// Whether the parent belongs to another target, whose private variables are hidden.
     inherits: bool,
+    /// How many links there are from this one on.
+    length: usize,
+    /// With the value of [`Session::target_edits`] that it holds for.
+    summary: RefCell<Option<(u64, Summary)>>,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Decides {
+    Value,
+    Export,
+}
+
+/// For each inherited name, the nearest link that decides. It shares most of its memory with the next summary.
+type Summary = rpds::HashTrieMap<(Name, Decides), Weak<Link>, archery::RcK, FxBuildHasher>;
 
 impl Drop for Link {
     /// Unlinks in a loop, since a chain can be as long as the graph is deep.
@@ -27,6 +43,43 @@ impl Drop for Link {
         while let Some(mut parent) = self.parent.0.take().and_then(Rc::into_inner) {
             self.parent = std::mem::take(&mut parent.parent);
         }
+    }
+}
+
+impl Link {
+    /// Whether a search that has come this far goes on by the summary, which leaves private variables out.
+    fn skips(&self, own: bool) -> bool {
+        self.length.is_multiple_of(STRIDE) && !own
+    }
+
+    fn known_summary(&self, session: &Session) -> Option<Summary> {
+        self.summary.borrow().as_ref().filter(|(edits, _)| *edits == session.target_edits).map(|it| it.1.clone())
+    }
+
+    /// Sums up the links after this one.
+    #[cold]
+    fn summary(self: &Rc<Link>, session: &Session) -> Summary {
+        let (mut missing, mut summary) = (Vec::new(), Summary::new_with_hasher_and_ptr_kind(FxBuildHasher));
+        for link in std::iter::successors(Some(self), |link| link.parent.0.as_ref()) {
+            missing.push(link);
+            if let Some(known) = link.known_summary(session) {
+                summary = known;
+                break;
+            }
+        }
+        while let Some(link) = missing.pop() {
+            if link.length.is_multiple_of(STRIDE) {
+                link.summary.replace(Some((session.target_edits, summary.clone())));
+            }
+            let set = session.set(link.table).filter(|_| !missing.is_empty());
+            for (name, variable) in set.into_iter().flat_map(|set| set.iter()).filter(|it| !it.1.is_private()) {
+                summary.insert_mut((name, Decides::Value), Rc::downgrade(link));
+                if variable.export != Export::Unspecified {
+                    summary.insert_mut((name, Decides::Export), Rc::downgrade(link));
+                }
+            }
+        }
+        summary
     }
 }
 
@@ -49,7 +102,16 @@ impl Scope {
     }
 
     fn link(table: Table, parent: Scope, inherits: bool) -> Scope {
-        Scope(Some(Rc::new(Link { table, parent, inherits })))
+        Scope(Some(Rc::new(Link { table, length: parent.len() + 1, parent, inherits, summary: RefCell::default() })))
+    }
+
+    fn len(&self) -> usize {
+        self.0.as_ref().map_or(0, |link| link.length)
+    }
+
+    /// Whether it would be slow to go through all of [`Scope::tables`] often.
+    pub(crate) fn is_long(&self) -> bool {
+        self.len() > STRIDE
     }
 
     pub fn is_global(&self) -> bool {
@@ -69,109 +131,40 @@ impl Scope {
     }
 }
 
-#[derive(Debug, Clone)]
-pub(crate) enum LocalValue {
-    Short(SmallVec<[u8; 48]>),
-    Long(Value),
-}
-
-impl LocalValue {
-    pub fn new(bytes: &[u8]) -> LocalValue {
-        if bytes.len() <= 48 {
-            LocalValue::Short(SmallVec::from_slice(bytes))
-        } else {
-            LocalValue::Long(crate::Text::shared(bytes))
-        }
+impl Session {
+    /// Each variable of this name that `scope` can see, nearest first.
+    pub fn visible<'a>(&'a self, scope: &Scope, name: Name) -> impl Iterator<Item = (Table, &'a Variable)> {
+        let (mut next, mut own) = (Some(scope.clone()), true);
+        let tables = std::iter::from_fn(move || {
+            let Some(link) = next.take()?.0 else { return Some((Table::Global, own)) };
+            let item = (link.table, own);
+            own &= !link.inherits;
+            next = Some(match link.skips(own) {
+                true => Scope(link.summary(self).get(&(name, Decides::Value)).and_then(Weak::upgrade)),
+                false => link.parent.clone(),
+            });
+            Some(item)
+        });
+        tables.filter_map(move |(table, own)| {
+            Some((table, self.variable(table, name).filter(|variable| own || !variable.is_private())?))
+        })
     }
 
-    pub fn bytes(&self) -> &[u8] {
-        match self {
-            LocalValue::Short(bytes) => bytes,
-            LocalValue::Long(value) => value.bytes(),
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Local {
-    pub name: Name,
-    pub value: LocalValue,
-    pub origin: Origin,
-    /// The binding of the same name that this one hides.
-    hidden: Option<u32>,
-}
-
-/// Where each name is bound. Nearly all have one byte, like `$1` and `$@`, and need no hashing.
-#[derive(Debug, Default)]
-struct Places {
-    short: Vec<Option<u32>>,
-    long: FxHashMap<Name, u32>,
-}
-
-impl Places {
-    #[inline]
-    fn get(&self, name: Name) -> Option<u32> {
-        match name.is_one_byte() {
-            true => *self.short.get(usize::from(name.bytes()[0]))?,
-            false => self.long.get(&name).copied(),
-        }
-    }
-
-    #[inline]
-    fn replace(&mut self, name: Name, place: Option<u32>) -> Option<u32> {
-        match place {
-            _ if name.is_one_byte() => {
-                self.short.resize(256, None);
-                std::mem::replace(&mut self.short[usize::from(name.bytes()[0])], place)
+    /// As [`Scope::tables`], less distant ones that decide neither the value nor the export of any name.
+    pub(crate) fn deciding_tables(&self, scope: &Scope) -> Vec<Table> {
+        let (mut tables, mut own) = (Vec::new(), true);
+        for link in std::iter::successors(scope.0.as_ref(), |link| link.parent.0.as_ref()) {
+            tables.push(link.table);
+            own &= !link.inherits;
+            if link.skips(own) {
+                let mut distant: Vec<_> = link.summary(self).values().filter_map(Weak::upgrade).collect();
+                distant.sort_unstable_by_key(|link| link.length);
+                distant.dedup_by_key(|link| link.length);
+                tables.extend(distant.iter().rev().map(|link| link.table));
+                break;
             }
-            Some(place) => self.long.insert(name, place),
-            None => self.long.remove(&name),
         }
-    }
-}
-
-/// The bindings of `call`, `foreach` and `let`, and the automatic variables. Lookup is O(1) at any depth.
-#[derive(Debug, Default)]
-pub(crate) struct Locals {
-    stack: Vec<Local>,
-    innermost: Places,
-    /// The bytes held, which count towards the limit on memory.
-    pub size: usize,
-}
-
-impl Locals {
-    #[inline]
-    pub fn get(&self, name: Name) -> Option<&Local> {
-        if self.stack.is_empty() {
-            return None;
-        }
-        self.innermost.get(name).map(|index| &self.stack[index as usize])
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Local> {
-        self.stack.iter()
-    }
-
-    pub fn mark(&self) -> usize {
-        self.stack.len()
-    }
-
-    pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
-        let hidden = self.innermost.replace(name, Some(self.stack.len() as u32));
-        self.size += value.len();
-        self.stack.push(Local { name, value: LocalValue::new(value), origin, hidden });
-    }
-
-    /// Gives the binding made at `mark` another value.
-    pub fn rebind(&mut self, mark: usize, value: &[u8]) {
-        let old = std::mem::replace(&mut self.stack[mark].value, LocalValue::new(value));
-        self.size = self.size + value.len() - old.bytes().len();
-    }
-
-    pub fn release(&mut self, mark: usize) {
-        for local in self.stack.drain(mark..).rev() {
-            self.size -= local.value.bytes().len();
-            self.innermost.replace(local.name, local.hidden);
-        }
+        tables.push(Table::Global);
+        tables
     }
 }

@@ -102,6 +102,8 @@ pub struct Session {
     pub(crate) bsd: crate::bsd::State,
     pub(crate) configuration: Option<crate::plus::Configuration>,
     pub(crate) objects: crate::load::Objects,
+    /// Counts the changes to target-specific variables, which void what a scope has summed up.
+    pub(crate) target_edits: u64,
     globals: Arc<Globals>,
     published: bool,
 }
@@ -131,6 +133,7 @@ impl Session {
             bsd: Default::default(),
             configuration: None,
             objects: Default::default(),
+            target_edits: 0,
             globals: Arc::default(),
             published: false,
         }
@@ -204,6 +207,7 @@ impl Session {
         (_, self.first_target_at, self.include_folders, self.bsd.pending) = others;
         (self.globals, self.specific, self.rules, self.modes) = tables;
         (self.options, self.published) = (options, false);
+        self.target_edits += 1;
         self.sources.truncate(sources);
         self.makefiles.truncate(makefiles);
         result
@@ -278,18 +282,12 @@ impl Session {
     }
 
     pub(crate) fn slot(&mut self, table: Table, name: Name) -> &mut Option<Variable> {
+        self.target_edits += u64::from(matches!(table, Table::Target(_)));
         match table {
             Table::Global => self.globals_mut().slot(name),
             Table::Target(target) => self.specific.targets.entry(target).or_default().slot(name),
             Table::Patterns(target) => self.specific.from_patterns.entry(target).or_default().slot(name),
         }
-    }
-
-    /// Each variable of this name that `scope` can see, nearest first.
-    pub fn visible<'a>(&'a self, scope: &Scope, name: Name) -> impl Iterator<Item = (Table, &'a Variable)> {
-        scope.tables().filter_map(move |(table, own)| {
-            Some((table, self.variable(table, name).filter(|variable| own || !variable.is_private())?))
-        })
     }
 
     /// Notes that a command ran, which may have changed any file.

@@ -1,5 +1,7 @@
 //! The tables of variables: global, target-specific and pattern-specific.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -200,13 +202,35 @@ pub struct Specific {
     pub targets: IndexMap<Name, VariableSet, FxBuildHasher>,
     pub from_patterns: FxHashMap<Name, VariableSet>,
     pub assignments: Vec<PatternAssignment>,
+    /// The places of the assignments, by the text before and after the `%`.
+    by_affixes: FxHashMap<(&'static [u8], &'static [u8]), Vec<usize>>,
+    affix_lengths: BTreeSet<(usize, usize)>,
 }
 
 impl Specific {
-    /// The assignments that pass `wanted`. Shorter patterns come first, so that more specific ones win.
-    pub fn in_order(&self, wanted: impl Fn(&&PatternAssignment) -> bool) -> Vec<PatternAssignment> {
-        let mut assignments: Vec<_> = self.assignments.iter().filter(wanted).cloned().collect();
-        assignments.sort_by_key(|it| it.pattern.text().len());
-        assignments
+    pub(crate) fn add(&mut self, assignment: PatternAssignment) {
+        let (pattern, text) = (&assignment.pattern, assignment.pattern.name().bytes());
+        let (prefix, suffix) = (&text[..pattern.prefix().len()], &text[text.len() - pattern.suffix().len()..]);
+        self.affix_lengths.insert((prefix.len(), suffix.len()));
+        self.by_affixes.entry((prefix, suffix)).or_default().push(self.assignments.len());
+        self.assignments.push(assignment);
+    }
+
+    /// The assignments whose patterns match `target` with a stem that is not empty, as [`Specific::in_order`] has them.
+    pub(crate) fn matching(&self, target: Name) -> Vec<PatternAssignment> {
+        let name = target.bytes();
+        let fitting = self.affix_lengths.iter().filter(|(prefix, suffix)| prefix + suffix < name.len());
+        let affixes = fitting.map(|(prefix, suffix)| (&name[..*prefix], &name[name.len() - suffix..]));
+        self.sorted(affixes.filter_map(|affixes| self.by_affixes.get(&affixes)).flatten().copied().collect())
+    }
+
+    /// Shorter patterns come first, so that more specific ones win.
+    pub fn in_order(&self) -> Vec<PatternAssignment> {
+        self.sorted((0..self.assignments.len()).collect())
+    }
+
+    fn sorted(&self, mut places: Vec<usize>) -> Vec<PatternAssignment> {
+        places.sort_unstable_by_key(|place| (self.assignments[*place].pattern.text().len(), *place));
+        places.into_iter().map(|place| self.assignments[place].clone()).collect()
     }
 }

@@ -8,6 +8,7 @@ printf '\ninclude Makefile\n' | try
 { printf 'X := '; repeat '$(' 1000; repeat ')' 1000; } | try
 { echo 'V := x'; repeat 'V := $(V)$(V)\n' 20; echo '$(subst x,$(V),$(V))'; } | try
 { echo 'V := x'; repeat 'V := $(V)$(V)\n' 22; printf 'f = $(strip $(V)$(call f))\n$(call f)\n'; } | try
+{ echo 'V := a'; repeat 'V := $(V) $(V)\n' 20; printf 'f = $(wildcard $(V))$(call f)\n$(call f)\n'; } | try
 echo 'V := $(shell cat /dev/zero 2>&-)' | try
 printf 'include made\nmade: force ; @touch -d @1$(MAKE_RESTARTS) $@\nforce:\n' | try -r
 echo '-- bsd'

@@ -26,6 +26,7 @@ const DEPTH: &str = "expansion depth";
 const NESTING: &str = "syntax nesting";
 const INCLUDES: &str = "include depth";
 const MEMORY: &str = "expansion memory";
+const LOOKUPS: &str = "file lookups in a recursion";
 const SIZE: &str = "value size";
 
 type Past = (&'static str, &'static str, fn() -> String);
@@ -39,6 +40,9 @@ pub const PAST: &[Past] = &[
     ("endless eval", DEPTH, || "f = $(eval $(value f))\n$(f)\n".into()),
     ("endless eval of a long text", MEMORY, || format!("f = $(eval $(value f)){}\n$(f)\n", "$(x) ".repeat(50_000))),
     ("endless call with a growing argument", MEMORY, || "f = $(call f,$1 $1)\n$(call f,x)\n".into()),
+    ("endless call with wildcard", LOOKUPS, || "f = $(wildcard $1)$(call f,$1 x)\n$(call f,x)\n".into()),
+    ("endless call with wildcard, doubling", LOOKUPS, || "f = $(wildcard $1)$(call f,$1 $1)\n$(call f,x)\n".into()),
+    ("endless call with realpath", LOOKUPS, || "f = $(realpath $1)$(call f,$1 x)\n$(call f,x)\n".into()),
     ("endless call that holds text", MEMORY, || doubled(19) + "f = $(strip $(V) $(call f))\n$(call f)\n"),
     ("endless call that holds a list", MEMORY, || doubled(19) + "f = $(foreach x,$(V),$(call f))\n$(call f)\n"),
     ("endless call that drops text", MEMORY, || doubled(17) + "f = $(strip $(if $(V),)$(call f))\n$(call f)\n"),
@@ -91,6 +95,10 @@ pub const BELOW: &[Below] = &[
     ("a chain of prerequisites", 1_000_000, chain),
     ("a chain, in parallel", 1_000_000, |size| format!("MAKEFLAGS += -j4\n{}t{size}: ; @sleep 0.1\n", chain(size))),
     ("a chain of intermediate files", 200_000, |size| format!(".SECONDARY:\n{}", chain(size))),
+    ("a chain with variables of each target", 200_000, |size| {
+        format!("E = $(F)\nall: G =\n{}{}", chain(size), each(size, "t#: V# = x\nt#: private G = x\nt#: ; $(E)$(G)\n"))
+    }),
+    ("a chain of commands with variables", 8_000, |size| chain(size) + &each(size, "t#: export V = #\nt#: ; @true\n")),
     ("layers of diamonds", 80, diamonds),
     ("layers of diamonds, in parallel", 80, |size| {
         format!("MAKEFLAGS += -j4\n{}a{size}: ; @sleep 0.1\n", diamonds(size))
@@ -102,6 +110,9 @@ pub const BELOW: &[Below] = &[
     ("pattern rules", 40_000, |size| format!("{OK}{}", each(size, "%.a#: %.b# ; :\n"))),
     ("variables of one target", 100_000, |size| format!("{OK}{}", each(size, "all: V# = x\n"))),
     ("pattern-specific variables", 100_000, |size| format!("{OK}{}", each(size, "%.a#: V = x\n%.b: V# = x\n"))),
+    ("targets with a pattern-specific variable each", 200_000, |size| {
+        format!("{OK}{}", each(size, "all: a.t#\n%.t#: V = x\na.t#: ; $(E)\n"))
+    }),
     ("call recursion", 10_000, |size| {
         let steps = each(size, "next_# = ^\n");
         steps + "f = $(if $(next_$1),$(call f,$(next_$1)),$1)\n" + &check("$(call f,0)", size)

@@ -74,17 +74,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         while let Some(line) = lines.split_off_first() {
             let (at, is_skipped) = (Location { source, statement: line.number, offset: 0 }, self.is_skipping());
             self.evaluator.at = Some(at);
-            if let Some(observer) = &self.evaluator.live()?.observer {
-                if observer.wants_stop() {
-                    return Err(Stop::Interrupted);
-                }
-                if is_skipped {
-                    observer.skipped(at)
-                } else {
-                    observer.statement(at)
-                }
+            self.evaluator.announce(at, is_skipped, |observer| {
                 line.statement.likeness().inspect(|likeness| observer.content(likeness));
-            }
+            })?;
             let result = match &line.statement {
                 Statement::If(_) | Statement::ElseIf(_) | Statement::Else | Statement::Endif => {
                     let result = self.conditional(&line.statement, at).or_else(|stop| self.go_on(stop, None));

@@ -6,7 +6,7 @@ use world::{Name, cat};
 
 use crate::text::{Expr, Part};
 use crate::words::{List, trim, trim_end, trim_start, words};
-use crate::{Evaluator, Flavor, Origin, Result};
+use crate::{Evaluator, Flavor, Limit, Origin, Result};
 
 /// Expands a condition, which loses the space written around it but not the space that it expands to.
 fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Vec<u8>) -> Result<bool> {
@@ -109,7 +109,10 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         out.extend_from_slice(variable.value.bytes());
         return Ok(());
     }
-    let (mark, outer) = (evaluator.locals.mark(), evaluator.call_arguments);
+    if evaluator.lookups > Limit::RECURSIVE_LOOKUPS.most && evaluator.is_being_called(name) {
+        return Err(Limit::RECURSIVE_LOOKUPS.exceeded(evaluator.definition.or(evaluator.at)));
+    }
+    let (mark, outer, lookups) = (evaluator.locals.mark(), evaluator.call_arguments, evaluator.lookups);
     // Arguments of an enclosing call that this one lacks are hidden.
     evaluator.call_arguments = outer.max(arguments.len());
     evaluator.bind(argument_name(0), callee);
@@ -118,7 +121,7 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
     }
     let result = evaluator.write_value(name, &variable, out);
     evaluator.last_call = variable.at.map(|at| (name, at));
-    evaluator.call_arguments = outer;
+    (evaluator.call_arguments, evaluator.lookups) = (outer, lookups);
     evaluator.locals.release(mark);
     result
 }

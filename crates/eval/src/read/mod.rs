@@ -159,17 +159,7 @@ impl Reader<'_, '_> {
             Statement::If(_) | Statement::ElseIf(_) | Statement::Else { .. } | Statement::Endif { .. }
         );
         let is_skipped = self.conditionals.is_skipping();
-        if let Some(observer) = &self.evaluator.live()?.observer {
-            if observer.wants_stop() {
-                return Err(Stop::Interrupted);
-            }
-            if is_skipped {
-                observer.skipped(at)
-            } else {
-                observer.statement(at)
-            }
-            observer.content(&line.statement);
-        }
+        self.evaluator.announce(at, is_skipped, |observer| observer.content(&line.statement))?;
         if is_conditional {
             self.conditional(&line.statement)?;
             self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));

@@ -37,7 +37,7 @@ impl Listing<'_> {
         self.line("\n# Variables\n");
         session.globals().iter().for_each(|(name, variable)| self.variable(b"", name, variable));
         self.line("\n# Pattern-specific Variable Values");
-        for it in session.specific.in_order(|_| true) {
+        for it in session.specific.in_order() {
             self.line(cat!("\n", it.pattern.text(), " :"));
             // GNU make shows `:=` whatever the operator was.
             let variable = Variable::new(it.value.clone(), Flavor::Simple, it.modifiers.origin);
