@@ -1,9 +1,10 @@
 //! The variables of targets that an expansion can see besides the global ones.
 
 use std::cell::RefCell;
+use std::hash::BuildHasherDefault;
 use std::rc::{Rc, Weak};
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 use world::Name;
 
 use crate::variables::Table;
@@ -35,7 +36,7 @@ enum Decides {
 }
 
 /// For each inherited name, the nearest link that decides. It shares most of its memory with the next summary.
-type Summary = rpds::HashTrieMap<(Name, Decides), Weak<Link>, archery::RcK, FxBuildHasher>;
+type Summary = rpds::HashTrieMap<(Name, Decides), Weak<Link>, archery::RcK, BuildHasherDefault<FxHasher>>;
 
 impl Drop for Link {
     /// Unlinks in a loop, since a chain can be as long as the graph is deep.
@@ -59,7 +60,7 @@ impl Link {
     /// Sums up the links after this one.
     #[cold]
     fn summary(self: &Rc<Link>, session: &Session) -> Summary {
-        let (mut missing, mut summary) = (Vec::new(), Summary::new_with_hasher_and_ptr_kind(FxBuildHasher));
+        let (mut missing, mut summary) = (Vec::new(), Summary::default());
         for link in std::iter::successors(Some(self), |link| link.parent.0.as_ref()) {
             missing.push(link);
             if let Some(known) = link.known_summary(session) {

@@ -3,12 +3,12 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use eval::{Dialect, Invocation, OptionStyle, Scope, Session, Stop};
-use options::{Outcome, Source, UsageError, lift_own_options, split_flags};
+use eval::{Dialect, Invocation};
+use options::{Outcome, UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
-use world::{Database, Name, Stream, cat, describe, name, path};
+use world::{Name, Stream, cat, describe, name, path};
 
-use crate::bsd;
+use crate::front::{self, bsd};
 use crate::own::{OWN_OPTIONS, Own, dialect_named};
 
 pub fn fatal(text: Vec<u8>) -> UsageError {
@@ -58,38 +58,13 @@ fn choose_dialect(invocation: &mut Invocation, own: &Own, words: &[Vec<u8>]) -> 
     Ok(())
 }
 
-/// The words of `GNUMAKEFLAGS` or `MAKEFLAGS`, which are expanded like any variable.
-fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console>) -> Result<Vec<Vec<u8>>, UsageError> {
-    let text = invocation.inherited(variable).unwrap_or_default();
-    if !text.contains(&b'$') {
-        return Ok(split_flags(text));
-    }
-    let mut session = Session::new(Database::default(), console.clone(), invocation.clone());
-    session.import_environment();
-    match session.evaluator(Scope::GLOBAL).value_of(variable) {
-        Ok(expanded) => Ok(split_flags(&expanded)),
-        Err(Stop::Fatal(error)) => Err(fatal(error.text)),
-        Err(_) => Ok(Vec::new()),
-    }
-}
-
 /// Fills in the dialect, the options and the operands.
 pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
     let lifted = lift_own_options(words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(fatal)?;
     choose_dialect(invocation, &own, &lifted.rest)?;
     own.diagnostics.inspect(|style| style.impose(invocation));
-    match invocation.dialect.options {
-        OptionStyle::Gnu(known) => invocation.options.vocabulary = known,
-        OptionStyle::Bsd => return bsd::parse(invocation, &lifted.rest).map(|()| own),
-    }
-    for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
-        let flags = inherited_flags(invocation, variable, console)?;
-        invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
-    }
-    invocation.operands.extend(invocation.options.apply(&lifted.rest, Source::CommandLine)?);
-    let home = invocation.inherited(name!("HOME")).unwrap_or_default().to_vec();
-    invocation.options.expand_homes(|name| eval::expand_home(name, &home));
+    front::of(invocation.dialect).parse(invocation, &lifted.rest, console)?;
     Ok(own)
 }
 
@@ -100,8 +75,5 @@ pub fn change_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
             .map_err(|error| fatal(cat!(folder, ": ", describe(&error))))?;
         invocation.folder = current_folder();
     }
-    if invocation.dialect.options == OptionStyle::Bsd {
-        bsd::enter_object_folder(invocation)?;
-    }
-    Ok(())
+    front::of(invocation.dialect).enter_folder(invocation)
 }

@@ -2,10 +2,10 @@
 
 mod arguments;
 pub mod attend;
-mod bsd;
 mod data_base;
 mod diagnostics;
 mod explain;
+mod front;
 mod own;
 mod piped;
 mod profile;

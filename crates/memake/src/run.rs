@@ -14,7 +14,7 @@ use world::{Database, Host, Name, Stream, cat, path};
 
 use crate::attend::Attendants;
 use crate::own::Own;
-use crate::{arguments, bsd, piped, report};
+use crate::{arguments, front, piped, report};
 
 const TROUBLE: i32 = 1;
 const FAILURE: i32 = 2;
@@ -39,7 +39,7 @@ pub fn make() -> i32 {
     let parsed = arguments::parse(&mut invocation, &words, &console);
     let dialect = invocation.dialect;
     let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
-        report::usage_error(&console, &report::usage(&program, dialect), &program, error);
+        report::usage_error(&console, &front::of(dialect).usage(&program), &program, error);
         FAILURE
     });
     console.finish().map_or(TROUBLE, |()| status)
@@ -65,7 +65,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         console.print(Stream::Out, version_banner().as_bytes());
     }
     if options.help {
-        console.print(Stream::Out, report::usage(program, invocation.dialect).as_bytes());
+        console.print(Stream::Out, front::of(invocation.dialect).usage(program).as_bytes());
     }
     if options.version || options.help {
         return Ok(0);
@@ -139,12 +139,13 @@ fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(
 }
 
 fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Round {
+    let front = front::of(session.invocation.dialect);
     if let Err(stop) = read(session, console, slots) {
         report::stop(session, &stop);
-        crate::data_base::print(session, None);
+        front.print_after(session, None);
         return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
     }
-    if bsd::print_before(session) {
+    if front.print_before(session) {
         return Round::Finished(Status::Success);
     }
     console.listeners.tell(|listener| listener.build_began(session));
@@ -162,9 +163,8 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
     });
     crate::diagnostics::follow_troubles(&mut build);
     let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
-    bsd::print_after(&build);
     if !matches!(round, Round::Signalled(_)) {
-        crate::data_base::print(build.session, Some(&build.graph));
+        front.print_after(build.session, Some(&build.graph));
     }
     if !matches!(round, Round::Again(_)) && console.listeners.is_empty() {
         std::mem::forget(build);

@@ -27,7 +27,7 @@ fn banner() -> Vec<u8> {
 
 /// Prints the data base if `-p` asks for it. There is no graph if reading failed.
 pub fn print(session: &Session, graph: Option<&Graph>) {
-    if !session.options.print_data_base || session.invocation.dialect.options == eval::OptionStyle::Bsd {
+    if !session.options.print_data_base {
         return;
     }
     let empty = Graph::new(session);

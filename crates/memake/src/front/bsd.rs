@@ -1,0 +1,94 @@
+//! The command line of the BSD dialect, and what its options print.
+
+use std::rc::Rc;
+
+use eval::bsd::{Folders, dump};
+use eval::{Dialect, Invocation, Session};
+use graph::{Graph, State, Status, Verdict};
+use options::bsd::{Debug, apply, split_flags};
+use options::{Source, Switch, UsageError};
+use runner::system::console::Console;
+use world::path::as_path;
+use world::{Name, Stream, cat, describe, name};
+
+use super::Front;
+use crate::OWN_OPTIONS;
+use crate::arguments::fatal;
+
+/// Whether `BSDmakefile` is the only makefile in the folder that any `-C` among the words leads to.
+pub fn is_only_makefile(words: &[Vec<u8>]) -> bool {
+    let mut folder = std::path::PathBuf::new();
+    for (place, word) in words.iter().enumerate() {
+        match word.strip_prefix(b"-C") {
+            Some([]) => folder.extend(words.get(place + 1).map(|next| as_path(next))),
+            attached => folder.extend(attached.map(as_path)),
+        }
+    }
+    let is_there = |name: &&str| folder.join(name).exists();
+    is_there(&Dialect::BSD.makefiles[0]) && !Dialect::GNU.makefiles.iter().any(is_there)
+}
+
+pub struct Bsd;
+
+impl Front for Bsd {
+    fn parse(&self, invocation: &mut Invocation, words: &[Vec<u8>], _: &Rc<Console>) -> Result<(), UsageError> {
+        let inherited = split_flags(invocation.inherited(name!("MAKEFLAGS")).unwrap_or_default());
+        for (words, source) in [(inherited.as_slice(), Source::Environment), (words, Source::CommandLine)] {
+            invocation.operands.extend(apply(&mut invocation.options, words, source)?);
+        }
+        invocation.options.print_directory = Switch::Off;
+        Ok(())
+    }
+
+    fn usage(&self, program: &str) -> String {
+        let own: String =
+            OWN_OPTIONS.iter().map(|option| format!("  --{:<12} {}\n", option.name, option.help)).collect();
+        format!("usage: {program} {}\nOptions that only memake has:\n{own}", options::bsd::USAGE)
+    }
+
+    /// Enters the object folder.
+    fn enter_folder(&self, invocation: &mut Invocation) -> Result<(), UsageError> {
+        let Folders { source, objects } = Folders::find(invocation);
+        if source != objects {
+            std::env::set_current_dir(as_path(objects.bytes()))
+                .map_err(|error| fatal(cat!(objects, ": ", describe(&error))))?;
+        } else if invocation.options.directories.is_empty() {
+            // `.MAKE` is the name as it was typed, for as long as that leads to this program.
+            let typed = std::env::args_os().next().map(std::os::unix::ffi::OsStringExt::into_vec);
+            invocation.program = typed.unwrap_or(std::mem::take(&mut invocation.program));
+        }
+        (invocation.source_folder, invocation.folder) = (Some(source), objects);
+        Ok(())
+    }
+
+    /// Acts on `-V`, `-p` and `-dg1`.
+    fn print_before(&self, session: &Session) -> bool {
+        let extras = &session.options.bsd;
+        let dumps = session.options.print_data_base;
+        if dumps || extras.debug.contains(Debug::GRAPH_BEFORE) {
+            session.host.print(Stream::Out, &dump(session, |_| None));
+        }
+        for name in &extras.printed {
+            let value = session.globals().get(Name::new(name)).map(|variable| variable.value.bytes());
+            session.host.print(Stream::Out, &cat!(value.unwrap_or_default(), "\n"));
+        }
+        dumps || !extras.printed.is_empty()
+    }
+
+    /// Acts on `-dg2`.
+    fn print_after(&self, session: &Session, graph: Option<&Graph>) {
+        let Some(graph) = graph else { return };
+        let outcome = |name: Name| {
+            let node = &graph[graph.find(name)?];
+            Some(match (node.state, node.verdict) {
+                (State::Done(Status::Success), Some(Verdict::Remake(_))) => "made",
+                (State::Done(Status::Success), _) => "up to date",
+                (State::Done(Status::Failed), _) => "failed",
+                _ => "not made",
+            })
+        };
+        if session.options.bsd.debug.contains(Debug::GRAPH_AFTER) {
+            session.host.print(Stream::Out, &dump(session, outcome));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! GNU make's command line, which Make+ has too, with a larger vocabulary.
+
+use std::rc::Rc;
+
+use eval::{Invocation, Scope, Session, Stop};
+use graph::Graph;
+use options::{Source, UsageError, Vocabulary, split_flags};
+use runner::system::console::Console;
+use world::{Database, Name, name};
+
+use super::Front;
+use crate::OWN_OPTIONS;
+use crate::arguments::fatal;
+
+/// The words of `GNUMAKEFLAGS` or `MAKEFLAGS`, which are expanded like any variable.
+fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console>) -> Result<Vec<Vec<u8>>, UsageError> {
+    let text = invocation.inherited(variable).unwrap_or_default();
+    if !text.contains(&b'$') {
+        return Ok(split_flags(text));
+    }
+    let mut session = Session::new(Database::default(), console.clone(), invocation.clone());
+    session.import_environment();
+    match session.evaluator(Scope::GLOBAL).value_of(variable) {
+        Ok(expanded) => Ok(split_flags(&expanded)),
+        Err(Stop::Fatal(error)) => Err(fatal(error.text)),
+        Err(_) => Ok(Vec::new()),
+    }
+}
+
+impl Front for Vocabulary {
+    fn parse(&self, invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<(), UsageError> {
+        invocation.options.vocabulary = *self;
+        for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
+            let flags = inherited_flags(invocation, variable, console)?;
+            invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
+        }
+        invocation.operands.extend(invocation.options.apply(words, Source::CommandLine)?);
+        let home = invocation.inherited(name!("HOME")).unwrap_or_default().to_vec();
+        invocation.options.expand_homes(|name| eval::expand_home(name, &home));
+        Ok(())
+    }
+
+    fn usage(&self, program: &str) -> String {
+        options::usage_for(*self, program, OWN_OPTIONS)
+    }
+
+    fn print_after(&self, session: &Session, graph: Option<&Graph>) {
+        crate::data_base::print(session, graph);
+    }
+}
