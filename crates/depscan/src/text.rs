@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter};
+use syntax::encoding::Utf16;
 
 pub struct Text<'a> {
     pub bytes: Cow<'a, [u8]>,
@@ -45,19 +46,10 @@ impl<'a> Text<'a> {
 
 /// Anything but UTF-16 passes through as bytes, so names in any ASCII-based encoding reach the disk as written.
 fn decode(raw: &[u8]) -> Cow<'_, [u8]> {
-    match raw {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => rest.into(),
-        [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, u16::from_be_bytes),
-        [1..=0x7F, 0, 1..=0x7F, 0, ..] => decode_utf16(raw, u16::from_le_bytes),
-        [0, 1..=0x7F, 0, 1..=0x7F, ..] => decode_utf16(raw, u16::from_be_bytes),
-        _ => raw.into(),
+    match Utf16::of(raw) {
+        Some(order) => order.decode_lossy(raw).trim_start_matches('\u{FEFF}').as_bytes().to_vec().into(),
+        None => raw.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(raw).into(),
     }
-}
-
-fn decode_utf16(raw: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, [u8]> {
-    let units: Vec<u16> = raw.as_chunks().0.iter().copied().map(unit).collect();
-    String::from_utf16_lossy(&units).into_bytes().into()
 }
 
 fn unify_line_ends(bytes: Cow<'_, [u8]>) -> Cow<'_, [u8]> {

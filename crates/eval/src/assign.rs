@@ -92,6 +92,8 @@ impl Evaluator<'_> {
         if name.is_empty() {
             return Err(Stop::fatal(self.at, "empty variable name"));
         }
+        let at = self.at;
+        self.live()?.check_indent(&name, at);
         Ok(Name::new(name))
     }
 

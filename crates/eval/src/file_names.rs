@@ -1,11 +1,12 @@
 //! Turning a list into file names: quoted blanks, `./`, `~`, wildcards and archive members.
 
 use std::borrow::Cow;
+use std::os::unix::ffi::OsStringExt;
 
 use memchr::memchr;
 use smallvec::SmallVec;
 use syntax::scan::trailing_backslashes;
-use world::{Name, archive, cat, glob, name};
+use world::{Db, Name, Question, archive, cat, glob, name, path};
 
 use crate::words::{is_blank, is_space, trim_start, word_len};
 use crate::{Evaluator, Prerequisite, Result, Traits};
@@ -119,6 +120,7 @@ impl Evaluator<'_> {
             Some((file, member)) => (file, Some(member)),
             None => (&*word, None),
         };
+        self.count_lookup();
         let db = self.db();
         let mut files = glob::glob(db, file);
         if files.is_empty() && reading != Reading::Existing {
@@ -139,6 +141,20 @@ impl Evaluator<'_> {
             members.into_iter().for_each(|member| found(&cat!(file, "(", member, ")")));
         }
         Ok(())
+    }
+
+    /// Those of `names` that exist, made absolute and with their links followed.
+    pub(crate) fn real_names(&mut self, names: impl Iterator<Item = impl AsRef<[u8]>>) -> Result<Vec<Vec<u8>>> {
+        // No query follows links, so the answer cannot be memoized.
+        self.live()?.db.note(Question::Volatile);
+        let found =
+            names.inspect(|_| self.count_lookup()).filter_map(|name| path::as_path(name.as_ref()).canonicalize().ok());
+        Ok(found.map(|real| real.into_os_string().into_vec()).collect())
+    }
+
+    /// A lookup costs far more time than its name takes memory, so no other limit would end a runaway recursion soon.
+    fn count_lookup(&mut self) {
+        self.lookups += usize::from(self.call_arguments > 0);
     }
 
     pub(crate) fn file_names(&mut self, text: &[u8], reading: Reading) -> Result<SmallVec<[Name; 4]>> {

@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use runner::system::signals;
+
 /// Linux's own limit.
 const MOST_LINKS: usize = 40;
 
@@ -34,7 +36,7 @@ pub fn edit(
 ) -> Result<(), String> {
     let failure = |verb, path: &Path| {
         let what = format!("cannot {verb} {}", path.display());
-        move |error: io::Error| format!("{what}: {error}")
+        move |error: io::Error| format!("{what}: {}", world::describe(&error))
     };
     if is_special(path) {
         return fs::write(path, change(Some(b""))?).map_err(failure("write", path));
@@ -93,6 +95,11 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 
 /// Writes a temporary file with the owner and mode of `model`, then renames it to `path`.
 fn write_whole(path: &Path, contents: &[u8], model: Option<&Metadata>) -> io::Result<()> {
+    // A signal in between would leave the temporary file.
+    signals::uninterrupted(|| write_and_rename(path, contents, model))
+}
+
+fn write_and_rename(path: &Path, contents: &[u8], model: Option<&Metadata>) -> io::Result<()> {
     // The umask decides the mode of a new file. The copy of an old one stays private until it has that one's mode.
     let mode = Permissions::from_mode(if model.is_some() { 0o600 } else { 0o666 });
     let mut file = tempfile::Builder::new().prefix(".memake").permissions(mode).tempfile_in(folder_of(path))?;

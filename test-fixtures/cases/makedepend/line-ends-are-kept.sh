@@ -8,5 +8,9 @@ makedepend -a -c u.c
 head -n 2 makefile | cmp - above && echo same
 tail -n +3 makefile | tr '\r' R
 printf '\377\376a\000:\000\n\000' > wide
-makedepend -fwide t.c 2>&1
-echo "exit $?"
+printf 't.c\r\n' | iconv -t UTF-16 > sources
+makedepend -fwide @sources 2>&1
+iconv -f UTF-16 -t UTF-8 wide
+printf 'a:\0' > binary
+printf 'a:\rb:\r' > old-mac
+for file in binary old-mac; do makedepend -f$file t.c 2>&1; echo "exit $?"; done

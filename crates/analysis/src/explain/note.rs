@@ -56,10 +56,16 @@ fn follows_rule(tree: &Tree, statement: u32) -> bool {
     }
 }
 
-fn conflict(line: &[u8]) -> Option<String> {
-    let rest = CONFLICT_MARKERS.iter().find_map(|marker| line.strip_prefix(*marker))?;
-    let note = "this line is a merge conflict marker; finish the merge";
-    rest.first().is_none_or(u8::is_ascii_whitespace).then(|| note.to_owned())
+fn conflict(statement: &[u8]) -> Option<String> {
+    let is_marker = |line: &[u8]| {
+        let rest = CONFLICT_MARKERS.iter().find_map(|marker| line.strip_prefix(*marker));
+        rest.is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
+    };
+    let place = statement.split(|byte| *byte == b'\n').position(is_marker)?;
+    Some(format!(
+        "this line {} a merge conflict marker; finish the merge",
+        if place == 0 { "is" } else { "goes on into" }
+    ))
 }
 
 fn odd_indent(line: &[u8]) -> Option<String> {
@@ -95,16 +101,13 @@ fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<Strin
 }
 
 /// Such a file is one long line to make, which leads to all kinds of errors.
-fn carriage_returns(session: &Session, fatal: &Fatal) -> Option<String> {
+fn carriage_returns(session: &Session, fatal: &Fatal) -> Option<Vec<u8>> {
     let is_about_rules = [b"No targets".as_slice(), b"No rule to make"].iter().any(|it| fatal.text.starts_with(it));
     let suspects =
         session.sources.iter().filter(|(id, _)| is_about_rules || fatal.at.is_some_and(|at| at.source == *id));
     suspects.into_iter().find_map(|(_, source)| {
         let SourceText::File { name, map } = &source.text else { return None };
-        // Only a file of one statement, or none, can be such a file.
-        let text = map.tree.root().nodes().nth(1).is_none().then(|| map.text())?;
-        let note = || format!("the lines of '{name}' end in a carriage return (CR) alone; convert them to LF");
-        (text.trim_end().contains('\r') && !text.trim_end().contains('\n')).then(note)
+        eval::carriage_returns(*name, &map.tree)
     })
 }
 
@@ -119,8 +122,8 @@ fn misreading(session: &Session, fatal: &Fatal) -> Option<String> {
 
 /// The text of the one `note:` line that may follow an error.
 pub fn note(session: &Session, fatal: &Fatal) -> Option<Vec<u8>> {
-    let found = carriage_returns(session, fatal).or_else(|| misreading(session, fatal));
-    found.map(String::into_bytes).or_else(|| fatal.note.clone())
+    let found = carriage_returns(session, fatal).or_else(|| misreading(session, fatal).map(String::into_bytes));
+    found.or_else(|| fatal.note.clone())
 }
 
 /// Why a makefile that has just been remade would be remade once more.

@@ -7,7 +7,7 @@ use syntax::Tree;
 use syntax::bsd::Keyword;
 use world::{Db, Name, ReadError, cat, file_text, mtime, name, path};
 
-use super::lower::{Line, lines, lower_bsd, parse_bsd};
+use super::lower::{Line, Statement, lines, lower_bsd, parse_bsd};
 use super::read::Reader;
 use crate::lower::SourceMap;
 use crate::words::{trim, words};
@@ -165,6 +165,9 @@ impl Reader<'_, '_> {
             _ => session.define(name!("MAKEFILE_LIST"), name.bytes(), Flavor::Simple, Origin::File),
         }
         let (lines, tree) = (lower_bsd(&session.db, path).clone(), parse_bsd(&session.db, path).clone());
+        if matches!(&*lines, [] | [Line { statement: Statement::Assignment { .. }, .. }]) {
+            session.check_included_line_ends(name, &tree, from);
+        }
         let folder = if from.is_some() { path::split(name.bytes()).0 } else { &[] };
         let outer = std::mem::replace(&mut self.folder, folder.to_vec());
         let result = self.read_tree(name, &lines, tree);

@@ -87,6 +87,7 @@ impl Reader<'_, '_> {
             _ => Operator::DoubleColon,
         };
         let (targets, rest) = (self.names_in(&line[..place.start])?, &line[place.end..]);
+        self.evaluator.live()?.check_indent(trim(&line), Some(at));
         let mut rule = OpenRule::new(at);
         match targets.iter().find_map(|target| Some((target, role(target)?))) {
             Some((special, _)) if targets.len() > 1 => {

@@ -1,7 +1,5 @@
 //! Functions on file names.
 
-use std::os::unix::ffi::OsStrExt;
-
 use world::path;
 
 use crate::file_names::Reading;
@@ -40,26 +38,12 @@ pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec
     Ok(())
 }
 
-/// A lookup costs far more time than its name takes memory, so no other limit would end a runaway recursion soon.
-fn count_lookups(evaluator: &mut Evaluator<'_>, names: &[u8]) {
-    if evaluator.call_arguments > 0 {
-        evaluator.lookups += words(names).count();
-    }
-}
-
 pub fn realpath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    // No query follows links, so the answer cannot be memoized.
-    world::Db::note(&evaluator.live()?.db, world::Question::Volatile);
-    count_lookups(evaluator, arguments[0]);
-    let mut list = List::new(out);
-    for real in words(arguments[0]).filter_map(|name| path::as_path(name).canonicalize().ok()) {
-        list.push(real.as_os_str().as_bytes());
-    }
+    List::new(out).extend(evaluator.real_names(words(arguments[0]))?);
     Ok(())
 }
 
 pub fn wildcard(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    count_lookups(evaluator, arguments[0]);
     let mut list = List::new(out);
     evaluator.each_file_name(arguments[0], Reading::Existing, &mut |name| list.push(name))
 }

@@ -1,7 +1,5 @@
 //! The functions that Make+ adds, and its path functions, which keep escaped spaces inside a name.
 
-use std::os::unix::ffi::OsStrExt;
-
 use world::{cat, path};
 
 use super::names::{escaped, has_blank, plain, written};
@@ -95,11 +93,7 @@ fn quote(arguments: &[&[u8]], out: &mut Vec<u8>) {
 }
 
 fn realpath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    // No query follows links, so the answer cannot be memoized.
-    evaluator.live()?;
-    let mut list = List::new(out);
-    let found = plain(arguments[0]).filter_map(|name| path::as_path(&name).canonicalize().ok());
-    found.for_each(|real| list.push(escaped(real.as_os_str().as_bytes())));
+    List::new(out).extend(evaluator.real_names(plain(arguments[0]))?.iter().map(|name| escaped(name)));
     Ok(())
 }
 

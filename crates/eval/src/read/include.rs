@@ -7,7 +7,7 @@ use syntax::scan::Operator;
 use world::{Db, Name, PathKey, ReadError, cat, file_text, name};
 
 use super::{DefaultGoal, Unit};
-use crate::lower::{FileKey, SourceMap, lower, parse};
+use crate::lower::{FileKey, Line, SourceMap, Statement, lower, parse};
 use crate::words::words;
 use crate::{
     Evaluator, Flavor, Limit, Location, Marks, Modifiers, Origin, Reading, Result, Session, Source, SourceText, Stop,
@@ -147,6 +147,10 @@ impl Evaluator<'_> {
         let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
         let key = FileKey::new(db, path, context, joining);
         let (program, tree) = (lower(db, key).clone(), parse(db, key).clone());
+        // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
+        if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {
+            session.check_included_line_ends(written, &tree, from);
+        }
         let text = SourceText::File { name: written, map: Arc::new(SourceMap::new(tree.clone(), 1)) };
         let source = session.sources.add(Source { text, from });
         self.list_makefile(name)?;

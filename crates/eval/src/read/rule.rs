@@ -165,6 +165,7 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let (at, session) = (self.evaluator.at, self.evaluator.live()?);
+        session.check_indent(rule.targets[0].bytes(), at);
         rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| session.note_special(*it));
         if self.default_goal == DefaultGoal::Offer
             && session.globals().get(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())

@@ -102,7 +102,7 @@ pub fn respond(response: Response) -> Response {
 }
 
 /// Runs a step that a signal must not cut in two.
-pub(super) fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
+pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
     let previous = respond(Response::Record);
     let result = step();
     respond(previous);

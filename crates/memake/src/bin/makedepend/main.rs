@@ -46,13 +46,18 @@ fn run(warnings: &mut Warnings) -> Result<(), String> {
     let entries = rules::entries(&reports, &options, warnings);
     match &options.output {
         Output::Standard => print(&makefile::update(Some(b""), &entries, &options)?),
-        Output::File(path) => replace::edit(path, options.backup(), |old| makefile::update(old, &entries, &options)),
+        Output::File(path) => {
+            runner::system::signals::install();
+            replace::edit(path, options.backup(), |old| makefile::update(old, &entries, &options))
+        }
     }
 }
 
 fn print(text: &[u8]) -> Result<(), String> {
     let mut out = io::stdout();
-    out.write_all(text).and_then(|()| out.flush()).map_err(|error| format!("cannot write the output: {error}"))
+    out.write_all(text)
+        .and_then(|()| out.flush())
+        .map_err(|error| format!("cannot write the output: {}", world::describe(&error)))
 }
 
 /// The lines for standard error, each once however many sources lead to it.

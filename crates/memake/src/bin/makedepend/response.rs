@@ -25,7 +25,8 @@ fn expand_into(expanded: &mut Vec<Vec<u8>>, argument: Vec<u8>, open: &mut Vec<Pa
         return Err(format!("{}: response files are nested too deeply or in a circle", file.display()));
     }
     let text = fs::read(&file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
-    let words = split(&text).ok_or_else(|| format!("{}: a quote is not closed", file.display()))?;
+    let words =
+        split(&syntax::encoding::decode(&text)).ok_or_else(|| format!("{}: a quote is not closed", file.display()))?;
     open.push(file);
     for word in words {
         expand_into(expanded, word, open)?;

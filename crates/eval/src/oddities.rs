@@ -1,0 +1,34 @@
+//! Warnings for text that is valid, but invisibly not what it looks like. No error would name the cause.
+
+use syntax::Tree;
+use world::{Name, cat};
+
+use crate::{Location, Session};
+
+/// What to say of a file whose lines end in CR alone, which makes it one long line.
+pub fn carriage_returns(file: Name, tree: &Tree) -> Option<Vec<u8>> {
+    let text = tree.root().nodes().nth(1).is_none().then(|| tree.syntax().to_string())?;
+    (text.trim_end().contains('\r') && !text.trim_end().contains('\n'))
+        .then(|| cat!("the lines of '", file, "' end in a carriage return (CR) alone; convert them to LF"))
+}
+
+impl Session {
+    /// Such a file often reads as one comment or one assignment, so that its rules are just missing.
+    #[cold]
+    pub(crate) fn check_included_line_ends(&self, file: Name, tree: &Tree, from: Option<Location>) {
+        if let Some(text) = from.and_then(|_| carriage_returns(file, tree)) {
+            self.warn(from, cat!("warning: ", text));
+        }
+    }
+
+    /// A line with a `:` or `=` that is indented with a no-break space names a target or a variable with it.
+    #[inline]
+    pub(crate) fn check_indent(&self, first_name: &[u8], at: Option<Location>) {
+        if first_name.starts_with("\u{A0}".as_bytes()) {
+            self.warn(
+                at,
+                "warning: this line is indented with a no-break space (U+00A0), which becomes part of a name",
+            );
+        }
+    }
+}
