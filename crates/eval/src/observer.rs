@@ -68,6 +68,11 @@ pub trait Observer {
         false
     }
 
+    /// Asked before each step of a walk that runs nothing. True ends it with `Stop::Interrupted`.
+    fn stops_walk(&self) -> bool {
+        false
+    }
+
     /// Asked before each statement and each nested expansion. True ends evaluation with `Stop::Interrupted`.
     fn wants_stop(&self) -> bool {
         false

@@ -8,10 +8,9 @@ use world::path::as_path;
 
 use super::glossary::{Entry, Glossary};
 use super::index::{Role, Subject, touches};
-use super::language::Language;
 use super::markdown::{prose, summary};
 use super::symbols::rank;
-use super::{View, forecast, hover};
+use super::{View, graphs, hover};
 
 const MOST_ITEMS: usize = 1000;
 
@@ -66,7 +65,7 @@ fn documented(entries: &[Entry], kind: CompletionKind) -> impl Iterator<Item = C
 }
 
 /// What may stand at `start`, where the word under the cursor begins.
-fn slot(view: &View<'_>, start: usize, offset: usize) -> Option<Slot> {
+fn slot(view: &View<'_>, glossary: &Glossary, start: usize, offset: usize) -> Option<Slot> {
     let (document, before) = (&view.document, &view.document.text()[..start]);
     let line = &before[document.lines.around(start).start.min(start)..];
     let Some(number) = document.statement_at(start) else {
@@ -95,7 +94,7 @@ fn slot(view: &View<'_>, start: usize, offset: usize) -> Option<Slot> {
         Some(keyword)
             if keyword.ends_with("def") && keyword != "endef"
                 || matches!(keyword, "export" | "unexport" | "undefine" | "override")
-                || before.ends_with('(') && document.language() == Language::Bsd =>
+                || before.ends_with('(') && !glossary.tests.is_empty() =>
         {
             Slot::Variable
         }
@@ -110,7 +109,7 @@ pub fn completions(view: &mut View<'_>, offset: usize) -> Completions {
     let ends_word = |it: char| it.is_whitespace() || "$(){},:;=|#\"".contains(it);
     let start = document.text()[..offset].trim_end_matches(|it| !ends_word(it)).len();
     let (typed, mut items) = (&document.text()[start..offset], Vec::new());
-    let Some(slot) = slot(view, start, offset) else { return Completions::default() };
+    let Some(slot) = slot(view, &glossary, start, offset) else { return Completions::default() };
     match slot {
         Slot::Bare => {
             items.extend(documented(&glossary.automatic, CompletionKind::Variable).filter(|it| it.label.len() == 1))
@@ -181,7 +180,7 @@ fn variables(view: &mut View<'_>, glossary: &Glossary, offset: usize, items: &mu
 
 fn targets(view: &View<'_>, offset: usize, items: &mut Vec<Completion>) {
     let (document, rules) = (&view.document, view.project.session.rules());
-    let names = rules.targets().iter().map(|target| target.name).filter(|name| !forecast::is_special(*name));
+    let names = rules.targets().iter().map(|target| target.name).filter(|name| !graphs::is_special(*name));
     items.extend(names.map(|name| item(name, CompletionKind::Target)));
     // Those in branches that are not taken.
     let written =

@@ -9,7 +9,7 @@ use super::index::{Occurrence, Role, Subject};
 use super::project::Project;
 use super::sites::{Wanted, distinct};
 use super::view::When;
-use super::{Span, View, forecast, links, references};
+use super::{Span, View, graphs, links, references};
 
 const MOST_PLACES: usize = 200;
 
@@ -65,7 +65,7 @@ pub(super) fn explicit_rules(project: &Project, name: Name) -> Vec<Location> {
 
 pub(super) fn of_target(project: &mut Project, name: Name) -> Vec<Span> {
     let (implicit, source) = project.aside(None, |session, _| {
-        let (graph, id) = forecast::load(session, name);
+        let (graph, id) = graphs::load(session, name);
         let node = &graph[id];
         let is_file = |id| graph.known_time(id).is_some_and(world::Mtime::exists);
         match node.recipe_source {

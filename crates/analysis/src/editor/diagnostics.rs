@@ -79,7 +79,7 @@ fn blame_indentation(document: &Document, diagnostic: &mut Diagnostic) {
 /// The fixes for the diagnostics on the lines of `range`.
 pub fn quick_fixes(view: &mut View<'_>, range: Range<usize>) -> Vec<(Diagnostic, Fix)> {
     let lines = view.document.lines.around(range.start).start..view.document.lines.around(range.end).end;
-    view.project.findings();
+    view.project.lints.forget_shown(&view.document.path);
     let near = diagnostics(view).into_iter().filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
     near.flat_map(|it| it.fixes.iter().map(|fix| (it.clone(), fix.clone())).collect::<Vec<_>>()).collect()
 }

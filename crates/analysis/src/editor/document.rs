@@ -94,7 +94,7 @@ impl Document {
         if self.text()[self.lines.around(0).end..].starts_with("\r\n") { "\r\n" } else { "\n" }
     }
 
-    pub(super) fn language(&self) -> Language {
+    pub(super) fn language(&self) -> &'static Language {
         Language::of(self.dialect)
     }
 

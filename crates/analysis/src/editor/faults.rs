@@ -16,7 +16,7 @@ use super::record::{Doubt, Fault, FaultKind};
 use super::signature::arguments_of;
 use super::sites::Wanted;
 use super::syntax_errors::spaces_to_tab;
-use super::{View, forecast, links};
+use super::{View, graphs, links};
 
 const CODE: &str = "evaluation";
 
@@ -145,7 +145,7 @@ fn may_turn_up(view: &mut View<'_>, name: Name) -> bool {
     is_written
         || links::elsewhere(view, name).is_some()
         || view.project.aside(None, |session, _| {
-            let (graph, id) = forecast::load(session, name);
+            let (graph, id) = graphs::load(session, name);
             graph[id].recipe.is_some() || graph[id].marks.contains(Marks::TARGET)
         })
 }

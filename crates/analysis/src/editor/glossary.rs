@@ -69,14 +69,10 @@ pub fn find(entries: &[Entry], name: &[u8]) -> Option<&'static str> {
 
 impl Glossary {
     pub fn of(dialect: &Dialect) -> Glossary {
-        match Language::of(dialect) {
-            Language::Bsd => Glossary::bsd(),
-            Language::Gnu => Glossary::gnu(),
-            Language::Plus => Glossary::plus(),
-        }
+        (Language::of(dialect).glossary)()
     }
 
-    fn bsd() -> Glossary {
+    pub fn bsd() -> Glossary {
         let short = |byte: &'static u8| str::from_utf8(std::slice::from_ref(byte)).unwrap_or_default();
         let own = bsd::DIRECTIVES.iter().filter(|directive| directive.keyword != bsd::Keyword::Foreign);
         Glossary {
@@ -94,7 +90,7 @@ impl Glossary {
         }
     }
 
-    fn plus() -> Glossary {
+    pub fn plus() -> Glossary {
         let mut glossary = Glossary::gnu();
         let aliases =
             eval::plus::ALIASES.iter().filter_map(|it| Some((it.name, find(AUTOMATIC_VARIABLES, &[it.short])?)));
@@ -107,7 +103,7 @@ impl Glossary {
         glossary
     }
 
-    fn gnu() -> Glossary {
+    pub fn gnu() -> Glossary {
         Glossary {
             automatic: AUTOMATIC_VARIABLES.to_vec(),
             special: SPECIAL_VARIABLES.to_vec(),

@@ -7,7 +7,7 @@ use world::Name;
 use super::index::{Role, Subject};
 use super::project::Project;
 use super::sites::Wanted;
-use super::{Span, View, definition, forecast};
+use super::{Span, View, definition, graphs};
 
 const MOST_EDGES: usize = 500;
 
@@ -63,7 +63,7 @@ fn edges(
 pub fn prerequisites(view: &mut View<'_>, target: &str) -> Vec<Edge> {
     let name = Name::new(syntax::bytes::to_bytes(target));
     let mut pairs: IndexMap<_, _> = view.project.aside(None, |session, _| {
-        let (graph, id) = forecast::load(session, name);
+        let (graph, id) = graphs::load(session, name);
         let edges = graph[id].prerequisites().take(MOST_EDGES);
         edges.map(|edge| ((name, graph[edge.node].name), graph.declaration(id, edge.node))).collect()
     });
@@ -77,10 +77,10 @@ pub fn prerequisites(view: &mut View<'_>, target: &str) -> Vec<Edge> {
 
 pub fn dependents(view: &mut View<'_>, prerequisite: &str) -> Vec<Edge> {
     let name = Name::new(syntax::bytes::to_bytes(prerequisite));
-    let listed = super::references::listings(view.project, name).into_iter().filter(|it| !forecast::is_special(it.0));
+    let listed = super::references::listings(view.project, name).into_iter().filter(|it| !graphs::is_special(it.0));
     let mut pairs: IndexMap<_, _> = listed.map(|(target, at)| ((target, name), Some(at))).collect();
-    view.project.aside(None, |session, trace| {
-        let graph = forecast::walk_all(session, trace);
+    view.project.aside(None, |session, _| {
+        let graph = graphs::walk_all(session);
         let Some(needed) = graph.find(name) else { return };
         for id in graph.ids().filter(|id| graph[*id].prerequisites().any(|edge| edge.node == needed)) {
             pairs.entry((graph[id].name, name)).or_insert_with(|| graph.declaration(id, needed));

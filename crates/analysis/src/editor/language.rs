@@ -1,21 +1,61 @@
-//! What the features need to know of a dialect's text, beyond the kinds of its nodes.
+//! What the features need to know of a dialect's text, beyond the kinds of its nodes, as data.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use eval::lower::Program;
-use eval::{Dialect, OptionStyle};
+use eval::{Dialect, Invocation};
 use syntax::scan::Joining;
 use syntax::{Context, Kind, Layout, Tree};
 
+use super::glossary::Glossary;
+use super::index::Grammar;
 use super::outline::Statement;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Language {
-    Gnu,
-    Bsd,
-    Plus,
+pub struct Language {
+    dialect: &'static str,
+    /// The state in which GNU's parser starts a file, if the language uses that.
+    pub context: Option<Context>,
+    pub grammar: Grammar,
+    pub glossary: fn() -> Glossary,
+    /// The targets that a configuration may name without a colon.
+    pub colonless_targets: &'static [&'static str],
+    /// Moves an invocation to the folder in which its makefiles are read.
+    pub settle: fn(&mut Invocation),
+    /// Finds the comments within the text of a token.
+    comments_within: fn(&[u8]) -> Vec<Range<usize>>,
 }
+
+const GNU: Language = Language {
+    dialect: Dialect::GNU.name,
+    context: Some(Context::new(Layout::Gnu)),
+    grammar: Grammar::GNU,
+    glossary: Glossary::gnu,
+    colonless_targets: &[],
+    settle: |_| {},
+    comments_within: |_| Vec::new(),
+};
+
+const BSD: Language = Language {
+    dialect: Dialect::BSD.name,
+    context: None,
+    grammar: Grammar::BSD,
+    glossary: Glossary::bsd,
+    settle: |invocation| {
+        let eval::bsd::Folders { source, objects } = eval::bsd::Folders::find(invocation);
+        (invocation.source_folder, invocation.folder) = (Some(source), objects);
+    },
+    ..GNU
+};
+
+const PLUS: Language = Language {
+    dialect: Dialect::PLUS.name,
+    context: Some(Context::new(Layout::Plus { indent: eval::plus::INDENT })),
+    glossary: Glossary::plus,
+    colonless_targets: &[".SUFFIXES"],
+    comments_within: |text| syntax::plus::inner_comments(text).collect(),
+    ..GNU
+};
 
 /// The variables that change how later lines are parsed.
 pub const LAYOUT_VARIABLES: [&str; 2] = [".RECIPEPREFIX", ".RECIPEINDENT"];
@@ -26,35 +66,24 @@ pub fn bare(keyword: &str) -> &str {
 }
 
 impl Language {
-    pub fn of(dialect: &Dialect) -> Language {
-        match dialect.options {
-            OptionStyle::Bsd => Language::Bsd,
-            _ if dialect.name == Dialect::PLUS.name => Language::Plus,
-            _ => Language::Gnu,
-        }
-    }
-
-    /// The state in which GNU's parser starts a file, if the language uses that.
-    pub fn context(self) -> Option<Context> {
-        match self {
-            Language::Gnu => Some(Context::default()),
-            Language::Plus => Some(Context::new(Layout::Plus { indent: eval::plus::INDENT })),
-            Language::Bsd => None,
-        }
+    pub fn of(dialect: &Dialect) -> &'static Language {
+        [&BSD, &PLUS].into_iter().find(|language| language.dialect == dialect.name).unwrap_or(&GNU)
     }
 
     /// The comments that lie inside other tokens, as those on Make+'s continued lines do.
-    pub fn inner_comments(self, text: &str, statements: &[Statement]) -> Vec<Range<usize>> {
-        let tokens = statements.iter().take_while(|_| self == Language::Plus).flat_map(|statement| &statement.tokens);
+    pub fn inner_comments(&self, text: &str, statements: &[Statement]) -> Vec<Range<usize>> {
+        let tokens = statements.iter().flat_map(|statement| &statement.tokens);
         let holders = tokens.filter(|token| matches!(token.kind, Kind::Text | Kind::Whitespace));
         let within = |Range { start, end }| {
-            syntax::plus::inner_comments(&text.as_bytes()[start..end]).map(move |it| start + it.start..start + it.end)
+            (self.comments_within)(&text.as_bytes()[start..end])
+                .into_iter()
+                .map(move |it| start + it.start..start + it.end)
         };
         holders.flat_map(|token| within(token.range.clone())).collect()
     }
 
     /// The text with those comments blanked.
-    pub fn masked<'t>(self, text: &'t str, statements: &[Statement]) -> Cow<'t, str> {
+    pub fn masked<'t>(&self, text: &'t str, statements: &[Statement]) -> Cow<'t, str> {
         let mut masked = Cow::Borrowed(text);
         for comment in self.inner_comments(text, statements) {
             masked.to_mut().replace_range(comment.clone(), &" ".repeat(comment.len()));
@@ -63,8 +92,8 @@ impl Language {
     }
 
     /// Whether two trees lower to the same statements, which are all that evaluation sees of a file.
-    pub fn reads_alike(self, first: &Tree, second: &Tree) -> bool {
-        let Some(context) = self.context() else { return eval::bsd::lower_alike(first, second) };
+    pub fn reads_alike(&self, first: &Tree, second: &Tree) -> bool {
+        let Some(context) = self.context else { return eval::bsd::lower_alike(first, second) };
         let is_alike = |joining| Program::new(first, context, joining) == Program::new(second, context, joining);
         is_alike(Joining::Condense) && is_alike(Joining::Posix)
     }

@@ -1,7 +1,7 @@
 //! The findings of `--lint` as diagnostics. They are kept for as long as an edit cannot change them.
 //!
-//! The lints walk the whole graph. In a large project they therefore wait for a pause in the typing, and until
-//! then the earlier ones stay in their places.
+//! Some lints look at all makefiles and walk the whole graph. They run only for a file in which they may find
+//! something. In a large project they wait for a pause in the typing, and until then the earlier ones stay in place.
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,7 +16,7 @@ use super::outline::Statement;
 use super::project::Project;
 use super::record::Doubt;
 use super::{Document, Edit, Span, View};
-use crate::lint::{self, Finding, Lint, Site};
+use crate::lint::{self, Alone, Finding, Lint, Site};
 
 /// Whether two texts that evaluate alike also look alike to the lints, which read some comments.
 pub fn look_alike(old: &Document, new: &Document) -> bool {
@@ -42,6 +42,13 @@ pub struct Lints {
     /// Whether earlier diagnostics have been given in place of fresh ones.
     pub are_due: bool,
     shown: FxHashMap<Arc<Path>, (Arc<Document>, Vec<Diagnostic>)>,
+}
+
+impl Lints {
+    /// Makes the next diagnostics of a file fresh ones, however long those take.
+    pub fn forget_shown(&mut self, path: &Path) {
+        self.shown.remove(path);
+    }
 }
 
 /// Those of `diagnostics` that lie outside the part in which the texts differ, at their new places.
@@ -85,22 +92,35 @@ fn text(bytes: &[u8]) -> String {
 }
 
 pub fn lints(view: &mut View<'_>) -> Vec<Diagnostic> {
-    let (project, document) = (&mut *view.project, &view.document);
-    let is_large = project.record().steps.len() + project.session.rules().mentioned().len() > LARGE;
-    if let Some((old, shown)) =
-        project.lints.shown.get(&document.path).filter(|_| is_large && project.lints.findings.is_none())
-    {
-        project.lints.are_due = true;
-        return carried(old.text(), document.text(), shown);
-    }
-    let found = fresh(view);
+    let found = match view.project.lints.findings.clone() {
+        Some(findings) => diagnostics_of(view, &findings),
+        None => lint_anew(view),
+    };
     view.project.lints.shown.insert(view.document.path.clone(), (view.document.clone(), found.clone()));
     found
 }
 
-fn fresh(view: &mut View<'_>) -> Vec<Diagnostic> {
+fn lint_anew(view: &mut View<'_>) -> Vec<Diagnostic> {
+    let (project, document) = (&mut *view.project, view.document.clone());
+    let readings = project.files.get(&document.path).cloned().unwrap_or_default();
+    let Alone { findings, is_complete } = project.watched(|session, _| lint::lint_alone(session, &readings));
+    if is_complete {
+        return diagnostics_of(view, &findings);
+    }
+    let is_large = project.record().steps.len() + project.session.rules().mentioned().len() > LARGE;
+    let Some((old, shown)) = project.lints.shown.get(&document.path).filter(|_| is_large) else {
+        let findings = project.findings();
+        return diagnostics_of(view, &findings);
+    };
+    let mut earlier = carried(old.text(), document.text(), shown);
+    earlier.retain(|it| Lint::ALL.iter().any(|lint| lint.name() == it.code && !lint.is_of_one_line()));
+    project.lints.are_due = true;
+    [diagnostics_of(view, &findings), earlier].concat()
+}
+
+fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> {
     let (is_partial, mut found) = (view.is_partial(), Vec::new());
-    for finding in view.project.findings().iter() {
+    for finding in findings {
         let needs_whole = matches!(
             finding.lint,
             Lint::MissingRule
@@ -117,7 +137,7 @@ fn fresh(view: &mut View<'_>) -> Vec<Diagnostic> {
             continue;
         }
         let Some(span) = view.project.span(&finding.site) else { continue };
-        let (message, mut help) = (text(&finding.message), text(&finding.help));
+        let (message, help) = (text(&finding.message), text(&finding.help));
         let mut diagnostic =
             Diagnostic::new(span.range, Severity::Warning, finding.lint.name(), format!("{message}; {help}"));
         let related = finding.related.iter().filter_map(|(site, words)| Some((view.project.span(site)?, text(words))));
@@ -125,9 +145,8 @@ fn fresh(view: &mut View<'_>) -> Vec<Diagnostic> {
         if let Some((fix, span)) = finding.fix.as_ref().and_then(|fix| Some((fix, view.project.span(&fix.site)?)))
             && span.document.path == view.document.path
         {
-            help.get_mut(..1).map(str::make_ascii_uppercase);
             let edit = Edit::new(span.range, text(&fix.replacement).replace('\n', view.document.line_end()));
-            diagnostic.fixes.push(Fix { title: help, edits: vec![edit] });
+            diagnostic.fixes.push(Fix { title: text(&fix.title), edits: vec![edit] });
         }
         found.push(diagnostic);
     }

@@ -64,7 +64,7 @@ impl Statement {
 const MOST_PREFIX_CHANGES: usize = 16;
 
 pub fn parse(text: &str, dialect: &Dialect) -> Vec<Statement> {
-    let mut context = Language::of(dialect).context();
+    let mut context = Language::of(dialect).context;
     let (mut statements, mut start, mut line) = (Vec::<Statement>::new(), 0, 1);
     for changes in 0.. {
         let rest = syntax::bytes::to_bytes(&text[start..]);

@@ -19,7 +19,7 @@ use super::disk::{Buffers, Disk, read_regular};
 use super::history::Moment;
 use super::host::{EditorHost, Shell};
 use super::index::Subject;
-use super::language::LAYOUT_VARIABLES;
+use super::language::{LAYOUT_VARIABLES, Language};
 use super::lints::Lints;
 use super::record::Record;
 use super::roots::Root;
@@ -70,10 +70,7 @@ impl Project {
         invocation.options.makefiles.push(makefile.as_os_str().as_bytes().to_vec());
         let folders = settings.include_folders.iter().map(|folder| folder.as_os_str().as_bytes().to_vec());
         invocation.options.include_dirs.extend(folders);
-        if dialect.options == eval::OptionStyle::Bsd {
-            let eval::bsd::Folders { source, objects } = eval::bsd::Folders::find(&invocation);
-            (invocation.source_folder, invocation.folder) = (Some(source), objects);
-        }
+        (Language::of(dialect).settle)(&mut invocation);
         Project::invoked(root, invocation, buffers, interrupt, Shell::default())
     }
 
@@ -149,6 +146,7 @@ impl Project {
 
     pub fn reload(&mut self, path: &Path) {
         self.is_stale |= self.forget_text(path);
+        self.lints.forget_shown(path);
     }
 
     pub fn text_changed(&mut self, document: &Document) {

@@ -9,7 +9,7 @@ use super::index::{Occurrence, Role, Subject};
 use super::project::Project;
 use super::sites::{Wanted, counts, distinct};
 use super::trace::Trace;
-use super::{Cancelled, Document, Span, View, definition, forecast};
+use super::{Cancelled, Document, Span, View, definition, graphs};
 
 #[derive(Debug, Clone)]
 pub struct Reference {
@@ -99,7 +99,7 @@ pub(super) fn lookalikes(project: &mut Project, subject: Subject, name: Name) ->
 
 /// Each target's prerequisites and expanded recipe.
 pub(super) fn expand_everything(session: &mut Session, trace: &Trace) -> Vec<(Name, Vec<Name>, Vec<Vec<u8>>)> {
-    let mut graph = forecast::walk_all(session, trace);
+    let mut graph = graphs::walk_all(session);
     let ids = graph.ids();
     let describe = |id: graph::NodeId| {
         trace.watchdog.next_statement();

@@ -11,7 +11,7 @@ use super::glossary::{self, Glossary};
 use super::index::{Role, Subject};
 use super::markdown::summary;
 use super::sites::Wanted;
-use super::{Cancelled, Document, Span, Workspace, forecast};
+use super::{Cancelled, Document, Span, Workspace, graphs};
 
 const MOST_RESULTS: usize = 500;
 
@@ -79,7 +79,7 @@ pub fn workspace_symbols(workspace: &mut Workspace, query: &str) -> Result<Vec<S
         let written = project.all_documents().into_iter().flat_map(|document| document_symbols(&document));
         let mut matching: Vec<_> = written.filter_map(|symbol| Some((rank(&symbol.name, query)?, symbol))).collect();
         let known: FxHashSet<Name> = matching.iter().map(|(_, symbol)| Name::new(&symbol.name)).collect();
-        let targets = project.session.rules().targets().iter().filter(|target| !forecast::is_special(target.name));
+        let targets = project.session.rules().targets().iter().filter(|target| !graphs::is_special(target.name));
         let targets = targets.filter_map(|target| Some((target.name, SymbolKind::Target, target.rules[0].at?)));
         let globals = project.session.globals().iter().filter(|(name, _)| name.bytes() != b"MAKEFILE_LIST");
         let variables = globals.filter_map(|(name, variable)| Some((name, SymbolKind::Variable, variable.at?)));

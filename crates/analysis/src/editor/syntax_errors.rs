@@ -9,7 +9,7 @@ use syntax::Kind;
 use syntax::scan::{Joining, closer};
 
 use super::diagnostics::{Diagnostic, Fix, Severity};
-use super::language::{Language, bare};
+use super::language::bare;
 use super::outline::Statement;
 use super::{Document, Edit};
 
@@ -25,7 +25,7 @@ fn fixed(mut diagnostic: Diagnostic, title: impl Into<String>, edit: Edit) -> Di
 /// `is_skipped` says which statements lie in a branch that is not taken, where make accepts any text.
 pub fn syntax_errors(document: &Document, is_skipped: impl Fn(usize) -> bool) -> Vec<Diagnostic> {
     let mut found = unbalanced(document);
-    let is_checked = |number: usize| document.language() != Language::Bsd && !is_skipped(number);
+    let is_checked = |number: usize| document.language().context.is_some() && !is_skipped(number);
     for (number, statement) in document.statements().iter().enumerate().filter(|(number, _)| is_checked(*number)) {
         found.extend(match statement.kind {
             Kind::Rule => bad_rule(document, number),
@@ -93,7 +93,7 @@ fn unbalanced(document: &Document) -> Vec<Diagnostic> {
 }
 
 fn bad_condition(document: &Document, statement: &Statement) -> Option<Diagnostic> {
-    let context = document.language().context()?;
+    let context = document.language().context?;
     let program =
         Program::new(&syntax::parse(&document.bytes(statement.content()), context), context, Joining::Condense);
     matches!(&program.lines.first()?.statement, Lowered::If(condition) if condition.test == Test::Invalid)
@@ -121,8 +121,8 @@ fn bad_rule(document: &Document, number: usize) -> Option<Diagnostic> {
     let statement = &document.statements()[number];
     let head = &document.text()[statement.first(Kind::Text)?];
     // Evaluation knows whether this is a configuration, where the line needs no colon.
-    let may_list_suffixes = document.language() == Language::Plus && head.starts_with(".SUFFIXES");
-    if statement.first(Kind::RuleOperator).is_some() || head.contains('$') || may_list_suffixes {
+    let may_lack_colon = document.language().colonless_targets.iter().any(|target| head.starts_with(target));
+    if statement.first(Kind::RuleOperator).is_some() || head.contains('$') || may_lack_colon {
         return None;
     }
     let range = statement.content();

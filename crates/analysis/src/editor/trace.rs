@@ -229,6 +229,11 @@ impl Observer for Trace {
         true
     }
 
+    fn stops_walk(&self) -> bool {
+        self.watchdog.next_statement();
+        self.watchdog.wants_stop()
+    }
+
     fn wants_stop(&self) -> bool {
         self.watchdog.wants_stop()
     }

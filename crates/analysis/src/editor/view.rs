@@ -12,12 +12,13 @@ use syntax::Kind;
 use syntax::scan::{Joining, join_lines, unquote};
 use world::Name;
 
+use super::example::Example;
 use super::history::Moment;
 use super::index::{Occurrence, Subject, touches};
 use super::project::Project;
 use super::record::Doubt;
 use super::trace::Trace;
-use super::{Document, forecast};
+use super::{Document, graphs};
 
 pub struct View<'a> {
     pub document: Arc<Document>,
@@ -170,7 +171,7 @@ impl<'a> View<'a> {
         };
         self.is_orphan
             || (record.doubts.expects_caller
-                || self.project.session.rules().targets().iter().all(|it| forecast::is_special(it.name)))
+                || self.project.session.rules().targets().iter().all(|it| graphs::is_special(it.name)))
                 && has_parent()
     }
 
@@ -199,13 +200,13 @@ impl<'a> View<'a> {
 
     /// Gives `work` a probe for the text at `offset`. Whatever it expands leaves no trace.
     pub(super) fn probe<T>(&mut self, when: When, offset: usize, work: impl FnOnce(&mut Probe<'_>) -> T) -> T {
-        let example = if let When::Making(rule) = when { Some(forecast::Example::of(self, rule)) } else { None };
+        let example = if let When::Making(rule) = when { Some(Example::of(self, rule)) } else { None };
         let (document, moment) = (&self.document, if let When::Reading(moment) = when { Some(moment) } else { None });
         let loops = document.index().bindings.iter().filter(|binding| touches(&binding.scope, offset));
         // A build would run the commands in a recipe's text only to make its target.
         self.project.allow_commands(self.runs_commands && example.is_none());
         let result = self.project.aside(moment, |session, trace| {
-            let found = example.and_then(|example| example.find(session, trace));
+            let found = example.and_then(|example| example.find(session));
             trace.record.borrow_mut().doubts.in_recipe = found.is_some();
             let scope = found.as_ref().map_or(Scope::GLOBAL, |found| found.0.clone());
             let mut evaluator = session.evaluator(scope.clone());

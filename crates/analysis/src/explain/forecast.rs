@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eval::{Automatic, Habits, Necessity, Recipe, Result, Session, Settings, strip_dot_slash};
+use eval::{Automatic, Habits, Necessity, Recipe, Result, Session, Settings, Stop, strip_dot_slash};
 use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
 use rustc_hash::FxHashMap;
 use world::{Mtime, Name};
@@ -39,7 +39,19 @@ impl Forecast {
     /// What `make GOALS` would do, or plain `make` if there are none. It honours the session's `-B`, `-W`, `-o`
     /// and `-k`. Only a second expansion can have effects.
     pub fn new(session: &mut Session, goals: &[Name]) -> Result<Forecast> {
-        let mut forecast = Forecast {
+        let mut forecast = Forecast::empty(session);
+        forecast.foresee(session, goals).map(|()| forecast)
+    }
+
+    /// The graph as far as such a forecast comes, also if a fault or the session's observer ends it.
+    pub fn graph_of(session: &mut Session, goals: &[Name]) -> Graph {
+        let mut forecast = Forecast::empty(session);
+        forecast.foresee(session, goals).unwrap_or_default();
+        forecast.graph
+    }
+
+    fn empty(session: &mut Session) -> Forecast {
+        Forecast {
             graph: Graph::new(session),
             goals: Vec::new(),
             runs: Vec::new(),
@@ -49,29 +61,32 @@ impl Forecast {
             makefile_runs: 0,
             stops_after: None,
             made_by: FxHashMap::default(),
-        };
-        let graph = &mut forecast.graph;
+        }
+    }
+
+    fn foresee(&mut self, session: &mut Session, goals: &[Name]) -> Result<()> {
+        let graph = &mut self.graph;
         session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(strip_dot_slash(name))));
         session.options.new_files.iter().for_each(|name| graph.assume_new(Name::new(strip_dot_slash(name))));
         if session.invocation.dialect.habits.contains(Habits::REMAKES_MAKEFILES) {
-            let makefiles = forecast.makefile_goals(session);
-            forecast.walk(session, makefiles, session.options.keep_going.is_on())?;
+            let makefiles = self.makefile_goals(session);
+            self.walk(session, makefiles, session.options.keep_going.is_on())?;
         }
-        forecast.makefile_runs = forecast.runs.len();
+        self.makefile_runs = self.runs.len();
         let goals = match if goals.is_empty() { session.goals_or_default() } else { Ok(goals.to_vec()) } {
             Ok(goals) => goals,
             // A makefile that is still to be made may bring the first target.
-            Err(_) if !forecast.runs.is_empty() || !forecast.lacking.is_empty() => Vec::new(),
+            Err(_) if !self.runs.is_empty() || !self.lacking.is_empty() => Vec::new(),
             Err(stop) => return Err(stop),
         };
-        let Settings { at_start, at_end, .. } = forecast.graph.rules.settings;
+        let Settings { at_start, at_end, .. } = self.graph.rules.settings;
         for step in [at_start.as_slice(), &goals, at_end.as_slice()] {
-            let step = step.iter().map(|name| Goal { node: forecast.graph.node(*name), is_optional: false }).collect();
+            let step = step.iter().map(|name| Goal { node: self.graph.node(*name), is_optional: false }).collect();
             // Going on past a failure changes nothing before it, and finds every file that is lacking.
-            forecast.walk(session, step, true)?;
+            self.walk(session, step, true)?;
         }
-        forecast.goals = goals.iter().filter_map(|goal| forecast.graph.find(*goal)).collect();
-        Ok(forecast)
+        self.goals = goals.iter().filter_map(|goal| self.graph.find(*goal)).collect();
+        Ok(())
     }
 
     fn makefile_goals(&mut self, session: &Session) -> Vec<Goal> {
@@ -89,6 +104,9 @@ impl Forecast {
         let policy = Policy { keep_going, always_make: self.is_forced };
         let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, policy), Vec::new());
         loop {
+            if session.observer.as_ref().is_some_and(|observer| observer.stops_walk()) {
+                return Err(Stop::Interrupted);
+            }
             match walk.next(&mut self.graph, session)? {
                 Step::Remake { node, .. } => {
                     let effect = self.record(node);

@@ -1,6 +1,6 @@
 //! `exported-shell`: an exported variable is expanded for every command, and runs its `$(shell)` each time.
 
-use eval::{Flavor, Session, Variable};
+use eval::{Flavor, Location, Session, Variable};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 use world::{Name, cat};
@@ -29,6 +29,12 @@ fn runner<'s>(session: &'s Session, name: Name, variable: &'s Variable) -> Optio
     None
 }
 
+/// Whether a global variable that is set at such a place gives a finding.
+pub fn has_suspect(session: &Session, is_wanted: impl Fn(Location) -> bool) -> bool {
+    let mut wanted = session.globals().iter().filter(|(_, variable)| variable.at.is_some_and(&is_wanted));
+    wanted.any(|(name, variable)| session.is_exported(name, variable) && runner(session, name, variable).is_some())
+}
+
 impl Survey<'_> {
     pub(super) fn check_exports(&mut self) {
         let specific = self.session.specific.targets.values().flat_map(|set| set.iter());
@@ -49,7 +55,8 @@ impl Survey<'_> {
             finding.related.extend(site.map(|site| (site, cat!("the command is here"))));
         }
         if line.token(Kind::AssignOperator) == b"=" && line.token(Kind::Name) == inner.bytes() {
-            finding.fix = Some(Fix { site: line.site(line.range(Kind::AssignOperator)?), replacement: cat!(":=") });
+            let site = line.site(line.range(Kind::AssignOperator)?);
+            finding.fix = Some(Fix { title: cat!("Define '", inner, "' with ':='"), site, replacement: cat!(":=") });
         }
         Some(finding)
     }

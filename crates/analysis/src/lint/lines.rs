@@ -89,8 +89,12 @@ fn is_plain_rule(node: Node<'_>) -> bool {
 
 impl Lines {
     pub fn new(session: &Session) -> Lines {
+        Lines::of(session, session.sources.iter().map(|(id, _)| id))
+    }
+
+    pub fn of(session: &Session, readings: impl Iterator<Item = SourceId>) -> Lines {
         let (mut lines, mut firsts) = (Lines::default(), IndexMap::<(Name, u32), _, FxBuildHasher>::default());
-        for (id, source) in session.sources.iter() {
+        for (id, source) in readings.map(|id| (id, session.sources.get(id))) {
             if let SourceText::File { name, map } = &source.text {
                 let first = firsts.entry((*name, map.first_line)).or_insert((id, map, source.from));
                 lines.first_readings.insert(id, first.0);
@@ -139,9 +143,8 @@ impl Lines {
 
     /// The statement of a file that `at` is, or that led to it, in the file's first reading.
     fn in_file(&self, sources: &Sources, at: Location) -> Option<Location> {
-        sources
-            .trail(at)
-            .find_map(|at| Some(Location { source: *self.first_readings.get(&at.source)?, offset: 0, ..at }))
+        let at = sources.trail(at).find(|at| matches!(sources.get(at.source).text, SourceText::File { .. }))?;
+        Some(Location { source: *self.first_readings.get(&at.source)?, offset: 0, ..at })
     }
 
     /// The place in [`Lines::all`]. A rule of plain names outside any conditional has none.

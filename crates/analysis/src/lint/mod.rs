@@ -2,6 +2,7 @@
 //!
 //! A lint speaks only where it is sure. Since no `$(shell)` is run, whatever depends on one is left alone.
 
+mod alone;
 mod commands;
 mod doubt;
 mod edges;
@@ -18,9 +19,10 @@ use std::ops::Range;
 
 use eval::{Location, Session, Sources};
 use rustc_hash::FxHashSet;
-use world::Position;
+use world::{Position, cat};
 
 use crate::excerpt::{Excerpt, Written};
+pub use alone::{Alone, lint_alone};
 use doubt::Doubts;
 use lines::Lines;
 pub use reading::{Inert, read};
@@ -68,6 +70,8 @@ pub struct Site {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Fix {
+    /// A few words for an editor's menu.
+    pub title: Vec<u8>,
     pub site: Site,
     pub replacement: Vec<u8>,
 }
@@ -77,7 +81,7 @@ pub struct Finding {
     pub lint: Lint,
     pub site: Site,
     pub message: Vec<u8>,
-    /// What to do about it. It also serves as the title of the fix.
+    /// What to do about it.
     pub help: Vec<u8>,
     /// Other places that take part, each with a few words.
     pub related: Vec<(Site, Vec<u8>)>,
@@ -103,7 +107,9 @@ impl Finding {
 
     /// With the fix that puts `replacement` in place of what is marked.
     fn replacing(self, replacement: impl Into<Vec<u8>>) -> Finding {
-        Finding { fix: Some(Fix { site: self.site.clone(), replacement: replacement.into() }), ..self }
+        let replacement = replacement.into();
+        let title = cat!("Write '", replacement, "'");
+        Finding { fix: Some(Fix { title, site: self.site.clone(), replacement }), ..self }
     }
 }
 
@@ -120,14 +126,18 @@ struct Survey<'a> {
 /// It expands recipes, so the session's host should decline effects. The session is left as it was.
 pub fn lint(session: &mut Session) -> Vec<Finding> {
     let lines = &Lines::new(session);
-    let doubts = &Doubts::new(session, lines);
-    session.aside(|session| {
-        let mut survey = Survey { session, lines, doubts, findings: Vec::new() };
+    survey(session, lines, &Doubts::new(session, lines), |survey| {
         survey.check_spelling();
-        survey.check_values();
-        survey.check_commands();
+        survey.check_lines();
         survey.check_exports();
         survey.check_rules();
+    })
+}
+
+fn survey(session: &mut Session, lines: &Lines, doubts: &Doubts, checks: fn(&mut Survey<'_>)) -> Vec<Finding> {
+    session.aside(|session| {
+        let mut survey = Survey { session, lines, doubts, findings: Vec::new() };
+        checks(&mut survey);
         survey.apply_switches();
         let (mut findings, mut seen) = (survey.findings, FxHashSet::default());
         let file = |site: &Site| session.sources.position(site.at).map(|position| position.file);

@@ -144,6 +144,17 @@ fn is_slip(written: &[u8], other: &[u8]) -> bool {
     }
 }
 
+/// Whether the lines have a reference that only the text of all makefiles can clear.
+pub fn has_suspect(session: &Session, lines: &Lines) -> bool {
+    let is_defined = |name: &[u8]| Name::find(name).is_some_and(|name| session.globals().get(name).is_some());
+    lines.all.iter().any(|line| {
+        line.expanded().flat_map(|(_, range)| references(&line.text, range)).any(|reference| match reference {
+            Reference::Letter(at) => is_name_byte(line.text[at]) && !line.text[at].is_ascii_digit(),
+            _ => reference.variable(&line.text).is_some_and(|name| !is_defined(name)),
+        })
+    })
+}
+
 impl Survey<'_> {
     pub(super) fn check_spelling(&mut self) {
         let names = Names::new(self.session, self.lines);

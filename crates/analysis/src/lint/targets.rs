@@ -149,16 +149,10 @@ impl Survey<'_> {
         let message = cat!("'", name, "' is an action, but make takes it for a file");
         let declaration = cat!(".PHONY: ", name);
         let is_plain = site.range == (0..name.bytes().len()) && rule.at.is_some_and(|at| at == site.at);
-        let fix = is_plain.then(|| Fix { site: Site { range: 0..0, ..site }, replacement: cat!(declaration, "\n") });
-        self.findings.push(Finding {
-            fix,
-            ..Finding::new(
-                Lint::MissingPhony,
-                site,
-                message,
-                cat!("add '", declaration, "', so that a file of that name cannot stand in for it"),
-            )
-        });
+        let (title, replacement) = (cat!("Add '", declaration, "'"), cat!(declaration, "\n"));
+        let fix = is_plain.then_some(Fix { title, site: Site { range: 0..0, ..site }, replacement });
+        let help = cat!("add '", declaration, "', so that a file of that name cannot stand in for it");
+        self.findings.push(Finding { fix, ..Finding::new(Lint::MissingPhony, site, message, help) });
     }
 
     fn ungrouped_targets(&mut self, graph: &mut Graph, targets: &[&Target]) -> Option<Finding> {
@@ -195,7 +189,8 @@ impl Survey<'_> {
             let before = line.tokens().take_while(|token| token.offset < colon.offset).map(|token| token.bytes().len());
             let start = before.sum();
             finding.site.range = 0..start + colon.text.len();
-            finding.fix = Some(Fix { site: Site { range: start..start, ..finding.site }, replacement: cat!(" &") });
+            let site = Site { range: start..start, ..finding.site };
+            finding.fix = Some(Fix { title: cat!("Group the targets with '&:'"), site, replacement: cat!(" &") });
         }
         Some(finding)
     }

@@ -5,7 +5,7 @@ use syntax::Kind;
 use world::{Name, cat};
 
 use super::lines::Line;
-use super::{Finding, Lint, Survey};
+use super::{Finding, Fix, Lint, Survey};
 
 impl Survey<'_> {
     pub(super) fn check_values(&mut self) {
@@ -30,7 +30,8 @@ impl Survey<'_> {
         let message = cat!("the value of '", line.token(Kind::Name), "' ends in a blank");
         let site = line.site(text.start + value.len()..comment.start);
         let help = "remove the blank before the '#', or move the comment to a line of its own";
-        Some(Finding::new(Lint::TrailingBlank, site, message, help).replacing(""))
+        let fix = Some(Fix { title: cat!("Remove the blank"), site: site.clone(), replacement: Vec::new() });
+        Some(Finding { fix, ..Finding::new(Lint::TrailingBlank, site, message, help) })
     }
 
     /// Whether it is the manual's way to get a space: an empty variable, a blank and a comment.

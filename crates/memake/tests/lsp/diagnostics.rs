@@ -151,14 +151,15 @@ fn in_a_large_project_the_lints_follow_after_a_pause() {
     let mut editor =
         Editor::new(&format!("include large.mk\nclean:\n\trm a\n--- large.mk\n{}", "A = 1\n".repeat(20_000)));
     assert!(editor.diagnostics("Makefile").starts_with("Makefile:2: \"clean\" warning[missing-phony]"));
-    editor.replace("Makefile", "include", "B = 1 # one\ninclude");
+    editor.replace("Makefile", "include", "B = 1 # one\ndistclean: ; rm b\ninclude");
     let mut next_lines = || {
         list(&editor.receive()["params"]["diagnostics"])
             .iter()
             .map(|it| it["range"]["start"]["line"].clone())
             .collect::<Vec<_>>()
     };
-    assert_eq!([next_lines(), next_lines()], [vec![json!(2)], vec![json!(0), json!(2)]]);
+    // The trailing blank shows at once, with the earlier finding at its new place.
+    assert_eq!([next_lines(), next_lines()], [vec![0, 3], vec![0, 1, 3]]);
 }
 
 #[test]
@@ -184,7 +185,7 @@ fn quick_fixes() {
     check_fix(
         "¦clean:\n\trm -f a.o\n",
         expect![[r#"
-        Add '.PHONY: clean', so that a file of that name cannot stand in for it
+        Add '.PHONY: clean'
         --- Makefile
         .PHONY: clean
         clean:
@@ -203,7 +204,7 @@ fn quick_fixes() {
     check_fix(
         "app.bin: ¦mian.txt\n\tcp $< $@\n--- main.txt\n",
         expect![[r#"
-        Perhaps 'main.txt' is meant
+        Write 'main.txt'
         --- Makefile
         app.bin: main.txt
         	cp $< $@

@@ -4,9 +4,10 @@ use graph::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
 use world::{Name, cat};
 
 use super::whence;
+use crate::editor::View;
 use crate::editor::glossary::{self, Glossary};
 use crate::editor::markdown::{block, code, prose};
-use crate::editor::{View, forecast};
+use crate::explain::Forecast;
 
 const MOST_CAUSES: usize = 4;
 
@@ -19,8 +20,8 @@ pub fn target(view: &mut View<'_>, glossary: &Glossary, name: Name) -> Vec<Strin
     let is_partial = view.is_orphan || view.project.record().doubts.rules_missing;
     let (rule, at, kind, state) = view
         .project
-        .aside(None, |session, trace| {
-            let graph = forecast::walk(session, trace, [name]);
+        .aside(None, |session, _| {
+            let graph = Forecast::graph_of(session, &[name]);
             let id = graph.find(name)?;
             let at = match graph[id].recipe_source {
                 RecipeSource::Pattern(rule) => graph.rules.pattern_bodies[rule as usize].1,

@@ -5,13 +5,32 @@ use std::ops::Range;
 use syntax::scan::{self, is_space};
 use syntax::{Kind, bsd};
 
-use super::scanner::Scanner;
+use super::scanner::{Grammar, Scanner};
 use super::{Role, Subject, words};
 use crate::editor::outline::Statement;
 
+impl Grammar {
+    pub const BSD: Grammar = Grammar {
+        references: |scanner, range| scanner.modified_references(range),
+        argument: |scanner, keyword, range| scanner.bsd_argument(keyword, range),
+        template_marks: &[],
+    };
+}
+
 impl Scanner<'_> {
+    fn bsd_argument(&mut self, keyword: &str, range: Range<usize>) {
+        if keyword.contains("if") {
+            self.condition(keyword, range);
+        } else if keyword.ends_with("include") && self.text[range.clone()].starts_with(['"', '<']) {
+            let len = self.text[range.start + 1..range.end].find(['"', '>']).unwrap_or(range.len() - 1);
+            self.note(range.start + 1..range.start + 1 + len, Subject::Include, Role::Use);
+        } else {
+            self.argument(keyword, range);
+        }
+    }
+
     /// The expression of an `.if`, in which `defined(A)`, `empty(A:M*)` and, after `.ifdef`, a bare word name things.
-    pub fn condition(&mut self, keyword: &str, range: Range<usize>) {
+    fn condition(&mut self, keyword: &str, range: Range<usize>) {
         let mut subject = None;
         for word in words(self.text, range, |byte| is_space(byte) || b"()!&|".contains(&byte)) {
             let text = &self.text[word.clone()];
@@ -41,7 +60,7 @@ impl Scanner<'_> {
         }
     }
 
-    pub fn modified_references(&mut self, range: Range<usize>) {
+    fn modified_references(&mut self, range: Range<usize>) {
         let (bytes, mut at) = (&self.text.as_bytes()[..range.end], range.start);
         while let Some(dollar) =
             memchr::memchr(b'$', &bytes[at..]).map(|len| at + len).filter(|dollar| dollar + 1 < range.end)

@@ -9,6 +9,7 @@ use eval::Function;
 use syntax::scan;
 
 use super::document::Document;
+pub use scanner::Grammar;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {

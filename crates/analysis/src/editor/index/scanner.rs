@@ -20,6 +20,23 @@ const DEEPEST_TEMPLATE: usize = 2;
 /// Stands for a `$` that an expansion has removed, so that offsets stay as they are.
 const FILLER: char = '\u{1}';
 
+/// The parts of scanning that differ between dialects.
+pub struct Grammar {
+    pub(super) references: fn(&mut Scanner<'_>, Range<usize>),
+    /// Scans what follows the keyword of a directive or a conditional.
+    pub(super) argument: fn(&mut Scanner<'_>, &str, Range<usize>),
+    /// A value with one of these in it may be meant for `$(eval)`.
+    pub(super) template_marks: &'static [&'static str],
+}
+
+impl Grammar {
+    pub const GNU: Grammar = Grammar {
+        references: |scanner, range| scanner.references_and_calls(range),
+        argument: |scanner, keyword, range| scanner.argument(keyword, range),
+        template_marks: &["$$", "$1", "$(1)", "${1}"],
+    };
+}
+
 pub fn scan(document: &Document) -> Index {
     let mut index = Index::default();
     let (text, statements, dialect) = (document.text(), document.statements(), document.dialect);
@@ -78,8 +95,8 @@ impl Scanner<'_> {
         self.base + self.text.floor_char_boundary(range.start)..self.base + self.text.ceil_char_boundary(range.end)
     }
 
-    fn is_bsd(&self) -> bool {
-        Language::of(self.dialect) == Language::Bsd
+    fn grammar(&self) -> &'static Grammar {
+        &Language::of(self.dialect).grammar
     }
 
     fn trimmed(&self, range: Range<usize>) -> Range<usize> {
@@ -135,7 +152,7 @@ impl Scanner<'_> {
                         self.again(range.clone(), self.state, |inner| inner.expression(0..inner.text.len()));
                     }
                 }
-                Kind::Text => self.argument(keyword, range.clone()),
+                Kind::Text => (self.grammar().argument)(self, bare(keyword), range.clone()),
                 Kind::RecipeText => {}
                 _ => continue,
             }
@@ -147,22 +164,13 @@ impl Scanner<'_> {
         let text = &self.text[range.clone()];
         if matches!(&self.text[name], ".DEFAULT_GOAL" | ".EXTRA_PREREQS") {
             self.note_words(range, Subject::Target, Role::Use);
-        } else if kind == Kind::Body
-            || !self.is_bsd() && ["$$", "$1", "$(1)", "${1}"].iter().any(|mark| text.contains(mark))
-        {
+        } else if kind == Kind::Body || self.grammar().template_marks.iter().any(|mark| text.contains(mark)) {
             self.template(range, State { needs_eval: true, ..self.state });
         }
     }
 
-    /// What follows the keyword of a directive or a conditional.
-    fn argument(&mut self, keyword: &str, range: Range<usize>) {
-        let is_quoted = self.text[range.clone()].starts_with(['"', '<']);
-        match bare(keyword) {
-            test if self.is_bsd() && test.contains("if") => self.condition(test, range),
-            "include" | "-include" | "sinclude" if is_quoted && self.is_bsd() => {
-                let len = self.text[range.start + 1..range.end].find(['"', '>']).unwrap_or(range.len() - 1);
-                self.note(range.start + 1..range.start + 1 + len, Subject::Include, Role::Use);
-            }
+    pub fn argument(&mut self, keyword: &str, range: Range<usize>) {
+        match keyword {
             "ifdef" | "ifndef" | "export" | "unexport" | "undef" => {
                 self.note_words(range, Subject::Variable, Role::Use)
             }
@@ -204,10 +212,7 @@ impl Scanner<'_> {
             return;
         }
         self.state.depth += 1;
-        match Language::of(self.dialect) {
-            Language::Bsd => self.modified_references(range),
-            Language::Gnu | Language::Plus => self.references_and_calls(range),
-        }
+        (self.grammar().references)(self, range);
         self.state.depth -= 1;
     }
 

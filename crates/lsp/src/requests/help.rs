@@ -1,0 +1,62 @@
+//! Requests for help at the cursor: hover, completion and signatures.
+
+use std::ops::Range;
+
+use analysis::editor::{self, CompletionKind, Workspace};
+use lsp_types as lsp;
+
+use super::{At, Result, cursor};
+use crate::client::Client;
+
+fn markdown(value: String) -> lsp::MarkupContent {
+    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
+}
+
+pub fn hover(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::Hover>> {
+    let (mut view, offset) = cursor(client, workspace, &at)?;
+    Ok(editor::hover(&mut view, offset).map(|hover| lsp::Hover {
+        contents: lsp::Contents::MarkupContent(markdown(hover.markdown)),
+        range: Some(client.range(&view.document, &hover.range)),
+    }))
+}
+
+pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<lsp::CompletionList> {
+    let (mut view, offset) = cursor(client, workspace, &at)?;
+    let completions = editor::completions(&mut view, offset);
+    let range = client.range(&view.document, &completions.range);
+    let item = |item: editor::Completion| lsp::CompletionItem {
+        text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(lsp::TextEdit { range, new_text: item.text })),
+        label: item.label,
+        kind: Some(match item.kind {
+            CompletionKind::Variable => lsp::CompletionItemKind::Variable,
+            CompletionKind::Function => lsp::CompletionItemKind::Function,
+            CompletionKind::Keyword => lsp::CompletionItemKind::Keyword,
+            CompletionKind::Target => lsp::CompletionItemKind::Class,
+            CompletionKind::File => lsp::CompletionItemKind::File,
+            CompletionKind::Folder => lsp::CompletionItemKind::Folder,
+        }),
+        detail: item.detail,
+        documentation: item.documentation.map(|text| lsp::Documentation::MarkupContent(markdown(text))),
+        ..lsp::CompletionItem::default()
+    };
+    let items = completions.items.into_iter().map(item).collect();
+    Ok(lsp::CompletionList { is_incomplete: completions.cut_short, items, ..lsp::CompletionList::default() })
+}
+
+pub fn signature(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::SignatureHelp>> {
+    let (mut view, offset) = cursor(client, workspace, &at)?;
+    let Some(signature) = editor::signature(&mut view, offset) else { return Ok(None) };
+    let units = |end: usize| client.abilities.encoding.width(&signature.label[..end]) as u32;
+    let parameter = |range: &Range<usize>| lsp::ParameterInformation {
+        label: lsp::ParameterInformationLabel::Tuple((units(range.start), units(range.end))),
+        documentation: None,
+    };
+    let information = lsp::SignatureInformation {
+        parameters: Some(signature.parameters.iter().map(parameter).collect()),
+        label: signature.label,
+        documentation: signature.documentation.map(lsp::Documentation::String),
+        active_parameter: None,
+    };
+    let active_parameter = Some(lsp::ActiveParameter::Int(signature.active as u32));
+    Ok(Some(lsp::SignatureHelp { signatures: vec![information], active_signature: Some(0), active_parameter }))
+}

@@ -1,0 +1,105 @@
+//! One function per request, each translating to and from a feature of `analysis::editor`.
+
+mod changes;
+mod display;
+mod help;
+mod hierarchy;
+mod navigation;
+mod symbols;
+
+use std::sync::Arc;
+
+use analysis::editor::{Cancelled, Document, View, Workspace};
+use lsp_server::ErrorCode;
+use lsp_types as lsp;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::client::Client;
+
+pub struct Failure {
+    pub code: ErrorCode,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn new(code: ErrorCode, message: impl ToString) -> Failure {
+        Failure { code, message: message.to_string() }
+    }
+}
+
+impl From<Cancelled> for Failure {
+    fn from(_: Cancelled) -> Failure {
+        Failure::new(ErrorCode::RequestCanceled, "cancelled")
+    }
+}
+
+type Result<T> = std::result::Result<T, Failure>;
+type At = lsp::TextDocumentPositionParams;
+
+pub fn answer(client: &Client, workspace: &mut Workspace, method: &str, params: Value) -> Result<Value> {
+    let request = Request { client, workspace, params };
+    match method {
+        "callHierarchy/incomingCalls" => request.run(hierarchy::incoming_calls),
+        "callHierarchy/outgoingCalls" => request.run(hierarchy::outgoing_calls),
+        "textDocument/codeAction" => request.run(changes::code_actions),
+        "textDocument/completion" => request.run(help::completion),
+        "textDocument/definition" => request.run(navigation::definition),
+        "textDocument/documentHighlight" => request.run(navigation::highlights),
+        "textDocument/documentLink" => request.run(navigation::links),
+        "textDocument/documentSymbol" => request.run(symbols::document_symbols),
+        "textDocument/foldingRange" => request.run(display::folding),
+        "textDocument/formatting" => request.run(changes::formatting),
+        "textDocument/hover" => request.run(help::hover),
+        "textDocument/inlayHint" => request.run(display::inlay_hints),
+        "textDocument/prepareCallHierarchy" => request.run(hierarchy::prepare_calls),
+        "textDocument/prepareRename" => request.run(changes::prepare_rename),
+        "textDocument/references" => request.run(navigation::references),
+        "textDocument/rename" => request.run(changes::rename),
+        "textDocument/selectionRange" => request.run(display::selection),
+        "textDocument/semanticTokens/full" => request.run(display::all_tokens),
+        "textDocument/semanticTokens/range" => request.run(display::tokens_in_range),
+        "textDocument/signatureHelp" => request.run(help::signature),
+        "workspace/symbol" => request.run(symbols::workspace_symbols),
+        _ => Err(Failure::new(ErrorCode::MethodNotFound, format!("unknown method {method}"))),
+    }
+}
+
+struct Request<'a> {
+    client: &'a Client,
+    workspace: &'a mut Workspace,
+    params: Value,
+}
+
+impl Request<'_> {
+    fn run<P: DeserializeOwned, R: Serialize>(
+        self,
+        handle: fn(&Client, &mut Workspace, P) -> Result<R>,
+    ) -> Result<Value> {
+        let params = P::deserialize(self.params).map_err(|error| Failure::new(ErrorCode::InvalidParams, error))?;
+        let result = handle(self.client, self.workspace, params)?;
+        serde_json::to_value(result).map_err(|error| Failure::new(ErrorCode::InternalError, error))
+    }
+}
+
+/// The parameters of a request about a whole document.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Whole {
+    text_document: lsp::TextDocumentIdentifier,
+}
+
+fn document(client: &Client, workspace: &mut Workspace, id: &lsp::TextDocumentIdentifier) -> Arc<Document> {
+    workspace.document(&client.path(&id.uri))
+}
+
+fn view<'a>(client: &Client, workspace: &'a mut Workspace, id: &lsp::TextDocumentIdentifier) -> Result<View<'a>> {
+    Ok(workspace.view(&client.path(&id.uri))?)
+}
+
+fn cursor<'a>(client: &Client, workspace: &'a mut Workspace, at: &At) -> Result<(View<'a>, usize)> {
+    let view = view(client, workspace, &at.text_document)?;
+    let offset = client.offset(&view.document.lines, at.position);
+    Ok((view, offset))
+}
