@@ -5,6 +5,7 @@ try() {
     for dialect in gnu bsd plus; do make --dialect=$dialect 2>&1 | grep -a 'note:\|warning:'; done
 }
 try 'CR alone, after a comment' '# a comment\rall:\r\techo\r'
+for tool in --lint --list --explain-var=A; do make $tool 2>&1 | grep -a note:; done
 printf '# a comment\rA = 1\r' > part.mk
 try 'CR alone, included' 'include part.mk\nall:\n'
 try 'a no-break space' 'all:\n\302\240echo\n'

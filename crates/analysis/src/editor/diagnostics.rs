@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::faults::faults;
 use super::lints::lints;
-use super::syntax_errors::{spaces_to_tab, syntax_errors};
+use super::syntax_errors::{carriage_returns, spaces_to_tab, syntax_errors};
 use super::{Document, Edit, Span, View};
+use crate::explain::{is_misreading, odd_text};
 
 pub(super) const MOST_DIAGNOSTICS: usize = 500;
 
@@ -43,13 +44,16 @@ impl Diagnostic {
 
 pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
     let document = view.document.clone();
+    if let Some(diagnostic) = carriage_returns(&document) {
+        return vec![diagnostic];
+    }
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
     add_where_sound(&document, &mut found, faults(view));
     add_where_sound(&document, &mut found, lints(view));
     found.sort_by(|a, b| (a.range.start, a.severity, &a.message).cmp(&(b.range.start, b.severity, &b.message)));
     found.dedup_by(|later, first| (&later.range, &later.message) == (&first.range, &first.message));
     found.truncate(MOST_DIAGNOSTICS);
-    found.iter_mut().for_each(|diagnostic| blame_indentation(&document, diagnostic));
+    found.iter_mut().for_each(|diagnostic| name_cause(&document, diagnostic));
     found
 }
 
@@ -65,14 +69,18 @@ pub(super) fn is_about_separator(message: &str) -> bool {
     message.starts_with("missing separator") || message.starts_with("need an operator")
 }
 
-fn blame_indentation(document: &Document, diagnostic: &mut Diagnostic) {
-    if is_about_separator(&diagnostic.message)
-        && diagnostic.related.is_empty()
-        && let Some(fix) = document.statement_at(diagnostic.range.start).and_then(|it| spaces_to_tab(document, it))
-    {
-        diagnostic.message = "missing separator: a recipe's lines start with a tab, not with spaces".to_owned();
+/// Says why a line was not read as what it was meant to be.
+fn name_cause(document: &Document, diagnostic: &mut Diagnostic) {
+    let is_misread = is_misreading(diagnostic.message.as_bytes()) && diagnostic.related.is_empty();
+    let Some(number) = document.statement_at(diagnostic.range.start).filter(|_| is_misread) else { return };
+    let oddity = odd_text(&document.bytes(document.statements()[number].range.clone()));
+    if let Some(fix) = spaces_to_tab(document, number).filter(|_| is_about_separator(&diagnostic.message)) {
+        let cause = oddity.as_deref().unwrap_or("a recipe's lines start with a tab, not with spaces");
+        diagnostic.message = format!("missing separator: {cause}");
         diagnostic.range.start = fix.edits[0].range.start;
         diagnostic.fixes = vec![fix];
+    } else if let Some(cause) = oddity {
+        diagnostic.message = format!("{}: {cause}", diagnostic.message);
     }
 }
 

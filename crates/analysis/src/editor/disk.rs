@@ -21,11 +21,12 @@ pub fn real_path(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.components().collect())
 }
 
-/// The bytes of a regular file. A pipe or a device could block, or never end.
+/// The text of a regular file. A pipe or a device could block, or never end.
 pub fn read_regular(path: &Path) -> Vec<u8> {
     let text = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
+    let text = syntax::encoding::decode(&text);
     // Editors do not count a byte order mark.
-    text.strip_prefix("\u{feff}".as_bytes()).map(<[u8]>::to_vec).unwrap_or(text)
+    text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).to_vec()
 }
 
 #[derive(Debug, PartialEq, Eq)]

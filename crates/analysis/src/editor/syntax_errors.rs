@@ -7,6 +7,7 @@ use std::ops::Range;
 use eval::lower::{Program, Statement as Lowered, Test};
 use syntax::Kind;
 use syntax::scan::{Joining, closer};
+use world::Name;
 
 use super::diagnostics::{Diagnostic, Fix, Severity};
 use super::language::bare;
@@ -62,6 +63,16 @@ pub fn syntax_errors(document: &Document, is_skipped: impl Fn(usize) -> bool) ->
         found.push(fixed(error(range.start..end, message), format!("Add '{closer}'"), Edit::new(end..end, closer)));
     }
     found
+}
+
+/// An editor shows the lines of such a file, but to make it is one line, which makes any other diagnostic idle.
+pub fn carriage_returns(document: &Document) -> Option<Diagnostic> {
+    let (text, first) = (document.text(), document.lines.around(0));
+    let name = Name::new(document.path.file_name()?.as_encoded_bytes());
+    let is_suspect = text[first.end..].starts_with('\r') && document.line_end() != "\r\n";
+    let message = is_suspect.then(|| eval::carriage_returns(name, &document.tree()))??;
+    let edit = Edit::new(0..text.len(), text.replace("\r\n", "\n").replace('\r', "\n"));
+    Some(fixed(error(first, String::from_utf8_lossy(&message)), "End the lines with LF", edit))
 }
 
 fn append_line(document: &Document, at: usize, line: &str) -> Edit {

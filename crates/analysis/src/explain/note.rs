@@ -1,6 +1,6 @@
 //! The cause that an error's own words hide, where we are sure of it.
 
-use eval::{Fatal, Session, SourceText};
+use eval::{Fatal, Session, Source, SourceText};
 use syntax::Tree;
 use syntax::ast::Statement;
 use world::{Name, name};
@@ -100,22 +100,34 @@ fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<Strin
     Some(format!("this line is indented with spaces, but a recipe line starts with a tab{other_way}"))
 }
 
+fn line_ends_of(source: &Source) -> Option<Vec<u8>> {
+    let SourceText::File { name, map } = &source.text else { return None };
+    eval::carriage_returns(*name, &map.tree)
+}
+
+/// What to say of the first makefile whose lines end in CR alone.
+pub fn odd_line_ends(session: &Session) -> Option<Vec<u8>> {
+    session.sources.iter().find_map(|(_, source)| line_ends_of(source))
+}
+
 /// Such a file is one long line to make, which leads to all kinds of errors.
 fn carriage_returns(session: &Session, fatal: &Fatal) -> Option<Vec<u8>> {
     let is_about_rules = [b"No targets".as_slice(), b"No rule to make"].iter().any(|it| fatal.text.starts_with(it));
-    let suspects =
-        session.sources.iter().filter(|(id, _)| is_about_rules || fatal.at.is_some_and(|at| at.source == *id));
-    suspects.into_iter().find_map(|(_, source)| {
-        let SourceText::File { name, map } = &source.text else { return None };
-        eval::carriage_returns(*name, &map.tree)
-    })
+    if is_about_rules { odd_line_ends(session) } else { line_ends_of(session.sources.get(fatal.at?.source)) }
+}
+
+pub(crate) fn is_misreading(message: &[u8]) -> bool {
+    MISREADINGS.iter().any(|start| message.starts_with(start.as_bytes()))
+}
+
+/// What a statement holds that is invisible, or is no makefile's text.
+pub(crate) fn odd_text(statement: &[u8]) -> Option<String> {
+    conflict(statement).or_else(|| odd_indent(statement))
 }
 
 fn misreading(session: &Session, fatal: &Fatal) -> Option<String> {
-    MISREADINGS.iter().find(|start| fatal.text.starts_with(start.as_bytes()))?;
-    let (tree, statement, line) = faulty_statement(session, fatal)?;
-    conflict(&line)
-        .or_else(|| odd_indent(&line))
+    let (tree, statement, line) = is_misreading(&fatal.text).then(|| faulty_statement(session, fatal))??;
+    odd_text(&line)
         .or_else(|| foreign_directive(session, &line))
         .or_else(|| spaces_for_tab(session, fatal, &line).filter(|_| follows_rule(&tree, statement)))
 }

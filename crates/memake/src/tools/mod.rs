@@ -9,7 +9,7 @@ mod list;
 
 use std::rc::Rc;
 
-use analysis::explain::Forecast;
+use analysis::explain::{Forecast, odd_line_ends};
 use analysis::lint::Inert;
 use eval::{Result, Session, Stop};
 use graph::Status;
@@ -78,6 +78,10 @@ impl Tool {
             Tool::CompileCommands => compile_commands::run(session, console, slots),
         };
         session.host = console.clone();
+        // Such a file often reads as one comment, about which no tool would have anything to say.
+        if let Some(note) = result.is_ok().then(|| odd_line_ends(session)).flatten() {
+            console.print(Stream::Error, &cat!("note: ", note, "\n"));
+        }
         let status = result.unwrap_or_else(|stop| {
             report::stop(session, &stop);
             Status::Failed

@@ -54,6 +54,34 @@ fn every_fault_in_the_text_is_found() {
 }
 
 #[test]
+fn invisible_causes_are_named() {
+    check(
+        "<<<<<<< HEAD\nA = 1\n=======\nA = 2\n>>>>>>> topic\na.txt:\n\u{a0}echo > $@\n",
+        expect![[r#"
+        Makefile:1: "<<<<<<< HEAD" error[syntax] missing separator: this line is a merge conflict marker; finish the merge
+        Makefile:3: "=======" error[evaluation] empty variable name: this line is a merge conflict marker; finish the merge
+        Makefile:5: ">>>>>>> topic" error[syntax] missing separator: this line is a merge conflict marker; finish the merge
+        Makefile:7: "\u{a0}echo > $@" error[evaluation] missing separator: this line is indented with a no-break space (U+00A0), but a recipe line starts with a tab
+    "#]],
+    );
+    check(
+        "# one\rA = 1\r",
+        expect![[r##"
+        Makefile:1: "# one" error[syntax] the lines of 'Makefile' end in a carriage return (CR) alone; convert them to LF
+    "##]],
+    );
+    check_fix(
+        "¦# one\rA = 1\r",
+        expect![[r#"
+        End the lines with LF
+        --- Makefile
+        # one
+        A = 1
+    "#]],
+    );
+}
+
+#[test]
 fn evaluation_goes_on_after_an_error() {
     check(
         "N = x\nA := $(word $(N),a)\n$(error boom)\n$(N)\ninclude gone.mk\n$(warning look)\nL = $(L) x\n",

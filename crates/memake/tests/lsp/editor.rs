@@ -208,8 +208,9 @@ impl Editor {
     }
 
     pub fn position(&self, name: &str, offset: usize) -> Value {
-        let before = &self.content(name)[..offset];
-        json!({ "line": before.matches('\n').count(), "character": self.width(before.rsplit('\n').next().unwrap()) })
+        let content = self.content(name);
+        let (before, end) = (&content[..offset], if content.contains('\n') { '\n' } else { '\r' });
+        json!({ "line": before.matches(end).count(), "character": self.width(before.rsplit(end).next().unwrap()) })
     }
 
     pub fn range(&self, name: &str, range: std::ops::Range<usize>) -> Value {

@@ -25,6 +25,17 @@ fn rename(fixture: &str, new: &str, expected: Expect) {
 }
 
 #[test]
+fn a_file_on_disk_may_be_utf16() {
+    let mut editor = Editor::new("-include wide.mk\nX = $(¦A)\n");
+    let wide: Vec<u8> = "\u{feff}# one\r\n  A = 1\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(editor.path("wide.mk"), wide).unwrap();
+    let changes = json!([{ "uri": editor.uri("wide.mk"), "type": 1 }]);
+    editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": changes }));
+    let range = json!({ "start": { "line": 1, "character": 2 }, "end": { "line": 1, "character": 3 } });
+    assert_eq!(editor.ask("definition"), json!([{ "uri": editor.uri("wide.mk"), "range": range }]));
+}
+
+#[test]
 fn a_variable_leads_to_the_assignments_in_force() {
     definition(
         "A := 1\nA := 2\nA += 3\nB := $(¦A)\nA := 4\n",
