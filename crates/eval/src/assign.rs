@@ -153,7 +153,8 @@ impl Evaluator<'_> {
         if (with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global)
             && let Some(variable) = session.slot(holder, name)
         {
-            if with.export != Export::Unspecified {
+            // A pattern's assignment without `export` even takes that away.
+            if with.export != Export::Unspecified || matches!(table, Table::Patterns(_)) {
                 variable.export = with.export;
             }
             if with.visibility == Visibility::Private || table != Table::Global {
@@ -199,7 +200,9 @@ impl Evaluator<'_> {
         }
         if let Some(stored) = session.slot(table, name) {
             // With the table's share gone, the text grows in place and a long series of `+=` stays linear.
-            stored.value = Text::empty();
+            let current = std::mem::replace(&mut stored.value, Text::empty());
+            // An `$(eval)` in the added text may have changed it.
+            old = if is_plain { current } else { old };
         }
         if name == name!("MAKEFLAGS") {
             old = Text::shared(crate::flags::append_flags(old.bytes(), &more));

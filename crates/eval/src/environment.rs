@@ -4,6 +4,7 @@ use bstr::ByteSlice;
 use rustc_hash::FxHashMap;
 use world::{Name, cat, name};
 
+use crate::lookup::AUTOMATIC;
 use crate::{Evaluator, Export, Flavor, Origin, Result, Session, Table, Variable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,13 +40,17 @@ impl Evaluator<'_> {
     /// The exported variables that this scope sees.
     fn exported(&mut self) -> Result<Vec<(Name, Variable)>> {
         let scope = self.scope.clone();
+        let is_in_function = self.locals.iter().any(|local| {
+            local.origin == Origin::Automatic && !matches!(local.name.bytes(), [byte] if AUTOMATIC.contains(byte))
+        });
         let session = &*self.live()?;
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();
         let mut exported = Vec::with_capacity(64);
         for (place, table) in session.deciding_tables(&scope).into_iter().enumerate() {
             // Unlike a recipe, a child does not get the private variables that patterns gave its target.
-            let own = place == 0;
+            // From inside `call`, `foreach` or `let`, it gets none at all.
+            let own = place == 0 && !is_in_function;
             let of_set = session.set(table).into_iter().flat_map(|set| set.iter());
             let of_globals = (table == Table::Global).then(|| session.globals().iter()).into_iter().flatten();
             for (name, variable) in of_set.chain(of_globals).filter(|(_, variable)| own || !variable.is_private()) {

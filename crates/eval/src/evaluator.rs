@@ -102,7 +102,10 @@ impl<'a> Evaluator<'a> {
 
     /// A fault in the text being expanded.
     pub(crate) fn fault(&self, text: impl Into<Vec<u8>>) -> Stop {
-        Stop::fatal(self.definition.or(self.at), text)
+        // What `--eval` defined has no line.
+        let has_line =
+            |at: &Location| !matches!(&self.backing, Backing::Live(it) if it.sources.position(*at).is_none());
+        Stop::fatal(self.definition.filter(has_line).or(self.at), text)
     }
 
     #[inline]
@@ -323,20 +326,25 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn write_recursive(&mut self, name: Name, variable: &Variable, out: &mut Vec<u8>) -> Result<()> {
-        if self.expanding.contains(&name) || self.exporting && self.is_being_called(name) {
-            if self.exporting {
-                out.extend_from_slice(self.live()?.invocation.inherited(name).unwrap_or_default());
-                return Ok(());
-            }
-            if !self.is_being_called(name) {
-                let text = cat!("Recursive variable '", name, "' references itself (eventually)");
-                return Err(Stop::fatal(variable.at.or(self.definition).or(self.at), text));
-            }
+        if self.exporting && self.write_inherited(name, out)? {
+            return Ok(());
+        } else if self.expanding.contains(&name) && !self.is_being_called(name) {
+            let text = cat!("Recursive variable '", name, "' references itself (eventually)");
+            return Err(Stop::fatal(variable.at.or(self.definition).or(self.at), text));
         }
         self.expanding.push(name);
         let result = self.write_value(name, variable, out);
         self.expanding.pop();
         result
+    }
+
+    /// In the environment of a `$(shell)`, a variable that is being expanded has the value that make inherited.
+    pub(crate) fn write_inherited(&mut self, name: Name, out: &mut Vec<u8>) -> Result<bool> {
+        let is_open = self.expanding.contains(&name) || self.is_being_called(name);
+        if is_open {
+            out.extend_from_slice(self.live()?.invocation.inherited(name).unwrap_or_default());
+        }
+        Ok(is_open)
     }
 
     pub(crate) fn is_being_called(&self, name: Name) -> bool {

@@ -1,9 +1,9 @@
 //! `MAKEFLAGS` in both directions, and the assignments of the command line.
 
 use bstr::ByteSlice;
-use options::{Outcome, Purpose, quote, split_flags};
-use syntax::scan::assignment_head;
-use world::{Name, ReadError, cat, name};
+use options::{Options, Outcome, Purpose, quote, split_flags};
+use syntax::scan::{Operator, assignment_head};
+use world::{Db, Name, Question, ReadError, cat, name};
 
 use crate::builtin::variables::VARIABLES;
 use crate::words::{join, trim_start};
@@ -17,7 +17,34 @@ pub(crate) fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
     cat!(old[..old.find(" -- ").unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
 }
 
+/// The moments in reading at which the process must follow the options.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// GNU make expands `NAME:=text` as it parses the command line: before `-C`, and before it knows its level.
+    BeforeOperand,
+    AfterOperand,
+    OptionsChanged,
+    /// The makefiles are read, and can change them no more.
+    OptionsSettled,
+}
+
+pub type StageHook = Box<dyn Fn(&Options, Stage)>;
+
+/// Whether carrying out an operand may expand something.
+pub(crate) fn expands_at_once(operand: &[u8]) -> bool {
+    assignment_head(operand, 0).is_some_and(|head| match head.operator {
+        Operator::Shell => true,
+        Operator::Recursive | Operator::Conditional => operand[head.name].contains(&b'$'),
+        Operator::Simple | Operator::Escaped | Operator::Append => operand.contains(&b'$'),
+    })
+}
+
 impl Session {
+    /// Tells whoever follows the options.
+    pub(crate) fn reach(&self, stage: Stage) {
+        self.on_options.as_ref().inspect(|hook| hook(&self.options, stage));
+    }
+
     /// Rewrites `MAKEFLAGS` and `MFLAGS` from the options.
     pub fn define_flags(&mut self, purpose: Purpose) {
         let options::Flags { mut makeflags, mflags } = self.options.makeflags(purpose);
@@ -47,7 +74,7 @@ impl Session {
         self.define(name!(".INCLUDE_DIRS"), join(self.include_folders.iter()), Flavor::Simple, Origin::Default);
     }
 
-    pub(crate) fn describe_unreadable(name: Name, error: ReadError) -> Vec<u8> {
+    pub fn describe_unreadable(name: Name, error: ReadError) -> Vec<u8> {
         cat!(name, ": ", error.describe())
     }
 }
@@ -60,6 +87,28 @@ impl Evaluator<'_> {
         let value = Text::shared(trim_start(&operand[head.operator_range.end..]));
         self.assign(Table::Global, name, head.operator, &value, Modifiers::plain(origin))?;
         Ok(Some(name))
+    }
+
+    /// Carries out an operand that is expanded at once, with as little as GNU make knows by then.
+    pub(crate) fn assign_early(&mut self, operand: &[u8], place: usize) -> Result<Option<Name>> {
+        let session = self.live()?;
+        let folder = std::mem::replace(&mut session.invocation.folder, Name::EMPTY);
+        let quiet = place < session.options.operands_before_warning;
+        let switch = |session: &mut Session, stage| {
+            session.reach(stage);
+            if !session.options.directories.is_empty() {
+                session.db.note(Question::Volatile);
+                session.forget_disk();
+            }
+        };
+        switch(session, Stage::BeforeOperand);
+        let quiet = std::mem::replace(&mut self.quiet, quiet);
+        let assigned = self.assign_operand(operand, Origin::CommandLine);
+        self.quiet = quiet;
+        let session = self.live()?;
+        session.invocation.folder = folder;
+        switch(session, Stage::AfterOperand);
+        assigned
     }
 
     /// Lets sub-makes inherit the variables of the command line.
@@ -97,13 +146,9 @@ impl Evaluator<'_> {
         if session.options.include_dirs.len() != folders {
             session.find_include_folders();
         }
-        if let Some(hook) = &session.on_options {
-            hook(&session.options);
-        }
+        session.reach(Stage::OptionsChanged);
         // An assignment to MAKEFLAGS among the flags would lead back here without end.
         let mut operands = operands.iter().filter(|operand| !operand.starts_with(b"MAKEFLAGS"));
-        // Those of the command line are among them, and `override MAKEFLAGS` must not raise their origin.
-        let origin = if origin == Origin::Override { Origin::File } else { origin };
         operands.try_for_each(|operand| self.assign_operand(operand, origin).map(drop))
     }
 
@@ -126,6 +171,7 @@ impl Evaluator<'_> {
         self.apply_flags(name!("MAKEFLAGS"), Origin::Environment)?;
         let session = self.live()?;
         session.options.settle();
+        session.reach(Stage::OptionsSettled);
         session.define_flags(Purpose::Build);
         if session.options.no_builtin_rules {
             session.define(name!("SUFFIXES"), "", Flavor::Simple, Origin::Default);

@@ -39,6 +39,7 @@ pub use environment::Child;
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop};
 pub use evaluator::Evaluator;
 pub use file_names::{Reading, expand_home, strip_dot_slash};
+pub use flags::{Stage, StageHook};
 pub use functions::{FUNCTIONS, Function};
 pub use observer::{Assigned, Observer};
 pub use oddities::carriage_returns;

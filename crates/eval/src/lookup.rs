@@ -8,7 +8,7 @@ use crate::evaluator::{Backing, Evaluator};
 use crate::variables::Table;
 use crate::{Flavor, Impurity, Location, Observer, Origin, Result, Stop, Text, Variable, publish, words};
 
-const AUTOMATIC: &[u8] = b"@%*<?^+|";
+pub(crate) const AUTOMATIC: &[u8] = b"@%*<?^+|";
 
 /// `--warn-undefined-variables` says nothing of these, which make itself may leave unset.
 const OPTIONAL: [&[u8]; 10] = [

@@ -25,6 +25,8 @@ bitflags! {
         const DROPPED = 1 << 5;
         /// The source that a BSD inference rule found.
         const IMPLIED = 1 << 6;
+        /// It would close a cycle and is not followed, but automatic variables name it.
+        const CIRCULAR = 1 << 7;
     }
 
     /// What is known of a name, apart from its rules.

@@ -70,16 +70,14 @@ pub(crate) struct Modes {
     pub looked_ahead: (usize, u64),
 }
 
-type OptionsHook = Box<dyn Fn(&Options)>;
-
 pub struct Session {
     pub db: Database,
     pub host: Rc<dyn Host>,
     pub invocation: Invocation,
     pub observer: Option<Rc<dyn Observer>>,
     pub stopwatch: Option<Rc<dyn crate::Stopwatch>>,
-    /// Called when a makefile has changed the options.
-    pub on_options: Option<OptionsHook>,
+    /// Called at each [`Stage`](crate::Stage) of reading.
+    pub on_options: Option<crate::StageHook>,
     /// The invocation's options, and what the makefiles added.
     pub options: Options,
     pub sources: Sources,

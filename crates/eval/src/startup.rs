@@ -5,6 +5,7 @@ use world::{Name, cat, name};
 
 use crate::builtin::rules::SUFFIXES;
 use crate::builtin::variables::VARIABLES;
+use crate::flags::expands_at_once;
 use crate::words::{join, words};
 use crate::{
     Evaluator, Export, Flavor, Group, Habits, List, Marks, Origin, Prerequisite, Result, Session, Stop, Table, Text,
@@ -17,6 +18,19 @@ impl Session {
         !self.options.no_builtin_rules && self.invocation.dialect.habits.contains(Habits::HAS_GNU_BUILT_INS)
     }
 
+    /// Those that the operands of the command line see.
+    fn define_first_variables(&mut self) {
+        for (name, value) in [
+            (".VARIABLES", ""),
+            (".RECIPEPREFIX", ""),
+            (".SHELLFLAGS", "-c"),
+            (".LOADED", ""),
+            (".FEATURES", self.invocation.dialect.features),
+        ] {
+            self.define(Name::new(name), value, Flavor::Simple, Origin::Default);
+        }
+    }
+
     fn define_own_variables(&mut self) {
         for byte in *b"@%*<?^+" {
             let folder = cat!("$(patsubst %/,%,$(dir $", [byte], "))");
@@ -25,11 +39,6 @@ impl Session {
         }
         let suffixes = if self.has_built_in_rules() { SUFFIXES } else { "" };
         for (name, value) in [
-            (".VARIABLES", ""),
-            (".RECIPEPREFIX", ""),
-            (".SHELLFLAGS", "-c"),
-            (".LOADED", ""),
-            (".FEATURES", self.invocation.dialect.features),
             ("MAKE_VERSION", "4.4.1"),
             ("MAKE_HOST", &options::host()),
             ("MAKEFILES", ""),
@@ -39,6 +48,11 @@ impl Session {
             self.define(Name::new(name), value, Flavor::Simple, Origin::Default);
         }
         self.set_export(name!("MAKEFILES"), Export::IfSet);
+        if let Some(shell) = self.slot(Table::Global, name!("SHELL"))
+            && (shell.origin.is_environment() || shell.value.is_empty())
+        {
+            (shell.value, shell.origin) = (Text::constant("/bin/sh"), Origin::File);
+        }
         self.define(name!("MAKE_COMMAND"), self.invocation.program.clone(), Flavor::Simple, Origin::Default);
         self.define(name!("MAKE"), "$(MAKE_COMMAND)", Flavor::Recursive, Origin::Default);
         if !suffixes.is_empty() {
@@ -56,7 +70,6 @@ impl Session {
             variable.export = Export::Yes;
             if name == name!("SHELL") {
                 // The user's login shell never runs recipes, but children inherit it.
-                (variable.value, variable.origin) = (Text::constant("/bin/sh"), Origin::File);
                 variable.export = Export::No;
             } else if name == name!("GNUMAKEFLAGS") {
                 variable.value = Text::empty();
@@ -67,6 +80,12 @@ impl Session {
             let count = self.invocation.restarts.to_string();
             self.define(name!("MAKE_RESTARTS"), count, Flavor::Recursive, Origin::Environment);
             self.set_export(name!("MAKE_RESTARTS"), Export::No);
+        }
+    }
+
+    fn define_goals(&mut self) {
+        if !self.goals.is_empty() {
+            self.define(name!("MAKECMDGOALS"), join(&self.goals), Flavor::Simple, Origin::Default);
         }
     }
 
@@ -81,8 +100,14 @@ impl Session {
 impl Evaluator<'_> {
     fn take_operands(&mut self) -> Result<()> {
         let mut assigned = Vec::new();
-        for operand in self.live()?.invocation.operands.clone() {
-            match self.assign_operand(&operand, Origin::CommandLine)? {
+        for (place, operand) in self.live()?.invocation.operands.clone().into_iter().enumerate() {
+            let name = if expands_at_once(&operand) {
+                self.live()?.define_goals();
+                self.assign_early(&operand, place)?
+            } else {
+                self.assign_operand(&operand, Origin::CommandLine)?
+            };
+            match name {
                 Some(name) if assigned.contains(&name) => {}
                 Some(name) => assigned.push(name),
                 None if operand == b"-" => {}
@@ -95,19 +120,17 @@ impl Evaluator<'_> {
                 }
             }
         }
-        let session = self.live()?;
-        if !session.goals.is_empty() {
-            session.define(name!("MAKECMDGOALS"), join(&session.goals), Flavor::Simple, Origin::Default);
-        }
+        self.live()?.define_goals();
         self.define_overrides(&assigned)
     }
 
     pub(crate) fn start_up(&mut self, built_ins: fn(&mut Evaluator<'_>) -> Result<()>) -> Result<()> {
         let session = self.live()?;
-        session.define_own_variables();
+        session.define_first_variables();
         session.import_environment();
         self.take_operands()?;
         let session = self.live()?;
+        session.define_own_variables();
         session.define(name!("MAKELEVEL"), session.invocation.level.to_string(), Flavor::Simple, Origin::Environment);
         session.define(name!("CURDIR"), session.invocation.folder.bytes(), Flavor::Simple, Origin::File);
         session.find_include_folders();

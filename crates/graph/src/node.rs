@@ -53,6 +53,13 @@ pub enum RecipeSource {
     LastResort,
 }
 
+/// GNU make gives a double-colon target one more, empty rule where `-W` or a chain of implicit rules names it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SpareEntry {
+    OfOption,
+    OfChain,
+}
+
 /// What each edge to it reads comes first, within one cache line.
 #[derive(Debug)]
 #[repr(C)]
@@ -81,6 +88,9 @@ pub struct Node {
     pub verdict: Option<Verdict>,
     /// Which of its double-colon rules is in hand.
     pub entry: u32,
+    pub(crate) spare_entry: Option<SpareEntry>,
+    /// Whether the first of several double-colon rules succeeded.
+    pub(crate) began_well: bool,
     /// The nodes that were merged into this one.
     pub(crate) aliases: SmallVec<[Name; 2]>,
     /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.
@@ -131,6 +141,15 @@ impl Node {
         if matches!(self.state, State::Done(_)) { self.path } else { self.file() }
     }
 
+    /// As in GNU make, only the first to ask hears that a later double-colon rule has failed.
+    pub(crate) fn take_status(&mut self) -> Option<Status> {
+        let State::Done(status) = self.state else { return None };
+        if self.began_well {
+            self.state = State::Done(Status::Success);
+        }
+        Some(status)
+    }
+
     /// The file that its recipe makes.
     pub fn file(&self) -> Name {
         self.place.unwrap_or(self.name)
@@ -150,6 +169,7 @@ pub struct Graph {
     pub(crate) clock: Clock,
     pub(crate) habits: Habits,
     pub(crate) shuffle: Shuffle,
+    pub is_remaking_makefiles: bool,
     pub(crate) random: fastrand::Rng,
 }
 
@@ -167,6 +187,7 @@ impl Graph {
             clock: Clock::default(),
             habits: session.invocation.dialect.habits,
             shuffle,
+            is_remaking_makefiles: false,
             random: fastrand::Rng::with_seed(if let Shuffle::Random(seed) = shuffle { seed.into() } else { 0 }),
         }
     }
@@ -211,6 +232,8 @@ impl Graph {
             parent: None,
             verdict: None,
             entry: 0,
+            spare_entry: None,
+            began_well: false,
             time,
             merged_into: None,
             aliases: SmallVec::new(),
@@ -273,6 +296,15 @@ impl Graph {
 
     pub fn is_double_colon(&self, id: NodeId) -> bool {
         self.target(id).is_some_and(|target| target.double_colon)
+    }
+
+    /// Whether the rule in hand is one that a makefile gave, or an implicit one.
+    pub(crate) fn has_rule(&self, id: NodeId) -> bool {
+        self[id].marks.contains(Marks::TARGET) && !self.is_at_spare_entry(id)
+    }
+
+    pub(crate) fn is_at_spare_entry(&self, id: NodeId) -> bool {
+        self[id].spare_entry.is_some() && self.explicit_rules(id).next().is_none()
     }
 
     pub fn target(&self, id: NodeId) -> Option<&eval::Target> {

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use world::Name;
 
 use crate::implicit::Match;
-use crate::{Edge, Graph, NodeId, RecipeSource};
+use crate::node::SpareEntry;
+use crate::{Edge, Graph, NodeId, RecipeSource, State};
 
 /// Replaces the first `%` of each word by `reference`, so that the stem is never expanded as if it were written.
 pub(crate) fn refer_to_stem(text: &[u8], reference: &[u8]) -> Vec<u8> {
@@ -32,7 +33,8 @@ impl Graph {
             return Ok(());
         }
         self.load_explicit(session, id)?;
-        if self[id].recipe.is_none() && !self[id].is_phony() && !std::mem::replace(&mut self[id].is_searched, true) {
+        let is_phony = self[id].is_phony() && !self.is_at_spare_entry(id);
+        if self[id].recipe.is_none() && !is_phony && !std::mem::replace(&mut self[id].is_searched, true) {
             let began = session.begin_lap();
             let found = self.find_implicit_rule(session, id)?;
             session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
@@ -41,13 +43,22 @@ impl Graph {
             }
         }
         if self[id].recipe.is_none()
-            && !self[id].marks.contains(Marks::TARGET)
+            && !self.has_rule(id)
             && let Some(recipe) = self.rules.settings.last_resort.clone()
         {
             (self[id].recipe, self[id].recipe_source) = (Some(recipe), RecipeSource::LastResort);
         }
         let edges = &self[id].edges;
-        if self.shuffle != Shuffle::None && edges.iter().all(|edge| !edge.traits.contains(Traits::AFTER_WAIT)) {
+        // While makefiles are remade, GNU make shuffles only from an implicit rule downwards.
+        let is_reached = || {
+            !self.is_remaking_makefiles
+                || matches!(self[id].recipe_source, RecipeSource::Pattern(_))
+                || self[id].parent.is_some_and(|parent| self[parent].order.is_some())
+        };
+        if self.shuffle != Shuffle::None
+            && is_reached()
+            && edges.iter().all(|edge| !edge.traits.contains(Traits::AFTER_WAIT))
+        {
             let mut order: Box<[u32]> = (0..edges.len() as u32).collect();
             self.shuffle(&mut order);
             self[id].order = Some(order);
@@ -82,8 +93,14 @@ impl Graph {
                 self[id].peers = peers.iter().filter(|peer| **peer != name).map(|peer| self.node(*peer)).collect();
             }
         }
-        let general = Some(&rules.settings.extra).filter(|_| entry == 0 && rules.marks(name).contains(Marks::TARGET));
-        if let Some(extra) = rules.extra.get(&name).or(general).filter(|extra| extra.iter().all(|it| it.name != name)) {
+        // A file that `GPATH` has renamed keeps those of the name that the makefile gave it.
+        let names = || std::iter::once(&name).chain(&self[id].aliases);
+        let general =
+            || names().any(|name| rules.marks(*name).contains(Marks::TARGET)).then_some(&rules.settings.extra);
+        let extra = names().find_map(|name| rules.extra.get(name)).or_else(general);
+        if let Some(extra) =
+            extra.filter(|extra| entry == 0 && extra.iter().all(|it| names().all(|name| it.name != *name)))
+        {
             edges.extend(self.edges(extra));
         }
         self[id].edges = edges;
@@ -94,7 +111,7 @@ impl Graph {
         let mut added = 0;
         for (place, group) in deferred {
             let List::Deferred(text, stem) = &group.list else { continue };
-            let mut automatic = self.automatic(id);
+            let mut automatic = self.automatic_for_second_expansion(id);
             if let Some(stem) = stem {
                 automatic = Automatic { stem: stem.bytes().to_vec(), ..automatic };
             }
@@ -118,6 +135,11 @@ impl Graph {
         Ok(())
     }
 
+    /// Whether its recipe is that of a `&:` rule, even one with no other target.
+    pub fn is_grouped(&self, id: NodeId) -> bool {
+        self.explicit_rules(id).any(|rule| rule.peers.is_some())
+    }
+
     /// One recipe makes all its targets, so it needs what any of them needs. Adds the edges of one more peer,
     /// and says whether there was one.
     pub(crate) fn load_next_peer(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
@@ -135,15 +157,34 @@ impl Graph {
     }
 
     /// Drops an edge that closes a cycle, also from the peer that it came from.
-    pub(crate) fn drop_edge(&mut self, id: NodeId, place: usize) {
-        let edge = &mut self[id].edges[place];
-        edge.traits |= Traits::DROPPED;
-        let (dropped, is_borrowed) = (edge.node, edge.traits.contains(Traits::OF_PEER));
-        for peer in if is_borrowed { self[id].peers.clone() } else { Box::default() } {
-            if let Some(own) =
-                self[peer].edges.iter_mut().find(|it| it.node == dropped && !it.traits.contains(Traits::DROPPED))
-            {
-                own.traits |= Traits::DROPPED;
+    /// `turn` is its place in the order of the visit.
+    pub(crate) fn drop_edge(&mut self, id: NodeId, place: usize, turn: usize) {
+        let node = &mut self[id];
+        if place != turn {
+            // Under `--shuffle`, GNU make strikes out the prerequisite that was written in that place instead.
+            node.edges[place].traits |= Traits::CIRCULAR;
+            node.edges[turn].traits |= Traits::EXTRA;
+            return;
+        }
+        node.edges[place].traits |= Traits::DROPPED;
+        let Edge { node: dropped, traits, .. } = node.edges[place];
+        if !traits.contains(Traits::OF_PEER) {
+            return;
+        }
+        let peer = node.peers[node.peers_loaded as usize - 1];
+        let is_dropped = |edge: &Edge| self.resolve(edge.node) == dropped;
+        let mut of_peer = self[peer].prerequisites();
+        if of_peer.next().is_some_and(is_dropped) {
+            // If it is the peer's first, GNU make leaves it there and gives this target the others for its own.
+            let others: Vec<NodeId> = of_peer.map(|edge| edge.node).collect();
+            for edge in &mut self[id].edges {
+                edge.traits.set(Traits::OF_PEER, !others.contains(&edge.node));
+            }
+        } else {
+            drop(of_peer);
+            let is_own = |edge: &Edge| is_dropped(edge) && !edge.traits.contains(Traits::DROPPED);
+            if let Some(own) = self[peer].edges.iter().position(is_own) {
+                self[peer].edges[own].traits |= Traits::DROPPED;
             }
         }
     }
@@ -175,6 +216,12 @@ impl Graph {
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
                     eval::with_stack(|| self.adopt(edge.node, chain));
+                    for below in &chain.prerequisites {
+                        let below = self.node(below.prerequisite.name);
+                        if self[below].state == State::Fresh && self.is_double_colon(below) {
+                            self[below].spare_entry.get_or_insert(SpareEntry::OfChain);
+                        }
+                    }
                     let node = &mut self[edge.node];
                     node.is_searched = true;
                     node.marks.set(Marks::EXPLICIT, needed.is_explicit || node.marks.contains(Marks::EXPLICIT));

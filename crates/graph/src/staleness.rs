@@ -74,6 +74,15 @@ impl Graph {
         Ok(Baseline { time, absent: None })
     }
 
+    /// GNU make visits all prerequisites again after waiting for one, and by then only a missing one has changed.
+    pub(crate) fn forget_changes(&mut self, id: NodeId) {
+        for place in 0..self[id].edges.len() {
+            if self.known_time(self[id].edges[place].node).is_some_and(Mtime::exists) {
+                self[id].edges[place].traits -= Traits::CHANGED;
+            }
+        }
+    }
+
     /// The verdict, once all prerequisites are up to date. `stale` is the first reason that they gave.
     /// Also marks the prerequisites that go into `$?`.
     pub(crate) fn decide(&mut self, id: NodeId, baseline: Baseline, stale: Option<Reason>, forced: bool) -> Verdict {

@@ -3,6 +3,7 @@
 use eval::{Habits, Marks, Result, Session, Traits};
 use world::{Db, Mtime, Name, archive, cat, link_mtime, mtime};
 
+use crate::node::SpareEntry;
 use crate::{Graph, NodeId, State, Status, Verdict};
 
 #[derive(Debug, Default)]
@@ -49,7 +50,11 @@ impl Graph {
 
     /// `-o`: the file is older than any other, and is never remade.
     pub fn assume_old(&mut self, name: Name) {
-        let id = self.node(name);
+        let id = self.node_of_option(name);
+        // GNU make obeys neither this nor `-W` for a double-colon target.
+        if self.is_double_colon(id) {
+            return;
+        }
         let node = &mut self[id];
         node.marks |= Marks::SECONDARY;
         (node.time, node.first_time, node.state) = (Some(Mtime::OLD), Some(Mtime::OLD), State::Done(Status::Success));
@@ -57,8 +62,22 @@ impl Graph {
 
     /// `-W`: the file is newer than any other.
     pub fn assume_new(&mut self, name: Name) {
-        let id = self.node(name);
-        (self[id].time, self[id].first_time) = (Some(Mtime::NEW), Some(Mtime::NEW));
+        let id = self.node_of_option(name);
+        if self.is_double_colon(id) {
+            self[id].spare_entry = Some(SpareEntry::OfOption);
+            return;
+        }
+        let node = &mut self[id];
+        // After a restart, a makefile may have led to it already.
+        (node.time, node.first_time, node.path) = (Some(Mtime::NEW), Some(Mtime::NEW), node.name);
+    }
+
+    /// An option that names a file counts as a mention of it, which the published rules know nothing of.
+    fn node_of_option(&mut self, name: Name) -> NodeId {
+        if self.rules.marks(name).is_empty() {
+            self.finder.go_live();
+        }
+        self.node(name)
     }
 
     /// A makefile that cannot be read must be made, like one that is not there.
@@ -80,7 +99,7 @@ impl Graph {
 
     fn look(&mut self, session: &mut Session, mut id: NodeId) -> Result<Mtime> {
         self.fetch_ahead(session);
-        let name = self[id].path;
+        let (asked, known_as, name) = (id, self[id].name, self[id].path);
         let mut time = match archive::split_name(name.bytes()) {
             Some((file, member)) => self.member_time(session, id, file, member)?,
             None => time_on_disk(session, name),
@@ -90,6 +109,11 @@ impl Graph {
         {
             id = self.resolve(id);
             time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
+            if matches!(self[id].verdict, Some(Verdict::Remake(_))) && !self.habits.contains(Habits::KEEPS_NAMES_APART)
+            {
+                // What its recipe left in another folder gives it a time, but no other name.
+                self[id].path = self[id].file();
+            }
         }
         if self.habits.contains(Habits::PASSES_ON_TIMES)
             && time.exists()
@@ -99,9 +123,10 @@ impl Graph {
             let times = normal.filter_map(|edge| self.known_time(edge.node));
             time = times.map(|time| if time.exists() { time } else { Mtime::NEW }).fold(time, Mtime::max);
         }
+        let is_renamed = id == asked && self[id].name != known_as;
         let node = &mut self[id];
-        if time.exists() && node.state == State::Fresh && !node.is_searched {
-            // A file that was there all along is not make's to skip or delete.
+        if time.exists() && node.state == State::Fresh && !node.is_searched && !is_renamed {
+            // A file that was there all along is not make's to skip or delete, unless `GPATH` has it made in place.
             node.marks.remove(Marks::INTERMEDIATE);
         }
         node.time = Some(time);

@@ -1,7 +1,8 @@
 //! The variables that a node's recipe sees: inherited, target-specific and automatic.
 
 use eval::{Automatic, Evaluator, Prerequisite, Result, Scope, Session, Traits};
-use world::archive;
+use rustc_hash::FxHashSet;
+use world::{Name, archive, cat};
 
 use crate::{Graph, NodeId, RecipeSource};
 
@@ -45,7 +46,9 @@ impl Graph {
 
     pub fn scope(&mut self, session: &mut Session, id: NodeId) -> Result<Scope> {
         let inherited = self.bequest(session, self[id].parent)?;
-        self.extend_scope(session, id, inherited, true)
+        let scope = self.extend_scope(session, id, inherited, true)?;
+        // A later double-colon rule has an empty table of its own, so its commands get no private variable.
+        Ok(if self[id].entry == 0 { scope } else { scope.with_alias(Name::new(cat!(self[id].name, "::"))) })
     }
 
     /// Without a pattern, `$*` is the name less a known suffix.
@@ -66,6 +69,20 @@ impl Graph {
             prerequisites: edges.map(named).collect(),
             is_last_resort: node.recipe_source == RecipeSource::LastResort,
         }
+    }
+
+    /// As in GNU make, an order-only prerequisite that is also a normal one is normal from here on, so `$+` lists it.
+    pub(crate) fn automatic_for_second_expansion(&mut self, id: NodeId) -> Automatic {
+        let automatic = self.automatic(id);
+        if automatic.prerequisites.iter().any(|it| it.traits.contains(Traits::ORDER_ONLY)) {
+            let normal =
+                self[id].prerequisites().filter(|edge| !edge.traits.intersects(Traits::ORDER_ONLY | Traits::EXTRA));
+            let normal: FxHashSet<NodeId> = normal.map(|edge| edge.node).collect();
+            for edge in self[id].edges.iter_mut().filter(|edge| normal.contains(&edge.node)) {
+                edge.traits -= Traits::ORDER_ONLY;
+            }
+        }
+        automatic
     }
 
     /// An evaluator that sees what the node's recipe sees.

@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use eval::{Invocation, Limit, Session, Stop};
+use eval::{Invocation, Limit, Session, Stage, Stop};
 use graph::Status;
 use options::{DebugLevels, Options, Switch, UsageError, version_banner};
 use runner::system::console::{Console, PrintDirectory};
@@ -57,6 +57,13 @@ fn configure(console: &Console, options: &Options, level: u32) {
     console.set_sync(options.output_sync.unwrap_or_default());
 }
 
+/// Goes to one side of `-C`. If that folder is gone, make stays where it is.
+fn enter(folder: Name, options: &Options) {
+    if !options.directories.is_empty() {
+        _ = std::env::set_current_dir(path::as_path(folder.bytes()));
+    }
+}
+
 fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Console>) -> Result<i32, UsageError> {
     let options = &invocation.options;
     if options.version && options.print_data_base {
@@ -85,7 +92,20 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     let _saved = piped::save(&mut invocation, console)?;
     let mut session = Session::new(Database::default(), console.clone(), invocation);
     let hooked = console.clone();
-    session.on_options = Some(Box::new(move |options| configure(&hooked, options, level)));
+    session.on_options = Some(Box::new(move |options, stage| match stage {
+        Stage::BeforeOperand => {
+            enter(first_folder, options);
+            hooked.set_level(0);
+            hooked.set_print_directory(PrintDirectory::No);
+        }
+        Stage::AfterOperand => {
+            enter(folder, options);
+            hooked.set_level(level);
+            configure(&hooked, options, level);
+        }
+        Stage::OptionsChanged => configure(&hooked, options, level),
+        Stage::OptionsSettled => Slots::foresee(options, &hooked),
+    }));
     let status = match own.tool {
         Some(tool) => tool.run(&mut session, console, &mut slots),
         None => {

@@ -14,6 +14,8 @@ struct Scan<'a> {
     operands: Vec<Vec<u8>>,
     messages: Vec<Vec<u8>>,
     any_malformed: bool,
+    /// How many operands come before `--warn-undefined-variables`, if that is there.
+    before_warning: Option<usize>,
 }
 
 /// Values of which only the last must make sense.
@@ -27,7 +29,10 @@ impl Options {
     /// Applies the options among `words` and returns the other words: goals and assignments.
     /// Of those from a makefile, GNU make heeds only the assignments.
     pub fn apply(&mut self, words: &[Vec<u8>], source: Source) -> Result<Vec<Vec<u8>>, UsageError> {
-        let Scan { given, operands, messages, any_malformed } = scan(self.vocabulary, words, source);
+        let Scan { given, operands, messages, any_malformed, before_warning } = scan(self.vocabulary, words, source);
+        if source != Source::Makefile && !self.warn_undefined_variables {
+            self.operands_before_warning += before_warning.unwrap_or(operands.len());
+        }
         let stored = if given.is_empty() { Ok(()) } else { self.store_all(&given, source) };
         if source != Source::Makefile && (any_malformed || !messages.is_empty()) {
             return Err(UsageError { messages, outcome: Outcome::Usage });
@@ -174,7 +179,12 @@ fn scan(known: Vocabulary, mut words: &[Vec<u8>], source: Source) -> Scan<'_> {
             Token::Operand(word) => scan.operands.push(word.to_vec()),
             Token::Option(spec, value) => match complaint(spec, value) {
                 Some(message) => scan.messages.push(message.into_bytes()),
-                None => scan.given.push((spec, value)),
+                None => {
+                    if spec.id == Id::WarnUndefinedVariables {
+                        scan.before_warning.get_or_insert(scan.operands.len());
+                    }
+                    scan.given.push((spec, value));
+                }
             },
             Token::Malformed(message) => {
                 scan.any_malformed = true;

@@ -62,6 +62,8 @@ pub struct Options {
     pub version: bool,
     /// `--warn-undefined-variables`
     pub warn_undefined_variables: bool,
+    /// How many operands came before it, and so are expanded without warnings.
+    pub operands_before_warning: usize,
 
     /// `-k` against `-S`.
     pub keep_going: Switch,

@@ -51,6 +51,8 @@ pub struct Build<'a> {
     pub(crate) walk: Walk,
     pub(crate) aims: Vec<Aim>,
     pub(crate) jobs: Vec<Job>,
+    /// The goal that GNU make would have looked at last, which is the makefile that it blames for any failure.
+    pub(crate) goal_in_hand: Option<usize>,
     /// What SIGUSR1 had asked for when that was last acted on.
     debug_toggled: bool,
 }
@@ -69,6 +71,7 @@ impl<'a> Build<'a> {
             walk,
             aims: Vec::new(),
             jobs: Vec::new(),
+            goal_in_hand: None,
             debug_toggled: false,
         }
     }
@@ -105,12 +108,10 @@ impl<'a> Build<'a> {
 
     pub(crate) fn run(&mut self, aims: Vec<Aim>, always_make: bool) -> Result<Status> {
         let policy = Policy { keep_going: self.keeps_going(), always_make };
+        self.graph.is_remaking_makefiles = aims.first().is_some_and(|aim| aim.makefile.is_some());
         self.walk = Walk::new(&mut self.graph, aims.iter().map(|aim| aim.goal).collect(), policy);
-        if aims.first().is_some_and(|aim| aim.makefile.is_some()) {
-            self.walk.keep_order_of_goals();
-        }
         self.aims = aims;
-        let mut worst = Status::Success;
+        let (mut worst, mut last_reached) = (Status::Success, None);
         loop {
             if std::mem::replace(&mut self.debug_toggled, signals::debug_toggled()) != self.debug_toggled {
                 self.session.options.debug.toggle(DebugLevels::BASIC);
@@ -118,19 +119,25 @@ impl<'a> Build<'a> {
             if signals::pending().is_some() {
                 return Err(Stop::Interrupted.into());
             }
-            match self.walk.next(&mut self.graph, self.session)? {
+            let step = self.walk.next(&mut self.graph, self.session)?;
+            self.goal_in_hand = match step {
+                Step::Remake { goal, .. } | Step::NoRule { goal, .. } => Some(goal),
+                Step::Wait => last_reached.take().max(self.walk.last_open_goal()),
+                _ => self.goal_in_hand,
+            };
+            match step {
                 Step::Remake { node, goal } => self.remake(node, goal)?,
-                Step::NoRule { node, goal } => self.complain_of_no_rule(node, goal)?,
+                Step::NoRule { node, .. } => self.complain_of_no_rule(node)?,
                 Step::Abandoned { goal } => self.complain_of_abandoning(goal),
                 Step::Reached { goal, status } if self.aims[goal].makefile.is_none() => {
                     worst = worst.max(status);
                     if status == Status::Success {
                         self.note_idle_goal(goal);
-                    } else if !self.keeps_going() {
+                    } else if status == Status::Failed && !self.keeps_going() {
                         return Err(Halt::Failed(status));
                     }
                 }
-                Step::Reached { .. } => {}
+                Step::Reached { goal, .. } => last_reached = last_reached.max(Some(goal)),
                 Step::Wait => self.await_child()?,
                 Step::Done => return Ok(worst),
             }

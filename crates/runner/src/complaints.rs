@@ -1,6 +1,6 @@
 //! What make says about failures, and why it runs a recipe.
 
-use eval::{Location, Prefixes, Recipe, Stop, Traits, words};
+use eval::{Location, Prefixes, Recipe, Session, Stop, Traits, words};
 use graph::NodeId;
 use options::DebugLevels;
 use world::cat;
@@ -37,17 +37,18 @@ impl Build<'_> {
     }
 
     /// Says why an included makefile could not be read, now that remaking it has failed too.
-    fn show_include_error(&mut self, goal: usize) {
-        let Some(name) = self.aims[goal].makefile.map(|place| self.session.makefiles[place].name) else { return };
+    fn show_include_error(&mut self) {
+        let aim = self.goal_in_hand.map(|goal| self.aims[goal]).filter(|aim| !aim.goal.is_optional);
+        let Some(name) = aim.and_then(|aim| Some(self.session.makefiles[aim.makefile?].name)) else { return };
         let Some(makefile) = self.session.makefiles.iter_mut().find(|first| first.name == name) else { return };
         if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
             let (from, name) = (makefile.from, makefile.name);
-            self.session.warn(from, cat!(name, ": ", error.describe()));
+            self.session.warn(from, Session::describe_unreadable(name, error));
         }
     }
 
     pub(crate) fn complain_of_failure(&mut self, job: &Job, exit: Exit) {
-        self.show_include_error(job.goal);
+        self.show_include_error();
         self.session.warn(None, cat!("*** ", self.describe_exit(job, exit, "")));
         // A sub-make has said what its trouble is.
         let at = job.recipe.at.filter(|_| !job.prefixes.contains(Prefixes::RECURSIVE));
@@ -56,15 +57,13 @@ impl Build<'_> {
 
     pub(crate) fn complain_of_ignored(&mut self, job: &Job, exit: Exit) {
         if !self.is_silent() {
-            if !self.aims[job.goal].goal.is_optional {
-                self.show_include_error(job.goal);
-            }
+            self.show_include_error();
             self.session.warn(None, self.describe_exit(job, exit, " (ignored)"));
         }
     }
 
-    pub(crate) fn complain_of_no_rule(&mut self, node: NodeId, goal: usize) -> Result<()> {
-        self.show_include_error(goal);
+    pub(crate) fn complain_of_no_rule(&mut self, node: NodeId) -> Result<()> {
+        self.show_include_error();
         self.troubles.push(Trouble::NoRule(node));
         let parent = self.graph[node].parent.map(|parent| cat!(", needed by '", self.graph[parent].name, "'"));
         let text = cat!("No rule to make target '", self.graph[node].name, "'", parent.unwrap_or_default());

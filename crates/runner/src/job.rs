@@ -130,13 +130,17 @@ impl Build<'_> {
     }
 
     fn end(&mut self, node: NodeId, status: Status, effect: Effect) -> Result<()> {
+        // As in GNU make, a group's target counts among its own peers, whose times always come from the disk.
+        let is_looked_at = effect == Effect::Pretended && self.graph.is_grouped(node);
+        let effect = if is_looked_at { Effect::Real } else { effect };
         Ok(self.walk.finish(&mut self.graph, self.session, node, status, effect)?)
     }
 
     /// Goes through the job's commands until one starts a child, or none is left.
     fn proceed(&mut self, mut job: Job) -> Result<()> {
         self.console.divert(Some(job.output.clone()));
-        let follows_child = job.child.is_some() && job.lines.iter().any(|line| !line.2.is_empty());
+        let has_more = |job: &Job| job.lines.iter().any(|line| !line.2.is_empty());
+        let mut follows_child = job.child.is_some() && has_more(&job);
         while let Some((_, _, text)) = job.lines.front() {
             if text.is_empty() {
                 job.lines.pop_front();
@@ -178,6 +182,7 @@ impl Build<'_> {
             } else if let Some(status) = self.judge_exit(&job, Exit::NOT_STARTED) {
                 return self.fail(job, status);
             }
+            follows_child = has_more(&job);
         }
         if self.aims[job.goal].manner.touch && job.has_plain_line && follows_child {
             // GNU make touches the target twice when lines are skipped after the last sub-make.
@@ -264,7 +269,9 @@ impl Build<'_> {
         if !is_answer && !aim.goal.is_optional {
             self.complain_of_failure(job, exit);
         }
-        if !matches!(exit, Exit::Code(_)) || self.graph.rules.settings.delete_on_error || signals::pending().is_some() {
+        // As in GNU make, `.DELETE_ON_ERROR` is not for a program that could not be started.
+        let deletes_on_error = self.graph.rules.settings.delete_on_error && job.child.is_some();
+        if !matches!(exit, Exit::Code(_)) || deletes_on_error || signals::pending().is_some() {
             self.delete_targets(job.node);
         }
         Some(if is_answer { Status::OutOfDate } else { Status::Failed })

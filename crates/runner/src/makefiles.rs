@@ -1,6 +1,6 @@
 //! Remakes the makefiles themselves, before any goal.
 
-use eval::{Marks, Necessity};
+use eval::{Marks, Necessity, Session};
 use graph::{Goal, State, Status};
 use options::{DebugLevels, Purpose};
 use world::{Name, cat};
@@ -92,7 +92,7 @@ impl Build<'_> {
             .filter(|it| it.necessity == Necessity::Required && self.graph.would_loop(it.name));
         let mut is_hopeless = false;
         for (makefile, error) in unreadable.filter_map(|makefile| Some((makefile, makefile.error?))) {
-            self.session.warn(makefile.from, cat!(makefile.name, ": ", error.describe()));
+            self.session.warn(makefile.from, Session::describe_unreadable(makefile.name, error));
             is_hopeless = true;
         }
         if is_hopeless || has_failed {

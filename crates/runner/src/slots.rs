@@ -46,6 +46,13 @@ impl Slots {
         slots
     }
 
+    /// With one job at a time there is nothing to keep apart, so `-Oline` and `-Otarget` end with the last makefile.
+    pub fn foresee(options: &Options, console: &Console) {
+        if matches!(options.jobs, Jobs::Unset | Jobs::Limit(1)) && options.jobserver_auth.is_none() {
+            console.end_piecewise_sync();
+        }
+    }
+
     /// Acts on the options as the makefiles left them, and tells sub-makes through `MAKEFLAGS`.
     pub fn settle(&mut self, session: &mut Session, console: &Console) -> Result<()> {
         let options = &mut session.options;
@@ -65,8 +72,7 @@ impl Slots {
         options.jobserver_auth = self.jobserver.as_ref().map(|jobserver| jobserver.auth().to_vec());
         self.load = options.max_load.filter(|load| *load >= 0.0).map(LoadLimit::new);
         if self.jobserver.is_none() && options.jobs != Jobs::Unlimited {
-            // With one job at a time there is nothing to keep apart.
-            console.set_sync(options::OutputSync::None);
+            console.end_piecewise_sync();
         }
         options.sync_mutex = console.share_sync_lock();
         if session.invocation.dialect.habits.contains(Habits::SHARES_JOBSERVER) {

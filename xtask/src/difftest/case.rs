@@ -58,6 +58,10 @@ impl Case {
         }
     }
 
+    pub fn is_parallel(&self) -> bool {
+        self.arguments.iter().any(|argument| argument.starts_with("-j") && argument != "-j1")
+    }
+
     /// A shell script that runs the case in an empty folder.
     pub fn script(&self) -> String {
         let mut script =

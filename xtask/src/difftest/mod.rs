@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -31,6 +31,12 @@ pub struct Options {
     /// How many cases to run
     #[arg(long, default_value_t = 1000)]
     count: u32,
+    /// Run these seeds instead
+    #[arg(long, value_delimiter = ',', value_name = "SEEDS", conflicts_with_all = ["seed", "count"])]
+    only: Vec<u64>,
+    /// Show the known differences too
+    #[arg(long)]
+    show_known: bool,
     /// Show at most this many differences. All are counted
     #[arg(long, default_value_t = 3, value_name = "COUNT")]
     show: usize,
@@ -47,22 +53,30 @@ pub struct Options {
 
 enum Verdict {
     Same,
-    Different,
-    /// GNU make crashed or hung, so there is nothing to compare with.
+    /// With our outcome.
+    Different(Outcome),
+    /// GNU make crashed, hung or read freed memory, so there is nothing to compare with.
     ReferenceBroke,
     /// GNU make disagrees with itself: a fault of the grammar.
     Unstable,
+    /// GNU make's outcome of a parallel case depends on how its jobs are timed.
+    Racy,
 }
+
+/// How often GNU make must repeat its outcome of a parallel case, before a difference counts.
+const PARALLEL_REPEATS: usize = 4;
 
 #[derive(Default)]
 struct Tally {
     ran_a_recipe: u64,
     ended_in_an_error: u64,
+    parallel: u64,
     /// Each with the report on its shrunk case.
     different: BTreeMap<u64, String>,
-    known: BTreeMap<&'static str, Vec<u64>>,
+    known: BTreeMap<&'static str, BTreeMap<u64, String>>,
     reference_broke: Vec<u64>,
     unstable: Vec<u64>,
+    racy: Vec<u64>,
 }
 
 struct Tester {
@@ -77,18 +91,19 @@ pub fn run(options: &Options) -> Result<()> {
         let sandbox = Sandbox::new(Duration::from_secs(options.timeout.into()))?;
         Ok(Tester { sandbox, gnu: Installed::new(&options.gnu)?, ours: Installed::new(&ours)? })
     };
-    let mut seeds = u64::from(options.seed)..u64::from(options.seed) + u64::from(options.count);
+    let series = (u64::from(options.seed)..).take(options.count as usize);
+    let seeds: Vec<u64> = if options.only.is_empty() { series.collect() } else { options.only.clone() };
     if options.print {
         let tester = tester()?;
-        return seeds.try_for_each(|seed| tester.print(seed));
+        return seeds.iter().try_for_each(|seed| tester.print(*seed));
     }
 
     let start = Instant::now();
-    let (next, tally) = (AtomicU64::new(seeds.start), Mutex::default());
+    let (next, tally) = (AtomicUsize::new(0), Mutex::default());
     let work = || {
         let tester = tester()?;
-        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        claimed.take_while(|seed| seeds.contains(seed)).try_for_each(|seed| tester.count(seed, &tally))
+        let mut claimed = std::iter::from_fn(|| seeds.get(next.fetch_add(1, Ordering::Relaxed)));
+        claimed.try_for_each(|seed| tester.count(*seed, &tally))
     };
     let jobs = options.jobs.map_or_else(std::thread::available_parallelism, Ok)?;
     std::thread::scope(|scope| {
@@ -98,17 +113,23 @@ pub fn run(options: &Options) -> Result<()> {
     let (tally, elapsed): (Tally, _) = (tally.into_inner()?, start.elapsed());
 
     tally.different.values().take(options.show).for_each(|report| println!("{report}"));
-    println!("{} cases from seed {} in {elapsed:.0?}", options.count, options.seed);
+    for (what, reports) in tally.known.iter().filter(|_| options.show_known) {
+        reports.values().take(options.show).for_each(|report| println!("#### known: {what}\n{report}"));
+    }
+    println!("{} cases from seed {} in {elapsed:.0?}", seeds.len(), seeds.first().unwrap_or(&0));
     tally.report()
 }
 
 impl Tally {
     fn report(self) -> Result<()> {
         println!("{:7} ran a recipe\n{:7} ended in an error", self.ran_a_recipe, self.ended_in_an_error);
+        println!("{:7} were parallel", self.parallel);
         let passed = self.different.is_empty() && self.unstable.is_empty();
-        let known = self.known.into_iter().map(|(what, seeds)| (seeds, format!("differ because {what}")));
+        let known =
+            self.known.into_iter().map(|(what, seeds)| (seeds.into_keys().collect(), format!("differ because {what}")));
         let others = [
-            (self.reference_broke, "crashed or hung GNU make, and were not compared"),
+            (self.reference_broke, "made GNU make crash, hang or read freed memory, and were not compared"),
+            (self.racy, "depend on timing with GNU make, and were not compared"),
             (self.unstable, "gave varying results with GNU make"),
             (self.different.into_keys().collect(), "differ otherwise"),
         ];
@@ -126,30 +147,43 @@ impl Tester {
     /// The verdict on a case, and GNU make's outcome.
     fn judge(&self, case: &Case) -> Result<(Verdict, Outcome)> {
         let expected = self.sandbox.run(&self.gnu, case)?;
-        let verdict = if !matches!(expected.ending, Ending::Exited(_)) {
-            Verdict::ReferenceBroke
-        } else if expected.accepts(&self.sandbox.run(&self.ours, case)?) {
-            Verdict::Same
-        } else if self.sandbox.run(&self.gnu, case)? == expected {
-            Verdict::Different
-        } else {
-            Verdict::Unstable
+        if !matches!(expected.ending, Ending::Exited(_)) {
+            return Ok((Verdict::ReferenceBroke, expected));
+        }
+        let actual = self.sandbox.run(&self.ours, case)?;
+        if expected.accepts(&actual) {
+            return Ok((Verdict::Same, expected));
+        }
+        for _ in 0..if case.is_parallel() { PARALLEL_REPEATS } else { 1 } {
+            if self.sandbox.run(&self.gnu, case)? != expected {
+                return Ok((if case.is_parallel() { Verdict::Racy } else { Verdict::Unstable }, expected));
+            }
+        }
+        let is_sound = self.sandbox.run_scribbling(&self.gnu, case)? == expected;
+        let verdict = match (is_sound, case.is_parallel()) {
+            (true, _) => Verdict::Different(actual),
+            (false, true) => Verdict::Racy,
+            (false, false) => Verdict::ReferenceBroke,
         };
         Ok((verdict, expected))
     }
 
     fn count(&self, seed: u64, tally: &Mutex<Tally>) -> Result<()> {
-        let (verdict, expected) = self.judge(&grammar::generate(seed)).with_context(|| format!("seed {seed}"))?;
-        let difference = matches!(verdict, Verdict::Different).then(|| self.examine(seed)).transpose()?;
-        let mut tally = tally.lock().expect("a worker panicked");
-        tally.ran_a_recipe += u64::from(expected.ran_a_recipe());
-        tally.ended_in_an_error += u64::from(expected.ending == Ending::Exited(2));
-        match (verdict, difference) {
-            (_, Some((Some(what), _))) => tally.known.entry(what).or_default().push(seed),
-            (_, Some((None, report))) => drop(tally.different.insert(seed, report)),
-            (Verdict::ReferenceBroke, _) => tally.reference_broke.push(seed),
-            (Verdict::Unstable, _) => tally.unstable.push(seed),
-            (Verdict::Same | Verdict::Different, _) => {}
+        let case = grammar::generate(seed);
+        let (verdict, expected) = self.judge(&case).with_context(|| format!("seed {seed}"))?;
+        let tally = || tally.lock().expect("a worker panicked");
+        tally().ran_a_recipe += u64::from(expected.ran_a_recipe());
+        tally().ended_in_an_error += u64::from(expected.ending == Ending::Exited(2));
+        tally().parallel += u64::from(case.is_parallel());
+        match verdict {
+            Verdict::Same => {}
+            Verdict::Different(actual) => match self.examine(seed, expected, actual)? {
+                (Some(what), report) => drop(tally().known.entry(what).or_default().insert(seed, report)),
+                (None, report) => drop(tally().different.insert(seed, report)),
+            },
+            Verdict::ReferenceBroke => tally().reference_broke.push(seed),
+            Verdict::Unstable => tally().unstable.push(seed),
+            Verdict::Racy => tally().racy.push(seed),
         }
         Ok(())
     }
@@ -161,14 +195,15 @@ impl Tester {
     }
 
     /// Shrinks a case that differs. Returns the known difference that it shows, if any, and a report.
-    fn examine(&self, seed: u64) -> Result<(Option<&'static str>, String)> {
-        let case = grammar::generate(seed);
-        let ending = self.sandbox.run(&self.gnu, &case)?.ending;
-        // Holding GNU's status fixed stops every difference from sliding into one about a syntax error.
-        let case = shrink::shrink(case, |case| {
-            Ok(matches!(self.judge(case)?, (Verdict::Different, expected) if expected.ending == ending))
+    fn examine(&self, seed: u64, mut expected: Outcome, mut actual: Outcome) -> Result<(Option<&'static str>, String)> {
+        let case = shrink::shrink(grammar::generate(seed), |case| match self.judge(case)? {
+            // Holding GNU's status fixed stops every difference from sliding into one about a syntax error.
+            (Verdict::Different(ours), theirs) if theirs.ending == expected.ending => {
+                (expected, actual) = (theirs, ours);
+                Ok(true)
+            }
+            _ => Ok(false),
         })?;
-        let (expected, actual) = (self.sandbox.run(&self.gnu, &case)?, self.sandbox.run(&self.ours, &case)?);
         let report = format!("#### seed {seed}\n{}# GNU make:\n{expected}# under test:\n{actual}", case.script());
         Ok((known::recognise(&case, &expected.to_string(), &actual.to_string()), report))
     }

@@ -41,6 +41,21 @@ impl Outcome {
         self.stdout.lines().any(|line| line.starts_with("ran ")) || self.files.contains(": \"ran")
     }
 
+    /// What a parallel run shows however its jobs are timed: its lines in any order, or the status alone if it was cut
+    /// short.
+    fn timeless(self, case: &Case) -> Outcome {
+        let goes_on = case.arguments.iter().any(|argument| argument == "-k") && !self.stderr.contains("  Stop.");
+        if self.ending != Ending::Exited(0) && !goes_on {
+            return Outcome { ending: self.ending, stdout: String::new(), stderr: String::new(), files: String::new() };
+        }
+        let sorted = |text: &str| {
+            let mut lines: Vec<_> = text.split_inclusive('\n').collect();
+            lines.sort_unstable();
+            lines.concat()
+        };
+        Outcome { stdout: sorted(&self.stdout), stderr: sorted(&self.stderr), ..self }
+    }
+
     /// Whether `ours` is this outcome, give or take the one `note:` line that we may add to an error.
     pub fn accepts(&self, ours: &Self) -> bool {
         let without_note = || {
@@ -80,6 +95,15 @@ impl Sandbox {
     }
 
     pub fn run(&self, make: &Installed, case: &Case) -> Result<Outcome> {
+        self.run_with(make, case, &[])
+    }
+
+    /// Has the C library overwrite freed memory, which changes the outcome only of a make that goes on using it.
+    pub fn run_scribbling(&self, make: &Installed, case: &Case) -> Result<Outcome> {
+        self.run_with(make, case, &[("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0:glibc.malloc.perturb=165")])
+    }
+
+    fn run_with(&self, make: &Installed, case: &Case, environment: &[(&str, &str)]) -> Result<Outcome> {
         let root = self.folder.path().join("case");
         fs::create_dir(&root)?;
         for file in &case.files {
@@ -87,13 +111,26 @@ impl Sandbox {
         }
         let mut command = make.command();
         command.env_clear().env("PATH", make.system_path()).envs(BASE_ENVIRONMENT).envs(case.environment.clone());
-        command.args(&case.arguments).current_dir(&root).process_group(0);
+        command.envs(environment.iter().copied()).args(&case.arguments).current_dir(&root).process_group(0);
         let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let (ending, [stdout, stderr]) = finish(child.context("cannot run make")?, Instant::now() + self.timeout)?;
         let files = changed_files(&root, case)?;
         fs::remove_dir_all(&root)?;
-        Ok(Outcome { ending, stdout: sort_removals(&stdout), stderr, files })
+        let outcome = Outcome { ending, stdout: sort_removals(&stdout), stderr: without_help(&stderr), files };
+        Ok(if case.is_parallel() { outcome.timeless(case) } else { outcome })
     }
+}
+
+/// The list of options that follows a bad one is each make's own text.
+fn without_help(errors: &str) -> String {
+    let mut is_help = false;
+    let is_kept = |line: &&str| {
+        let was_help = is_help;
+        is_help =
+            *line == "Options:\n" || is_help && !line.starts_with("Report bugs") && !line.starts_with("Built for");
+        !was_help
+    };
+    errors.split_inclusive('\n').filter(is_kept).collect()
 }
 
 /// GNU make lists the intermediate files that it deletes in the order of a hash table, which we do not copy.
@@ -195,6 +232,20 @@ mod tests {
     fn one_note_is_allowed() {
         assert!(accepted("echo note: a >&2"));
         assert!(!accepted("echo note: a >&2; echo note: b >&2"));
+    }
+
+    #[test]
+    fn only_the_help_itself_is_left_out() {
+        assert_eq!(without_help("bad\nOptions:\n  -b\n\nBuilt for x\nlater\n"), "bad\nOptions:\nlater\n");
+    }
+
+    #[test]
+    fn a_parallel_run_may_differ_in_order_alone() {
+        let case = Case { arguments: vec!["-j2".into()], ..Case::default() };
+        let timeless = |script| outcome(script, Duration::from_secs(600)).timeless(&case);
+        assert!(timeless("echo a; echo b").accepts(&timeless("echo b; echo a")));
+        assert!(!timeless("echo a").accepts(&timeless("echo a; echo a")));
+        assert!(!timeless("echo a").accepts(&timeless("echo a; : >new")));
     }
 
     #[test]

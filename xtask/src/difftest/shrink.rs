@@ -86,7 +86,8 @@ impl<F: FnMut(&Case) -> Result<bool>> Shrinker<F> {
 /// The line without one reference, with a reference in the place of the one around it, or without one word.
 fn shorter_lines(line: &str) -> Vec<String> {
     // A sub-make that lost its arguments would read the same makefile, and start another without end.
-    if line.contains("$(MAKE)") {
+    // Half of a pause or a checksum only adds errors.
+    if ["$(MAKE)", "= sleep", "| cksum"].iter().any(|it| line.contains(it)) {
         return Vec::new();
     }
     let replace = |range: &Range<usize>, with: &str| [&line[..range.start], with, &line[range.end..]].concat();

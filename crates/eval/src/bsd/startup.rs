@@ -125,9 +125,7 @@ impl Evaluator<'_> {
         let (defined, words) = (session.options.bsd.defined.len(), split_flags(&cat!("- ", text)));
         let operands = apply(&mut session.options, &words, options::Source::Makefile);
         let operands = operands.map_err(|error| Stop::fatal(at, error.messages.concat()))?;
-        if let Some(hook) = &session.on_options {
-            hook(&session.options);
-        }
+        session.reach(crate::Stage::OptionsChanged);
         self.take_bsd_operands(&operands, defined)
     }
 

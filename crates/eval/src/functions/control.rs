@@ -108,6 +108,8 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
     if variable.flavor == Flavor::Simple || variable.value.is_empty() {
         out.extend_from_slice(variable.value.bytes());
         return Ok(());
+    } else if evaluator.exporting && evaluator.write_inherited(name, out)? {
+        return Ok(());
     }
     if evaluator.lookups > Limit::RECURSIVE_LOOKUPS.most && evaluator.is_being_called(name) {
         return Err(Limit::RECURSIVE_LOOKUPS.exceeded(evaluator.definition.or(evaluator.at)));

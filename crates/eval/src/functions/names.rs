@@ -34,7 +34,8 @@ pub fn suffix(arguments: &[&[u8]], out: &mut Vec<u8>) {
 pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     let folder = evaluator.live()?.invocation.folder;
     evaluator.check_growth(arguments[0], folder.bytes().len())?;
-    List::new(out).extend(words(arguments[0]).map(|name| path::absolute(folder.bytes(), name)));
+    let known = words(arguments[0]).filter(|name| name.starts_with(b"/") || !folder.bytes().is_empty());
+    List::new(out).extend(known.map(|name| path::absolute(folder.bytes(), name)));
     Ok(())
 }
 

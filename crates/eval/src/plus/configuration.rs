@@ -145,9 +145,7 @@ impl Evaluator<'_> {
             options.jobs = given.jobs;
         }
         options.settle();
-        if let Some(hook) = &session.on_options {
-            hook(&session.options);
-        }
+        session.reach(crate::Stage::OptionsChanged);
         session.define_flags(options::Purpose::Build);
         Ok(())
     }

@@ -68,7 +68,7 @@ impl Ground for Live<'_> {
 
     fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, rest: &mut Unexpanded<'_>) -> Result<WantedList> {
         let (mut scope, mut automatic) =
-            (self.graph.scope(self.session, self.target)?, self.graph.automatic(self.target));
+            (self.graph.scope(self.session, self.target)?, self.graph.automatic_for_second_expansion(self.target));
         if !automatic.target.ends_with(name) {
             let link = Name::new(name);
             self.session.prepare_target(link)?;

@@ -5,6 +5,7 @@ use options::DebugLevels;
 use world::cat;
 
 use super::{Effect, Progress, Step, Walk};
+use crate::node::SpareEntry;
 use crate::{Graph, NodeId, Reason, Status, Verdict};
 
 impl Walk {
@@ -18,6 +19,9 @@ impl Walk {
                 self.steps.push_back(Step::Abandoned { goal });
             }
             return self.conclude(graph, id, goal, progress.status, Effect::None);
+        }
+        if progress.has_waited && !graph.habits.contains(Habits::PASSES_ON_TIMES) {
+            graph.forget_changes(id);
         }
         let verdict = graph.decide(id, progress.baseline, progress.stale, self.policy.always_make);
         let node = &mut graph[id];
@@ -48,7 +52,7 @@ impl Walk {
         self.debug(session, DebugLevels::BASIC, depth, || cat!("Must remake target '", name, "'."));
         if graph[id].recipe.is_some() {
             self.start_recipe(graph, id, goal);
-        } else if graph[id].marks.contains(Marks::TARGET) {
+        } else if graph.has_rule(id) {
             self.debug(session, DebugLevels::BASIC, depth, || cat!("Successfully remade target file '", name, "'."));
             self.conclude(
                 graph,
@@ -58,6 +62,9 @@ impl Walk {
                 if graph.habits.contains(Habits::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
             );
         } else {
+            if graph[id].spare_entry == Some(SpareEntry::OfOption) {
+                graph[id].parent = None;
+            }
             if !self.goals[goal].is_optional {
                 self.steps.push_back(Step::NoRule { node: id, goal });
             }

@@ -10,7 +10,7 @@ mod scan;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use eval::{Marks, Result, Session};
+use eval::{Habits, Marks, Result, Session};
 use options::DebugLevels;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -91,6 +91,7 @@ struct Progress {
     settled: u32,
     stale: Option<Reason>,
     status: Status,
+    has_waited: bool,
     goal: usize,
 }
 
@@ -130,7 +131,9 @@ pub struct Walk {
 impl Walk {
     pub fn new(graph: &mut Graph, goals: Vec<Goal>, policy: Policy) -> Walk {
         let mut order: Vec<usize> = (0..goals.len()).collect();
-        graph.shuffle(&mut order);
+        if !graph.is_remaking_makefiles {
+            graph.shuffle(&mut order);
+        }
         Walk {
             policy,
             goals,
@@ -147,9 +150,9 @@ impl Walk {
         }
     }
 
-    /// Takes the goals as given even under `--shuffle`, as is done for makefiles.
-    pub fn keep_order_of_goals(&mut self) {
-        self.unstarted.make_contiguous().sort_unstable();
+    /// The last goal that has been started and is not finished.
+    pub fn last_open_goal(&self) -> Option<usize> {
+        self.unreported.last().copied()
     }
 
     pub fn next(&mut self, graph: &mut Graph, session: &mut Session) -> Result<Step> {
@@ -189,9 +192,9 @@ impl Walk {
         Ok(())
     }
 
-    fn report_goals(&mut self, graph: &Graph) {
+    fn report_goals(&mut self, graph: &mut Graph) {
         self.unreported.retain(|&goal| {
-            let State::Done(status) = graph[self.goals[goal].node].state else { return true };
+            let Some(status) = graph[self.goals[goal].node].take_status() else { return true };
             self.steps.push_back(Step::Reached { goal, status });
             false
         });
@@ -224,8 +227,11 @@ impl Walk {
     fn start_recipe(&mut self, graph: &mut Graph, node: NodeId, goal: usize) {
         graph[node].state = State::Running;
         self.running += 1;
-        let is_free =
-            |peer: &NodeId| matches!(graph[*peer].state, State::Fresh | State::Waiting) && !graph[*peer].on_stack;
+        // A fresh peer on the stack is only being probed.
+        let is_free = |peer: &NodeId| match graph[*peer].state {
+            State::Waiting => !graph[*peer].on_stack,
+            state => state == State::Fresh,
+        };
         let claimed: Vec<NodeId> = graph[node].peers.iter().copied().filter(is_free).collect();
         claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
         let suspended = self.suspended.entry(node).or_default();
@@ -263,6 +269,13 @@ impl Walk {
             self.complete(graph, peer, goal, status, of_peer);
             graph[peer].failed_quietly = false;
         }
+        for place in 0..graph[node].peers.len() {
+            // A peer that needs this target is still to be judged, by the time that it had before.
+            let peer = graph[node].peers[place];
+            if graph[peer].state == State::Scanning && !graph[peer].is_phony() && effect == Effect::Real {
+                graph[peer].time = None;
+            }
+        }
         let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
         if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
             Walk::check_peers(graph, session, node)?;
@@ -276,7 +289,7 @@ impl Walk {
             // The first look at a file also settles where it is made.
             graph.time(session, peer)?;
             let is_there = !graph[peer].is_phony()
-                && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
+                && world::mtime(&session.db, session.db.path(graph[peer].shown_name())).is_ok_and(Mtime::exists);
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
                 session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
@@ -288,7 +301,7 @@ impl Walk {
     /// Ends the rule in hand, and goes on to the node's next double-colon rule if it has one.
     fn conclude(&mut self, graph: &mut Graph, id: NodeId, goal: usize, mut status: Status, mut effect: Effect) {
         let entries = if graph[id].marks.contains(Marks::TARGET) {
-            graph.target(id).map_or(1, |target| target.rules.len())
+            graph.target(id).map_or(1, |target| target.rules.len()) + usize::from(graph[id].spare_entry.is_some())
         } else {
             1
         };
@@ -298,7 +311,9 @@ impl Walk {
                 status = status.max(earlier_status);
                 effect = if effect == Effect::None { earlier_effect } else { effect };
             }
+            let is_gnu = !graph.habits.contains(Habits::PASSES_ON_TIMES) && !graph.is_remaking_makefiles;
             let node = &mut graph[id];
+            node.began_well |= is_gnu && self.policy.keep_going && node.entry == 0 && status == Status::Success;
             if node.entry as usize + 1 < entries && (status == Status::Success || self.policy.keep_going) {
                 (suspended.earlier, suspended.progress, suspended.goal) = (Some((status, effect)), None, goal);
                 (node.entry, node.state, node.is_loaded, node.is_searched) =

@@ -88,6 +88,7 @@ impl Walk {
                     settled: 0,
                     stale: None,
                     status: Status::Success,
+                    has_waited: false,
                     goal,
                 }
             }
@@ -180,7 +181,7 @@ impl Walk {
     #[inline]
     fn next_edge(&self, graph: &Graph, frame: &Frame) -> Option<usize> {
         let node = &graph[frame.node];
-        let place = match &node.order {
+        let place = match node.order.as_ref().filter(|_| frame.purpose == Purpose::Update) {
             Some(order) => order.get(frame.position as usize).copied().unwrap_or(frame.position) as usize,
             None => frame.position as usize,
         };
@@ -191,7 +192,7 @@ impl Walk {
     }
 
     fn is_passed_over(graph: &Graph, frame: &Frame, edge: crate::Edge) -> bool {
-        edge.traits.contains(Traits::DROPPED)
+        edge.traits.intersects(Traits::DROPPED | Traits::CIRCULAR)
             || frame.progress.phase == Phase::Intermediates
                 && (!graph[edge.node].marks.contains(Marks::INTERMEDIATE) || edge.traits.contains(Traits::OF_PEER))
     }
@@ -223,7 +224,7 @@ impl Walk {
         edge.node = id;
         edge.awaited |= !matches!(state, State::Done(_));
         if on_stack {
-            graph.drop_edge(frame.node, place);
+            graph.drop_edge(frame.node, place, frame.position as usize);
             session
                 .warn(None, cat!("Circular ", graph[frame.node].name, " <- ", graph[id].name, " dependency dropped."));
             return Ok(None);
@@ -237,9 +238,7 @@ impl Walk {
             if matches!(state, State::Waiting | State::Running) {
                 return Ok(None);
             }
-            if time <= against {
-                graph.load(session, id)?;
-            }
+            graph.load(session, id)?;
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
@@ -266,21 +265,24 @@ impl Walk {
             return Ok(());
         }
         let time = graph.time(session, id)?;
-        let node = &graph[id];
+        let node = &mut graph[id];
         let reason = if frame.is_probing {
             let probe = self.probes.get(&id).filter(|_| time <= progress.baseline.time);
             frame.is_blocked |= probe.is_some_and(|probe| probe.blocked_in.is_some());
             progress.status = progress.status.max(probe.map_or(Status::Success, |probe| probe.status));
             probe.is_none_or(|probe| probe.is_stale).then_some(Reason::Newer(id))
         } else {
-            if let State::Done(status) = state {
+            if let Some(status) = node.take_status() {
                 progress.status = progress.status.max(status);
             }
             progress.baseline.compare(id, time)
         };
         let was = if edge.awaited { node.first_time } else { Some(time) };
-        let has_run = node.is_phony() && node.recipe.is_some();
-        let is_changed = was != Some(time) || !time.exists() && (progress.phase == Phase::Prerequisites || has_run);
+        let is_changed = match progress.phase {
+            // GNU make visits a group's prerequisites once more for each of its targets, and by then nothing changes.
+            Phase::Prerequisites => !time.exists() || was != Some(time) && !graph.is_grouped(frame.node),
+            Phase::Intermediates => was != Some(time),
+        };
         graph[frame.node].edges[place].traits.set(Traits::CHANGED, is_changed);
         if progress.stale.is_none() && !edge.traits.contains(Traits::ORDER_ONLY) {
             progress.stale = reason;
@@ -309,7 +311,7 @@ impl Walk {
                 // Another target may have one of them made meanwhile, so none is settled.
                 (progress.phase, progress.settled) = (Phase::Prerequisites, 0);
             }
-            (graph[id].state, graph[id].on_stack) = (State::Waiting, false);
+            (graph[id].state, graph[id].on_stack, progress.has_waited) = (State::Waiting, false, true);
             self.turns += 1;
             let suspended = self.suspended.entry(id).or_default();
             if suspended.turn == 0 {

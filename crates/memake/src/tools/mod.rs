@@ -58,7 +58,13 @@ impl Tool {
     ) -> std::result::Result<Status, Signal> {
         // Standard output holds the answer and nothing else.
         console.set_print_directory(PrintDirectory::No);
-        session.on_options = None;
+        let (hook, quiet) = (session.on_options.take(), console.clone());
+        session.on_options = Some(Box::new(move |options, stage| {
+            if let (Some(hook), eval::Stage::BeforeOperand | eval::Stage::AfterOperand) = (&hook, stage) {
+                hook(options, stage);
+                quiet.set_print_directory(PrintDirectory::No);
+            }
+        }));
         session.host = match self {
             Tool::Lint | Tool::LintAsJson => Rc::new(Inert),
             _ => Rc::new(Aside(console.clone())),

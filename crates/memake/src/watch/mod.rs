@@ -115,7 +115,7 @@ impl<'a> Watcher<'a> {
         let (mut inbox, began) = (self.scout.relay.restart(), Mtime::now());
         self.suspects.begin_cycle();
         let options = if session.is_read_ahead { &session.options } else { &session.invocation.options };
-        session.on_options.iter().for_each(|configure| configure(options));
+        session.on_options.iter().for_each(|configure| configure(options, eval::Stage::OptionsChanged));
         signals::respond(Response::Die);
         let status = self.attendants.build(session, &self.console, slots)?;
         slots.close(&self.console);

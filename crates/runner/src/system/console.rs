@@ -34,8 +34,8 @@ pub struct OutputLost;
 #[derive(Debug)]
 pub struct Console {
     pub listeners: crate::Listeners,
-    /// `make` or `make[1]`.
-    speaker: Vec<u8>,
+    program: Vec<u8>,
+    level: Cell<u32>,
     temporary: Folder,
     streams: Streams,
     directory: RefCell<Option<Vec<u8>>>,
@@ -55,7 +55,8 @@ impl Console {
     pub fn new(program: &[u8], level: u32, temporary: Folder) -> Console {
         Console {
             listeners: Default::default(),
-            speaker: if level == 0 { program.to_vec() } else { cat!(program, format!("[{level}]")) },
+            program: program.to_vec(),
+            level: Cell::new(level),
             temporary,
             streams: prepare_streams(),
             directory: RefCell::default(),
@@ -82,10 +83,22 @@ impl Console {
         self.print_directory.set(print);
     }
 
+    pub fn set_level(&self, level: u32) {
+        self.level.set(level);
+    }
+
+    /// `make` or `make[1]`.
+    fn speaker(&self) -> Vec<u8> {
+        match self.level.get() {
+            0 => self.program.clone(),
+            level => cat!(self.program, format!("[{level}]")),
+        }
+    }
+
     /// A message as it is printed, with its newline.
     pub fn render(&self, message: &Message) -> Vec<u8> {
         let origin = match message.position {
-            None => self.speaker.clone(),
+            None => self.speaker(),
             Some(Position { file, line: 0 }) => file.bytes().to_vec(),
             Some(Position { file, line }) => cat!(file.bytes(), format!(":{line}")),
         };
@@ -158,7 +171,7 @@ impl Console {
             Some(directory) => cat!("directory '", directory, "'"),
             None => b"an unknown directory".to_vec(),
         };
-        let _ = self.write(Stream::Out, &cat!(mark, self.speaker, ": ", verb, " ", place, "\n"));
+        let _ = self.write(Stream::Out, &cat!(mark, self.speaker(), ": ", verb, " ", place, "\n"));
     }
 
     /// Writes to the real stream. A failure on standard output is remembered for [`Console::finish`].
@@ -182,6 +195,14 @@ impl Console {
         self.sync.set(sync);
     }
 
+    /// Stops holding output back, unless a whole sub-make's is.
+    pub fn end_piecewise_sync(&self) {
+        self.end_reading();
+        if self.sync().is_piecewise() {
+            self.set_sync(OutputSync::None);
+        }
+    }
+
     /// Uses the lock that a parent make's `--sync-mutex` names. The error is a warning, or fatal.
     pub fn open_sync_lock(&self, name: &[u8]) -> Result<(), Message> {
         // Opening our own lock again would drop it, and so remove its file.
@@ -191,9 +212,9 @@ impl Console {
         Ok(())
     }
 
-    /// The value of `--sync-mutex` for sub-makes. Creates the lock if output is synced and there is none.
+    /// The value of `--sync-mutex` for sub-makes. Creates the lock if they will show pieces of their own.
     pub fn share_sync_lock(&self) -> Option<Vec<u8>> {
-        if self.sync() != OutputSync::None && self.lock.borrow().is_none() {
+        if self.sync().is_piecewise() && self.lock.borrow().is_none() {
             let lock = Lock::create(&self.temporary).inspect_err(|reason| self.give_up_sync(reason));
             self.lock.replace(lock.ok());
         }

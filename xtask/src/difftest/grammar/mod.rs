@@ -4,10 +4,12 @@
 //! stands for a production: a method here, or else a random entry of the table of that name. An entry that starts
 //! with a number and `×` is that many times as likely as one without.
 //!
-//! Three habits keep the cases deterministic and harmless. Recipes give fixed times to what they write. Nothing runs
-//! in parallel. Arbitrary text is only ever printed: it never names a file to write.
+//! Three habits keep the cases deterministic and harmless. Recipes give fixed times to what they write. Those of
+//! [`parallel`] cases share nothing but prerequisites. Arbitrary text is only ever printed: it never names a file to
+//! write.
 
 mod invocation;
+mod parallel;
 mod rules;
 mod statements;
 mod text;
@@ -24,14 +26,19 @@ const VARIABLES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 pub fn generate(seed: u64) -> Case {
     let mut generator = Generator::new(seed);
-    generator.makefiles();
-    generator.invocation();
+    if generator.is_parallel {
+        generator.parallel_case();
+    } else {
+        generator.makefiles();
+        generator.invocation();
+    }
     generator.case
 }
 
 struct Generator {
     rng: fastrand::Rng,
     case: Case,
+    is_parallel: bool,
     /// How many expressions or conditionals enclose the text being written.
     depth: usize,
     /// The first of [`VARIABLES`] to which the text being written may refer.
@@ -53,6 +60,7 @@ impl Generator {
         Self {
             rng: fastrand::Rng::with_seed(seed),
             case: Case::default(),
+            is_parallel: seed % 5 == 4,
             depth: 0,
             first_visible: 0,
             locals: Vec::new(),
@@ -74,6 +82,12 @@ impl Generator {
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())].clone()
+    }
+
+    fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
     }
 
     fn minute(&mut self) -> Minute {
@@ -107,7 +121,8 @@ impl Generator {
     }
 
     fn alternative(&mut self, production: &str) -> &'static str {
-        let table = TABLES.iter().copied().flatten().find(|(name, _)| *name == production);
+        let replacing = parallel::TABLES.iter().filter(|_| self.is_parallel);
+        let table = replacing.chain(TABLES.iter().copied().flatten()).find(|(name, _)| *name == production);
         let entries = table.unwrap_or_else(|| panic!("no production {production}")).1.iter().copied().map(weighted);
         let mut roll = self.below(entries.clone().map(|(weight, _)| weight).sum());
         for (weight, template) in entries {
@@ -148,9 +163,10 @@ mod tests {
 
     #[test]
     fn every_template_can_be_filled() {
-        for entry in TABLES.iter().copied().flatten().flat_map(|(_, entries)| *entries) {
+        for entry in TABLES.iter().copied().flatten().chain(parallel::TABLES).flat_map(|(_, entries)| *entries) {
             let mut generator = Generator::new(0);
             generator.makefiles();
+            generator.is_parallel = true;
             assert!(!generator.fill(weighted(entry).1).contains(['«', '»', '×']), "{entry}");
         }
     }

@@ -93,9 +93,7 @@ impl Generator {
         for _ in 0..self.below(4) {
             blocks.push(self.produce("annotation"));
         }
-        for last in (1..blocks.len()).rev() {
-            blocks.swap(last, self.below(last + 1));
-        }
+        self.shuffle(&mut blocks);
         let mut text = format!("{preamble}\n{}\n{}", self.produce("goal-rule"), blocks.join("\n"));
         if self.chance(2) {
             text = format!(".RECIPEPREFIX = >\n{}", text.replace("\n\t", "\n>"));
