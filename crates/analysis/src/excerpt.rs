@@ -50,7 +50,7 @@ impl Written {
         })?;
         let text = map.text();
         // An offset counts the commands of a recipe, each of which is a statement.
-        let later = map.tree.root().nodes().zip(0..).skip(at.statement as usize + 1);
+        let later = map.tree().root().nodes().zip(0..).skip(at.statement as usize + 1);
         let mut commands = later.filter(|(node, _)| node.kind() == Kind::RecipeLine).map(|(_, statement)| statement);
         let statement = at.offset.checked_sub(1).and_then(|skip| commands.nth(skip as usize)).unwrap_or(at.statement);
         let range = map.range(statement);
@@ -64,7 +64,7 @@ impl Written {
         let statement = fatal.at?.statement;
         let start = Position { file: name!("<text of $(eval)>"), line: map.line(statement) };
         let text = to_bytes(&map.text()[map.range(statement)]).into_owned();
-        (!text.is_empty()).then_some((map.tree, Written { start, text }))
+        (!text.is_empty()).then_some((map.tree().clone(), Written { start, text }))
     }
 
     /// The first line, marked from its first word on.
@@ -111,7 +111,7 @@ pub fn exact_command(session: &Session, at: Location) -> Location {
     let explicit = rules.targets().iter().flat_map(|target| &target.rules).map(|rule| &rule.recipe);
     let mut recipes = explicit.chain(rules.pattern_bodies.iter().map(|body| &body.0)).flatten();
     let wanted = recipes.find(|it| it.at == Some(start)).and_then(|it| it.lines.get(1..=at.offset as usize));
-    let mut later = map.tree.root().nodes().zip(0..).skip(at.statement as usize + 1);
+    let mut later = map.tree().root().nodes().zip(0..).skip(at.statement as usize + 1);
     let found = wanted.unwrap_or_default().iter().try_fold(at, |_, line| {
         let is_it =
             |node: Node<'_>| node.token(Kind::RecipeText).map(Token::bytes).unwrap_or_default() == line.written.bytes();

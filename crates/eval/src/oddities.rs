@@ -1,13 +1,13 @@
 //! Warnings for text that is valid, but invisibly not what it looks like. No error would name the cause.
 
-use syntax::Tree;
 use world::{Name, cat};
 
+use crate::lower::SourceMap;
 use crate::{Location, Session};
 
 /// What to say of a file whose lines end in CR alone, which makes it one long line.
-pub fn carriage_returns(file: Name, tree: &Tree) -> Option<Vec<u8>> {
-    let text = tree.root().nodes().nth(1).is_none().then(|| tree.syntax().to_string())?;
+pub fn carriage_returns(file: Name, map: &SourceMap) -> Option<Vec<u8>> {
+    let text = (map.may_hold(b'\r') && map.tree().root().nodes().nth(1).is_none()).then(|| map.text())?;
     (text.trim_end().contains('\r') && !text.trim_end().contains('\n'))
         .then(|| cat!("the lines of '", file, "' end in a carriage return (CR) alone; convert them to LF"))
 }
@@ -15,8 +15,8 @@ pub fn carriage_returns(file: Name, tree: &Tree) -> Option<Vec<u8>> {
 impl Session {
     /// Such a file often reads as one comment or one assignment, so that its rules are just missing.
     #[cold]
-    pub(crate) fn check_included_line_ends(&self, file: Name, tree: &Tree, from: Option<Location>) {
-        if let Some(text) = from.and_then(|_| carriage_returns(file, tree)) {
+    pub(crate) fn check_included_line_ends(&self, file: Name, map: &SourceMap, from: Option<Location>) {
+        if let Some(text) = from.and_then(|_| carriage_returns(file, map)) {
             self.warn(from, cat!("warning: ", text));
         }
     }

@@ -104,7 +104,7 @@ fn an_ordinary_run_goes_through_the_queries() {
     let (_project, make) = project();
     assert!(make.log.lock().unwrap().iter().any(|entry| entry.starts_with("mtime")));
     let counts = make.executions();
-    assert_eq!((counts["parse"], counts["resolve_include"], counts["expand_var"]), (4, 3, 3));
+    assert_eq!((counts["parse"], counts["expand_var"]), (4, 3));
     assert!(counts["match_implicit_rule"] >= 2);
 }
 
@@ -123,7 +123,7 @@ fn a_remade_include_is_the_only_file_parsed_again() {
     project.write("b.d", "@/b.o: @/b.c\n", 3);
     assert_eq!(make.dry_run(), " cc -O1 a.c\n cc -lm\n");
     let counts = make.executions();
-    assert_eq!((counts["parse"], counts["lower"]), (1, 1));
+    assert_eq!(counts["parse"], 1);
     assert_eq!((counts.get("match_implicit_rule"), counts.get("expand_var")), (None, None));
 }
 
@@ -133,7 +133,7 @@ fn editing_a_comment_runs_nothing_after_lowering() {
     make.executions();
     project.write("flags.mk", "# Flags,\n# on two lines.\n\nOPTIMISE = -O1\nLIBRARIES = -lm\n", 3);
     assert_eq!(make.dry_run(), " cc -O1 a.c\n cc -O1 b.c\n cc -lm\n");
-    assert_eq!(make.executions().into_keys().collect::<Vec<_>>(), ["lower", "parse", "resolve_include"]);
+    assert_eq!(make.executions().into_keys().collect::<Vec<_>>(), ["parse"]);
 }
 
 #[test]

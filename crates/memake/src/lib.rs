@@ -6,6 +6,7 @@ mod data_base;
 mod diagnostics;
 mod explain;
 mod front;
+pub mod heap;
 mod own;
 mod piped;
 mod profile;

@@ -124,16 +124,6 @@ impl Default for Database {
 /// Below this many items, starting the thread pool costs more than it saves.
 const WORTH_THREADS: usize = 200;
 
-/// glibc grows a thread's heap page by page, with a system call for each.
-fn grow_heap_in_large_steps() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: these only set thresholds, under the allocator's own lock.
-    unsafe {
-        libc::mallopt(libc::M_TOP_PAD, 32 << 20);
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
-    }
-}
-
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
         let db = Database {
@@ -228,7 +218,6 @@ impl Database {
 fn pool() -> Option<&'static rayon::ThreadPool> {
     static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
     let start = || {
-        grow_heap_in_large_steps();
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
         (cores > 1).then(|| builder.build().ok()).flatten()

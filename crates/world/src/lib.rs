@@ -9,6 +9,7 @@ mod file;
 mod folder;
 pub mod glob;
 mod host;
+mod interner;
 mod name;
 pub mod object;
 pub mod path;

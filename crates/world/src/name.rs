@@ -2,13 +2,9 @@
 //!
 //! Threads intern in any order, so the numeric order of names must never reach the output.
 
-use std::cell::Cell;
 use std::fmt;
-use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
-use parking_lot::Mutex;
-use rustc_hash::FxBuildHasher;
+use crate::interner;
 
 /// A byte string that lives as long as the process and compares as a number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,8 +12,6 @@ pub struct Name(u32);
 
 /// The empty name and those of one byte, which include `$@` and `$1`, have fixed numbers.
 const FIXED: u32 = 257;
-const SHARDS: usize = 16;
-const CHUNK: usize = 4000;
 
 static BYTES: [u8; 256] = {
     let mut bytes = [0; 256];
@@ -28,39 +22,6 @@ static BYTES: [u8; 256] = {
     }
     bytes
 };
-static TEXTS: boxcar::Vec<&'static [u8]> = boxcar::Vec::new();
-static TABLE: [Mutex<Shard>; SHARDS] =
-    [const { Mutex::new(Shard { names: HashTable::new(), spare: &mut [] }) }; SHARDS];
-
-#[repr(align(64))]
-struct Shard {
-    /// Each name with its text, and the part of its hash that the table uses, so that growing reads no text.
-    names: HashTable<(u32, Name, &'static [u8])>,
-    spare: &'static mut [u8],
-}
-
-impl Shard {
-    fn spread(hash: u32) -> u64 {
-        u64::from(hash) << 32 | u64::from(hash)
-    }
-
-    fn find(&self, hash: u32, text: &[u8]) -> Option<Name> {
-        self.names.find(Shard::spread(hash), |entry| entry.0 == hash && entry.2 == text).map(|entry| entry.1)
-    }
-
-    fn insert(&mut self, hash: u32, text: &[u8]) -> Name {
-        if self.spare.len() < text.len() {
-            self.spare = vec![0; text.len().max(CHUNK.min(64 * (self.names.len() + 4)))].leak();
-        }
-        let (stored, spare) = std::mem::take(&mut self.spare).split_at_mut(text.len());
-        stored.copy_from_slice(text);
-        self.spare = spare;
-        let stored = &*stored;
-        let name = Name(FIXED + TEXTS.push(stored) as u32);
-        self.names.insert_unique(Shard::spread(hash), (hash, name, stored), |entry| Shard::spread(entry.0));
-        name
-    }
-}
 
 impl Name {
     pub const EMPTY: Name = Name(256);
@@ -69,6 +30,7 @@ impl Name {
         Name(byte as u32)
     }
 
+    #[inline]
     fn fixed(text: &[u8]) -> Option<Name> {
         match text {
             [] => Some(Name::EMPTY),
@@ -77,56 +39,22 @@ impl Name {
         }
     }
 
-    fn shard(text: &[u8]) -> (&'static Mutex<Shard>, u32) {
-        let hash = FxBuildHasher.hash_one(text);
-        (&TABLE[(hash >> 32) as usize % SHARDS], hash as u32)
-    }
-
+    #[inline]
     pub fn new(text: impl AsRef<[u8]>) -> Name {
         let text = text.as_ref();
-        Name::fixed(text).unwrap_or_else(|| {
-            let (shard, hash) = Name::shard(text);
-            let mut shard = shard.lock();
-            shard.find(hash, text).unwrap_or_else(|| shard.insert(hash, text))
-        })
-    }
-
-    /// As [`Name::new`], for a caller that meets the same names over and over, as lists of headers repeat them.
-    /// Each thread remembers the latest, which spares it the locks that threads would take from each other.
-    pub fn recurring(text: &[u8]) -> Name {
-        type Slot = Cell<(&'static [u8], Name)>;
-        const SLOTS: usize = 1 << 13;
-        const WARM_UP: u32 = 4096;
-        thread_local! {
-            static CALLS: Cell<u32> = const { Cell::new(0) };
-            static RECENT: Box<[Slot]> = vec![Cell::new((&[][..], Name::EMPTY)); SLOTS].into();
-        }
-        if CALLS.get() < WARM_UP {
-            CALLS.set(CALLS.get() + 1);
-            return Name::new(text);
-        }
-        RECENT.with(|recent| {
-            let slot = &recent[FxBuildHasher.hash_one(text) as usize % SLOTS];
-            if slot.get().0 != text {
-                let name = Name::new(text);
-                slot.set((name.bytes(), name));
-            }
-            slot.get().1
-        })
+        Name::fixed(text).unwrap_or_else(|| Name(FIXED + interner::intern(text)))
     }
 
     /// The name, if anything has interned it. A miss proves that no table holds it.
+    #[inline]
     pub fn find(text: &[u8]) -> Option<Name> {
-        Name::fixed(text).or_else(|| {
-            let (shard, hash) = Name::shard(text);
-            shard.lock().find(hash, text)
-        })
+        Name::fixed(text).or_else(|| Some(Name(FIXED + interner::find(text)?)))
     }
 
     #[inline]
     pub fn bytes(self) -> &'static [u8] {
         match self.0 {
-            FIXED.. => TEXTS[(self.0 - FIXED) as usize],
+            FIXED.. => interner::text(self.0 - FIXED),
             256 => &[],
             byte => std::slice::from_ref(&BYTES[byte as usize]),
         }

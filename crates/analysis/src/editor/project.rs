@@ -166,9 +166,10 @@ impl Project {
         let old = Document::new(new.path.clone(), &syntax::bytes::to_bytes(&first.text()), new.dialect);
         let (record, tree) = (self.record(), old.tree());
         // Otherwise the reader has seen more of the text than its usual lowering.
-        let is_plain = readings.iter().all(|id| map_of(id).is_some_and(|map| map.first_line == 1 && map.tree == tree))
-            && LAYOUT_VARIABLES.iter().all(|name| record.history.assignments(Name::new(name)).is_empty())
-            && !record.data_files.iter().any(|name| self.disk.real_path(*name) == new.path);
+        let is_plain =
+            readings.iter().all(|id| map_of(id).is_some_and(|map| map.first_line == 1 && *map.tree() == tree))
+                && LAYOUT_VARIABLES.iter().all(|name| record.history.assignments(Name::new(name)).is_empty())
+                && !record.data_files.iter().any(|name| self.disk.real_path(*name) == new.path);
         drop(record);
         if !is_plain || !old.means_the_same(new) {
             return false;

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use eval::lower::{Program, Statement as Lowered, Test};
+use eval::lower::{Program, SourceMap, Statement as Lowered, Test};
 use syntax::Kind;
 use syntax::scan::{Joining, closer};
 use world::Name;
@@ -70,7 +70,7 @@ pub fn carriage_returns(document: &Document) -> Option<Diagnostic> {
     let (text, first) = (document.text(), document.lines.around(0));
     let name = Name::new(document.path.file_name()?.as_encoded_bytes());
     let is_suspect = text[first.end..].starts_with('\r') && document.line_end() != "\r\n";
-    let message = is_suspect.then(|| eval::carriage_returns(name, &document.tree()))??;
+    let message = is_suspect.then(|| eval::carriage_returns(name, &SourceMap::new(document.tree(), 1)))??;
     let edit = Edit::new(0..text.len(), text.replace("\r\n", "\n").replace('\r', "\n"));
     Some(fixed(error(first, String::from_utf8_lossy(&message)), "End the lines with LF", edit))
 }

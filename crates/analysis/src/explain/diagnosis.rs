@@ -138,7 +138,7 @@ fn misspelt_keyword(line: &[u8]) -> Option<String> {
 fn open_conditional(sources: &Sources, end: Location) -> Option<Location> {
     let eval::SourceText::File { map, .. } = &sources.get(end.source).text else { return None };
     let mut open = Vec::new();
-    for (node, statement) in map.tree.root().nodes().zip(0..).filter(|it| it.0.kind() == syntax::Kind::Conditional) {
+    for (node, statement) in map.tree().root().nodes().zip(0..).filter(|it| it.0.kind() == syntax::Kind::Conditional) {
         match node.keywords().next() {
             Some("endif") => _ = open.pop(),
             Some("else") => {}

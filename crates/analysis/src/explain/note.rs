@@ -42,7 +42,7 @@ const MISREADINGS: [&str; 6] = [
 fn faulty_statement(session: &Session, fatal: &Fatal) -> Option<(Tree, u32, Vec<u8>)> {
     let at = fatal.at?;
     let (tree, written) = match &session.sources.get(at.source).text {
-        SourceText::File { map, .. } => (map.tree.clone(), Written::at(&session.sources, at)?),
+        SourceText::File { map, .. } => (map.tree().clone(), Written::at(&session.sources, at)?),
         _ => Written::evaluated(session, fatal)?,
     };
     Some((tree, at.statement, written.text))
@@ -102,7 +102,7 @@ fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<Strin
 
 fn line_ends_of(source: &Source) -> Option<Vec<u8>> {
     let SourceText::File { name, map } = &source.text else { return None };
-    eval::carriage_returns(*name, &map.tree)
+    eval::carriage_returns(*name, map)
 }
 
 /// What to say of the first makefile whose lines end in CR alone.

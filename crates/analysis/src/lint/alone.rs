@@ -42,7 +42,7 @@ pub fn lint_alone(session: &mut Session, readings: &[SourceId]) -> Alone {
 
 /// Whether the file has a rule, an `$(eval)` that ran, or a macro that one was given.
 fn may_give_rules(session: &Session, lines: &Lines, holds: impl Fn(Location) -> bool) -> bool {
-    let mut statements = lines.parts.values().flat_map(|part| part.map.tree.root().nodes());
+    let mut statements = lines.parts.values().flat_map(|part| part.map.tree().root().nodes());
     statements.any(|statement| statement.kind() == Kind::Rule)
         || session.sources.iter().any(|(_, source)| match source.text {
             SourceText::File { .. } => false,

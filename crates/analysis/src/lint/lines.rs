@@ -119,7 +119,7 @@ impl Lines {
         layout: Layout,
     ) {
         let (before, mut open) = (self.all.len(), Vec::new());
-        let nodes = (0..).zip(map.tree.root().nodes());
+        let nodes = (0..).zip(map.tree().root().nodes());
         for (statement, node) in nodes.take_while(|(statement, _)| end.is_none_or(|end| map.line(*statement) < end)) {
             if open.is_empty() && is_plain_rule(node) {
                 continue;

@@ -49,7 +49,7 @@ impl Survey<'_> {
                 continue;
             }
             let (mut end, mut carried) = (0, Vec::new());
-            for (statement, node) in (0..).zip(part.map.tree.root().nodes()) {
+            for (statement, node) in (0..).zip(part.map.tree().root().nodes()) {
                 let (gap, own) = (&text[end..node.range().start], &text[node.range()]);
                 end = node.range().end;
                 let above = gap.lines().rev().take_while(|line| !line.trim().is_empty());

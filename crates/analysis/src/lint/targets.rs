@@ -181,7 +181,7 @@ impl Survey<'_> {
             .parts
             .get(&finding.site.at.source)?
             .map
-            .tree
+            .tree()
             .root()
             .nodes()
             .nth(finding.site.at.statement as usize)?;

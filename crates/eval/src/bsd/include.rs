@@ -166,7 +166,7 @@ impl Reader<'_, '_> {
         }
         let (lines, tree) = (lower_bsd(&session.db, path).clone(), parse_bsd(&session.db, path).clone());
         if matches!(&*lines, [] | [Line { statement: Statement::Assignment { .. }, .. }]) {
-            session.check_included_line_ends(name, &tree, from);
+            session.check_included_line_ends(name, &crate::lower::SourceMap::new(tree.clone(), 1), from);
         }
         let folder = if from.is_some() { path::split(name.bytes()).0 } else { &[] };
         let outer = std::mem::replace(&mut self.folder, folder.to_vec());

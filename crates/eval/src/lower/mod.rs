@@ -77,15 +77,22 @@ pub enum Directive {
     OptionalLoad,
 }
 
+/// A file's statements, and apart from them their positions.
+#[derive(Debug, Clone)]
+pub struct Lowered {
+    pub program: Arc<Program>,
+    pub map: Arc<SourceMap>,
+}
+
 /// A file, with the state of evaluation in which it is entered.
 #[salsa::interned(debug)]
-pub struct FileKey<'db> {
+struct FileKey<'db> {
     #[returns(copy)]
-    pub path: PathKey,
+    path: PathKey,
     #[returns(copy)]
-    pub context: Context,
+    context: Context,
     #[returns(copy)]
-    pub joining: Joining,
+    joining: Joining,
 }
 
 /// What a parser gets of a file.
@@ -93,15 +100,32 @@ pub(crate) fn makefile_text(db: &dyn Db, path: PathKey) -> Cow<'_, [u8]> {
     syntax::encoding::decode(file_text(db, path).as_deref().unwrap_or_default())
 }
 
-/// The tree of a file. One that cannot be read is empty.
-#[salsa::tracked(returns(ref))]
-pub fn parse<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Tree {
-    syntax::parse(&makefile_text(db, file.path(db)), file.context(db))
+/// A file that cannot be read is empty.
+pub(crate) fn lowered(db: &dyn Db, path: PathKey, context: Context, joining: Joining) -> &Lowered {
+    if (context, joining) == Default::default() {
+        return parse(db, path);
+    }
+    parse_in_state(db, FileKey::new(db, path, context, joining))
 }
 
-#[salsa::tracked(returns(ref))]
-pub fn lower<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Arc<Program> {
-    Arc::new(Program::new(parse(db, file), file.context(db), file.joining(db)))
+/// Nearly every file is entered in the initial state, and needs no key of its own.
+#[salsa::tracked(returns(ref), no_eq)]
+fn parse(db: &dyn Db, path: PathKey) -> Lowered {
+    Lowered::new(db, path, Context::default(), Joining::default())
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+fn parse_in_state<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Lowered {
+    Lowered::new(db, file.path(db), file.context(db), file.joining(db))
+}
+
+impl Lowered {
+    /// The tree is several times the size of the text, and a build seldom looks at it again, so it is not kept.
+    fn new(db: &dyn Db, path: PathKey, context: Context, joining: Joining) -> Lowered {
+        let text = file_text(db, path).clone().unwrap_or_default();
+        let program = Program::new(&syntax::parse(&syntax::encoding::decode(&text), context), context, joining);
+        Lowered { program: Arc::new(program), map: Arc::new(SourceMap::of_file(text, context)) }
+    }
 }
 
 impl Program {

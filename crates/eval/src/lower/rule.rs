@@ -38,7 +38,7 @@ fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<
         } else if word == b".WAIT" {
             return None;
         } else {
-            found(Name::recurring(strip_dot_slash(word)));
+            found(Name::new(strip_dot_slash(word)));
         }
     }
     Some(())

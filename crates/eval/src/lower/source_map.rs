@@ -1,14 +1,16 @@
 //! From a statement's number back to its place in the text.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use syntax::Tree;
 use syntax::ast::Node;
+use syntax::{Context, Tree};
 
 #[derive(Debug)]
 pub struct SourceMap {
-    pub tree: Tree,
+    tree: OnceLock<Tree>,
+    /// What to parse if there is no tree yet.
+    file: (Arc<[u8]>, Context),
     /// The line on which the tree's text starts. It is not 1 for the rest of a file that was parsed again.
     pub first_line: u32,
     /// Each statement's line and range, and then those of the end. Most files never need them.
@@ -17,14 +19,27 @@ pub struct SourceMap {
 
 impl SourceMap {
     pub fn new(tree: Tree, first_line: u32) -> SourceMap {
-        SourceMap { tree, first_line, places: OnceLock::new() }
+        SourceMap { tree: tree.into(), file: Default::default(), first_line, places: OnceLock::new() }
+    }
+
+    pub(super) fn of_file(text: Arc<[u8]>, context: Context) -> SourceMap {
+        SourceMap { tree: OnceLock::new(), file: (text, context), first_line: 1, places: OnceLock::new() }
+    }
+
+    pub fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| syntax::parse(&syntax::encoding::decode(&self.file.0), self.file.1))
+    }
+
+    /// A quick answer that spares most files their second parse.
+    pub(crate) fn may_hold(&self, byte: u8) -> bool {
+        self.tree.get().is_some() || self.file.0.contains(&byte)
     }
 
     fn place(&self, statement: u32) -> &(u32, Range<usize>) {
         let places = self.places.get_or_init(|| {
             let text = self.text();
             let (mut line, mut counted) = (self.first_line, 0);
-            let ranges = self.tree.root().nodes().map(Node::range).chain(std::iter::once(text.len()..text.len()));
+            let ranges = self.tree().root().nodes().map(Node::range).chain(std::iter::once(text.len()..text.len()));
             let mut places: Vec<_> = ranges
                 .map(|range| {
                     line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..range.start]).count() as u32;
@@ -41,7 +56,7 @@ impl SourceMap {
     }
 
     pub fn text(&self) -> String {
-        self.tree.syntax().to_string()
+        self.tree().syntax().to_string()
     }
 
     /// The statement's first line. Past the last statement, it is the line after the text.

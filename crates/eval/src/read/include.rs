@@ -7,7 +7,7 @@ use syntax::scan::Operator;
 use world::{Db, Name, PathKey, ReadError, cat, file_text, name};
 
 use super::{DefaultGoal, Unit};
-use crate::lower::{FileKey, Line, SourceMap, Statement, lower, parse};
+use crate::lower::{Line, Lowered, Statement, lowered};
 use crate::words::words;
 use crate::{
     Evaluator, Flavor, Limit, Location, Marks, Modifiers, Origin, Reading, Result, Session, Source, SourceText, Stop,
@@ -47,21 +47,25 @@ struct IncludeKey<'db> {
     folders: Arc<[Name]>,
 }
 
-/// The file that an `include` means: the name itself, or else the first in the search path that is there.
-#[salsa::tracked(returns(copy))]
-fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> PathKey {
-    let is_there = |path: &PathKey| *file_text(db, *path) != Err(ReadError::NOT_FOUND);
-    let (path, name) = (key.path(db), key.path(db).name(db).bytes());
-    if is_there(&path) || name.starts_with(b"/") {
-        return path;
-    }
-    let candidates = key.folders(db).iter().map(|folder| cat!(folder, "/", name));
-    let present = candidates.filter(|candidate| world::exists(db, candidate));
-    present.map(|candidate| db.path(Name::new(candidate))).find(is_there).unwrap_or(path)
+fn is_there(db: &dyn Db, path: PathKey) -> bool {
+    !matches!(file_text(db, path), Err(ReadError::NOT_FOUND))
 }
 
+/// The first file of that name in the search path.
+#[salsa::tracked(returns(copy))]
+fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> Option<PathKey> {
+    let candidates = key.folders(db).iter().map(|folder| cat!(folder, "/", key.path(db).name(db)));
+    let present = candidates.filter(|candidate| world::exists(db, candidate));
+    present.map(|candidate| db.path(Name::new(candidate))).find(|path| is_there(db, *path))
+}
+
+/// The file that an `include` means.
 fn included_path(db: &dyn Db, name: Name, folders: &Arc<[Name]>) -> PathKey {
-    resolve_include(db, IncludeKey::new(db, db.path(name), folders.clone()))
+    let path = db.path(name);
+    if name.bytes().starts_with(b"/") || is_there(db, path) {
+        return path;
+    }
+    resolve_include(db, IncludeKey::new(db, path, folders.clone())).unwrap_or(path)
 }
 
 impl Evaluator<'_> {
@@ -109,7 +113,7 @@ impl Evaluator<'_> {
         session.db.work_ahead(&names, |db, name| {
             // Opening a pipe or a device is an effect, so it waits for its turn.
             if !name.bytes().starts_with(b"/dev/") {
-                lower(db, FileKey::new(db, included_path(db, *name, folders), context, joining));
+                lowered(db, included_path(db, *name, folders), context, joining);
             }
         });
         let request = Request { necessity, default_goal, is_included: true };
@@ -145,17 +149,16 @@ impl Evaluator<'_> {
             }
         }
         let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
-        let key = FileKey::new(db, path, context, joining);
-        let (program, tree) = (lower(db, key).clone(), parse(db, key).clone());
+        let Lowered { program, map } = lowered(db, path, context, joining).clone();
         // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
         if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {
-            session.check_included_line_ends(written, &tree, from);
+            session.check_included_line_ends(written, &map, from);
         }
-        let text = SourceText::File { name: written, map: Arc::new(SourceMap::new(tree.clone(), 1)) };
+        let text = SourceText::File { name: written, map };
         let source = session.sources.add(Source { text, from });
         self.list_makefile(name)?;
         self.definition = None;
-        let unit = Unit { program, tree, source, context, joining };
+        let unit = Unit { program, tree: None, source, context, joining };
         let result = self.read_unit(unit, None, request.default_goal);
         self.live()?.end_lap(began, || crate::Activity::Makefile(name));
         result

@@ -22,7 +22,8 @@ use record::OpenRule;
 /// A parsed text, and the state of evaluation that its parse assumed.
 struct Unit {
     program: Arc<Program>,
-    tree: Tree,
+    /// That of evaluated text. A file's is in its source map.
+    tree: Option<Tree>,
     source: SourceId,
     context: Context,
     joining: Joining,
@@ -66,7 +67,7 @@ impl Evaluator<'_> {
         let (context, joining) = (session.modes.context, session.modes.joining);
         let tree = syntax::parse(text, context);
         let program = Arc::new(Program::new(&tree, context, joining));
-        let unit = Unit { program, tree, source: session.sources.add(source), context, joining };
+        let unit = Unit { program, tree: Some(tree), source: session.sources.add(source), context, joining };
         let source = unit.source;
         self.read_unit(unit, Some(text), DefaultGoal::Offer).map_err(|stop| {
             stop.amended(|fatal| {

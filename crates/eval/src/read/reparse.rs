@@ -54,13 +54,19 @@ impl Reader<'_, '_> {
         let mut source = session.sources.get(unit.source).clone();
         let (text, first_line) = match &source.text {
             SourceText::File { map, .. } => map.rest(number),
-            _ => SourceMap::new(unit.tree.clone(), 1).rest(number),
+            _ => unit.tree.clone().map(|tree| SourceMap::new(tree, 1).rest(number)).unwrap_or_default(),
         };
         let tree = syntax::parse(&reparses.next(text, reparses.is_at_edge(unit, number)), context);
         if let SourceText::File { map, .. } = &mut source.text {
             *map = Arc::new(SourceMap::new(tree.clone(), first_line));
         }
         let program = Arc::new(Program::new(&tree, context, joining));
-        Ok(Unit { program, tree, source: session.sources.add(source), context: session.modes.context, joining })
+        Ok(Unit {
+            program,
+            tree: Some(tree),
+            source: session.sources.add(source),
+            context: session.modes.context,
+            joining,
+        })
     }
 }

@@ -25,6 +25,9 @@ fn take_streams() -> io::Result<(File, File)> {
     Ok(streams)
 }
 
+#[global_allocator]
+static HEAP: memake::heap::Heap = memake::heap::Heap;
+
 fn main() -> ExitCode {
     command().get_matches();
     match take_streams().and_then(|(input, output)| lsp::serve(input, BufWriter::new(output))) {

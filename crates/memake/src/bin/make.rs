@@ -4,6 +4,9 @@
 //! that a small sub-make takes.
 #![no_main]
 
+#[global_allocator]
+static HEAP: memake::heap::Heap = memake::heap::Heap;
+
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> std::ffi::c_int {
     runner::system::reserve_standard_descriptors();

@@ -1,0 +1,333 @@
+//! The allocator of `make` and `make-lsp`.
+//!
+//! A make starts hundreds of times in a recursive build, and a large one spends its time on small blocks and page
+//! faults. The C library's allocator is slow at the second, and mimalloc at the first. This one needs no set-up, and
+//! turns to huge pages once they pay. Small blocks are reused at their own size, and never go back to the system.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::{Cell, UnsafeCell};
+use std::ptr::{self, null_mut};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+const GRAIN: usize = 16;
+/// Up to this size there is a class for each grain, and past it four for each doubling.
+const FINE: usize = 256;
+/// Larger blocks are the system's.
+const LARGEST: usize = 1 << 20;
+const CLASSES: usize = class_of(LARGEST).0 + 1;
+/// What a thread takes at once, to cut blocks from.
+const SPAN: usize = 64 << 10;
+/// A thread shares its free blocks of one class once it has gathered this many bytes of them.
+const HOARD: usize = 256 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+const REGION: usize = 8 * HUGE_PAGE;
+/// Faulting in this much, page by page, costs about as much as one huge page.
+const FIRST_REGION: usize = 768 << 10;
+
+/// The class of a size, and the size of that class's blocks.
+#[inline]
+const fn class_of(size: usize) -> (usize, usize) {
+    let last = size.saturating_sub(1);
+    if last < FINE {
+        return (last / GRAIN, (last | (GRAIN - 1)) + 1);
+    }
+    let shift = last.ilog2() - 2;
+    (FINE / GRAIN + (last.ilog2() - FINE.ilog2()) as usize * 4 + (last >> shift) % 4, ((last >> shift) + 1) << shift)
+}
+
+/// A free block.
+struct Block {
+    next: *mut Block,
+    /// In the first block of a shared list: the next such list.
+    next_list: *mut Block,
+}
+
+/// Memory that has never been handed out.
+#[derive(Clone, Copy)]
+struct Span {
+    start: *mut u8,
+    len: usize,
+}
+
+// SAFETY: a span has one owner, and belongs to no thread.
+unsafe impl Send for Span {}
+
+impl Span {
+    const EMPTY: Span = Span { start: null_mut(), len: 0 };
+
+    /// Gives the first `len` bytes, and the rest.
+    #[inline]
+    fn split(self, len: usize) -> Option<(*mut u8, Span)> {
+        Some((self.start, Span { start: self.start.wrapping_add(len), len: self.len.checked_sub(len)? }))
+    }
+
+    fn of_huge_pages() -> Option<Span> {
+        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        // SAFETY: it maps new memory, wherever the system likes.
+        let start = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, kind, -1, 0) };
+        let start = (start != libc::MAP_FAILED).then_some(start.cast::<u8>())?;
+        let start = start.wrapping_add(start.align_offset(HUGE_PAGE));
+        ask_for_huge_pages(start, REGION);
+        Some(Span { start, len: REGION })
+    }
+}
+
+/// It covers whole pages: advice on a part of a mapping would split it, and then `realloc` could not move it.
+fn ask_for_huge_pages(start: *mut u8, len: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if len >= HUGE_PAGE && !start.is_null() {
+        // SAFETY: neither call changes a byte.
+        unsafe {
+            let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(start.wrapping_sub(before).cast(), before + len, libc::MADV_HUGEPAGE);
+        }
+    }
+    start
+}
+
+#[repr(align(4096))]
+struct FirstRegion(UnsafeCell<[u8; FIRST_REGION]>);
+
+// SAFETY: it is reached only through `UNUSED`, which hands out each byte once.
+unsafe impl Sync for FirstRegion {}
+
+static FIRST: FirstRegion = FirstRegion(UnsafeCell::new([0; FIRST_REGION]));
+static UNUSED: Mutex<Span> = Mutex::new(Span { start: FIRST.0.get().cast(), len: FIRST_REGION });
+/// The lists that threads have given up. They change only under the lock of `UNUSED`.
+static SHARED: [AtomicPtr<Block>; CLASSES] = [const { AtomicPtr::new(null_mut()) }; CLASSES];
+
+fn lock() -> MutexGuard<'static, Span> {
+    UNUSED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn take_unused(len: usize) -> Option<*mut u8> {
+    let mut unused = lock();
+    let (start, rest) = unused.split(len).or_else(|| Span::of_huge_pages()?.split(len))?;
+    *unused = rest;
+    Some(start)
+}
+
+/// One thread's free blocks of one class.
+struct Bin {
+    first: Cell<*mut Block>,
+    /// How many more it takes before it shares them.
+    room: Cell<usize>,
+}
+
+impl Bin {
+    fn share(&self, class: usize) {
+        let first = self.first.replace(null_mut());
+        if !first.is_null() {
+            let _lock = lock();
+            // SAFETY: the block is free, and no other thread knows it before the lock is released.
+            unsafe { (*first).next_list = SHARED[class].swap(first, Relaxed) };
+        }
+    }
+
+    fn take_shared(&self, class: usize) {
+        let _lock = lock();
+        let first = SHARED[class].load(Relaxed);
+        if !first.is_null() {
+            // SAFETY: the block is free, and the lock keeps other threads from it.
+            SHARED[class].store(unsafe { (*first).next_list }, Relaxed);
+            self.first.set(first);
+        }
+    }
+
+    #[inline]
+    fn pop(&self) -> Option<*mut u8> {
+        let first = ptr::NonNull::new(self.first.get())?;
+        // SAFETY: the block is free, and this thread's.
+        self.first.set(unsafe { first.as_ref() }.next);
+        self.room.set(self.room.get() + 1);
+        Some(first.as_ptr().cast())
+    }
+}
+
+struct Cache {
+    bins: [Bin; CLASSES],
+    span: Cell<Span>,
+}
+
+/// Passes on a thread's free blocks when it ends. It is apart from [`Cache`], so that reaching that needs no check.
+struct Bequest;
+
+thread_local! {
+    static CACHE: Cache = const {
+        let bins = [const { Bin { first: Cell::new(null_mut()), room: Cell::new(0) } }; CLASSES];
+        Cache { bins, span: Cell::new(Span::EMPTY) }
+    };
+    static BEQUEST: Bequest = const { Bequest };
+}
+
+impl Drop for Bequest {
+    fn drop(&mut self) {
+        CACHE.with(|cache| {
+            while let Some(block) = cache.cut(GRAIN) {
+                // SAFETY: nothing else has the block.
+                unsafe { cache.give(block, GRAIN) };
+            }
+            cache.bins.iter().enumerate().for_each(|(class, bin)| bin.share(class));
+        });
+    }
+}
+
+impl Cache {
+    #[inline]
+    fn cut(&self, size: usize) -> Option<*mut u8> {
+        let (block, rest) = self.span.get().split(size)?;
+        self.span.set(rest);
+        Some(block)
+    }
+
+    #[inline]
+    fn take(&self, size: usize) -> Option<*mut u8> {
+        let (class, size) = class_of(size);
+        self.bins[class]
+            .pop()
+            .or_else(|| SHARED[class].load(Relaxed).is_null().then(|| self.cut(size)).flatten())
+            .or_else(|| self.refill(class, size))
+    }
+
+    #[cold]
+    fn refill(&self, class: usize, size: usize) -> Option<*mut u8> {
+        self.expect_end();
+        self.bins[class].take_shared(class);
+        self.bins[class].pop().or_else(|| self.cut(size)).or_else(|| {
+            if size > SPAN / 8 {
+                return take_unused(size);
+            }
+            self.span.set(Span { start: take_unused(SPAN)?, len: SPAN });
+            self.cut(size)
+        })
+    }
+
+    /// The first thread ends with the process, and need not tidy up.
+    fn expect_end(&self) {
+        static FIRST_THREAD: AtomicPtr<Cache> = AtomicPtr::new(null_mut());
+        let this = ptr::from_ref(self).cast_mut();
+        if FIRST_THREAD.compare_exchange(null_mut(), this, Relaxed, Relaxed).is_err_and(|first| first != this) {
+            let _ = BEQUEST.try_with(|_| ());
+        }
+    }
+
+    #[cold]
+    fn make_room(&self, class: usize, size: usize) {
+        self.expect_end();
+        self.bins[class].share(class);
+        self.bins[class].room.set(HOARD.div_ceil(size));
+    }
+
+    /// # Safety
+    ///
+    /// The block must be of the class of `size`, and no longer in use.
+    #[inline]
+    unsafe fn give(&self, block: *mut u8, size: usize) {
+        let (class, size) = class_of(size);
+        let bin = &self.bins[class];
+        if bin.room.get() == 0 {
+            self.make_room(class, size);
+        }
+        bin.room.set(bin.room.get() - 1);
+        // SAFETY: every block is large enough and aligned for a `Block`.
+        unsafe { (*block.cast::<Block>()).next = bin.first.replace(block.cast()) };
+    }
+}
+
+pub struct Heap;
+
+#[inline]
+fn is_small(layout: Layout) -> bool {
+    layout.size() <= LARGEST && layout.align() <= GRAIN
+}
+
+// SAFETY: a small block is cut from unused memory, aligned to the grain, and is in at most one list while it is
+// free. The layout tells whose a block is, so that the system gets back only its own.
+unsafe impl GlobalAlloc for Heap {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if is_small(layout) {
+            return CACHE.with(|cache| cache.take(layout.size())).unwrap_or(null_mut());
+        }
+        // SAFETY: the caller's promises are the same.
+        ask_for_huge_pages(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller gives the layout that the block was made for.
+        unsafe {
+            if is_small(layout) {
+                CACHE.with(|cache| cache.give(block, layout.size()))
+            } else {
+                System.dealloc(block, layout)
+            }
+        }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller promises a valid size, and that `block` has the layout `old`.
+        unsafe {
+            let new = Layout::from_size_align_unchecked(size, old.align());
+            match (is_small(old), is_small(new)) {
+                (true, true) if class_of(old.size()) == class_of(size) => block,
+                (false, false) => ask_for_huge_pages(System.realloc(block, old, size), size),
+                _ => {
+                    let moved = self.alloc(new);
+                    if !moved.is_null() {
+                        ptr::copy_nonoverlapping(block, moved, old.size().min(size));
+                        self.dealloc(block, old);
+                    }
+                    moved
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[global_allocator]
+    static HEAP: Heap = Heap;
+
+    #[test]
+    fn each_size_fits_its_class_closely() {
+        let mut before = class_of(1);
+        for size in 1..=LARGEST {
+            let (class, room) = class_of(size);
+            assert!(room >= size && room % GRAIN == 0 && room <= (size + size / 4).max(size + GRAIN));
+            assert!((class, room) == before || class == before.0 + 1 && size == before.1 + 1);
+            before = (class, room);
+        }
+    }
+
+    #[test]
+    fn blocks_keep_their_bytes_while_threads_grow_and_swap_them() {
+        let slots: Vec<Mutex<Vec<u8>>> = (0..200).map(|_| Mutex::default()).collect();
+        let churn = |seed| {
+            let mut random = fastrand::Rng::with_seed(seed);
+            for _ in 0..3000 {
+                let mut slot = slots[random.usize(..slots.len())].lock().unwrap();
+                let (mark, most) = (slot.first().copied().unwrap_or(random.u8(..)), 1 << random.u32(..22));
+                assert!(*slot == vec![mark; slot.len()]);
+                slot.resize(random.usize(..most), mark);
+                slot.shrink_to_fit();
+            }
+        };
+        std::thread::scope(|scope| (0..4).for_each(|seed| _ = scope.spawn(move || churn(seed))));
+    }
+
+    #[test]
+    fn blocks_that_other_threads_free_are_used_again() {
+        let mut seen = std::collections::HashSet::new();
+        for _ in 0..200 {
+            let blocks: Vec<_> = std::thread::spawn(|| vec![Box::new([0_u8; 3000]); 500]).join().unwrap();
+            seen.extend(blocks.iter().map(|block| block.as_ptr().addr()));
+            std::thread::spawn(move || drop(blocks)).join().unwrap();
+        }
+        assert!(seen.len() < 5000, "{}", seen.len());
+    }
+}

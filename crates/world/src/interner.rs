@@ -1,0 +1,112 @@
+//! The table behind [`crate::Name`]. Nearly all words have been seen before, so finding one takes no lock.
+
+use std::hash::Hasher;
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHasher;
+
+const FIRST_SIZE: usize = 1024;
+const LARGEST_CHUNK: usize = 16 * 1024;
+
+static TEXTS: boxcar::Vec<&'static [u8]> = boxcar::Vec::new();
+/// Each is four times the size of the one before. An outgrown one stays, since a thread may be reading it.
+static TABLES: [OnceLock<Table>; 12] = [const { OnceLock::new() }; 12];
+static CURRENT: AtomicUsize = AtomicUsize::new(0);
+/// Where the next text goes. Only its holder changes any of the above.
+static SPARE: Mutex<&'static mut [u8]> = Mutex::new(&mut []);
+
+/// Open addressing, at most half full. A slot is zero, or holds a hash above a text's number plus one.
+struct Table(Box<[AtomicU64]>);
+
+impl Table {
+    fn new(size: usize) -> Table {
+        Table((0..size).map(|_| AtomicU64::new(0)).collect())
+    }
+
+    #[inline]
+    fn current() -> &'static Table {
+        TABLES[CURRENT.load(Acquire)].get_or_init(|| Table::new(FIRST_SIZE))
+    }
+
+    #[inline]
+    fn probe(&self, hash: u32) -> impl Iterator<Item = &AtomicU64> {
+        (hash as usize..).map(|place| &self.0[place & (self.0.len() - 1)])
+    }
+
+    #[inline]
+    fn find(&self, hash: u32, wanted: &[u8]) -> Option<u32> {
+        let entries = self.probe(hash).map(|slot| slot.load(Acquire)).take_while(|entry| *entry != 0);
+        let mut numbers = entries.filter(|entry| (entry >> 32) as u32 == hash).map(|entry| entry as u32 - 1);
+        numbers.find(|number| text(*number) == wanted)
+    }
+
+    fn insert(&self, entry: u64) {
+        let free = self.probe((entry >> 32) as u32).find(|slot| slot.load(Relaxed) == 0);
+        free.inspect(|slot| slot.store(entry, Release));
+    }
+
+    fn grow(&self) {
+        let (larger, next) = (Table::new(self.0.len() * 4), CURRENT.load(Relaxed) + 1);
+        self.0.iter().map(|slot| slot.load(Relaxed)).filter(|entry| *entry != 0).for_each(|entry| larger.insert(entry));
+        TABLES[next].get_or_init(|| larger);
+        CURRENT.store(next, Release);
+    }
+}
+
+#[inline]
+fn hash(text: &[u8]) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write(text);
+    hasher.finish() as u32
+}
+
+#[inline]
+pub fn text(number: u32) -> &'static [u8] {
+    TEXTS[number as usize]
+}
+
+pub fn find(text: &[u8]) -> Option<u32> {
+    Table::current().find(hash(text), text)
+}
+
+pub fn intern(text: &[u8]) -> u32 {
+    let hash = hash(text);
+    Table::current().find(hash, text).unwrap_or_else(|| add(hash, text))
+}
+
+#[inline(never)]
+fn add(hash: u32, text: &[u8]) -> u32 {
+    let mut spare = SPARE.lock();
+    let table = Table::current();
+    if let Some(number) = table.find(hash, text) {
+        return number;
+    }
+    if spare.len() < text.len() {
+        *spare = vec![0; text.len().max(table.0.len().min(LARGEST_CHUNK))].leak();
+    }
+    let (stored, rest) = std::mem::take(&mut *spare).split_at_mut(text.len());
+    stored.copy_from_slice(text);
+    *spare = rest;
+    let number = TEXTS.push(stored) as u32;
+    table.insert(u64::from(hash) << 32 | u64::from(number + 1));
+    if number as usize >= table.0.len() / 2 {
+        table.grow();
+    }
+    number
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn threads_agree_on_each_number_while_the_table_grows() {
+        let all = || (0..40_000).map(|it| super::intern(format!("word {it}").as_bytes())).collect::<Vec<_>>();
+        let threads = [(); 4].map(|()| std::thread::spawn(all));
+        let numbers = threads.map(|thread| thread.join().unwrap());
+        assert!(numbers.iter().all(|list| *list == numbers[0]));
+        assert!(numbers[0].iter().zip(0..).all(|(number, it)| super::text(*number) == format!("word {it}").as_bytes()));
+        assert_eq!(super::find(b"word 40000"), None);
+    }
+}
