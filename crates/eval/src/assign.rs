@@ -11,17 +11,24 @@ use crate::{
     Session, Stop, Table, Text, Value, Variable, Visibility, escape, words,
 };
 
+impl Origin {
+    /// Under `-e`, a variable of the environment shows its strength only once something has challenged it.
+    fn challenged(self, environment_overrides: bool) -> Origin {
+        if environment_overrides && self == Origin::Environment { Origin::EnvironmentOverride } else { self }
+    }
+}
+
 impl Session {
     /// Stores a value, unless a stronger origin holds the name. Returns that origin.
     pub(crate) fn store(&mut self, table: Table, name: Name, mut new: Variable) -> Option<Origin> {
-        if self.options.environment_overrides && new.origin == Origin::Environment {
-            new.origin = Origin::EnvironmentOverride;
-        }
-        if let Some(stronger) = self.stronger_than(table, name, new.origin) {
-            return Some(stronger);
-        }
+        let overrides = self.options.environment_overrides;
+        new.origin = new.origin.challenged(overrides);
         let slot = self.slot(table, name);
         if let Some(old) = slot {
+            old.origin = old.origin.challenged(overrides);
+            if old.origin > new.origin {
+                return Some(old.origin);
+            }
             (new.export, new.visibility) = (old.export, old.visibility);
         }
         *slot = Some(new);
@@ -40,13 +47,10 @@ impl Session {
     }
 
     /// The origin of the variable, if an assignment from `origin` loses to it.
-    /// Under `-e`, a variable of the environment shows its strength only once something has challenged it.
     pub(crate) fn stronger_than(&mut self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
         let overrides = self.options.environment_overrides;
         let held = &mut self.slot(table, name).as_mut()?.origin;
-        if overrides && *held == Origin::Environment {
-            *held = Origin::EnvironmentOverride;
-        }
+        *held = held.challenged(overrides);
         (*held > origin).then_some(*held)
     }
 
@@ -87,6 +91,11 @@ impl Session {
 
 impl Evaluator<'_> {
     /// The name that a statement sets.
+    #[inline]
+    pub(crate) fn name_set_by(&mut self, assignment: &Assignment) -> Result<Name> {
+        assignment.plain_name.map_or_else(|| self.assigned_name(&assignment.name), Ok)
+    }
+
     pub(crate) fn assigned_name(&mut self, written: &Text) -> Result<Name> {
         let name = self.expand_cow(written)?;
         if name.is_empty() {
@@ -241,7 +250,7 @@ impl Evaluator<'_> {
         }
         session.specific.targets.entry(target).or_default();
         let outer = std::mem::replace(&mut self.scope, Scope::for_assigning(table));
-        let name = self.assigned_name(&assignment.name).and_then(|name| {
+        let name = self.name_set_by(assignment).and_then(|name| {
             self.assign(table, name, assignment.operator, &assignment.value, assignment.modifiers).map(|()| name)
         });
         self.scope = outer;
@@ -257,7 +266,7 @@ impl Evaluator<'_> {
 
     fn assign_for_pattern(&mut self, pattern: Pattern<'static>, assignment: &Assignment) -> Result<()> {
         let Assignment { operator, mut modifiers, .. } = *assignment;
-        let name = self.assigned_name(&assignment.name)?;
+        let name = self.name_set_by(assignment)?;
         let mut value = assignment.value.clone();
         if operator == Operator::Simple {
             value = self.expanded(&value)?;

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use memchr::memchr;
 use smallvec::SmallVec;
+use syntax::find;
 use world::{Db, Name, cat};
 
 use crate::functions::{Body, Function};
@@ -16,6 +16,16 @@ const DEEPEST_MEMO: usize = 8;
 
 /// About how much stack one nested reference takes, also in a build without optimisation.
 const FRAME: usize = 2048;
+
+/// Lends `count` values, on the stack if they are few.
+#[inline(always)]
+fn with_slots<T: Copy, R>(count: usize, blank: T, work: impl FnOnce(&mut [T]) -> R) -> R {
+    let (mut few, mut many) = ([blank; 4], Vec::new());
+    work(few.get_mut(..count).unwrap_or_else(|| {
+        many.resize(count, blank);
+        &mut many
+    }))
+}
 
 pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
@@ -212,7 +222,10 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn write(&mut self, parts: &[Part], out: &mut Vec<u8>) -> Result<()> {
         for part in parts {
             match part {
-                Part::Literal(bytes) => out.extend_from_slice(bytes),
+                Part::Literal(bytes) => match **bytes {
+                    [byte] => out.push(byte),
+                    _ => out.extend_from_slice(bytes),
+                },
                 Part::Variable(name) => self.write_variable(*name, out)?,
                 Part::Reference(inner) => self.with_buffer(|this, text| {
                     this.holding(FRAME + out.capacity(), |this| crate::with_stack(|| this.write(&inner.0, text)))?;
@@ -247,21 +260,28 @@ impl<'a> Evaluator<'a> {
             return body(self, arguments, out);
         }
         self.with_buffer(|this, buffer| {
-            let mut ends = SmallVec::<[usize; 4]>::new();
-            for argument in arguments {
-                this.holding(out.capacity(), |this| this.write(&argument.0, buffer))?;
-                ends.push(buffer.len());
-            }
-            let mut start = 0;
-            let values: SmallVec<[&[u8]; 4]> =
-                ends.iter().map(|&end| &buffer[std::mem::replace(&mut start, end)..end]).collect();
-            this.holding(buffer.capacity(), |this| function.apply(this, &values, out))
+            with_slots(arguments.len(), 0, |ends| {
+                for (argument, end) in arguments.iter().zip(&mut *ends) {
+                    if argument.as_literal().is_none() {
+                        this.holding(out.capacity(), |this| this.write(&argument.0, buffer))?;
+                    }
+                    *end = buffer.len();
+                }
+                with_slots(arguments.len(), &[][..], |values| {
+                    let mut start = 0;
+                    for ((argument, &end), value) in arguments.iter().zip(&*ends).zip(&mut *values) {
+                        *value = argument.as_literal().unwrap_or(&buffer[std::mem::replace(&mut start, end)..end]);
+                    }
+                    this.holding(buffer.capacity(), |this| function.apply(this, values, out))
+                })
+            })
         })
     }
 
     /// Expands `name` or `name:from=to`.
     fn write_reference(&mut self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let substitution = memchr(b':', text).and_then(|colon| Some((colon, colon + memchr(b'=', &text[colon..])?)));
+        let substitution =
+            find::byte(b':', text).and_then(|colon| Some((colon, colon + find::byte(b'=', &text[colon..])?)));
         let Some((colon, equals)) = substitution else { return self.write_named(text, out) };
         let (from, to) = (Pattern::new(&text[colon + 1..equals]), &text[equals + 1..]);
         let (from, to) = match from.has_percent() {

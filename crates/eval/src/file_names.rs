@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::os::unix::ffi::OsStringExt;
 
-use memchr::memchr;
 use smallvec::SmallVec;
+use syntax::find::{self, Block, among, within};
 use syntax::scan::trailing_backslashes;
 use world::{Db, Name, Question, archive, cat, glob, name, path};
 
-use crate::words::{is_blank, is_space, trim_start, word_len};
+use crate::words::{is_blank, is_space, trim_start, word_len, words};
 use crate::{Evaluator, Prerequisite, Result, Traits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,13 +37,14 @@ pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
 /// `name` with its leading `~` or `~user` replaced. An empty `home` means that of this process.
 pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
     let rest = name.strip_prefix(b"~")?;
-    let (user, rest) = rest.split_at(memchr(b'/', rest).unwrap_or(rest.len()));
+    let (user, rest) = rest.split_at(find::byte(b'/', rest).unwrap_or(rest.len()));
     Some(if user.is_empty() && !home.is_empty() { cat!(home, rest) } else { cat!(glob::home_of(user)?, rest) })
 }
 
 /// Takes the next word, in which a backslash can quote a blank.
 pub(crate) fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
-    let (word, mut rest) = trim_start(text).split_at(word_len(trim_start(text)));
+    *text = trim_start(text);
+    let (word, mut rest) = text.split_at(word_len(text));
     let mut word = Cow::Borrowed(word);
     while let [blank, after @ ..] = rest
         && is_blank(*blank)
@@ -65,7 +66,7 @@ pub(crate) fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
 /// Splits at the first `stop` that no backslash quotes, and halves the backslashes before each `stop` up to it.
 pub(crate) fn split_unquoted(text: &[u8], stop: u8) -> (Cow<'_, [u8]>, Option<&[u8]>) {
     let (mut head, mut rest) = (Vec::new(), text);
-    while let Some(at) = memchr(stop, rest) {
+    while let Some(at) = find::byte(stop, rest) {
         let backslashes = trailing_backslashes(&rest[..at]);
         if backslashes == 0 && head.is_empty() {
             return (Cow::Borrowed(&rest[..at]), Some(&rest[at + 1..]));
@@ -80,23 +81,46 @@ pub(crate) fn split_unquoted(text: &[u8], stop: u8) -> (Cow<'_, [u8]>, Option<&[
     (if head.is_empty() { Cow::Borrowed(text) } else { Cow::Owned(cat!(head, rest)) }, None)
 }
 
+/// Marks what can quote a blank, or start a wildcard, a home folder or an archive's member.
+#[inline]
+fn may_be_special(bytes: Block) -> Block {
+    within(bytes, b'(', b'*') | within(bytes, b'[', b'\\') | among(bytes, *b"?~")
+}
+
 impl Evaluator<'_> {
     pub fn each_file_name(&mut self, mut text: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
-        let has_groups = reading != Reading::Include && memchr(b'(', text).is_some();
+        if find::first(text, may_be_special).is_none() {
+            return self.each_plain_name(text, reading, found);
+        }
+        let has_groups = reading != Reading::Include && find::byte(b'(', text).is_some();
         while let Some(word) = next_word(&mut text) {
             let word = if reading == Reading::Existing { &word } else { strip_dot_slash(&word) };
             let group =
-                has_groups.then(|| memchr(b'(', word)).flatten().filter(|open| *open > 0 && !word.ends_with(b")"));
+                has_groups.then(|| find::byte(b'(', word)).flatten().filter(|open| *open > 0 && !word.ends_with(b")"));
             let ends_group = |at: &usize| text[*at] == b')' && text.get(at + 1).is_none_or(|next| is_space(*next));
             match group.and_then(|open| Some((open, (0..text.len()).find(ends_group)?))) {
                 // `lib(a b)` is `lib(a) lib(b)`.
                 Some((open, close)) => {
-                    for member in crate::words::words(&cat!(word[open + 1..], text[..close])) {
+                    for member in words(&cat!(word[open + 1..], text[..close])) {
                         self.resolve_name(&cat!(word[..=open], member, ")"), reading, found)?;
                     }
                     text = &text[close + 1..];
                 }
                 None => self.resolve_name(word, reading, found)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn each_plain_name(&mut self, text: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
+        for word in words(text) {
+            if reading != Reading::Existing {
+                found(strip_dot_slash(word));
+                continue;
+            }
+            self.count_lookup();
+            if world::exists(self.db(), word) {
+                found(word);
             }
         }
         Ok(())

@@ -1,15 +1,22 @@
 //! The bindings that an expansion makes for its own duration.
 
+use std::cell::LazyCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use world::Name;
 
 use crate::{Origin, Value};
 
+type Deferred = LazyCell<Vec<u8>, Box<dyn FnOnce() -> Vec<u8>>>;
+
 #[derive(Debug, Clone)]
 pub(crate) enum LocalValue {
     Short(SmallVec<[u8; 48]>),
     Long(Value),
+    /// Worked out on first use.
+    Deferred(Rc<Deferred>),
 }
 
 impl LocalValue {
@@ -21,10 +28,21 @@ impl LocalValue {
         }
     }
 
+    pub fn deferred(work: impl FnOnce() -> Vec<u8> + 'static) -> LocalValue {
+        LocalValue::Deferred(Rc::new(LazyCell::new(Box::new(work))))
+    }
+
+    /// What counts towards the limit on memory.
+    fn size(&self) -> usize {
+        if let LocalValue::Deferred(_) = self { 0 } else { self.bytes().len() }
+    }
+
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self {
             LocalValue::Short(bytes) => bytes,
             LocalValue::Long(value) => value.bytes(),
+            LocalValue::Deferred(value) => value,
         }
     }
 }
@@ -48,21 +66,23 @@ struct Places {
 impl Places {
     #[inline]
     fn get(&self, name: Name) -> Option<u32> {
-        match name.is_one_byte() {
-            true => *self.short.get(usize::from(name.bytes()[0]))?,
-            false => self.long.get(&name).copied(),
+        match name.as_byte() {
+            Some(byte) => *self.short.get(usize::from(byte))?,
+            None => self.long.get(&name).copied(),
         }
     }
 
     #[inline]
     fn replace(&mut self, name: Name, place: Option<u32>) -> Option<u32> {
-        match place {
-            _ if name.is_one_byte() => {
-                self.short.resize(256, None);
-                std::mem::replace(&mut self.short[usize::from(name.bytes()[0])], place)
+        match (name.as_byte().map(usize::from), place) {
+            (Some(byte), _) => {
+                if byte >= self.short.len() {
+                    self.short.resize((byte + 1).max(128), None);
+                }
+                std::mem::replace(&mut self.short[byte], place)
             }
-            Some(place) => self.long.insert(name, place),
-            None => self.long.remove(&name),
+            (None, Some(place)) => self.long.insert(name, place),
+            (None, None) => self.long.remove(&name),
         }
     }
 }
@@ -94,20 +114,25 @@ impl Locals {
     }
 
     pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
+        self.bind_value(name, LocalValue::new(value), origin);
+    }
+
+    #[inline]
+    pub fn bind_value(&mut self, name: Name, value: LocalValue, origin: Origin) {
         let hidden = self.innermost.replace(name, Some(self.stack.len() as u32));
-        self.size += value.len();
-        self.stack.push(Local { name, value: LocalValue::new(value), origin, hidden });
+        self.size += value.size();
+        self.stack.push(Local { name, value, origin, hidden });
     }
 
     /// Gives the binding made at `mark` another value.
     pub fn rebind(&mut self, mark: usize, value: &[u8]) {
         let old = std::mem::replace(&mut self.stack[mark].value, LocalValue::new(value));
-        self.size = self.size + value.len() - old.bytes().len();
+        self.size = self.size + value.len() - old.size();
     }
 
     pub fn release(&mut self, mark: usize) {
         for local in self.stack.drain(mark..).rev() {
-            self.size -= local.value.bytes().len();
+            self.size -= local.value.size();
             self.innermost.replace(local.name, local.hidden);
         }
     }

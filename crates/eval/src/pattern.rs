@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use memchr::memchr;
+use syntax::find;
 use syntax::scan::trailing_backslashes;
 use world::{Name, cat};
 
@@ -27,7 +27,7 @@ impl<'a> Pattern<'a> {
                 pattern.percent = Some(at);
                 break;
             }
-            pattern.percent = memchr(b'%', &pattern.text[at + 1..]).map(|len| at + 1 + len);
+            pattern.percent = find::byte(b'%', &pattern.text[at + 1..]).map(|len| at + 1 + len);
         }
         pattern
     }
@@ -35,7 +35,7 @@ impl<'a> Pattern<'a> {
     /// A pattern in which backslashes quote nothing, as among the prerequisites of a pattern rule.
     #[inline]
     pub fn verbatim(text: &'a [u8]) -> Self {
-        Pattern { text: Cow::Borrowed(text), percent: memchr(b'%', text) }
+        Pattern { text: Cow::Borrowed(text), percent: find::byte(b'%', text) }
     }
 
     /// The pattern that a substitution reference without a `%` stands for.

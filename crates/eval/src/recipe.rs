@@ -1,16 +1,18 @@
 //! Recipes, and the automatic variables that they are expanded with.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use bitflags::bitflags;
 use bstr::ByteSlice;
-use memchr::memchr;
 use rustc_hash::FxHashSet;
+use syntax::find;
 use syntax::scan::{reference_end, trailing_backslashes};
 use world::{Name, archive, name};
 
 use crate::command_line::Shell;
+use crate::locals::LocalValue;
 use crate::words::{is_blank, is_space, join, trim_start};
 use crate::{Evaluator, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
 
@@ -104,13 +106,13 @@ impl Recipe {
 
 /// Continuations stay for the shell, except inside references, where each becomes one space.
 fn join_inside_references(text: &[u8]) -> Option<Vec<u8>> {
-    memchr(b'\n', text)?;
+    find::byte(b'\n', text)?;
     let (mut joined, mut from) = (Vec::with_capacity(text.len()), 0);
-    while let Some(dollar) = memchr(b'$', &text[from..]).map(|at| from + at) {
+    while let Some(dollar) = find::byte(b'$', &text[from..]).map(|at| from + at) {
         joined.extend_from_slice(&text[from..dollar]);
         from = if matches!(text.get(dollar + 1), Some(b'(' | b'{')) { reference_end(text, dollar) } else { dollar + 1 };
         let mut rest = &text[dollar..from];
-        while let Some(newline) = memchr(b'\n', rest) {
+        while let Some(newline) = find::byte(b'\n', rest) {
             if trailing_backslashes(&rest[..newline]).is_multiple_of(2) {
                 joined.extend_from_slice(&rest[..=newline]);
                 rest = &rest[newline + 1..];
@@ -161,30 +163,35 @@ impl Automatic {
         self.prerequisites.iter().filter(|it| wanted(it.traits) && seen.insert(it.name)).map(|it| it.name).collect()
     }
 
+    /// The variables that hold one name.
+    fn singles(&self) -> [(u8, &[u8]); 4] {
+        let (target, member) = archive::split_name(&self.target).unwrap_or((&self.target, b""));
+        let first = self.prerequisites.iter().find(|it| !it.traits.contains(Traits::ORDER_ONLY));
+        let first = if self.is_last_resort { target } else { first.map_or(&[][..], |it| it.name.bytes()) };
+        [(b'@', target), (b'%', member), (b'*', &self.stem), (b'<', first)]
+    }
+
+    /// The value of one of [`LISTS`].
+    fn list(&self, variable: u8) -> Vec<u8> {
+        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
+        let names = match variable {
+            b'+' => self.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| it.name).collect(),
+            b'^' => self.merged().distinct(is_normal),
+            b'?' => self.merged().distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED)),
+            _ => self.merged().distinct(|traits| !is_normal(traits)),
+        };
+        join(names.iter().map(member_or_file))
+    }
+
     /// Gives `found` each variable with its value.
     pub fn each(&self, mut found: impl FnMut(Name, &[u8])) {
-        let (target, member) = archive::split_name(&self.target).unwrap_or((&self.target, b""));
-        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
-        let repeated = self.prerequisites.iter().filter(|it| is_normal(it.traits)).map(|it| &it.name);
-        let first = if self.is_last_resort { Some(target) } else { repeated.clone().next().map(|it| it.bytes()) };
-        let merged = self.merged();
-        let all = merged.distinct(is_normal);
-        let newer = merged.distinct(|traits| is_normal(traits) && traits.contains(Traits::CHANGED));
-        let order_only = merged.distinct(|traits| !is_normal(traits));
-        for (name, value) in [
-            (b'@', target),
-            (b'%', member),
-            (b'*', &self.stem),
-            (b'<', first.unwrap_or_default()),
-            (b'+', &join(repeated.map(member_or_file))),
-            (b'^', &join(all.iter().map(member_or_file))),
-            (b'?', &join(newer.iter().map(member_or_file))),
-            (b'|', &join(order_only.iter().map(member_or_file))),
-        ] {
-            found(Name::byte(name), value);
-        }
+        self.singles().into_iter().for_each(|(name, value)| found(Name::byte(name), value));
+        LISTS.into_iter().for_each(|name| found(Name::byte(name), &self.list(name)));
     }
 }
+
+/// The automatic variables that list prerequisites.
+const LISTS: [u8; 4] = *b"+^?|";
 
 pub(crate) fn member_or_file(name: &Name) -> &'static [u8] {
     archive::split_name(name.bytes()).map_or(name.bytes(), |(_, member)| member)
@@ -226,7 +233,14 @@ impl ShellSettings {
 
 impl Evaluator<'_> {
     pub(crate) fn bind_gnu_automatic(&mut self, automatic: &Automatic) {
-        automatic.each(|name, value| self.bind(name, value));
+        automatic.singles().into_iter().for_each(|(name, value)| self.bind(Name::byte(name), value));
+        // An object can have thousands of headers, and few recipes ask for them.
+        let shared = Rc::new(automatic.clone());
+        for name in LISTS {
+            let automatic = shared.clone();
+            let value = LocalValue::deferred(move || automatic.list(name));
+            self.locals.bind_value(Name::byte(name), value, Origin::Automatic);
+        }
     }
 
     /// Expands each of [`Recipe::commands`], and drops the recipe prefix from continued lines.
@@ -244,7 +258,7 @@ impl Evaluator<'_> {
                 Some(joined) => self.expand_bytes(&joined)?,
                 None => self.expand(&line.written)?,
             };
-            if memchr(b'\n', &text).is_some() {
+            if find::byte(b'\n', &text).is_some() {
                 text = text.replace([b'\n', recipe.prefix], "\n");
             }
             then(self, &text);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 use world::{Name, cat, name};
 
 use crate::builtin::rules::{PATTERN_RULES, SUFFIX_RULES};
@@ -182,16 +182,20 @@ impl Session {
         let own = own
             .map(|target| target.name.bytes())
             .filter(|name| name.first().is_some_and(|it| first_bytes.contains(it)));
-        let names: Vec<&[u8]> = own.chain(SUFFIX_RULES.iter().map(|rule| rule.name.as_bytes())).collect();
+        let mut names: Vec<&[u8]> = SUFFIX_RULES.iter().map(|rule| rule.name.as_bytes()).chain(own).collect();
+        names.sort();
         for source in &suffixes {
             let from = cat!("%", source);
             // A rule with nothing in it keeps match-anything rules away from files with a known suffix.
             self.add_converted(&from, b"", None);
-            if let Some((recipe, _)) = self.suffix_recipe(source.bytes()) {
+            let later = &names[names.partition_point(|name| *name < source.bytes())..];
+            let ends = later.iter().map_while(|name| name.strip_prefix(source.bytes()));
+            let ends: SmallVec<[Name; 8]> = ends.filter_map(Name::find).collect();
+            if let Some((recipe, _)) = ends.contains(&Name::EMPTY).then(|| self.suffix_recipe(source.bytes())).flatten()
+            {
                 self.add_converted(b"%", &from, Some(recipe));
             }
-            let ends: Vec<&[u8]> = names.iter().filter_map(|name| name.strip_prefix(source.bytes())).collect();
-            for target in suffixes.iter().filter(|target| *target != source && ends.contains(&target.bytes())) {
+            for target in suffixes.iter().filter(|target| ends.contains(target) && *target != source) {
                 let Some((recipe, has_prerequisites)) = self.suffix_recipe(&cat!(source, target)) else { continue };
                 if has_prerequisites {
                     if self.rules.settings.posix {

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use memchr::memchr;
 use smallvec::SmallVec;
+use syntax::find;
 use syntax::reference::{self, Piece};
 use world::Name;
 use world::object::Arguments;
@@ -24,6 +24,10 @@ pub type Value = Arc<Text>;
 impl Text {
     pub fn new(bytes: impl Into<Vec<u8>>) -> Text {
         Text { bytes: Cow::Owned(bytes.into()), compiled: OnceLock::new() }
+    }
+
+    pub(crate) fn of_name(name: Name) -> Text {
+        Text { bytes: Cow::Borrowed(name.bytes()), compiled: OnceLock::new() }
     }
 
     pub fn shared(bytes: impl Into<Vec<u8>>) -> Value {
@@ -51,7 +55,7 @@ impl Text {
     /// The bytes, if they expand to themselves.
     #[inline]
     pub fn literal(&self) -> Option<&[u8]> {
-        (self.compiled.get().is_none() && memchr(b'$', &self.bytes).is_none()).then_some(&self.bytes)
+        (self.compiled.get().is_none() && find::byte(b'$', &self.bytes).is_none()).then_some(&self.bytes)
     }
 
     pub(crate) fn expr(&self, compile: fn(&[u8]) -> Expr) -> &Expr {
@@ -118,15 +122,23 @@ impl Expr {
         Expr(Box::new([Part::Literal(SmallVec::from_slice(text))]))
     }
 
+    #[inline]
+    pub fn as_literal(&self) -> Option<&[u8]> {
+        if let [Part::Literal(bytes)] = &*self.0 { Some(bytes) } else { None }
+    }
+
     fn nested(text: &[u8], functions: Functions<'_>, depth: usize) -> Expr {
         if depth > Limit::SYNTAX_NESTING.most {
             return Expr(Box::new([Part::TooDeep]));
         }
-        let inner =
-            |range: std::ops::Range<usize>| crate::with_stack(|| Expr::nested(&text[range], functions, depth + 1));
+        let inner = |range: std::ops::Range<usize>| match &text[range] {
+            [] => Expr::default(),
+            text if find::byte(b'$', text).is_none() => Expr::literal(text),
+            text => crate::with_stack(|| Expr::nested(text, functions, depth + 1)),
+        };
         let parts = reference::pieces(text, functions).map(|(_, piece)| match piece {
             Piece::Literal(range) => Part::Literal(SmallVec::from_slice(&text[range])),
-            Piece::Variable(range) if text[range.clone()].contains(&b':') => {
+            Piece::Variable(range) if find::byte(b':', &text[range.clone()]).is_some() => {
                 Part::Reference(Expr::literal(&text[range]))
             }
             Piece::Variable(range) => Part::Variable(Name::new(&text[range])),
@@ -137,12 +149,22 @@ impl Expr {
                     Body::Loaded(Arguments::AsWritten) => {
                         Part::Call(function, arguments.map(|range| Expr::literal(&text[range])).collect())
                     }
-                    _ => Part::Call(function, arguments.map(inner).collect()),
+                    _ => Part::Call(function, boxed(arguments.map(inner))),
                 }
             }
             Piece::UnterminatedVariable => Part::UnterminatedVariable,
             Piece::UnterminatedCall { function, opener } => Part::UnterminatedCall(function, opener),
         });
-        Expr(parts.collect::<SmallVec<[Part; 4]>>().into_boxed_slice())
+        Expr(boxed(parts))
     }
+}
+
+/// Collects with one allocation where there are few items, as there mostly are.
+#[inline]
+fn boxed<T>(mut items: impl Iterator<Item = T>) -> Box<[T]> {
+    let Some(first) = items.next() else { return Box::default() };
+    let Some(second) = items.next() else { return Box::new([first]) };
+    let Some(third) = items.next() else { return Box::new([first, second]) };
+    let Some(fourth) = items.next() else { return Box::new([first, second, third]) };
+    [first, second, third, fourth].into_iter().chain(items).collect()
 }

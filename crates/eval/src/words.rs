@@ -1,26 +1,25 @@
 //! Splitting text into words, and joining words again.
 
+use syntax::find::{self, among, spaces, within};
 pub use syntax::scan::{is_blank, is_space};
 
-/// The length of the word that starts `text`. It looks at eight bytes at a time.
+/// The length of the word that starts `text`.
 #[inline]
 pub fn word_len(text: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    let mut at = 0;
-    while let Some(chunk) = text[at..].first_chunk::<8>() {
-        let bytes = u64::from_le_bytes(*chunk);
-        let up_to_space = bytes.wrapping_sub(ONES * 0x21) & !bytes & (ONES * 0x80);
-        if up_to_space == 0 {
-            at += 8;
-            continue;
-        }
-        at += up_to_space.trailing_zeros() as usize / 8;
-        if is_space(text[at]) {
-            return at;
-        }
-        at += 1;
-    }
-    text[at..].iter().position(|byte| is_space(*byte)).map_or(text.len(), |len| at + len)
+    find::first(text, spaces).unwrap_or(text.len())
+}
+
+/// Where `word` stands in `text` as a whole word. It searches the text rather than split it.
+pub fn occurrences(text: &[u8], word: &[u8]) -> impl Iterator<Item = usize> {
+    let mut from = 0;
+    let candidates = std::iter::from_fn(move || {
+        let (first, last) = (*word.first()?, *word.last()?);
+        from += 1 + find::first_pair(&text[from..], word.len() - 1, |x, y| among(x, [first]) & among(y, [last]))?;
+        Some(from - 1)
+    });
+    let is_edge = |at: usize| text.get(at).is_none_or(|byte| is_space(*byte));
+    candidates
+        .filter(move |&at| is_edge(at + word.len()) && is_edge(at.wrapping_sub(1)) && text[at..].starts_with(word))
 }
 
 #[derive(Debug, Clone)]
@@ -97,6 +96,17 @@ impl<'a> List<'a> {
     #[inline]
     pub fn push(&mut self, word: impl AsRef<[u8]>) {
         self.start().extend_from_slice(word.as_ref());
+    }
+
+    /// Pushes each word of `text`. Those that have one space between them already are copied together.
+    pub fn push_words(&mut self, text: &[u8]) {
+        let mut text = trim(text);
+        while !text.is_empty() {
+            let is_untidy = |byte, next| within(byte, b'\t', b'\r') | spaces(byte) & spaces(next);
+            let (run, rest) = text.split_at(find::first_pair(text, 1, is_untidy).unwrap_or(text.len()));
+            self.push(run);
+            text = trim_start(rest);
+        }
     }
 
     pub fn extend(&mut self, words: impl IntoIterator<Item = impl AsRef<[u8]>>) {

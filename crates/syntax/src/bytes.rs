@@ -5,16 +5,18 @@
 
 use std::borrow::Cow;
 
+use crate::find;
+
 const ESCAPE_BASE: u32 = 0x10_FF00;
 /// The first byte of every escape character in UTF-8.
-const ESCAPE_LEAD: u8 = 0xF4;
+pub const ESCAPE_LEAD: u8 = 0xF4;
 
 fn escaped_byte(character: char) -> Option<u8> {
     (character as u32).checked_sub(ESCAPE_BASE).filter(|byte| *byte >= 0x80).map(|byte| byte as u8)
 }
 
 pub fn to_text(bytes: &[u8]) -> Cow<'_, str> {
-    if memchr::memchr(ESCAPE_LEAD, bytes).is_none()
+    if find::byte(ESCAPE_LEAD, bytes).is_none()
         && let Ok(text) = str::from_utf8(bytes)
     {
         return Cow::Borrowed(text);
@@ -34,7 +36,7 @@ pub fn to_text(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 pub fn to_bytes(text: &str) -> Cow<'_, [u8]> {
-    if memchr::memchr(ESCAPE_LEAD, text.as_bytes()).is_none() {
+    if find::byte(ESCAPE_LEAD, text.as_bytes()).is_none() {
         return Cow::Borrowed(text.as_bytes());
     }
     let mut bytes = Vec::with_capacity(text.len());

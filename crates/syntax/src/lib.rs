@@ -8,6 +8,7 @@ pub mod ast;
 pub mod bsd;
 pub mod bytes;
 pub mod encoding;
+pub mod find;
 mod kind;
 mod parser;
 pub mod plus;

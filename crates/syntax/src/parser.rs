@@ -3,6 +3,7 @@
 //! Only evaluation knows whether a rule is open, and so whether a line with the recipe prefix is a recipe.
 //! The parser predicts it. A reader that finds the prediction wrong parses again with the right [`Context`].
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rowan::{GreenNode, GreenToken, NodeOrToken};
@@ -82,6 +83,18 @@ const TESTS: [&[u8]; 4] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef"];
 const DIRECTIVES: [&[u8]; 8] =
     [b"include", b"-include", b"sinclude", b"export", b"unexport", b"vpath", b"load", b"-load"];
 
+/// Most tokens are a blank, a line end or an operator, so the latest few of up to two bytes are shared.
+fn green_token(kind: Kind, text: &str) -> GreenToken {
+    const SLOTS: usize = 64;
+    thread_local!(static RECENT: RefCell<[Option<(u32, GreenToken)>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) });
+    let ([first, last] | [first @ last]) = *text.as_bytes() else { return GreenToken::new(kind.into(), text) };
+    let key = u32::from_le_bytes([first, last, text.len() as u8, kind as u8]);
+    RECENT.with_borrow_mut(|recent| match &mut recent[(key.wrapping_mul(0x9E37_79B1) >> 16) as usize % SLOTS] {
+        Some((known, token)) if *known == key => token.clone(),
+        slot => slot.insert((key, GreenToken::new(kind.into(), text))).1.clone(),
+    })
+}
+
 /// Builds green nodes directly: rowan's builder hashes every token to share it, which coarse tokens do not repay.
 pub(crate) struct Parser<'a> {
     pub text: &'a str,
@@ -110,12 +123,17 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes the text up to `end`, if there is any, as one token.
+    #[inline]
     pub fn token(&mut self, kind: Kind, end: usize) {
-        let end = self.written.ceil_char_boundary(end);
-        if end > self.at {
-            self.elements.push(GreenToken::new(kind.into(), &self.written[self.at..end]).into());
-            self.at = end;
+        if end.min(self.written.len()) > self.at {
+            self.push_token(kind, end);
         }
+    }
+
+    fn push_token(&mut self, kind: Kind, end: usize) {
+        let end = self.written.ceil_char_boundary(end);
+        self.elements.push(green_token(kind, &self.written[self.at..end]).into());
+        self.at = end;
     }
 
     pub fn node(&mut self, kind: Kind, first: usize) {
@@ -185,8 +203,9 @@ impl<'a> Parser<'a> {
         if self.at == end {
             return None;
         }
-        let word = &self.text.as_bytes()[self.next_word(end)];
-        let kind = if let Some(setter) = scan::setter(self.up_to(end), self.at) {
+        let setter = scan::setter(self.up_to(end), self.at);
+        let word = if setter.is_some() { &[] } else { &self.text.as_bytes()[self.next_word(end)] };
+        let kind = if let Some(setter) = setter {
             self.setter(setter, end)
         } else if self.is_test(word) || matches!(word, b"else" | b"endif") {
             self.conditional(word, end);

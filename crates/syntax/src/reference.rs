@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use memchr::memchr;
-
+use crate::find;
 use crate::scan::{closer, continuation_len, is_space, matching_bracket, skip_space};
 
 /// A part of a text. Ranges are offsets into that text.
@@ -38,7 +37,7 @@ pub fn pieces<F>(text: &[u8], function: impl Fn(&[u8]) -> Option<F>) -> impl Ite
             [b'$', b'(' | b'{', ..] => bracketed(text, start + 1, &function),
             [b'$', ..] => (Piece::Variable(start + 1..start + 2), start + 2),
             _ => {
-                let end = memchr(b'$', &text[start..]).map_or(text.len(), |len| start + len);
+                let end = find::byte(b'$', &text[start..]).map_or(text.len(), |len| start + len);
                 (Piece::Literal(start..end), end)
             }
         };
@@ -58,10 +57,10 @@ fn bracketed<F>(text: &[u8], open: usize, function: impl Fn(&[u8]) -> Option<F>)
             None => (Piece::UnterminatedCall { function, opener }, text.len()),
         };
     }
-    let Some(first_close) = memchr(closer(opener), &text[inner..]).map(|len| inner + len) else {
+    let Some(first_close) = find::byte(closer(opener), &text[name_end..]).map(|len| name_end + len) else {
         return (Piece::UnterminatedVariable, text.len());
     };
-    if !text[inner..first_close].contains(&b'$') {
+    if name_end == first_close || find::byte(b'$', &text[name_end..first_close]).is_none() {
         return (Piece::Variable(inner..first_close), first_close + 1);
     }
     match matching_bracket(text, open) {
@@ -77,8 +76,12 @@ pub fn arguments(text: &[u8], range: Range<usize>, opener: u8, most: usize) -> i
     std::iter::from_fn(move || {
         let start = next?;
         count += 1;
-        let mut depth = 0_isize;
-        let comma = (start..range.end).take_while(|_| count < most).find(|&at| {
+        let (mut depth, mut from) = (0_isize, start);
+        let marks = std::iter::from_fn(|| {
+            from += find::any([opener, closer(opener), b','], text.get(from..range.end).filter(|_| count < most)?)? + 1;
+            Some(from - 1)
+        });
+        let comma = { marks }.find(|&at| {
             depth += isize::from(text[at] == opener) - isize::from(text[at] == closer(opener));
             text[at] == b',' && depth == 0
         });

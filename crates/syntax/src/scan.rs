@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use memchr::{memchr, memchr3};
+use crate::find;
 
 #[inline]
 pub fn is_blank(byte: u8) -> bool {
@@ -35,7 +35,9 @@ pub fn continuation_len(text: &[u8], at: usize) -> usize {
 
 /// Where the logical line at `start` ends, and where the next one starts.
 pub fn logical_line(text: &[u8], start: usize) -> (usize, usize) {
-    for newline in memchr::memchr_iter(b'\n', &text[start..]).map(|offset| start + offset) {
+    let mut from = start;
+    while let Some(newline) = find::byte(b'\n', &text[from..]).map(|offset| from + offset) {
+        from = newline + 1;
         let end = if newline > start && text[newline - 1] == b'\r' { newline - 1 } else { newline };
         if trailing_backslashes(&text[start..end]).is_multiple_of(2) {
             return (end, newline + 1);
@@ -56,9 +58,9 @@ pub fn skip_space(text: &[u8], mut at: usize) -> usize {
     at
 }
 
-#[inline]
 pub fn word_end(text: &[u8], start: usize) -> usize {
-    (start..text.len()).find(|&at| is_space(text[at]) || continuation_len(text, at) > 0).unwrap_or(text.len())
+    let Some(len) = text.get(start..).and_then(|rest| find::first(rest, find::spaces)) else { return text.len() };
+    start + len - usize::from(len > 0 && continuation_len(text, start + len - 1) > 0)
 }
 
 pub fn closer(opener: u8) -> u8 {
@@ -69,18 +71,12 @@ pub fn closer(opener: u8) -> u8 {
 pub fn matching_bracket(text: &[u8], open: usize) -> Option<usize> {
     let opener = text[open];
     let closer = closer(opener);
-    let mut depth = 0_usize;
-    for (at, &byte) in text.iter().enumerate().skip(open) {
-        if byte == opener {
-            depth += 1;
-        } else if byte == closer {
-            depth -= 1;
-            if depth == 0 {
-                return Some(at);
-            }
-        }
+    let (mut at, mut depth) = (open, 1_usize);
+    while depth > 0 {
+        at += 1 + find::first(&text[at + 1..], |block| find::among(block, [opener, closer]))?;
+        depth = if text[at] == opener { depth + 1 } else { depth - 1 };
     }
-    None
+    Some(at)
 }
 
 /// The end of the reference whose `$` is at `dollar`. An unterminated one takes all the rest.
@@ -97,7 +93,7 @@ fn outside_references(text: &[u8], first: u8, second: u8) -> impl Iterator<Item 
     let mut from = 0;
     std::iter::from_fn(move || {
         loop {
-            let at = from + memchr3(first, second, b'$', &text[from..])?;
+            let at = from + find::any([first, second, b'$'], &text[from..])?;
             if text[at] != b'$' {
                 from = at + 1;
                 return Some(at);
@@ -109,12 +105,13 @@ fn outside_references(text: &[u8], first: u8, second: u8) -> impl Iterator<Item 
 
 /// The first `first` or `second` that is outside references and not quoted by a backslash.
 pub fn find_unquoted(text: &[u8], first: u8, second: u8) -> Option<usize> {
+    find::any([first, second], text)?;
     outside_references(text, first, second).find(|&at| trailing_backslashes(&text[..at]).is_multiple_of(2))
 }
 
 /// Halves the backslashes before each `quoted` outside references, as reading `\#` does.
 pub fn unquote(text: Cow<'_, [u8]>, quoted: u8) -> Cow<'_, [u8]> {
-    if memchr(quoted, &text).is_none() {
+    if find::byte(quoted, &text).is_none() {
         return text;
     }
     let mut plain = Vec::with_capacity(text.len());
@@ -138,12 +135,12 @@ pub enum Joining {
 
 /// Replaces each continuation and the blanks around it by one space, and CRLF by LF.
 pub fn join_lines(text: &[u8], joining: Joining) -> Cow<'_, [u8]> {
-    if memchr(b'\n', text).is_none() {
+    if find::byte(b'\n', text).is_none() {
         return Cow::Borrowed(text);
     }
     let mut joined = Vec::with_capacity(text.len());
     let mut rest = text;
-    while let Some(newline) = memchr(b'\n', rest) {
+    while let Some(newline) = find::byte(b'\n', rest) {
         let line = rest[..newline].strip_suffix(b"\r").unwrap_or(&rest[..newline]);
         let backslashes = trailing_backslashes(line);
         rest = &rest[newline + 1..];
@@ -206,7 +203,10 @@ pub fn assignment_head(text: &[u8], start: usize) -> Option<AssignmentHead> {
     let start = skip_space(text, start);
     let mut at = start;
     loop {
-        let operator_start = match *text.get(at)? {
+        // None of the letters, digits and `-./_` that names are mostly made of.
+        let may_count = |it| find::within(it, 0, b'+') | find::within(it, b':', b'?') | find::among(it, *b"\\");
+        at += find::first(text.get(at..)?, may_count)?;
+        let operator_start = match text[at] {
             b'$' => {
                 at = reference_end(text, at);
                 continue;

@@ -72,6 +72,16 @@ pub fn find(text: &[u8]) -> Option<u32> {
     Table::current().find(hash(text), text)
 }
 
+/// The numbers of those texts that the first probe finds. It takes each step for all of them before the next, so that
+/// their cache misses overlap.
+pub fn guess<const N: usize>(texts: &[&[u8]]) -> [Option<u32>; N] {
+    let (table, mut hashes) = (Table::current(), [0; N]);
+    hashes.iter_mut().zip(texts).for_each(|(slot, text)| *slot = hash(text));
+    let numbers = hashes.map(|hash| (table.0[hash as usize & (table.0.len() - 1)].load(Acquire) as u32).checked_sub(1));
+    let stored = numbers.map(|number| number.map_or(&[][..], text));
+    std::array::from_fn(|place| numbers[place].filter(|_| texts.get(place) == Some(&stored[place])))
+}
+
 pub fn intern(text: &[u8]) -> u32 {
     let hash = hash(text);
     Table::current().find(hash, text).unwrap_or_else(|| add(hash, text))

@@ -45,6 +45,20 @@ impl Name {
         Name::fixed(text).unwrap_or_else(|| Name(FIXED + interner::intern(text)))
     }
 
+    /// As [`Name::new`] for each, but faster where they are many.
+    #[inline]
+    pub fn each(texts: &[&[u8]], mut found: impl FnMut(Name)) {
+        const BATCH: usize = 16;
+        if texts.len() < BATCH {
+            return texts.iter().for_each(|text| found(Name::new(text)));
+        }
+        for batch in texts.chunks(BATCH) {
+            for (text, known) in batch.iter().zip(interner::guess::<BATCH>(batch)) {
+                found(known.map_or_else(|| Name::new(text), |number| Name(FIXED + number)));
+            }
+        }
+    }
+
     /// The name, if anything has interned it. A miss proves that no table holds it.
     #[inline]
     pub fn find(text: &[u8]) -> Option<Name> {
@@ -60,8 +74,10 @@ impl Name {
         }
     }
 
-    pub fn is_one_byte(self) -> bool {
-        self.0 < 256
+    /// The byte, if the name is one byte long.
+    #[inline]
+    pub fn as_byte(self) -> Option<u8> {
+        self.0.try_into().ok()
     }
 }
 

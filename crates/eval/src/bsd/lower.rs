@@ -60,6 +60,7 @@ impl Statement {
         Some(match self {
             Statement::Assignment { name, operator, value } => {
                 shared::Statement::Assignment(Box::new(shared::Assignment {
+                    plain_name: None,
                     name: name.clone(),
                     operator: super::assign::observed(*operator),
                     value: value.clone(),

@@ -2,12 +2,12 @@
 
 use std::num::IntErrorKind;
 
-use memchr::memmem;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use syntax::find;
 use world::cat;
 
-use crate::words::{List, is_space, trim, trim_end, trim_start, words};
+use crate::words::{List, is_space, occurrences, trim, trim_end, trim_start, words};
 use crate::{Evaluator, Pattern, Result};
 
 fn surround(evaluator: &Evaluator<'_>, prefix: &[u8], text: &[u8], suffix: &[u8], out: &mut Vec<u8>) -> Result<()> {
@@ -56,36 +56,30 @@ impl<'a> Patterns<'a> {
     }
 }
 
+/// The one word without a `%` that `patterns` is, as in a test for membership.
+fn only_word(patterns: &[u8]) -> Option<&[u8]> {
+    Some(trim(patterns)).filter(|word| find::first(word, |it| find::spaces(it) | find::among(it, *b"%")).is_none())
+}
+
 pub fn filter(arguments: &[&[u8]], out: &mut Vec<u8>) {
-    const LONG: usize = 64;
-    let (patterns, text) = (Patterns::new(arguments[0]), arguments[1]);
-    match &patterns.each[..] {
-        [] => {}
-        // A test for membership: search the text rather than split it.
-        [only] if !only.has_percent() && text.len() > LONG => {
-            let word = only.text();
-            let is_word = |&at: &usize| {
-                (at == 0 || is_space(text[at - 1])) && text.get(at + word.len()).is_none_or(|next| is_space(*next))
-            };
-            List::new(out).extend(memmem::find_iter(text, word).filter(is_word).map(|_| word));
-        }
-        _ => List::new(out).extend(words(text).filter(|word| patterns.matches(word))),
+    let (mut list, text) = (List::new(out), arguments[1]);
+    if let Some(word) = only_word(arguments[0]) {
+        return list.extend(occurrences(text, word).map(|_| word));
     }
+    let patterns = Patterns::new(arguments[0]);
+    list.extend(words(text).filter(|word| patterns.matches(word)));
 }
 
 pub fn filter_out(arguments: &[&[u8]], out: &mut Vec<u8>) {
-    let patterns = Patterns::new(arguments[0]);
-    let (mut list, words) = (List::new(out), words(arguments[1]));
-    match &patterns.each[..] {
-        [only] if !only.has_percent() => list.extend(words.filter(|word| !is_same(word, only.text()))),
-        _ => list.extend(words.filter(|word| !patterns.matches(word))),
+    let (mut list, text, mut done) = (List::new(out), arguments[1], 0);
+    if let Some(word) = only_word(arguments[0]) {
+        for at in occurrences(text, word) {
+            list.push_words(&text[std::mem::replace(&mut done, at + word.len())..at]);
+        }
+        return list.push_words(&text[done..]);
     }
-}
-
-/// Names tend to differ at their ends, which spares most calls to memcmp.
-#[inline]
-fn is_same(left: &[u8], right: &[u8]) -> bool {
-    left.len() == right.len() && left.last() == right.last() && left == right
+    let patterns = Patterns::new(arguments[0]);
+    list.extend(words(text).filter(|word| !patterns.matches(word)));
 }
 
 pub fn firstword(arguments: &[&[u8]], out: &mut Vec<u8>) {

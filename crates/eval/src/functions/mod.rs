@@ -93,12 +93,24 @@ functions! {
 
 impl Function {
     pub fn built_in(name: &[u8]) -> Option<&'static Function> {
-        let first = *name.first().filter(|first| first.is_ascii_lowercase())?;
-        let start = FUNCTIONS.partition_point(|function| function.name.as_bytes()[0] < first);
-        let same_letter = FUNCTIONS[start..].iter().take_while(|function| function.name.as_bytes()[0] == first);
-        same_letter.into_iter().find(|function| function.name.as_bytes() == name)
+        /// Where the functions of each first letter start, and then their end.
+        static STARTS: [u8; 27] = {
+            let (mut starts, mut letter, mut place) = ([0; 27], 0, 0);
+            while letter < starts.len() {
+                if place < FUNCTIONS.len() && FUNCTIONS[place].name.as_bytes()[0] < b'a' + letter as u8 {
+                    place += 1;
+                } else {
+                    starts[letter] = place as u8;
+                    letter += 1;
+                }
+            }
+            starts
+        };
+        let letter = usize::from(name.first().filter(|first| first.is_ascii_lowercase())? - b'a');
+        FUNCTIONS[STARTS[letter].into()..STARTS[letter + 1].into()].iter().find(|it| it.name.as_bytes() == name)
     }
 
+    #[inline]
     pub(crate) fn check_count(&self, evaluator: &Evaluator<'_>, count: usize) -> Result<()> {
         if count < self.fewest {
             return Err(

@@ -2,13 +2,13 @@
 
 use memchr::memmem;
 
-use crate::words::{List, is_space, words};
+use crate::words::{List, is_space};
 use crate::{Evaluator, Pattern, Result};
 
 /// Building a searcher costs more than it saves on short text.
 fn find(text: &[u8], wanted: &[u8]) -> Option<usize> {
     match wanted {
-        [byte] => memchr::memchr(*byte, text),
+        [byte] => syntax::find::byte(*byte, text),
         _ => memmem::find(text, wanted),
     }
 }
@@ -20,7 +20,7 @@ pub fn findstring(arguments: &[&[u8]], out: &mut Vec<u8>) {
 }
 
 pub fn strip(arguments: &[&[u8]], out: &mut Vec<u8>) {
-    List::new(out).extend(words(arguments[0]));
+    List::new(out).push_words(arguments[0]);
 }
 
 /// Replaces each `from` that `counts`, given its start and end.

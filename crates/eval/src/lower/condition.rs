@@ -1,6 +1,6 @@
 //! The arguments of `ifeq`, `ifdef`, `ifset` and their opposites.
 
-use memchr::memchr;
+use syntax::find;
 
 use crate::Text;
 use crate::words::{is_blank, trim_start};
@@ -60,7 +60,7 @@ fn split_outside_parentheses(text: &[u8], stop: u8) -> Option<(&[u8], &[u8])> {
 
 fn quoted(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let [quote @ (b'"' | b'\''), rest @ ..] = trim_start(text) else { return None };
-    memchr(*quote, rest).map(|end| (&rest[..end], &rest[end + 1..]))
+    find::byte(*quote, rest).map(|end| (&rest[..end], &rest[end + 1..]))
 }
 
 fn comparison(text: &[u8]) -> Option<Test> {

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
-use syntax::{Context, Kind, Layout, Tree, plus};
-use world::{Db, PathKey, file_text};
+use syntax::{Context, Kind, Layout, Tree, find, plus};
+use world::{Db, Name, PathKey, file_text};
 
 use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
 
@@ -50,6 +50,8 @@ pub enum Statement {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Assignment {
     pub name: Text,
+    /// The name, if it needs neither expansion nor a warning.
+    pub plain_name: Option<Name>,
     pub operator: Operator,
     pub value: Value,
     pub modifiers: Modifiers,
@@ -168,19 +170,31 @@ impl Lowering {
     /// A recipe keeps its continuations, but not the carriage returns in them.
     fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
         let text = self.verbatim(text);
-        Text::shared(if text.contains(&b'\r') { text.replace("\r\n", "\n") } else { text.into_owned() })
+        Text::shared(if find::byte(b'\r', &text).is_some() { text.replace("\r\n", "\n") } else { text.into_owned() })
     }
 
     /// A token's text with its lines joined and each `\#` read.
-    fn bytes(self, token: Option<Token<'_>>) -> Vec<u8> {
-        let bytes = token.map(Token::bytes).unwrap_or_default();
-        let bytes = if self.layout == Layout::Gnu { bytes } else { plus::clean(bytes) };
-        unquote(join_lines(&bytes, self.joining), b'#').into_owned()
+    fn bytes(self, token: Option<Token<'_>>) -> Cow<'_, [u8]> {
+        let Some(token) = token else { return Cow::default() };
+        if self.is_as_written(token.text.as_bytes()) {
+            return token.text.as_bytes().into();
+        }
+        let bytes = if self.layout == Layout::Gnu { token.bytes() } else { plus::clean(token.bytes()) };
+        unquote(join_lines(&bytes, self.joining), b'#').into_owned().into()
+    }
+
+    /// Whether [`Lowering::bytes`] has nothing to change in this text of the tree.
+    fn is_as_written(self, text: &[u8]) -> bool {
+        self.layout == Layout::Gnu && find::any([b'\n', b'#', syntax::bytes::ESCAPE_LEAD], text).is_none()
     }
 
     fn assignment(self, setter: ast::Setter<'_>, value: Vec<u8>) -> Assignment {
+        let name = self.bytes(setter.name());
+        let plain_name =
+            (name.first().is_some_and(u8::is_ascii) && find::byte(b'$', &name).is_none()).then(|| Name::new(&name));
         Assignment {
-            name: Text::new(self.bytes(setter.name())),
+            name: plain_name.map_or_else(|| Text::new(name), Text::of_name),
+            plain_name,
             operator: setter.operator().unwrap_or(Operator::Recursive),
             value: Text::shared(value),
             modifiers: modifiers(setter.0.keywords().map(str::as_bytes)),
@@ -217,7 +231,7 @@ impl Lowering {
     fn statement(self, statement: ast::Statement<'_>) -> Statement {
         match statement {
             ast::Statement::Assignment(setter) => {
-                let mut value = self.bytes(setter.value());
+                let mut value = self.bytes(setter.value()).into_owned();
                 if setter.0.token(Kind::Comment).is_some() {
                     // Backslashes before a `#` quote each other, also where it does start a comment.
                     value.truncate(value.len() - syntax::scan::trailing_backslashes(&value) / 2);

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use syntax::ast::{self, Token};
+use syntax::find::{self, Block, within};
 use syntax::scan::{self, join_lines, reference_end, unquote};
 use world::{Name, cat};
 
 use super::{Assignment, Lowering};
-use crate::words::{is_blank, words};
+use crate::words::{is_blank, is_space};
 use crate::{Prerequisite, Text, Value, strip_dot_slash};
 
 /// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
@@ -19,28 +20,25 @@ pub struct PlainRule {
     pub prerequisites: Arc<[Prerequisite]>,
 }
 
-const NOT_PLAIN: [bool; 256] = {
-    let (mut table, characters, mut index) = ([false; 256], b"$%*?[~(|:;=&#\\", 0);
-    while index < characters.len() {
-        table[characters[index] as usize] = true;
-        index += 1;
-    }
-    table
-};
+/// Marks the spaces, all of `$%*?[~(|:;=&#\`, and some neighbours of those that are rare in names.
+#[inline]
+fn ends_plain_name(bytes: Block) -> Block {
+    within(bytes, 0, b'*') | within(bytes, b':', b'?') | within(bytes, b'[', b'\\') | within(bytes, b'{', b'~')
+}
 
 /// Gives each name in the token to `found`, unless one needs evaluation.
 fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<()> {
     let text = token.map(Token::bytes).unwrap_or_default();
-    let mut words = words(&text);
-    while let Some(word) = words.next() {
-        if word.iter().fold(false, |any, byte| any | NOT_PLAIN[usize::from(*byte)]) {
-            (word == b"\\" && matches!(words.rest(), [b'\n', ..] | [b'\r', b'\n', ..])).then_some(())?;
-        } else if word == b".WAIT" {
+    let (mut words, mut rest) = (SmallVec::<[&[u8]; 64]>::new(), &*text);
+    while let text @ [_, ..] = &rest[scan::skip_space(rest, 0)..] {
+        let word;
+        (word, rest) = text.split_at(find::first(text, ends_plain_name).unwrap_or(text.len()));
+        if word == b".WAIT" || rest.first().is_some_and(|next| !is_space(*next)) {
             return None;
-        } else {
-            found(Name::new(strip_dot_slash(word)));
         }
+        words.push(strip_dot_slash(word));
     }
+    Name::each(&words, &mut found);
     Some(())
 }
 
@@ -83,7 +81,7 @@ pub enum Tail {
 /// Splits after each word that holds a reference.
 fn pieces(text: &[u8]) -> SmallVec<[Text; 1]> {
     let (mut pieces, mut start) = (SmallVec::new(), 0);
-    while let Some(dollar) = memchr::memchr(b'$', &text[start..]) {
+    while let Some(dollar) = find::byte(b'$', &text[start..]) {
         let mut end = start + dollar;
         while end < text.len() && !is_blank(text[end]) {
             end = if text[end] == b'$' { reference_end(text, end) } else { end + 1 };
@@ -98,16 +96,20 @@ fn pieces(text: &[u8]) -> SmallVec<[Text; 1]> {
 }
 
 impl Lowering {
-    fn rule_text(self, token: Option<Token<'_>>) -> Vec<u8> {
-        unquote(Cow::Owned(self.bytes(token)), b';').into_owned()
+    fn rule_text(self, token: Option<Token<'_>>) -> Cow<'_, [u8]> {
+        unquote(self.bytes(token), b';')
     }
 
     fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
-        let mut value = self.rule_text(setter.value());
+        let mut value = self.rule_text(setter.value()).into_owned();
         if let Some(rest) = rule.after_semicolon() {
             value.extend(cat!(";", join_lines(&self.verbatim(rest), self.joining)));
         }
-        let written = setter.0.tokens().flat_map(|token| self.bytes(Some(token))).collect();
+        let mut written = Vec::with_capacity(setter.0.range().len());
+        setter.0.tokens().for_each(|token| written.extend_from_slice(token.text.as_bytes()));
+        if !self.is_as_written(&written) {
+            written = setter.0.tokens().map(|token| self.bytes(Some(token))).collect::<Vec<_>>().concat();
+        }
         Tail::Assignment(self.assignment(setter, value), written)
     }
 
@@ -115,10 +117,7 @@ impl Lowering {
         let written = rule.operator().map_or("", |token| token.text);
         let tail = match rule.assignment() {
             Some(setter) => self.specific_assignment(rule, setter),
-            None => {
-                let text = Cow::Owned(self.rule_text(rule.prerequisites()));
-                Tail::Prerequisites(Text::new(scan::unquote(text, b'=')))
-            }
+            None => Tail::Prerequisites(Text::new(unquote(self.rule_text(rule.prerequisites()), b'='))),
         };
         RuleLine {
             pieces: pieces(&self.rule_text(rule.targets())),

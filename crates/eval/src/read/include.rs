@@ -165,8 +165,11 @@ impl Evaluator<'_> {
     }
 
     fn list_makefile(&mut self, name: Name) -> Result<()> {
-        let value =
-            Text::shared(if name.bytes().contains(&b'$') { escape(name.bytes()) } else { name.bytes().to_vec() });
+        let value = Text::shared(if syntax::find::byte(b'$', name.bytes()).is_some() {
+            escape(name.bytes())
+        } else {
+            name.bytes().to_vec()
+        });
         self.assign(Table::Global, name!("MAKEFILE_LIST"), Operator::Append, &value, Modifiers::plain(Origin::File))
     }
 }

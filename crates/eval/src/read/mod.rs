@@ -186,7 +186,7 @@ impl Reader<'_, '_> {
         }
         match &line.statement {
             Statement::Assignment(it) => {
-                let name = self.evaluator.assigned_name(&it.name)?;
+                let name = self.evaluator.name_set_by(it)?;
                 self.evaluator.assign(Table::Global, name, it.operator, &it.value, it.modifiers)
             }
             Statement::Define(define) => self.define(define, at),

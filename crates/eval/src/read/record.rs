@@ -12,7 +12,7 @@ use crate::search_rules::Keep;
 use crate::words::trim;
 use crate::{
     Flavor, Group, List, Location, Marks, Origin, Overridden, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine,
-    Result, Rule, Session, Stop, Text,
+    Result, Rule, Rules, Session, Stop, Text,
 };
 
 /// The prerequisites of a rule line.
@@ -45,6 +45,17 @@ impl OpenRule {
         self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' })
     }
 
+    /// Whether it only says again that a file is a target, as `gcc -MP` does for each header of each object.
+    fn adds_nothing_to(&self, rules: &Rules) -> bool {
+        let (Written::Plain(list), &[name], None) = (&self.prerequisites, &*self.targets, &self.recipe) else {
+            return false;
+        };
+        list.is_empty()
+            && rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
+            && ![name!(".SUFFIXES"), name!(".DEFAULT")].contains(&name)
+            && rules.target(name).is_some_and(|target| !target.double_colon && target.rules[0].at.is_some())
+    }
+
     pub fn add_line(&mut self, line: RecipeLine, at: Location) {
         self.start_recipe(at).lines.push(line);
     }
@@ -57,13 +68,21 @@ fn with_stem(list: &[Prerequisite], stem: &[u8]) -> Arc<[Prerequisite]> {
 }
 
 impl Reader<'_, '_> {
+    #[inline]
     pub(super) fn close_rule(&mut self) -> Result<()> {
+        if let Open::Nothing = self.open { Ok(()) } else { self.record_rule() }
+    }
+
+    fn record_rule(&mut self) -> Result<()> {
         let Open::Rule(mut rule) = std::mem::take(&mut self.open) else { return Ok(()) };
         let session = self.evaluator.live()?;
         if session.modes.sealed {
             return Err(Stop::fatal(rule.at, "prerequisites cannot be defined in recipes"));
         } else if rule.grouped && rule.recipe.is_none() {
             return Err(Stop::fatal(rule.at, "grouped targets must provide a recipe"));
+        }
+        if rule.adds_nothing_to(&session.rules) {
+            return Ok(());
         }
         let prefix = session.modes.context.recipe_prefix;
         let recipe = rule.recipe.take().map(|recipe| Arc::new(Recipe { prefix, ..recipe }));
@@ -137,7 +156,7 @@ impl Session {
         let mut regrouped = Vec::new();
         for &written in &rule.targets {
             let mut name = written;
-            if written.bytes().contains(&b'%') {
+            if syntax::find::byte(b'%', written.bytes()).is_some() {
                 let pattern = Pattern::new(written.bytes());
                 if pattern.has_percent() {
                     self.warn(rule.at, "*** mixed implicit and normal rules: deprecated syntax");

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use bstr::ByteSlice;
-use memchr::{memchr, memchr2};
 use smallvec::{SmallVec, smallvec};
+use syntax::find;
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
 use world::{Name, cat, name};
 
@@ -25,6 +25,7 @@ struct Head<'l> {
 }
 
 fn find_unescaped(text: &[u8], byte: u8) -> Option<usize> {
+    find::byte(byte, text)?;
     memchr::memchr_iter(byte, text).find(|at| trailing_backslashes(&text[..*at]).is_multiple_of(2))
 }
 
@@ -55,7 +56,7 @@ impl Reader<'_, '_> {
     /// Expands piece by piece, since what follows the colon may be an assignment, whose value must wait.
     fn head<'l>(&mut self, line: &'l RuleLine) -> Result<Head<'l>> {
         let mut head = Head {
-            targets: Vec::new(),
+            targets: Vec::with_capacity(64),
             operator: line.operator.as_bytes().into(),
             rest: None,
             command: line.command.clone(),
@@ -63,7 +64,7 @@ impl Reader<'_, '_> {
         for (index, piece) in line.pieces.iter().enumerate() {
             let start = head.targets.len();
             self.evaluator.write_text(piece, &mut head.targets)?;
-            if memchr2(b':', b';', &head.targets[start..]).is_none() {
+            if find::any(*b":;", &head.targets[start..]).is_none() {
                 continue;
             }
             let mut rest = unexpanded_rest(line, index + 1);
@@ -134,7 +135,7 @@ impl Reader<'_, '_> {
                 None => cat!(expanded, self.evaluator.expand_bytes(&rest)?),
             },
         };
-        if command.is_none() && memchr(b';', &text).is_some() {
+        if command.is_none() && find::byte(b';', &text).is_some() {
             let (before, after) = split_unquoted(&text, b';');
             (command, text) = (after.map(Text::shared), before.into_owned());
         }
@@ -143,7 +144,7 @@ impl Reader<'_, '_> {
             pattern = Some(target_pattern(&text[..colon], at)?);
             text.drain(..=colon);
         }
-        if text.contains_str("\\:") {
+        if find::byte(b'\\', &text).is_some() && text.contains_str("\\:") {
             text = unescape_colons(&text);
         }
         let mut rule = OpenRule::new(targets, Written::Text(text), at);
@@ -202,6 +203,7 @@ fn computed_assignment(text: &[u8], line: &RuleLine) -> Option<Assignment> {
     Some(Assignment {
         modifiers: modifiers(words(&text[..head.name.start])),
         name: Text::new(&text[head.name]),
+        plain_name: None,
         operator: head.operator,
         value: Text::shared(value),
     })

@@ -5,8 +5,8 @@ use std::io::{self, PipeReader};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::ptr;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::{LazyLock, OnceLock};
 
 use rustix::buffer::spare_capacity;
 use rustix::fs::Access;
@@ -265,6 +265,25 @@ impl Drop for FileActions {
     }
 }
 
+struct Attributes(libc::posix_spawnattr_t);
+
+// SAFETY: once made, it is only read.
+unsafe impl Sync for Attributes {}
+// SAFETY: it belongs to no thread.
+unsafe impl Send for Attributes {}
+
+/// Naming the signals that a child gets by default spares the C library asking after each, for every child.
+static ATTRIBUTES: LazyLock<Option<Attributes>> = LazyLock::new(|| {
+    let mut raw = MaybeUninit::uninit();
+    // SAFETY: the value is used only once the first call has initialised it, and holds no pointer to itself.
+    unsafe {
+        check(libc::posix_spawnattr_init(raw.as_mut_ptr())).ok()?;
+        check(libc::posix_spawnattr_setsigdefault(raw.as_mut_ptr(), &signals::not_ignored())).ok()?;
+        check(libc::posix_spawnattr_setflags(raw.as_mut_ptr(), libc::POSIX_SPAWN_SETSIGDEF as _)).ok()?;
+        Some(Attributes(raw.assume_init()))
+    }
+});
+
 fn posix_spawn(program: &CStr, arguments: &[&CStr], environment: &[&CStr], actions: &FileActions) -> io::Result<Pid> {
     let pointers = |strings: &[&CStr]| -> Vec<*mut c_char> {
         strings.iter().map(|string| string.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect()
@@ -277,7 +296,7 @@ fn posix_spawn(program: &CStr, arguments: &[&CStr], environment: &[&CStr], actio
             &mut child,
             program.as_ptr(),
             &actions.0,
-            ptr::null(),
+            ATTRIBUTES.as_ref().map_or(ptr::null(), |attributes| &attributes.0),
             arguments.as_ptr(),
             environment.as_ptr(),
         )

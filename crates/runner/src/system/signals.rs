@@ -204,6 +204,17 @@ fn is_ignored(signal: Signal) -> bool {
     }
 }
 
+pub(super) fn not_ignored() -> libc::sigset_t {
+    const HIGHEST: c_int = 64;
+    // SAFETY: the set is initialised before it is used, and a number that is no signal is refused.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        (1..=HIGHEST).filter(|number| !is_ignored(Signal(*number))).for_each(|it| _ = libc::sigaddset(&mut set, it));
+        set
+    }
+}
+
 /// Children inherit this mask too.
 fn unblock_all() {
     // SAFETY: the set is initialised before it is used.

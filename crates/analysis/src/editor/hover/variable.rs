@@ -68,7 +68,7 @@ impl Sight {
 }
 
 fn automatic(view: &mut View<'_>, when: When, offset: usize, name: Name, doc: &str) -> Vec<String> {
-    let reference = if name.is_one_byte() { cat!("$", name) } else { cat!("$(", name, ")") };
+    let reference = if name.as_byte().is_some() { cat!("$", name) } else { cat!("$(", name, ")") };
     let value = view.probe(when, offset, |probe| {
         probe.target.map(|_| show(&format!("Value{}", circumstances(probe)), &probe.expand(&reference)))
     });
