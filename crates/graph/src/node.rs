@@ -91,6 +91,8 @@ pub struct Node {
     pub(crate) spare_entry: Option<SpareEntry>,
     /// Whether the first of several double-colon rules succeeded.
     pub(crate) began_well: bool,
+    /// Whether another target or a goal has been told how it ended.
+    was_asked: bool,
     /// The nodes that were merged into this one.
     pub(crate) aliases: SmallVec<[Name; 2]>,
     /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.
@@ -144,10 +146,7 @@ impl Node {
     /// As in GNU make, only the first to ask hears that a later double-colon rule has failed.
     pub(crate) fn take_status(&mut self) -> Option<Status> {
         let State::Done(status) = self.state else { return None };
-        if self.began_well {
-            self.state = State::Done(Status::Success);
-        }
-        Some(status)
+        Some(if self.began_well && std::mem::replace(&mut self.was_asked, true) { Status::Success } else { status })
     }
 
     /// The file that its recipe makes.
@@ -234,6 +233,7 @@ impl Graph {
             entry: 0,
             spare_entry: None,
             began_well: false,
+            was_asked: false,
             time,
             merged_into: None,
             aliases: SmallVec::new(),

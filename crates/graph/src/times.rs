@@ -152,7 +152,8 @@ impl Graph {
         clock.fetched += window.len();
         let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
         let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(session, name)));
-        session.db.work_ahead(&work.collect::<Vec<_>>(), |db, (name, awaits_search)| {
+        session.db.recall_scout();
+        session.db.work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
             let path = db.path(*name);
             if mtime(db, path).is_ok_and(Mtime::exists) && *awaits_search {
                 crate::implicit::match_implicit_rule(db, path);

@@ -109,6 +109,14 @@ fn an_ordinary_run_goes_through_the_queries() {
 }
 
 #[test]
+fn an_include_that_is_not_where_it_says_is_searched_for() {
+    let (project, mut make) = project();
+    project.write("flags.mk", "-include elsewhere.mk\n", 3);
+    make.dry_run();
+    assert_eq!(make.executions()["resolve_include"], 1);
+}
+
+#[test]
 fn with_no_edit_nothing_runs_again() {
     let (_project, mut make) = project();
     make.executions();

@@ -14,14 +14,19 @@ use world::{Database, Name};
 const SIZE: usize = 14;
 
 /// With cycles or intermediate files, what is remade depends on who asks first.
-fn generate(random: &mut Rng, unruly: bool) -> Project {
+/// So it does, as in GNU make, where a later double-colon rule fails. Then the second one needs nothing that can.
+fn generate(random: &mut Rng, unruly: bool, failing: usize) -> Project {
     let project = Project::new(&[]);
     let mut makefile = String::new();
     for target in 0..SIZE {
         let colons = if random.u8(..6) == 0 { "::" } else { ":" };
-        for _ in 0..colons.len() {
+        for rule in 0..colons.len() {
             makefile += &format!("@/t{target}{colons}");
-            for _ in 0..if target + 1 < SIZE { random.u8(..4) } else { 0 } {
+            for _ in 0..if target + 1 < SIZE && (rule == 0 || target >= failing || failing >= SIZE) {
+                random.u8(..4)
+            } else {
+                0
+            } {
                 let first = if unruly && random.u8(..5) == 0 { 0 } else { target + 1 };
                 let wait = random.choice(["", "", "", " .WAIT"]).unwrap();
                 makefile += &format!("{wait} @/t{}", random.usize(first..SIZE));
@@ -76,7 +81,8 @@ fn parallel_walks_remake_what_a_sequential_one_does() {
     let mut total = 0;
     for seed in 0..400 {
         let random = &mut Rng::with_seed(seed);
-        let (project, failing) = (generate(random, false), random.usize(..2 * SIZE));
+        let failing = random.usize(..2 * SIZE);
+        let project = generate(random, false, failing);
         let sequential = run(&project, 1, failing, random);
         total += sequential.len();
         for slots in [2, 100] {
@@ -90,6 +96,6 @@ fn parallel_walks_remake_what_a_sequential_one_does() {
 fn cycles_and_intermediates_never_stall_a_parallel_walk() {
     for seed in 0..400 {
         let random = &mut Rng::with_seed(seed);
-        run(&generate(random, true), 3, SIZE, random);
+        run(&generate(random, true, SIZE), 3, SIZE, random);
     }
 }

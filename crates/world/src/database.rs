@@ -1,12 +1,11 @@
 //! The salsa database, and the two inputs behind every fact about the disk.
 
-use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
-use rayon::prelude::*;
 use salsa::{Durability, Setter};
 
+use crate::ahead::WORTH_THREADS;
 use crate::folder::Usage;
 use crate::scout::Scout;
 use crate::{Name, NameMap, Question, Witness};
@@ -46,7 +45,7 @@ pub trait Db: salsa::Database {
     fn overlay(&self) -> Option<&dyn Overlay>;
 
     /// With the generation of the disk, which changes whenever a fact is voided. No query depends on either.
-    fn scout(&self) -> (&Scout, u32);
+    fn scout(&self) -> (&Arc<Scout>, u32);
 
     /// Lists folders ahead of their use, on all cores, if there are many.
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>);
@@ -100,13 +99,13 @@ impl Db for Database {
         }
     }
 
-    fn scout(&self) -> (&Scout, u32) {
+    fn scout(&self) -> (&Arc<Scout>, u32) {
         (&self.scout, self.generation)
     }
 
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>) {
         if folders.len() >= WORTH_THREADS / 4 {
-            self.in_parallel(&folders.collect::<Vec<_>>(), |db, folder| _ = crate::listing(db, db.path(*folder)));
+            self.start_errand(folders, |db, folder| _ = crate::listing(db, db.path(*folder)));
         }
     }
 
@@ -120,9 +119,6 @@ impl Default for Database {
         Database::with_storage(salsa::Storage::default())
     }
 }
-
-/// Below this many items, starting the thread pool costs more than it saves.
-const WORTH_THREADS: usize = 200;
 
 impl Database {
     fn with_storage(storage: salsa::Storage<Self>) -> Self {
@@ -163,10 +159,11 @@ impl Database {
 
     /// Voids every fact about the disk, as any command may have changed it, except those that a witness vouches for.
     pub fn forget_disk(&mut self) {
+        // Work that waits behind the scout's holds a handle, which a change waits for.
+        self.scout.recall();
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
-        self.scout.recall();
         self.generation += 1;
         for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
             let known = self.paths.lock().get(name);
@@ -188,39 +185,8 @@ impl Database {
         }
     }
 
-    /// Runs queries ahead of their use, on all cores. It does nothing where that would not pay.
-    pub fn work_ahead<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
-        if items.len() >= WORTH_THREADS {
-            self.in_parallel(items, query);
-        }
+    /// Whether it outlives one build.
+    pub(crate) fn is_long_lived(&self) -> bool {
+        self.witness.is_some() || self.overlay.is_some()
     }
-
-    /// Has an idle core, if there is one, look at these files' times while the caller goes on.
-    pub fn stat_ahead(&self, names: &[Name]) {
-        // A database that outlives one build mostly has the answers already.
-        if let Some(pool) = (self.witness.is_none() && self.overlay.is_none()).then(pool).flatten() {
-            let (scout, names, generation, order) =
-                (self.scout.clone(), names.to_vec(), self.generation, self.scout.order());
-            pool.spawn_fifo(move || scout.visit(&names, generation, order));
-        }
-    }
-
-    fn in_parallel<T: Sync>(&self, items: &[T], query: impl Fn(&Database, &T) + Sync) {
-        if let Some(pool) = pool() {
-            self.scout.recall();
-            let (db, query, least) = (self.clone(), &query, items.len().div_ceil(256));
-            pool.install(move || items.par_iter().with_min_len(least).for_each_with(db, |db, item| query(db, item)));
-        }
-    }
-}
-
-/// There is none on a single core.
-fn pool() -> Option<&'static rayon::ThreadPool> {
-    static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
-    let start = || {
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(16));
-        (cores > 1).then(|| builder.build().ok()).flatten()
-    };
-    POOL.get_or_init(start).as_ref()
 }

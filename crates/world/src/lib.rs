@@ -3,6 +3,7 @@
 //! Each fact about the disk is a query over two inputs: the version of its path, and an epoch that every
 //! command advances. So voiding all facts costs O(1), and each is fetched again only when it is next used.
 
+mod ahead;
 pub mod archive;
 mod database;
 mod file;

@@ -109,11 +109,12 @@ impl Evaluator<'_> {
         }
         let names = self.file_names(list, Reading::Include)?;
         let session = self.live()?;
-        let (folders, context, joining) = (&session.include_folders, session.modes.context, session.modes.joining);
-        session.db.work_ahead(&names, |db, name| {
+        let (folders, context, joining) =
+            (session.include_folders.clone(), session.modes.context, session.modes.joining);
+        session.db.work_ahead(names.iter().copied(), move |db, name| {
             // Opening a pipe or a device is an effect, so it waits for its turn.
             if !name.bytes().starts_with(b"/dev/") {
-                lowered(db, included_path(db, *name, folders), context, joining);
+                lowered(db, included_path(db, *name, &folders), context, joining);
             }
         });
         let request = Request { necessity, default_goal, is_included: true };
