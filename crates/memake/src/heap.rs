@@ -6,7 +6,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
-use std::ptr::{self, null_mut};
+use std::ptr::{self, NonNull, null_mut};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -17,9 +17,9 @@ const FINE: usize = 256;
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST).0 + 1;
 /// What a thread takes at once, to cut blocks from.
-const SPAN: usize = 64 << 10;
-/// A thread shares its free blocks of one class once it has gathered this many bytes of them.
-const HOARD: usize = 256 << 10;
+const SPAN: usize = 32 << 10;
+/// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
+const FULL: usize = 8 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const REGION: usize = 8 * HUGE_PAGE;
 /// Faulting in this much, page by page, costs about as much as one huge page.
@@ -74,14 +74,19 @@ impl Span {
 }
 
 /// It covers whole pages: advice on a part of a mapping would split it, and then `realloc` could not move it.
+#[cfg(target_os = "linux")]
+fn advise(start: *mut u8, len: usize, advice: libc::c_int) {
+    // SAFETY: neither call changes a byte, with the advice that this file gives.
+    unsafe {
+        let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise(start.wrapping_sub(before).cast(), before + len, advice);
+    }
+}
+
 fn ask_for_huge_pages(start: *mut u8, len: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
     if len >= HUGE_PAGE && !start.is_null() {
-        // SAFETY: neither call changes a byte.
-        unsafe {
-            let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            libc::madvise(start.wrapping_sub(before).cast(), before + len, libc::MADV_HUGEPAGE);
-        }
+        advise(start, len, libc::MADV_HUGEPAGE);
     }
     start
 }
@@ -105,39 +110,47 @@ fn take_unused(len: usize) -> Option<*mut u8> {
     let mut unused = lock();
     let (start, rest) = unused.split(len).or_else(|| Span::of_huge_pages()?.split(len))?;
     *unused = rest;
+    if start.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION {
+        fault_in(start, len.min(SPAN));
+    }
     Some(start)
+}
+
+/// One call costs less than a fault for each page. A system that refuses it faults as usual.
+fn fault_in(start: *mut u8, len: usize) {
+    #[cfg(target_os = "linux")]
+    advise(start, len, libc::MADV_POPULATE_WRITE);
+}
+
+fn share(class: usize, list: *mut Block) {
+    if !list.is_null() {
+        let _lock = lock();
+        // SAFETY: the block is free, and no other thread knows it before the lock is released.
+        unsafe { (*list).next_list = SHARED[class].swap(list, Relaxed) };
+    }
+}
+
+fn take_shared(class: usize) -> Option<NonNull<Block>> {
+    let _lock = lock();
+    let list = NonNull::new(SHARED[class].load(Relaxed))?;
+    // SAFETY: the block is free, and the lock keeps other threads from it.
+    SHARED[class].store(unsafe { list.as_ref() }.next_list, Relaxed);
+    Some(list)
 }
 
 /// One thread's free blocks of one class.
 struct Bin {
     first: Cell<*mut Block>,
-    /// How many more it takes before it shares them.
+    /// How many more that list takes.
     room: Cell<usize>,
+    /// A full list, kept so that taking and giving in turn needs no lock.
+    reserve: Cell<*mut Block>,
 }
 
 impl Bin {
-    fn share(&self, class: usize) {
-        let first = self.first.replace(null_mut());
-        if !first.is_null() {
-            let _lock = lock();
-            // SAFETY: the block is free, and no other thread knows it before the lock is released.
-            unsafe { (*first).next_list = SHARED[class].swap(first, Relaxed) };
-        }
-    }
-
-    fn take_shared(&self, class: usize) {
-        let _lock = lock();
-        let first = SHARED[class].load(Relaxed);
-        if !first.is_null() {
-            // SAFETY: the block is free, and the lock keeps other threads from it.
-            SHARED[class].store(unsafe { (*first).next_list }, Relaxed);
-            self.first.set(first);
-        }
-    }
-
     #[inline]
     fn pop(&self) -> Option<*mut u8> {
-        let first = ptr::NonNull::new(self.first.get())?;
+        let first = NonNull::new(self.first.get())?;
         // SAFETY: the block is free, and this thread's.
         self.first.set(unsafe { first.as_ref() }.next);
         self.room.set(self.room.get() + 1);
@@ -155,7 +168,7 @@ struct Bequest;
 
 thread_local! {
     static CACHE: Cache = const {
-        let bins = [const { Bin { first: Cell::new(null_mut()), room: Cell::new(0) } }; CLASSES];
+        let bins = [const { Bin { first: Cell::new(null_mut()), room: Cell::new(0), reserve: Cell::new(null_mut()) } }; CLASSES];
         Cache { bins, span: Cell::new(Span::EMPTY) }
     };
     static BEQUEST: Bequest = const { Bequest };
@@ -168,7 +181,9 @@ impl Drop for Bequest {
                 // SAFETY: nothing else has the block.
                 unsafe { cache.give(block, GRAIN) };
             }
-            cache.bins.iter().enumerate().for_each(|(class, bin)| bin.share(class));
+            for (class, bin) in cache.bins.iter().enumerate() {
+                [&bin.first, &bin.reserve].iter().for_each(|list| share(class, list.replace(null_mut())));
+            }
         });
     }
 }
@@ -184,18 +199,21 @@ impl Cache {
     #[inline]
     fn take(&self, size: usize) -> Option<*mut u8> {
         let (class, size) = class_of(size);
-        self.bins[class]
-            .pop()
-            .or_else(|| SHARED[class].load(Relaxed).is_null().then(|| self.cut(size)).flatten())
-            .or_else(|| self.refill(class, size))
+        let bin = &self.bins[class];
+        let has_no_list = || bin.reserve.get().is_null() && SHARED[class].load(Relaxed).is_null();
+        bin.pop().or_else(|| has_no_list().then(|| self.cut(size)).flatten()).or_else(|| self.refill(class, size))
     }
 
     #[cold]
     fn refill(&self, class: usize, size: usize) -> Option<*mut u8> {
         self.expect_end();
-        self.bins[class].take_shared(class);
-        self.bins[class].pop().or_else(|| self.cut(size)).or_else(|| {
-            if size > SPAN / 8 {
+        let bin = &self.bins[class];
+        if let Some(list) = NonNull::new(bin.reserve.replace(null_mut())).or_else(|| take_shared(class)) {
+            bin.first.set(list.as_ptr());
+            bin.room.set(0);
+        }
+        bin.pop().or_else(|| self.cut(size)).or_else(|| {
+            if size > SPAN / 4 {
                 return take_unused(size);
             }
             self.span.set(Span { start: take_unused(SPAN)?, len: SPAN });
@@ -215,8 +233,9 @@ impl Cache {
     #[cold]
     fn make_room(&self, class: usize, size: usize) {
         self.expect_end();
-        self.bins[class].share(class);
-        self.bins[class].room.set(HOARD.div_ceil(size));
+        let bin = &self.bins[class];
+        share(class, bin.reserve.replace(bin.first.replace(null_mut())));
+        bin.room.set(FULL.div_ceil(size));
     }
 
     /// # Safety
@@ -318,6 +337,17 @@ mod tests {
             }
         };
         std::thread::scope(|scope| (0..4).for_each(|seed| _ = scope.spawn(move || churn(seed))));
+    }
+
+    #[test]
+    fn a_thread_that_frees_more_than_it_takes_keeps_little() {
+        let (sender, receiver) = std::sync::mpsc::sync_channel(0);
+        std::thread::spawn(move || while sender.send(Box::new([0_u8; 1100])).is_ok() {});
+        let addresses = receiver.iter().take(5000).map(|block| {
+            std::hint::black_box(vec![block.clone(); 40]);
+            block.as_ptr().addr()
+        });
+        assert!(addresses.collect::<std::collections::HashSet<_>>().len() < 2000);
     }
 
     #[test]
