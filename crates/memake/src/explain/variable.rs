@@ -101,7 +101,9 @@ pub fn render(sources: &Sources, history: &History, colour: Colour) -> String {
 
 /// A value of several lines is shown with all of them lined up.
 fn value_lines(page: &mut Page<'_>, start: &str, value: &[u8]) {
+    // A width in a format string must fit 16 bits, and a name need not.
+    let indent = " ".repeat(start.chars().count());
     for (place, line) in value.split(|byte| *byte == b'\n').enumerate() {
-        page.line(format!("{:1$}{2}", if place == 0 { start } else { "" }, start.chars().count(), printable(line)));
+        page.line(format!("{}{}", if place == 0 { start } else { &indent }, printable(line)));
     }
 }
