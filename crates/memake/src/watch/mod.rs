@@ -5,6 +5,7 @@
 //! while nothing else is to do, which stands as long as the reading had no effect and all that it asked is the same.
 
 mod children;
+mod dependencies;
 mod disk;
 mod journal;
 mod notifier;

@@ -7,32 +7,17 @@ use bstr::ByteSlice;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::{Name, cat, path};
 
+use super::dependencies;
+
 /// The files that the makefiles say were written in this cycle, and the folders above them.
 pub struct Outputs {
     folder: Name,
     made: FxHashSet<Vec<u8>>,
 }
 
-fn contents(name: &[u8]) -> Option<Vec<u8>> {
+pub fn contents(name: &[u8]) -> Option<Vec<u8>> {
     // Opening a pipe would block.
     path::as_path(name).is_file().then(|| std::fs::read(path::as_path(name)).ok()).flatten()
-}
-
-/// Whether the text is nothing but rules without recipes, as compilers write.
-fn is_dependency_list(text: &[u8]) -> bool {
-    let joined = text.replace("\\\n", " ");
-    let mut lines = joined.lines().filter(|line| !line.trim_ascii().is_empty() && !line.starts_with(b"#")).peekable();
-    let is_rule = |line: &[u8]| line.contains(&b':') && !line.starts_with(b"\t") && line.find_byteset("=;(").is_none();
-    lines.peek().is_some() && lines.all(is_rule)
-}
-
-/// The prerequisites in a compiler's dependency file, or none if it is no such file.
-pub fn dependencies_in(file: &[u8]) -> Vec<Name> {
-    let text = contents(file).filter(|text| is_dependency_list(text)).unwrap_or_default();
-    // No name holds a NUL, so that can stand for a quoted space.
-    let text = text.replace("\\\n", " ").replace("\\ ", "\0");
-    let lists = text.lines().filter_map(|line| line.split_once_str(": ")).map(|(_, list)| list);
-    lists.flat_map(eval::words::words).map(|word| Name::new(word.replace("\0", " "))).collect()
 }
 
 impl Outputs {
@@ -59,7 +44,7 @@ impl Outputs {
         let owner = base.strip_prefix(b".").and_then(|base| base.rsplit_once_str(".")).map(|(owner, _)| owner);
         !self.made.is_empty()
             && (owner.is_some_and(|owner| !owner.is_empty() && self.holds(&cat!(prefix, owner)))
-                || contents(name).is_some_and(|text| is_dependency_list(&text)))
+                || contents(name).is_some_and(|text| dependencies::is_list(&text)))
     }
 }
 
@@ -131,14 +116,6 @@ impl Suspects {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_rules_without_recipes_are_a_dependency_list() {
-        assert!(is_dependency_list(b"# made by cc\na\\ b.o: a.c \\\n\tb.h\n\nb.h:\n"));
-        for text in ["", "a: b\n\tcc a:b\n", "X := 1\n", "a: ; b\n", "a: $(B)\n", "include x\n"] {
-            assert!(!is_dependency_list(text.as_bytes()), "{text}");
-        }
-    }
 
     #[test]
     fn changes_at_irregular_points_of_builds_stay_edits() {

@@ -14,7 +14,7 @@ use world::{Db, Mtime, Name, archive, cat, glob, link_mtime, mtime, path};
 
 use super::disk::Disk;
 use super::journal::{Asked, Journal, Phase, Wildcards, literal};
-use super::outputs::dependencies_in;
+use super::{dependencies, outputs};
 use crate::attend::hosts::{Effects, Recorder};
 use crate::attend::relay::Relay;
 
@@ -160,7 +160,8 @@ impl Findings {
     fn take_unread_dependencies(&mut self, session: &Session) {
         let lists = self.began.keys().map(|target| cat!(target, ".d"));
         let unread = lists.filter(|list| Name::find(list).is_none_or(|list| !self.files.contains_key(&list)));
-        for name in unread.flat_map(|list| dependencies_in(&list)).collect::<Vec<_>>() {
+        let texts = unread.filter_map(|list| outputs::contents(&list));
+        for name in texts.flat_map(|text| dependencies::prerequisites(&text)).collect::<Vec<_>>() {
             self.see(name, Care::Time, time_now(session, name));
         }
     }
