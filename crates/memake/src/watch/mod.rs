@@ -11,6 +11,7 @@ mod journal;
 mod notifier;
 mod outputs;
 mod scout;
+mod survey;
 mod watchlist;
 
 use std::collections::BTreeSet;
@@ -31,7 +32,7 @@ pub(crate) use disk::Disk;
 use notifier::Blindness;
 use outputs::{Blame, MOST_STRIKES, Outputs, Suspects};
 pub(crate) use scout::Scout;
-use scout::Survey;
+use survey::Survey;
 use watchlist::{Differences, Watchlist};
 
 /// How long nothing more must change before a cycle begins: after one file was saved, after anything else, while a

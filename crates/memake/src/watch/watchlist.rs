@@ -8,7 +8,7 @@ use world::{Database, Mtime, Name, glob};
 use super::disk::{Disk, Look};
 use super::journal::Wildcards;
 use super::outputs::Outputs;
-use super::scout::{Care, Survey};
+use super::survey::{Care, Survey};
 
 /// The files and wildcards that differ, by their text, each with the file to name for it.
 pub type Differences = BTreeMap<&'static [u8], Name>;
