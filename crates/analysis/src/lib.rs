@@ -6,6 +6,7 @@
 pub mod catalogue;
 pub mod compilations;
 pub mod diagram;
+pub mod editor;
 pub mod excerpt;
 pub mod explain;
 pub mod lint;
@@ -13,4 +14,7 @@ mod reach;
 pub mod shell;
 pub mod similar;
 
-pub mod editor;
+/// Whether `word` is in a list that is written with single spaces.
+fn is_listed(list: &str, word: &[u8]) -> bool {
+    list.split(' ').any(|listed| listed.as_bytes() == word)
+}

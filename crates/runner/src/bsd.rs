@@ -30,13 +30,13 @@ impl Build<'_> {
         let doomed = self.jobs.iter().filter(|_| self.session.options.bsd.debug.contains(Debug::QUICK_DEATH));
         for (node, child) in doomed.filter_map(|job| Some((job.node, job.child?))) {
             self.session.trace(Debug::KILLS, || cat!("killing the job of ", self.graph[node].name));
-            process::kill(child, Signal(libc::SIGTERM));
+            process::kill(child, Signal::TERMINATE);
         }
     }
 
     pub(crate) fn run_interrupt_handler(&mut self, signal: Signal, report: &dyn Fn(&Session, &Stop)) {
         let handler = self.graph.rules.settings.on_interrupt;
-        if let Some(name) = handler.filter(|_| signal == Signal(libc::SIGINT) && !self.session.options.just_print)
+        if let Some(name) = handler.filter(|_| signal == Signal::INTERRUPT && !self.session.options.just_print)
             && let Err(stop) = self.run_unscheduled(name)
         {
             report(self.session, &stop);

@@ -3,6 +3,7 @@
 use bstr::ByteSlice;
 use world::path;
 
+use crate::is_listed;
 use crate::shell::Word;
 
 /// A compiler is called one of these, perhaps with a platform before it and a version after it.
@@ -23,10 +24,6 @@ const NOT_COMPILING: [&str; 3] = ["-E", "-M", "-MM"];
 
 /// libtool takes these for itself, even after the compiler's name.
 const OF_LIBTOOL: [&str; 6] = ["-Xcompiler", "-no-suppress", "-prefer-non-pic", "-prefer-pic", "-shared", "-static"];
-
-fn is_listed(list: &str, word: &[u8]) -> bool {
-    list.split(' ').any(|listed| listed.as_bytes() == word)
-}
 
 fn is_libtool(word: &Word) -> bool {
     word.base().ends_with(b"libtool") || word.base() == b"doltcompile"

@@ -13,6 +13,7 @@ use world::{Name, cat};
 use super::lines::{Line, Lines};
 use super::references::{Reference, references};
 use super::{Finding, Lint, Survey};
+use crate::is_listed;
 use crate::shell::is_name_byte;
 use crate::similar::{similar, slips};
 
@@ -24,10 +25,6 @@ const CUSTOMARY: &str = "ARCH ASFLAGS CFLAGS CPPFLAGS CROSS_COMPILE CXXFLAGS DEB
 /// The names after one of these words are set, bound or tested there. In a comment, they are offered to the user.
 const INTRODUCERS: &str = "define Define defined empty export flavor foreach .for ifclear ifset ifdef .ifdef ifndef .ifndef let \
     origin set Set undefine unexport";
-
-fn is_listed(list: &str, word: &[u8]) -> bool {
-    list.split(' ').any(|listed| listed.as_bytes() == word)
-}
 
 /// Whether a comment can change a finding. An editor lints again only after an edit to such a one.
 pub fn heeds(comment: &[u8]) -> bool {

@@ -12,6 +12,7 @@ use world::{Name, cat, path};
 use super::{Finding, Fix, Lint, Site, Survey};
 use crate::catalogue::looks_like_file;
 use crate::explain::Forecast;
+use crate::is_listed;
 use crate::reach::bottom_up;
 use crate::shell::{Command, Word, commands, scripts};
 
@@ -28,9 +29,8 @@ const MAKERS: [&str; 4] = ["mkdir", "mkfifo", "tee", "touch"];
 const NO_FILE: Marks = Marks::PHONY.union(Marks::ALWAYS).union(Marks::MACRO);
 
 fn is_named_as_action(name: &[u8]) -> bool {
-    let words = || name.split(|byte| b"-_".contains(byte));
-    let is_action = |word: &[u8]| ACTIONS.split(' ').any(|action| action.as_bytes() == word);
-    words().next().is_some_and(is_action) || name.ends_with(b"clean") || name.ends_with(b"-install")
+    let first_word = name.split(|byte| b"-_".contains(byte)).next().unwrap_or_default();
+    is_listed(ACTIONS, first_word) || name.ends_with(b"clean") || name.ends_with(b"-install")
 }
 
 fn is_barren(command: &Command) -> bool {
@@ -88,7 +88,7 @@ impl Survey<'_> {
     }
 
     pub(super) fn has_feature(&self, feature: &str) -> bool {
-        self.session.invocation.dialect.features.split(' ').any(|known| known == feature)
+        is_listed(self.session.invocation.dialect.features, feature.as_bytes())
     }
 
     /// The expanded commands of a node's recipe, if it has one that can be expanded.

@@ -62,10 +62,6 @@ pub(crate) fn seen_from(folder: &[u8], name: &[u8]) -> Vec<u8> {
     }
 }
 
-pub(crate) fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
 impl Attendants {
     /// Call it before the first reading. The error is the text of a fatal message.
     pub fn new(asked: &Following, session: &mut Session, console: &Rc<Console>) -> Result<Attendants, Vec<u8>> {

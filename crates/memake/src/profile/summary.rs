@@ -9,7 +9,8 @@ use world::{cat, path};
 
 use super::{Kind, Lap, Place, Report};
 use crate::attend::relay::JobId;
-use crate::attend::{counted, seen_from};
+use crate::attend::seen_from;
+use crate::explain::phrases::count;
 
 const MOST_CALLS: usize = 5;
 /// Of a longer path, only this many of the slowest steps are shown.
@@ -74,7 +75,7 @@ impl Summary<'_> {
             self.row(step.length, &cat!("  ".repeat(step.depth), step.text));
         }
         if steps.len() > kept.len() {
-            self.text += &format!("{:12}and {}\n", "", counted(steps.len() - kept.len(), "shorter step"));
+            self.text += &format!("{:12}and {}\n", "", count(steps.len() - kept.len(), "shorter step"));
         }
     }
 
@@ -124,11 +125,10 @@ pub fn render(reports: &[Report]) -> String {
     }
     let total = |part: &dyn Fn(&Report) -> u64| reports.iter().map(part).sum();
     let calls: Vec<&Lap> = reports.iter().flat_map(|it| &it.laps).filter(|lap| lap.kind == Kind::Shell).collect();
-    let jobs = counted(reports.iter().map(|report| report.jobs.len()).sum(), "job");
-    summary.text =
-        format!("\nProfile of {jobs} in {}, {}:\n", counted(reports.len(), "make"), duration(top.span.length));
+    let jobs = count(reports.iter().map(|report| report.jobs.len()).sum(), "job");
+    summary.text = format!("\nProfile of {jobs} in {}, {}:\n", count(reports.len(), "make"), duration(top.span.length));
     summary.row(total(&|report| report.time_on(Kind::Reading)), b"reading makefiles");
-    summary.row(total(&|report| report.time_on(Kind::Shell)), counted(calls.len(), "$(shell) call").as_bytes());
+    summary.row(total(&|report| report.time_on(Kind::Shell)), count(calls.len(), "$(shell) call").as_bytes());
     summary.row(total(&|report| report.searching), b"rule search");
     summary.critical_path(top);
     summary.slowest_calls(calls.clone());

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use world::Stream;
 
 use super::Tool;
+use crate::explain::phrases::count;
 use crate::snippet::{Colour, Severity, Snippet};
 
 pub fn run(session: &mut Session, form: Tool) -> Result<(String, Status)> {
@@ -38,11 +39,8 @@ fn as_text(sources: &Sources, findings: &[Finding]) -> String {
         };
         text += &(snippet.render(colour) + "\n");
     }
-    if let [first, rest @ ..] = findings {
-        let (count, name) = (
-            if rest.is_empty() { "1 finding".into() } else { format!("{} findings", findings.len()) },
-            first.lint.name(),
-        );
+    if let Some(first) = findings.first() {
+        let (count, name) = (count(findings.len(), "finding"), first.lint.name());
         text += &format!("{count}. To accept one, put a comment such as '# nolint: {name}' above its line.\n");
     }
     text

@@ -12,11 +12,8 @@ pub mod signals;
 pub mod temporary;
 pub mod wait;
 
-use std::ffi::OsStr;
 use std::io;
 use std::os::fd::BorrowedFd;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
@@ -30,10 +27,6 @@ pub fn reserve_standard_descriptors() {
             std::mem::forget(rustix::fs::open("/dev/null", rustix::fs::OFlags::RDWR, rustix::fs::Mode::empty()));
         }
     }
-}
-
-fn as_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
 }
 
 fn warning(text: impl Into<Vec<u8>>) -> Message {

@@ -8,10 +8,11 @@ use std::rc::Rc;
 
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::{Errno, retry_on_intr};
+use world::path::as_path;
 use world::{Message, Stream, cat};
 
 use super::temporary::{Folder, Temporary};
-use super::{as_path, failure, fatal, warning};
+use super::{failure, fatal, warning};
 
 const LOCK_PREFIX: &[u8] = b"fnm:";
 

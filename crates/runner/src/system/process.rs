@@ -12,9 +12,9 @@ use rustix::buffer::spare_capacity;
 use rustix::fs::Access;
 use rustix::io::Errno;
 use rustix::process::{WaitOptions, WaitStatus};
+use world::path::as_path;
 use world::{Captured, Command, Refusal, cat};
 
-use super::as_path;
 use super::signals::{self, Signal};
 
 pub use rustix::process::Pid;

@@ -8,9 +8,10 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use rustix::fs::{Mode, OFlags};
+use world::path::as_path;
 use world::{Message, cat};
 
-use super::{as_path, failure, signals, warning};
+use super::{failure, signals, warning};
 
 const DEFAULT_FOLDER: &str = "/tmp";
 const ATTEMPTS: usize = 100;

@@ -13,12 +13,13 @@ use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, RawFd};
 use options::OutputSync;
 use rustix::fs::{FileType, OFlags};
 use rustix::io::Errno;
+use world::path::as_path;
 use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat, describe};
 
 use super::output_sync::{Buffer, Lock, Streams};
 use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
-use super::{as_path, failure, warning, write_all};
+use super::{failure, warning, write_all};
 
 /// Whether and how make says which folder it works in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
