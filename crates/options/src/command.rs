@@ -74,12 +74,8 @@ fn with_value(argument: Arg, value: Value) -> Arg {
     argument.action(ArgAction::Append).value_name(name).value_parser(value_parser!(OsString))
 }
 
-/// Every option with its help: for the usage, a manual page or shell completions.
-pub fn command(own: &[OwnOption]) -> Command {
-    command_for(Vocabulary::Gnu, own)
-}
-
-fn command_for(known: Vocabulary, own: &[OwnOption]) -> Command {
+/// Every option with its help.
+pub fn command(known: Vocabulary, own: &[OwnOption]) -> Command {
     let gnu = known.specs().map(|spec| {
         let aliases = known.aliases().filter(|(_, id)| *id == spec.id).map(|(name, _)| *name);
         argument(spec).visible_aliases(aliases).help(spec.help).hide(spec.help.is_empty())
@@ -97,13 +93,8 @@ fn command_for(known: Vocabulary, own: &[OwnOption]) -> Command {
 }
 
 /// The text of `--help`, which also follows a bad option.
-pub fn usage(program: &str, own: &[OwnOption]) -> String {
-    usage_for(Vocabulary::Gnu, program, own)
-}
-
-/// As [`usage`], with the options of any vocabulary.
-pub fn usage_for(known: Vocabulary, program: &str, own: &[OwnOption]) -> String {
-    let options = command_for(known, own).help_template("{all-args}").next_line_help(true).render_help();
+pub fn usage(known: Vocabulary, program: &str, own: &[OwnOption]) -> String {
+    let options = command(known, own).help_template("{all-args}").next_line_help(true).render_help();
     let lines = options.to_string();
     let lines: String = lines.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect();
     format!("Usage: {program} [options] [target] ...\n{lines}\nBuilt for {}\n", host())

@@ -16,7 +16,7 @@ mod plus;
 mod table;
 mod values;
 
-pub use command::{command, host, usage, usage_for, version_banner};
+pub use command::{command, host, usage, version_banner};
 pub use error::{Outcome, UsageError};
 pub use makeflags::{Flags, Purpose, quote, split_flags};
 pub use own::{Lifted, OwnOption, OwnValue, lift_own_options};

@@ -193,12 +193,20 @@ pub enum Vocabulary {
 }
 
 impl Vocabulary {
+    /// The options and the long names that it has besides GNU's.
+    fn additions(self) -> (&'static [Spec], &'static [(&'static str, Id)]) {
+        match self {
+            Vocabulary::Gnu => (&[], &[]),
+            Vocabulary::Plus => (plus::SPECS, plus::ALIASES),
+        }
+    }
+
     pub(crate) fn specs(self) -> impl Iterator<Item = &'static Spec> {
-        SPECS.iter().chain(if self == Vocabulary::Plus { plus::SPECS } else { &[] })
+        SPECS.iter().chain(self.additions().0)
     }
 
     pub(crate) fn aliases(self) -> impl Iterator<Item = &'static (&'static str, Id)> {
-        ALIASES.iter().chain(if self == Vocabulary::Plus { plus::ALIASES } else { &[] })
+        ALIASES.iter().chain(self.additions().1)
     }
 
     pub(crate) fn by_id(self, id: Id) -> Option<&'static Spec> {

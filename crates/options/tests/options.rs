@@ -309,8 +309,9 @@ fn lifting() {
 
 #[test]
 fn help_and_banner() {
-    options::command(OWN).debug_assert();
-    expect_test::expect_file!["usage.txt"].assert_eq(&usage("make", OWN).replace(&options::host(), "HOST"));
+    options::command(options::Vocabulary::Gnu, OWN).debug_assert();
+    expect_test::expect_file!["usage.txt"]
+        .assert_eq(&usage(options::Vocabulary::Gnu, "make", OWN).replace(&options::host(), "HOST"));
     assert!(version_banner().starts_with("GNU Make 4.4.1 compatible (memake "));
 }
 

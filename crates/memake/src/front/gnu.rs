@@ -41,7 +41,7 @@ impl Front for Vocabulary {
     }
 
     fn usage(&self, program: &str) -> String {
-        options::usage_for(*self, program, OWN_OPTIONS)
+        options::usage(*self, program, OWN_OPTIONS)
     }
 
     fn print_after(&self, session: &Session, graph: Option<&Graph>) {
