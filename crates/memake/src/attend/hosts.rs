@@ -97,7 +97,9 @@ impl Host for Rehearsal {
     }
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
-        self.recorder.answers.borrow().get(command.arguments).cloned().ok_or(self.withhold())
+        // A remembered answer counts as withheld too, since a real reading would run the command again.
+        let refusal = self.withhold();
+        self.recorder.answers.borrow().get(command.arguments).cloned().ok_or(refusal)
     }
 
     fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
