@@ -14,7 +14,7 @@ use options::OutputSync;
 use rustix::fs::{FileType, OFlags};
 use rustix::io::Errno;
 use world::path::as_path;
-use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat, describe};
+use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat};
 
 use super::output_sync::{Buffer, Lock, Streams};
 use super::process::{self, Descriptors, Exit, Input, Pid};
