@@ -119,7 +119,7 @@ impl Evaluator<'_> {
                 continue;
             }
             self.count_lookup();
-            if world::exists(self.db(), word) {
+            if glob::matches_itself(self.db(), word) {
                 found(word);
             }
         }

@@ -97,6 +97,13 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
     paths
 }
 
+/// Whether [`glob`] finds anything for a `name` that has no wildcard and no backslash.
+pub fn matches_itself(db: &dyn Db, name: &[u8]) -> bool {
+    let found = has_entry(db, name).then(|| name.to_vec());
+    db.note(Question::Wildcard(name, found.as_slice()));
+    found.is_some()
+}
+
 fn sort(paths: &mut Vec<Vec<u8>>) {
     paths.sort_unstable();
     if paths.len() > 1 && !sorts_by_bytes() {

@@ -190,7 +190,14 @@ impl Disk {
             Err(rustix::io::Errno::NOENT | rustix::io::Errno::NOTDIR) => {
                 Look { time: Mtime::MISSING, is_folder: false, is_vouched: is_covered }
             }
-            _ => Look::now(name, false),
+            _ => {
+                let look = Look::now(name, false);
+                if !look.time.exists() {
+                    // A folder can come to be behind a dangling link, unheard.
+                    self.tree.lock().blindness.get_or_insert(Blindness::Missing);
+                }
+                look
+            }
         };
         Some(*self.tree.lock().looks.slot(name).insert(look))
     }

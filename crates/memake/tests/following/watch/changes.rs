@@ -48,6 +48,29 @@ fn wildcards_in_variables_and_in_recipes() {
 }
 
 #[test]
+fn a_plain_name_as_a_wildcard_in_a_recipe() {
+    let mut watch = Watch::start("make --watch", &[("Makefile", "all: ; @echo $(wildcard flag).\n")]);
+    watch.edit(": > flag");
+    watch.edit("rm flag");
+    watch.check(expect![[r#"
+        . | idle
+        'flag' changed. | flag. | idle
+        'flag' changed. | . | idle
+    "#]]);
+}
+
+#[test]
+fn a_folder_that_comes_to_be_behind_a_dangling_link() {
+    let makefile = "FOUND := $(wildcard link/*)\nall: ; @echo $(FOUND).\n";
+    let mut watch = Watch::start("sh -c 'ln -s far/away link; exec make --watch'", &[("Makefile", makefile)]);
+    watch.edit("mkdir -p new/away; : > new/away/file; mv new far");
+    watch.check(expect![[r#"
+        . | idle
+        'link/file' changed. | link/file. | idle
+    "#]]);
+}
+
+#[test]
 fn effects_come_once_in_each_cycle_and_leave_nothing_behind() {
     let makefile = "$(info read $(shell echo >> calls; wc -l < calls))\n\
                     all: in ; @echo [$(SEEN)] $(eval SEEN += x)\n";
