@@ -74,6 +74,16 @@ impl Database {
         });
     }
 
+    /// Whether reading the file early is harmless. Opening a pipe or a device is an effect, which must wait its turn.
+    pub fn may_read_ahead(&self, name: Name) -> bool {
+        if self.is_long_lived() {
+            // What is seen before a witness hears of the name cannot be kept.
+            return self.knows(name) || crate::path::as_path(name.bytes()).is_file();
+        }
+        let (scout, generation) = self.scout();
+        scout.look(name, generation).is_some_and(|sighting| sighting.size().is_some())
+    }
+
     /// Has an idle core, if there is one, look at these files' times while the caller goes on.
     pub fn stat_ahead(&self, names: &[Name]) {
         // A database that outlives one build mostly has the answers already.

@@ -185,6 +185,10 @@ impl Database {
         }
     }
 
+    pub(crate) fn knows(&self, name: Name) -> bool {
+        self.paths.lock().get(name).is_some()
+    }
+
     /// Whether it outlives one build.
     pub(crate) fn is_long_lived(&self) -> bool {
         self.witness.is_some() || self.overlay.is_some()

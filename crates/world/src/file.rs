@@ -96,10 +96,11 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
     }
     let file = retry_on_intr(|| rustix::fs::open(path.name(db).bytes(), OFlags::CLOEXEC, Mode::empty()))?;
     // A makefile's time is asked for next, and the open file tells it without another walk along the path.
-    let stat = rustix::fs::fstat(&file)?;
     let (scout, generation) = db.scout();
-    scout.note(path.name(db), generation, Mtime::of(&stat));
-    let size = (FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile).then_some(stat.st_size as usize);
+    let size = match scout.seen(path.name(db), generation) {
+        Some(sighting) => sighting.size(),
+        None => scout.note(path.name(db), generation, &rustix::fs::fstat(&file)?).size(),
+    };
     let mut text = Vec::with_capacity(size.unwrap_or(0).clamp(4096, LARGEST_FILE) + 1);
     while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
         if text.len() >= LARGEST_FILE {
@@ -115,8 +116,8 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
 pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
     db.observe(path);
     let (scout, generation) = db.scout();
-    if let Some(time) = scout.time(path.name(db), generation) {
-        return Ok(time);
+    if let Some(sighting) = scout.seen(path.name(db), generation) {
+        return Ok(sighting.time);
     }
     match retry_on_intr(|| rustix::fs::stat(path.name(db).bytes())) {
         Ok(stat) => Ok(Mtime::of(&stat)),

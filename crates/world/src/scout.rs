@@ -4,24 +4,47 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
+use rustix::fs::{FileType, Stat};
 
 use crate::{Mtime, Name, NameMap};
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sighting {
+    pub time: Mtime,
+    /// The generation of the disk for which it holds.
+    generation: u32,
+    size: u32,
+}
+
+impl Sighting {
+    const NO_SIZE: u32 = u32::MAX;
+
+    /// Only a regular file has one.
+    pub fn size(self) -> Option<usize> {
+        (self.size != Sighting::NO_SIZE).then_some(self.size as usize)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Scout {
-    /// Each with the generation of the disk for which it holds.
-    times: Mutex<NameMap<(u32, Mtime)>>,
+    sightings: Mutex<NameMap<Sighting>>,
     /// Work that was ordered under an earlier number is dropped.
     order: AtomicU32,
 }
 
 impl Scout {
-    pub(crate) fn time(&self, name: Name, generation: u32) -> Option<Mtime> {
-        self.times.lock().get(name).filter(|(seen, _)| *seen == generation).map(|(_, time)| time)
+    pub(crate) fn seen(&self, name: Name, generation: u32) -> Option<Sighting> {
+        self.sightings.lock().get(name).filter(|it| it.generation == generation)
     }
 
-    pub(crate) fn note(&self, name: Name, generation: u32, time: Mtime) {
-        *self.times.lock().slot(name) = Some((generation, time));
+    pub(crate) fn note(&self, name: Name, generation: u32, stat: &Stat) -> Sighting {
+        let is_regular = FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile;
+        let size = stat.st_size.try_into().ok().filter(|_| is_regular).unwrap_or(Sighting::NO_SIZE);
+        *self.sightings.lock().slot(name).insert(Sighting { time: Mtime::of(stat), generation, size })
+    }
+
+    pub(crate) fn look(&self, name: Name, generation: u32) -> Option<Sighting> {
+        self.seen(name, generation).or_else(|| Some(self.note(name, generation, &rustix::fs::stat(name.bytes()).ok()?)))
     }
 
     pub(crate) fn order(&self) -> u32 {
@@ -34,11 +57,7 @@ impl Scout {
 
     pub(crate) fn visit(&self, names: &[Name], generation: u32, order: u32) {
         for &name in names.iter().take_while(|_| self.order() == order) {
-            if self.time(name, generation).is_none()
-                && let Ok(stat) = rustix::fs::stat(name.bytes())
-            {
-                self.note(name, generation, Mtime::of(&stat));
-            }
+            self.look(name, generation);
         }
     }
 }

@@ -109,12 +109,10 @@ impl Evaluator<'_> {
         }
         let names = self.file_names(list, Reading::Include)?;
         let session = self.live()?;
-        let (folders, context, joining) =
-            (session.include_folders.clone(), session.modes.context, session.modes.joining);
+        let (context, joining) = (session.modes.context, session.modes.joining);
         session.db.work_ahead(names.iter().copied(), move |db, name| {
-            // Opening a pipe or a device is an effect, so it waits for its turn.
-            if !name.bytes().starts_with(b"/dev/") {
-                lowered(db, included_path(db, *name, &folders), context, joining);
+            if db.may_read_ahead(*name) {
+                lowered(db, db.path(*name), context, joining);
             }
         });
         let request = Request { necessity, default_goal, is_included: true };
