@@ -72,10 +72,7 @@ impl Server {
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        let ending = if self.phase == Phase::ShutDown { Ending::AfterShutdown } else { Ending::Abrupt };
-        // Freeing a large workspace would only delay the exit.
-        std::mem::forget(self.workspace);
-        Ok(ending)
+        Ok(if self.phase == Phase::ShutDown { Ending::AfterShutdown } else { Ending::Abrupt })
     }
 
     pub fn notify(&mut self, method: &str, params: impl serde::Serialize) -> io::Result<()> {
