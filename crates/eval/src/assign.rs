@@ -1,6 +1,5 @@
 //! What each assignment operator does, to global, target-specific and pattern-specific variables.
 
-use syntax::Layout;
 use syntax::scan::{Operator, is_blank};
 use world::{Name, name};
 
@@ -226,9 +225,9 @@ impl Evaluator<'_> {
     fn after_assigning(&mut self, name: Name, origin: Origin) -> Result<()> {
         if name == name!("MAKEFLAGS") {
             self.take_flags(name, origin)?;
-        } else if name == name!(".RECIPEINDENT") && self.live()?.modes.context.layout != Layout::Gnu {
+        } else if name == name!(".RECIPEINDENT") && self.live()?.modes.context.layout.counts_spaces() {
             self.take_recipe_indent()?;
-        } else if name == name!(".RECIPEPREFIX") && self.live()?.modes.context.layout == Layout::Gnu {
+        } else if name == name!(".RECIPEPREFIX") && !self.live()?.modes.context.layout.counts_spaces() {
             let session = self.live()?;
             let first = session.globals().get(name).and_then(|variable| variable.value.bytes().first().copied());
             session.modes.context.recipe_prefix = first.unwrap_or(b'\t');

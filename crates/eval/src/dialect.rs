@@ -26,6 +26,8 @@ bitflags! {
         const COUNTS_EMPTY_AS_DEFINED = 1 << 9;
         /// The command `.chdir` moves the rest of its recipe.
         const OBEYS_CHDIR = 1 << 10;
+        /// `vpath` takes folders alone, and no pattern.
+        const HAS_ONE_SEARCH_PATH = 1 << 11;
         /// Directory search finds files on the disk only, and never takes two names for one target.
         const KEEPS_NAMES_APART = 1 << 5;
     }
@@ -36,6 +38,13 @@ bitflags! {
 pub enum OptionStyle {
     Gnu(Vocabulary),
     Bsd,
+}
+
+#[derive(Debug)]
+pub struct Alias {
+    pub name: &'static str,
+    /// The automatic variable that it stands for.
+    pub short: u8,
 }
 
 type Commands = Vec<(Prefixes, Vec<u8>)>;
@@ -68,7 +77,7 @@ pub struct Dialect {
     /// The functions that it adds to GNU's, or has in their place.
     pub functions: &'static [Function],
     /// The long names that it gives the automatic variables.
-    pub aliases: &'static [crate::plus::Alias],
+    pub aliases: &'static [Alias],
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
     pub(crate) front: FrontEnd,

@@ -10,13 +10,15 @@ pub mod bytes;
 pub mod encoding;
 pub mod find;
 mod kind;
+mod layout;
 mod parser;
 pub mod plus;
 pub mod reference;
 pub mod scan;
 
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
-pub use parser::{Context, Layout, Tree, parse};
+pub use layout::Layout;
+pub use parser::{Context, Tree, parse};
 
 /// How deep references and parentheses may nest, which bounds the stack.
 pub const MOST_NESTING: usize = 500;

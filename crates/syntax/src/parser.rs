@@ -10,7 +10,7 @@ use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::kind::{Kind, SyntaxNode};
 use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
-use crate::{ast, bytes, plus};
+use crate::{Layout, ast, bytes, plus};
 
 /// The state of evaluation where the text starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,16 +21,6 @@ pub struct Context {
     pub layout: Layout,
 }
 
-/// Whose rules hold for indentation, trailing blanks and comments.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Layout {
-    Gnu,
-    /// `indent` spaces start a recipe line, as a tab does. With zero, only a tab does.
-    Plus {
-        indent: u8,
-    },
-}
-
 impl Context {
     pub const fn new(layout: Layout) -> Context {
         Context { recipe_prefix: b'\t', in_rule: false, open_conditionals: 0, layout }
@@ -39,7 +29,8 @@ impl Context {
     /// Whether `node` would be a recipe line if a rule were open.
     pub fn is_indented(self, node: ast::Node<'_>) -> bool {
         let start = node.tokens().next().map_or(&[][..], |token| token.text.as_bytes());
-        self.recipe_prefix_len(start).is_some() && (self.layout == Layout::Gnu || node.kind() != Kind::Conditional)
+        self.recipe_prefix_len(start).is_some()
+            && !(self.layout.indents_conditionals() && node.kind() == Kind::Conditional)
     }
 
     /// The length of what starts `line` as a recipe line, if anything does.
@@ -193,7 +184,7 @@ impl<'a> Parser<'a> {
 
     /// Whether `word` opens a conditional.
     pub fn is_test(&self, word: &[u8]) -> bool {
-        TESTS.contains(&word) || self.context.layout != Layout::Gnu && plus::TESTS.contains(&word)
+        TESTS.contains(&word) || self.context.layout.added_tests().contains(&word)
     }
 
     /// Parses a line that is no recipe, up to its comment.
@@ -210,7 +201,7 @@ impl<'a> Parser<'a> {
         } else if self.is_test(word) || matches!(word, b"else" | b"endif") {
             self.conditional(word, end);
             return Some(Kind::Conditional);
-        } else if DIRECTIVES.contains(&word) || self.context.layout != Layout::Gnu && word == plus::DIRECTIVE {
+        } else if DIRECTIVES.contains(&word) || self.context.layout.added_directives().contains(&word) {
             self.token(Kind::Keyword, self.at + word.len());
             self.rest(Kind::Text, end);
             Kind::Directive

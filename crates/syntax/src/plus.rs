@@ -65,20 +65,20 @@ fn blanks_before_newlines(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// The text of a recipe or a `define` body, without the blanks before its newlines.
-pub fn trim_lines(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+pub(crate) fn trim_lines(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
     let gaps = blanks_before_newlines(&text).collect();
     without(text, gaps)
 }
 
 /// A token of a statement, without trailing blanks or comments on its continued lines.
-pub fn clean(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+pub(crate) fn clean(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
     let text = trim_lines(text);
     let gaps = inner_comments(&text).collect();
     without(text, gaps)
 }
 
 /// A statement, or a token of one, as GNU make would write it. Every offset stays the same.
-pub fn mask_bytes(written: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn mask_bytes(written: &[u8]) -> Cow<'_, [u8]> {
     let mut masked = Cow::Borrowed(written);
     inner_comments(written).for_each(|comment| masked.to_mut()[comment].fill(b' '));
     for blanks in blanks_before_newlines(written).filter(|blanks| blanks.start > 0) {

@@ -31,9 +31,9 @@ impl Line {
         for token in found {
             let start = line.text.len();
             // In Make+, a comment on a continued line lies inside the statement's text.
-            let (written, may_hide) = (token.bytes(), layout != Layout::Gnu && token.kind == Kind::Text);
-            line.text.extend_from_slice(&if may_hide {
-                syntax::plus::mask_bytes(&written)
+            let written = token.bytes();
+            line.text.extend_from_slice(&if token.kind == Kind::Text {
+                layout.mask(&written)
             } else {
                 written[..].into()
             });

@@ -7,9 +7,8 @@ use syntax::bsd::reference::{self, Modifier, Plain};
 use world::{Name, cat};
 
 use super::{Poison, State};
-use crate::plus::Alias;
 use crate::text::{Expr, Part};
-use crate::{Evaluator, Result, Stop};
+use crate::{Alias, Evaluator, Result, Stop};
 
 /// The local variables: short name, long name and meaning.
 pub const LOCAL_VARIABLES: &[(u8, &str, &str)] = &[

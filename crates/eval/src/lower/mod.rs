@@ -10,7 +10,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
-use syntax::{Context, Kind, Layout, Tree, find, plus};
+use syntax::{Context, Kind, Layout, Tree, find};
 use world::{Db, Name, PathKey, file_text};
 
 use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
@@ -162,14 +162,9 @@ pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers 
 }
 
 impl Lowering {
-    /// Text that is kept as written, comments and all.
-    fn verbatim(self, text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
-        if self.layout == Layout::Gnu { text } else { plus::trim_lines(text) }
-    }
-
     /// A recipe keeps its continuations, but not the carriage returns in them.
     fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
-        let text = self.verbatim(text);
+        let text = self.layout.verbatim(text);
         Text::shared(if find::byte(b'\r', &text).is_some() { text.replace("\r\n", "\n") } else { text.into_owned() })
     }
 
@@ -179,13 +174,13 @@ impl Lowering {
         if self.is_as_written(token.text.as_bytes()) {
             return token.text.as_bytes().into();
         }
-        let bytes = if self.layout == Layout::Gnu { token.bytes() } else { plus::clean(token.bytes()) };
+        let bytes = self.layout.clean(token.bytes());
         unquote(join_lines(&bytes, self.joining), b'#').into_owned().into()
     }
 
     /// Whether [`Lowering::bytes`] has nothing to change in this text of the tree.
     fn is_as_written(self, text: &[u8]) -> bool {
-        self.layout == Layout::Gnu && find::any([b'\n', b'#', syntax::bytes::ESCAPE_LEAD], text).is_none()
+        !self.layout.cleans_lines() && find::any([b'\n', b'#', syntax::bytes::ESCAPE_LEAD], text).is_none()
     }
 
     fn assignment(self, setter: ast::Setter<'_>, value: Vec<u8>) -> Assignment {
@@ -202,7 +197,7 @@ impl Lowering {
     }
 
     fn define(self, setter: ast::Setter<'_>) -> Define {
-        let body = self.verbatim(setter.0.token(Kind::Body).map(Token::bytes).unwrap_or_default());
+        let body = self.layout.verbatim(setter.0.token(Kind::Body).map(Token::bytes).unwrap_or_default());
         let joined = join_lines(&body, self.joining);
         let endef = setter.endef().map_or(usize::MAX, |endef| endef.offset);
         let lines_before_endef = || {

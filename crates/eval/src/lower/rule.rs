@@ -103,7 +103,7 @@ impl Lowering {
     fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
         let mut value = self.rule_text(setter.value()).into_owned();
         if let Some(rest) = rule.after_semicolon() {
-            value.extend(cat!(";", join_lines(&self.verbatim(rest), self.joining)));
+            value.extend(cat!(";", join_lines(&self.layout.verbatim(rest), self.joining)));
         }
         let mut written = Vec::with_capacity(setter.0.range().len());
         setter.0.tokens().for_each(|token| written.extend_from_slice(token.text.as_bytes()));

@@ -18,7 +18,7 @@ use crate::{Dialect, Evaluator, Flavor, Habits, OptionStyle, Origin, Result, Ses
 
 pub(crate) use configuration::Configuration;
 pub use folder::{Folders, is_folder_change};
-pub use run_time::{ALIASES, Alias};
+pub use run_time::ALIASES;
 pub(crate) use search_path::SearchKind;
 
 /// How many spaces start a recipe line, until `.RECIPEINDENT` says otherwise.
@@ -43,7 +43,8 @@ impl Dialect {
             .habits
             .difference(Habits::HAS_GNU_BUILT_INS)
             .union(Habits::COUNTS_EMPTY_AS_DEFINED)
-            .union(Habits::OBEYS_CHDIR),
+            .union(Habits::OBEYS_CHDIR)
+            .union(Habits::HAS_ONE_SEARCH_PATH),
         functions: functions::FUNCTIONS,
         aliases: &ALIASES,
         parse: |text| syntax::parse(text, Context::new(Layout::Plus { indent: INDENT })),

@@ -3,14 +3,7 @@
 use world::{Name, cat};
 
 use super::names::{escaped, has_blank};
-use crate::{Automatic, Evaluator, Flavor, Origin, Session};
-
-#[derive(Debug)]
-pub struct Alias {
-    pub name: &'static str,
-    /// The automatic variable that it stands for.
-    pub short: u8,
-}
+use crate::{Alias, Automatic, Evaluator, Flavor, Origin, Session};
 
 pub const ALIASES: [Alias; 6] = [
     Alias { name: ".TARGET", short: b'@' },

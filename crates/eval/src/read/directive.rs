@@ -1,13 +1,12 @@
 //! `export`, `unexport` and `vpath`, and the way to `include` and `load`.
 
-use syntax::Layout;
 use world::Name;
 
 use super::{Necessity, Reader};
 use crate::lower::Directive;
 use crate::plus::SearchKind;
 use crate::words::words;
-use crate::{Export, Flavor, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
+use crate::{Export, Flavor, Habits, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
@@ -40,7 +39,7 @@ impl Reader<'_, '_> {
         let session = self.evaluator.live()?;
         if session.modes.sealed {
             return Ok(());
-        } else if session.modes.context.layout != Layout::Gnu {
+        } else if session.invocation.dialect.habits.contains(Habits::HAS_ONE_SEARCH_PATH) {
             session.set_search_path(SearchKind::Finding, text);
             return Ok(());
         }

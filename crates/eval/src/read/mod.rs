@@ -10,7 +10,7 @@ mod rule;
 use std::sync::Arc;
 
 use syntax::scan::Joining;
-use syntax::{Context, Layout, Tree};
+use syntax::{Context, Tree};
 use world::cat;
 
 use crate::lower::{Define, Line, Program, Statement};
@@ -168,18 +168,18 @@ impl Reader<'_, '_> {
         } else if is_skipped {
             return Ok(());
         }
-        let is_gnu = self.evaluator.live()?.modes.context.layout == Layout::Gnu;
+        let layout = self.evaluator.live()?.modes.context.layout;
         match &line.statement {
             Statement::Recipe(text) => {
                 match &mut self.open {
-                    // In Make+, this was a comment.
-                    Open::Rule(rule) if text.is_empty() && !is_gnu => _ = rule.start_recipe(at),
+                    // This was a comment.
+                    Open::Rule(rule) if text.is_empty() && layout.cleans_lines() => _ = rule.start_recipe(at),
                     Open::Rule(rule) => rule.add_line(RecipeLine::new(text.clone()), at),
                     _ => {}
                 }
                 return Ok(());
             }
-            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented && is_gnu => {
+            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented && !layout.indents_rules() => {
                 return Err(Stop::fatal(at, "recipe commences before first target"));
             }
             _ => self.close_rule()?,
