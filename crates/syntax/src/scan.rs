@@ -73,6 +73,12 @@ pub fn matching_bracket(text: &[u8], open: usize) -> Option<usize> {
     let closer = closer(opener);
     let (mut at, mut depth) = (open, 1_usize);
     while depth > 0 {
+        if depth > 32 {
+            // So many brackets cannot all close within fewer bytes, and counting is faster than finding each.
+            let span = text.get(at + 1..at + depth)?;
+            let count = |bracket| memchr::memchr_iter(bracket, span).count();
+            (at, depth) = (at + span.len(), depth + count(opener) - count(closer));
+        }
         at += 1 + find::first(&text[at + 1..], |block| find::among(block, [opener, closer]))?;
         depth = if text[at] == opener { depth + 1 } else { depth - 1 };
     }
@@ -262,5 +268,19 @@ pub fn rule_operator_len(text: &[u8]) -> usize {
         [b'&', b':', ..] | [b':', b':', ..] => 2,
         [b':', ..] => 1,
         _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_match_at_any_depth() {
+        for (depth, filler) in (1..100).flat_map(|depth| ["", "x", "()", "{"].map(|filler| (depth, filler))) {
+            let text = format!("({filler}").repeat(depth) + &format!("{filler})").repeat(depth);
+            assert_eq!(matching_bracket(format!("{text})").as_bytes(), 0), Some(text.len() - 1));
+            assert_eq!(matching_bracket(&text.as_bytes()[..text.len() - 1], 0), None);
+        }
     }
 }

@@ -14,4 +14,5 @@ printf 'include made\nmade: force ; @touch -d @1$(MAKE_RESTARTS) $@\nforce:\n' |
 echo '-- bsd'
 printf '\n.include "Makefile"\n' | try --dialect=bsd
 { printf 'X := '; repeat '${' 1000; repeat '}' 1000; } | try --dialect=bsd
+{ printf 'X := '; repeat '${x:S/a/' 1000; repeat '/}' 1000; } | try --dialect=bsd
 { printf '.if '; repeat '(' 1000; printf 1; repeat ')' 1000; printf '\n.endif\n'; } | try --dialect=bsd

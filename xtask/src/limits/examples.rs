@@ -96,7 +96,11 @@ pub const BELOW: &[Below] = &[
     ("a chain, in parallel", 1_000_000, |size| format!("MAKEFLAGS += -j4\n{}t{size}: ; @sleep 0.1\n", chain(size))),
     ("a chain of intermediate files", 200_000, |size| format!(".SECONDARY:\n{}", chain(size))),
     ("a chain with variables of each target", 200_000, |size| {
-        format!("E = $(F)\nall: G =\n{}{}", chain(size), each(size, "t#: V# = x\nt#: private G = x\nt#: ; $(E)$(G)\n"))
+        format!(
+            "E = $(F)\nall: G =\n{}{}",
+            chain(size),
+            each(size, "t#: V# = x\nt#: private G = x\nt#: ; $(E)$(G:x=)\n")
+        )
     }),
     ("a chain of commands with variables", 8_000, |size| chain(size) + &each(size, "t#: export V = #\nt#: ; @true\n")),
     ("layers of diamonds", 80, diamonds),

@@ -187,6 +187,7 @@ impl Scanner<'_> {
                 match self.substitution(delimiter).filter(|_| self.peek().is_some_and(|next| stops.contains(&next))) {
                     Some(found) if letter == b'S' => return Some(Modifier::Replace(found)),
                     Some(found) => return Some(Modifier::ReplaceRegex(found)),
+                    None if self.depth > MOST_NESTING => return None,
                     // Reading inner references a second time, at every level, would take exponential time.
                     None if self.text[start..self.at].contains(&b'$') && depth > 1 => return None,
                     None => (self.at, self.depth) = (start, depth),
