@@ -1,10 +1,10 @@
 //! The time of a node's file, wherever it is found.
 
-use eval::{Habits, Marks, Result, Session, Traits};
-use world::{Db, Mtime, Name, archive, cat, link_mtime, mtime};
+use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Traits, strip_dot_slash};
+use world::{Db, Mtime, Name, ReadError, archive, cat, link_mtime, mtime};
 
 use crate::node::SpareEntry;
-use crate::{Graph, NodeId, State, Status, Verdict};
+use crate::{Goal, Graph, NodeId, State, Status, Verdict};
 
 #[derive(Debug, Default)]
 pub(crate) struct Clock {
@@ -48,8 +48,17 @@ impl Graph {
         self.clock.is_skewed
     }
 
-    /// `-o`: the file is older than any other, and is never remade.
-    pub fn assume_old(&mut self, name: Name) {
+    /// `-o`: the files are older than any other, and are never remade.
+    pub fn assume_old_files(&mut self, session: &Session) {
+        session.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
+    }
+
+    /// `-W`: the files are newer than any other.
+    pub fn assume_new_files(&mut self, session: &Session) {
+        session.options.new_files.iter().for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
+    }
+
+    fn assume_old(&mut self, name: Name) {
         let id = self.node_of_option(name);
         // GNU make obeys neither this nor `-W` for a double-colon target.
         if self.is_double_colon(id) {
@@ -60,8 +69,7 @@ impl Graph {
         (node.time, node.first_time, node.state) = (Some(Mtime::OLD), Some(Mtime::OLD), State::Done(Status::Success));
     }
 
-    /// `-W`: the file is newer than any other.
-    pub fn assume_new(&mut self, name: Name) {
+    fn assume_new(&mut self, name: Name) {
         let id = self.node_of_option(name);
         if self.is_double_colon(id) {
             self[id].spare_entry = Some(SpareEntry::OfOption);
@@ -80,10 +88,17 @@ impl Graph {
         self.node(name)
     }
 
-    /// A makefile that cannot be read must be made, like one that is not there.
-    pub fn assume_missing(&mut self, name: Name) {
-        let id = self.node(name);
-        self[id].time.get_or_insert(Mtime::MISSING);
+    /// The goal of remaking a makefile, unless make leaves that one alone.
+    pub fn makefile_goal(&mut self, session: &Session, makefile: &Makefile) -> Option<Goal> {
+        if self.would_loop(makefile.name) || Some(makefile.name) == session.invocation.standard_input {
+            return None;
+        }
+        let node = self.node(makefile.name);
+        // One that cannot be read must be made, like one that is not there.
+        if makefile.error.is_some_and(|error| error != ReadError::NOT_FOUND) {
+            self[node].time.get_or_insert(Mtime::MISSING);
+        }
+        Some(Goal { node, is_optional: makefile.necessity == Necessity::Optional })
     }
 
     /// The time as last seen, if it has been looked at since the file was last remade.

@@ -60,7 +60,7 @@ pub struct Build<'a> {
 impl<'a> Build<'a> {
     pub fn new(session: &'a mut Session, console: Rc<Console>, slots: &'a mut Slots) -> Build<'a> {
         let mut graph = Graph::new(session);
-        session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(eval::strip_dot_slash(name))));
+        graph.assume_old_files(session);
         let walk = Walk::new(&mut graph, Vec::new(), Policy::default());
         Build {
             session,
@@ -76,16 +76,10 @@ impl<'a> Build<'a> {
         }
     }
 
-    pub(crate) fn assume_new_files(&mut self) {
-        for name in &self.session.options.new_files {
-            self.graph.assume_new(Name::new(eval::strip_dot_slash(name)));
-        }
-    }
-
     /// Brings the goals of the command line, or the default one, up to date.
     pub fn make_goals(&mut self) -> Result<Status> {
         if self.session.invocation.restarts > 0 {
-            self.assume_new_files();
+            self.graph.assume_new_files(self.session);
         }
         let goals = self.session.goals_or_default()?;
         self.session.debug(DebugLevels::BASIC, || cat!("Updating goal targets...."));

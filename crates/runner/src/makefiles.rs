@@ -1,7 +1,7 @@
 //! Remakes the makefiles themselves, before any goal.
 
 use eval::{Marks, Necessity, Session};
-use graph::{Goal, State, Status};
+use graph::{State, Status};
 use options::{DebugLevels, Purpose};
 use world::{Name, cat};
 
@@ -22,20 +22,12 @@ impl Build<'_> {
         }
         let is_first_reading = self.session.invocation.restarts == 0;
         if is_first_reading {
-            self.assume_new_files();
+            self.graph.assume_new_files(self.session);
         }
         self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
         let (mut aims, mut times) = (Vec::new(), Vec::new());
         for place in 0..self.session.makefiles.len() {
-            let makefile = self.session.makefiles[place].clone();
-            if self.graph.would_loop(makefile.name) || Some(makefile.name) == self.session.invocation.standard_input {
-                continue;
-            }
-            if makefile.error.is_some_and(|error| error != world::ReadError::NOT_FOUND) {
-                self.graph.assume_missing(makefile.name);
-            }
-            let goal =
-                Goal { node: self.graph.node(makefile.name), is_optional: makefile.necessity == Necessity::Optional };
+            let Some(goal) = self.graph.makefile_goal(self.session, &self.session.makefiles[place]) else { continue };
             // A stale makefile would give wrong answers, so `-n`, `-q` and `-t` spare only one that is a goal.
             let is_goal = self.graph[goal.node].marks.contains(Marks::GOAL);
             let manner = if is_goal { Manner::of(&self.session.options) } else { Manner::default() };

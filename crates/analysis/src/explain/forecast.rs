@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eval::{Automatic, Habits, Necessity, Recipe, Result, Session, Settings, Stop, strip_dot_slash};
+use eval::{Automatic, Habits, Recipe, Result, Session, Settings, Stop};
 use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
 use rustc_hash::FxHashMap;
 use world::{Mtime, Name};
@@ -65,11 +65,10 @@ impl Forecast {
     }
 
     fn foresee(&mut self, session: &mut Session, goals: &[Name]) -> Result<()> {
-        let graph = &mut self.graph;
-        session.options.old_files.iter().for_each(|name| graph.assume_old(Name::new(strip_dot_slash(name))));
-        session.options.new_files.iter().for_each(|name| graph.assume_new(Name::new(strip_dot_slash(name))));
+        self.graph.assume_old_files(session);
+        self.graph.assume_new_files(session);
         if session.invocation.dialect.habits.contains(Habits::REMAKES_MAKEFILES) {
-            let makefiles = self.makefile_goals(session);
+            let makefiles = session.makefiles.iter().filter_map(|it| self.graph.makefile_goal(session, it)).collect();
             self.walk(session, makefiles, session.options.keep_going.is_on())?;
         }
         self.makefile_runs = self.runs.len();
@@ -87,17 +86,6 @@ impl Forecast {
         }
         self.goals = goals.iter().filter_map(|goal| self.graph.find(*goal)).collect();
         Ok(())
-    }
-
-    fn makefile_goals(&mut self, session: &Session) -> Vec<Goal> {
-        let mut goals = Vec::with_capacity(session.makefiles.len());
-        for makefile in &session.makefiles {
-            if !self.graph.would_loop(makefile.name) && Some(makefile.name) != session.invocation.standard_input {
-                let is_optional = makefile.necessity == Necessity::Optional;
-                goals.push(Goal { node: self.graph.node(makefile.name), is_optional });
-            }
-        }
-        goals
     }
 
     fn walk(&mut self, session: &mut Session, goals: Vec<Goal>, keep_going: bool) -> Result<()> {
