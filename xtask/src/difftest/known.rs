@@ -39,23 +39,6 @@ const KNOWN: &[Known] = &[
         },
     },
     Known {
-        what: "GNU make mishandles -W or -o of a double-colon target",
-        applies: |case, script| {
-            let options = ["-W", "-o", "--what-if", "--assume-old"];
-            script.contains("::") && has_argument(case, |argument| options.iter().any(|it| argument.starts_with(it)))
-        },
-    },
-    Known {
-        what: "GNU make expands := on the command line before it has a folder, a shell or all options",
-        applies: |case, script| {
-            let needs = |argument: &str| {
-                ["$(abspath", "$(shell", "$(SHELL)", "$(origin", "$(flavor"].iter().any(|it| argument.contains(it))
-            };
-            has_argument(case, |it| it.contains(":="))
-                && (has_argument(case, needs) || script.contains("--warn-undefined"))
-        },
-    },
-    Known {
         what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",
         applies: |case, script| {
             script.contains("Circular")
