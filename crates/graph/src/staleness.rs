@@ -47,8 +47,8 @@ impl Baseline {
 }
 
 impl Graph {
-    /// The target's time, or that of its oldest peer.
-    pub(crate) fn baseline(&mut self, session: &mut Session, id: NodeId) -> Result<Baseline> {
+    /// The target's time, or that of its oldest peer. `was_searched`: its pattern rule was found before this visit.
+    pub(crate) fn baseline(&mut self, session: &mut Session, id: NodeId, was_searched: bool) -> Result<Baseline> {
         let mut time = self.time(session, id)?;
         let node = &self[id];
         if !time.exists() {
@@ -62,9 +62,9 @@ impl Graph {
             }
             time = time.end_of_second();
         }
-        // The peers of a pattern rule are known only after the comparison has begun, so they do not count.
-        let is_grouped = node.recipe_source == crate::RecipeSource::Explicit;
-        for peer in if is_grouped { node.peers.clone() } else { Box::default() } {
+        // The peers of a pattern rule that is found only after the comparison has begun do not count.
+        let are_known = was_searched || node.recipe_source == crate::RecipeSource::Explicit;
+        for peer in if are_known { node.peers.clone() } else { Box::default() } {
             let of_peer = self.time(session, peer)?;
             if !of_peer.exists() {
                 return Ok(Baseline { time, absent: Some(Reason::PeerMissing(peer)) });

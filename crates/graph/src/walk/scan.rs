@@ -81,7 +81,7 @@ impl Walk {
                 if graph[id].is_searched && !was_searched {
                     self.debug_search(graph, session, id);
                 }
-                let baseline = graph.baseline(session, id)?;
+                let baseline = graph.baseline(session, id, was_searched)?;
                 Progress {
                     baseline,
                     phase: Phase::Prerequisites,
