@@ -17,13 +17,13 @@ const FINE: usize = 256;
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST).0 + 1;
 /// What a thread takes at once, to cut blocks from.
-const SPAN: usize = 32 << 10;
+const SPAN: usize = 16 << 10;
 /// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
 const FULL: usize = 8 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const REGION: usize = 8 * HUGE_PAGE;
-/// Faulting in this much, page by page, costs about as much as one huge page.
-const FIRST_REGION: usize = 768 << 10;
+/// Most sub-makes need less. In a virtual machine, a huge page can cost nearly as much as all its small ones.
+const FIRST_REGION: usize = HUGE_PAGE;
 
 /// The class of a size, and the size of that class's blocks.
 #[inline]
@@ -78,7 +78,7 @@ impl Span {
 fn advise(start: *mut u8, len: usize, advice: libc::c_int) {
     // SAFETY: neither call changes a byte, with the advice that this file gives.
     unsafe {
-        let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        let before = start.addr() % libc::getauxval(libc::AT_PAGESZ) as usize;
         libc::madvise(start.wrapping_sub(before).cast(), before + len, advice);
     }
 }
@@ -110,10 +110,16 @@ fn take_unused(len: usize) -> Option<*mut u8> {
     let mut unused = lock();
     let (start, rest) = unused.split(len).or_else(|| Span::of_huge_pages()?.split(len))?;
     *unused = rest;
-    if start.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION {
-        fault_in(start, len.min(SPAN));
-    }
     Some(start)
+}
+
+/// A span is soon used up, unlike a large block, whose end may never be touched.
+fn take_span() -> Option<Span> {
+    let start = take_unused(SPAN)?;
+    if start.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION {
+        fault_in(start, SPAN);
+    }
+    Some(Span { start, len: SPAN })
 }
 
 /// One call costs less than a fault for each page. A system that refuses it faults as usual.
@@ -216,7 +222,7 @@ impl Cache {
             if size > SPAN / 4 {
                 return take_unused(size);
             }
-            self.span.set(Span { start: take_unused(SPAN)?, len: SPAN });
+            self.span.set(take_span()?);
             self.cut(size)
         })
     }
