@@ -1,7 +1,7 @@
 //! The time of a node's file, wherever it is found.
 
 use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Traits, strip_dot_slash};
-use world::{Db, Mtime, Name, ReadError, archive, cat, link_mtime, mtime};
+use world::{Db, Mtime, Name, ReadError, archive, cat, link_mtime};
 
 use crate::node::SpareEntry;
 use crate::{Goal, Graph, NodeId, State, Status, Verdict};
@@ -31,9 +31,9 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
 }
 
 fn time_on_disk(session: &Session, name: Name) -> Mtime {
-    let (db, path) = (&session.db, session.db.path(name));
-    match mtime(db, path) {
-        Ok(time) if session.options.check_symlink_times => time.max(link_mtime(db, path)),
+    let db = &session.db;
+    match db.time_of(name) {
+        Ok(time) if session.options.check_symlink_times => time.max(link_mtime(db, db.path(name))),
         Ok(time) => time,
         Err(error) => {
             session.warn(None, cat!("stat: ", name, ": ", error.describe()));
@@ -169,9 +169,8 @@ impl Graph {
         let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(session, name)));
         session.db.recall_scout();
         session.db.work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
-            let path = db.path(*name);
-            if mtime(db, path).is_ok_and(Mtime::exists) && *awaits_search {
-                crate::implicit::match_implicit_rule(db, path);
+            if db.time_ahead(*name).is_ok_and(Mtime::exists) && *awaits_search {
+                crate::implicit::match_implicit_rule(db, db.path(*name));
             }
         });
     }

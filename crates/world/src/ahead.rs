@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Database, Db, Name};
+use crate::{Database, Db, Mtime, Name, ReadError, mtime};
 
 /// Below this many items, starting the thread pool costs more than it saves.
 pub(crate) const WORTH_THREADS: usize = 200;
@@ -82,6 +82,21 @@ impl Database {
         }
         let (scout, generation) = self.scout();
         scout.look(name, generation).is_some_and(|sighting| sighting.size().is_some())
+    }
+
+    /// As [`mtime`], for a caller that is no query. A time that was seen ahead needs no second memo, unless the database
+    /// outlives the build.
+    pub fn time_of(&self, name: Name) -> Result<Mtime, ReadError> {
+        let (scout, generation) = self.scout();
+        let sighting = (!self.is_long_lived()).then(|| scout.seen(name, generation)).flatten();
+        sighting.map_or_else(|| mtime(self, self.path(name)), |sighting| Ok(sighting.time))
+    }
+
+    /// Makes the answer to [`Database::time_of`] ready, and gives it.
+    pub fn time_ahead(&self, name: Name) -> Result<Mtime, ReadError> {
+        let (scout, generation) = self.scout();
+        let sighting = (!self.is_long_lived()).then(|| scout.look(name, generation)).flatten();
+        sighting.map_or_else(|| self.time_of(name), |sighting| Ok(sighting.time))
     }
 
     /// Has an idle core, if there is one, look at these files' times while the caller goes on.

@@ -1,5 +1,6 @@
 //! The salsa database, and the two inputs behind every fact about the disk.
 
+use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -45,7 +46,7 @@ pub trait Db: salsa::Database {
     fn overlay(&self) -> Option<&dyn Overlay>;
 
     /// With the generation of the disk, which changes whenever a fact is voided. No query depends on either.
-    fn scout(&self) -> (&Arc<Scout>, u32);
+    fn scout(&self) -> (&Arc<Scout>, NonZero<u32>);
 
     /// Lists folders ahead of their use, on all cores, if there are many.
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>);
@@ -60,7 +61,7 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     paths: Arc<Mutex<NameMap<PathKey>>>,
     epoch: OnceLock<Epoch>,
-    generation: u32,
+    generation: NonZero<u32>,
     scout: Arc<Scout>,
     overlay: Option<Arc<dyn Overlay>>,
     witness: Option<Arc<dyn Witness>>,
@@ -99,7 +100,7 @@ impl Db for Database {
         }
     }
 
-    fn scout(&self) -> (&Arc<Scout>, u32) {
+    fn scout(&self) -> (&Arc<Scout>, NonZero<u32>) {
         (&self.scout, self.generation)
     }
 
@@ -126,7 +127,7 @@ impl Database {
             storage,
             paths: Arc::default(),
             epoch: OnceLock::new(),
-            generation: 1,
+            generation: NonZero::<u32>::MIN,
             scout: Arc::default(),
             overlay: None,
             witness: None,
@@ -164,17 +165,21 @@ impl Database {
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
-        self.generation += 1;
+        self.advance_generation();
         for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
             let known = self.paths.lock().get(name);
             known.inspect(|path| self.void(*path));
         }
     }
 
+    fn advance_generation(&mut self) {
+        self.generation = self.generation.checked_add(1).unwrap_or(NonZero::<u32>::MIN);
+    }
+
     fn void(&mut self, path: PathKey) {
         let next = path.version(self).wrapping_add(1);
         path.set_version(self).to(next);
-        self.generation += 1;
+        self.advance_generation();
     }
 
     /// Voids the facts about one path and the listing of its folder.

@@ -97,7 +97,7 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
     let file = retry_on_intr(|| rustix::fs::open(path.name(db).bytes(), OFlags::CLOEXEC, Mode::empty()))?;
     // A makefile's time is asked for next, and the open file tells it without another walk along the path.
     let (scout, generation) = db.scout();
-    let size = match scout.seen(path.name(db), generation) {
+    let size = match scout.seen(path.name(db), generation).filter(|sighting| sighting.time.exists()) {
         Some(sighting) => sighting.size(),
         None => scout.note(path.name(db), generation, &rustix::fs::fstat(&file)?).size(),
     };

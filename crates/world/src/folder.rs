@@ -64,7 +64,7 @@ impl Listing {
 
     fn read(folder: &[u8]) -> Result<Listing, Errno> {
         let mut listing = Listing::default();
-        let mut buffer = [MaybeUninit::uninit(); 16 * 1024];
+        let mut buffer = [MaybeUninit::uninit(); 4096];
         let folder = rustix::fs::open(folder, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?;
         let mut entries = RawDir::new(folder, &mut buffer);
         while let Some(entry) = entries.next() {

@@ -40,7 +40,7 @@ impl Table {
     fn find(&self, hash: u32, wanted: &[u8]) -> Option<u32> {
         let entries = self.probe(hash).map(|slot| slot.load(Acquire)).take_while(|entry| *entry != 0);
         let mut numbers = entries.filter(|entry| (entry >> 32) as u32 == hash).map(|entry| entry as u32 - 1);
-        numbers.find(|number| text(*number) == wanted)
+        numbers.find(|number| is_same(text(*number), wanted))
     }
 
     fn insert(&self, entry: u64) {
@@ -54,6 +54,21 @@ impl Table {
         TABLES[next].get_or_init(|| larger);
         CURRENT.store(next, Release);
     }
+}
+
+/// For most names, comparing both ends is quicker than a call to memcmp.
+#[inline]
+fn is_same(left: &[u8], right: &[u8]) -> bool {
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
+    }
+    left.len() == right.len()
+        && match left.len() {
+            4..8 => ends::<4>(left) == ends(right),
+            8..16 => ends::<8>(left) == ends(right),
+            16..=32 => ends::<16>(left) == ends(right),
+            _ => left == right,
+        }
 }
 
 #[inline]
@@ -79,7 +94,9 @@ pub fn guess<const N: usize>(texts: &[&[u8]]) -> [Option<u32>; N] {
     hashes.iter_mut().zip(texts).for_each(|(slot, text)| *slot = hash(text));
     let numbers = hashes.map(|hash| (table.0[hash as usize & (table.0.len() - 1)].load(Acquire) as u32).checked_sub(1));
     let stored = numbers.map(|number| number.map_or(&[][..], text));
-    std::array::from_fn(|place| numbers[place].filter(|_| texts.get(place) == Some(&stored[place])))
+    std::array::from_fn(|place| {
+        numbers[place].filter(|_| texts.get(place).is_some_and(|text| is_same(text, stored[place])))
+    })
 }
 
 pub fn intern(text: &[u8]) -> u32 {

@@ -3,12 +3,13 @@
 //! Threads intern in any order, so the numeric order of names must never reach the output.
 
 use std::fmt;
+use std::num::NonZero;
 
 use crate::interner;
 
 /// A byte string that lives as long as the process and compares as a number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Name(u32);
+pub struct Name(NonZero<u32>);
 
 /// The empty name and those of one byte, which include `$@` and `$1`, have fixed numbers.
 const FIXED: u32 = 257;
@@ -24,10 +25,21 @@ static BYTES: [u8; 256] = {
 };
 
 impl Name {
-    pub const EMPTY: Name = Name(256);
+    pub const EMPTY: Name = Name::numbered(256);
+
+    /// The number is stored inverted, so that `Option<Name>` takes no more room.
+    #[inline]
+    const fn numbered(number: u32) -> Name {
+        Name(NonZero::new(!number).expect("memory runs out before names do"))
+    }
+
+    #[inline]
+    fn number(self) -> u32 {
+        !self.0.get()
+    }
 
     pub const fn byte(byte: u8) -> Name {
-        Name(byte as u32)
+        Name::numbered(byte as u32)
     }
 
     #[inline]
@@ -42,7 +54,7 @@ impl Name {
     #[inline]
     pub fn new(text: impl AsRef<[u8]>) -> Name {
         let text = text.as_ref();
-        Name::fixed(text).unwrap_or_else(|| Name(FIXED + interner::intern(text)))
+        Name::fixed(text).unwrap_or_else(|| Name::numbered(FIXED + interner::intern(text)))
     }
 
     /// As [`Name::new`] for each, but faster where they are many.
@@ -54,7 +66,7 @@ impl Name {
         }
         for batch in texts.chunks(BATCH) {
             for (text, known) in batch.iter().zip(interner::guess::<BATCH>(batch)) {
-                found(known.map_or_else(|| Name::new(text), |number| Name(FIXED + number)));
+                found(known.map_or_else(|| Name::new(text), |number| Name::numbered(FIXED + number)));
             }
         }
     }
@@ -62,13 +74,13 @@ impl Name {
     /// The name, if anything has interned it. A miss proves that no table holds it.
     #[inline]
     pub fn find(text: &[u8]) -> Option<Name> {
-        Name::fixed(text).or_else(|| Some(Name(FIXED + interner::find(text)?)))
+        Name::fixed(text).or_else(|| Some(Name::numbered(FIXED + interner::find(text)?)))
     }
 
     #[inline]
     pub fn bytes(self) -> &'static [u8] {
-        match self.0 {
-            FIXED.. => interner::text(self.0 - FIXED),
+        match self.number() {
+            number @ FIXED.. => interner::text(number - FIXED),
             256 => &[],
             byte => std::slice::from_ref(&BYTES[byte as usize]),
         }
@@ -77,7 +89,7 @@ impl Name {
     /// The byte, if the name is one byte long.
     #[inline]
     pub fn as_byte(self) -> Option<u8> {
-        self.0.try_into().ok()
+        self.number().try_into().ok()
     }
 }
 
@@ -121,12 +133,12 @@ impl<T> Default for NameMap<T> {
 impl<T: Copy> NameMap<T> {
     #[inline]
     pub fn get(&self, name: Name) -> Option<T> {
-        self.0.get(name.0 as usize).copied().flatten()
+        self.0.get(name.number() as usize).copied().flatten()
     }
 
     #[inline]
     pub fn slot(&mut self, name: Name) -> &mut Option<T> {
-        let index = name.0 as usize;
+        let index = name.number() as usize;
         if index >= self.0.len() {
             self.0.resize(index + 64, None);
         }

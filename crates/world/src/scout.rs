@@ -1,10 +1,12 @@
 //! Times of files, seen before any query asks: by an idle core while makefiles are read, or from an open file.
 
+use std::num::NonZero;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
 use rustix::fs::{FileType, Stat};
+use rustix::io::Errno;
 
 use crate::{Mtime, Name, NameMap};
 
@@ -12,7 +14,7 @@ use crate::{Mtime, Name, NameMap};
 pub(crate) struct Sighting {
     pub time: Mtime,
     /// The generation of the disk for which it holds.
-    generation: u32,
+    generation: NonZero<u32>,
     size: u32,
 }
 
@@ -33,18 +35,25 @@ pub struct Scout {
 }
 
 impl Scout {
-    pub(crate) fn seen(&self, name: Name, generation: u32) -> Option<Sighting> {
+    pub(crate) fn seen(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
         self.sightings.lock().get(name).filter(|it| it.generation == generation)
     }
 
-    pub(crate) fn note(&self, name: Name, generation: u32, stat: &Stat) -> Sighting {
+    pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: &Stat) -> Sighting {
         let is_regular = FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile;
         let size = stat.st_size.try_into().ok().filter(|_| is_regular).unwrap_or(Sighting::NO_SIZE);
         *self.sightings.lock().slot(name).insert(Sighting { time: Mtime::of(stat), generation, size })
     }
 
-    pub(crate) fn look(&self, name: Name, generation: u32) -> Option<Sighting> {
-        self.seen(name, generation).or_else(|| Some(self.note(name, generation, &rustix::fs::stat(name.bytes()).ok()?)))
+    pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
+        self.seen(name, generation).or_else(|| match rustix::fs::stat(name.bytes()) {
+            Ok(stat) => Some(self.note(name, generation, &stat)),
+            Err(Errno::NOENT | Errno::NOTDIR) => {
+                let missing = Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE };
+                Some(*self.sightings.lock().slot(name).insert(missing))
+            }
+            Err(_) => None,
+        })
     }
 
     pub(crate) fn order(&self) -> u32 {
@@ -55,7 +64,7 @@ impl Scout {
         self.order.fetch_add(1, Relaxed);
     }
 
-    pub(crate) fn visit(&self, names: &[Name], generation: u32, order: u32) {
+    pub(crate) fn visit(&self, names: &[Name], generation: NonZero<u32>, order: u32) {
         for &name in names.iter().take_while(|_| self.order() == order) {
             self.look(name, generation);
         }
