@@ -28,6 +28,7 @@ mod seal;
 mod search_rules;
 mod session;
 mod source;
+mod stack;
 mod startup;
 mod stopwatch;
 mod text;
@@ -53,27 +54,9 @@ pub use seal::SPECIAL_TARGETS;
 pub use search_rules::{PatternRule, SearchPath, SearchRules};
 pub use session::{Invocation, Session};
 pub use source::{Location, Source, SourceId, SourceText, Sources};
+pub use stack::with_stack;
 pub use stopwatch::{Activity, Stopwatch};
 pub use text::{Text, Value, escape};
 pub use variables::{
     Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, Specific, Table, Variable, VariableSet, Visibility,
 };
-
-/// Runs `work`, on a new stack segment if this one is nearly full.
-#[inline]
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    // Finding the stack's end costs a read of `/proc/self/maps`, which shallow input need not pay.
-    const SHALLOW: usize = 48 * 1024;
-    thread_local!(static FIRST_SEEN: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
-    let marker = 0_u8;
-    let here = (&raw const marker).addr();
-    if FIRST_SEEN.get() == 0 {
-        FIRST_SEEN.set(here);
-    }
-    if FIRST_SEEN.get().abs_diff(here) < SHALLOW { work() } else { with_more_stack(work) }
-}
-
-#[cold]
-fn with_more_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(192 * 1024, 4 * 1024 * 1024, work)
-}
