@@ -144,7 +144,7 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
                 text = skip_blanks(text);
             }
             b'\'' => {
-                let quoted = &text[..memchr::memchr(b'\'', text)?];
+                let quoted = &text[..syntax::find::byte(b'\'', text)?];
                 if newline == Newline::EndsCommand && split_at_line_end(quoted).0.len() < quoted.len() {
                     return None;
                 }
@@ -172,7 +172,7 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
 
 /// Splits at the first newline that follows no backslash. As in GNU make, even an escaped backslash counts.
 fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
-    match memchr::memchr_iter(b'\n', text).find(|&at| !text[..at].ends_with(b"\\")) {
+    match syntax::find::each_byte(b'\n', text).find(|&at| !text[..at].ends_with(b"\\")) {
         Some(at) => text.split_at(at),
         None => (text, b""),
     }

@@ -1,7 +1,7 @@
 //! The environment of a child process.
 
-use bstr::ByteSlice;
 use rustc_hash::FxHashMap;
+use syntax::find;
 use world::{Name, cat, name};
 
 use crate::lookup::AUTOMATIC;
@@ -89,8 +89,8 @@ impl Evaluator<'_> {
             entries.extend_from_slice(name.bytes());
             entries.push(b'=');
             let start = entries.len();
-            if let Some(local) = self.locals.get(*name) {
-                entries.extend_from_slice(local.value.bytes());
+            if let Some(value) = self.locals.value(*name) {
+                entries.extend_from_slice(value);
             } else if variable.flavor == Flavor::Simple
                 || variable.flavor == Flavor::Recursive && variable.value.literal().is_some()
                 || variable.origin.is_environment() && *name != makeflags
@@ -101,12 +101,12 @@ impl Evaluator<'_> {
             }
             if withholds
                 && (*name == makeflags || *name == mflags)
-                && entries[start..].contains_str("--jobserver-auth=")
+                && find::bytes(b"--jobserver-auth=", &entries[start..]).is_some()
             {
-                let at = entries[start..].find(" -- ").map_or(entries.len(), |at| start + at);
+                let at = find::bytes(b" -- ", &entries[start..]).map_or(entries.len(), |at| start + at);
                 entries.splice(at..at, WITHHELD.iter().copied());
             }
-            entries.truncate(entries[start..].find_byte(0).map_or(entries.len(), |at| start + at));
+            entries.truncate(find::byte(0, &entries[start..]).map_or(entries.len(), |at| start + at));
             entries.push(0);
         }
         Ok(entries)

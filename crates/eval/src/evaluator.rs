@@ -138,7 +138,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub(crate) fn heed_observer(&mut self) -> Result<()> {
-        if self.held + self.locals.size > Limit::EXPANSION_MEMORY.most {
+        if self.held + self.locals.size() > Limit::EXPANSION_MEMORY.most {
             return Err(Limit::EXPANSION_MEMORY.exceeded(self.definition.or(self.at)));
         }
         if self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop()) {
@@ -321,8 +321,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn write_variable(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
-        if let Some(local) = self.locals.get(name) {
-            out.extend_from_slice(local.value.bytes());
+        if let Some(value) = self.locals.value(name) {
+            out.extend_from_slice(value);
             return Ok(());
         }
         if self.is_observed && self.stored(name)?.is_some() {
@@ -368,7 +368,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn is_being_called(&self, name: Name) -> bool {
-        self.locals.iter().any(|local| local.name == Name::byte(b'0') && local.value.bytes() == name.bytes())
+        self.locals.iter().any(|local| local.name == Name::byte(b'0') && self.locals.value_of(local) == name.bytes())
     }
 
     /// Expands a variable's value, without the check that it leads back to itself.

@@ -1,6 +1,5 @@
 //! `MAKEFLAGS` in both directions, and the assignments of the command line.
 
-use bstr::ByteSlice;
 use options::{Options, Outcome, Purpose, quote, split_flags};
 use syntax::scan::{Operator, assignment_head};
 use world::{Db, Name, Question, ReadError, cat, name};
@@ -14,7 +13,7 @@ const DEFAULT_INCLUDE_FOLDERS: [&str; 3] = ["/usr/local/include", "/usr/gnu/incl
 /// `MAKEFLAGS += more`. The assignments go, so that the new options count as options. They come back when the
 /// variable is rewritten, which, as in GNU make, `override` prevents.
 pub(crate) fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
-    cat!(old[..old.find(" -- ").unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
+    cat!(old[..syntax::find::bytes(b" -- ", old).unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
 }
 
 /// The moments in reading at which the process must follow the options.

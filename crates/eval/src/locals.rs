@@ -1,59 +1,26 @@
 //! The bindings that an expansion makes for its own duration.
 
 use std::cell::LazyCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use world::Name;
 
-use crate::{Origin, Value};
+use crate::Origin;
 
 type Deferred = LazyCell<Vec<u8>, Box<dyn FnOnce() -> Vec<u8>>>;
-
-#[derive(Debug, Clone)]
-pub(crate) enum LocalValue {
-    Short(SmallVec<[u8; 48]>),
-    Long(Value),
-    /// Worked out on first use.
-    Deferred(Rc<Deferred>),
-}
-
-impl LocalValue {
-    pub fn new(bytes: &[u8]) -> LocalValue {
-        if bytes.len() <= 48 {
-            LocalValue::Short(SmallVec::from_slice(bytes))
-        } else {
-            LocalValue::Long(crate::Text::shared(bytes))
-        }
-    }
-
-    pub fn deferred(work: impl FnOnce() -> Vec<u8> + 'static) -> LocalValue {
-        LocalValue::Deferred(Rc::new(LazyCell::new(Box::new(work))))
-    }
-
-    /// What counts towards the limit on memory.
-    fn size(&self) -> usize {
-        if let LocalValue::Deferred(_) = self { 0 } else { self.bytes().len() }
-    }
-
-    #[inline]
-    pub fn bytes(&self) -> &[u8] {
-        match self {
-            LocalValue::Short(bytes) => bytes,
-            LocalValue::Long(value) => value.bytes(),
-            LocalValue::Deferred(value) => value,
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Local {
     pub name: Name,
-    pub value: LocalValue,
     pub origin: Origin,
     /// The binding of the same name that this one hides.
     hidden: Option<u32>,
+    /// Where its value is in [`Locals::text`].
+    place: Range<usize>,
+    /// In place of that: a value that is worked out on first use.
+    deferred: Option<Rc<Deferred>>,
 }
 
 /// Where each name is bound. Nearly all have one byte, like `$1` and `$@`, and need no hashing.
@@ -92,8 +59,8 @@ impl Places {
 pub(crate) struct Locals {
     stack: Vec<Local>,
     innermost: Places,
-    /// The bytes held, which count towards the limit on memory.
-    pub size: usize,
+    /// The values, in the order of the stack.
+    text: Vec<u8>,
 }
 
 impl Locals {
@@ -113,26 +80,71 @@ impl Locals {
         self.stack.len()
     }
 
-    pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
-        self.bind_value(name, LocalValue::new(value), origin);
+    #[inline]
+    pub fn value(&self, name: Name) -> Option<&[u8]> {
+        self.get(name).map(|local| self.value_of(local))
     }
 
     #[inline]
-    pub fn bind_value(&mut self, name: Name, value: LocalValue, origin: Origin) {
-        let hidden = self.innermost.replace(name, Some(self.stack.len() as u32));
-        self.size += value.size();
-        self.stack.push(Local { name, value, origin, hidden });
+    pub fn value_of<'a>(&'a self, local: &'a Local) -> &'a [u8] {
+        match &local.deferred {
+            Some(value) => value,
+            None => &self.text[local.place.clone()],
+        }
+    }
+
+    /// The bytes held, which count towards the limit on memory.
+    pub fn size(&self) -> usize {
+        self.text.len()
+    }
+
+    #[inline]
+    pub fn bind(&mut self, name: Name, value: &[u8], origin: Origin) {
+        self.push(name, value, origin, None);
+    }
+
+    /// Binds an automatic variable to what `work` gives, once that is asked for.
+    pub fn defer(&mut self, name: Name, work: impl FnOnce() -> Vec<u8> + 'static) {
+        self.push(name, b"", Origin::Automatic, Some(Rc::new(LazyCell::new(Box::new(work)))));
+    }
+
+    /// Gives an automatic variable a second name, if it is bound.
+    pub fn alias(&mut self, alias: Name, name: Name) {
+        if let Some(local) = self.get(name) {
+            let (value, deferred) = (self.text[local.place.clone()].to_vec(), local.deferred.clone());
+            self.push(alias, &value, Origin::Automatic, deferred);
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, name: Name, value: &[u8], origin: Origin, deferred: Option<Rc<Deferred>>) {
+        let (hidden, start) = (self.innermost.replace(name, Some(self.stack.len() as u32)), self.text.len());
+        self.text.extend_from_slice(value);
+        self.stack.push(Local { name, origin, hidden, place: start..self.text.len(), deferred });
     }
 
     /// Gives the binding made at `mark` another value.
     pub fn rebind(&mut self, mark: usize, value: &[u8]) {
-        let old = std::mem::replace(&mut self.stack[mark].value, LocalValue::new(value));
-        self.size = self.size + value.len() - old.size();
+        let start = self.stack[mark].place.start;
+        if mark + 1 == self.stack.len() {
+            self.text.truncate(start);
+            self.text.extend_from_slice(value);
+            self.stack[mark].place.end = self.text.len();
+        } else if let [local, later @ ..] = &mut self.stack[mark..] {
+            // A `$(shell)` in the body of a loop has left its status above the loop's variable.
+            let old = std::mem::replace(&mut local.place, start..start + value.len());
+            let moved = |at: usize| at - old.end + local.place.end;
+            later.iter_mut().for_each(|it| it.place = moved(it.place.start)..moved(it.place.end));
+            self.text.splice(old, value.iter().copied());
+        }
     }
 
+    #[inline]
     pub fn release(&mut self, mark: usize) {
-        for local in self.stack.drain(mark..).rev() {
-            self.size -= local.value.size();
+        while self.stack.len() > mark
+            && let Some(local) = self.stack.pop()
+        {
+            self.text.truncate(local.place.start);
             self.innermost.replace(local.name, local.hidden);
         }
     }

@@ -60,7 +60,7 @@ impl Evaluator<'_> {
     /// The variable that `name` means, as a copy.
     pub fn lookup(&mut self, name: Name) -> Result<Option<Variable>> {
         if let Some(local) = self.locals.get(name) {
-            return Ok(Some(Variable::new(Text::shared(local.value.bytes()), Flavor::Simple, local.origin)));
+            return Ok(Some(Variable::new(Text::shared(self.locals.value_of(local)), Flavor::Simple, local.origin)));
         }
         Ok(self.stored(name)?.map(Cow::into_owned))
     }

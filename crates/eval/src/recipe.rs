@@ -5,14 +5,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bitflags::bitflags;
-use bstr::ByteSlice;
 use rustc_hash::FxHashSet;
 use syntax::find;
 use syntax::scan::{reference_end, trailing_backslashes};
 use world::{Name, archive, name};
 
 use crate::command_line::Shell;
-use crate::locals::LocalValue;
 use crate::words::{is_blank, is_space, join, trim_start};
 use crate::{Evaluator, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
 
@@ -62,7 +60,7 @@ impl RecipeLine {
     /// The prefixes that show before expansion. A line that names `$(MAKE)` is recursive.
     pub fn prefixes(&self) -> Prefixes {
         let (mut prefixes, rest) = Prefixes::split(self.written.bytes());
-        if rest.contains_str("$(MAKE)") || rest.contains_str("${MAKE}") {
+        if [b"$(MAKE)", b"${MAKE}"].iter().any(|make| find::bytes(*make, rest).is_some()) {
             prefixes |= Prefixes::RECURSIVE;
         }
         prefixes
@@ -80,7 +78,9 @@ pub struct Recipe {
 
 impl Recipe {
     pub fn built_in(text: &'static str) -> Arc<Recipe> {
-        let lines = text.split('\n').map(|line| RecipeLine::new(Text::constant(line))).collect();
+        let line = |text| RecipeLine::new(Text::constant(text));
+        let has_one_line = find::byte(b'\n', text.as_bytes()).is_none();
+        let lines = if has_one_line { vec![line(text)] } else { text.split('\n').map(line).collect() };
         Arc::new(Recipe { lines, at: None, prefix: b'\t' })
     }
 
@@ -238,8 +238,7 @@ impl Evaluator<'_> {
         let shared = Rc::new(automatic.clone());
         for name in LISTS {
             let automatic = shared.clone();
-            let value = LocalValue::deferred(move || automatic.list(name));
-            self.locals.bind_value(Name::byte(name), value, Origin::Automatic);
+            self.locals.defer(Name::byte(name), move || automatic.list(name));
         }
     }
 
@@ -259,7 +258,7 @@ impl Evaluator<'_> {
                 None => self.expand(&line.written)?,
             };
             if find::byte(b'\n', &text).is_some() {
-                text = text.replace([b'\n', recipe.prefix], "\n");
+                text = find::replace(&text, &[b'\n', recipe.prefix], b"\n");
             }
             then(self, &text);
             expanded.push((line.prefixes(), text));

@@ -183,7 +183,11 @@ impl Session {
             .map(|target| target.name.bytes())
             .filter(|name| name.first().is_some_and(|it| first_bytes.contains(it)));
         let mut names: Vec<&[u8]> = SUFFIX_RULES.iter().map(|rule| rule.name.as_bytes()).chain(own).collect();
-        names.sort();
+        if names.len() > SUFFIX_RULES.len() {
+            names.sort_unstable();
+        }
+        let most = if self.has_built_in_rules() { names.len() + suffixes.len() + PATTERN_RULES.len() + 1 } else { 0 };
+        self.rules_mut().reserve_patterns(most);
         for source in &suffixes {
             let from = cat!("%", source);
             // A rule with nothing in it keeps match-anything rules away from files with a known suffix.

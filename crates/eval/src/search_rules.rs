@@ -92,6 +92,12 @@ impl Rules {
         Arc::make_mut(&mut self.search)
     }
 
+    pub(crate) fn reserve_patterns(&mut self, more: usize) {
+        self.search_mut().patterns.reserve(more);
+        self.pattern_bodies.reserve(more);
+        self.pattern_prints.reserve(more);
+    }
+
     pub(crate) fn add_pattern(
         &mut self,
         rule: PatternRule,

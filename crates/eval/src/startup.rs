@@ -126,6 +126,10 @@ impl Evaluator<'_> {
 
     pub(crate) fn start_up(&mut self, built_ins: fn(&mut Evaluator<'_>) -> Result<()>) -> Result<()> {
         let session = self.live()?;
+        /// About how many variables make defines beside those of the tables.
+        const OWN: usize = 48;
+        let count = session.invocation.environment.len() + VARIABLES.len() + OWN;
+        session.globals_mut().reserve(count);
         session.define_first_variables();
         session.import_environment();
         self.take_operands()?;

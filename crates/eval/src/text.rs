@@ -90,7 +90,7 @@ impl AsRef<[u8]> for Text {
 
 /// Doubles each `$`, so that the text expands to itself.
 pub fn escape(text: &[u8]) -> Vec<u8> {
-    bstr::ByteSlice::replace(text, "$", "$$")
+    find::replace(text, b"$", b"$$")
 }
 
 #[derive(Debug, Clone, Default)]

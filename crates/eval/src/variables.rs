@@ -121,6 +121,10 @@ impl PartialEq for Globals {
 }
 
 impl Globals {
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.entries.reserve(more);
+    }
+
     #[inline]
     pub fn get(&self, name: Name) -> Option<&Variable> {
         self.entries[self.index.get(name)? as usize].1.as_ref()

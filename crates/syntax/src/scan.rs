@@ -42,6 +42,12 @@ pub fn logical_line(text: &[u8], start: usize) -> (usize, usize) {
         if trailing_backslashes(&text[start..end]).is_multiple_of(2) {
             return (end, newline + 1);
         }
+        // A list can go on for many lines. Those that end in just one backslash need no closer look.
+        let is_doubtful = |byte, next| {
+            let escapes = find::among(byte, *b"\\");
+            escapes & find::among(next, *b"\\") | !escapes & find::among(next, *b"\n")
+        };
+        from += find::first_pair(&text[newline..], 1, is_doubtful).unwrap_or(text.len() - from);
     }
     (text.len(), text.len())
 }
@@ -274,6 +280,16 @@ pub fn rule_operator_len(text: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_line_ends_at_the_first_newline_after_an_even_number_of_backslashes() {
+        for number in 0..4_usize.pow(8) {
+            let text: Vec<u8> = (0..8).map(|place| b"a\\\n\r"[number >> (2 * place) & 3]).collect();
+            let end = |at: usize| at - usize::from(text[..at].ends_with(b"\r"));
+            let ends = |at: &usize| text[*at] == b'\n' && trailing_backslashes(&text[..end(*at)]).is_multiple_of(2);
+            assert_eq!(logical_line(&text, 0), (0..8).find(ends).map_or((8, 8), |at| (end(at), at + 1)));
+        }
+    }
 
     #[test]
     fn brackets_match_at_any_depth() {

@@ -4,12 +4,14 @@ use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStringExt;
 use std::sync::LazyLock;
 
+use syntax::find;
+
 use crate::folder::has_entry;
 use crate::{Db, Name, Question, cat, listing, path};
 
 #[inline]
 pub fn has_wildcards(text: &[u8]) -> bool {
-    memchr::memchr3(b'*', b'?', b'[', text).is_some()
+    find::any(*b"*?[", text).is_some()
 }
 
 /// Loads the user's locale on first use, and says whether it sorts by bytes.
@@ -70,9 +72,9 @@ fn without_backslashes(text: &[u8]) -> Vec<u8> {
 pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
     let mut paths = vec![Vec::new()];
     let mut rest = pattern;
-    while let Some(wildcard) = memchr::memchr3(b'*', b'?', b'[', rest) {
+    while let Some(wildcard) = find::any(*b"*?[", rest) {
         let literal = path::split(&rest[..wildcard]).0;
-        let end = memchr::memchr(b'/', &rest[wildcard..]).map_or(rest.len(), |len| wildcard + len);
+        let end = find::byte(b'/', &rest[wildcard..]).map_or(rest.len(), |len| wildcard + len);
         let (part, literal) = (&rest[literal.len()..end], without_backslashes(literal));
         rest = &rest[end..];
         let mut found = Vec::new();

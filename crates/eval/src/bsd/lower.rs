@@ -74,10 +74,9 @@ impl Statement {
             Statement::Directive(_, text) | Statement::For(text) => {
                 shared::Statement::Directive(shared::Directive::Include, Box::new(Text::new(&**text)))
             }
-            Statement::Rule { .. } => shared::Statement::PlainRule(shared::PlainRule {
-                targets: Default::default(),
-                prerequisites: Arc::default(),
-            }),
+            Statement::Rule { .. } => {
+                shared::Statement::PlainRule(shared::PlainRule { targets: Default::default(), prerequisites: None })
+            }
             _ => return None,
         })
     }

@@ -1,6 +1,6 @@
 //! Functions that print, stop, run commands, use files or read text as a makefile.
 
-use bstr::ByteSlice;
+use syntax::find;
 use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, file_text, name};
 
 use crate::words::{trim, trim_start};
@@ -108,8 +108,8 @@ impl Evaluator<'_> {
         session.forget_disk();
         self.check_size(captured.output.len())?;
         self.set_shell_status(captured.status)?;
-        let output = &captured.output[..captured.output.find_byte(0).unwrap_or(captured.output.len())];
-        let output = output.replace("\r\n", "\n");
+        let output = &captured.output[..find::byte(0, &captured.output).unwrap_or(captured.output.len())];
+        let output = find::replace(output, b"\r\n", b"\n");
         let kept = match trailing {
             TrailingNewlines::DropAll => {
                 &output[..output.iter().rposition(|byte| *byte != b'\n').map_or(0, |at| at + 1)]

@@ -1,20 +1,12 @@
 //! Functions that search and replace.
 
-use memchr::memmem;
+use syntax::find;
 
 use crate::words::{List, is_space};
 use crate::{Evaluator, Pattern, Result};
 
-/// Building a searcher costs more than it saves on short text.
-fn find(text: &[u8], wanted: &[u8]) -> Option<usize> {
-    match wanted {
-        [byte] => syntax::find::byte(*byte, text),
-        _ => memmem::find(text, wanted),
-    }
-}
-
 pub fn findstring(arguments: &[&[u8]], out: &mut Vec<u8>) {
-    if find(arguments[1], arguments[0]).is_some() {
+    if find::bytes(arguments[0], arguments[1]).is_some() {
         out.extend_from_slice(arguments[0]);
     }
 }
@@ -32,7 +24,7 @@ fn replace(
 ) -> Result<()> {
     let mut done = 0;
     while !from.is_empty()
-        && let Some(len) = find(&text[done..], from)
+        && let Some(len) = find::bytes(from, &text[done..])
     {
         let (start, end) = (done + len, done + len + from.len());
         out.extend_from_slice(&text[done..start]);

@@ -7,7 +7,6 @@ mod source_map;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use bstr::ByteSlice;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
 use syntax::{Context, Kind, Layout, Tree, find};
@@ -165,7 +164,7 @@ impl Lowering {
     /// A recipe keeps its continuations, but not the carriage returns in them.
     fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
         let text = self.layout.verbatim(text);
-        Text::shared(if find::byte(b'\r', &text).is_some() { text.replace("\r\n", "\n") } else { text.into_owned() })
+        Text::shared(find::replace(&text, b"\r\n", b"\n"))
     }
 
     /// A token's text with its lines joined and each `\#` read.

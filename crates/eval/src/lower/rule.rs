@@ -17,7 +17,8 @@ use crate::{Prerequisite, Text, Value, strip_dot_slash};
 #[derive(Debug, PartialEq, Eq)]
 pub struct PlainRule {
     pub targets: SmallVec<[Name; 2]>,
-    pub prerequisites: Arc<[Prerequisite]>,
+    /// `None` if there are none: threads would contend for the count of a shared empty list.
+    pub prerequisites: Option<Arc<[Prerequisite]>>,
 }
 
 /// Marks the spaces, all of `$%*?[~(|:;=&#\`, and some neighbours of those that are rare in names.
@@ -51,7 +52,7 @@ impl PlainRule {
         let mut prerequisites = SmallVec::<[Prerequisite; 64]>::new();
         plain_names(rule.targets(), |name| targets.push(name))?;
         plain_names(rule.prerequisites(), |name| prerequisites.push(Prerequisite::plain(name)))?;
-        let prerequisites = if prerequisites.is_empty() { Arc::default() } else { prerequisites.as_slice().into() };
+        let prerequisites = (!prerequisites.is_empty()).then(|| prerequisites.as_slice().into());
         Some(PlainRule { targets, prerequisites })
     }
 }

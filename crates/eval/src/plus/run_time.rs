@@ -42,9 +42,7 @@ impl Evaluator<'_> {
         }
         self.bind_gnu_automatic(&automatic);
         for alias in &ALIASES {
-            if let Some(value) = self.locals.get(Name::byte(alias.short)).map(|local| local.value.clone()) {
-                self.locals.bind_value(Name::new(alias.name), value, crate::Origin::Automatic);
-            }
+            self.locals.alias(Name::new(alias.name), Name::byte(alias.short));
         }
     }
 }

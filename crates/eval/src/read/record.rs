@@ -17,6 +17,7 @@ use crate::{
 
 /// The prerequisites of a rule line.
 pub(super) enum Written {
+    Nothing,
     Plain(Arc<[Prerequisite]>),
     /// Expanded once, but not yet split into names.
     Text(Vec<u8>),
@@ -47,11 +48,10 @@ impl OpenRule {
 
     /// Whether it only says again that a file is a target, as `gcc -MP` does for each header of each object.
     fn adds_nothing_to(&self, rules: &Rules) -> bool {
-        let (Written::Plain(list), &[name], None) = (&self.prerequisites, &*self.targets, &self.recipe) else {
+        let (Written::Nothing, &[name], None) = (&self.prerequisites, &*self.targets, &self.recipe) else {
             return false;
         };
-        list.is_empty()
-            && rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
+        rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
             && ![name!(".SUFFIXES"), name!(".DEFAULT")].contains(&name)
             && rules.target(name).is_some_and(|target| !target.double_colon && target.rules[0].at.is_some())
     }
@@ -87,6 +87,7 @@ impl Reader<'_, '_> {
         let prefix = session.modes.context.recipe_prefix;
         let recipe = rule.recipe.take().map(|recipe| Arc::new(Recipe { prefix, ..recipe }));
         let list = match &rule.prerequisites {
+            Written::Nothing => List::Known(Arc::default()),
             Written::Plain(list) => List::Known(list.clone()),
             Written::Text(text) if session.modes.second_expansion && text.contains(&b'$') => {
                 List::Deferred(Text::shared(trim(text)), None)

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use bstr::ByteSlice;
 use smallvec::{SmallVec, smallvec};
 use syntax::find;
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
@@ -25,8 +24,7 @@ struct Head<'l> {
 }
 
 fn find_unescaped(text: &[u8], byte: u8) -> Option<usize> {
-    find::byte(byte, text)?;
-    memchr::memchr_iter(byte, text).find(|at| trailing_backslashes(&text[..*at]).is_multiple_of(2))
+    find::each_byte(byte, text).find(|at| trailing_backslashes(&text[..*at]).is_multiple_of(2))
 }
 
 /// Reads each `\:`, also inside references, which are expanded only the second time.
@@ -47,8 +45,8 @@ fn unexpanded_rest(line: &RuleLine, next_piece: usize) -> Vec<u8> {
 impl Reader<'_, '_> {
     pub(super) fn plain_rule(&mut self, rule: &PlainRule, at: Location) -> Result<()> {
         self.open_rule(OpenRule::new(
-            rule.targets.iter().copied().collect(),
-            Written::Plain(rule.prerequisites.clone()),
+            SmallVec::from_slice(&rule.targets),
+            rule.prerequisites.clone().map_or(Written::Nothing, Written::Plain),
             at,
         ))
     }
@@ -144,7 +142,7 @@ impl Reader<'_, '_> {
             pattern = Some(target_pattern(&text[..colon], at)?);
             text.drain(..=colon);
         }
-        if find::byte(b'\\', &text).is_some() && text.contains_str("\\:") {
+        if find::bytes(b"\\:", &text).is_some() {
             text = unescape_colons(&text);
         }
         let mut rule = OpenRule::new(targets, Written::Text(text), at);

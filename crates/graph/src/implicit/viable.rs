@@ -70,7 +70,7 @@ impl Viable {
                 && !rule.targets.iter().any(has_folder)
             {
                 for text in list.iter().map(|prerequisite| prerequisite.name.bytes()) {
-                    let Some(percent) = memchr::memchr(b'%', text) else { continue };
+                    let Some(percent) = syntax::find::byte(b'%', text) else { continue };
                     let ((below, prefix), suffix) = (path::split(&text[..percent]), &text[percent + 1..]);
                     let is_local =
                         !suffix.contains(&b'/') && !suffix.ends_with(b")") && (below.is_empty() || rule.terminal);
