@@ -103,6 +103,8 @@ pub struct Node {
     /// The length of the longest chain of remade targets below it.
     pub(crate) height: u32,
     pub(crate) is_searched: bool,
+    /// Whether a peer has had to wait for its prerequisites, which counts as the start of making this one too.
+    pub(crate) is_begun: bool,
     pub(crate) ignores_search_path: bool,
     pub(crate) on_stack: bool,
     /// It failed while nobody cared, so the error is still to be reported.
@@ -242,6 +244,7 @@ impl Graph {
             peers_loaded: 0,
             height: 0,
             is_searched: false,
+            is_begun: false,
             ignores_search_path: false,
             on_stack: false,
             failed_quietly: false,

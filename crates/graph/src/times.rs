@@ -140,7 +140,7 @@ impl Graph {
         }
         let is_renamed = id == asked && self[id].name != known_as;
         let node = &mut self[id];
-        if time.exists() && node.state == State::Fresh && !node.is_searched && !is_renamed {
+        if time.exists() && node.state == State::Fresh && !node.is_begun && !node.is_searched && !is_renamed {
             // A file that was there all along is not make's to skip or delete, unless `GPATH` has it made in place.
             node.marks.remove(Marks::INTERMEDIATE);
         }

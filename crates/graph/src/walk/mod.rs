@@ -95,6 +95,21 @@ struct Progress {
     goal: usize,
 }
 
+impl Progress {
+    /// Forgets what the prerequisites came to, so that all are visited again.
+    fn rewind(&mut self) {
+        (self.phase, self.settled, self.stale, self.status) = (Phase::Prerequisites, 0, None, Status::Success);
+    }
+}
+
+/// The order in which targets go on, which is that of a fresh walk from the goals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    /// What is first reached from a target that had waited takes that target's place. Otherwise this is `set_aside`.
+    place: u64,
+    set_aside: u64,
+}
+
 /// A target that is waiting or running.
 #[derive(Debug, Default)]
 struct Suspended {
@@ -102,8 +117,7 @@ struct Suspended {
     /// How many of the targets that it waits for are unfinished.
     pending: u32,
     waiters: SmallVec<[NodeId; 2]>,
-    /// Targets go on in the order in which they were set aside.
-    turn: u64,
+    turn: Option<Turn>,
     /// What its earlier double-colon rules came to.
     earlier: Option<(Status, Effect)>,
     goal: usize,
@@ -120,7 +134,9 @@ pub struct Walk {
     stack: Vec<Frame>,
     suspended: FxHashMap<NodeId, Suspended>,
     probes: FxHashMap<NodeId, Probe>,
-    ready: BinaryHeap<Reverse<(u64, NodeId)>>,
+    ready: BinaryHeap<Reverse<(Turn, NodeId)>>,
+    /// That of the target at the bottom of the stack, if it had waited.
+    resumed: Option<Turn>,
     steps: VecDeque<Step>,
     running: usize,
     turns: u64,
@@ -143,6 +159,7 @@ impl Walk {
             suspended: FxHashMap::default(),
             probes: FxHashMap::default(),
             ready: BinaryHeap::new(),
+            resumed: None,
             steps: VecDeque::new(),
             running: 0,
             turns: 0,
@@ -165,8 +182,9 @@ impl Walk {
                 self.report_goals(graph);
             } else if let Some(goal) = self.unstarted.pop_front() {
                 self.start_goal(graph, session, goal)?;
-            } else if let Some(Reverse((_, node))) = self.ready.pop() {
-                if graph[node].state == State::Waiting {
+            } else if let Some(Reverse((turn, node))) = self.ready.pop() {
+                if graph[node].state == State::Waiting && self.suspended[&node].pending == 0 {
+                    self.resumed = Some(turn);
                     self.push_update(graph, session, node, self.suspended[&node].goal)?;
                 }
             } else if self.running > 0 {
@@ -184,7 +202,7 @@ impl Walk {
         let node = graph.resolve(self.goals[goal].node);
         self.goals[goal].node = node;
         self.unreported.push(goal);
-        self.may_have_reached = true;
+        (self.may_have_reached, self.resumed) = (true, None);
         match graph[node].state {
             State::Fresh => self.push_update(graph, session, node, goal)?,
             _ => self.report_quiet_failure(graph, node, goal),
@@ -198,6 +216,25 @@ impl Walk {
             self.steps.push_back(Step::Reached { goal, status });
             false
         });
+    }
+
+    fn set_aside(&mut self, id: NodeId, goal: usize) -> &mut Suspended {
+        self.turns += 1;
+        let turn = Turn { place: self.resumed.map_or(self.turns, |turn| turn.place), set_aside: self.turns };
+        let suspended = self.suspended.entry(id).or_default();
+        suspended.turn.get_or_insert(turn);
+        suspended.goal = goal;
+        suspended
+    }
+
+    /// Lets a target that was set aside go on in its turn, if it has nothing left to wait for.
+    fn wake(&mut self, graph: &Graph, id: NodeId) {
+        if graph[id].state == State::Waiting
+            && !graph[id].on_stack
+            && let Some(Suspended { pending: 0, turn: Some(turn), .. }) = self.suspended.get(&id)
+        {
+            self.ready.push(Reverse((*turn, id)));
+        }
     }
 
     /// Targets wait for each other in a cycle that no one stack showed. Walking them afresh finds it.
@@ -234,8 +271,8 @@ impl Walk {
         };
         let claimed: Vec<NodeId> = graph[node].peers.iter().copied().filter(is_free).collect();
         claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
-        let suspended = self.suspended.entry(node).or_default();
-        (suspended.goal, suspended.claimed) = (goal, claimed);
+        self.set_aside(node, goal).claimed = claimed;
+        self.forget_probes(graph, node);
         self.steps.push_back(Step::Remake { node, goal });
     }
 
@@ -320,10 +357,8 @@ impl Walk {
                     (node.entry + 1, State::Waiting, false, false);
                 (node.recipe, node.recipe_source, node.stem, node.order) = (None, RecipeSource::Explicit, None, None);
                 (node.edges, node.peers, node.peers_loaded, node.has_explicit) = Default::default();
-                if !node.on_stack {
-                    self.ready.push(Reverse((suspended.turn, id)));
-                }
-                return;
+                self.set_aside(id, goal);
+                return self.wake(graph, id);
             }
         }
         self.complete(graph, id, goal, status, effect);
@@ -340,9 +375,8 @@ impl Walk {
             Effect::Foreseen(time) => node.time = Some(time),
             Effect::None => {}
         }
-        if effect != Effect::None && node.marks.contains(Marks::INTERMEDIATE) {
-            // What was found while this file was missing no longer holds.
-            self.probes = FxHashMap::default();
+        if effect != Effect::None {
+            self.forget_probes(graph, id);
         }
         self.may_have_reached = true;
         if self.suspended.is_empty() {
@@ -351,9 +385,14 @@ impl Walk {
         for waiter in self.suspended.remove(&id).map(|suspended| suspended.waiters).unwrap_or_default() {
             let Some(waiting) = self.suspended.get_mut(&waiter) else { continue };
             waiting.pending = waiting.pending.saturating_sub(1);
-            if waiting.pending == 0 && !graph[waiter].on_stack {
-                self.ready.push(Reverse((waiting.turn, waiter)));
-            }
+            self.wake(graph, waiter);
+        }
+    }
+
+    /// What was found while an intermediate file was left alone no longer holds once it is made.
+    fn forget_probes(&mut self, graph: &Graph, made: NodeId) {
+        if graph[made].marks.contains(Marks::INTERMEDIATE) {
+            self.probes = FxHashMap::default();
         }
     }
 }

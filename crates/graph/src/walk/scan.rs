@@ -1,7 +1,5 @@
 //! The visit to one target's prerequisites.
 
-use std::cmp::Reverse;
-
 use eval::{Marks, Result, Session, Traits};
 use options::DebugLevels;
 use world::{Mtime, cat};
@@ -27,6 +25,10 @@ pub(super) struct Frame {
     has_descended: bool,
     /// Whether some prerequisite so far is unfinished.
     is_blocked: bool,
+    /// Whether an unfinished prerequisite makes the target stale by the time that it has so far.
+    looks_stale: bool,
+    /// Whether a second probe would go another way, because of what this one has done.
+    is_unrepeatable: bool,
     /// As in GNU make, one intermediate file is still made after a prerequisite has failed quietly.
     heeds_failure: bool,
     /// Whether the edge at `position` is probed rather than brought up to date.
@@ -43,12 +45,13 @@ pub(super) struct Probe {
     status: Status,
     /// Set if it met unfinished prerequisites, and then it holds only during that visit.
     blocked_in: Option<u64>,
+    is_unrepeatable: bool,
 }
 
 impl Probe {
     fn holds(&self, against: Mtime, visit: u64) -> bool {
         let compares = if self.is_stale { against == self.against } else { against >= self.against };
-        compares && self.blocked_in.is_none_or(|blocked| blocked == visit)
+        compares && !self.is_unrepeatable && self.blocked_in.is_none_or(|blocked| blocked == visit)
     }
 }
 
@@ -109,6 +112,8 @@ impl Walk {
             position,
             has_descended: false,
             is_blocked: false,
+            looks_stale: false,
+            is_unrepeatable: false,
             heeds_failure: true,
             is_probing: false,
             owner,
@@ -193,6 +198,7 @@ impl Walk {
 
     fn is_passed_over(graph: &Graph, frame: &Frame, edge: crate::Edge) -> bool {
         edge.traits.intersects(Traits::DROPPED | Traits::CIRCULAR)
+            || frame.purpose == Purpose::Probe && edge.traits.contains(Traits::OF_PEER)
             || frame.progress.phase == Phase::Intermediates
                 && (!graph[edge.node].marks.contains(Marks::INTERMEDIATE) || edge.traits.contains(Traits::OF_PEER))
     }
@@ -219,6 +225,8 @@ impl Walk {
         }
         let time = graph.time(session, edge.node)?;
         let id = graph.resolve(edge.node);
+        // Once it is seen to exist it is no longer intermediate, so the next probe brings it up to date.
+        frame.is_unrepeatable |= is_nested && !graph[id].is_intermediate();
         let (state, on_stack) = (graph[id].state, graph[id].on_stack);
         let edge = &mut graph[frame.node].edges[place];
         edge.node = id;
@@ -235,7 +243,7 @@ impl Walk {
         frame.is_probing = frame.progress.phase == Phase::Prerequisites && (is_nested || graph[id].is_intermediate());
         if frame.is_probing {
             let against = frame.progress.baseline.time;
-            if matches!(state, State::Waiting | State::Running) {
+            if state == State::Running {
                 return Ok(None);
             }
             graph.load(session, id)?;
@@ -257,18 +265,26 @@ impl Walk {
         }
         frame.heeds_failure = true;
         let (id, progress) = (edge.node, &mut frame.progress);
-        let state = graph[id].state;
-        if matches!(state, State::Waiting | State::Running) {
+        let (time, is_normal) = (graph.time(session, id)?, !edge.traits.contains(Traits::ORDER_ONLY));
+        let is_unfinished = match graph[id].state {
+            State::Running => true,
+            // A probe sees through a file that is still to be made for another target.
+            State::Waiting => !frame.is_probing || time > progress.baseline.time,
+            _ => false,
+        };
+        if is_unfinished {
             frame.is_blocked = true;
+            frame.looks_stale |=
+                is_normal && (time.exists() || !frame.is_probing) && progress.baseline.compare(id, time).is_some();
             self.suspended.entry(id).or_default().waiters.push(frame.owner.0);
             self.suspended.entry(frame.owner.0).or_default().pending += 1;
             return Ok(());
         }
-        let time = graph.time(session, id)?;
         let node = &mut graph[id];
         let reason = if frame.is_probing {
             let probe = self.probes.get(&id).filter(|_| time <= progress.baseline.time);
             frame.is_blocked |= probe.is_some_and(|probe| probe.blocked_in.is_some());
+            frame.is_unrepeatable |= probe.is_some_and(|probe| probe.is_unrepeatable);
             progress.status = progress.status.max(probe.map_or(Status::Success, |probe| probe.status));
             probe.is_none_or(|probe| probe.is_stale).then_some(Reason::Newer(id))
         } else {
@@ -284,7 +300,7 @@ impl Walk {
             Phase::Intermediates => was != Some(time),
         };
         graph[frame.node].edges[place].traits.set(Traits::CHANGED, is_changed);
-        if progress.stale.is_none() && !edge.traits.contains(Traits::ORDER_ONLY) {
+        if progress.stale.is_none() && is_normal {
             progress.stale = reason;
         }
         Ok(())
@@ -292,14 +308,18 @@ impl Walk {
 
     fn end_frame(&mut self, graph: &mut Graph, session: &Session, mut frame: Frame) {
         let (id, progress) = (frame.node, &mut frame.progress);
-        if frame.purpose == Purpose::Probe {
-            let (against, is_stale, status) = (progress.baseline.time, progress.stale.is_some(), progress.status);
-            self.probes
-                .insert(id, Probe { against, is_stale, status, blocked_in: frame.is_blocked.then_some(frame.owner.1) });
-            graph[id].on_stack = false;
-            return;
+        let is_stale = progress.stale.is_some() || frame.looks_stale;
+        if frame.is_blocked {
+            graph[id].peers.clone().iter().for_each(|peer| graph[*peer].is_begun = true);
         }
-        let must_make = progress.baseline.absent.is_some() || progress.stale.is_some() || self.policy.always_make;
+        if frame.purpose == Purpose::Probe {
+            let (against, status, is_unrepeatable) = (progress.baseline.time, progress.status, frame.is_unrepeatable);
+            let blocked_in = frame.is_blocked.then_some(frame.owner.1);
+            self.probes.insert(id, Probe { against, is_stale, status, blocked_in, is_unrepeatable });
+            graph[id].on_stack = false;
+            return self.wake(graph, id);
+        }
+        let must_make = progress.baseline.absent.is_some() || is_stale || self.policy.always_make;
         let has_intermediates = (must_make || frame.is_blocked)
             && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE));
         if progress.phase == Phase::Prerequisites && must_make && has_intermediates {
@@ -309,19 +329,12 @@ impl Walk {
         } else if frame.is_blocked {
             if has_intermediates {
                 // Another target may have one of them made meanwhile, so none is settled.
-                (progress.phase, progress.settled) = (Phase::Prerequisites, 0);
+                progress.rewind();
             }
             (graph[id].state, graph[id].on_stack, progress.has_waited) = (State::Waiting, false, true);
-            self.turns += 1;
-            let suspended = self.suspended.entry(id).or_default();
-            if suspended.turn == 0 {
-                suspended.turn = self.turns;
-            }
-            (suspended.goal, suspended.progress) = (progress.goal, Some(frame.progress));
-            if suspended.pending == 0 {
-                self.ready.push(Reverse((suspended.turn, id)));
-            }
-            return;
+            let suspended = self.set_aside(id, progress.goal);
+            suspended.progress = Some(frame.progress);
+            return self.wake(graph, id);
         } else {
             self.judge(graph, session, id, progress);
         }
