@@ -11,6 +11,7 @@ use world::{Mtime, Name, NameMap};
 use crate::Verdict;
 use crate::implicit::Finder;
 use crate::times::Clock;
+use crate::walk::{Asker, Series};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub(crate) u32);
@@ -89,10 +90,8 @@ pub struct Node {
     /// Which of its double-colon rules is in hand.
     pub entry: u32,
     pub(crate) spare_entry: Option<SpareEntry>,
-    /// Whether the first of several double-colon rules succeeded.
-    pub(crate) began_well: bool,
-    /// Whether another target or a goal has been told how it ended.
-    was_asked: bool,
+    pub(crate) series: Option<Box<Series>>,
+    pub(crate) first_asker: Option<Asker>,
     /// The nodes that were merged into this one.
     pub(crate) aliases: SmallVec<[Name; 2]>,
     /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.
@@ -106,6 +105,8 @@ pub struct Node {
     /// Whether a peer has had to wait for its prerequisites, which counts as the start of making this one too.
     pub(crate) is_begun: bool,
     pub(crate) ignores_search_path: bool,
+    /// Whether `GPATH` has given it the name under which it was found.
+    pub(crate) is_in_place: bool,
     pub(crate) on_stack: bool,
     /// It failed while nobody cared, so the error is still to be reported.
     pub(crate) failed_quietly: bool,
@@ -145,10 +146,11 @@ impl Node {
         if matches!(self.state, State::Done(_)) { self.path } else { self.file() }
     }
 
-    /// As in GNU make, only the first to ask hears that a later double-colon rule has failed.
-    pub(crate) fn take_status(&mut self) -> Option<Status> {
-        let State::Done(status) = self.state else { return None };
-        Some(if self.began_well && std::mem::replace(&mut self.was_asked, true) { Status::Success } else { status })
+    /// Forgets the double-colon rule in hand.
+    pub(crate) fn begin_next_rule(&mut self) {
+        (self.entry, self.state, self.is_loaded, self.is_searched) = (self.entry + 1, State::Fresh, false, false);
+        (self.recipe, self.recipe_source, self.stem, self.order) = (None, RecipeSource::Explicit, None, None);
+        (self.edges, self.peers, self.peers_loaded, self.has_explicit) = Default::default();
     }
 
     /// The file that its recipe makes.
@@ -166,6 +168,8 @@ pub struct Graph {
     pub rules: Arc<Rules>,
     nodes: Vec<Node>,
     pub(crate) index: NameMap<NodeId>,
+    /// The double-colon targets that got a spare rule when they were finished already.
+    pub(crate) late_rules: Vec<NodeId>,
     pub(crate) finder: Finder,
     pub(crate) clock: Clock,
     pub(crate) habits: Habits,
@@ -184,6 +188,7 @@ impl Graph {
             nodes: Vec::with_capacity(rules.mentioned().len() * 3 / 2),
             rules,
             index: NameMap::default(),
+            late_rules: Vec::new(),
             finder: Finder::new(session),
             clock: Clock::default(),
             habits: session.invocation.dialect.habits,
@@ -234,8 +239,8 @@ impl Graph {
             verdict: None,
             entry: 0,
             spare_entry: None,
-            began_well: false,
-            was_asked: false,
+            series: None,
+            first_asker: None,
             time,
             merged_into: None,
             aliases: SmallVec::new(),
@@ -246,6 +251,7 @@ impl Graph {
             is_searched: false,
             is_begun: false,
             ignores_search_path: false,
+            is_in_place: false,
             on_stack: false,
             failed_quietly: false,
             order: None,

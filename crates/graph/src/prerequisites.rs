@@ -145,6 +145,9 @@ impl Graph {
     pub(crate) fn load_next_peer(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
         let Some(&peer) = self[id].peers.get(self[id].peers_loaded as usize) else { return Ok(false) };
         self[id].peers_loaded += 1;
+        if !self.is_in_step(id, peer) {
+            return Ok(true);
+        }
         self.load_explicit(session, peer)?;
         let key = |edge: &Edge| (edge.node, edge.traits.contains(Traits::ORDER_ONLY));
         let known: FxHashSet<_> =
@@ -198,6 +201,13 @@ impl Graph {
         }
     }
 
+    fn add_spare_entry(&mut self, id: NodeId) {
+        if self[id].spare_entry.is_none() && self.is_double_colon(id) {
+            self[id].spare_entry = Some(SpareEntry::OfChain);
+            self.late_rules.extend(matches!(self[id].state, State::Done(_)).then_some(id));
+        }
+    }
+
     /// Gives a node the implicit rule that was found for it, and each intermediate file its own.
     fn adopt(&mut self, id: NodeId, found: &Match) {
         let rules = self.rules.clone();
@@ -218,9 +228,7 @@ impl Graph {
                     eval::with_stack(|| self.adopt(edge.node, chain));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
-                        if self[below].state == State::Fresh && self.is_double_colon(below) {
-                            self[below].spare_entry.get_or_insert(SpareEntry::OfChain);
-                        }
+                        self.add_spare_entry(below);
                     }
                     let node = &mut self[edge.node];
                     node.is_searched = true;

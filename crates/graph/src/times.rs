@@ -212,6 +212,7 @@ impl Graph {
             self[id].path = path;
             if self.rules.search.in_place.iter().any(|folder| folder.bytes() == found.folder(name)) {
                 self.rename(id);
+                self[id].is_in_place = true;
             }
         } else if let other = self.node(path)
             && let other = self.resolve(other)

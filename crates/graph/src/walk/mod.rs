@@ -4,13 +4,14 @@
 //! aside, and goes on from the same place once all that it waits for is done.
 
 mod debug;
+mod double_colon;
 mod judge;
 mod scan;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use eval::{Habits, Marks, Result, Session};
+use eval::{Marks, Result, Session};
 use options::DebugLevels;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -18,6 +19,7 @@ use world::{Db, Mtime, cat};
 
 use crate::staleness::Baseline;
 use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
+pub(crate) use double_colon::{Asker, Series};
 use scan::{Frame, Probe};
 
 #[derive(Debug, Clone, Copy)]
@@ -118,11 +120,9 @@ struct Suspended {
     pending: u32,
     waiters: SmallVec<[NodeId; 2]>,
     turn: Option<Turn>,
-    /// What its earlier double-colon rules came to.
-    earlier: Option<(Status, Effect)>,
     goal: usize,
-    /// The peers that its running recipe has taken over.
-    claimed: Vec<NodeId>,
+    /// While its own recipe runs, the peers that it has taken over.
+    claimed: Option<Vec<NodeId>>,
 }
 
 pub struct Walk {
@@ -150,7 +150,7 @@ impl Walk {
         if !graph.is_remaking_makefiles {
             graph.shuffle(&mut order);
         }
-        Walk {
+        let mut walk = Walk {
             policy,
             goals,
             unstarted: order.into(),
@@ -164,7 +164,9 @@ impl Walk {
             running: 0,
             turns: 0,
             may_have_reached: false,
-        }
+        };
+        walk.take_late_rules(graph);
+        walk
     }
 
     /// The last goal that has been started and is not finished.
@@ -185,6 +187,7 @@ impl Walk {
             } else if let Some(Reverse((turn, node))) = self.ready.pop() {
                 if graph[node].state == State::Waiting && self.suspended[&node].pending == 0 {
                     self.resumed = Some(turn);
+                    self.take_late_rules(graph);
                     self.push_update(graph, session, node, self.suspended[&node].goal)?;
                 }
             } else if self.running > 0 {
@@ -204,7 +207,10 @@ impl Walk {
         self.unreported.push(goal);
         (self.may_have_reached, self.resumed) = (true, None);
         match graph[node].state {
-            State::Fresh => self.push_update(graph, session, node, goal)?,
+            State::Fresh => {
+                graph[node].first_asker = Some(Asker::Goal(goal as u32));
+                self.push_update(graph, session, node, goal)?;
+            }
             _ => self.report_quiet_failure(graph, node, goal),
         }
         Ok(())
@@ -212,7 +218,7 @@ impl Walk {
 
     fn report_goals(&mut self, graph: &mut Graph) {
         self.unreported.retain(|&goal| {
-            let Some(status) = graph[self.goals[goal].node].take_status() else { return true };
+            let Some(status) = graph.status_for(self.goals[goal].node, Asker::Goal(goal as u32)) else { return true };
             self.steps.push_back(Step::Reached { goal, status });
             false
         });
@@ -269,9 +275,9 @@ impl Walk {
             State::Waiting => !graph[*peer].on_stack,
             state => state == State::Fresh,
         };
-        let claimed: Vec<NodeId> = graph[node].peers.iter().copied().filter(is_free).collect();
+        let claimed: Vec<NodeId> = graph.peers_in_step(node).filter(is_free).collect();
         claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
-        self.set_aside(node, goal).claimed = claimed;
+        self.set_aside(node, goal).claimed = Some(claimed);
         self.forget_probes(graph, node);
         self.steps.push_back(Step::Remake { node, goal });
     }
@@ -290,10 +296,13 @@ impl Walk {
         let text = || cat!(verb, " target file '", graph[node].name, "'.");
         self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
         let suspended = self.suspended.entry(node).or_default();
-        let (goal, mut claimed) = (suspended.goal, std::mem::take(&mut suspended.claimed));
+        let (goal, mut claimed) = (suspended.goal, suspended.claimed.take().unwrap_or_default());
         // A peer that depends on this target could not be claimed at the start, and has been waiting since.
-        let is_waiting = |peer: &&NodeId| graph[**peer].state == State::Waiting && !graph[**peer].on_stack;
-        claimed.extend(graph[node].peers.iter().filter(is_waiting).filter(|_| effect != Effect::Touched));
+        let is_waiting = |peer: &NodeId| graph[*peer].state == State::Waiting && !graph[*peer].on_stack;
+        if effect != Effect::Touched {
+            claimed.extend(graph.peers_in_step(node).filter(is_waiting));
+            graph.credit_peers(node, status);
+        }
         self.conclude(graph, node, goal, status, effect);
         for peer in claimed {
             if effect == Effect::Touched {
@@ -303,7 +312,7 @@ impl Walk {
             graph[peer].ignores_search_path = true;
             graph[peer].path = graph[peer].file();
             let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
-            self.complete(graph, peer, goal, status, of_peer);
+            self.conclude(graph, peer, goal, status, of_peer);
             graph[peer].failed_quietly = false;
         }
         for place in 0..graph[node].peers.len() {
@@ -333,35 +342,6 @@ impl Walk {
             }
         }
         Ok(())
-    }
-
-    /// Ends the rule in hand, and goes on to the node's next double-colon rule if it has one.
-    fn conclude(&mut self, graph: &mut Graph, id: NodeId, goal: usize, mut status: Status, mut effect: Effect) {
-        let entries = if graph[id].marks.contains(Marks::TARGET) {
-            graph.target(id).map_or(1, |target| target.rules.len()) + usize::from(graph[id].spare_entry.is_some())
-        } else {
-            1
-        };
-        if entries > 1 {
-            let suspended = self.suspended.entry(id).or_default();
-            if let Some((earlier_status, earlier_effect)) = suspended.earlier {
-                status = status.max(earlier_status);
-                effect = if effect == Effect::None { earlier_effect } else { effect };
-            }
-            let is_gnu = !graph.habits.contains(Habits::PASSES_ON_TIMES) && !graph.is_remaking_makefiles;
-            let node = &mut graph[id];
-            node.began_well |= is_gnu && self.policy.keep_going && node.entry == 0 && status == Status::Success;
-            if node.entry as usize + 1 < entries && (status == Status::Success || self.policy.keep_going) {
-                (suspended.earlier, suspended.progress, suspended.goal) = (Some((status, effect)), None, goal);
-                (node.entry, node.state, node.is_loaded, node.is_searched) =
-                    (node.entry + 1, State::Waiting, false, false);
-                (node.recipe, node.recipe_source, node.stem, node.order) = (None, RecipeSource::Explicit, None, None);
-                (node.edges, node.peers, node.peers_loaded, node.has_explicit) = Default::default();
-                self.set_aside(id, goal);
-                return self.wake(graph, id);
-            }
-        }
-        self.complete(graph, id, goal, status, effect);
     }
 
     fn complete(&mut self, graph: &mut Graph, id: NodeId, goal: usize, status: Status, effect: Effect) {

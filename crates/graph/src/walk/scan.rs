@@ -4,7 +4,8 @@ use eval::{Marks, Result, Session, Traits};
 use options::DebugLevels;
 use world::{Mtime, cat};
 
-use super::{Phase, Progress, Walk};
+use super::{Asker, Phase, Progress, Walk};
+use crate::node::SpareEntry;
 use crate::staleness::Baseline;
 use crate::{Graph, NodeId, Reason, State, Status};
 
@@ -99,6 +100,7 @@ impl Walk {
         graph[id].state = State::Scanning;
         self.turns += 1;
         self.push(graph, id, Purpose::Update, progress, (id, self.turns));
+        self.follow_peer(graph, id, goal);
         Ok(())
     }
 
@@ -214,6 +216,10 @@ impl Walk {
     ) -> Result<Option<(NodeId, Purpose)>> {
         frame.is_probing = false;
         let edge = graph[frame.node].edges[place];
+        if graph[edge.node].first_asker.is_none() && graph[edge.node].spare_entry.is_some() {
+            // Only the recipe of a peer has finished it, so this visit is the first and meets every rule.
+            self.reopen(graph, edge.node);
+        }
         let is_settled = graph[edge.node].state == State::Done(Status::Success) && !graph[edge.node].is_intermediate();
         if is_settled || Walk::is_passed_over(graph, frame, edge) {
             return Ok(None);
@@ -240,6 +246,7 @@ impl Walk {
         if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
             (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
         }
+        graph.note_asker(id, frame.owner.0);
         frame.is_probing = frame.progress.phase == Phase::Prerequisites && (is_nested || graph[id].is_intermediate());
         if frame.is_probing {
             let against = frame.progress.baseline.time;
@@ -267,10 +274,15 @@ impl Walk {
         let (id, progress) = (edge.node, &mut frame.progress);
         let (time, is_normal) = (graph.time(session, id)?, !edge.traits.contains(Traits::ORDER_ONLY));
         let is_unfinished = match graph[id].state {
+            State::Fresh | State::Scanning | State::Done(_) => false,
+            // The chain leads to the spare rule, which has not begun.
+            _ if frame.purpose == Purpose::Probe && graph[id].spare_entry == Some(SpareEntry::OfChain) => {
+                frame.is_unrepeatable = true;
+                false
+            }
             State::Running => true,
             // A probe sees through a file that is still to be made for another target.
             State::Waiting => !frame.is_probing || time > progress.baseline.time,
-            _ => false,
         };
         if is_unfinished {
             frame.is_blocked = true;
@@ -280,7 +292,7 @@ impl Walk {
             self.suspended.entry(frame.owner.0).or_default().pending += 1;
             return Ok(());
         }
-        let node = &mut graph[id];
+        let node = &graph[id];
         let reason = if frame.is_probing {
             let probe = self.probes.get(&id).filter(|_| time <= progress.baseline.time);
             frame.is_blocked |= probe.is_some_and(|probe| probe.blocked_in.is_some());
@@ -288,7 +300,9 @@ impl Walk {
             progress.status = progress.status.max(probe.map_or(Status::Success, |probe| probe.status));
             probe.is_none_or(|probe| probe.is_stale).then_some(Reason::Newer(id))
         } else {
-            if let Some(status) = node.take_status() {
+            if let Some(status) = graph.status_for(id, Asker::Target(frame.owner.0)) {
+                // The next to ask may hear otherwise.
+                frame.is_unrepeatable |= status != Status::Success && node.series.is_some();
                 progress.status = progress.status.max(status);
             }
             progress.baseline.compare(id, time)
