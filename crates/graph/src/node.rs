@@ -170,6 +170,8 @@ pub struct Graph {
     pub(crate) index: NameMap<NodeId>,
     /// The double-colon targets that got a spare rule when they were finished already.
     pub(crate) late_rules: Vec<NodeId>,
+    /// The `-W` files whose names already stood for files in other folders. Only implicit rules lead to them.
+    pub(crate) namesakes: Vec<NodeId>,
     pub(crate) finder: Finder,
     pub(crate) clock: Clock,
     pub(crate) habits: Habits,
@@ -189,6 +191,7 @@ impl Graph {
             rules,
             index: NameMap::default(),
             late_rules: Vec::new(),
+            namesakes: Vec::new(),
             finder: Finder::new(session),
             clock: Clock::default(),
             habits: session.invocation.dialect.habits,
@@ -208,7 +211,7 @@ impl Graph {
         self.index.get(name).unwrap_or_else(|| self.add(name))
     }
 
-    fn add(&mut self, name: Name) -> NodeId {
+    pub(crate) fn add(&mut self, name: Name) -> NodeId {
         let (id, mut marks) = (NodeId(self.nodes.len() as u32), self.rules.marks(name));
         let everywhere = self.rules.settings.everywhere;
         if marks.is_empty() {

@@ -215,7 +215,9 @@ impl Graph {
         let mut edges = Vec::with_capacity(found.prerequisites.len());
         for needed in &found.prerequisites {
             let marks = self.marks(needed.prerequisite.name);
-            let edge = self.edge(needed.prerequisite);
+            let mut edge = self.edge(needed.prerequisite);
+            let namesake = self.namesakes.iter().find(|id| self[**id].name == needed.prerequisite.name);
+            edge.node = namesake.copied().unwrap_or(edge.node);
             edges.push(edge);
             if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
             {

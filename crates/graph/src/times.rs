@@ -70,14 +70,18 @@ impl Graph {
     }
 
     fn assume_new(&mut self, name: Name) {
-        let id = self.node_of_option(name);
+        let mut id = self.node_of_option(name);
         if self.is_double_colon(id) {
             self[id].spare_entry = Some(SpareEntry::OfOption);
             return;
         }
-        let node = &mut self[id];
-        // After a restart, a makefile may have led to it already.
-        (node.time, node.first_time, node.path) = (Some(Mtime::NEW), Some(Mtime::NEW), node.name);
+        if self[self.resolve(id)].path != name {
+            // After a restart, a makefile may have led to it in another folder. The rules that name it keep that file.
+            let found = std::mem::replace(&mut id, self.add(name));
+            *self.index.slot(name) = Some(found);
+            self.namesakes.push(id);
+        }
+        (self[id].time, self[id].first_time) = (Some(Mtime::NEW), Some(Mtime::NEW));
     }
 
     /// An option that names a file counts as a mention of it, which the published rules know nothing of.

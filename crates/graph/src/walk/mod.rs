@@ -260,7 +260,10 @@ impl Walk {
         if !graph[node].failed_quietly || self.goals[goal].is_optional {
             return;
         }
-        while let Some(below) = graph[node].prerequisites().map(|edge| edge.node).find(|it| graph[*it].failed_quietly) {
+        let has_failed = |id: &NodeId| graph[*id].state == State::Done(Status::Failed);
+        while graph[node].failed_quietly
+            && let Some(below) = graph[node].prerequisites().map(|edge| edge.node).find(has_failed)
+        {
             node = below;
         }
         graph[node].failed_quietly = false;
@@ -335,7 +338,7 @@ impl Walk {
             // The first look at a file also settles where it is made.
             graph.time(session, peer)?;
             let is_there = !graph[peer].is_phony()
-                && world::mtime(&session.db, session.db.path(graph[peer].shown_name())).is_ok_and(Mtime::exists);
+                && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
                 session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);

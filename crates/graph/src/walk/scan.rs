@@ -155,6 +155,11 @@ impl Walk {
             if !frame.is_blocked {
                 frame.progress.settled = frame.position;
             }
+            if !self.steps.is_empty() {
+                // A failure is reported while the graph still says who needed the file.
+                self.stack.push(frame);
+                return Ok(());
+            }
             Walk::pass_quiet_edges(graph, &mut frame);
         }
         let is_at_end = frame.position as usize == graph[id].edges.len();
