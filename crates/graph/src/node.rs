@@ -58,7 +58,8 @@ pub enum RecipeSource {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SpareEntry {
     OfOption,
-    OfChain,
+    /// With the intermediate file that needs it.
+    OfChain(NodeId),
 }
 
 /// What each edge to it reads comes first, within one cache line.

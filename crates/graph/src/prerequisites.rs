@@ -201,9 +201,11 @@ impl Graph {
         }
     }
 
-    fn add_spare_entry(&mut self, id: NodeId) {
+    fn add_spare_entry(&mut self, id: NodeId, needer: NodeId) {
         if self[id].spare_entry.is_none() && self.is_double_colon(id) {
-            self[id].spare_entry = Some(SpareEntry::OfChain);
+            self[id].spare_entry = Some(SpareEntry::OfChain(needer));
+            // The chain leads to the spare rule, which no special target has named.
+            self[id].marks.remove(Marks::INTERMEDIATE);
             self.late_rules.extend(matches!(self[id].state, State::Done(_)).then_some(id));
         }
     }
@@ -230,7 +232,7 @@ impl Graph {
                     eval::with_stack(|| self.adopt(edge.node, chain));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
-                        self.add_spare_entry(below);
+                        self.add_spare_entry(below, edge.node);
                     }
                     let node = &mut self[edge.node];
                     node.is_searched = true;

@@ -56,22 +56,16 @@ impl Graph {
         }
     }
 
-    /// Notes who asks for a target first. One that is finished leaves its place to whoever meets the next rule.
-    pub(super) fn note_asker(&mut self, id: NodeId, asker: NodeId) {
-        let is_gone = |first| match first {
-            Asker::Target(first) => matches!(self[first].state, State::Done(_)),
-            Asker::Goal(_) => true,
-        };
-        if self[id].first_asker.is_none_or(|first| self[id].state == State::Fresh && is_gone(first)) {
-            self[id].first_asker = Some(Asker::Target(asker));
-        }
-    }
-
-    /// How a finished target ended. As in GNU make, only the first to ask hears that a later rule has failed.
+    /// How a finished target ended. As in GNU make, only the first to ask hears that a later rule has failed,
+    /// unless that one has come to succeed without asking again.
     pub(super) fn status_for(&self, id: NodeId, asker: Asker) -> Option<Status> {
         let node = &self[id];
         let State::Done(status) = node.state else { return None };
-        let is_hidden = node.first_asker != Some(asker) && node.series.as_ref().is_some_and(|it| it.began_well);
+        let hears = || match node.first_asker {
+            Some(Asker::Target(first)) if self[first].state == State::Done(Status::Success) => true,
+            first => first == Some(asker),
+        };
+        let is_hidden = node.series.as_ref().is_some_and(|it| it.began_well) && !hears();
         Some(if is_hidden { Status::Success } else { status })
     }
 }
@@ -86,13 +80,9 @@ impl Walk {
         if !self.take_next_rule(graph, id, status, effect) {
             return self.complete(graph, id, goal, status, effect);
         }
-        let suspended = self.set_aside(id, goal);
-        suspended.progress = None;
+        self.set_aside(id, goal).progress = None;
         // A rule that has run for a peer, or that nobody waited for, does not bring the others with it.
-        if graph[id].on_stack
-            || !suspended.waiters.is_empty()
-            || self.unreported.iter().any(|goal| self.goals[*goal].node == id)
-        {
+        if graph[id].on_stack || self.is_awaited(id) {
             graph[id].state = State::Waiting;
             self.wake(graph, id);
         }
@@ -137,6 +127,7 @@ impl Walk {
             if self.reopen(graph, id) {
                 self.suspended.values_mut().filter_map(|it| it.progress.as_mut()).for_each(Progress::rewind);
                 self.probes.clear();
+                self.must_walk_again = true;
             }
         }
     }

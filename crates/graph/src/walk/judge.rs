@@ -62,8 +62,10 @@ impl Walk {
                 if graph.habits.contains(Habits::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
             );
         } else {
-            if graph[id].spare_entry == Some(SpareEntry::OfOption) {
-                graph[id].parent = None;
+            match graph[id].spare_entry {
+                Some(SpareEntry::OfOption) => graph[id].parent = None,
+                Some(SpareEntry::OfChain(needer)) => graph[id].parent = Some(needer),
+                None => {}
             }
             if !self.goals[goal].is_optional {
                 self.steps.push_back(Step::NoRule { node: id, goal });

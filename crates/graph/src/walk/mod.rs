@@ -6,21 +6,22 @@
 mod debug;
 mod double_colon;
 mod judge;
+mod recipe;
 mod scan;
+mod waiting;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use eval::{Marks, Result, Session};
-use options::DebugLevels;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-use world::{Db, Mtime, cat};
+use world::Mtime;
 
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
+use crate::{Graph, NodeId, Reason, State, Status};
 pub(crate) use double_colon::{Asker, Series};
 use scan::{Frame, Probe};
+use waiting::{Suspended, Turn};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Goal {
@@ -104,27 +105,6 @@ impl Progress {
     }
 }
 
-/// The order in which targets go on, which is that of a fresh walk from the goals.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
-    /// What is first reached from a target that had waited takes that target's place. Otherwise this is `set_aside`.
-    place: u64,
-    set_aside: u64,
-}
-
-/// A target that is waiting or running.
-#[derive(Debug, Default)]
-struct Suspended {
-    progress: Option<Progress>,
-    /// How many of the targets that it waits for are unfinished.
-    pending: u32,
-    waiters: SmallVec<[NodeId; 2]>,
-    turn: Option<Turn>,
-    goal: usize,
-    /// While its own recipe runs, the peers that it has taken over.
-    claimed: Option<Vec<NodeId>>,
-}
-
 pub struct Walk {
     policy: Policy,
     goals: Vec<Goal>,
@@ -142,6 +122,8 @@ pub struct Walk {
     turns: u64,
     /// Whether a goal has been started, or a target has finished, since the goals were last looked at.
     may_have_reached: bool,
+    /// Whether what waits may no longer be what the goals need.
+    must_walk_again: bool,
 }
 
 impl Walk {
@@ -164,6 +146,7 @@ impl Walk {
             running: 0,
             turns: 0,
             may_have_reached: false,
+            must_walk_again: false,
         };
         walk.take_late_rules(graph);
         walk
@@ -185,17 +168,14 @@ impl Walk {
             } else if let Some(goal) = self.unstarted.pop_front() {
                 self.start_goal(graph, session, goal)?;
             } else if let Some(Reverse((turn, node))) = self.ready.pop() {
-                if graph[node].state == State::Waiting && self.suspended[&node].pending == 0 {
-                    self.resumed = Some(turn);
-                    self.take_late_rules(graph);
-                    self.push_update(graph, session, node, self.suspended[&node].goal)?;
-                }
+                self.resume(graph, session, node, turn)?;
             } else if self.running > 0 {
                 return Ok(Step::Wait);
             } else if self.unreported.is_empty() {
                 return Ok(Step::Done);
             } else {
-                self.untangle(graph);
+                // Targets wait for each other in a cycle that no one stack showed.
+                self.walk_again(graph);
             }
         }
     }
@@ -224,37 +204,6 @@ impl Walk {
         });
     }
 
-    fn set_aside(&mut self, id: NodeId, goal: usize) -> &mut Suspended {
-        self.turns += 1;
-        let turn = Turn { place: self.resumed.map_or(self.turns, |turn| turn.place), set_aside: self.turns };
-        let suspended = self.suspended.entry(id).or_default();
-        suspended.turn.get_or_insert(turn);
-        suspended.goal = goal;
-        suspended
-    }
-
-    /// Lets a target that was set aside go on in its turn, if it has nothing left to wait for.
-    fn wake(&mut self, graph: &Graph, id: NodeId) {
-        if graph[id].state == State::Waiting
-            && !graph[id].on_stack
-            && let Some(Suspended { pending: 0, turn: Some(turn), .. }) = self.suspended.get(&id)
-        {
-            self.ready.push(Reverse((*turn, id)));
-        }
-    }
-
-    /// Targets wait for each other in a cycle that no one stack showed. Walking them afresh finds it.
-    fn untangle(&mut self, graph: &mut Graph) {
-        for (node, suspended) in &mut self.suspended {
-            suspended.pending = 0;
-            suspended.waiters.clear();
-            if graph[*node].state == State::Waiting {
-                graph[*node].state = State::Fresh;
-            }
-        }
-        self.unstarted = std::mem::take(&mut self.unreported).into();
-    }
-
     /// A failure that nobody cared about is reported once somebody does, by naming the file at its root.
     fn report_quiet_failure(&mut self, graph: &mut Graph, mut node: NodeId, goal: usize) {
         if !graph[node].failed_quietly || self.goals[goal].is_optional {
@@ -268,83 +217,6 @@ impl Walk {
         }
         graph[node].failed_quietly = false;
         self.steps.push_back(Step::NoRule { node, goal });
-    }
-
-    fn start_recipe(&mut self, graph: &mut Graph, node: NodeId, goal: usize) {
-        graph[node].state = State::Running;
-        self.running += 1;
-        // A fresh peer on the stack is only being probed.
-        let is_free = |peer: &NodeId| match graph[*peer].state {
-            State::Waiting => !graph[*peer].on_stack,
-            state => state == State::Fresh,
-        };
-        let claimed: Vec<NodeId> = graph.peers_in_step(node).filter(is_free).collect();
-        claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
-        self.set_aside(node, goal).claimed = Some(claimed);
-        self.forget_probes(graph, node);
-        self.steps.push_back(Step::Remake { node, goal });
-    }
-
-    /// Reports the end of the recipe that a [`Step::Remake`] asked for.
-    pub fn finish(
-        &mut self,
-        graph: &mut Graph,
-        session: &mut Session,
-        node: NodeId,
-        status: Status,
-        effect: Effect,
-    ) -> Result<()> {
-        self.running -= 1;
-        let verb = if status == Status::Success { "Successfully remade" } else { "Failed to remake" };
-        let text = || cat!(verb, " target file '", graph[node].name, "'.");
-        self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
-        let suspended = self.suspended.entry(node).or_default();
-        let (goal, mut claimed) = (suspended.goal, suspended.claimed.take().unwrap_or_default());
-        // A peer that depends on this target could not be claimed at the start, and has been waiting since.
-        let is_waiting = |peer: &NodeId| graph[*peer].state == State::Waiting && !graph[*peer].on_stack;
-        if effect != Effect::Touched {
-            claimed.extend(graph.peers_in_step(node).filter(is_waiting));
-            graph.credit_peers(node, status);
-        }
-        self.conclude(graph, node, goal, status, effect);
-        for peer in claimed {
-            if effect == Effect::Touched {
-                graph[peer].state = State::Fresh;
-                continue;
-            }
-            graph[peer].ignores_search_path = true;
-            graph[peer].path = graph[peer].file();
-            let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
-            self.conclude(graph, peer, goal, status, of_peer);
-            graph[peer].failed_quietly = false;
-        }
-        for place in 0..graph[node].peers.len() {
-            // A peer that needs this target is still to be judged, by the time that it had before.
-            let peer = graph[node].peers[place];
-            if graph[peer].state == State::Scanning && !graph[peer].is_phony() && effect == Effect::Real {
-                graph[peer].time = None;
-            }
-        }
-        let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
-        if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
-            Walk::check_peers(graph, session, node)?;
-        }
-        Ok(())
-    }
-
-    fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
-        let time = graph.time(session, node)?;
-        for peer in graph[node].peers.clone() {
-            // The first look at a file also settles where it is made.
-            graph.time(session, peer)?;
-            let is_there = !graph[peer].is_phony()
-                && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
-            if time.is_real() && Some(time) > graph[node].first_time && !is_there {
-                let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
-                session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
-            }
-        }
-        Ok(())
     }
 
     fn complete(&mut self, graph: &mut Graph, id: NodeId, goal: usize, status: Status, effect: Effect) {
@@ -362,14 +234,7 @@ impl Walk {
             self.forget_probes(graph, id);
         }
         self.may_have_reached = true;
-        if self.suspended.is_empty() {
-            return;
-        }
-        for waiter in self.suspended.remove(&id).map(|suspended| suspended.waiters).unwrap_or_default() {
-            let Some(waiting) = self.suspended.get_mut(&waiter) else { continue };
-            waiting.pending = waiting.pending.saturating_sub(1);
-            self.wake(graph, waiter);
-        }
+        self.release_waiters(graph, id);
     }
 
     /// What was found while an intermediate file was left alone no longer holds once it is made.

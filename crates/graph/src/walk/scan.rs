@@ -238,12 +238,15 @@ impl Walk {
         let id = graph.resolve(edge.node);
         // Once it is seen to exist it is no longer intermediate, so the next probe brings it up to date.
         frame.is_unrepeatable |= is_nested && !graph[id].is_intermediate();
+        // The report of its failure names whoever has asked for it last.
+        frame.is_unrepeatable |= graph[id].failed_quietly;
         let (state, on_stack) = (graph[id].state, graph[id].on_stack);
         let edge = &mut graph[frame.node].edges[place];
         edge.node = id;
         edge.awaited |= !matches!(state, State::Done(_));
         if on_stack {
             graph.drop_edge(frame.node, place, frame.position as usize);
+            self.must_walk_again = true;
             session
                 .warn(None, cat!("Circular ", graph[frame.node].name, " <- ", graph[id].name, " dependency dropped."));
             return Ok(None);
@@ -251,7 +254,9 @@ impl Walk {
         if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
             (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
         }
-        graph.note_asker(id, frame.owner.0);
+        if state == State::Fresh || graph[id].first_asker.is_none() {
+            graph[id].first_asker = Some(Asker::Target(frame.owner.0));
+        }
         frame.is_probing = frame.progress.phase == Phase::Prerequisites && (is_nested || graph[id].is_intermediate());
         if frame.is_probing {
             let against = frame.progress.baseline.time;
@@ -272,6 +277,14 @@ impl Walk {
         let edge = graph[frame.node].edges[place];
         // An edge that a peer dropped while this one followed it is still waited for.
         let is_followed = frame.has_descended && matches!(graph[edge.node].state, State::Waiting | State::Running);
+        if edge.traits & (Traits::CIRCULAR | Traits::ORDER_ONLY) == Traits::CIRCULAR
+            && frame.purpose == Purpose::Update
+            && !graph[edge.node].is_intermediate()
+            && !graph.time(session, edge.node)?.exists()
+        {
+            // It is still on the list, and counts as any other that is missing.
+            frame.progress.stale.get_or_insert(Reason::Unmade(edge.node));
+        }
         if !is_followed && Walk::is_passed_over(graph, frame, edge) {
             return Ok(());
         }
@@ -281,7 +294,7 @@ impl Walk {
         let is_unfinished = match graph[id].state {
             State::Fresh | State::Scanning | State::Done(_) => false,
             // The chain leads to the spare rule, which has not begun.
-            _ if frame.purpose == Purpose::Probe && graph[id].spare_entry == Some(SpareEntry::OfChain) => {
+            _ if frame.purpose == Purpose::Probe && graph[id].spare_entry == Some(SpareEntry::OfChain(frame.node)) => {
                 frame.is_unrepeatable = true;
                 false
             }
@@ -290,11 +303,10 @@ impl Walk {
             State::Waiting => !frame.is_probing || time > progress.baseline.time,
         };
         if is_unfinished {
-            frame.is_blocked = true;
-            frame.looks_stale |=
+            let looks_stale =
                 is_normal && (time.exists() || !frame.is_probing) && progress.baseline.compare(id, time).is_some();
-            self.suspended.entry(id).or_default().waiters.push(frame.owner.0);
-            self.suspended.entry(frame.owner.0).or_default().pending += 1;
+            (frame.is_blocked, frame.looks_stale) = (true, frame.looks_stale || looks_stale);
+            self.wait_for(graph, id, frame.owner.0, looks_stale.then_some(progress.baseline.time));
             return Ok(());
         }
         let node = &graph[id];

@@ -1,0 +1,94 @@
+//! The start and end of a recipe, for its target and for the peers that it makes too.
+
+use eval::{Result, Session};
+use options::DebugLevels;
+use world::{Db, Mtime, cat};
+
+use super::{Effect, Step, Walk};
+use crate::{Graph, NodeId, RecipeSource, State, Status};
+
+impl Walk {
+    pub(super) fn start_recipe(&mut self, graph: &mut Graph, node: NodeId, goal: usize) {
+        graph[node].state = State::Running;
+        self.running += 1;
+        // A fresh peer on the stack is only being probed.
+        let is_free = |peer: &NodeId| match graph[*peer].state {
+            State::Waiting => !graph[*peer].on_stack,
+            state => state == State::Fresh,
+        };
+        let claimed: Vec<NodeId> = graph.peers_in_step(node).filter(is_free).collect();
+        claimed.iter().for_each(|peer| graph[*peer].state = State::Running);
+        self.set_aside(node, goal).claimed = Some(claimed);
+        self.forget_probes(graph, node);
+        self.steps.push_back(Step::Remake { node, goal });
+    }
+
+    /// Reports the end of the recipe that a [`Step::Remake`] asked for.
+    pub fn finish(
+        &mut self,
+        graph: &mut Graph,
+        session: &mut Session,
+        node: NodeId,
+        status: Status,
+        effect: Effect,
+    ) -> Result<()> {
+        self.running -= 1;
+        let verb = if status == Status::Success { "Successfully remade" } else { "Failed to remake" };
+        let text = || cat!(verb, " target file '", graph[node].name, "'.");
+        self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
+        let suspended = self.suspended.entry(node).or_default();
+        let (goal, mut claimed) = (suspended.goal, suspended.claimed.take().unwrap_or_default());
+        let presumed_after = suspended.presumed_after;
+        // A peer that depends on this target could not be claimed at the start, and has been waiting since.
+        let is_waiting = |peer: &NodeId| graph[*peer].state == State::Waiting && !graph[*peer].on_stack;
+        if effect != Effect::Touched {
+            claimed.extend(graph.peers_in_step(node).filter(is_waiting));
+            graph.credit_peers(node, status);
+        }
+        self.conclude(graph, node, goal, status, effect);
+        if let Some(after) = presumed_after.filter(|after| after.exists()) {
+            // The intermediate files that were begun on that ground may not be needed after all.
+            let time = graph.time(session, node)?;
+            self.must_walk_again |= time.exists() && time <= after;
+        }
+        for peer in claimed {
+            if effect == Effect::Touched {
+                graph[peer].state = State::Fresh;
+                continue;
+            }
+            graph[peer].ignores_search_path = true;
+            graph[peer].path = graph[peer].file();
+            let of_peer = if let Effect::Foreseen(_) = effect { effect } else { Effect::Real };
+            self.conclude(graph, peer, goal, status, of_peer);
+            graph[peer].failed_quietly = false;
+        }
+        for place in 0..graph[node].peers.len() {
+            // A peer that needs this target is still to be judged, by the time that it had before.
+            let peer = graph[node].peers[place];
+            if graph[peer].state == State::Scanning && !graph[peer].is_phony() && effect == Effect::Real {
+                graph[peer].time = None;
+                graph.time(session, peer)?;
+            }
+        }
+        let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
+        if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
+            Walk::check_peers(graph, session, node)?;
+        }
+        Ok(())
+    }
+
+    fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
+        let time = graph.time(session, node)?;
+        for peer in graph[node].peers.clone() {
+            // The first look at a file also settles where it is made.
+            graph.time(session, peer)?;
+            let is_there = !graph[peer].is_phony()
+                && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
+            if time.is_real() && Some(time) > graph[node].first_time && !is_there {
+                let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
+                session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
+            }
+        }
+        Ok(())
+    }
+}
