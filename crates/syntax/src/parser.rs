@@ -18,12 +18,14 @@ pub struct Context {
     pub recipe_prefix: u8,
     pub in_rule: bool,
     pub open_conditionals: usize,
+    /// Whether the first statement is known to be in a branch that is not taken.
+    pub skips_first: bool,
     pub layout: Layout,
 }
 
 impl Context {
     pub const fn new(layout: Layout) -> Context {
-        Context { recipe_prefix: b'\t', in_rule: false, open_conditionals: 0, layout }
+        Context { recipe_prefix: b'\t', in_rule: false, open_conditionals: 0, skips_first: false, layout }
     }
 
     /// Whether `node` would be a recipe line if a rule were open.
@@ -179,6 +181,7 @@ impl<'a> Parser<'a> {
         }
         if let Some(kind) = kind {
             self.node(kind, first);
+            self.context.skips_first = false;
         }
     }
 
@@ -258,10 +261,16 @@ impl<'a> Parser<'a> {
         let (mut start, mut depth) = (self.at, 1_usize);
         while start < self.text.len() {
             let (end, next) = scan::logical_line(self.text.as_bytes(), start);
-            let line = self.up_to(end);
+            let is_skipped = self.context.skips_first;
+            let comment = is_skipped.then(|| scan::find_unquoted(&self.up_to(end)[start..], b'#', b'#')).flatten();
+            let line = self.up_to(comment.map_or(end, |offset| start + offset));
             let word_start = skip_space(line, start);
             let word = word_start..word_end(line, word_start);
             match &line[word.clone()] {
+                _ if is_skipped && self.context.in_rule && self.has_prefix(start) => {}
+                // GNU make skips these lines as any others, up to the first that is only `endef`.
+                b"endef" if is_skipped && skip_space(line, word.end) == line.len() => depth = 0,
+                _ if is_skipped => {}
                 _ if self.has_prefix(start) => {}
                 b"define" => depth += 1,
                 b"endef" => depth -= 1,

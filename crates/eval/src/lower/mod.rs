@@ -63,6 +63,8 @@ pub struct Define {
     pub text_after_endef: bool,
     /// How many lines below the `define` the `endef` stands.
     pub endef: Option<u32>,
+    /// Whether it is sure to end at the same line in a branch that is not taken, where nothing nests.
+    pub has_plain_end: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -203,10 +205,12 @@ impl Lowering {
             let before = setter.0.tokens().take_while(|token| token.offset < endef);
             before.map(|token| token.text.matches('\n').count() as u32).sum()
         };
+        let text_after_endef = setter.extraneous().any(|token| token.offset > endef);
         Define {
+            has_plain_end: !text_after_endef && memchr::memmem::find(&body, b"endef").is_none(),
             assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
             text_after_define: setter.extraneous().any(|token| token.offset < endef),
-            text_after_endef: setter.extraneous().any(|token| token.offset > endef),
+            text_after_endef,
             endef: setter.endef().map(|_| lines_before_endef()),
         }
     }

@@ -100,6 +100,12 @@ impl Reader<'_, '_> {
             let parse = match unit.program.lines.get(number as usize) {
                 _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
                 _ if reparses.is_at_edge(&unit, number) => Parse::Failed,
+                // The first statement was parsed in the true state.
+                Some(Line { statement: Statement::Define(define), .. })
+                    if !define.has_plain_end && number > 0 && self.conditionals.is_skipping() =>
+                {
+                    Parse::Failed
+                }
                 Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
                 None if self.conditionals.is_open() => {
                     self.go_on(Stop::fatal(at, "missing 'endif'"), None)?;

@@ -48,9 +48,10 @@ impl Reader<'_, '_> {
     /// Parses the text from statement `number` on, in the state that evaluation is really in.
     pub(super) fn parse_again(&mut self, unit: &Unit, number: u32, reparses: &mut Reparses) -> Result<Unit> {
         let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
+        let skips_first = self.conditionals.is_skipping();
         let session = self.evaluator.live()?;
         let (context, joining) =
-            (Context { in_rule, open_conditionals, ..session.modes.context }, session.modes.joining);
+            (Context { in_rule, open_conditionals, skips_first, ..session.modes.context }, session.modes.joining);
         let mut source = session.sources.get(unit.source).clone();
         let (text, first_line) = match &source.text {
             SourceText::File { map, .. } => map.rest(number),
