@@ -125,7 +125,7 @@ impl Diagram {
         for &id in &order {
             let node = &graph[id];
             let condition = match forecast.why(id) {
-                Some(Why::NoRule) => Condition::Lacking,
+                Some(Why::NoRule(_)) => Condition::Lacking,
                 Some(why) if why.is_stale() => Condition::Stale,
                 _ if changed.contains(&node.name) => Condition::Changed,
                 _ => Condition::Fresh,

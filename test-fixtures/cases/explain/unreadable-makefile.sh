@@ -1,8 +1,7 @@
-# An included makefile that may not be read is remade first, as in a build.
-as_user() { if test "$(id -u)" = 0; then setpriv --bounding-set=-dac_override,-dac_read_search "$@"; else "$@"; fi; }
-printf 'include shut.mk\nall: ; @echo done\nshut.mk: ; @rm -f $@; touch $@; echo remade\n' > Makefile
-touch shut.mk
-chmod 0 shut.mk
-as_user make --explain shut.mk > said
-head -n 1 said
-as_user make
+# A makefile that cannot be read counts as missing, and the answer says why.
+ln -s loop loop
+printf '%s\n' 'include loop' 'all: ; @:' > Makefile
+make -r --explain | grep loop
+echo 'loop: ; rm $@; touch $@' >> Makefile
+make -r --explain | grep loop
+make -r --explain=json | grep unreadable

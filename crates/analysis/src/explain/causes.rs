@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::{Mtime, Name, path};
 
-use super::{Forecast, Run};
+use super::{Absence, Forecast, Run};
 
 /// Chains are traced for this many causes, since all of them together can be quadratic in the graph.
 const MOST_CHAINS: usize = 20;
@@ -29,6 +29,8 @@ pub enum CauseKind {
     AssumedNew,
     Newer,
     Missing,
+    /// A makefile cannot be read.
+    Unreadable,
     Phony,
     Unconditional,
 }
@@ -45,6 +47,7 @@ impl CauseKind {
             CauseKind::AssumedNew => "assumed-new",
             CauseKind::Newer => "newer",
             CauseKind::Missing => "missing",
+            CauseKind::Unreadable => "unreadable",
             CauseKind::Phony => "phony",
             CauseKind::Unconditional => "unconditional",
         }
@@ -119,6 +122,9 @@ impl Search<'_> {
             Reason::Missing if node.is_intermediate() && node.parent.is_some_and(is_run) => return,
             Reason::Newer(_) | Reason::Unmade(_) => return self.blame_prerequisites(run),
             Reason::Phony => (CauseKind::Phony, run.node),
+            Reason::Missing if self.forecast.absence(run.node) != Absence::NotThere => {
+                (CauseKind::Unreadable, run.node)
+            }
             Reason::Missing => (CauseKind::Missing, run.node),
             Reason::PeerMissing(peer) => (CauseKind::Missing, peer),
             Reason::Unconditional => (CauseKind::Unconditional, run.node),

@@ -7,6 +7,8 @@ use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk
 use rustc_hash::FxHashMap;
 use world::{Mtime, Name};
 
+use super::Absence;
+
 /// A recipe that the build would run.
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -33,6 +35,8 @@ pub struct Forecast {
     stops_after: Option<usize>,
     /// The first run that makes each node, which may be that of a peer.
     pub(super) made_by: FxHashMap<NodeId, usize>,
+    /// The makefiles that count as missing because they cannot be read.
+    pub(super) unreadable: FxHashMap<Name, Absence>,
 }
 
 impl Forecast {
@@ -51,6 +55,7 @@ impl Forecast {
     }
 
     fn empty(session: &mut Session) -> Forecast {
+        let absences = session.makefiles.iter().map(|makefile| (makefile.name, Absence::of(makefile)));
         Forecast {
             graph: Graph::new(session),
             goals: Vec::new(),
@@ -61,6 +66,7 @@ impl Forecast {
             makefile_runs: 0,
             stops_after: None,
             made_by: FxHashMap::default(),
+            unreadable: absences.filter(|(_, absence)| *absence != Absence::NotThere).collect(),
         }
     }
 

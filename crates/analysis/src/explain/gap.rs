@@ -5,6 +5,7 @@ use graph::{Graph, NodeId};
 use rustc_hash::FxHashSet;
 use world::{Db, Name, cat, listing, path};
 
+use super::Absence;
 use super::causes::{Declared, Link, link};
 use super::rule::pattern_text;
 use crate::similar::similar;
@@ -26,6 +27,7 @@ pub struct Miss {
 #[derive(Debug, Clone)]
 pub struct Gap {
     pub name: Name,
+    pub absence: Absence,
     /// From the file up to a goal or a makefile.
     pub chain: Vec<Link>,
     /// The other targets that need it.
@@ -103,11 +105,13 @@ impl Gap {
         }
         let asks =
             |other: &NodeId| Some(*other) != graph[id].parent && graph[*other].prerequisites().any(|it| it.node == id);
+        let makefile = session.makefiles.iter().find(|makefile| makefile.name == name);
         Ok(Gap {
             name,
+            absence: makefile.map_or(Absence::NotThere, Absence::of),
             other_askers: graph.ids().filter(asks).map(|other| graph[other].name).collect(),
             chain,
-            included_at: session.makefiles.iter().find(|makefile| makefile.name == name).and_then(|it| it.from),
+            included_at: makefile.and_then(|it| it.from),
             dependency_file: asking_file.filter(is_generated),
             misses,
             similar: similar_on_paths(session, name),

@@ -21,6 +21,6 @@ pub use gap::{Gap, Miss};
 pub use note::{endless_remaking, note, odd_line_ends};
 pub(crate) use note::{is_misreading, odd_text};
 pub use rule::{ChosenRule, RuleKind};
-pub use standing::{Standing, Why};
+pub use standing::{Absence, Standing, Why};
 pub use summary::{DefaultGoal, Doubt, Outlook, Summary};
 pub use variable::{Event, Fate, Historian, History};

@@ -2,11 +2,35 @@
 
 use std::fmt;
 
-use eval::Location;
+use eval::{Location, Makefile};
 use graph::{NodeId, Reason, State, Status, Verdict};
-use world::{Mtime, Name};
+use world::{Mtime, Name, ReadError};
 
 use super::Forecast;
+
+/// Why make takes a file for missing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Absence {
+    NotThere,
+    /// It is a makefile, and reading it has failed.
+    Unreadable(ReadError),
+}
+
+impl Absence {
+    pub(super) fn of(makefile: &Makefile) -> Absence {
+        makefile.error.filter(|error| *error != ReadError::NOT_FOUND).map_or(Absence::NotThere, Absence::Unreadable)
+    }
+}
+
+/// What follows the file's name.
+impl fmt::Display for Absence {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Absence::NotThere => write!(out, "does not exist"),
+            Absence::Unreadable(error) => write!(out, "cannot be read ({})", error.describe()),
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Why {
@@ -18,7 +42,7 @@ pub enum Why {
     /// An intermediate file that nothing stale needs.
     NotNeeded,
     Phony,
-    Missing,
+    Missing(Absence),
     PeerMissing(Name),
     Newer(Name),
     /// This prerequisite is remade first.
@@ -30,7 +54,7 @@ pub enum Why {
     Unconditional,
     /// `-B`
     Forced,
-    NoRule,
+    NoRule(Absence),
     /// This prerequisite cannot be made.
     Blocked(Name),
 }
@@ -44,7 +68,8 @@ impl Why {
             Why::AssumedOld => "assumed-old",
             Why::NotNeeded => "not-needed",
             Why::Phony => "phony",
-            Why::Missing => "missing",
+            Why::Missing(Absence::NotThere) => "missing",
+            Why::Missing(Absence::Unreadable(_)) => "unreadable",
             Why::PeerMissing(_) => "peer-missing",
             Why::Newer(_) => "newer-prerequisite",
             Why::Remade(_) => "remade-prerequisite",
@@ -52,7 +77,7 @@ impl Why {
             Why::MadeWith(_) => "made-with-peer",
             Why::Unconditional => "unconditional",
             Why::Forced => "forced",
-            Why::NoRule => "no-rule",
+            Why::NoRule(_) => "no-rule",
             Why::Blocked(_) => "blocked",
         }
     }
@@ -80,7 +105,7 @@ impl fmt::Display for Why {
             Why::AssumedOld => write!(out, "-o says to take it as old"),
             Why::NotNeeded => write!(out, "it is an intermediate file that nothing stale needs"),
             Why::Phony => write!(out, "it is phony"),
-            Why::Missing => write!(out, "it does not exist"),
+            Why::Missing(absence) => write!(out, "it {absence}"),
             Why::PeerMissing(peer) => write!(out, "'{peer}', which the same recipe makes, does not exist"),
             Why::Newer(name) => write!(out, "'{name}' is newer"),
             Why::Remade(name) => write!(out, "'{name}' is remade first"),
@@ -88,7 +113,7 @@ impl fmt::Display for Why {
             Why::MadeWith(peer) => write!(out, "the recipe of '{peer}' makes it too"),
             Why::Unconditional => write!(out, "a double-colon rule without prerequisites always runs"),
             Why::Forced => write!(out, "-B remakes everything"),
-            Why::NoRule => write!(out, "it does not exist, and no rule makes it"),
+            Why::NoRule(absence) => write!(out, "it {absence}, and no rule makes it"),
             Why::Blocked(name) => write!(out, "'{name}' cannot be made"),
         }
     }
@@ -136,10 +161,10 @@ impl Forecast {
         if has_failed(&id) {
             let below = || node.edges.iter().map(|edge| edge.node);
             let culprit = below().find(has_failed).or_else(|| below().find(|it| graph[*it].is_intermediate()));
-            return Some(culprit.map_or(Why::NoRule, |culprit| Why::Blocked(graph[culprit].name)));
+            return Some(culprit.map_or(Why::NoRule(self.absence(id)), |culprit| Why::Blocked(graph[culprit].name)));
         }
         Some(match (node.verdict, self.made_by.get(&id)) {
-            (Some(Verdict::Remake(reason)), _) => self.translate(reason),
+            (Some(Verdict::Remake(reason)), _) => self.translate(id, reason),
             (_, Some(run)) => Why::MadeWith(graph[self.runs[*run].node].name),
             (Some(_), _) if node.recipe.is_none() && graph.rules.target(node.name).is_none() => Why::Source,
             (Some(_), _) => Why::UpToDate,
@@ -149,11 +174,15 @@ impl Forecast {
         })
     }
 
-    fn translate(&self, reason: Reason) -> Why {
+    pub(super) fn absence(&self, id: NodeId) -> Absence {
+        self.unreadable.get(&self.graph[id].name).copied().unwrap_or(Absence::NotThere)
+    }
+
+    fn translate(&self, target: NodeId, reason: Reason) -> Why {
         let name = |id| self.graph[id].name;
         match reason {
             Reason::Phony => Why::Phony,
-            Reason::Missing => Why::Missing,
+            Reason::Missing => Why::Missing(self.absence(target)),
             Reason::PeerMissing(peer) => Why::PeerMissing(name(peer)),
             Reason::Newer(id) if self.made_by.contains_key(&id) => Why::Remade(name(id)),
             Reason::Newer(id) => Why::Newer(name(id)),

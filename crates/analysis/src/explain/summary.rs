@@ -85,7 +85,7 @@ impl Forecast {
             _ => is_run(&goal) || self.descend(goal, |id| !is_run(&id)).iter().any(|(_, below)| is_run(below)),
         };
         match why {
-            Why::NoRule | Why::Blocked(_) => Outlook::CannotBeMade,
+            Why::NoRule(_) | Why::Blocked(_) => Outlook::CannotBeMade,
             _ if !has_work => Outlook::UpToDate,
             _ if why.is_stale() => Outlook::OutOfDate,
             _ => Outlook::WorkBelow,

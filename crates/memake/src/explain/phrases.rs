@@ -84,6 +84,7 @@ pub fn cause(cause: &Cause) -> String {
         CauseKind::AssumedNew => format!("-W makes '{file}' newer than {targets}"),
         CauseKind::Newer => format!("'{file}' is newer than {targets}"),
         CauseKind::Missing => format!("{all} {} not exist", verb("does", "do")),
+        CauseKind::Unreadable => format!("{all} cannot be read"),
         CauseKind::Phony => format!("{all} {} phony, and so always remade", verb("is", "are")),
         CauseKind::Unconditional => format!("{all} {} a rule that always runs", verb("has", "have")),
     }

@@ -119,7 +119,7 @@ impl<'a> Page<'a> {
     }
 
     fn gap(&mut self, gap: &Gap) {
-        self.heading("no rule", format!("'{}' does not exist, and no rule makes it", gap.name));
+        self.heading("no rule", format!("'{}' {}, and no rule makes it", gap.name, gap.absence));
         self.chain(&gap.chain);
         if let Some(at) = gap.included_at.filter(|_| gap.chain.is_empty()) {
             self.excerpt(at, gap.name);
