@@ -1,7 +1,7 @@
 //! What differs between the languages that make reads, as data.
 
 use bitflags::bitflags;
-use options::Vocabulary;
+use options::{OptionStyle, Vocabulary};
 use syntax::{Context, Tree};
 
 use crate::evaluator::Backing;
@@ -31,13 +31,6 @@ bitflags! {
         /// Directory search finds files on the disk only, and never takes two names for one target.
         const KEEPS_NAMES_APART = 1 << 5;
     }
-}
-
-/// Whose command line a dialect has.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum OptionStyle {
-    Gnu(Vocabulary),
-    Bsd,
 }
 
 #[derive(Debug)]

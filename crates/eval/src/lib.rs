@@ -35,7 +35,7 @@ mod text;
 mod variables;
 pub mod words;
 
-pub use dialect::{Alias, Dialect, Habits, OptionStyle};
+pub use dialect::{Alias, Dialect, Habits};
 pub use environment::Child;
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop};
 pub use evaluator::Evaluator;

@@ -9,7 +9,7 @@ use runner::system::console::{Console, terminal_name};
 use world::{Name, Stream, cat, describe, name, path};
 
 use crate::front::{self, bsd};
-use crate::own::{OWN_OPTIONS, Own, dialect_named};
+use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};
 
 pub fn fatal(text: Vec<u8>) -> UsageError {
     UsageError { messages: vec![text], outcome: Outcome::Fatal }
@@ -41,17 +41,21 @@ pub fn inherit(called: &[u8]) -> Invocation {
     invocation
 }
 
-fn choose_dialect(invocation: &mut Invocation, own: &Own, words: &[Vec<u8>]) -> Result<(), UsageError> {
+fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), UsageError> {
     let program = path::split(&invocation.program).1;
     let by_program = Dialect::ALL.iter().copied().find(|dialect| dialect.program.as_bytes() == program);
     let inherited = invocation.inherited(name!("MAKE_DIALECT")).filter(|name| !name.is_empty());
-    invocation.dialect = match (own.dialect.or(by_program), inherited) {
+    // Whether a word is an option or a value depends on the dialect, so `--dialect` is looked for in the likeliest.
+    let likeliest = by_program.or_else(|| Dialect::named(inherited?)).unwrap_or(&Dialect::GNU);
+    let lifted = lift_own_options(likeliest.options, words, &[DIALECT_OPTION])?;
+    let by_option = Own::new(&lifted.own).map_err(fatal)?.dialect;
+    invocation.dialect = match (by_option.or(by_program), inherited) {
         (Some(dialect), _) => dialect,
         (None, Some(name)) => dialect_named(name).map_err(fatal)?,
-        (None, None) if bsd::is_only_makefile(words) => &Dialect::BSD,
+        (None, None) if bsd::is_only_makefile(&lifted.rest) => &Dialect::BSD,
         (None, None) => &Dialect::GNU,
     };
-    if let Some(dialect) = own.dialect {
+    if let Some(dialect) = by_option {
         // Our own options never go into MAKEFLAGS, so sub-makes learn it this way.
         invocation.environment.push((name!("MAKE_DIALECT"), dialect.name.into()));
     }
@@ -60,9 +64,9 @@ fn choose_dialect(invocation: &mut Invocation, own: &Own, words: &[Vec<u8>]) -> 
 
 /// Fills in the dialect, the options and the operands.
 pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
-    let lifted = lift_own_options(words, OWN_OPTIONS)?;
+    choose_dialect(invocation, words)?;
+    let lifted = lift_own_options(invocation.dialect.options, words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(fatal)?;
-    choose_dialect(invocation, &own, &lifted.rest)?;
     own.diagnostics.inspect(|style| style.impose(invocation));
     front::of(invocation.dialect).parse(invocation, &lifted.rest, console)?;
     Ok(own)

@@ -18,7 +18,7 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Required("STYLE"),
         help: "Show errors plain, or rich with excerpts.",
     },
-    OwnOption { name: "dialect", value: OwnValue::Required("NAME"), help: "Read makefiles in this dialect." },
+    DIALECT_OPTION,
     OwnOption {
         name: "explain",
         value: OwnValue::Optional("json"),
@@ -56,6 +56,9 @@ pub struct Own {
     pub tool: Option<Tool>,
     pub following: crate::attend::Following,
 }
+
+pub const DIALECT_OPTION: OwnOption =
+    OwnOption { name: "dialect", value: OwnValue::Required("NAME"), help: "Read makefiles in this dialect." };
 
 pub fn dialect_named(name: &[u8]) -> Result<&'static Dialect, Vec<u8>> {
     let known: Vec<&str> = Dialect::ALL.iter().map(|dialect| dialect.name).collect();

@@ -79,6 +79,17 @@ fn complaint(text: &str, culprit: &[u8]) -> UsageError {
     UsageError { messages: vec![quoted(text, culprit, "")], outcome: Outcome::Usage }
 }
 
+/// The words after the first and any value that it takes. After `--` there are none.
+pub(crate) fn skip(words: &[Vec<u8>]) -> &[Vec<u8>] {
+    let count = match words.first().map_or(&[][..], Vec::as_slice) {
+        b"--" => words.len(),
+        [b'-', b'-', ..] => 1,
+        [b'-', flags @ .., last] if WITH_VALUE.contains(last) && !flags.iter().any(|it| WITH_VALUE.contains(it)) => 2,
+        _ => 1,
+    };
+    words.get(count..).unwrap_or_default()
+}
+
 /// Applies the options among `words`, and returns the other words.
 pub fn apply(options: &mut Options, words: &[Vec<u8>], source: Source) -> Result<Vec<Vec<u8>>, UsageError> {
     let (mut words, mut operands) = (words.iter(), Vec::new());

@@ -19,7 +19,7 @@ mod values;
 pub use command::{command, host, usage, version_banner};
 pub use error::{Outcome, UsageError};
 pub use makeflags::{Flags, Purpose, quote, split_flags};
-pub use own::{Lifted, OwnOption, OwnValue, lift_own_options};
+pub use own::{Lifted, OptionStyle, OwnOption, OwnValue, lift_own_options};
 pub use table::Vocabulary;
 pub use values::{DebugLevels, Jobs, OutputSync, Pinned, Shuffle, Switch};
 

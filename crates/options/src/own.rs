@@ -1,7 +1,14 @@
-//! Lifts memake's own options out of the arguments, so that GNU's parsing never sees them.
+//! Lifts memake's own options out of the arguments, so that a dialect's parsing never sees them.
 
 use crate::error::{Outcome, UsageError};
-use crate::{Vocabulary, getopt};
+use crate::{Vocabulary, bsd, getopt};
+
+/// Whose command line a dialect has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OptionStyle {
+    Gnu(Vocabulary),
+    Bsd,
+}
 
 /// An option that GNU make does not have. It is long, and matches only when spelled in full.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -30,15 +37,18 @@ pub struct Lifted {
     pub rest: Vec<Vec<u8>>,
 }
 
-/// Takes the options of `table` out of `words`, except after `--` or as a GNU option's value.
-pub fn lift_own_options(mut words: &[Vec<u8>], table: &[OwnOption]) -> Result<Lifted, UsageError> {
+/// Takes the options of `table` out of `words`, except after `--` or as the value of one of the dialect's options.
+pub fn lift_own_options(style: OptionStyle, mut words: &[Vec<u8>], table: &[OwnOption]) -> Result<Lifted, UsageError> {
     let mut lifted = Lifted::default();
     while let Some((word, mut rest)) = words.split_first() {
         let (name, attached) = getopt::split_value(word.strip_prefix(b"--").unwrap_or_default());
         match table.iter().find(|option| option.name.as_bytes() == name) {
             Some(option) => lifted.own.push((option.name, value(option, attached, &mut rest)?)),
             None => {
-                rest = getopt::step(Vocabulary::Gnu, words, &mut |_| {});
+                rest = match style {
+                    OptionStyle::Gnu(vocabulary) => getopt::step(vocabulary, words, &mut |_| {}),
+                    OptionStyle::Bsd => bsd::skip(words),
+                };
                 lifted.rest.extend_from_slice(&words[..words.len() - rest.len()]);
             }
         }

@@ -2,8 +2,8 @@
 
 use expect_test::{Expect, expect};
 use options::{
-    DebugLevels, Jobs, Options, Outcome, OwnOption, OwnValue, Purpose, Shuffle, Source, UsageError, lift_own_options,
-    quote, split_flags, usage, version_banner,
+    DebugLevels, Jobs, OptionStyle, Options, Outcome, OwnOption, OwnValue, Purpose, Shuffle, Source, UsageError,
+    Vocabulary, lift_own_options, quote, split_flags, usage, version_banner,
 };
 use proptest::prelude::*;
 
@@ -281,7 +281,7 @@ fn splitting() {
 
 #[test]
 fn lifting() {
-    let show = |line| match lift_own_options(&words(line), OWN) {
+    let show = |line| match lift_own_options(OptionStyle::Gnu(Vocabulary::Gnu), &words(line), OWN) {
         Ok(lifted) => {
             let own: Vec<_> = lifted.own.iter().map(|(name, value)| (name, value.as_deref().map(text))).collect();
             format!("{own:?}{}\n", list(&lifted.rest))

@@ -23,12 +23,13 @@ mod words;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use options::OptionStyle;
 use options::bsd::Debug;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::{Name, Stream, cat};
 
 use crate::dialect::FrontEnd;
-use crate::{Dialect, Habits, OptionStyle, Origin, Recipe, Session, ShellSettings};
+use crate::{Dialect, Habits, Origin, Recipe, Session, ShellSettings};
 pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub(crate) use expand::Reference;

@@ -7,14 +7,14 @@ mod names;
 mod run_time;
 mod search_path;
 
-use options::Vocabulary;
+use options::{OptionStyle, Vocabulary};
 use syntax::{Context, Layout};
 use world::{Name, cat, name};
 
 use crate::dialect::FrontEnd;
 use crate::text::Expr;
 use crate::words::trim;
-use crate::{Dialect, Evaluator, Flavor, Habits, OptionStyle, Origin, Result, Session, Stop};
+use crate::{Dialect, Evaluator, Flavor, Habits, Origin, Result, Session, Stop};
 
 pub(crate) use configuration::Configuration;
 pub use folder::{Folders, is_folder_change};

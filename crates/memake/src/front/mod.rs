@@ -5,9 +5,9 @@ mod gnu;
 
 use std::rc::Rc;
 
-use eval::{Dialect, Invocation, OptionStyle, Session};
+use eval::{Dialect, Invocation, Session};
 use graph::Graph;
-use options::UsageError;
+use options::{OptionStyle, UsageError};
 use runner::system::console::Console;
 
 pub trait Front {
