@@ -9,8 +9,8 @@ use crate::builtin::rules::{PATTERN_RULES, SUFFIX_RULES};
 use crate::search_rules::Keep;
 use crate::words::words;
 use crate::{
-    List, Marks, Pattern, PatternRule, Prerequisite, Published, Recipe, Result, Rules, Scope, SearchPath, Session,
-    Stop, Table, Traits,
+    Group, List, Marks, Pattern, PatternRule, Prerequisite, Published, Recipe, Result, Rules, Scope, SearchPath,
+    Session, Stop, Table, Traits,
 };
 
 #[derive(Debug)]
@@ -63,6 +63,15 @@ impl Rules {
     fn is_target(&self, name: Name) -> bool {
         self.marks(name).contains(Marks::TARGET)
     }
+
+    fn groups_of(&self, name: Name) -> impl Iterator<Item = &Group> {
+        self.target(name).into_iter().flat_map(|target| &target.rules).flat_map(|rule| &rule.groups)
+    }
+
+    /// The prerequisites of a special target. As in GNU make, a list that awaits a second expansion names nothing.
+    fn listed_under(&self, special: Name) -> Vec<Name> {
+        self.groups_of(special).flat_map(Group::known).map(|it| it.name).collect()
+    }
 }
 
 impl Session {
@@ -83,29 +92,15 @@ impl Session {
         result
     }
 
-    /// The prerequisites of a special target, which get no second expansion of their own later.
-    fn listed_under(&mut self, special: Name) -> Result<Vec<Name>> {
-        let rules = self.rules.target(special).into_iter().flat_map(|target| &target.rules);
-        let mut names = Vec::new();
-        for group in rules.flat_map(|rule| rule.groups.clone()).collect::<Vec<_>>() {
-            names.extend(group.known().iter().map(|it| it.name));
-            if let List::Deferred(text, _) = &group.list {
-                let mut evaluator = self.evaluator(Scope::GLOBAL);
-                let expanded = evaluator.expand(text)?;
-                names.extend(evaluator.prerequisites(&expanded)?.iter().map(|it| it.name));
-            }
-        }
-        Ok(names)
-    }
-
     fn apply_special_targets(&mut self) -> Result<()> {
         for special in SPECIAL_TARGETS.iter().filter(|special| !special.marks.is_empty()) {
             let Some(name) = Name::find(special.name.as_bytes()).filter(|name| self.rules.is_target(*name)) else {
                 continue;
             };
-            let listed = self.listed_under(name)?;
             let rules = self.rules_mut();
-            if listed.is_empty() && special.can_be_general {
+            let listed = rules.listed_under(name);
+            let is_deferred = |group: &Group| matches!(group.list, List::Deferred(..));
+            if listed.is_empty() && special.can_be_general && !rules.groups_of(name).any(is_deferred) {
                 rules.settings.everywhere |= special.marks;
             }
             for file in listed {
@@ -122,7 +117,7 @@ impl Session {
         self.options.ignore_errors |= self.rules.settings.everywhere.contains(Marks::IGNORE_ERRORS);
         self.modes.export_all |= self.rules.is_target(name!(".EXPORT_ALL_VARIABLES"));
         let keeps_suffixes = self.modes.suffixes_changed || !self.options.no_builtin_rules;
-        let suffixes = if keeps_suffixes { self.listed_under(name!(".SUFFIXES"))? } else { Vec::new() };
+        let suffixes = if keeps_suffixes { self.rules.listed_under(name!(".SUFFIXES")) } else { Vec::new() };
         let rules = self.rules_mut();
         rules.settings.suffixes = suffixes;
         rules.settings.delete_on_error = rules.is_target(name!(".DELETE_ON_ERROR"));
@@ -158,14 +153,16 @@ impl Session {
         Ok(())
     }
 
+    /// The recipe of a built-in suffix rule, which is also that of a file called `.c` or `.c.o`.
+    pub fn built_in_recipe(&self, name: &[u8]) -> Option<Arc<Recipe>> {
+        let place = SUFFIX_RULES.binary_search_by(|rule| rule.name.as_bytes().cmp(name)).ok()?;
+        self.has_built_in_rules().then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
+    }
+
     /// The recipe of the suffix rule called `name`, and whether the rule has prerequisites.
     fn suffix_recipe(&self, name: &[u8]) -> Option<(Arc<Recipe>, bool)> {
         let own = Name::find(name).and_then(|name| self.rules.target(name)).map(|target| &target.rules[0]);
-        let built_in = || {
-            let place = SUFFIX_RULES.binary_search_by(|rule| rule.name.as_bytes().cmp(name)).ok()?;
-            self.has_built_in_rules().then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
-        };
-        let recipe = own.and_then(|rule| rule.recipe.clone()).or_else(built_in)?;
+        let recipe = own.and_then(|rule| rule.recipe.clone()).or_else(|| self.built_in_recipe(name))?;
         Some((recipe, own.is_some_and(|rule| !rule.groups.is_empty() || !self.rules.settings.extra.is_empty())))
     }
 

@@ -9,6 +9,9 @@ use crate::implicit::Match;
 use crate::node::SpareEntry;
 use crate::{Edge, Graph, NodeId, RecipeSource, State};
 
+/// The groups that await a second expansion, each with the place where its edges belong.
+type Deferred = Vec<(usize, Group)>;
+
 /// Replaces the first `%` of each word by `reference`, so that the stem is never expanded as if it were written.
 pub(crate) fn refer_to_stem(text: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut replaced = Vec::with_capacity(text.len() + 8);
@@ -32,16 +35,23 @@ impl Graph {
         if self[id].is_loaded {
             return Ok(());
         }
-        self.load_explicit(session, id)?;
+        let mut deferred = self.load_explicit(id);
+        if self[id].recipe.is_none() && self[id].name.bytes().starts_with(b".") {
+            self[id].recipe = session.built_in_recipe(self[id].name.bytes());
+        }
         let is_phony = self[id].is_phony() && !self.is_at_spare_entry(id);
         if self[id].recipe.is_none() && !is_phony && !std::mem::replace(&mut self[id].is_searched, true) {
             let began = session.begin_lap();
             let found = self.find_implicit_rule(session, id)?;
             session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
             if let Some(found) = found {
+                let explicit = self[id].edges.len();
                 self.adopt(id, &found);
+                deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
         }
+        // The search has known nothing of these, and they see what it has found.
+        self.expand_deferred(session, id, deferred)?;
         if self[id].recipe.is_none()
             && !self.has_rule(id)
             && let Some(recipe) = self.rules.settings.last_resort.clone()
@@ -67,12 +77,11 @@ impl Graph {
         Ok(())
     }
 
-    fn load_explicit(&mut self, session: &mut Session, id: NodeId) -> Result<()> {
+    fn load_explicit(&mut self, id: NodeId) -> Deferred {
         let has_rules = self[id].marks.contains(Marks::TARGET) || !self.rules.extra.is_empty();
         if !has_rules || std::mem::replace(&mut self[id].has_explicit, true) {
-            return Ok(());
+            return Deferred::new();
         }
-        // The groups that await a second expansion, each with the place where its edges belong.
         let mut deferred = Vec::new();
         let (rules, name, entry) = (self.rules.clone(), self[id].name, self[id].entry as usize);
         let mut edges = std::mem::take(&mut self[id].edges);
@@ -104,10 +113,10 @@ impl Graph {
             edges.extend(self.edges(extra));
         }
         self[id].edges = edges;
-        self.expand_deferred(session, id, deferred)
+        deferred
     }
 
-    fn expand_deferred(&mut self, session: &mut Session, id: NodeId, deferred: Vec<(usize, Group)>) -> Result<()> {
+    fn expand_deferred(&mut self, session: &mut Session, id: NodeId, deferred: Deferred) -> Result<()> {
         let mut added = 0;
         for (place, group) in deferred {
             let List::Deferred(text, stem) = &group.list else { continue };
@@ -148,7 +157,8 @@ impl Graph {
         if !self.is_in_step(id, peer) {
             return Ok(true);
         }
-        self.load_explicit(session, peer)?;
+        let deferred = self.load_explicit(peer);
+        self.expand_deferred(session, peer, deferred)?;
         let key = |edge: &Edge| (edge.node, edge.traits.contains(Traits::ORDER_ONLY));
         let known: FxHashSet<_> =
             self[id].edges.iter().filter(|edge| !edge.traits.contains(Traits::DROPPED)).map(key).collect();
