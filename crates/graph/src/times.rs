@@ -1,7 +1,7 @@
 //! The time of a node's file, wherever it is found.
 
 use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Traits, strip_dot_slash};
-use world::{Db, Mtime, Name, ReadError, archive, cat, link_mtime};
+use world::{Db, Mtime, Name, archive, cat, link_mtime};
 
 use crate::node::SpareEntry;
 use crate::{Goal, Graph, NodeId, State, Status, Verdict};
@@ -98,9 +98,13 @@ impl Graph {
             return None;
         }
         let node = self.node(makefile.name);
-        // One that cannot be read must be made, like one that is not there.
-        if makefile.error.is_some_and(|error| error != ReadError::NOT_FOUND) {
-            self[node].time.get_or_insert(Mtime::MISSING);
+        // One that was not read must be made, even if it is there by now, or in a folder that is searched.
+        let is_read_later = || {
+            let last = || session.makefiles.iter().rfind(|it| it.name == makefile.name);
+            world::exists(&session.db, makefile.name.bytes()) && last().is_some_and(|it| it.error.is_none())
+        };
+        if makefile.error.is_some() && self[node].time.is_none() && !is_read_later() {
+            (self[node].time, self[node].first_time) = (Some(Mtime::MISSING), Some(Mtime::MISSING));
         }
         Some(Goal { node, is_optional: makefile.necessity == Necessity::Optional })
     }

@@ -127,7 +127,7 @@ impl<'a> Build<'a> {
                     worst = worst.max(status);
                     if status == Status::Success {
                         self.note_idle_goal(goal);
-                    } else if status == Status::Failed && !self.keeps_going() {
+                    } else if status == Status::Failed && !self.keeps_going() && !self.aims[goal].manner.touch {
                         return Err(Halt::Failed(status));
                     }
                 }
@@ -153,11 +153,12 @@ impl<'a> Build<'a> {
 
     fn note_idle_goal(&self, goal: usize) {
         let Aim { goal, manner, has_worked, .. } = self.aims[goal];
-        if has_worked || manner.question || self.is_silent() {
+        // GNU make loses sight of a goal that directory search has merged into another target.
+        if has_worked || manner.question || self.is_silent() || self.graph.resolve(goal.node) != goal.node {
             return;
         }
-        let node = &self.graph[self.graph.resolve(goal.node)];
-        let first_rule = self.graph.target(self.graph.resolve(goal.node)).map(|target| &target.rules[0]);
+        let node = &self.graph[goal.node];
+        let first_rule = self.graph.target(goal.node).map(|target| &target.rules[0]);
         let has_recipe = if node.entry > 0 || node.verdict.is_none() && first_rule.is_some() {
             first_rule.is_some_and(|it| it.recipe.is_some())
         } else {

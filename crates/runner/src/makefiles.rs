@@ -40,7 +40,8 @@ impl Build<'_> {
         if !debug.contains(DebugLevels::MAKEFILES) {
             self.session.options.debug = DebugLevels::empty();
         }
-        let result = self.run(aims, self.session.options.always_make && is_first_reading);
+        // A `-B` that a makefile has put into `MAKEFLAGS` is for the goals alone.
+        let result = self.run(aims, self.session.invocation.options.always_make && is_first_reading);
         self.session.options.debug = debug;
         result?;
         self.set_flags(is_pretending, Purpose::Build);

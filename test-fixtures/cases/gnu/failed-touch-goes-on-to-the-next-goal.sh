@@ -1,0 +1,3 @@
+printf '%s\n' 'missing/one two: ; @echo made' > Makefile
+make -t missing/one two 2>&1
+echo $?
