@@ -43,6 +43,15 @@ pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
 
 /// Takes the next word, in which a backslash can quote a blank.
 pub(crate) fn next_word<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
+    next_quoted(text, word_len)
+}
+
+/// As [`next_word`], but only a blank ends a file's name. Any other space, even a newline, is part of it.
+fn next_name<'a>(text: &mut &'a [u8]) -> Option<Cow<'a, [u8]>> {
+    next_quoted(text, |text| find::any(*b" \t", text).unwrap_or(text.len()))
+}
+
+fn next_quoted<'a>(text: &mut &'a [u8], word_len: fn(&[u8]) -> usize) -> Option<Cow<'a, [u8]>> {
     *text = trim_start(text);
     let (word, mut rest) = text.split_at(word_len(text));
     let mut word = Cow::Borrowed(word);
@@ -81,10 +90,10 @@ pub(crate) fn split_unquoted(text: &[u8], stop: u8) -> (Cow<'_, [u8]>, Option<&[
     (if head.is_empty() { Cow::Borrowed(text) } else { Cow::Owned(cat!(head, rest)) }, None)
 }
 
-/// Marks what can quote a blank, or start a wildcard, a home folder or an archive's member.
+/// Marks the spaces that are no blanks, and what can quote a blank or start a wildcard, a home folder or a member.
 #[inline]
 fn may_be_special(bytes: Block) -> Block {
-    within(bytes, b'(', b'*') | within(bytes, b'[', b'\\') | among(bytes, *b"?~")
+    within(bytes, b'\n', b'\r') | within(bytes, b'(', b'*') | within(bytes, b'[', b'\\') | among(bytes, *b"?~")
 }
 
 impl Evaluator<'_> {
@@ -93,7 +102,7 @@ impl Evaluator<'_> {
             return self.each_plain_name(text, reading, found);
         }
         let has_groups = reading != Reading::Include && find::byte(b'(', text).is_some();
-        while let Some(word) = next_word(&mut text) {
+        while let Some(word) = next_name(&mut text) {
             let word = if reading == Reading::Existing { &word } else { strip_dot_slash(&word) };
             let group =
                 has_groups.then(|| find::byte(b'(', word)).flatten().filter(|open| *open > 0 && !word.ends_with(b")"));

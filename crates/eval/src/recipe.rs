@@ -12,7 +12,7 @@ use world::{Name, archive, name};
 
 use crate::command_line::Shell;
 use crate::words::{is_blank, is_space, join, trim_start};
-use crate::{Evaluator, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
+use crate::{Evaluator, Flavor, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
 
 bitflags! {
     /// What `@`, `-` and `+` ask for.
@@ -267,11 +267,18 @@ impl Evaluator<'_> {
         Ok(expanded)
     }
 
+    /// As in GNU make, a target's `.SHELLFLAGS +=` is not added to what it inherits, but stands alone.
+    fn shell_flags(&mut self) -> Result<Vec<u8>> {
+        match self.lookup(name!(".SHELLFLAGS"))?.filter(|flags| flags.flavor == Flavor::Appending) {
+            Some(flags) => self.expand(&flags.value),
+            None => self.value_of(name!(".SHELLFLAGS")),
+        }
+    }
+
     pub(crate) fn gnu_shell_settings(&mut self) -> Result<ShellSettings> {
         let quiet = std::mem::replace(&mut self.quiet, true);
-        let values = [name!("SHELL"), name!(".SHELLFLAGS"), name!("IFS")].map(|name| self.value_of(name));
+        let (program, flags, ifs) = (self.value_of(name!("SHELL")), self.shell_flags(), self.value_of(name!("IFS")));
         self.quiet = quiet;
-        let [program, flags, ifs] = values;
         let Settings { one_shell, posix, .. } = self.live()?.rules().settings;
         let stops_at_errors_by_default =
             posix && self.lookup(name!(".SHELLFLAGS"))?.is_some_and(|flags| flags.origin == Origin::Default);

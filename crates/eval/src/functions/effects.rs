@@ -3,7 +3,7 @@
 use syntax::find;
 use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, file_text, name};
 
-use crate::words::{trim, trim_start};
+use crate::words::words;
 use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, command_line};
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
@@ -30,15 +30,14 @@ pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
 }
 
 pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    let (mode, name) = match trim_start(arguments[0]) {
-        [b'>', b'>', name @ ..] => (Some(WriteMode::Append), trim(name)),
-        [b'>', name @ ..] => (Some(WriteMode::Replace), trim(name)),
-        [b'<', name @ ..] => (None, trim(name)),
+    let (mode, names) = match arguments[0] {
+        [b'>', b'>', names @ ..] => (Some(WriteMode::Append), names),
+        [b'>', names @ ..] => (Some(WriteMode::Replace), names),
+        [b'<', names @ ..] => (None, names),
         other => return Err(evaluator.fault(cat!("file: invalid file operation: ", other))),
     };
-    if name.is_empty() {
-        return Err(evaluator.fault("file: missing filename"));
-    }
+    // As in GNU make, all after the first word is ignored.
+    let name = words(names).next().ok_or_else(|| evaluator.fault("file: missing filename"))?;
     let at = evaluator.at;
     let Some(mode) = mode else {
         if arguments.len() > 1 {

@@ -10,7 +10,7 @@ use syntax::scan::{self, join_lines, reference_end, unquote};
 use world::{Name, cat};
 
 use super::{Assignment, Lowering};
-use crate::words::{is_blank, is_space};
+use crate::words::is_blank;
 use crate::{Prerequisite, Text, Value, strip_dot_slash};
 
 /// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
@@ -34,7 +34,7 @@ fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<
     while let text @ [_, ..] = &rest[scan::skip_space(rest, 0)..] {
         let word;
         (word, rest) = text.split_at(find::first(text, ends_plain_name).unwrap_or(text.len()));
-        if word == b".WAIT" || rest.first().is_some_and(|next| !is_space(*next)) {
+        if word == b".WAIT" || rest.first().is_some_and(|next| !is_blank(*next)) {
             return None;
         }
         words.push(strip_dot_slash(word));

@@ -92,7 +92,7 @@ impl Reader<'_, '_> {
             Written::Text(text) if session.modes.second_expansion && text.contains(&b'$') => {
                 List::Deferred(Text::shared(trim(text)), None)
             }
-            Written::Text(text) => List::Known(self.evaluator.prerequisites(text)?.into()),
+            Written::Text(text) => List::Known(self.evaluator.prerequisites(trim(text))?.into()),
         };
         let session = self.evaluator.live()?;
         if Pattern::new(rule.targets[0].bytes()).has_percent() {
