@@ -131,6 +131,9 @@ impl Evaluator<'_> {
         let home = self.value_of(name!("HOME"))?;
         let session = self.live()?;
         let folders = session.options.include_dirs.len();
+        if origin == Origin::Override {
+            session.options.pinned = options::Pinned::empty();
+        }
         let operands = match session.options.apply(&words, options::Source::Makefile) {
             Ok(operands) => operands,
             Err(error) => match error.outcome {

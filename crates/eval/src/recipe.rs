@@ -267,9 +267,9 @@ impl Evaluator<'_> {
         Ok(expanded)
     }
 
-    /// As in GNU make, a target's `.SHELLFLAGS +=` is not added to what it inherits, but stands alone.
+    /// GNU make expands the stored text whatever its flavour, so a target's `+=` is not added to what it inherits.
     fn shell_flags(&mut self) -> Result<Vec<u8>> {
-        match self.lookup(name!(".SHELLFLAGS"))?.filter(|flags| flags.flavor == Flavor::Appending) {
+        match self.lookup(name!(".SHELLFLAGS"))?.filter(|flags| flags.flavor != Flavor::Recursive) {
             Some(flags) => self.expand(&flags.value),
             None => self.value_of(name!(".SHELLFLAGS")),
         }

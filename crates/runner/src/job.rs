@@ -141,13 +141,13 @@ impl Build<'_> {
         self.console.divert(Some(job.output.clone()));
         let has_more = |job: &Job| job.lines.iter().any(|line| !line.2.is_empty());
         let mut follows_child = job.child.is_some() && has_more(&job);
-        while let Some((_, _, text)) = job.lines.front() {
+        while let Some((line, _, text)) = job.lines.front() {
             if text.is_empty() {
                 job.lines.pop_front();
                 continue;
             }
             let mut evaluator = self.graph.evaluator(self.session, job.node)?;
-            evaluator.at = job.recipe.at;
+            evaluator.at = job.recipe.at.map(|at| at.later(*line));
             let settings = evaluator.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
             let (manner, is_recursive) = (self.aims[job.goal].manner, job.prefixes.contains(Prefixes::RECURSIVE));

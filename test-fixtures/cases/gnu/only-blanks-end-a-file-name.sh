@@ -15,3 +15,5 @@ Makefile: ;
 EOF
 make
 printf 'all: a\rb \rc\r\r\n%%:: ; $(info [$@])\n' | make -sf - | tr '\r' R
+# Targets are parted by any space that is written out.
+printf 'all: a b\na\rb\f: ; $(info [$@])\n' | make -sf -

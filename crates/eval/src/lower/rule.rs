@@ -79,6 +79,18 @@ pub enum Tail {
     Assignment(Assignment, Vec<u8>),
 }
 
+/// Among the targets as written, unlike those that a reference brings, any space parts two names.
+fn with_blanks(mut text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+    let mut at = find::first(&text, |bytes| within(bytes, b'\n', b'\r')).map_or(text.len(), |_| 0);
+    while let Some(&byte) = text.get(at) {
+        if scan::is_space(byte) && !is_blank(byte) {
+            text.to_mut()[at] = b' ';
+        }
+        at = if byte == b'$' { reference_end(&text, at) } else { at + 1 };
+    }
+    text
+}
+
 /// Splits after each word that holds a reference.
 fn pieces(text: &[u8]) -> SmallVec<[Text; 1]> {
     let (mut pieces, mut start) = (SmallVec::new(), 0);
@@ -121,7 +133,7 @@ impl Lowering {
             None => Tail::Prerequisites(Text::new(unquote(self.rule_text(rule.prerequisites()), b'='))),
         };
         RuleLine {
-            pieces: pieces(&self.rule_text(rule.targets())),
+            pieces: pieces(&with_blanks(self.rule_text(rule.targets()))),
             operator: [":", "::", "&:", "&::"].into_iter().find(|known| *known == written).unwrap_or_default(),
             tail,
             command: rule.after_semicolon().map(|text| self.recipe_text(text)),
