@@ -7,7 +7,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::{self, NonNull, null_mut};
-use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const GRAIN: usize = 16;
@@ -16,14 +16,25 @@ const FINE: usize = 256;
 /// Larger blocks are the system's.
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST).0 + 1;
-/// What a thread takes at once, to cut blocks from.
+/// What a thread takes at once, to cut blocks from: in the first region, and in the others.
 const SPAN: usize = 16 << 10;
+const LONG_SPAN: usize = 128 << 10;
 /// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
 const FULL: usize = 8 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const REGION: usize = 8 * HUGE_PAGE;
-/// Most sub-makes need less. In a virtual machine, a huge page can cost nearly as much as all its small ones.
+/// Most sub-makes need less.
 const FIRST_REGION: usize = HUGE_PAGE;
+/// So many more regions have small pages. A virtual machine may give its free huge pages back to the host within
+/// seconds, and then they cost several times as much as the small ones that it has kept.
+const SMALL_REGIONS: usize = 4;
+
+/// How many regions have followed the first.
+static REGIONS: AtomicUsize = AtomicUsize::new(0);
+
+fn wants_huge_pages() -> bool {
+    REGIONS.load(Relaxed) > SMALL_REGIONS
+}
 
 /// The class of a size, and the size of that class's blocks.
 #[inline]
@@ -62,12 +73,13 @@ impl Span {
         Some((self.start, Span { start: self.start.wrapping_add(len), len: self.len.checked_sub(len)? }))
     }
 
-    fn of_huge_pages() -> Option<Span> {
+    fn of_new_region() -> Option<Span> {
         let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         // SAFETY: it maps new memory, wherever the system likes.
         let start = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, kind, -1, 0) };
         let start = (start != libc::MAP_FAILED).then_some(start.cast::<u8>())?;
         let start = start.wrapping_add(start.align_offset(HUGE_PAGE));
+        REGIONS.fetch_add(1, Relaxed);
         ask_for_huge_pages(start, REGION);
         Some(Span { start, len: REGION })
     }
@@ -85,7 +97,7 @@ fn advise(start: *mut u8, len: usize, advice: libc::c_int) {
 
 fn ask_for_huge_pages(start: *mut u8, len: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
-    if len >= HUGE_PAGE && !start.is_null() {
+    if len >= HUGE_PAGE && !start.is_null() && (wants_huge_pages() || len > REGION) {
         advise(start, len, libc::MADV_HUGEPAGE);
     }
     start
@@ -108,18 +120,19 @@ fn lock() -> MutexGuard<'static, Span> {
 
 fn take_unused(len: usize) -> Option<*mut u8> {
     let mut unused = lock();
-    let (start, rest) = unused.split(len).or_else(|| Span::of_huge_pages()?.split(len))?;
+    let (start, rest) = unused.split(len).or_else(|| Span::of_new_region()?.split(len))?;
     *unused = rest;
     Some(start)
 }
 
 /// A span is soon used up, unlike a large block, whose end may never be touched.
 fn take_span() -> Option<Span> {
-    let start = take_unused(SPAN)?;
-    if start.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION {
-        fault_in(start, SPAN);
+    let len = if REGIONS.load(Relaxed) == 0 { SPAN } else { LONG_SPAN };
+    let start = take_unused(len)?;
+    if !wants_huge_pages() {
+        fault_in(start, len);
     }
-    Some(Span { start, len: SPAN })
+    Some(Span { start, len })
 }
 
 /// One call costs less than a fault for each page. A system that refuses it faults as usual.
