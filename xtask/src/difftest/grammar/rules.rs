@@ -117,6 +117,10 @@ pub const TABLES: &[Table] = &[
         "2×%.«name oN»: $$(addsuffix .in,$$*) $$(info trying $$@ [$$*] [$$<])«recipe»«quiet source aN.in»\
             «quiet target aN.oN»",
         "%.«name oN»: $$(notdir %.in)«recipe»«quiet source d/aN.in»«quiet target d/aN.oN»",
+        "2×%.«name oN»: %.in«recipe»\n«name aN.oN»: $$(info explicit [$$<] [$$^] [$$*]) $$(strip «need»)\
+            «quiet source aN.in»«quiet target aN.oN»",
+        "«name aN»: $$(addsuffix .o,$$@)«quiet source aN.c»«quiet target aN»",
+        "«special-target»: $$(strip «some-target»)",
     ]),
     ("generated", &[
         "3×define «name ruleN»\n$1: $2\n\t@echo ran $$@ from $$^ in $0 >$$@; «stamp» $$@\nendef\n\
@@ -133,6 +137,7 @@ pub const TABLES: &[Table] = &[
         "«include-word» «makefile genN.mk»\n«name genN».mk: s1.c\n\t@echo ran $@«50% then-fail»",
         "-include «makefile genN.mk»\n«name genN».mk: «need» missing\n\t@echo ran $@",
         "Makefile: s2.c\n\t«final-stamp» $@",
+        "«include-word» «makefile genN.mk»\n$(shell echo A=late >«name genN».mk; «final-stamp» «name genN».mk)",
     ]),
     ("include-word", &["include", "-include"]),
     ("then-fail", &["; false"]),
@@ -153,7 +158,8 @@ pub const TABLES: &[Table] = &[
         "12×«some-target»: «assignment specific»", "4×all: «assignment specific»",
         "6×«target-pattern»: «assignment specific»", "6×«special-target»: «some-target»", "4×«global-target»:",
         "2×«some-target»: «some-target»", "«some-target»: all", "«some-target»: .EXTRA_PREREQS = «need»",
-        ".EXTRA_PREREQS = s2.c", ".SHELLFLAGS = -ec", "SHELL = sh",
+        ".EXTRA_PREREQS = s2.c", ".SHELLFLAGS = -ec", "SHELL = sh", "«some-target»: .SHELLFLAGS += -ec",
+        "SHELL = $(warning for $@)sh",
     ]),
     ("target-pattern", &["2×%", "2×t%", "a%", "%.o", "%1", "d/%", "a%1"]),
     ("special-target", &[

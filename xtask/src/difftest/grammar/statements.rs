@@ -40,7 +40,7 @@ pub const TABLES: &[Table] = &[
             «word»\n  «word»\n\ndefine inner\nendef\nendef\n$(info $(lines)|$(words $(lines))|$(strip $(lines)))",
     ]),
     ("makefile-option", &[
-        "-r", "-R", "-s", "-k", "-i", "--no-print-directory", "-e", "--warn-undefined-variables", "-Iinc",
+        "-r", "-R", "-s", "-k", "-i", "--no-print-directory", "-e", "--warn-undefined-variables", "-Iinc", "-B",
     ]),
     ("condition", &[
         "3×ifdef «variable»", "2×ifndef «variable»", "ifdef $(firstword «variable» a)", "3×ifeq ($(«variable»),«word»)",

@@ -57,7 +57,7 @@ pub const TABLES: &[Table] = &[
     ("effect", &[
         "8×$(info «text»)", "5×$(warning «text»)", "4×$(shell «shell-command»)", "4×$(eval E := «word»)",
         "3×$(eval E += «word»)", "3×$(file >log,«text»)", "3×$(file >>log,«text»)", "$(file >log)", "3×$(file <log)",
-        "$(file <s1.c)", "«30% fault»",
+        "$(file <s1.c)", "$(file > log more,«word»)", "«30% fault»",
     ]),
     ("shell-command", &[
         "3×echo '«words»'", "printf 'a\\n\\nb\\r\\n\\n'", "echo a; exit 3", "echo $$E", "echo a >>log", "echo a >&2",
