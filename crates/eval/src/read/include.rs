@@ -138,7 +138,7 @@ impl Evaluator<'_> {
             None => {}
             Some(error) if error.is_exhaustion() => return Err(Stop::fatal(from, error.describe())),
             Some(error @ ReadError::IS_FOLDER) => {
-                return Err(Stop::fatal(None, Session::describe_unreadable(name, error)));
+                return Err(Stop::fatal(None, Session::describe_unreadable(written, error)));
             }
             Some(error) => {
                 if !is_included {

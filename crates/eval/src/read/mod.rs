@@ -213,7 +213,10 @@ impl Reader<'_, '_> {
         }
         let assignment = &define.assignment;
         let name = self.evaluator.trimmed_name(&assignment.name)?;
-        let end = at.later(define.endef.ok_or_else(|| Stop::fatal(at, "missing 'endef', unterminated 'define'"))?);
+        let lines = define.endef.ok_or_else(|| Stop::fatal(at, "missing 'endef', unterminated 'define'"))?;
+        // All of an evaluated text is on the line of its `$(eval)`.
+        let is_evaluated = matches!(self.evaluator.live()?.sources.get(at.source).text, SourceText::Evaluated { .. });
+        let end = if is_evaluated { at } else { at.later(lines) };
         if define.text_after_endef {
             self.evaluator.live()?.warn(end, "extraneous text after 'endef' directive");
         }

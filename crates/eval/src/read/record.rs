@@ -230,10 +230,12 @@ impl Session {
         has_group: bool,
     ) -> Result<()> {
         if name == name!(".WAIT") {
-            if has_group {
+            // Each is said once.
+            let earlier = || self.rules.target(name).into_iter().flat_map(|target| &target.rules);
+            if has_group && earlier().all(|it| it.groups.is_empty()) {
                 self.warn(rule.at, ".WAIT should not have prerequisites");
             }
-            if recipe.is_some() {
+            if recipe.is_some() && earlier().all(|it| it.recipe.is_none()) {
                 self.warn(rule.at, ".WAIT should not have commands");
             }
         }

@@ -1,0 +1,3 @@
+mkdir -p elsewhere/part
+echo '-include part' > Makefile
+make -I elsewhere 2>&1

@@ -1,0 +1,2 @@
+printf '%s\n' 'all: ; @:' '.WAIT: one' '.WAIT: two ; first' '.WAIT: ; second' > Makefile
+make 2>&1
