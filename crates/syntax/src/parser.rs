@@ -315,7 +315,9 @@ impl<'a> Parser<'a> {
         let semicolon = self.find(b';', b';', end);
         let head_end = semicolon.unwrap_or(end);
         if let Some(colon) = self.find(b':', b':', head_end) {
-            let operator = if colon > self.at && self.up_to(colon).ends_with(b"&") { colon - 1 } else { colon };
+            // `$&` is a reference.
+            let is_free = |before: &[u8]| before.iter().rev().take_while(|byte| **byte == b'$').count() % 2 == 0;
+            let operator = colon - usize::from(self.up_to(colon)[self.at..].strip_suffix(b"&").is_some_and(is_free));
             self.token(Kind::Text, operator);
             self.token(Kind::RuleOperator, operator + scan::rule_operator_len(&self.up_to(head_end)[operator..]));
             self.space(head_end);

@@ -48,7 +48,10 @@ impl Reader<'_, '_> {
         match (pattern, words.clone().next()) {
             (None, _) => paths.clear(),
             (Some(pattern), None) => paths.retain(|path| path.pattern != pattern),
-            (Some(pattern), Some(_)) => paths.push(SearchPath::new(pattern, SearchPath::folders(words.rest()))),
+            (Some(pattern), Some(_)) => {
+                let folders = SearchPath::folders(words.rest());
+                paths.extend((!folders.is_empty()).then(|| SearchPath::new(pattern, folders)));
+            }
         }
         Ok(())
     }
