@@ -8,17 +8,17 @@ use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, comm
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
     evaluator.tell(|observer| observer.raised());
-    Err(Stop::fatal(evaluator.at, arguments.join(&b", "[..])).amended(|fatal| fatal.is_raised = true))
+    Err(Stop::fatal(evaluator.at, arguments[0]).amended(|fatal| fatal.is_raised = true))
 }
 
 pub fn warning(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
     let at = evaluator.at;
-    evaluator.live()?.warn(at, arguments.join(&b", "[..]));
+    evaluator.live()?.warn(at, arguments[0]);
     Ok(())
 }
 
 pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
-    evaluator.live()?.host.print(Stream::Out, &cat!(arguments.join(&b", "[..]), "\n"));
+    evaluator.live()?.host.print(Stream::Out, &cat!(arguments[0], "\n"));
     Ok(())
 }
 
