@@ -125,11 +125,13 @@ impl Evaluator<'_> {
         for word in words(text) {
             if reading != Reading::Existing {
                 found(strip_dot_slash(word));
-                continue;
-            }
-            self.count_lookup();
-            if glob::matches_itself(self.db(), word) {
-                found(word);
+            } else if word.ends_with(b"/") {
+                self.resolve_name(word, reading, found)?;
+            } else {
+                self.count_lookup();
+                if glob::matches_itself(self.db(), word) {
+                    found(word);
+                }
             }
         }
         Ok(())

@@ -89,8 +89,15 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
     }
     if !rest.is_empty() {
         let literal = without_backslashes(rest);
+        // glibc lets a plain name with a final slash match any file, and then drops the slash, unless the pattern is
+        // a single letter.
+        let slashes = literal.iter().rev().take_while(|byte| **byte == b'/').count();
+        let may_drop = (1..literal.len()).contains(&slashes) && pattern.len() > slashes + 1;
         paths.retain_mut(|path| {
             path.extend_from_slice(&literal);
+            if may_drop && !has_entry(db, path) {
+                path.truncate(path.len() - slashes);
+            }
             has_entry(db, path)
         });
     }
@@ -99,7 +106,7 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
     paths
 }
 
-/// Whether [`glob`] finds anything for a `name` that has no wildcard and no backslash.
+/// Whether [`glob`] finds anything for a `name` that has no wildcard, no backslash and no final slash.
 pub fn matches_itself(db: &dyn Db, name: &[u8]) -> bool {
     let found = has_entry(db, name).then(|| name.to_vec());
     db.note(Question::Wildcard(name, found.as_slice()));
