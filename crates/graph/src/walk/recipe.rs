@@ -82,9 +82,10 @@ impl Walk {
         for peer in graph[node].peers.clone() {
             // The first look at a file also settles where it is made.
             let is_assumed_old = graph.time(session, peer)? == Mtime::OLD;
-            let is_there = is_assumed_old
-                || !graph[peer].is_phony()
-                    && world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists);
+            let is_there = match graph[peer].is_phony() {
+                true => is_assumed_old,
+                false => world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists),
+            };
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
                 session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
