@@ -95,9 +95,11 @@ pub fn glob(db: &dyn Db, pattern: &[u8]) -> Vec<Vec<u8>> {
         let may_drop = (1..literal.len()).contains(&slashes) && pattern.len() > slashes + 1;
         paths.retain_mut(|path| {
             path.extend_from_slice(&literal);
-            if may_drop && !has_entry(db, path) {
-                path.truncate(path.len() - slashes);
+            let is_there = has_entry(db, path);
+            if is_there || !may_drop {
+                return is_there;
             }
+            path.truncate(path.len() - slashes);
             has_entry(db, path)
         });
     }

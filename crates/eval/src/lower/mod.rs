@@ -207,7 +207,7 @@ impl Lowering {
         };
         let text_after_endef = setter.extraneous().any(|token| token.offset > endef);
         Define {
-            has_plain_end: !text_after_endef && memchr::memmem::find(&body, b"endef").is_none(),
+            has_plain_end: !text_after_endef && find::bytes(b"endef", &body).is_none(),
             assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
             text_after_define: setter.extraneous().any(|token| token.offset < endef),
             text_after_endef,

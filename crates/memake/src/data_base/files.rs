@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use eval::builtin::rules::SUFFIX_RULES;
 use eval::words::join;
-use eval::{List, Marks, Prerequisite, Recipe, Rule, Table};
+use eval::{List, Marks, Prerequisite, Rule, Table};
 use graph::{Graph, NodeId, State, Status, Verdict};
 use world::{Db, Mtime, Name, cat, mtime, name};
 
@@ -65,10 +65,9 @@ impl Listing<'_> {
                 None => vec![Cow::default()],
             };
             for (place, mut rule) in written.into_iter().enumerate() {
-                let built_in =
-                    suffix_rules.iter().find(|it| it.name.as_bytes() == name.bytes() && rule.recipe.is_none());
-                if let Some(built_in) = built_in {
-                    rule.to_mut().recipe = Some(Recipe::built_in(built_in.recipe));
+                let built_in = self.session.built_in_recipe(name.bytes()).filter(|_| rule.recipe.is_none());
+                if built_in.is_some() {
+                    rule.to_mut().recipe.clone_from(&built_in);
                 }
                 let marks = graph.marks(name);
                 let entry = Entry {
