@@ -90,7 +90,9 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         console.report(&warning);
     }
     let _saved = piped::save(&mut invocation, console)?;
-    let mut session = Session::new(Database::default(), console.clone(), invocation);
+    // To size its locks, salsa would read the quota of each control group above us: a twentieth of a small sub-make.
+    let db = runner::system::unable_to_open_files(Database::default);
+    let mut session = Session::new(db, console.clone(), invocation);
     let hooked = console.clone();
     session.on_options = Some(Box::new(move |options, stage| match stage {
         Stage::BeforeOperand => {

@@ -65,10 +65,18 @@ impl Tree {
 }
 
 pub fn parse(source: &[u8], context: Context) -> Tree {
+    Parser::run(&bytes::to_text(source), context, Parser::line)
+}
+
+/// Gives `found` each node below the root of [`parse`]'s tree as soon as it is complete, and keeps none. So a long
+/// text takes the memory of one statement. Offsets count from the node's start.
+pub fn each_node(source: &[u8], context: Context, mut found: impl FnMut(ast::Node<'_>)) {
     let text = bytes::to_text(source);
-    match context.layout {
-        Layout::Gnu => Parser::run(&text, context, |parser| parser.line()),
-        Layout::Plus { indent } => Parser::run(&text, context, |parser| parser.plus_line(indent)),
+    let mut parser = Parser::new(&text, context);
+    while parser.at < text.len() {
+        parser.line();
+        parser.elements.iter().filter_map(NodeOrToken::as_node).for_each(|node| found(ast::Node::root(node)));
+        parser.elements.clear();
     }
 }
 
@@ -99,12 +107,17 @@ pub(crate) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    /// Builds the tree with a dialect's parser of one line.
-    pub fn run(text: &'a str, context: Context, line: impl Fn(&mut Self)) -> Tree {
+    fn new(text: &'a str, context: Context) -> Self {
         let mut parser = Parser { text, written: text, at: 0, elements: Vec::with_capacity(16), context };
         if text.starts_with('\u{feff}') {
             parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
         }
+        parser
+    }
+
+    /// Builds the tree with a dialect's parser of one line.
+    pub fn run(text: &'a str, context: Context, line: impl Fn(&mut Self)) -> Tree {
+        let mut parser = Parser::new(text, context);
         while parser.at < text.len() {
             line(&mut parser);
         }
@@ -158,6 +171,9 @@ impl<'a> Parser<'a> {
     }
 
     fn line(&mut self) {
+        if let Layout::Plus { indent } = self.context.layout {
+            return self.plus_line(indent);
+        }
         let first = self.elements.len();
         let (end, next) = scan::logical_line(self.text.as_bytes(), self.at);
         let kind = if self.context.in_rule && self.has_prefix(self.at) {

@@ -3,13 +3,13 @@
 use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
 use salsa::{Durability, Setter};
 
 use crate::ahead::WORTH_THREADS;
 use crate::folder::Usage;
+use crate::name_map::SharedNameMap;
 use crate::scout::Scout;
-use crate::{Name, NameMap, Question, Witness};
+use crate::{Name, Question, Witness};
 
 /// A path as the key of queries.
 #[salsa::input(debug)]
@@ -59,7 +59,7 @@ pub trait Db: salsa::Database {
 #[derive(Clone)]
 pub struct Database {
     storage: salsa::Storage<Self>,
-    paths: Arc<Mutex<NameMap<PathKey>>>,
+    paths: Arc<SharedNameMap<PathKey>>,
     epoch: OnceLock<Epoch>,
     generation: NonZero<u32>,
     scout: Arc<Scout>,
@@ -74,12 +74,13 @@ impl salsa::Database for Database {}
 impl Db for Database {
     fn path(&self, name: Name) -> PathKey {
         self.note(Question::Path(name));
-        *self.paths.lock().slot(name).get_or_insert_with(|| {
+        let new = || {
             PathKey::builder(name, 0, Usage::default())
                 .name_durability(Durability::NEVER_CHANGE)
                 .usage_durability(Durability::NEVER_CHANGE)
                 .new(self)
-        })
+        };
+        self.paths.update(name, |known| known.unwrap_or_else(new))
     }
 
     fn observe(&self, path: PathKey) -> u32 {
@@ -167,8 +168,7 @@ impl Database {
         epoch.set_number(self).to(next);
         self.advance_generation();
         for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
-            let known = self.paths.lock().get(name);
-            known.inspect(|path| self.void(*path));
+            self.paths.get(name).inspect(|path| self.void(*path));
         }
     }
 
@@ -191,7 +191,7 @@ impl Database {
     }
 
     pub(crate) fn knows(&self, name: Name) -> bool {
-        self.paths.lock().get(name).is_some()
+        self.paths.get(name).is_some()
     }
 
     /// Whether it outlives one build.

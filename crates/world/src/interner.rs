@@ -3,7 +3,7 @@
 use std::hash::Hasher;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHasher;
@@ -16,14 +16,19 @@ static TEXTS: boxcar::Vec<&'static [u8]> = boxcar::Vec::new();
 static TABLES: [OnceLock<Table>; 12] = [const { OnceLock::new() }; 12];
 static CURRENT: AtomicUsize = AtomicUsize::new(0);
 /// Where the next text goes. Only its holder changes any of the above.
-static SPARE: Mutex<&'static mut [u8]> = Mutex::new(&mut []);
+static SPARE: Apart<Mutex<&'static mut [u8]>> = Apart(Mutex::new(&mut []));
 
-/// Open addressing, at most half full. A slot is zero, or holds a hash above a text's number plus one.
-struct Table(Box<[AtomicU64]>);
+/// On cache lines of its own, so that writing it does not slow those who read its neighbours.
+#[repr(align(64))]
+struct Apart<T>(T);
+
+/// Open addressing, at most half full. A slot is zero, or holds a text's number plus one in the bits that choose a
+/// slot, and the rest of its hash above them.
+struct Table(Box<[AtomicU32]>);
 
 impl Table {
     fn new(size: usize) -> Table {
-        Table((0..size).map(|_| AtomicU64::new(0)).collect())
+        Table((0..size).map(|_| AtomicU32::new(0)).collect())
     }
 
     #[inline]
@@ -32,25 +37,40 @@ impl Table {
     }
 
     #[inline]
-    fn probe(&self, hash: u32) -> impl Iterator<Item = &AtomicU64> {
-        (hash as usize..).map(|place| &self.0[place & (self.0.len() - 1)])
+    fn mask(&self) -> u32 {
+        (self.0.len() - 1) as u32
+    }
+
+    #[inline]
+    fn slot(&self, place: u32) -> &AtomicU32 {
+        &self.0[(place & self.mask()) as usize]
+    }
+
+    #[inline]
+    fn probe(&self, hash: u32) -> impl Iterator<Item = &AtomicU32> {
+        (0..).map(move |step| self.slot(hash.wrapping_add(step)))
+    }
+
+    /// The numbers of the texts that may have this hash.
+    #[inline]
+    fn candidates(&self, hash: u32) -> impl Iterator<Item = u32> {
+        let entries = self.probe(hash).map(|slot| slot.load(Acquire)).take_while(|entry| *entry != 0);
+        entries.filter(move |entry| entry ^ hash <= self.mask()).map(|entry| (entry & self.mask()) - 1)
     }
 
     #[inline]
     fn find(&self, hash: u32, wanted: &[u8]) -> Option<u32> {
-        let entries = self.probe(hash).map(|slot| slot.load(Acquire)).take_while(|entry| *entry != 0);
-        let mut numbers = entries.filter(|entry| (entry >> 32) as u32 == hash).map(|entry| entry as u32 - 1);
-        numbers.find(|number| is_same(text(*number), wanted))
+        self.candidates(hash).find(|number| is_same(text(*number), wanted))
     }
 
-    fn insert(&self, entry: u64) {
-        let free = self.probe((entry >> 32) as u32).find(|slot| slot.load(Relaxed) == 0);
-        free.inspect(|slot| slot.store(entry, Release));
+    fn insert(&self, hash: u32, number: u32) {
+        let free = self.probe(hash).find(|slot| slot.load(Relaxed) == 0);
+        free.inspect(|slot| slot.store(hash & !self.mask() | (number + 1), Release));
     }
 
     fn grow(&self) {
         let (larger, next) = (Table::new(self.0.len() * 4), CURRENT.load(Relaxed) + 1);
-        self.0.iter().map(|slot| slot.load(Relaxed)).filter(|entry| *entry != 0).for_each(|entry| larger.insert(entry));
+        TEXTS.iter().for_each(|(number, text)| larger.insert(hash(text), number as u32));
         TABLES[next].get_or_init(|| larger);
         CURRENT.store(next, Release);
     }
@@ -87,12 +107,13 @@ pub fn find(text: &[u8]) -> Option<u32> {
     Table::current().find(hash(text), text)
 }
 
-/// The numbers of those texts that the first probe finds. It takes each step for all of them before the next, so that
-/// their cache misses overlap.
+/// The numbers of those texts that are their own first candidate. It takes each step for all before the next, so
+/// that their cache misses overlap.
 pub fn guess<const N: usize>(texts: &[&[u8]]) -> [Option<u32>; N] {
     let (table, mut hashes) = (Table::current(), [0; N]);
     hashes.iter_mut().zip(texts).for_each(|(slot, text)| *slot = hash(text));
-    let numbers = hashes.map(|hash| (table.0[hash as usize & (table.0.len() - 1)].load(Acquire) as u32).checked_sub(1));
+    std::hint::black_box(hashes.map(|hash| table.slot(hash).load(Relaxed)));
+    let numbers = hashes.map(|hash| table.candidates(hash).next());
     let stored = numbers.map(|number| number.map_or(&[][..], text));
     std::array::from_fn(|place| {
         numbers[place].filter(|_| texts.get(place).is_some_and(|text| is_same(text, stored[place])))
@@ -106,7 +127,7 @@ pub fn intern(text: &[u8]) -> u32 {
 
 #[inline(never)]
 fn add(hash: u32, text: &[u8]) -> u32 {
-    let mut spare = SPARE.lock();
+    let mut spare = SPARE.0.lock();
     let table = Table::current();
     if let Some(number) = table.find(hash, text) {
         return number;
@@ -118,7 +139,7 @@ fn add(hash: u32, text: &[u8]) -> u32 {
     stored.copy_from_slice(text);
     *spare = rest;
     let number = TEXTS.push(stored) as u32;
-    table.insert(u64::from(hash) << 32 | u64::from(number + 1));
+    table.insert(hash, number);
     if number as usize >= table.0.len() / 2 {
         table.grow();
     }

@@ -12,6 +12,7 @@ pub mod glob;
 mod host;
 mod interner;
 mod name;
+mod name_map;
 pub mod object;
 pub mod path;
 pub mod regex;
@@ -25,7 +26,8 @@ pub use folder::{Entry, Listing, exists, listing, listing_if_worthwhile};
 pub use host::{
     Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, describe, machine,
 };
-pub use name::{Name, NameMap};
+pub use name::Name;
+pub use name_map::NameMap;
 pub use shapes::Shapes;
 pub use witness::{Question, Witness};
 

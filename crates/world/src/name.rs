@@ -34,7 +34,7 @@ impl Name {
     }
 
     #[inline]
-    fn number(self) -> u32 {
+    pub(crate) fn number(self) -> u32 {
         !self.0.get()
     }
 
@@ -117,31 +117,5 @@ impl fmt::Debug for Name {
 impl fmt::Display for Name {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         String::from_utf8_lossy(self.bytes()).fmt(formatter)
-    }
-}
-
-/// A map from names to small values, as a vector indexed by the name's number.
-#[derive(Debug, Clone)]
-pub struct NameMap<T>(Vec<Option<T>>);
-
-impl<T> Default for NameMap<T> {
-    fn default() -> Self {
-        NameMap(Vec::new())
-    }
-}
-
-impl<T: Copy> NameMap<T> {
-    #[inline]
-    pub fn get(&self, name: Name) -> Option<T> {
-        self.0.get(name.number() as usize).copied().flatten()
-    }
-
-    #[inline]
-    pub fn slot(&mut self, name: Name) -> &mut Option<T> {
-        let index = name.number() as usize;
-        if index >= self.0.len() {
-            self.0.resize(index + 64, None);
-        }
-        &mut self.0[index]
     }
 }

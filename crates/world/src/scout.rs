@@ -4,11 +4,11 @@ use std::num::NonZero;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use parking_lot::Mutex;
 use rustix::fs::{FileType, Stat};
 use rustix::io::Errno;
 
-use crate::{Mtime, Name, NameMap};
+use crate::name_map::SharedNameMap;
+use crate::{Mtime, Name};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sighting {
@@ -29,20 +29,20 @@ impl Sighting {
 
 #[derive(Debug, Default)]
 pub struct Scout {
-    sightings: Mutex<NameMap<Sighting>>,
+    sightings: SharedNameMap<Sighting>,
     /// Work that was ordered under an earlier number is dropped.
     order: AtomicU32,
 }
 
 impl Scout {
     pub(crate) fn seen(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
-        self.sightings.lock().get(name).filter(|it| it.generation == generation)
+        self.sightings.get(name).filter(|it| it.generation == generation)
     }
 
     pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: &Stat) -> Sighting {
         let is_regular = FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile;
         let size = stat.st_size.try_into().ok().filter(|_| is_regular).unwrap_or(Sighting::NO_SIZE);
-        *self.sightings.lock().slot(name).insert(Sighting { time: Mtime::of(stat), generation, size })
+        self.sightings.update(name, |_| Sighting { time: Mtime::of(stat), generation, size })
     }
 
     pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
@@ -50,7 +50,7 @@ impl Scout {
             Ok(stat) => Some(self.note(name, generation, &stat)),
             Err(Errno::NOENT | Errno::NOTDIR) => {
                 let missing = Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE };
-                Some(*self.sightings.lock().slot(name).insert(missing))
+                Some(self.sightings.update(name, |_| missing))
             }
             Err(_) => None,
         })

@@ -105,8 +105,7 @@ fn unbalanced(document: &Document) -> Vec<Diagnostic> {
 
 fn bad_condition(document: &Document, statement: &Statement) -> Option<Diagnostic> {
     let context = document.language().context?;
-    let program =
-        Program::new(&syntax::parse(&document.bytes(statement.content()), context), context, Joining::Condense);
+    let program = Program::of_text(&document.bytes(statement.content()), context, Joining::Condense);
     matches!(&program.lines.first()?.statement, Lowered::If(condition) if condition.test == Test::Invalid)
         .then(|| error(statement.content(), "invalid syntax in conditional"))
 }

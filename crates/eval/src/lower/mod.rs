@@ -7,6 +7,7 @@ mod source_map;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
 use syntax::{Context, Kind, Layout, Tree, find};
@@ -123,22 +124,30 @@ fn parse_in_state<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Lowered {
 }
 
 impl Lowered {
-    /// The tree is several times the size of the text, and a build seldom looks at it again, so it is not kept.
     fn new(db: &dyn Db, path: PathKey, context: Context, joining: Joining) -> Lowered {
         let text = file_text(db, path).clone().unwrap_or_default();
-        let program = Program::new(&syntax::parse(&syntax::encoding::decode(&text), context), context, joining);
+        let program = Program::of_text(&syntax::encoding::decode(&text), context, joining);
         Lowered { program: Arc::new(program), map: Arc::new(SourceMap::of_file(text, context)) }
     }
 }
 
 impl Program {
     pub fn new(tree: &Tree, context: Context, joining: Joining) -> Program {
-        let lowering = Lowering { joining, layout: context.layout };
-        let lines = tree.root().nodes().filter_map(|node| {
-            let is_indented = context.is_indented(node);
-            Some(Line { statement: lowering.statement(node.statement()?), is_indented })
-        });
-        Program { lines: lines.collect() }
+        Program { lines: tree.root().nodes().filter_map(|node| Line::new(node, context, joining)).collect() }
+    }
+
+    /// The tree is several times the size of the text, and a build seldom looks at it again, so it is never whole.
+    pub fn of_text(text: &[u8], context: Context, joining: Joining) -> Program {
+        let mut lines = SmallVec::<[Line; 8]>::new();
+        syntax::each_node(text, context, |node| lines.extend(Line::new(node, context, joining)));
+        Program { lines: lines.into_boxed_slice() }
+    }
+}
+
+impl Line {
+    fn new(node: ast::Node<'_>, context: Context, joining: Joining) -> Option<Line> {
+        let statement = Lowering { joining, layout: context.layout }.statement(node.statement()?);
+        Some(Line { statement, is_indented: context.is_indented(node) })
     }
 }
 
@@ -166,7 +175,7 @@ impl Lowering {
     /// A recipe keeps its continuations, but not the carriage returns in them.
     fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
         let text = self.layout.verbatim(text);
-        Text::shared(find::replace(&text, b"\r\n", b"\n"))
+        Text::shared(if text.contains(&b'\r') { find::replace(&text, b"\r\n", b"\n") } else { text.into_owned() })
     }
 
     /// A token's text with its lines joined and each `\#` read.

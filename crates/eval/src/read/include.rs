@@ -157,8 +157,8 @@ impl Evaluator<'_> {
         let source = session.sources.add(Source { text, from });
         self.list_makefile(name)?;
         self.definition = None;
-        let unit = Unit { program, tree: None, source, context, joining };
-        let result = self.read_unit(unit, None, request.default_goal);
+        let unit = Unit { program, evaluated: None, source, context, joining };
+        let result = self.read_unit(unit, request.default_goal);
         self.live()?.end_lap(began, || crate::Activity::Makefile(name));
         result
     }

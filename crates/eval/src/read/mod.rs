@@ -7,10 +7,11 @@ mod record;
 mod reparse;
 mod rule;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use syntax::Context;
 use syntax::scan::Joining;
-use syntax::{Context, Tree};
 use world::cat;
 
 use crate::lower::{Define, Line, Program, Statement};
@@ -20,10 +21,10 @@ pub use include::{Makefile, Necessity};
 use record::OpenRule;
 
 /// A parsed text, and the state of evaluation that its parse assumed.
-struct Unit {
+struct Unit<'t> {
     program: Arc<Program>,
-    /// That of evaluated text. A file's is in its source map.
-    tree: Option<Tree>,
+    /// Evaluated text, with the context in which it was parsed. A file's is in its source map.
+    evaluated: Option<(Cow<'t, [u8]>, Context)>,
     source: SourceId,
     context: Context,
     joining: Joining,
@@ -65,11 +66,9 @@ impl Evaluator<'_> {
         let source = Source { text: SourceText::Evaluated { via: self.last_call.take() }, from: self.at };
         let session = self.live()?;
         let (context, joining) = (session.modes.context, session.modes.joining);
-        let tree = syntax::parse(text, context);
-        let program = Arc::new(Program::new(&tree, context, joining));
-        let unit = Unit { program, tree: Some(tree), source: session.sources.add(source), context, joining };
-        let source = unit.source;
-        self.read_unit(unit, Some(text), DefaultGoal::Offer).map_err(|stop| {
+        let (program, source) = (Arc::new(Program::of_text(text, context, joining)), session.sources.add(source));
+        let unit = Unit { program, evaluated: Some((text.into(), context)), source, context, joining };
+        self.read_unit(unit, DefaultGoal::Offer).map_err(|stop| {
             stop.amended(|fatal| {
                 if fatal.at.is_some_and(|at| at.source == source) {
                     fatal.evaluated = Some(text.to_vec());
@@ -78,8 +77,8 @@ impl Evaluator<'_> {
         })
     }
 
-    fn read_unit(&mut self, unit: Unit, evaluated: Option<&[u8]>, default_goal: DefaultGoal) -> Result<()> {
-        self.tell(|observer| observer.entered(evaluated));
+    fn read_unit(&mut self, unit: Unit<'_>, default_goal: DefaultGoal) -> Result<()> {
+        self.tell(|observer| observer.entered(unit.evaluated.as_ref().map(|(text, _)| &**text)));
         let outer = (self.at, self.definition);
         let mut reader =
             Reader { evaluator: self, conditionals: Conditionals::default(), open: Open::Nothing, default_goal };
@@ -91,7 +90,7 @@ impl Evaluator<'_> {
 }
 
 impl Reader<'_, '_> {
-    fn read(&mut self, mut unit: Unit) -> Result<()> {
+    fn read(&mut self, mut unit: Unit<'_>) -> Result<()> {
         let (mut number, mut reparses) = (0, reparse::Reparses::default());
         loop {
             let at = Location { source: unit.source, statement: number, offset: 0 };
@@ -151,8 +150,8 @@ impl Reader<'_, '_> {
     /// Runs a line that was parsed as a recipe, though no rule turned out to be open.
     fn indented_statement(&mut self, text: &Value, at: Location) -> Result<Parse> {
         let modes = &self.evaluator.live()?.modes;
-        let tree = syntax::parse(&cat!([modes.context.recipe_prefix], text.bytes()), modes.context);
-        match Program::new(&tree, modes.context, modes.joining).lines.first() {
+        let line = cat!([modes.context.recipe_prefix], text.bytes());
+        match Program::of_text(&line, modes.context, modes.joining).lines.first() {
             Some(Line { statement: Statement::Define(_), .. }) => return Ok(Parse::Failed),
             Some(line) => self.statement(line, at)?,
             None => {}

@@ -25,7 +25,7 @@ pub(super) struct Reparses {
 impl Reparses {
     /// Whether the statement is the last of a window, which may have cut it short.
     #[inline]
-    pub fn is_at_edge(&self, unit: &Unit, number: u32) -> bool {
+    pub fn is_at_edge(&self, unit: &Unit<'_>, number: u32) -> bool {
         self.end < self.text.len() && number as usize + 1 >= unit.program.lines.len()
     }
 
@@ -46,25 +46,32 @@ impl Reparses {
 
 impl Reader<'_, '_> {
     /// Parses the text from statement `number` on, in the state that evaluation is really in.
-    pub(super) fn parse_again(&mut self, unit: &Unit, number: u32, reparses: &mut Reparses) -> Result<Unit> {
+    pub(super) fn parse_again(
+        &mut self,
+        unit: &Unit<'_>,
+        number: u32,
+        reparses: &mut Reparses,
+    ) -> Result<Unit<'static>> {
         let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
         let skips_first = self.conditionals.is_skipping();
         let session = self.evaluator.live()?;
         let (context, joining) =
             (Context { in_rule, open_conditionals, skips_first, ..session.modes.context }, session.modes.joining);
         let mut source = session.sources.get(unit.source).clone();
-        let (text, first_line) = match &source.text {
-            SourceText::File { map, .. } => map.rest(number),
-            _ => unit.tree.clone().map(|tree| SourceMap::new(tree, 1).rest(number)).unwrap_or_default(),
+        let (rest, first_line) = match (&source.text, &unit.evaluated) {
+            (SourceText::File { map, .. }, _) => map.rest(number),
+            (_, Some((text, context))) => SourceMap::new(syntax::parse(text, *context), 1).rest(number),
+            (_, None) => Default::default(),
         };
-        let tree = syntax::parse(&reparses.next(text, reparses.is_at_edge(unit, number)), context);
+        let text = reparses.next(rest, reparses.is_at_edge(unit, number));
+        let tree = syntax::parse(&text, context);
         if let SourceText::File { map, .. } = &mut source.text {
             *map = Arc::new(SourceMap::new(tree.clone(), first_line));
         }
         let program = Arc::new(Program::new(&tree, context, joining));
         Ok(Unit {
             program,
-            tree: Some(tree),
+            evaluated: unit.evaluated.is_some().then(|| (text.into(), context)),
             source: session.sources.add(source),
             context: session.modes.context,
             joining,

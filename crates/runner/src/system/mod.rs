@@ -17,6 +17,7 @@ use std::os::fd::BorrowedFd;
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use world::{Message, Severity, cat, describe};
 
 /// Opens `/dev/null` on each standard descriptor that is closed, so that no file of the user's takes its number.
@@ -27,6 +28,15 @@ pub fn reserve_standard_descriptors() {
             std::mem::forget(rustix::fs::open("/dev/null", rustix::fs::OFlags::RDWR, rustix::fs::Mode::empty()));
         }
     }
+}
+
+/// Runs `work` while every attempt to open a file fails at once. No other thread may be running.
+pub fn unable_to_open_files<T>(work: impl FnOnce() -> T) -> T {
+    let usual = getrlimit(Resource::Nofile);
+    _ = setrlimit(Resource::Nofile, Rlimit { current: Some(0), ..usual });
+    let result = work();
+    _ = setrlimit(Resource::Nofile, usual);
+    result
 }
 
 fn warning(text: impl Into<Vec<u8>>) -> Message {

@@ -1,0 +1,98 @@
+//! `cargo xtask layout`: lists the functions that short runs of make need, for `crates/memake/build.rs`.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::makes::{self, UnderTest};
+use crate::tree;
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    make: UnderTest,
+}
+
+const LIST: &str = "crates/memake/hot-functions.txt";
+
+/// Kinds of run, each with the arguments for `test-fixtures/layout.mk`. A kind lists only what is new, so the plainest
+/// runs need only the start of the list.
+const RUNS: [(&str, &[&str]); 3] =
+    [("Nothing to do", &["-C", "."]), ("Variables and functions", &["-rR", "MACROS=1"]), ("Jobs", &["-j2", "jobs"])];
+
+/// A name without its hash matches every instance of a generic function. With more than these, the hash stays.
+const MOST_INSTANCES: usize = 3;
+
+pub fn run(options: &Options) -> Result<()> {
+    let (make, scratch) = (options.make.path()?, tempfile::tempdir()?);
+    fs::copy(makes::workspace().join("test-fixtures/layout.mk"), scratch.path().join("Makefile"))?;
+    for (second, name) in (1..).zip(["a.c", "a.d", "a.o", "library"]) {
+        tree::write(
+            &scratch.path().join(name),
+            if name == "a.d" { "a.o: \\\n a.c\n" } else { "" },
+            tree::at_second(second),
+        )?;
+    }
+    let patterns = patterns(&make)?;
+    let (mut list, mut listed) = (String::from("# Written by `cargo xtask layout`.\n"), BTreeSet::new());
+    for (kind, arguments) in RUNS {
+        let called = functions_called(&make, arguments, scratch.path())?;
+        let found: BTreeSet<&str> = called.iter().filter_map(|name| patterns.get(name)).map(String::as_str).collect();
+        ensure!(!found.is_empty(), "{} has no symbols", make.display());
+        list += &format!("# {kind}\n");
+        list.extend(found.into_iter().filter(|pattern| listed.insert(*pattern)).flat_map(|pattern| [pattern, "\n"]));
+    }
+    println!("{} functions in {LIST}", listed.len());
+    Ok(fs::write(makes::workspace().join(LIST), list)?)
+}
+
+/// The symbol with a wildcard in place of its hash, which changes with the compiler and the dependencies.
+fn without_hash(symbol: &str) -> Option<String> {
+    let (name, hash) = symbol.rsplit_once("17h")?;
+    hash.get(..16)?.bytes().all(|byte| byte.is_ascii_hexdigit()).then(|| format!("{name}17h*"))
+}
+
+/// For each function of the program, how the list names it.
+fn patterns(make: &Path) -> Result<HashMap<String, String>> {
+    let mut nm = makes::isolated("nm");
+    nm.args(["--defined-only", "--format=just-symbols"]).arg(make);
+    let mut instances: HashMap<String, Vec<String>> = HashMap::new();
+    for symbol in makes::output_of(nm)?.lines() {
+        instances.entry(without_hash(symbol).unwrap_or_else(|| symbol.into())).or_default().push(symbol.into());
+    }
+    let pairs = instances.iter().flat_map(|(pattern, symbols)| {
+        let is_narrow = symbols.len() <= MOST_INSTANCES;
+        symbols.iter().map(move |symbol| (symbol.clone(), if is_narrow { pattern } else { symbol }.clone()))
+    });
+    Ok(pairs.collect())
+}
+
+fn functions_called(make: &Path, arguments: &[&str], folder: &Path) -> Result<BTreeSet<String>> {
+    let reports = tempfile::tempdir()?;
+    let mut valgrind = makes::isolated("valgrind");
+    valgrind.args(["--tool=callgrind", "--demangle=no", "--compress-strings=no", "--separate-recs=1"]);
+    valgrind.args(["--show-below-main=yes", "--trace-children=yes"]);
+    valgrind.arg(format!("--callgrind-out-file={}/%p", reports.path().display()));
+    valgrind.arg(make).args(arguments).current_dir(folder);
+    makes::output_of(valgrind).context("cannot trace make")?;
+    let mut called = BTreeSet::new();
+    for report in fs::read_dir(&reports)? {
+        let text = fs::read_to_string(report?.path())?;
+        called.extend(text.lines().filter_map(|line| line.strip_prefix("fn=")).map(str::to_owned));
+    }
+    Ok(called)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_whole_hash_becomes_a_wildcard() {
+        assert_eq!(without_hash("_ZN4eval4read17h0123456789abcdefE").unwrap(), "_ZN4eval4read17h*");
+        assert_eq!(without_hash("_RNvCs1_3std17has_seventeen_bytes"), None);
+        assert_eq!(without_hash("main"), None);
+    }
+}
