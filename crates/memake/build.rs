@@ -32,7 +32,7 @@ fn gather_hot_functions() -> Option<String> {
     let folder = var("OUT_DIR").ok()?;
     let names = HOT_FUNCTIONS.lines().filter(|line| !line.starts_with('#'));
     let sections: String = names.map(|name| format!("*(.text.{name} .text.unlikely.{name})\n")).collect();
-    let script = format!("SECTIONS {{ .text.hot : {{\n*(.text)\n{sections}}} }} INSERT BEFORE .text;\n");
+    let script = format!("SECTIONS {{ .text.hot : {{\n*(.text .text.startup)\n{sections}}} }} INSERT BEFORE .text;\n");
     fs::write(format!("{folder}/hot.ld"), script).ok()?;
     Some(format!("-T{folder}/hot.ld")).filter(|argument| links_with(argument, folder.as_ref()).is_some())
 }

@@ -39,7 +39,8 @@ pub fn run(options: &Options) -> Result<()> {
     let (mut list, mut listed) = (String::from("# Written by `cargo xtask layout`.\n"), BTreeSet::new());
     for (kind, arguments) in RUNS {
         let called = functions_called(&make, arguments, scratch.path())?;
-        let found: BTreeSet<&str> = called.iter().filter_map(|name| patterns.get(name)).map(String::as_str).collect();
+        let found: BTreeSet<&str> =
+            called.iter().filter_map(|name| patterns.get(name)).flatten().map(String::as_str).collect();
         ensure!(!found.is_empty(), "{} has no symbols", make.display());
         list += &format!("# {kind}\n");
         list.extend(found.into_iter().filter(|pattern| listed.insert(*pattern)).flat_map(|pattern| [pattern, "\n"]));
@@ -54,19 +55,20 @@ fn without_hash(symbol: &str) -> Option<String> {
     hash.get(..16)?.bytes().all(|byte| byte.is_ascii_hexdigit()).then(|| format!("{name}17h*"))
 }
 
-/// For each function of the program, how the list names it.
-fn patterns(make: &Path) -> Result<HashMap<String, String>> {
+/// For each symbol of the program, how the list names its function. Identical functions are merged, and the section
+/// may be called after any of them.
+fn patterns(make: &Path) -> Result<HashMap<String, Vec<String>>> {
     let mut nm = makes::isolated("nm");
-    nm.args(["--defined-only", "--format=just-symbols"]).arg(make);
-    let mut instances: HashMap<String, Vec<String>> = HashMap::new();
-    for symbol in makes::output_of(nm)?.lines() {
-        instances.entry(without_hash(symbol).unwrap_or_else(|| symbol.into())).or_default().push(symbol.into());
+    nm.arg("--defined-only").arg(make);
+    let table = makes::output_of(nm)?;
+    let symbols: Vec<_> = table.lines().filter_map(|line| line.split_once(' ').zip(line.rsplit_once(' '))).collect();
+    let (mut instances, mut by_address) = (HashMap::<_, usize>::new(), HashMap::<_, Vec<String>>::new());
+    symbols.iter().for_each(|(_, (_, symbol))| *instances.entry(without_hash(symbol)).or_default() += 1);
+    for ((address, _), (_, symbol)) in &symbols {
+        let general = without_hash(symbol).filter(|_| instances[&without_hash(symbol)] <= MOST_INSTANCES);
+        by_address.entry(address).or_default().push(general.unwrap_or_else(|| symbol.to_string()));
     }
-    let pairs = instances.iter().flat_map(|(pattern, symbols)| {
-        let is_narrow = symbols.len() <= MOST_INSTANCES;
-        symbols.iter().map(move |symbol| (symbol.clone(), if is_narrow { pattern } else { symbol }.clone()))
-    });
-    Ok(pairs.collect())
+    Ok(symbols.iter().map(|((address, _), (_, symbol))| (symbol.to_string(), by_address[address].clone())).collect())
 }
 
 fn functions_called(make: &Path, arguments: &[&str], folder: &Path) -> Result<BTreeSet<String>> {

@@ -53,10 +53,9 @@ pub const SPECIAL_TARGETS: &[SpecialTarget] = &[
     marking(".WAIT", NONE, "Among prerequisites: those after it start once those before it are done."),
 ];
 
-fn pattern_rule(target: &[u8], prerequisites: &[u8], has_recipe: bool) -> PatternRule {
-    let list = words(prerequisites).map(|word| Prerequisite::plain(Name::new(word))).collect();
-    let targets = smallvec![Pattern::verbatim(Name::new(target).bytes())];
-    PatternRule { targets, prerequisites: List::Known(list), terminal: false, has_recipe }
+fn pattern_rule(target: Name, prerequisites: Arc<[Prerequisite]>, has_recipe: bool) -> PatternRule {
+    let targets = smallvec![Pattern::verbatim(target.bytes())];
+    PatternRule { targets, prerequisites: List::Known(prerequisites), terminal: false, has_recipe }
 }
 
 impl Rules {
@@ -155,7 +154,7 @@ impl Session {
 
     /// The recipe of a built-in suffix rule, which is also that of a file called `.c` or `.c.o`.
     pub fn built_in_recipe(&self, name: &[u8]) -> Option<Arc<Recipe>> {
-        let place = SUFFIX_RULES.binary_search_by(|rule| rule.name.as_bytes().cmp(name)).ok()?;
+        let place = SUFFIX_RULES.binary_search_by(|rule| rule.name.as_bytes().iter().cmp(name)).ok()?;
         self.has_built_in_rules().then(|| Recipe::built_in(SUFFIX_RULES[place].recipe))
     }
 
@@ -166,8 +165,8 @@ impl Session {
         Some((recipe, own.is_some_and(|rule| !rule.groups.is_empty() || !self.rules.settings.extra.is_empty())))
     }
 
-    fn add_converted(&mut self, target: &[u8], prerequisite: &[u8], recipe: Option<Arc<Recipe>>) {
-        let (rule, at) = (pattern_rule(target, prerequisite, recipe.is_some()), recipe.as_ref().and_then(|it| it.at));
+    fn add_converted(&mut self, target: Name, list: Arc<[Prerequisite]>, recipe: Option<Arc<Recipe>>) {
+        let (rule, at) = (pattern_rule(target, list, recipe.is_some()), recipe.as_ref().and_then(|it| it.at));
         self.rules_mut().add_pattern(rule, recipe, at, Keep::Older);
     }
 
@@ -185,18 +184,22 @@ impl Session {
         }
         let most = if self.has_built_in_rules() { names.len() + suffixes.len() + PATTERN_RULES.len() + 1 } else { 0 };
         self.rules_mut().reserve_patterns(most);
-        for source in &suffixes {
-            let from = cat!("%", source);
+        let patterns: Vec<Name> = suffixes.iter().map(|suffix| Name::new(cat!("%", suffix))).collect();
+        for (source, &pattern) in suffixes.iter().zip(&patterns) {
             // A rule with nothing in it keeps match-anything rules away from files with a known suffix.
-            self.add_converted(&from, b"", None);
-            let later = &names[names.partition_point(|name| *name < source.bytes())..];
+            self.add_converted(pattern, Arc::default(), None);
+            let later = &names[names.partition_point(|name| name.iter().lt(source.bytes()))..];
             let ends = later.iter().map_while(|name| name.strip_prefix(source.bytes()));
             let ends: SmallVec<[Name; 8]> = ends.filter_map(Name::find).collect();
+            if ends.is_empty() {
+                continue;
+            }
+            let from: Arc<[Prerequisite]> = Arc::new([Prerequisite::plain(pattern)]);
             if let Some((recipe, _)) = ends.contains(&Name::EMPTY).then(|| self.suffix_recipe(source.bytes())).flatten()
             {
-                self.add_converted(b"%", &from, Some(recipe));
+                self.add_converted(Name::byte(b'%'), from.clone(), Some(recipe));
             }
-            for target in suffixes.iter().filter(|target| ends.contains(target) && *target != source) {
+            for (target, &to) in suffixes.iter().zip(&patterns).filter(|(it, _)| ends.contains(it) && *it != source) {
                 let Some((recipe, has_prerequisites)) = self.suffix_recipe(&cat!(source, target)) else { continue };
                 if has_prerequisites {
                     if self.rules.settings.posix {
@@ -205,13 +208,14 @@ impl Session {
                     self.warn(recipe.at, "warning: ignoring prerequisites on suffix rule definition");
                 }
                 if target.bytes() == b".a" {
-                    self.add_converted(b"(%.o)", &from, Some(recipe.clone()));
+                    self.add_converted(name!("(%.o)"), from.clone(), Some(recipe.clone()));
                 }
-                self.add_converted(&cat!("%", target), &from, Some(recipe));
+                self.add_converted(to, from.clone(), Some(recipe));
             }
         }
         for built_in in if self.has_built_in_rules() { PATTERN_RULES } else { &[] } {
-            let mut rule = pattern_rule(built_in.target.as_bytes(), built_in.prerequisites.as_bytes(), true);
+            let list = words(built_in.prerequisites.as_bytes()).map(|word| Prerequisite::plain(Name::new(word)));
+            let mut rule = pattern_rule(Name::new(built_in.target), list.collect(), true);
             rule.terminal = built_in.terminal;
             self.rules_mut().add_pattern(rule, Some(Recipe::built_in(built_in.recipe)), None, Keep::Older);
         }

@@ -1,7 +1,7 @@
 //! Directory search: `vpath`, `VPATH` and `-lNAME`.
 
 use eval::{Habits, Marks, Pattern, Result, Scope, SearchRules, Session, words::words};
-use world::{Db, Name, cat, exists, mtime};
+use world::{Db, Name, cat, exists_far, mtime};
 
 use crate::Graph;
 
@@ -21,7 +21,7 @@ impl Found {
 }
 
 fn is_on_disk(db: &dyn Db, path: &[u8]) -> bool {
-    exists(db, path) && mtime(db, db.path(Name::new(path))).is_ok_and(|time| time.exists())
+    exists_far(db, path) && mtime(db, db.path(Name::new(path))).is_ok_and(|time| time.exists())
 }
 
 /// A file counts as found if it is on the disk or the makefile mentions it; for a target, as a target.

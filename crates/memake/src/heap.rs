@@ -280,13 +280,29 @@ fn is_small(layout: Layout) -> bool {
     layout.size() <= LARGEST && layout.align() <= GRAIN
 }
 
+/// salsa starts with a few blocks that are aligned to cache lines. Taking them from the first region, for good, spares a
+/// small run the set-up of the system's allocator.
+#[cold]
+fn take_early(layout: Layout) -> Option<*mut u8> {
+    let room = layout.size().next_multiple_of(GRAIN) + layout.align();
+    let block = (room <= SPAN / 4 && REGIONS.load(Relaxed) == 0).then(|| CACHE.with(|cache| cache.take(room)))??;
+    Some(block.wrapping_add(block.align_offset(layout.align()))).filter(|block| is_early(*block))
+}
+
+fn is_early(block: *mut u8) -> bool {
+    block.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION
+}
+
 // SAFETY: a small block is cut from unused memory, aligned to the grain, and is in at most one list while it is
-// free. The layout tells whose a block is, so that the system gets back only its own.
+// free. The layout and the address tell whose a block is, so that the system gets back only its own.
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if is_small(layout) {
             return CACHE.with(|cache| cache.take(layout.size())).unwrap_or(null_mut());
+        }
+        if let Some(block) = take_early(layout) {
+            return block;
         }
         // SAFETY: the caller's promises are the same.
         ask_for_huge_pages(unsafe { System.alloc(layout) }, layout.size())
@@ -298,7 +314,7 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             if is_small(layout) {
                 CACHE.with(|cache| cache.give(block, layout.size()))
-            } else {
+            } else if !is_early(block) {
                 System.dealloc(block, layout)
             }
         }
@@ -310,7 +326,7 @@ unsafe impl GlobalAlloc for Heap {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (is_small(old), is_small(new)) {
                 (true, true) if class_of(old.size()) == class_of(size) => block,
-                (false, false) => ask_for_huge_pages(System.realloc(block, old, size), size),
+                (false, false) if !is_early(block) => ask_for_huge_pages(System.realloc(block, old, size), size),
                 _ => {
                     let moved = self.alloc(new);
                     if !moved.is_null() {
@@ -339,6 +355,18 @@ mod tests {
             assert!(room >= size && room % GRAIN == 0 && room <= (size + size / 4).max(size + GRAIN));
             assert!((class, room) == before || class == before.0 + 1 && size == before.1 + 1);
             before = (class, room);
+        }
+    }
+
+    #[test]
+    fn aligned_blocks_are_aligned_in_the_first_region_and_after_it() {
+        #[derive(Clone)]
+        #[repr(align(128))]
+        struct Line(usize);
+        for round in 0..3000 {
+            let mut lines = vec![Line(round); 1 + round % 9];
+            lines.resize(20, Line(round));
+            assert!(lines.as_ptr().is_aligned() && lines.iter().all(|line| line.0 == round));
         }
     }
 

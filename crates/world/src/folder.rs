@@ -133,6 +133,16 @@ pub fn exists(db: &dyn Db, name: &[u8]) -> bool {
     answer
 }
 
+/// As [`exists`], in a folder that may well be missing, as most on a search path are. Finding that out costs no more
+/// than one lookup, and answers all later ones.
+pub fn exists_far(db: &dyn Db, name: &[u8]) -> bool {
+    let folder = db.path(Name::new(path::folder(path::split(name).0)));
+    if folder.usage(db).size.load(Relaxed) == 0 {
+        listing(db, folder);
+    }
+    exists(db, name)
+}
+
 pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
     let (prefix, base) = path::split(name);
     match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {

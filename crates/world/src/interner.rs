@@ -46,25 +46,27 @@ impl Table {
         &self.0[(place & self.mask()) as usize]
     }
 
-    #[inline]
-    fn probe(&self, hash: u32) -> impl Iterator<Item = &AtomicU32> {
-        (0..).map(move |step| self.slot(hash.wrapping_add(step)))
-    }
-
-    /// The numbers of the texts that may have this hash.
-    #[inline]
-    fn candidates(&self, hash: u32) -> impl Iterator<Item = u32> {
-        let entries = self.probe(hash).map(|slot| slot.load(Acquire)).take_while(|entry| *entry != 0);
-        entries.filter(move |entry| entry ^ hash <= self.mask()).map(|entry| (entry & self.mask()) - 1)
+    /// The number of the first text with this hash, or much of it, that passes `test`.
+    #[inline(always)]
+    fn first(&self, hash: u32, test: impl Fn(u32) -> bool) -> Option<u32> {
+        let mut place = hash;
+        loop {
+            let entry = self.slot(place).load(Acquire);
+            let number = (entry & self.mask()).checked_sub(1)?;
+            if entry ^ hash <= self.mask() && test(number) {
+                return Some(number);
+            }
+            place = place.wrapping_add(1);
+        }
     }
 
     #[inline]
     fn find(&self, hash: u32, wanted: &[u8]) -> Option<u32> {
-        self.candidates(hash).find(|number| is_same(text(*number), wanted))
+        self.first(hash, |number| is_same(text(number), wanted))
     }
 
     fn insert(&self, hash: u32, number: u32) {
-        let free = self.probe(hash).find(|slot| slot.load(Relaxed) == 0);
+        let free = (0..).map(|step| self.slot(hash.wrapping_add(step))).find(|slot| slot.load(Relaxed) == 0);
         free.inspect(|slot| slot.store(hash & !self.mask() | (number + 1), Release));
     }
 
@@ -107,13 +109,13 @@ pub fn find(text: &[u8]) -> Option<u32> {
     Table::current().find(hash(text), text)
 }
 
-/// The numbers of those texts that are their own first candidate. It takes each step for all before the next, so
+/// The numbers of those texts that are the first with their hash. It takes each step for all before the next, so
 /// that their cache misses overlap.
 pub fn guess<const N: usize>(texts: &[&[u8]]) -> [Option<u32>; N] {
     let (table, mut hashes) = (Table::current(), [0; N]);
     hashes.iter_mut().zip(texts).for_each(|(slot, text)| *slot = hash(text));
     std::hint::black_box(hashes.map(|hash| table.slot(hash).load(Relaxed)));
-    let numbers = hashes.map(|hash| table.candidates(hash).next());
+    let numbers = hashes.map(|hash| table.first(hash, |_| true));
     let stored = numbers.map(|number| number.map_or(&[][..], text));
     std::array::from_fn(|place| {
         numbers[place].filter(|_| texts.get(place).is_some_and(|text| is_same(text, stored[place])))

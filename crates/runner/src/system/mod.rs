@@ -4,6 +4,7 @@
 
 pub mod console;
 pub mod jobserver;
+mod launch;
 pub mod load;
 mod object;
 pub mod output_sync;

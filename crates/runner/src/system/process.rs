@@ -1,12 +1,10 @@
 //! Starts programs, and tells how they ended.
 
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CStr, CString};
 use std::io::{self, PipeReader};
-use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
-use std::ptr;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
-use std::sync::{LazyLock, OnceLock};
 
 use rustix::buffer::spare_capacity;
 use rustix::fs::Access;
@@ -15,6 +13,7 @@ use rustix::process::{WaitOptions, WaitStatus};
 use world::path::as_path;
 use world::{Captured, Command, Refusal, cat};
 
+use super::launch::{Setup, launch};
 use super::signals::{self, Signal};
 
 pub use rustix::process::Pid;
@@ -101,11 +100,12 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
     let environment: Vec<&CStr> = c_strings(command.environment).collect();
     let path = environment.iter().find_map(|entry| entry.to_bytes().strip_prefix(b"PATH="));
     let program = find_program(before_nul(name), path.unwrap_or(DEFAULT_PATH))?;
-    let actions = FileActions::for_descriptors(descriptors)?;
-    match posix_spawn(&program, &arguments, &environment, &actions) {
+    let folder = descriptors.folder.map(CString::new).transpose()?;
+    let setup = Setup { descriptors: &descriptors.numbered()?, folder: folder.as_deref() };
+    match launch(&program, &arguments, &environment, &setup) {
         Err(error) if error.raw_os_error() == Some(libc::ENOEXEC) => {
             let arguments = [&[SCRIPT_SHELL, &program], &arguments[1..]].concat();
-            posix_spawn(SCRIPT_SHELL, &arguments, &environment, &actions)
+            launch(SCRIPT_SHELL, &arguments, &environment, &setup)
         }
         result => result,
     }
@@ -220,88 +220,14 @@ fn exhausted_input() -> io::Result<BorrowedFd<'static>> {
     Ok(PIPE.get_or_init(|| reader).as_fd())
 }
 
-fn check(code: c_int) -> io::Result<()> {
-    if code == 0 { Ok(()) } else { Err(io::Error::from_raw_os_error(code)) }
-}
-
-struct FileActions(libc::posix_spawn_file_actions_t);
-
-impl FileActions {
-    fn for_descriptors(descriptors: Descriptors<'_>) -> io::Result<FileActions> {
-        let mut raw = MaybeUninit::uninit();
-        // SAFETY: the value is used only once the call has initialised it, and holds no pointer to itself.
-        let mut actions = unsafe {
-            check(libc::posix_spawn_file_actions_init(raw.as_mut_ptr()))?;
-            FileActions(raw.assume_init())
-        };
-        let input = (descriptors.input == Input::Exhausted).then(exhausted_input).transpose()?;
-        for (number, file) in (0..).zip([input, descriptors.output, descriptors.error]) {
-            if let Some(file) = file {
-                actions.duplicate(file.as_raw_fd(), number)?;
-            }
-        }
-        for &number in descriptors.inherited {
-            // Duplicating a descriptor onto itself clears its close-on-exec flag.
-            actions.duplicate(number, number)?;
-        }
-        if let Some(folder) = descriptors.folder {
-            let folder = CString::new(folder)?;
-            // SAFETY: the list is initialised, and the call copies the string.
-            check(unsafe { libc::posix_spawn_file_actions_addchdir_np(&mut actions.0, folder.as_ptr()) })?;
-        }
-        Ok(actions)
+impl Descriptors<'_> {
+    /// Each descriptor of make's, with its number in the child.
+    fn numbered(self) -> io::Result<Vec<(RawFd, RawFd)>> {
+        let input = (self.input == Input::Exhausted).then(exhausted_input).transpose()?;
+        let standard = [input, self.output, self.error].into_iter().zip(0..);
+        let standard = standard.filter_map(|(file, number)| Some((file?.as_raw_fd(), number)));
+        Ok(standard.chain(self.inherited.iter().map(|&number| (number, number))).collect())
     }
-
-    fn duplicate(&mut self, from: RawFd, to: RawFd) -> io::Result<()> {
-        // SAFETY: the list is initialised.
-        check(unsafe { libc::posix_spawn_file_actions_adddup2(&mut self.0, from, to) })
-    }
-}
-
-impl Drop for FileActions {
-    fn drop(&mut self) {
-        // SAFETY: the list is initialised, and not used again.
-        unsafe { libc::posix_spawn_file_actions_destroy(&mut self.0) };
-    }
-}
-
-struct Attributes(libc::posix_spawnattr_t);
-
-// SAFETY: once made, it is only read.
-unsafe impl Sync for Attributes {}
-// SAFETY: it belongs to no thread.
-unsafe impl Send for Attributes {}
-
-/// Naming the signals that a child gets by default spares the C library asking after each, for every child.
-static ATTRIBUTES: LazyLock<Option<Attributes>> = LazyLock::new(|| {
-    let mut raw = MaybeUninit::uninit();
-    // SAFETY: the value is used only once the first call has initialised it, and holds no pointer to itself.
-    unsafe {
-        check(libc::posix_spawnattr_init(raw.as_mut_ptr())).ok()?;
-        check(libc::posix_spawnattr_setsigdefault(raw.as_mut_ptr(), &signals::not_ignored())).ok()?;
-        check(libc::posix_spawnattr_setflags(raw.as_mut_ptr(), libc::POSIX_SPAWN_SETSIGDEF as _)).ok()?;
-        Some(Attributes(raw.assume_init()))
-    }
-});
-
-fn posix_spawn(program: &CStr, arguments: &[&CStr], environment: &[&CStr], actions: &FileActions) -> io::Result<Pid> {
-    let pointers = |strings: &[&CStr]| -> Vec<*mut c_char> {
-        strings.iter().map(|string| string.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect()
-    };
-    let (arguments, environment) = (pointers(arguments), pointers(environment));
-    let mut child = 0;
-    // SAFETY: both lists end in null and point to strings that outlive the call, which does not write to them.
-    check(unsafe {
-        libc::posix_spawn(
-            &mut child,
-            program.as_ptr(),
-            &actions.0,
-            ATTRIBUTES.as_ref().map_or(ptr::null(), |attributes| &attributes.0),
-            arguments.as_ptr(),
-            environment.as_ptr(),
-        )
-    })?;
-    Ok(Pid::from_raw(child).ok_or(Errno::CHILD)?)
 }
 
 /// In a container, a session whose leader is outside has no number. rustix's `getsid` does not allow for that.

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_int};
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize};
 
 use super::{process, temporary};
 
@@ -58,6 +58,8 @@ static PENDING: AtomicI32 = AtomicI32::new(0);
 static RECORDING: AtomicBool = AtomicBool::new(false);
 static NUDGING: AtomicBool = AtomicBool::new(false);
 static DEBUG_TOGGLED: AtomicBool = AtomicBool::new(false);
+/// A bit for each signal that has had a handler.
+static HANDLED: AtomicU32 = AtomicU32::new(0);
 /// The thread that waits for children.
 static DRIVER: AtomicUsize = AtomicUsize::new(0);
 static PIPE_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
@@ -180,6 +182,7 @@ fn set_timer(microseconds: libc::suseconds_t) {
 }
 
 pub(super) fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+    HANDLED.fetch_or(1 << number, SeqCst);
     set_action(number, handler as libc::sighandler_t, flags);
 }
 
@@ -204,18 +207,26 @@ fn is_ignored(signal: Signal) -> bool {
     }
 }
 
-pub(super) fn not_ignored() -> libc::sigset_t {
-    const HIGHEST: c_int = 64;
-    // SAFETY: the set is initialised before it is used, and a number that is no signal is refused.
+/// Runs `step` with every signal blocked in this thread, and in a process that it starts.
+pub(super) fn all_blocked<T>(step: impl FnOnce() -> T) -> T {
+    // SAFETY: both sets are initialised before they are read.
     unsafe {
-        let mut set = std::mem::zeroed();
-        libc::sigemptyset(&mut set);
-        (1..=HIGHEST).filter(|number| !is_ignored(Signal(*number))).for_each(|it| _ = libc::sigaddset(&mut set, it));
-        set
+        let (mut all, mut before) = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
+        let result = step();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut());
+        result
     }
 }
 
-/// Children inherit this mask too.
+/// Lets signals act by default in a child that still shares make's memory. It writes nothing there.
+pub(super) fn drop_handlers() {
+    let handled = HANDLED.load(SeqCst);
+    (1..32).filter(|number| handled >> number & 1 == 1).for_each(|number| set_action(number, libc::SIG_DFL, 0));
+    unblock_all();
+}
+
 fn unblock_all() {
     // SAFETY: the set is initialised before it is used.
     unsafe {
