@@ -27,14 +27,7 @@ const MOST_INSTANCES: usize = 3;
 
 pub fn run(options: &Options) -> Result<()> {
     let (make, scratch) = (options.make.path()?, tempfile::tempdir()?);
-    fs::copy(makes::workspace().join("test-fixtures/layout.mk"), scratch.path().join("Makefile"))?;
-    for (second, name) in (1..).zip(["a.c", "a.d", "a.o", "library"]) {
-        tree::write(
-            &scratch.path().join(name),
-            if name == "a.d" { "a.o: \\\n a.c\n" } else { "" },
-            tree::at_second(second),
-        )?;
-    }
+    write_project(scratch.path())?;
     let patterns = patterns(&make)?;
     let (mut list, mut listed) = (String::from("# Written by `cargo xtask layout`.\n"), BTreeSet::new());
     for (kind, arguments) in RUNS {
@@ -47,6 +40,18 @@ pub fn run(options: &Options) -> Result<()> {
     }
     println!("{} functions in {LIST}", listed.len());
     Ok(fs::write(makes::workspace().join(LIST), list)?)
+}
+
+/// A small library that is up to date.
+fn write_project(folder: &Path) -> Result<()> {
+    fs::copy(makes::workspace().join("test-fixtures/layout.mk"), folder.join("Makefile"))?;
+    let write = |name: String, text: &str, second| tree::write(&folder.join(name), text, tree::at_second(second));
+    for stem in 'a'..='l' {
+        write(format!("{stem}.c"), "", 1)?;
+        write(format!("{stem}.d"), &format!("{stem}.o: \\\n {stem}.c\n"), 2)?;
+        write(format!("{stem}.o"), "", 2)?;
+    }
+    write("library".into(), "", 3)
 }
 
 /// The symbol with a wildcard in place of its hash, which changes with the compiler and the dependencies.

@@ -2,7 +2,7 @@
 //!
 //! A make starts hundreds of times in a recursive build, and a large one spends its time on small blocks and page
 //! faults. The C library's allocator is slow at the second, and mimalloc at the first. This one needs no set-up, and
-//! turns to huge pages once they pay. Small blocks are reused at their own size, and never go back to the system.
+//! turns to huge pages once they pay. Small blocks are reused, and never go back to the system.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
@@ -19,6 +19,8 @@ const CLASSES: usize = class_of(LARGEST).0 + 1;
 /// What a thread takes at once, to cut blocks from: in the first region, and in the others.
 const SPAN: usize = 16 << 10;
 const LONG_SPAN: usize = 128 << 10;
+/// A larger block is not worth a new span.
+const LARGEST_CUT: usize = SPAN / 4;
 /// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
 const FULL: usize = 8 << 10;
 const HUGE_PAGE: usize = 2 << 20;
@@ -54,7 +56,7 @@ struct Block {
     next_list: *mut Block,
 }
 
-/// Memory that has never been handed out.
+/// Memory to cut blocks from.
 #[derive(Clone, Copy)]
 struct Span {
     start: *mut u8,
@@ -150,6 +152,7 @@ fn share(class: usize, list: *mut Block) {
 }
 
 fn take_shared(class: usize) -> Option<NonNull<Block>> {
+    NonNull::new(SHARED[class].load(Relaxed))?;
     let _lock = lock();
     let list = NonNull::new(SHARED[class].load(Relaxed))?;
     // SAFETY: the block is free, and the lock keeps other threads from it.
@@ -226,18 +229,30 @@ impl Cache {
     #[cold]
     fn refill(&self, class: usize, size: usize) -> Option<*mut u8> {
         self.expect_end();
-        let bin = &self.bins[class];
-        if let Some(list) = NonNull::new(bin.reserve.replace(null_mut())).or_else(|| take_shared(class)) {
-            bin.first.set(list.as_ptr());
-            bin.room.set(0);
-        }
-        bin.pop().or_else(|| self.cut(size)).or_else(|| {
-            if size > SPAN / 4 {
+        self.reuse(class).or_else(|| self.cut(size)).or_else(|| {
+            if size > LARGEST_CUT {
                 return take_unused(size);
             }
-            self.span.set(take_span()?);
+            self.span.set(self.outgrown_block().or_else(take_span)?);
             self.cut(size)
         })
+    }
+
+    /// A free block from any list.
+    fn reuse(&self, class: usize) -> Option<*mut u8> {
+        let bin = &self.bins[class];
+        bin.pop().or_else(|| {
+            bin.first.set(NonNull::new(bin.reserve.replace(null_mut())).or_else(|| take_shared(class))?.as_ptr());
+            bin.room.set(0);
+            bin.pop()
+        })
+    }
+
+    /// A vector that grows leaves a block of each size behind, whose pages are paid for.
+    fn outgrown_block(&self) -> Option<Span> {
+        let classes = std::iter::successors(Some(class_of(LARGEST_CUT)), |(_, size)| Some(class_of(size + 1)));
+        let mut classes = classes.take_while(|(class, _)| *class < CLASSES);
+        classes.find_map(|(class, len)| Some(Span { start: self.reuse(class)?, len }))
     }
 
     /// The first thread ends with the process, and need not tidy up.
@@ -285,7 +300,7 @@ fn is_small(layout: Layout) -> bool {
 #[cold]
 fn take_early(layout: Layout) -> Option<*mut u8> {
     let room = layout.size().next_multiple_of(GRAIN) + layout.align();
-    let block = (room <= SPAN / 4 && REGIONS.load(Relaxed) == 0).then(|| CACHE.with(|cache| cache.take(room)))??;
+    let block = (room <= LARGEST_CUT && REGIONS.load(Relaxed) == 0).then(|| CACHE.with(|cache| cache.take(room)))??;
     Some(block.wrapping_add(block.align_offset(layout.align()))).filter(|block| is_early(*block))
 }
 
@@ -293,7 +308,7 @@ fn is_early(block: *mut u8) -> bool {
     block.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION
 }
 
-// SAFETY: a small block is cut from unused memory, aligned to the grain, and is in at most one list while it is
+// SAFETY: a small block is cut from unused memory or from a free block, aligned to the grain, and is in at most one list while it is
 // free. The layout and the address tell whose a block is, so that the system gets back only its own.
 unsafe impl GlobalAlloc for Heap {
     #[inline]
