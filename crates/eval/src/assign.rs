@@ -92,15 +92,14 @@ impl Evaluator<'_> {
     /// The name that a statement sets.
     #[inline]
     pub(crate) fn name_set_by(&mut self, assignment: &Assignment) -> Result<Name> {
-        assignment.plain_name.map_or_else(|| self.assigned_name(&assignment.name), Ok)
+        assignment.plain_name.map_or_else(|| self.assigned_name(&assignment.name, self.at), Ok)
     }
 
-    pub(crate) fn assigned_name(&mut self, written: &Text) -> Result<Name> {
+    pub(crate) fn assigned_name(&mut self, written: &Text, at: Option<Location>) -> Result<Name> {
         let name = self.expand_cow(written)?;
         if name.is_empty() {
-            return Err(Stop::fatal(self.at, "empty variable name"));
+            return Err(Stop::fatal(at, "empty variable name"));
         }
-        let at = self.at;
         self.live()?.check_indent(&name, at);
         Ok(Name::new(name))
     }

@@ -82,7 +82,7 @@ impl Evaluator<'_> {
     /// Carries out an operand if it is an assignment, and returns the variable's name.
     pub(crate) fn assign_operand(&mut self, operand: &[u8], origin: Origin) -> Result<Option<Name>> {
         let Some(head) = assignment_head(operand, 0) else { return Ok(None) };
-        let name = self.assigned_name(&Text::new(&operand[head.name]))?;
+        let name = self.assigned_name(&Text::new(&operand[head.name]), None)?;
         let value = Text::shared(trim_start(&operand[head.operator_range.end..]));
         self.assign(Table::Global, name, head.operator, &value, Modifiers::plain(origin))?;
         Ok(Some(name))

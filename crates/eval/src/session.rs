@@ -178,7 +178,7 @@ impl Session {
         let whole = Name::find(&text).filter(|name| !self.rules.marks(*name).is_empty());
         match (whole, names.as_slice()) {
             (Some(goal), _) | (_, &[goal]) => Ok(vec![goal]),
-            (_, []) if self.makefiles.iter().all(|makefile| makefile.error.is_some()) => {
+            (_, []) if self.globals().get(name!("MAKEFILE_LIST")).is_none_or(|list| list.value.is_empty()) => {
                 Err(Stop::fatal(None, "No targets specified and no makefile found"))
             }
             (_, []) => Err(Stop::fatal(None, "No targets")),

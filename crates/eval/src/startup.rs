@@ -77,9 +77,10 @@ impl Session {
             *self.slot(Table::Global, name) = Some(variable);
         }
         if self.invocation.restarts > 0 {
-            let count = self.invocation.restarts.to_string();
-            self.define(name!("MAKE_RESTARTS"), count, Flavor::Recursive, Origin::Environment);
-            self.set_export(name!("MAKE_RESTARTS"), Export::No);
+            let count = Text::shared(self.invocation.restarts.to_string());
+            let mut variable = Variable::new(count, Flavor::Recursive, Origin::Environment);
+            variable.export = Export::No;
+            *self.slot(Table::Global, name!("MAKE_RESTARTS")) = Some(variable);
         }
     }
 

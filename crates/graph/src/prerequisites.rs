@@ -85,7 +85,9 @@ impl Graph {
         let mut deferred = Vec::new();
         let (rules, name, entry) = (self.rules.clone(), self[id].name, self[id].entry as usize);
         let mut edges = std::mem::take(&mut self[id].edges);
-        for name in std::iter::once(name).chain(self[id].aliases.clone()) {
+        // A name that directory search has merged into another's node brings its recipe, but not its stem.
+        let keeps_stems = self[id].is_in_place || self[id].place.is_some();
+        for (place, name) in std::iter::once(name).chain(self[id].aliases.clone()).enumerate() {
             let Some(rule) = rules.target(name).and_then(|target| target.rules.get(entry)) else { continue };
             edges.reserve(rule.groups.iter().map(|group| group.known().len()).sum::<usize>() + 1);
             for group in &rule.groups {
@@ -96,7 +98,7 @@ impl Graph {
             }
             if self[id].recipe.is_none() {
                 self[id].recipe = rule.recipe.clone();
-                self[id].stem = rule.stem.or(self[id].stem);
+                self[id].stem = rule.stem.filter(|_| place == 0 || keeps_stems).or(self[id].stem);
             }
             if let Some(peers) = &rule.peers {
                 self[id].peers = peers.iter().filter(|peer| **peer != name).map(|peer| self.node(*peer)).collect();
@@ -121,6 +123,9 @@ impl Graph {
         for (place, group) in deferred {
             let List::Deferred(text, stem) = &group.list else { continue };
             let mut automatic = self.automatic_for_second_expansion(id);
+            if session.options.always_make {
+                automatic.prerequisites.iter_mut().for_each(|it| it.traits |= Traits::CHANGED);
+            }
             if let Some(stem) = stem {
                 automatic = Automatic { stem: stem.bytes().to_vec(), ..automatic };
             }

@@ -1,6 +1,6 @@
 //! The time of a node's file, wherever it is found.
 
-use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Traits, strip_dot_slash};
+use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Stop, Traits, strip_dot_slash};
 use world::{Db, Mtime, Name, archive, cat, link_mtime};
 
 use crate::node::SpareEntry;
@@ -226,7 +226,15 @@ impl Graph {
             && let other = self.resolve(other)
             && other != id
         {
+            let kinds = [id, other].map(|id| self.target(id).map(|target| target.double_colon));
             self.merge(session, id, other);
+            if let [Some(own), Some(found)] = kinds
+                && own != found
+            {
+                let kind = |is_double| if is_double { "double-colon '" } else { "single-colon '" };
+                let message = cat!("can't rename ", kind(own), name, "' to ", kind(found), self[other].name, "'");
+                return Err(Stop::fatal(None, message));
+            }
         }
         Ok(true)
     }

@@ -3,7 +3,7 @@
 use eval::{Location, Prefixes, Recipe, Session, Stop, Traits, words};
 use graph::NodeId;
 use options::DebugLevels;
-use world::cat;
+use world::{archive, cat};
 
 use crate::build::{Build, Result};
 use crate::job::Job;
@@ -93,9 +93,12 @@ impl Build<'_> {
                 .distinct(|it| it & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED);
             let unmade =
                 words::join(node.prerequisites().map(|edge| edge.node).filter(is_missing).map(|id| graph[id].name));
+            // GNU make notes no time for a member until its archive exists.
+            let lacks_archive =
+                archive::split_name(node.path.bytes()).is_some_and(|(file, _)| !world::exists(&self.session.db, file));
             let cause = match () {
                 () if node.is_phony() => cat!("target is .PHONY"),
-                () if is_missing(&id) => cat!("target does not exist"),
+                () if is_missing(&id) && !lacks_archive => cat!("target does not exist"),
                 () if !newer.is_empty() => words::join(newer),
                 () if !unmade.is_empty() => unmade,
                 () => cat!("unknown reasons"),

@@ -84,8 +84,8 @@ impl Build<'_> {
             return self.end(node, Status::Success, Effect::None);
         };
         let is_recursive = |line: &eval::RecipeLine| line.prefixes().contains(Prefixes::RECURSIVE);
-        if manner.touch && !recipe.lines.iter().any(is_recursive) && !self.graph[node].marks.contains(Marks::RECURSIVE)
-        {
+        let recurses = || recipe.commands(self.graph.rules.settings.one_shell).iter().any(is_recursive);
+        if manner.touch && !recurses() && !self.graph[node].marks.contains(Marks::RECURSIVE) {
             let status = self.touch(node, goal);
             return self.end(node, status, Effect::Touched);
         } else if recipe.is_blank() {

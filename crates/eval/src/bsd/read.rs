@@ -117,7 +117,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         match statement {
             Statement::Assignment { name, operator, value } => {
                 self.close_rule()?;
-                let (name, origin) = (self.evaluator.assigned_name(name)?, self.evaluator.bsd()?.origin());
+                let (name, origin) =
+                    (self.evaluator.assigned_name(name, self.evaluator.at)?, self.evaluator.bsd()?.origin());
                 self.evaluator.assign_bsd(name, *operator, value, origin)
             }
             Statement::Directive(Keyword::Undef, names) => self.evaluator.undefine_globals(names),

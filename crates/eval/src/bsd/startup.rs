@@ -101,7 +101,8 @@ impl Evaluator<'_> {
                 goals.extend(Some(Name::new(operand)).filter(|_| !operand.is_empty()));
                 continue;
             };
-            let (name, value) = (self.assigned_name(&Text::new(&operand[name]))?, trim_start(&operand[operator.end..]));
+            let (name, value) =
+                (self.assigned_name(&Text::new(&operand[name]), None)?, trim_start(&operand[operator.end..]));
             self.assign_bsd(name, Operator::new(&operand[operator]), &Text::shared(value), Origin::CommandLine)?;
             let overrides = &mut self.bsd()?.overrides;
             overrides.retain(|other| *other != name);

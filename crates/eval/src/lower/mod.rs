@@ -1,6 +1,7 @@
 //! From the tree to compact statements. They hold no position, so editing a comment leaves them equal.
 
 mod condition;
+mod define;
 mod rule;
 mod source_map;
 
@@ -16,6 +17,7 @@ use world::{Db, Name, PathKey, file_text};
 use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
 
 pub use condition::{Condition, Test};
+pub use define::Define;
 pub use rule::{PlainRule, RuleLine, Tail};
 pub use source_map::SourceMap;
 
@@ -55,17 +57,6 @@ pub struct Assignment {
     pub operator: Operator,
     pub value: Value,
     pub modifiers: Modifiers,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub struct Define {
-    pub assignment: Assignment,
-    pub text_after_define: bool,
-    pub text_after_endef: bool,
-    /// How many lines below the `define` the `endef` stands.
-    pub endef: Option<u32>,
-    /// Whether it is sure to end at the same line in a branch that is not taken, where nothing nests.
-    pub has_plain_end: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -146,7 +137,8 @@ impl Program {
 
 impl Line {
     fn new(node: ast::Node<'_>, context: Context, joining: Joining) -> Option<Line> {
-        let statement = Lowering { joining, layout: context.layout }.statement(node.statement()?);
+        let Context { layout, recipe_prefix, .. } = context;
+        let statement = Lowering { joining, layout, recipe_prefix }.statement(node.statement()?);
         Some(Line { statement, is_indented: context.is_indented(node) })
     }
 }
@@ -155,6 +147,7 @@ impl Line {
 struct Lowering {
     joining: Joining,
     layout: Layout,
+    recipe_prefix: u8,
 }
 
 pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers {
@@ -203,24 +196,6 @@ impl Lowering {
             operator: setter.operator().unwrap_or(Operator::Recursive),
             value: Text::shared(value),
             modifiers: modifiers(setter.0.keywords().map(str::as_bytes)),
-        }
-    }
-
-    fn define(self, setter: ast::Setter<'_>) -> Define {
-        let body = self.layout.verbatim(setter.0.token(Kind::Body).map(Token::bytes).unwrap_or_default());
-        let joined = join_lines(&body, self.joining);
-        let endef = setter.endef().map_or(usize::MAX, |endef| endef.offset);
-        let lines_before_endef = || {
-            let before = setter.0.tokens().take_while(|token| token.offset < endef);
-            before.map(|token| token.text.matches('\n').count() as u32).sum()
-        };
-        let text_after_endef = setter.extraneous().any(|token| token.offset > endef);
-        Define {
-            has_plain_end: !text_after_endef && find::bytes(b"endef", &body).is_none(),
-            assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
-            text_after_define: setter.extraneous().any(|token| token.offset < endef),
-            text_after_endef,
-            endef: setter.endef().map(|_| lines_before_endef()),
         }
     }
 

@@ -212,14 +212,15 @@ impl Reader<'_, '_> {
         }
         let assignment = &define.assignment;
         let name = self.evaluator.trimmed_name(&assignment.name)?;
-        let lines = define.endef.ok_or_else(|| Stop::fatal(at, "missing 'endef', unterminated 'define'"))?;
+        let session = self.evaluator.live()?;
         // All of an evaluated text is on the line of its `$(eval)`.
-        let is_evaluated = matches!(self.evaluator.live()?.sources.get(at.source).text, SourceText::Evaluated { .. });
-        let end = if is_evaluated { at } else { at.later(lines) };
-        if define.text_after_endef {
-            self.evaluator.live()?.warn(end, "extraneous text after 'endef' directive");
+        let is_evaluated = matches!(session.sources.get(at.source).text, SourceText::Evaluated { .. });
+        let below = |lines| if is_evaluated { at } else { at.later(lines) };
+        for lines in &define.text_after_endefs {
+            session.warn(below(*lines), "extraneous text after 'endef' directive");
         }
-        self.evaluator.at = Some(end);
+        let lines = define.endef.ok_or_else(|| Stop::fatal(at, "missing 'endef', unterminated 'define'"))?;
+        self.evaluator.at = Some(below(lines));
         self.evaluator.assign(Table::Global, name, assignment.operator, &assignment.value, assignment.modifiers)
     }
 }
