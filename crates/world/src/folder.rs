@@ -134,7 +134,7 @@ pub fn exists(db: &dyn Db, name: &[u8]) -> bool {
 }
 
 /// As [`exists`], in a folder that may well be missing, as most on a search path are. Finding that out costs no more
-/// than one lookup, and answers all later ones.
+/// than one lookup, and answers all later ones. The price is that a folder which is there gets listed at once.
 pub fn exists_far(db: &dyn Db, name: &[u8]) -> bool {
     let folder = db.path(Name::new(path::folder(path::split(name).0)));
     if folder.usage(db).size.load(Relaxed) == 0 {

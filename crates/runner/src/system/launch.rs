@@ -5,17 +5,44 @@
 use std::convert::Infallible;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io;
-use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 use std::ptr;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError};
 
 use rustix::io::Errno;
 use rustix::process::{Pid, WaitOptions};
 
 use super::signals;
 
-const STACK: usize = 16 << 10;
+/// Where each child runs until it has a program. A preloaded library may wrap `execve` and need far more than we do.
+struct Stack {
+    top: *mut c_void,
+}
+
+// SAFETY: the mapping belongs to no thread.
+unsafe impl Send for Stack {}
+
+static STACK: Mutex<Option<Stack>> = Mutex::new(None);
+
+impl Stack {
+    const SIZE: usize = 1 << 20;
+    /// The lowest part, which stops a child that outgrows the rest. It is a whole number of pages of any size.
+    const GUARD: usize = 128 << 10;
+
+    fn map() -> io::Result<Stack> {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_STACK;
+        // SAFETY: this makes a new mapping, and changes only that.
+        unsafe {
+            let bottom = libc::mmap(ptr::null_mut(), Self::SIZE, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0);
+            if bottom == libc::MAP_FAILED {
+                return Err(io::Error::last_os_error());
+            }
+            check(libc::mprotect(bottom, Self::GUARD, libc::PROT_NONE))?;
+            Ok(Stack { top: bottom.byte_add(Self::SIZE) })
+        }
+    }
+}
 
 /// What the child does before it runs its program.
 pub(super) struct Setup<'a> {
@@ -67,10 +94,14 @@ pub(super) fn launch(program: &CStr, arguments: &[&CStr], environment: &[&CStr],
     let pointers = |strings: &[&CStr]| strings.iter().map(|string| string.as_ptr()).chain([ptr::null()]).collect();
     let (arguments, environment) = (pointers(arguments), pointers(environment));
     let launch = Launch { program, arguments, environment, setup, failure: AtomicI32::new(0) };
-    let mut stack = [MaybeUninit::<u128>::uninit(); STACK / size_of::<u128>()];
-    let (top, argument) = (stack.as_mut_ptr_range().end.cast(), ptr::from_ref(&launch).cast_mut().cast());
+    let mut stack = STACK.lock().unwrap_or_else(PoisonError::into_inner);
+    let top = match &*stack {
+        Some(stack) => stack.top,
+        None => stack.insert(Stack::map()?).top,
+    };
+    let argument = ptr::from_ref(&launch).cast_mut().cast();
     let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    // SAFETY: the child has a stack of its own, and none of our handlers runs in it.
+    // SAFETY: the lock keeps the stack for this child, and none of our handlers runs in it.
     let child = signals::all_blocked(|| check(unsafe { libc::clone(in_child, top, flags, argument) }))?;
     let child = Pid::from_raw(child).ok_or(Errno::CHILD)?;
     match launch.failure.load(SeqCst) {
