@@ -59,16 +59,19 @@ impl Build<'_> {
         };
         let names = self.graph.disposable().into_iter().filter(was_reached).map(|id| self.graph[id].file());
         let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
-        if signal.is_some() {
+        if removed.is_empty() {
+            return;
+        } else if signal.is_some() {
             removed
                 .iter()
                 .for_each(|name| self.session.warn(None, cat!("*** Deleting intermediate file '", name, "'")));
-        } else if !removed.is_empty() && !self.is_silent() {
-            self.console.print(Stream::Out, &cat!("rm ", eval::words::join(&removed), "\n"));
+        } else {
+            self.session.debug(options::DebugLevels::BASIC, || cat!("Removing intermediate files..."));
+            if !self.is_silent() {
+                self.console.print(Stream::Out, &cat!("rm ", eval::words::join(&removed), "\n"));
+            }
         }
-        if !removed.is_empty() {
-            self.session.forget_disk();
-        }
+        self.session.forget_disk();
     }
 
     fn abort_jobs(&mut self, signal: Signal) {

@@ -44,13 +44,18 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
             return Err(evaluator.fault("file: too many arguments"));
         }
         evaluator.tell(|observer| observer.read_data(Name::new(name)));
-        let db = &evaluator.live()?.db;
+        let session = &*evaluator.live()?;
+        let db = &session.db;
         match file_text(db, db.path(Name::new(name))) {
             Ok(text) => {
                 let line = text.strip_suffix(b"\n").map(|line| line.strip_suffix(b"\r").unwrap_or(line));
                 out.extend_from_slice(line.unwrap_or(text));
             }
-            Err(ReadError::NOT_FOUND) => {}
+            Err(error @ ReadError::NOT_FOUND) => {
+                session.debug(options::DebugLevels::VERBOSE, || {
+                    cat!("file: Failed to open '", name, "': ", error.describe())
+                });
+            }
             Err(ReadError::TOO_LARGE) => return Err(crate::Limit::VALUE_SIZE.exceeded(at)),
             Err(error) => {
                 let call = if *error == ReadError::IS_FOLDER { "read" } else { "open" };

@@ -59,6 +59,19 @@ fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> Option<PathKey
     present.map(|candidate| db.path(Name::new(candidate))).find(|path| is_there(db, *path))
 }
 
+impl Request {
+    /// As `--debug` words it.
+    fn describe(self, has_line: bool) -> String {
+        let traits = [
+            (self.default_goal == DefaultGoal::Withhold, " (no default goal)"),
+            (self.is_included, " (search path)"),
+            (self.necessity == Necessity::Optional, " (don't care)"),
+            (self.is_included && has_line, " (no ~ expansion)"),
+        ];
+        traits.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
+    }
+}
+
 /// The file that an `include` means.
 fn included_path(db: &dyn Db, name: Name, folders: &Arc<[Name]>) -> PathKey {
     let path = db.path(name);
@@ -125,7 +138,9 @@ impl Evaluator<'_> {
     fn read_file(&mut self, written: Name, request: Request) -> Result<()> {
         let (from, Request { necessity, is_included, .. }) = (self.at, request);
         let session = self.live()?;
-        session.debug(DebugLevels::VERBOSE, || cat!("Reading makefile '", written, "'..."));
+        session.debug(DebugLevels::VERBOSE, || {
+            cat!("Reading makefile '", written, "'", request.describe(from.is_some()), "...")
+        });
         let (db, began) = (&session.db, session.begin_lap());
         let path = if is_included { included_path(db, written, &session.include_folders) } else { db.path(written) };
         let (found, error) = (path.name(db), file_text(db, path).as_ref().err().copied());

@@ -6,15 +6,14 @@ use world::cat;
 
 use super::{Effect, Progress, Step, Walk};
 use crate::node::SpareEntry;
-use crate::{Graph, NodeId, Reason, Status, Verdict};
+use crate::{Graph, NodeId, Status, Verdict};
 
 impl Walk {
     pub(super) fn judge(&mut self, graph: &mut Graph, session: &Session, id: NodeId, progress: &Progress) {
-        let (goal, name, depth) = (progress.goal, graph[id].name, self.stack.len());
-        self.debug(session, DebugLevels::VERBOSE, depth, || {
-            cat!("Finished prerequisites of target file '", name, "'.")
-        });
+        let (goal, name) = (progress.goal, graph[id].name);
+        self.debug(session, DebugLevels::VERBOSE, || cat!("Finished prerequisites of target file '", name, "'."));
         if progress.status != Status::Success {
+            self.debug(session, DebugLevels::VERBOSE, || cat!("Giving up on target file '", name, "'."));
             if self.goals[goal].node == id {
                 self.steps.push_back(Step::Abandoned { goal });
             }
@@ -24,19 +23,21 @@ impl Walk {
             graph.forget_changes(id);
         }
         let verdict = graph.decide(id, progress.baseline, progress.stale, self.policy.always_make);
+        if session.options.debug.contains(DebugLevels::BASIC) {
+            self.debug_verdict(graph, session, id, progress.baseline, verdict);
+        }
         let node = &mut graph[id];
         if !matches!(node.verdict, Some(Verdict::Remake(_))) {
             node.verdict = Some(verdict);
         }
-        let Verdict::Remake(reason) = verdict else {
+        if verdict == Verdict::UpToDate {
             // A file that make did not create is not make's to delete.
             node.marks |= Marks::SECONDARY;
             if node.path != node.name && graph.is_double_colon(id) {
                 graph.rename(id);
             }
-            self.debug(session, DebugLevels::VERBOSE, depth, || cat!("No need to remake target '", name, "'."));
             return self.conclude(graph, id, goal, Status::Success, Effect::None);
-        };
+        }
         node.ignores_search_path |= node.path != node.name;
         node.path = node.file();
         let remade = graph[id]
@@ -45,15 +46,10 @@ impl Walk {
             .map(|edge| &graph[edge.node])
             .filter(|it| matches!(it.verdict, Some(Verdict::Remake(_))));
         graph[id].height = remade.map(|below| below.height + 1).max().unwrap_or(0);
-        if let Reason::Newer(newer) = reason {
-            let text = || cat!(" Prerequisite '", graph[newer].name, "' is newer than target '", name, "'.");
-            self.debug(session, DebugLevels::BASIC, depth, text);
-        }
-        self.debug(session, DebugLevels::BASIC, depth, || cat!("Must remake target '", name, "'."));
         if graph[id].recipe.is_some() {
             self.start_recipe(graph, id, goal);
         } else if graph.has_rule(id) {
-            self.debug(session, DebugLevels::BASIC, depth, || cat!("Successfully remade target file '", name, "'."));
+            self.debug_outcome(graph, session, id, goal, Status::Success);
             self.conclude(
                 graph,
                 id,
@@ -70,6 +66,7 @@ impl Walk {
             if !self.goals[goal].is_optional {
                 self.steps.push_back(Step::NoRule { node: id, goal });
             }
+            self.debug_outcome(graph, session, id, goal, Status::Failed);
             self.conclude(graph, id, goal, Status::Failed, Effect::None);
         }
     }

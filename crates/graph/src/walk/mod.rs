@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use eval::{Marks, Result, Session};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use world::Mtime;
 
 use crate::staleness::Baseline;
@@ -124,6 +124,10 @@ pub struct Walk {
     may_have_reached: bool,
     /// Whether what waits may no longer be what the goals need.
     must_walk_again: bool,
+    /// The indent of a goal under `--debug`.
+    debug_margin: usize,
+    /// The nodes that `--debug=v` has named.
+    debugged: FxHashSet<NodeId>,
 }
 
 impl Walk {
@@ -147,6 +151,8 @@ impl Walk {
             turns: 0,
             may_have_reached: false,
             must_walk_again: false,
+            debug_margin: graph.is_remaking_makefiles.into(),
+            debugged: FxHashSet::default(),
         };
         walk.take_late_rules(graph);
         walk
@@ -191,7 +197,10 @@ impl Walk {
                 graph[node].first_asker = Some(Asker::Goal(goal as u32));
                 self.push_update(graph, session, node, goal)?;
             }
-            _ => self.report_quiet_failure(graph, node, goal),
+            _ => {
+                self.debug_pruning(graph, session, node, 0);
+                self.report_quiet_failure(graph, node, goal);
+            }
         }
         Ok(())
     }

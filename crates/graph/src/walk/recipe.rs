@@ -1,7 +1,6 @@
 //! The start and end of a recipe, for its target and for the peers that it makes too.
 
 use eval::{Result, Session};
-use options::DebugLevels;
 use world::{Db, Mtime, cat};
 
 use super::{Effect, Step, Walk};
@@ -33,12 +32,10 @@ impl Walk {
         effect: Effect,
     ) -> Result<()> {
         self.running -= 1;
-        let verb = if status == Status::Success { "Successfully remade" } else { "Failed to remake" };
-        let text = || cat!(verb, " target file '", graph[node].name, "'.");
-        self.debug(session, DebugLevels::BASIC, self.stack.len().saturating_sub(1), text);
         let suspended = self.suspended.entry(node).or_default();
         let (goal, mut claimed) = (suspended.goal, suspended.claimed.take().unwrap_or_default());
         let presumed_after = suspended.presumed_after;
+        self.debug_outcome(graph, session, node, goal, status);
         // A peer that depends on this target could not be claimed at the start, and has been waiting since.
         let is_waiting = |peer: &NodeId| graph[*peer].state == State::Waiting && !graph[*peer].on_stack;
         if effect != Effect::Touched {

@@ -75,10 +75,10 @@ impl Walk {
         let progress = match saved {
             Some(progress) => progress,
             None => {
-                let (name, depth) = (graph[id].name, self.stack.len());
-                self.debug(session, DebugLevels::VERBOSE, depth, || cat!("Considering target file '", name, "'."));
+                let name = graph[id].name;
+                self.debug_visit(graph, session, id);
                 if !graph.time(session, id)?.exists() {
-                    self.debug(session, DebugLevels::BASIC, depth, || cat!(" File '", name, "' does not exist."));
+                    self.debug(session, DebugLevels::BASIC, || cat!(" File '", name, "' does not exist."));
                 }
                 let was_searched = graph[id].is_searched;
                 graph.load(session, id)?;
@@ -86,6 +86,11 @@ impl Walk {
                     self.debug_search(graph, session, id);
                 }
                 let baseline = graph.baseline(session, id, was_searched)?;
+                if let Some(Reason::PeerMissing(peer)) = baseline.absent {
+                    let text =
+                        || cat!(" Grouped target peer '", graph[peer].name, "' of file '", name, "' does not exist.");
+                    self.debug(session, DebugLevels::BASIC, text);
+                }
                 Progress {
                     baseline,
                     phase: Phase::Prerequisites,
@@ -134,7 +139,7 @@ impl Walk {
                 _ => Ok(()),
             };
         }
-        Walk::pass_quiet_edges(graph, &mut frame);
+        Walk::pass_quiet_edges(graph, session, &mut frame);
         while let Some(place) = self.next_edge(graph, &frame) {
             if !frame.has_descended
                 && let Some((below, purpose)) = self.reach(graph, session, &mut frame, place)?
@@ -160,7 +165,7 @@ impl Walk {
                 self.stack.push(frame);
                 return Ok(());
             }
-            Walk::pass_quiet_edges(graph, &mut frame);
+            Walk::pass_quiet_edges(graph, session, &mut frame);
         }
         let is_at_end = frame.position as usize == graph[id].edges.len();
         if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(session, id)? {
@@ -173,9 +178,10 @@ impl Walk {
 
     /// Moves past the prerequisites that are done and older, as nearly all headers are. They change nothing.
     #[inline]
-    fn pass_quiet_edges(graph: &Graph, frame: &mut Frame) {
+    fn pass_quiet_edges(graph: &Graph, session: &Session, frame: &mut Frame) {
         let (node, against) = (&graph[frame.node], frame.progress.baseline.time);
-        if frame.has_descended || frame.is_blocked || node.order.is_some() {
+        let is_traced = session.options.debug.contains(DebugLevels::VERBOSE);
+        if frame.has_descended || frame.is_blocked || node.order.is_some() || is_traced {
             return;
         }
         let is_quiet = |edge: &&crate::Edge| {
@@ -226,7 +232,10 @@ impl Walk {
             self.reopen(graph, edge.node);
         }
         let is_settled = graph[edge.node].state == State::Done(Status::Success) && !graph[edge.node].is_intermediate();
-        if is_settled || Walk::is_passed_over(graph, frame, edge) {
+        if Walk::is_passed_over(graph, frame, edge) {
+            return Ok(None);
+        } else if is_settled {
+            self.debug_pruning(graph, session, edge.node, self.stack.len() + 1);
             return Ok(None);
         }
         // Below another intermediate file the search comes before the look, and one that exists is probed too.
@@ -267,6 +276,9 @@ impl Walk {
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
+        }
+        if state != State::Fresh {
+            self.debug_pruning(graph, session, id, self.stack.len() + 1);
         }
         self.report_quiet_failure(graph, id, frame.progress.goal);
         Ok((state == State::Fresh).then_some((id, Purpose::Update)))
