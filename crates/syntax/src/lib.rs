@@ -18,7 +18,7 @@ pub mod scan;
 
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
 pub use layout::Layout;
-pub use parser::{Context, Tree, each_node, parse};
+pub use parser::{Context, Nodes, Tree, parse};
 
 /// How deep references and parentheses may nest, which bounds the stack.
 pub const MOST_NESTING: usize = 500;

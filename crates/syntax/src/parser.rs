@@ -10,7 +10,7 @@ use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::kind::{Kind, SyntaxNode};
 use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
-use crate::{Layout, ast, bytes, plus};
+use crate::{Layout, ast, bytes, find, plus};
 
 /// The state of evaluation where the text starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,15 +68,38 @@ pub fn parse(source: &[u8], context: Context) -> Tree {
     Parser::run(&bytes::to_text(source), context, Parser::line)
 }
 
-/// Gives `found` each node below the root of [`parse`]'s tree as soon as it is complete, and keeps none. So a long
-/// text takes the memory of one statement. Offsets count from the node's start.
-pub fn each_node(source: &[u8], context: Context, mut found: impl FnMut(ast::Node<'_>)) {
-    let text = bytes::to_text(source);
-    let mut parser = Parser::new(&text, context);
-    while parser.at < text.len() {
-        parser.line();
-        parser.elements.iter().filter_map(NodeOrToken::as_node).for_each(|node| found(ast::Node::root(node)));
-        parser.elements.clear();
+/// The nodes below the root of [`parse`]'s tree, one at a time. It keeps none, so a long text takes the memory of one
+/// statement.
+pub struct Nodes<'a>(Parser<'a>);
+
+impl<'a> Nodes<'a> {
+    /// `text` comes from [`bytes::to_text`].
+    pub fn new(text: &'a str, context: Context) -> Self {
+        Nodes(Parser::new(text, context))
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.0.at >= self.0.text.len()
+    }
+
+    /// Parses a line, and gives its node if it is a statement. Offsets count from the node's start.
+    pub fn parse_line(&mut self) -> Option<ast::Node<'_>> {
+        self.0.elements.clear();
+        self.0.line();
+        self.0.elements.iter().find_map(NodeOrToken::as_node).map(|node| ast::Node::root(node))
+    }
+
+    /// The text up to the next newline, unless what it means may depend on what came before.
+    pub fn peek(&self) -> Option<&'a [u8]> {
+        let rest = &self.0.text.as_bytes()[self.0.at..];
+        let is_plain = self.0.context.layout == Layout::Gnu && rest.first() != Some(&self.0.context.recipe_prefix);
+        is_plain.then(|| Some(&rest[..find::first(rest, |bytes| find::among(bytes, *b"\n"))?])).flatten()
+    }
+
+    /// Moves past what [`Nodes::peek`] gave, which the caller knows to be a whole rule line.
+    pub fn skip_rule(&mut self, line: &[u8]) {
+        self.0.at += line.len() + 1;
+        (self.0.context.in_rule, self.0.context.skips_first) = (true, false);
     }
 }
 

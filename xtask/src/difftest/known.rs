@@ -48,6 +48,10 @@ const KNOWN: &[Known] = &[
         },
     },
     Known {
+        what: "GNU make applies .SECONDARY to a target's .EXTRA_PREREQS or not, by the order of a hash table",
+        applies: |_, script| script.contains(".SECONDARY:\n") && script.contains(": .EXTRA_PREREQS"),
+    },
+    Known {
         what: "GNU make loses the rule of a double-colon target that an intermediate file needs",
         applies: |_, script| {
             let lost = script.split("No rule to make target '").nth(1).and_then(|rest| rest.split('\'').next());

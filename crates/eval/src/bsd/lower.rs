@@ -74,9 +74,7 @@ impl Statement {
             Statement::Directive(_, text) | Statement::For(text) => {
                 shared::Statement::Directive(shared::Directive::Include, Box::new(Text::new(&**text)))
             }
-            Statement::Rule { .. } => {
-                shared::Statement::PlainRule(shared::PlainRule { targets: Default::default(), prerequisites: None })
-            }
+            Statement::Rule { .. } => shared::Statement::PlainRule(Default::default()),
             _ => return None,
         })
     }

@@ -2,6 +2,7 @@
 
 mod condition;
 mod define;
+mod repeats;
 mod rule;
 mod source_map;
 
@@ -44,7 +45,7 @@ pub enum Statement {
     Else { extraneous: bool },
     Endif { extraneous: bool },
     Directive(Directive, Box<Text>),
-    PlainRule(PlainRule),
+    PlainRule(Arc<PlainRule>),
     Rule(Box<RuleLine>),
     Recipe(Value),
 }
@@ -129,8 +130,18 @@ impl Program {
 
     /// The tree is several times the size of the text, and a build seldom looks at it again, so it is never whole.
     pub fn of_text(text: &[u8], context: Context, joining: Joining) -> Program {
-        let mut lines = SmallVec::<[Line; 8]>::new();
-        syntax::each_node(text, context, |node| lines.extend(Line::new(node, context, joining)));
+        let text = syntax::bytes::to_text(text);
+        let (mut nodes, mut lines) = (syntax::Nodes::new(&text, context), SmallVec::<[Line; 64]>::new());
+        while !nodes.is_at_end() {
+            let next = nodes.peek().unwrap_or_default();
+            if let Some(line) = repeats::recall(next) {
+                nodes.skip_rule(next);
+                lines.push(line);
+            } else if let Some(line) = nodes.parse_line().and_then(|node| Line::new(node, context, joining)) {
+                repeats::remember(next, &line);
+                lines.push(line);
+            }
+        }
         Program { lines: lines.into_boxed_slice() }
     }
 }
@@ -240,7 +251,7 @@ impl Lowering {
                 Statement::Directive(directive, Box::new(Text::new(self.bytes(line.argument()))))
             }
             ast::Statement::Rule(rule) => match PlainRule::new(rule) {
-                Some(plain) => Statement::PlainRule(plain),
+                Some(plain) => Statement::PlainRule(Arc::new(plain)),
                 None => Statement::Rule(Box::new(self.rule(rule))),
             },
             ast::Statement::RecipeLine(text) => {

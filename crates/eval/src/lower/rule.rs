@@ -14,7 +14,7 @@ use crate::words::is_blank;
 use crate::{Prerequisite, Text, Value, strip_dot_slash};
 
 /// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct PlainRule {
     pub targets: SmallVec<[Name; 2]>,
     /// `None` if there are none: threads would contend for the count of a shared empty list.
@@ -44,6 +44,12 @@ fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<
 }
 
 impl PlainRule {
+    /// Its target, if it has one and nothing else.
+    #[inline]
+    pub(crate) fn bare_target(&self) -> Option<Name> {
+        if let (&[name], None) = (&*self.targets, &self.prerequisites) { Some(name) } else { None }
+    }
+
     pub(super) fn new(rule: ast::Rule<'_>) -> Option<PlainRule> {
         if rule.operator()?.text != ":" || rule.assignment().is_some() || rule.after_semicolon().is_some() {
             return None;

@@ -95,7 +95,8 @@ impl Reader<'_, '_> {
         loop {
             let at = Location { source: unit.source, statement: number, offset: 0 };
             self.evaluator.at = Some(at);
-            let modes = &self.evaluator.live()?.modes;
+            let session = self.evaluator.live()?;
+            let modes = &session.modes;
             let parse = match unit.program.lines.get(number as usize) {
                 _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
                 _ if reparses.is_at_edge(&unit, number) => Parse::Failed,
@@ -104,6 +105,10 @@ impl Reader<'_, '_> {
                     if !define.has_plain_end && number > 0 && self.conditionals.is_skipping() =>
                 {
                     Parse::Failed
+                }
+                Some(_) if let count @ 1.. = session.count_repeated_targets(&unit.program.lines[number as usize..]) => {
+                    number += count as u32;
+                    continue;
                 }
                 Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
                 None if self.conditionals.is_open() => {

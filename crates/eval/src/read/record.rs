@@ -8,11 +8,12 @@ use world::{Name, cat, name};
 
 use super::{Open, Reader};
 use crate::builtin::variables::POSIX_VARIABLES;
+use crate::lower::{Line, Statement};
 use crate::search_rules::Keep;
 use crate::words::trim;
 use crate::{
     Flavor, Group, List, Location, Marks, Origin, Overridden, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine,
-    Result, Rule, Rules, Session, Stop, Text,
+    Result, Rule, Session, Stop, Text,
 };
 
 /// The prerequisites of a rule line.
@@ -46,16 +47,6 @@ impl OpenRule {
         self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' })
     }
 
-    /// Whether it only says again that a file is a target, as `gcc -MP` does for each header of each object.
-    fn adds_nothing_to(&self, rules: &Rules) -> bool {
-        let (Written::Nothing, &[name], None) = (&self.prerequisites, &*self.targets, &self.recipe) else {
-            return false;
-        };
-        rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
-            && ![name!(".SUFFIXES"), name!(".DEFAULT")].contains(&name)
-            && rules.target(name).is_some_and(|target| !target.double_colon && target.rules[0].at.is_some())
-    }
-
     pub fn add_line(&mut self, line: RecipeLine, at: Location) {
         self.start_recipe(at).lines.push(line);
     }
@@ -81,9 +72,6 @@ impl Reader<'_, '_> {
         } else if rule.grouped && rule.recipe.is_none() {
             return Err(Stop::fatal(rule.at, "grouped targets must provide a recipe"));
         }
-        if rule.adds_nothing_to(&session.rules) {
-            return Ok(());
-        }
         let prefix = session.modes.context.recipe_prefix;
         let recipe = rule.recipe.take().map(|recipe| Arc::new(Recipe { prefix, ..recipe }));
         let list = match &rule.prerequisites {
@@ -105,6 +93,36 @@ impl Reader<'_, '_> {
 }
 
 impl Session {
+    /// How many of the first `lines` only say again that a file is a target, as `gcc -MP` does for each header of each
+    /// object, and can be passed over. The last line is not looked at, since it may have been cut short.
+    #[inline]
+    pub(super) fn count_repeated_targets(&self, lines: &[Line]) -> usize {
+        let plain = |line: &Line| matches!(line.statement, Statement::PlainRule(_)) && !line.is_indented;
+        let is_repeat = |pair: &&[Line]| {
+            let Statement::PlainRule(rule) = &pair[0].statement else { return false };
+            // A recipe cannot follow where another rule does.
+            rule.bare_target().is_some_and(|name| pair.iter().all(plain) && self.is_ordinary_target(name))
+        };
+        let mut repeats = lines[..lines.len().saturating_sub(1)].windows(2).take_while(is_repeat).peekable();
+        let has_goal = || self.globals().get(name!(".DEFAULT_GOAL")).is_some_and(|goal| !goal.value.is_empty());
+        if repeats.peek().is_some() && self.observer.is_none() && !self.modes.sealed && has_goal() {
+            repeats.count()
+        } else {
+            0
+        }
+    }
+
+    /// Whether it has a single-colon rule, and a name that is neither special nor worth a warning.
+    fn is_ordinary_target(&self, name: Name) -> bool {
+        let is_usual = match name.bytes() {
+            [b'.', second, ..] => *second == b'.',
+            name => name.first().is_some_and(u8::is_ascii),
+        };
+        is_usual
+            && self.rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
+            && self.rules.target(name).is_some_and(|target| !target.double_colon && target.rules[0].at.is_some())
+    }
+
     /// Acts on the special targets that change how later lines are read.
     pub(super) fn note_special(&mut self, target: Name) {
         match target.bytes() {
