@@ -9,8 +9,8 @@ use world::{Database, Host, Message, Name, Severity, Stream, cat, name};
 
 use crate::evaluator::Backing;
 use crate::{
-    Dialect, Evaluator, Function, Globals, Location, Makefile, Observer, Published, Reading, Result, Rules, Scope,
-    Sources, Specific, Stop, Table, Variable, VariableSet,
+    Dialect, Evaluator, Function, Globals, Location, Makefile, Observer, Origin, Published, Reading, Result, Rules,
+    Scope, Sources, Specific, Stop, Table, Variable, VariableSet,
 };
 
 /// Everything from outside that a reading depends on, apart from files.
@@ -176,9 +176,10 @@ impl Session {
         let text = evaluator.value_of(name!(".DEFAULT_GOAL"))?;
         let names = evaluator.file_names(&text, Reading::Rule)?;
         let whole = Name::find(&text).filter(|name| !self.rules.marks(*name).is_empty());
+        let lists_a_file = |list: &Variable| !list.value.is_empty() && list.origin != Origin::Environment;
         match (whole, names.as_slice()) {
             (Some(goal), _) | (_, &[goal]) => Ok(vec![goal]),
-            (_, []) if self.globals().get(name!("MAKEFILE_LIST")).is_none_or(|list| list.value.is_empty()) => {
+            (_, []) if !self.globals().get(name!("MAKEFILE_LIST")).is_some_and(lists_a_file) => {
                 Err(Stop::fatal(None, "No targets specified and no makefile found"))
             }
             (_, []) => Err(Stop::fatal(None, "No targets")),

@@ -226,7 +226,8 @@ impl Graph {
             && let other = self.resolve(other)
             && other != id
         {
-            let kinds = [id, other].map(|id| self.target(id).map(|target| target.double_colon));
+            let is_target = |id| self.target(id).is_some() || self[id].is_phony();
+            let kinds = [id, other].map(|id| is_target(id).then(|| self.is_double_colon(id)));
             self.merge(session, id, other);
             if let [Some(own), Some(found)] = kinds
                 && own != found

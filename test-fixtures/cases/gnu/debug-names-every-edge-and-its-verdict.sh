@@ -30,3 +30,4 @@ trace --debug=b -q t
 touch plain
 trace --debug=v plain
 trace --debug=v -B u
+trace --debug=b -k missing

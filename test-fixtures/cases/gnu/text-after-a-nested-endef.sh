@@ -11,7 +11,7 @@ endef \
 	endef in a recipe line
 define fourth
 endef#x
-endef \# three
+endef \# three\\# a comment
 endef
 $(info $(value outer))
 define text

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use syntax::ast::{self, Token};
-use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, unquote, word_end};
+use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, trailing_backslashes, unquote, word_end};
 use syntax::{Kind, find};
 
 use super::{Assignment, Lowering};
@@ -33,11 +33,10 @@ impl Lowering {
         };
         let text = self.layout.verbatim(body.map(Token::bytes).unwrap_or_default());
         let nests = find::bytes(b"endef", &text).is_some();
-        let (text, mut text_after_endefs) = match body.filter(|_| nests) {
-            Some(body) => self.read_nested_ends(&text, lines_before(body.offset)),
-            None => (text, Vec::new()),
+        let (joined, mut text_after_endefs) = match body.filter(|_| nests) {
+            Some(body) => self.join_nested(&text, lines_before(body.offset)),
+            None => (join_lines(&text, self.joining), Vec::new()),
         };
-        let joined = join_lines(&text, self.joining);
         let endef = setter.endef().map_or(usize::MAX, |endef| endef.offset);
         let stray = setter.extraneous().find(|token| token.offset > endef);
         text_after_endefs.extend(stray.map(|token| lines_before(token.offset + 1)));
@@ -50,22 +49,25 @@ impl Lowering {
         }
     }
 
-    /// As in GNU make, an `endef` that stays in the body loses its comment, and other text after it is noted.
-    fn read_nested_ends(self, body: &[u8], mut number: u32) -> (Cow<'static, [u8]>, Vec<u32>) {
+    /// Joins the lines of a body that may hold an `endef`. As in GNU make, that loses its comment, and other text after
+    /// it is noted.
+    fn join_nested(self, body: &[u8], mut number: u32) -> (Cow<'static, [u8]>, Vec<u32>) {
         let (mut text, mut strays, mut start) = (Vec::with_capacity(body.len()), Vec::new(), 0);
         while start < body.len() {
             let (end, next) = logical_line(body, start);
-            let line = &body[start..end];
+            let line = &*join_lines(&body[start..end], self.joining);
             let word = skip_space(line, 0)..word_end(line, skip_space(line, 0));
-            number += count_lines(line);
+            number += count_lines(&body[start..end]);
             if line.first() != Some(&self.recipe_prefix) && &line[word.clone()] == b"endef" {
-                let line = &line[..find_unquoted(line, b'#', b'#').unwrap_or(line.len())];
+                // Backslashes before a `#` quote each other, also where it does start a comment.
+                let before = |comment: usize| &line[..comment - trailing_backslashes(&line[..comment]) / 2];
+                let line = find_unquoted(line, b'#', b'#').map_or(line, before);
                 strays.extend((skip_space(line, word.end) < line.len()).then_some(number));
                 text.extend_from_slice(&unquote(line.into(), b'#'));
             } else {
                 text.extend_from_slice(line);
             }
-            text.extend_from_slice(&body[end..next]);
+            text.extend((next > end).then_some(b'\n'));
             (start, number) = (next, number + 1);
         }
         (text.into(), strays)

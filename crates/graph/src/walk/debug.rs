@@ -1,6 +1,6 @@
 //! The walk's lines under `--debug`. Tools such as makefile2graph rebuild the graph from them and their indents.
 
-use eval::{List, Session, Traits, words};
+use eval::{Habits, List, Session, Traits, words};
 use options::DebugLevels;
 use world::cat;
 
@@ -84,7 +84,8 @@ impl Walk {
         {
             self.debug(session, verbose, || cat!("No recipe for '", name, "' and no prerequisites actually changed."));
         }
-        let found = (node.path != node.file()).then(|| cat!("VPATH name '", node.path, "'"));
+        let is_found = node.path != node.file() && !graph.habits.contains(Habits::KEEPS_NAMES_APART);
+        let found = is_found.then(|| cat!("VPATH name '", node.path, "'"));
         if verdict == Verdict::UpToDate {
             let using = found.map(|found| cat!("; using ", found)).unwrap_or_default();
             return self.debug(session, verbose, || cat!("No need to remake target '", name, "'", using, "."));

@@ -66,7 +66,6 @@ impl Walk {
             if !self.goals[goal].is_optional {
                 self.steps.push_back(Step::NoRule { node: id, goal });
             }
-            self.debug_outcome(graph, session, id, goal, Status::Failed);
             self.conclude(graph, id, goal, Status::Failed, Effect::None);
         }
     }

@@ -135,6 +135,11 @@ impl Walk {
             // Its recipe has been handed out. If that is over, its next double-colon rule comes at once.
             graph[id].on_stack = false;
             return match graph[id].state {
+                State::Done(Status::Failed) if graph[id].recipe.is_none() && !graph.has_rule(id) => {
+                    // The complaint that there is no rule has come first.
+                    self.debug_outcome(graph, session, id, frame.progress.goal, Status::Failed);
+                    Ok(())
+                }
                 State::Waiting => self.push_update(graph, session, id, frame.progress.goal),
                 _ => Ok(()),
             };
