@@ -163,6 +163,11 @@ impl Node {
     pub fn prerequisites(&self) -> impl Iterator<Item = &Edge> {
         self.edges.iter().filter(|edge| !edge.traits.intersects(Traits::OF_PEER | Traits::DROPPED))
     }
+
+    /// Whether one of its prerequisites has changed, apart from the order-only ones.
+    pub(crate) fn has_changed_prerequisite(&self) -> bool {
+        self.prerequisites().any(|edge| edge.traits & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED)
+    }
 }
 
 pub struct Graph {

@@ -87,16 +87,13 @@ impl Graph {
     /// Also marks the prerequisites that go into `$?`.
     pub(crate) fn decide(&mut self, id: NodeId, baseline: Baseline, stale: Option<Reason>, forced: bool) -> Verdict {
         let node = &self[id];
-        let is_normal = |traits: Traits| !traits.contains(Traits::ORDER_ONLY);
-        let any_changed =
-            || node.prerequisites().any(|edge| is_normal(edge.traits) && edge.traits.contains(Traits::CHANGED));
         let reason = match baseline.absent {
             Some(reason) => Some(reason),
             None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
             None if node.marks.contains(Marks::ALWAYS) => Some(Reason::Unconditional),
             // With no recipe there is nothing to do, unless a prerequisite has really changed.
             None if node.recipe.is_none() && !self.habits.contains(Habits::PASSES_ON_TIMES) => {
-                stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || any_changed())
+                stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || node.has_changed_prerequisite())
             }
             None => stale.or(forced.then_some(Reason::Forced)),
         };

@@ -308,8 +308,8 @@ fn is_early(block: *mut u8) -> bool {
     block.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION
 }
 
-// SAFETY: a small block is cut from unused memory or from a free block, aligned to the grain, and is in at most one list while it is
-// free. The layout and the address tell whose a block is, so that the system gets back only its own.
+// SAFETY: a small block is cut from unused memory or from a free block, aligned to the grain, and is in at most one
+// list while it is free. The layout and the address tell whose a block is, so that the system gets back only its own.
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

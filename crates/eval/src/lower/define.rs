@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use syntax::ast::{self, Token};
-use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, trailing_backslashes, unquote, word_end};
+use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, unquote, word_end};
 use syntax::{Kind, find};
 
-use super::{Assignment, Lowering};
+use super::{Assignment, Lowering, before_comment};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Define {
@@ -59,9 +59,7 @@ impl Lowering {
             let word = skip_space(line, 0)..word_end(line, skip_space(line, 0));
             number += count_lines(&body[start..end]);
             if line.first() != Some(&self.recipe_prefix) && &line[word.clone()] == b"endef" {
-                // Backslashes before a `#` quote each other, also where it does start a comment.
-                let before = |comment: usize| &line[..comment - trailing_backslashes(&line[..comment]) / 2];
-                let line = find_unquoted(line, b'#', b'#').map_or(line, before);
+                let line = find_unquoted(line, b'#', b'#').map_or(line, |comment| before_comment(&line[..comment]));
                 strays.extend((skip_space(line, word.end) < line.len()).then_some(number));
                 text.extend_from_slice(&unquote(line.into(), b'#'));
             } else {

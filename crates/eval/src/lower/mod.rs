@@ -175,6 +175,11 @@ pub(crate) fn modifiers<'a>(words: impl Iterator<Item = &'a [u8]>) -> Modifiers 
     modifiers
 }
 
+/// What is left of the text before a comment. Backslashes before a `#` quote each other, also where it starts one.
+fn before_comment(text: &[u8]) -> &[u8] {
+    &text[..text.len() - syntax::scan::trailing_backslashes(text) / 2]
+}
+
 impl Lowering {
     /// A recipe keeps its continuations, but not the carriage returns in them.
     fn recipe_text(self, text: Cow<'_, [u8]>) -> Value {
@@ -226,8 +231,7 @@ impl Lowering {
             ast::Statement::Assignment(setter) => {
                 let mut value = self.bytes(setter.value()).into_owned();
                 if setter.0.token(Kind::Comment).is_some() {
-                    // Backslashes before a `#` quote each other, also where it does start a comment.
-                    value.truncate(value.len() - syntax::scan::trailing_backslashes(&value) / 2);
+                    value.truncate(before_comment(&value).len());
                 }
                 Statement::Assignment(Box::new(self.assignment(setter, value)))
             }

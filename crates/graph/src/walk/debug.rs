@@ -34,7 +34,8 @@ impl Walk {
         if !session.options.debug.contains(DebugLevels::VERBOSE) {
             return;
         }
-        let (id, is_first) = (graph.resolve(id), self.debugged.insert(graph.resolve(id)));
+        let id = graph.resolve(id);
+        let is_first = self.debugged.insert(id);
         let say = |before: &str, after: &str| {
             self.debug_at(depth, session, DebugLevels::VERBOSE, || {
                 cat!(before, " '", graph[id].shown_name(), "'", after)
@@ -71,7 +72,6 @@ impl Walk {
                 cat!(" Prerequisite '", below, "' ", before, " target '", name, "'", after, ".")
             });
         }
-        let is_changed = edges().any(|edge| edge.traits & (Traits::CHANGED | Traits::ORDER_ONLY) == Traits::CHANGED);
         if graph.is_double_colon(id) && edges().next().is_none() {
             self.debug(session, basic, || cat!("Target '", name, "' is double-colon and has no prerequisites."));
         } else if verdict == Verdict::Remake(Reason::Forced) {
@@ -79,7 +79,7 @@ impl Walk {
         } else if verdict == Verdict::UpToDate
             && node.recipe.is_none()
             && graph.has_rule(id)
-            && !is_changed
+            && !node.has_changed_prerequisite()
             && !self.policy.always_make
         {
             self.debug(session, verbose, || cat!("No recipe for '", name, "' and no prerequisites actually changed."));
