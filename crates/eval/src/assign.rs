@@ -19,6 +19,7 @@ impl Origin {
 
 impl Session {
     /// Stores a value, unless a stronger origin holds the name. Returns that origin.
+    #[inline(always)]
     pub(crate) fn store(&mut self, table: Table, name: Name, mut new: Variable) -> Option<Origin> {
         let overrides = self.options.environment_overrides;
         new.origin = new.origin.challenged(overrides);

@@ -15,7 +15,9 @@ pub enum Stop {
     Interrupted,
 }
 
+/// It is as wide as a pointer, so that a `Result<()>` is returned in registers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
 pub enum Impurity {
     HasEffects,
     NeedsAutomatic,

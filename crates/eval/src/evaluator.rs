@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use syntax::find;
 use world::{Db, Name, cat};
 
-use crate::functions::{Body, Function};
+use crate::functions::Function;
 use crate::locals::Locals;
 use crate::text::{Expr, Part};
 use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, Session, Stop, Text, Variable, words};
@@ -15,17 +15,7 @@ use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, S
 const DEEPEST_MEMO: usize = 8;
 
 /// About how much stack one nested reference takes, also in a build without optimisation.
-const FRAME: usize = 2048;
-
-/// Lends `count` values, on the stack if they are few.
-#[inline(always)]
-fn with_slots<T: Copy, R>(count: usize, blank: T, work: impl FnOnce(&mut [T]) -> R) -> R {
-    let (mut few, mut many) = ([blank; 4], Vec::new());
-    work(few.get_mut(..count).unwrap_or_else(|| {
-        many.resize(count, blank);
-        &mut many
-    }))
-}
+pub(crate) const FRAME: usize = 2048;
 
 pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
@@ -58,7 +48,7 @@ pub struct Evaluator<'a> {
     pub(crate) include_depth: usize,
     /// The origin of a plain assignment in the text being read.
     pub(crate) file_origin: Origin,
-    is_observed: bool,
+    pub(crate) is_observed: bool,
     depth: usize,
     /// The bytes that enclosing expansions keep while this one runs, apart from local bindings.
     held: usize,
@@ -227,13 +217,8 @@ impl<'a> Evaluator<'a> {
                     _ => out.extend_from_slice(bytes),
                 },
                 Part::Variable(name) => self.write_variable(*name, out)?,
-                Part::Reference(inner) => self.with_buffer(|this, text| {
-                    this.holding(FRAME + out.capacity(), |this| crate::with_stack(|| this.write(&inner.0, text)))?;
-                    this.write_reference(text, out)
-                })?,
-                Part::Call(function, arguments) => {
-                    self.holding(FRAME, |this| crate::with_stack(|| this.write_call(function, arguments, out)))?;
-                }
+                Part::Reference(inner) => self.write_computed(inner, out)?,
+                Part::Call(function, arguments) => self.write_call(function, arguments, out)?,
                 Part::Modified(reference) => self.write_modified(reference, out)?,
                 broken => return Err(self.broken(broken)),
             }
@@ -254,27 +239,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn write_call(&mut self, function: &'static Function, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
-        if let Body::Lazy(body) = function.body {
-            function.check_count(self, arguments.len())?;
-            return body(self, arguments, out);
-        }
-        self.with_buffer(|this, buffer| {
-            with_slots(arguments.len(), 0, |ends| {
-                for (argument, end) in arguments.iter().zip(&mut *ends) {
-                    if argument.as_literal().is_none() {
-                        this.holding(out.capacity(), |this| this.write(&argument.0, buffer))?;
-                    }
-                    *end = buffer.len();
-                }
-                with_slots(arguments.len(), &[][..], |values| {
-                    let mut start = 0;
-                    for ((argument, &end), value) in arguments.iter().zip(&*ends).zip(&mut *values) {
-                        *value = argument.as_literal().unwrap_or(&buffer[std::mem::replace(&mut start, end)..end]);
-                    }
-                    this.holding(buffer.capacity(), |this| function.apply(this, values, out))
-                })
-            })
+    #[inline(never)]
+    fn write_computed(&mut self, inner: &Expr, out: &mut Vec<u8>) -> Result<()> {
+        self.with_buffer(|this, text| {
+            this.holding(FRAME + out.capacity(), |this| crate::with_stack(|| this.write(&inner.0, text)))?;
+            this.write_reference(text, out)
         })
     }
 
@@ -320,11 +289,15 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    #[inline]
     pub(crate) fn write_variable(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
-        if let Some(value) = self.locals.value(name) {
-            out.extend_from_slice(value);
-            return Ok(());
-        }
+        let Some(value) = self.locals.value(name) else { return self.write_stored(name, out) };
+        out.extend_from_slice(value);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn write_stored(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
         if self.is_observed && self.stored(name)?.is_some() {
             self.observe_reference(name.bytes(), true);
         }

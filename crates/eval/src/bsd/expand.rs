@@ -130,6 +130,7 @@ impl Evaluator<'_> {
         Err(Stop::fatal(self.at, cat!("poisoned variable '", name, "' is used", state)))
     }
 
+    #[inline(never)]
     pub(crate) fn write_modified(&mut self, reference: &Reference, out: &mut Vec<u8>) -> Result<()> {
         let Reference { written, parsed: Some(parsed) } = reference else {
             return Err(self.fault("unterminated variable reference"));

@@ -1,5 +1,6 @@
 //! The table of built-in functions.
 
+mod arguments;
 mod control;
 mod effects;
 mod lists;
@@ -12,13 +13,14 @@ use crate::{Evaluator, Result};
 pub(crate) use effects::TrailingNewlines;
 pub(crate) use names::{folder_part, split_suffix};
 
+type Pure = fn(&[&[u8]], &mut Vec<u8>);
 type Strict = fn(&mut Evaluator<'_>, &[&[u8]], &mut Vec<u8>) -> Result<()>;
 type Lazy = fn(&mut Evaluator<'_>, &[Expr], &mut Vec<u8>) -> Result<()>;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Body {
     /// Computes text from its expanded arguments alone, and no more than a few times their size.
-    Pure(fn(&[&[u8]], &mut Vec<u8>)),
+    Pure(Pure),
     /// Takes its arguments expanded.
     Strict(Strict),
     /// Expands its arguments itself, if at all.
