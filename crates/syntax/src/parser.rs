@@ -84,16 +84,25 @@ impl<'a> Nodes<'a> {
 
     /// Parses a line, and gives its node if it is a statement. Offsets count from the node's start.
     pub fn parse_line(&mut self) -> Option<ast::Node<'_>> {
+        if let Some([b'#' | b'\n', ..]) = self.plain_rest() {
+            // It has no node, so nothing would see its tokens.
+            self.0.at = scan::logical_line(self.0.text.as_bytes(), self.0.at).1;
+            return None;
+        }
         self.0.elements.clear();
         self.0.line();
         self.0.elements.iter().find_map(NodeOrToken::as_node).map(|node| ast::Node::root(node))
     }
 
+    /// The rest of the text, unless what its first line means may depend on what came before.
+    fn plain_rest(&self) -> Option<&'a [u8]> {
+        let (rest, context) = (&self.0.text.as_bytes()[self.0.at..], self.0.context);
+        (context.layout == Layout::Gnu && rest.first() != Some(&context.recipe_prefix)).then_some(rest)
+    }
+
     /// The text up to the next newline, unless what it means may depend on what came before.
     pub fn peek(&self) -> Option<&'a [u8]> {
-        let rest = &self.0.text.as_bytes()[self.0.at..];
-        let is_plain = self.0.context.layout == Layout::Gnu && rest.first() != Some(&self.0.context.recipe_prefix);
-        is_plain.then(|| Some(&rest[..find::first(rest, |bytes| find::among(bytes, *b"\n"))?])).flatten()
+        self.plain_rest().and_then(|rest| Some(&rest[..find::byte(b'\n', rest)?]))
     }
 
     /// Moves past what [`Nodes::peek`] gave, which the caller knows to be a whole rule line.
