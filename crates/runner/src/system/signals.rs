@@ -60,6 +60,8 @@ static NUDGING: AtomicBool = AtomicBool::new(false);
 static DEBUG_TOGGLED: AtomicBool = AtomicBool::new(false);
 /// A bit for each signal that has had a handler.
 static HANDLED: AtomicU32 = AtomicU32::new(0);
+/// Whether a loaded object may have installed others.
+static HAS_GUEST: AtomicBool = AtomicBool::new(false);
 /// The thread that waits for children.
 static DRIVER: AtomicUsize = AtomicUsize::new(0);
 static PIPE_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
@@ -222,9 +224,19 @@ pub(super) fn all_blocked<T>(step: impl FnOnce() -> T) -> T {
 
 /// Lets signals act by default in a child that still shares make's memory. It writes nothing there.
 pub(super) fn drop_handlers() {
-    let handled = HANDLED.load(SeqCst);
-    (1..32).filter(|number| handled >> number & 1 == 1).for_each(|number| set_action(number, libc::SIG_DFL, 0));
+    let (handled, has_guest) = (HANDLED.load(SeqCst), HAS_GUEST.load(SeqCst));
+    for number in 1..=libc::SIGRTMAX() {
+        let is_ours = number < 32 && handled >> number & 1 == 1;
+        if is_ours || has_guest && !is_ignored(Signal(number)) {
+            set_action(number, libc::SIG_DFL, 0);
+        }
+    }
     unblock_all();
+}
+
+/// From now on [`drop_handlers`] asks about each signal.
+pub(super) fn expect_other_handlers() {
+    HAS_GUEST.store(true, SeqCst);
 }
 
 fn unblock_all() {
