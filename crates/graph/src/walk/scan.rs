@@ -245,7 +245,9 @@ impl Walk {
         }
         // Below another intermediate file the search comes before the look, and one that exists is probed too.
         let is_nested = frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate();
-        if is_nested {
+        // Of a file under `-o`, GNU make looks at the prerequisites only if the target exists.
+        let needs_rules = graph.known_time(edge.node) != Some(Mtime::OLD) || frame.progress.baseline.time.exists();
+        if is_nested && needs_rules {
             graph.load(session, graph.resolve(edge.node))?;
         }
         let time = graph.time(session, edge.node)?;
@@ -277,7 +279,9 @@ impl Walk {
             if state == State::Running {
                 return Ok(None);
             }
-            graph.load(session, id)?;
+            if needs_rules {
+                graph.load(session, id)?;
+            }
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
