@@ -305,7 +305,8 @@ impl Session {
     #[inline]
     pub fn debug(&self, level: DebugLevels, text: impl FnOnce() -> Vec<u8>) {
         if self.options.debug.intersects(level) {
-            self.host.print(Stream::Out, &cat!(text(), "\n"));
+            let line = cat!(text(), "\n");
+            if level == DebugLevels::WHY { self.host.print(Stream::Out, &line) } else { self.host.trace(&line) }
         }
     }
 }

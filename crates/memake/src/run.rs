@@ -69,7 +69,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     if options.version && options.print_data_base {
         crate::data_base::print(&Session::new(Database::default(), console.clone(), invocation.clone()), None);
     } else if options.version || options.debug.contains(DebugLevels::BASIC) && !options.print_data_base {
-        console.print(Stream::Out, version_banner().as_bytes());
+        console.trace(version_banner().as_bytes());
     }
     if options.help {
         console.print(Stream::Out, front::of(invocation.dialect).usage(program).as_bytes());

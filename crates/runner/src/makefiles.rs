@@ -24,6 +24,9 @@ impl Build<'_> {
         if is_first_reading {
             self.graph.assume_new_files(self.session);
         }
+        if let Some(mode) = self.session.options.shuffle.name() {
+            self.session.debug(DebugLevels::BASIC, || cat!("Enabled shuffle mode: ", mode));
+        }
         self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
         let (mut aims, mut times) = (Vec::new(), Vec::new());
         for place in 0..self.session.makefiles.len() {

@@ -76,6 +76,11 @@ pub enum WriteMode {
 pub trait Host {
     fn print(&self, stream: Stream, text: &[u8]);
 
+    /// Prints make's account of its own steps, which neither waits for `-O` nor brings on `Entering directory`.
+    fn trace(&self, text: &[u8]) {
+        self.print(Stream::Out, text);
+    }
+
     fn report(&self, message: &Message);
 
     /// Runs a command and collects its standard output.

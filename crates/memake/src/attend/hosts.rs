@@ -49,6 +49,10 @@ impl Host for Recorder {
         self.host.print(stream, text);
     }
 
+    fn trace(&self, text: &[u8]) {
+        self.host.trace(text);
+    }
+
     fn report(&self, message: &Message) {
         self.host.report(message);
     }

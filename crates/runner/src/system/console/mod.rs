@@ -197,6 +197,10 @@ impl Host for Console {
         }
     }
 
+    fn trace(&self, text: &[u8]) {
+        let _ = self.write(Stream::Out, text);
+    }
+
     fn report(&self, message: &Message) {
         let stream = if message.severity == Severity::Status { Stream::Out } else { Stream::Error };
         self.print(stream, &self.render(message));
