@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use eval::{Habits, Location, Marks, Recipe, Rules, Scope, Session, Traits};
 use options::Shuffle;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use world::{Mtime, Name, NameMap};
 
 use crate::Verdict;
 use crate::implicit::Finder;
+use crate::prerequisites::Deferred;
 use crate::times::Clock;
 use crate::walk::{Asker, Series};
 
@@ -110,7 +112,7 @@ pub struct Node {
     pub(crate) is_in_place: bool,
     pub(crate) on_stack: bool,
     /// It failed while nobody cared, so the error is still to be reported.
-    pub(crate) failed_quietly: bool,
+    pub failed_quietly: bool,
     /// The order in which to visit the edges, under `--shuffle`.
     pub(crate) order: Option<Box<[u32]>>,
     /// What its prerequisites inherit, and the [`Graph::scope_generation`] for which that holds.
@@ -178,6 +180,8 @@ pub struct Graph {
     pub(crate) late_rules: Vec<NodeId>,
     /// The `-W` files whose names already stood for files in other folders. Only implicit rules lead to them.
     pub(crate) namesakes: Vec<NodeId>,
+    /// What is left to expand for nodes that are half loaded.
+    pub(crate) postponed: FxHashMap<NodeId, Deferred>,
     pub(crate) finder: Finder,
     pub(crate) clock: Clock,
     pub(crate) habits: Habits,
@@ -198,6 +202,7 @@ impl Graph {
             index: NameMap::default(),
             late_rules: Vec::new(),
             namesakes: Vec::new(),
+            postponed: FxHashMap::default(),
             finder: Finder::new(session),
             clock: Clock::default(),
             habits: session.invocation.dialect.habits,

@@ -10,7 +10,14 @@ use crate::node::SpareEntry;
 use crate::{Edge, Graph, NodeId, RecipeSource, State};
 
 /// The groups that await a second expansion, each with the place where its edges belong.
-type Deferred = Vec<(usize, Group)>;
+pub(crate) type Deferred = Vec<(usize, Group)>;
+
+/// When that of a target's explicit prerequisites takes place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SecondExpansion {
+    Now,
+    Later,
+}
 
 /// Replaces the first `%` of each word by `reference`, so that the stem is never expanded as if it were written.
 pub(crate) fn refer_to_stem(text: &[u8], reference: &[u8]) -> Vec<u8> {
@@ -32,6 +39,10 @@ impl Graph {
 
     /// Finds the node's recipe and all its prerequisites, once.
     pub fn load(&mut self, session: &mut Session, id: NodeId) -> Result<()> {
+        self.load_with(session, id, SecondExpansion::Now)
+    }
+
+    pub(crate) fn load_with(&mut self, session: &mut Session, id: NodeId, expansion: SecondExpansion) -> Result<()> {
         if self[id].is_loaded {
             return Ok(());
         }
@@ -49,6 +60,10 @@ impl Graph {
                 self.adopt(id, &found);
                 deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
+        }
+        if expansion == SecondExpansion::Later && !deferred.is_empty() {
+            self.postponed.insert(id, deferred);
+            return Ok(());
         }
         // The search has known nothing of these, and they see what it has found.
         self.expand_deferred(session, id, deferred)?;
@@ -79,8 +94,10 @@ impl Graph {
 
     fn load_explicit(&mut self, id: NodeId) -> Deferred {
         let has_rules = self[id].marks.contains(Marks::TARGET) || !self.rules.extra.is_empty();
-        if !has_rules || std::mem::replace(&mut self[id].has_explicit, true) {
+        if !has_rules {
             return Deferred::new();
+        } else if std::mem::replace(&mut self[id].has_explicit, true) {
+            return self.postponed.remove(&id).unwrap_or_default();
         }
         let mut deferred = Vec::new();
         let (rules, name, entry) = (self.rules.clone(), self[id].name, self[id].entry as usize);

@@ -6,6 +6,7 @@ use world::{Mtime, cat};
 
 use super::{Asker, Phase, Progress, Walk};
 use crate::node::SpareEntry;
+use crate::prerequisites::SecondExpansion;
 use crate::staleness::Baseline;
 use crate::{Graph, NodeId, Reason, State, Status};
 
@@ -245,10 +246,8 @@ impl Walk {
         }
         // Below another intermediate file the search comes before the look, and one that exists is probed too.
         let is_nested = frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate();
-        // Of a file under `-o`, GNU make looks at the prerequisites only if the target exists.
-        let needs_rules = graph.known_time(edge.node) != Some(Mtime::OLD) || frame.progress.baseline.time.exists();
-        if is_nested && needs_rules {
-            graph.load(session, graph.resolve(edge.node))?;
+        if is_nested {
+            graph.load_with(session, graph.resolve(edge.node), SecondExpansion::Later)?;
         }
         let time = graph.time(session, edge.node)?;
         let id = graph.resolve(edge.node);
@@ -279,9 +278,8 @@ impl Walk {
             if state == State::Running {
                 return Ok(None);
             }
-            if needs_rules {
-                graph.load(session, id)?;
-            }
+            // A file that is newer ends the probe, so its prerequisites are not needed yet.
+            graph.load_with(session, id, if time > against { SecondExpansion::Later } else { SecondExpansion::Now })?;
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
