@@ -6,7 +6,7 @@ use std::rc::Rc;
 use eval::{Dialect, Invocation};
 use options::{Outcome, UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
-use world::{Name, Stream, cat, describe, name, path};
+use world::{Host, Message, Name, Severity, Stream, cat, describe, name, path};
 
 use crate::front::{self, bsd};
 use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};
@@ -17,6 +17,15 @@ pub fn fatal(text: Vec<u8>) -> UsageError {
 
 fn current_folder() -> Name {
     std::env::current_dir().map_or(Name::EMPTY, |folder| Name::new(folder.into_os_string().into_vec()))
+}
+
+pub fn warn_of_lost_folder(invocation: &Invocation, console: &Console) {
+    if invocation.folder == Name::EMPTY
+        && let Err(error) = std::env::current_dir()
+    {
+        let text = cat!("getcwd: ", describe(&error));
+        console.report(&Message { severity: Severity::Warning, position: None, text });
+    }
 }
 
 fn number(invocation: &Invocation, variable: Name) -> u32 {

@@ -34,12 +34,19 @@ pub fn make() -> i32 {
     let program = String::from_utf8_lossy(path::split(&called).1);
     let mut invocation = arguments::inherit(&called);
     let (temporary, warnings) = Folder::from_environment();
-    let console = Rc::new(Console::new(path::split(&called).1, invocation.level, temporary));
+    let console = Rc::new(Console::new(path::split(&called).1, 0, temporary));
+    // GNU make says these before it knows its level.
     warnings.iter().for_each(|warning| console.report(warning));
+    arguments::warn_of_lost_folder(&invocation, &console);
+    console.set_level(invocation.level);
     let parsed = arguments::parse(&mut invocation, &words, &console);
-    let dialect = invocation.dialect;
+    let (dialect, wants_version) = (invocation.dialect, invocation.options.version);
     let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
         report::usage_error(&console, &front::of(dialect).usage(&program), &program, error);
+        if wants_version {
+            // zsh's completion tells makes apart by the answer to `-v -f`.
+            console.trace(version_banner().as_bytes());
+        }
         FAILURE
     });
     console.finish().map_or(TROUBLE, |()| status)
@@ -81,10 +88,13 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     configure(console, &invocation.options, level);
     let changed = arguments::change_folder(&mut invocation);
     let folder = if changed.is_ok() { invocation.folder } else { first_folder };
-    if folder != Name::EMPTY {
+    if folder != Name::EMPTY || invocation.options.directories.is_empty() {
         console.set_directory(folder.bytes());
     }
     changed?;
+    if !invocation.options.directories.is_empty() {
+        arguments::warn_of_lost_folder(&invocation, console);
+    }
     let mut slots = Slots::inherit(&mut invocation.options, console);
     if let Some(Err(warning)) = invocation.options.sync_mutex.as_ref().map(|name| console.open_sync_lock(name)) {
         console.report(&warning);
