@@ -31,7 +31,7 @@ impl Build<'_> {
             if found.map_or(Mtime::MISSING, archive::Member::mtime) != before {
                 self.session.warn(None, cat!("*** ", owner, "Archive member '", name, "' may be bogus; not deleted"));
             }
-        } else if as_path(name).is_file() && world::mtime(db, db.path(node.file())) != Ok(before) {
+        } else if world::stat::is_file(name) && world::mtime(db, db.path(node.file())) != Ok(before) {
             self.session.warn(None, cat!("*** ", owner, "Deleting file '", name, "'"));
             self.unlink(name);
         }

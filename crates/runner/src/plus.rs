@@ -1,7 +1,7 @@
 //! Carries out Make+'s `.chdir`.
 
 use eval::plus::Folders;
-use world::{cat, describe, path};
+use world::{cat, describe};
 
 use crate::build::Build;
 use crate::job::Job;
@@ -12,8 +12,8 @@ impl Build<'_> {
         let folders = job.folders.unwrap_or(Folders::new(self.session.invocation.folder)).after(command);
         // Where commands are only shown, the folder may be one that an earlier command would have made.
         let is_real = self.aims[job.goal].manner.is_real();
-        if is_real && let Err(error) = path::as_path(&cat!(folders.current, "/.")).metadata() {
-            self.session.warn(None, cat!(".chdir: ", folders.current, ": ", describe(&error)));
+        if is_real && let Err(error) = world::stat::Stat::of(&cat!(folders.current, "/.")) {
+            self.session.warn(None, cat!(".chdir: ", folders.current, ": ", describe(&error.into())));
             return Exit::Code(1);
         }
         job.folders = Some(folders);

@@ -78,7 +78,7 @@ impl Database {
     pub fn may_read_ahead(&self, name: Name) -> bool {
         if self.is_long_lived() {
             // What is seen before a witness hears of the name cannot be kept.
-            return self.knows(name) || crate::path::as_path(name.bytes()).is_file();
+            return self.knows(name) || crate::stat::is_file(name.bytes());
         }
         let (scout, generation) = self.scout();
         scout.look(name, generation).is_some_and(|sighting| sighting.size().is_some())

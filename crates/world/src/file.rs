@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use rustix::buffer::spare_capacity;
-use rustix::fs::{FileType, Mode, OFlags, Stat};
+use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 
+use crate::stat::Stat;
 use crate::{Db, PathKey, cat, path};
 
 /// Nanoseconds since 1970, or one of three values outside that range.
@@ -30,11 +31,6 @@ impl Mtime {
     pub fn now() -> Mtime {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         Mtime::new(now.as_secs() as i64, now.subsec_nanos().into())
-    }
-
-    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between systems")]
-    pub fn of(stat: &Stat) -> Mtime {
-        Mtime::new(stat.st_mtime as i64, stat.st_mtime_nsec as i64)
     }
 
     #[inline]
@@ -99,7 +95,7 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
     let (scout, generation) = db.scout();
     let size = match scout.seen(path.name(db), generation).filter(|sighting| sighting.time.exists()) {
         Some(sighting) => sighting.size(),
-        None => scout.note(path.name(db), generation, &rustix::fs::fstat(&file)?).size(),
+        None => scout.note(path.name(db), generation, Stat::of_open(&file)?).size(),
     };
     let mut text = Vec::with_capacity(size.unwrap_or(0).clamp(4096, LARGEST_FILE) + 1);
     while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
@@ -119,8 +115,8 @@ pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
     if let Some(sighting) = scout.seen(path.name(db), generation) {
         return Ok(sighting.time);
     }
-    match retry_on_intr(|| rustix::fs::stat(path.name(db).bytes())) {
-        Ok(stat) => Ok(Mtime::of(&stat)),
+    match Stat::of(path.name(db).bytes()) {
+        Ok(stat) => Ok(stat.time),
         Err(Errno::NOENT | Errno::NOTDIR) => Ok(Mtime::MISSING),
         Err(errno) => Err(errno.into()),
     }
@@ -133,11 +129,8 @@ pub fn link_mtime(db: &dyn Db, path: PathKey) -> Mtime {
     db.observe(path);
     let (mut name, mut latest) = (path.name(db).bytes().to_vec(), Mtime::MISSING);
     for _ in 0..MOST_LINKS {
-        let Ok(stat) = rustix::fs::lstat(&name) else { break };
-        if FileType::from_raw_mode(stat.st_mode) != FileType::Symlink {
-            break;
-        }
-        latest = latest.max(Mtime::of(&stat));
+        let Some(link) = Stat::of_entry(&name).ok().filter(|stat| stat.kind.is_symlink()) else { break };
+        latest = latest.max(link.time);
         let Ok(target) = rustix::fs::readlink(&name, Vec::new()) else { break };
         let target = target.into_bytes();
         name = if target.starts_with(b"/") { target } else { cat!(path::split(&name).0, target) };

@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 use rustix::fs::{FileType, Mode, OFlags, RawDir};
 use rustix::io::Errno;
 
+use crate::stat::Stat;
 use crate::{Db, Name, PathKey, Question, Shapes, path};
 
 #[derive(Debug, Clone, Copy)]
@@ -147,6 +148,6 @@ pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
     let (prefix, base) = path::split(name);
     match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {
         Some(listing) if !base.is_empty() => listing.contains(base),
-        _ => rustix::fs::lstat(name).is_ok(),
+        _ => Stat::of_entry(name).is_ok(),
     }
 }

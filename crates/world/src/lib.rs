@@ -18,6 +18,7 @@ pub mod path;
 pub mod regex;
 mod scout;
 mod shapes;
+pub mod stat;
 mod witness;
 
 pub use database::{Database, Db, Overlay, PathKey};

@@ -4,10 +4,10 @@ use std::num::NonZero;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rustix::fs::{FileType, Stat};
 use rustix::io::Errno;
 
 use crate::name_map::SharedNameMap;
+use crate::stat::Stat;
 use crate::{Mtime, Name};
 
 #[derive(Debug, Clone, Copy)]
@@ -39,15 +39,14 @@ impl Scout {
         self.sightings.get(name).filter(|it| it.generation == generation)
     }
 
-    pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: &Stat) -> Sighting {
-        let is_regular = FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile;
-        let size = stat.st_size.try_into().ok().filter(|_| is_regular).unwrap_or(Sighting::NO_SIZE);
-        self.sightings.update(name, |_| Sighting { time: Mtime::of(stat), generation, size })
+    pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: Stat) -> Sighting {
+        let size = stat.size.try_into().ok().filter(|_| stat.kind.is_file()).unwrap_or(Sighting::NO_SIZE);
+        self.sightings.update(name, |_| Sighting { time: stat.time, generation, size })
     }
 
     pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
-        self.seen(name, generation).or_else(|| match rustix::fs::stat(name.bytes()) {
-            Ok(stat) => Some(self.note(name, generation, &stat)),
+        self.seen(name, generation).or_else(|| match Stat::of(name.bytes()) {
+            Ok(stat) => Some(self.note(name, generation, stat)),
             Err(Errno::NOENT | Errno::NOTDIR) => {
                 let missing = Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE };
                 Some(self.sightings.update(name, |_| missing))

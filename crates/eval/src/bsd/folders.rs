@@ -1,8 +1,6 @@
 //! `.CURDIR`, and the search for `.OBJDIR`.
 
-use std::os::unix::fs::MetadataExt;
-
-use world::path::as_path;
+use world::stat::Stat;
 use world::{Name, cat, name};
 
 use crate::Invocation;
@@ -15,7 +13,7 @@ pub struct Folders {
 }
 
 fn identity(folder: &[u8]) -> Option<(u64, u64)> {
-    as_path(folder).metadata().ok().filter(|it| it.is_dir()).map(|it| (it.dev(), it.ino()))
+    Stat::of(folder).ok().filter(|it| it.kind.is_dir()).map(|it| it.identity)
 }
 
 pub(super) fn machine(invocation: &Invocation) -> Vec<u8> {

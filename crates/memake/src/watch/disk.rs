@@ -8,7 +8,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{FileType, Stat};
+use world::stat::Stat;
 use world::{Mtime, Name, NameMap, cat, path};
 
 use super::notifier::{Blindness, Change, Event, Notifier, WatchId};
@@ -20,15 +20,11 @@ pub struct Look {
     pub is_vouched: bool,
 }
 
-fn kind(stat: &Stat) -> FileType {
-    FileType::from_raw_mode(stat.st_mode)
-}
-
 impl Look {
     fn now(name: Name, is_vouched: bool) -> Look {
-        let stat = rustix::fs::stat(name.bytes()).ok();
-        let is_folder = stat.is_some_and(|stat| kind(&stat) == FileType::Directory);
-        Look { time: stat.as_ref().map_or(Mtime::MISSING, Mtime::of), is_folder, is_vouched }
+        let stat = Stat::of(name.bytes());
+        let is_folder = stat.is_ok_and(|stat| stat.kind.is_dir());
+        Look { time: stat.map_or(Mtime::MISSING, |stat| stat.time), is_folder, is_vouched }
     }
 }
 
@@ -177,9 +173,9 @@ impl Disk {
         folder.entries.insert(name);
         let is_covered = folder.is_covered;
         drop(tree);
-        let look = match rustix::fs::lstat(name.bytes()) {
-            Ok(stat) if kind(&stat) == FileType::RegularFile => {
-                Look { time: Mtime::of(&stat), is_folder: false, is_vouched: is_covered && stat.st_nlink == 1 }
+        let look = match Stat::of_entry(name.bytes()) {
+            Ok(stat) if stat.kind.is_file() => {
+                Look { time: stat.time, is_folder: false, is_vouched: is_covered && stat.links == 1 }
             }
             Ok(_) if path::as_path(name.bytes()).is_dir() => {
                 let mut tree = self.tree.lock();

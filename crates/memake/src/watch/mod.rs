@@ -276,7 +276,7 @@ impl<'a> Watcher<'a> {
 
     /// A build folder that is deleted and made again is another folder, and a fresh make would start in that.
     fn follow_folder(&self) {
-        let identity = |name: &[u8]| rustix::fs::stat(name).ok().map(|stat| (stat.st_dev, stat.st_ino));
+        let identity = |name: &[u8]| world::stat::Stat::of(name).ok().map(|status| status.identity);
         if identity(self.folder.bytes()).is_some_and(|wanted| identity(b".") != Some(wanted))
             && std::env::set_current_dir(path::as_path(self.folder.bytes())).is_ok()
         {

@@ -17,16 +17,18 @@ use std::io;
 use std::os::fd::BorrowedFd;
 
 use rustix::event::{PollFd, PollFlags, poll};
+use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use world::{Message, Severity, cat, describe};
 
 /// Opens `/dev/null` on each standard descriptor that is closed, so that no file of the user's takes its number.
+/// Children find it closed.
 pub fn reserve_standard_descriptors() {
     for descriptor in [rustix::stdio::stdin(), rustix::stdio::stdout(), rustix::stdio::stderr()] {
         if rustix::io::fcntl_getfd(descriptor) == Err(Errno::BADF) {
             // The lowest free number is this one.
-            std::mem::forget(rustix::fs::open("/dev/null", rustix::fs::OFlags::RDWR, rustix::fs::Mode::empty()));
+            std::mem::forget(rustix::fs::open("/dev/null", OFlags::RDWR | OFlags::CLOEXEC, Mode::empty()));
         }
     }
 }

@@ -10,7 +10,7 @@ use rustix::buffer::spare_capacity;
 use rustix::fs::Access;
 use rustix::io::Errno;
 use rustix::process::{WaitOptions, WaitStatus};
-use world::path::as_path;
+use world::stat::is_folder;
 use world::{Captured, Command, Refusal, cat};
 
 use super::launch::{Setup, launch};
@@ -100,8 +100,12 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
     let environment: Vec<&CStr> = c_strings(command.environment).collect();
     let path = environment.iter().find_map(|entry| entry.to_bytes().strip_prefix(b"PATH="));
     let program = find_program(before_nul(name), path.unwrap_or(DEFAULT_PATH))?;
+    if name.contains(&b'/') && descriptors.folder.is_none() {
+        // Under qemu-user and valgrind, a child cannot say why it did not start.
+        rustix::fs::access(&program, Access::EXEC_OK)?;
+    }
     let folder = descriptors.folder.map(CString::new).transpose()?;
-    let setup = Setup { descriptors: &descriptors.numbered()?, folder: folder.as_deref() };
+    let setup = Setup::new(&descriptors.numbered()?, folder.as_deref())?;
     match launch(&program, &arguments, &environment, &setup) {
         Err(error) if error.raw_os_error() == Some(libc::ENOEXEC) => {
             let arguments = [&[SCRIPT_SHELL, &program], &arguments[1..]].concat();
@@ -202,7 +206,7 @@ fn find_program(name: &[u8], path: &[u8]) -> io::Result<CString> {
         let folder = if folder.is_empty() { b"." } else { folder };
         let candidate = CString::new(cat!(folder, if folder.ends_with(b"/") { "" } else { "/" }, name))?;
         match rustix::fs::access(&candidate, Access::EXEC_OK) {
-            Ok(()) if as_path(candidate.to_bytes()).is_dir() => failure = Errno::ACCESS,
+            Ok(()) if is_folder(candidate.to_bytes()) => failure = Errno::ACCESS,
             Ok(()) => return Ok(candidate),
             Err(Errno::NOENT) => {}
             Err(error) => failure = error,

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_int};
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
 
 use super::{process, temporary};
 
@@ -58,10 +58,6 @@ static PENDING: AtomicI32 = AtomicI32::new(0);
 static RECORDING: AtomicBool = AtomicBool::new(false);
 static NUDGING: AtomicBool = AtomicBool::new(false);
 static DEBUG_TOGGLED: AtomicBool = AtomicBool::new(false);
-/// A bit for each signal that has had a handler.
-static HANDLED: AtomicU32 = AtomicU32::new(0);
-/// Whether a loaded object may have installed others.
-static HAS_GUEST: AtomicBool = AtomicBool::new(false);
 /// The thread that waits for children.
 static DRIVER: AtomicUsize = AtomicUsize::new(0);
 static PIPE_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
@@ -184,7 +180,6 @@ fn set_timer(microseconds: libc::suseconds_t) {
 }
 
 pub(super) fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
-    HANDLED.fetch_or(1 << number, SeqCst);
     set_action(number, handler as libc::sighandler_t, flags);
 }
 
@@ -209,36 +204,7 @@ fn is_ignored(signal: Signal) -> bool {
     }
 }
 
-/// Runs `step` with every signal blocked in this thread, and in a process that it starts.
-pub(super) fn all_blocked<T>(step: impl FnOnce() -> T) -> T {
-    // SAFETY: both sets are initialised before they are read.
-    unsafe {
-        let (mut all, mut before) = std::mem::zeroed();
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
-        let result = step();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut());
-        result
-    }
-}
-
-/// Lets signals act by default in a child that still shares make's memory. It writes nothing there.
-pub(super) fn drop_handlers() {
-    let (handled, has_guest) = (HANDLED.load(SeqCst), HAS_GUEST.load(SeqCst));
-    for number in 1..=libc::SIGRTMAX() {
-        let is_ours = number < 32 && handled >> number & 1 == 1;
-        if is_ours || has_guest && !is_ignored(Signal(number)) {
-            set_action(number, libc::SIG_DFL, 0);
-        }
-    }
-    unblock_all();
-}
-
-/// From now on [`drop_handlers`] asks about each signal.
-pub(super) fn expect_other_handlers() {
-    HAS_GUEST.store(true, SeqCst);
-}
-
+/// Children inherit this mask too.
 fn unblock_all() {
     // SAFETY: the set is initialised before it is used.
     unsafe {

@@ -8,7 +8,7 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use rustix::fs::{Mode, OFlags};
-use world::path::as_path;
+use world::stat::Stat;
 use world::{Message, cat};
 
 use super::{failure, signals, warning};
@@ -90,8 +90,8 @@ impl Folder {
         for name in ["MAKE_TMPDIR", "TMPDIR"] {
             let Some(path) = lookup(name).filter(|path| !path.is_empty()) else { continue };
             let subject = cat!(name, " value ", path);
-            match as_path(&path).metadata() {
-                Ok(status) if status.is_dir() => return (Folder(path), warnings),
+            match Stat::of(&path) {
+                Ok(status) if status.kind.is_dir() => return (Folder(path), warnings),
                 Ok(_) => warnings.push(warning(cat!(subject, ": not a directory"))),
                 Err(error) => warnings.push(failure(subject, error)),
             }

@@ -1,0 +1,74 @@
+//! What the system knows of a file, asked through the C library.
+//!
+//! fakechroot, faketime and pseudo preload wrappers of its functions. They all know these three, but not all know
+//! `stat64`, which rustix calls, or cope with the standard library's trial call of `statx`.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd};
+
+#[cfg(not(all(target_env = "gnu", target_pointer_width = "32")))]
+use libc::{fstat, lstat, stat};
+#[cfg(all(target_env = "gnu", target_pointer_width = "32"))]
+use libc::{fstat64 as fstat, lstat64 as lstat, stat64 as stat};
+use rustix::fs::FileType;
+use rustix::io::{Errno, retry_on_intr};
+use rustix::path::Arg;
+
+use crate::Mtime;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Stat {
+    pub kind: FileType,
+    pub time: Mtime,
+    pub size: u64,
+    /// The numbers of its device and of itself there.
+    pub identity: (u64, u64),
+    pub links: u64,
+}
+
+impl Stat {
+    /// Of the file that `name` leads to.
+    pub fn of(name: &[u8]) -> Result<Stat, Errno> {
+        // SAFETY: the name ends in a NUL, and `found` has room for the answer.
+        name.into_with_c_str(|name| Stat::ask(|found| unsafe { stat(name.as_ptr(), found) }))
+    }
+
+    /// Of a symbolic link itself.
+    pub fn of_entry(name: &[u8]) -> Result<Stat, Errno> {
+        // SAFETY: as above.
+        name.into_with_c_str(|name| Stat::ask(|found| unsafe { lstat(name.as_ptr(), found) }))
+    }
+
+    pub fn of_open(file: impl AsFd) -> Result<Stat, Errno> {
+        // SAFETY: the descriptor is open, and `found` has room for the answer.
+        Stat::ask(|found| unsafe { fstat(file.as_fd().as_raw_fd(), found) })
+    }
+
+    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between systems")]
+    fn ask(call: impl Fn(*mut stat) -> c_int) -> Result<Stat, Errno> {
+        let mut found = MaybeUninit::zeroed();
+        retry_on_intr(|| match call(found.as_mut_ptr()) {
+            0 => Ok(()),
+            _ => Err(Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::IO)),
+        })?;
+        // SAFETY: it holds only numbers, and started as zeroes.
+        let found = unsafe { found.assume_init_ref() };
+        Ok(Stat {
+            kind: FileType::from_raw_mode(found.st_mode),
+            time: Mtime::new(found.st_mtime as i64, found.st_mtime_nsec as i64),
+            size: found.st_size as u64,
+            identity: (found.st_dev as u64, found.st_ino as u64),
+            links: found.st_nlink as u64,
+        })
+    }
+}
+
+pub fn is_folder(name: &[u8]) -> bool {
+    Stat::of(name).is_ok_and(|it| it.kind.is_dir())
+}
+
+/// Whether it is a regular file.
+pub fn is_file(name: &[u8]) -> bool {
+    Stat::of(name).is_ok_and(|it| it.kind.is_file())
+}
