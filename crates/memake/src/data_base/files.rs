@@ -76,6 +76,7 @@ impl Listing<'_> {
                     rule,
                     colons: if target.is_some_and(|target| target.double_colon) { "::" } else { ":" },
                     is_built_in: !marks.contains(Marks::TARGET)
+                        && name != name!(".SUFFIXES")
                         && (built_in.is_some() || target.is_some() || rules.settings.suffixes.contains(&name))
                         && !suffix_rules.is_empty(),
                     node,
