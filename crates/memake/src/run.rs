@@ -30,7 +30,7 @@ enum Round {
 pub fn make() -> i32 {
     signals::install();
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
-    let called = if words.is_empty() { b"make".to_vec() } else { words.remove(0) };
+    let called = (!words.is_empty()).then(|| words.remove(0)).filter(|name| !name.is_empty()).unwrap_or(cat!("make"));
     let program = String::from_utf8_lossy(path::split(&called).1);
     let mut invocation = arguments::inherit(&called);
     let (temporary, warnings) = Folder::from_environment();

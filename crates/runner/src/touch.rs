@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io;
+use std::os::fd::AsRawFd;
 
 use graph::{NodeId, Status};
-use rustix::fs::{Timespec, Timestamps, UTIME_NOW, futimens};
 use world::path::as_path;
 use world::{Host, Mtime, Stream, archive, cat, describe};
 
@@ -13,9 +13,11 @@ use crate::Build;
 fn touch_file(name: &[u8]) -> Result<(), Vec<u8>> {
     let failed = |call, error: io::Error| cat!("touch: ", call, ": ", name, ": ", describe(&error));
     let file = File::options().read(true).append(true).create(true).open(as_path(name));
-    let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
-    futimens(file.map_err(|error| failed("open", error))?, &Timestamps { last_access: now, last_modification: now })
-        .map_err(|error| failed("write", error.into()))
+    let (file, none) = (file.map_err(|error| failed("open", error))?, std::ptr::null::<u8>());
+    // SAFETY: with no name and no times, the open file gets the kernel's time, as from a write. faketime would shift
+    // the time of `futimens`, and then shift it again in `stat`.
+    let result = unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) };
+    if result == 0 { Ok(()) } else { Err(failed("write", io::Error::last_os_error())) }
 }
 
 fn touch_member(name: &[u8], member: &[u8]) -> Result<(), Vec<u8>> {

@@ -12,7 +12,7 @@ use rustix::fs::{FileType, Mode, OFlags, RawDir};
 use rustix::io::Errno;
 
 use crate::stat::Stat;
-use crate::{Db, Name, PathKey, Question, Shapes, path};
+use crate::{Db, Name, PathKey, Question, Shapes, cat, path};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry<'a> {
@@ -26,13 +26,15 @@ pub struct Entry<'a> {
 pub struct Listing {
     names: Vec<u8>,
     ends: Vec<(u32, bool)>,
+    /// Whether the folder shows its names, but lets none be looked up.
+    is_unsearchable: bool,
     shapes: Shapes,
     index: OnceLock<HashTable<u32>>,
 }
 
 impl PartialEq for Listing {
     fn eq(&self, other: &Self) -> bool {
-        self.names == other.names && self.ends == other.ends
+        self.names == other.names && self.ends == other.ends && self.is_unsearchable == other.is_unsearchable
     }
 }
 
@@ -66,7 +68,11 @@ impl Listing {
     fn read(folder: &[u8]) -> Result<Listing, Errno> {
         let mut listing = Listing::default();
         let mut buffer = [MaybeUninit::uninit(); 4096];
-        let folder = rustix::fs::open(folder, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?;
+        let open = |name: &[u8]| rustix::fs::open(name, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty());
+        let folder = match open(&cat!(folder, "/.")) {
+            Err(Errno::ACCESS) => open(folder).inspect(|_| listing.is_unsearchable = true),
+            result => result,
+        }?;
         let mut entries = RawDir::new(folder, &mut buffer);
         while let Some(entry) = entries.next() {
             let entry = entry?;
@@ -147,7 +153,7 @@ pub fn exists_far(db: &dyn Db, name: &[u8]) -> bool {
 pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
     let (prefix, base) = path::split(name);
     match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {
-        Some(listing) if !base.is_empty() => listing.contains(base),
+        Some(listing) if !base.is_empty() && !listing.is_unsearchable => listing.contains(base),
         _ => Stat::of_entry(name).is_ok(),
     }
 }

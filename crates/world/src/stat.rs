@@ -48,10 +48,7 @@ impl Stat {
     #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between systems")]
     fn ask(call: impl Fn(*mut stat) -> c_int) -> Result<Stat, Errno> {
         let mut found = MaybeUninit::zeroed();
-        retry_on_intr(|| match call(found.as_mut_ptr()) {
-            0 => Ok(()),
-            _ => Err(Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::IO)),
-        })?;
+        retry_on_intr(|| check(call(found.as_mut_ptr())))?;
         // SAFETY: it holds only numbers, and started as zeroes.
         let found = unsafe { found.assume_init_ref() };
         Ok(Stat {
@@ -62,6 +59,11 @@ impl Stat {
             links: found.st_nlink as u64,
         })
     }
+}
+
+/// The outcome of a C function that returns zero or sets `errno`.
+pub fn check(result: c_int) -> Result<(), Errno> {
+    if result == 0 { Ok(()) } else { Err(Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::IO)) }
 }
 
 pub fn is_folder(name: &[u8]) -> bool {

@@ -48,6 +48,8 @@ impl Walk {
             let time = graph.time(session, node)?;
             self.must_walk_again |= time.exists() && time <= after;
         }
+        let is_passed = |peer: &NodeId| matches!(graph[*peer].state, State::Scanning | State::Done(_));
+        let passed: Vec<NodeId> = graph[node].peers.iter().copied().filter(is_passed).collect();
         for peer in claimed {
             if effect == Effect::Touched {
                 graph[peer].state = State::Fresh;
@@ -59,10 +61,13 @@ impl Walk {
             self.conclude(graph, peer, goal, status, of_peer);
             graph[peer].failed_quietly = false;
         }
-        for place in 0..graph[node].peers.len() {
-            // A peer that needs this target is still to be judged, by the time that it had before.
-            let peer = graph[node].peers[place];
-            if graph[peer].state == State::Scanning && !graph[peer].is_phony() && effect == Effect::Real {
+        for peer in passed {
+            if let State::Done(own) = &mut graph[peer].state {
+                *own = status.max(*own);
+            }
+            // The recipe may have written one that was up to date. One that needs this target is still to be judged,
+            // by the time that it had before.
+            if !graph[peer].is_phony() && effect == Effect::Real {
                 graph[peer].time = None;
                 graph.time(session, peer)?;
             }

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
 use rustix::buffer::spare_capacity;
-use rustix::fs::Access;
 use rustix::io::Errno;
 use rustix::process::{WaitOptions, WaitStatus};
 use world::stat::is_folder;
@@ -102,7 +101,7 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
     let program = find_program(before_nul(name), path.unwrap_or(DEFAULT_PATH))?;
     if name.contains(&b'/') && descriptors.folder.is_none() {
         // Under qemu-user and valgrind, a child cannot say why it did not start.
-        rustix::fs::access(&program, Access::EXEC_OK)?;
+        check_executable(&program)?;
     }
     let folder = descriptors.folder.map(CString::new).transpose()?;
     let setup = Setup::new(&descriptors.numbered()?, folder.as_deref())?;
@@ -196,6 +195,12 @@ fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
     })
 }
 
+/// Asks as the effective user. rustix would do so with a system call that older sandboxes do not know.
+fn check_executable(name: &CStr) -> Result<(), Errno> {
+    // SAFETY: the name ends in a NUL.
+    world::stat::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
+}
+
 /// Fails with the last error that says more than "not found".
 fn find_program(name: &[u8], path: &[u8]) -> io::Result<CString> {
     if name.contains(&b'/') {
@@ -205,7 +210,7 @@ fn find_program(name: &[u8], path: &[u8]) -> io::Result<CString> {
     for folder in path.split(|&byte| byte == b':') {
         let folder = if folder.is_empty() { b"." } else { folder };
         let candidate = CString::new(cat!(folder, if folder.ends_with(b"/") { "" } else { "/" }, name))?;
-        match rustix::fs::access(&candidate, Access::EXEC_OK) {
+        match check_executable(&candidate) {
             Ok(()) if is_folder(candidate.to_bytes()) => failure = Errno::ACCESS,
             Ok(()) => return Ok(candidate),
             Err(Errno::NOENT) => {}
