@@ -5,6 +5,7 @@
 
 mod directory;
 pub mod implicit;
+mod namesakes;
 mod node;
 mod placement;
 mod prerequisites;

@@ -178,8 +178,8 @@ pub struct Graph {
     pub(crate) index: NameMap<NodeId>,
     /// The double-colon targets that got a spare rule when they were finished already.
     pub(crate) late_rules: Vec<NodeId>,
-    /// The `-W` files whose names already stood for files in other folders. Only implicit rules lead to them.
-    pub(crate) namesakes: Vec<NodeId>,
+    /// The files whose names already stood for files in other folders. Only implicit rules lead to them.
+    pub(crate) namesakes: FxHashMap<Name, NodeId>,
     /// What is left to expand for nodes that are half loaded.
     pub(crate) postponed: FxHashMap<NodeId, Deferred>,
     pub(crate) finder: Finder,
@@ -201,7 +201,7 @@ impl Graph {
             rules,
             index: NameMap::default(),
             late_rules: Vec::new(),
-            namesakes: Vec::new(),
+            namesakes: FxHashMap::default(),
             postponed: FxHashMap::default(),
             finder: Finder::new(session),
             clock: Clock::default(),

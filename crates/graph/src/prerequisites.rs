@@ -58,6 +58,9 @@ impl Graph {
             if let Some(found) = found {
                 let explicit = self[id].edges.len();
                 self.adopt(id, &found);
+                for place in 0..found.prerequisites.len() {
+                    self[id].edges[place].node = self.implicit_prerequisite(session, self[id].edges[place].node);
+                }
                 deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
         }
@@ -250,8 +253,7 @@ impl Graph {
         for needed in &found.prerequisites {
             let marks = self.marks(needed.prerequisite.name);
             let mut edge = self.edge(needed.prerequisite);
-            let namesake = self.namesakes.iter().find(|id| self[**id].name == needed.prerequisite.name);
-            edge.node = namesake.copied().unwrap_or(edge.node);
+            edge.node = self.namesakes.get(&needed.prerequisite.name).copied().unwrap_or(edge.node);
             edges.push(edge);
             if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
             {
@@ -280,7 +282,7 @@ impl Graph {
         edges.extend(self.edges(&rules.settings.extra));
         let others = rule.targets.iter().enumerate().filter(|(place, _)| *place != found.target as usize);
         let peers = others.map(|(_, pattern)| {
-            let peer = self.node(found.name_from(pattern));
+            let peer = self.implicit_peer(found.name_from(pattern));
             self.mark_as_made_by(peer, pattern.name());
             peer
         });

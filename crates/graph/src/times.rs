@@ -77,9 +77,7 @@ impl Graph {
         }
         if self[self.resolve(id)].path != name {
             // After a restart, a makefile may have led to it in another folder. The rules that name it keep that file.
-            let found = std::mem::replace(&mut id, self.add(name));
-            *self.index.slot(name) = Some(found);
-            self.namesakes.push(id);
+            id = self.add_namesake(name, id);
         }
         (self[id].time, self[id].first_time) = (Some(Mtime::NEW), Some(Mtime::NEW));
     }
@@ -105,6 +103,7 @@ impl Graph {
         };
         if makefile.error.is_some() && self[node].time.is_none() && !is_read_later() {
             (self[node].time, self[node].first_time) = (Some(Mtime::MISSING), Some(Mtime::MISSING));
+            self[node].ignores_search_path = true;
         }
         Some(Goal { node, is_optional: makefile.necessity == Necessity::Optional })
     }

@@ -18,6 +18,7 @@ impl Build<'_> {
         self.delete_target(id, b"");
         let owner = cat!("[", self.graph[id].name, "] ");
         self.graph[id].peers.iter().for_each(|peer| self.delete_target(*peer, &owner));
+        self.session.forget_disk();
     }
 
     fn delete_target(&self, id: NodeId, owner: &[u8]) {

@@ -9,3 +9,6 @@ check 'program: p.h p.c ; @echo changed: $?' -j2
 check 'all: p.h p.c program\nprogram: p.h ; @echo changed: $?'
 check 'all: p.h p.c program\nprogram: p.h ; @echo changed: $?' -o p.h
 check 'all: p.h p.c program\nprogram: p.h ; @echo changed: $?' -n
+printf 'all: p.h p.c program\nprogram: p.h ; @echo built\n%%.c %%.h: %%.y ; @touch p.h; false\n' > Makefile
+rm -f p.c; touch -t 202001010001 p.h
+make -rk 2>&1

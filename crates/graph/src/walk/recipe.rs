@@ -68,7 +68,7 @@ impl Walk {
             // The recipe may have written one that was up to date. One that needs this target is still to be judged,
             // by the time that it had before.
             if !graph[peer].is_phony() && effect == Effect::Real {
-                graph[peer].time = None;
+                (graph[peer].time, graph[peer].ignores_search_path) = (None, true);
                 graph.time(session, peer)?;
             }
         }
@@ -86,7 +86,7 @@ impl Walk {
             let is_assumed_old = graph.time(session, peer)? == Mtime::OLD;
             let is_there = match graph[peer].is_phony() {
                 true => is_assumed_old,
-                false => world::mtime(&session.db, session.db.path(graph[peer].file())).is_ok_and(Mtime::exists),
+                false => world::mtime(&session.db, session.db.path(graph[peer].shown_name())).is_ok_and(Mtime::exists),
             };
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
