@@ -124,6 +124,12 @@ impl Node {
         self.marks.contains(Marks::PHONY)
     }
 
+    /// Whether no rule names it and none has given it a recipe. Without `-k`, such a missing file stops make before it
+    /// counts as finished.
+    pub fn lacks_rule(&self) -> bool {
+        self.recipe.is_none() && !self.marks.contains(Marks::TARGET)
+    }
+
     /// The other names of its file, which directory search has led here.
     pub fn aliases(&self) -> &[Name] {
         &self.aliases

@@ -53,11 +53,7 @@ impl Build<'_> {
         if options.question || options.touch || signal.is_some() && options.just_print {
             return;
         }
-        // A file for which there is no rule has stopped make before it counted as finished.
-        let was_reached = |id: &NodeId| {
-            let node = &self.graph[*id];
-            node.recipe.is_some() || node.marks.contains(Marks::TARGET) || self.keeps_going()
-        };
+        let was_reached = |id: &NodeId| !self.graph[*id].lacks_rule() || self.keeps_going();
         let names = self.graph.disposable().into_iter().filter(was_reached).map(|id| self.graph[id].file());
         let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
         if removed.is_empty() {

@@ -17,7 +17,7 @@ fn touch_file(name: &[u8]) -> Result<(), Vec<u8>> {
     // SAFETY: with no name and no times, the open file gets the kernel's time, as from a write. faketime would shift
     // the time of `futimens`, and then shift it again in `stat`.
     let result = unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) };
-    if result == 0 { Ok(()) } else { Err(failed("write", io::Error::last_os_error())) }
+    world::stat::check(result as libc::c_int).map_err(|error| failed("write", error.into()))
 }
 
 fn touch_member(name: &[u8], member: &[u8]) -> Result<(), Vec<u8>> {

@@ -16,11 +16,11 @@ fn with_slots<T: Copy, R>(count: usize, blank: T, work: impl FnOnce(&mut [T]) ->
 }
 
 impl Evaluator<'_> {
-    /// What `text` expands to, if that is stored somewhere as it stands. Much of what functions get is a lone variable,
-    /// which can be long and need not be copied.
+    /// What `text` expands to, if it is a lone variable whose value is stored as it stands. Much of what functions get
+    /// is one, which can be long and need not be copied.
     #[inline]
-    pub(super) fn standing<'s>(&'s self, text: &'s Expr) -> Option<&'s [u8]> {
-        let [Part::Variable(name)] = *text.0 else { return text.as_literal() };
+    pub(super) fn standing(&self, text: &Expr) -> Option<&[u8]> {
+        let [Part::Variable(name)] = *text.0 else { return None };
         self.locals.value(name).or_else(|| match &self.backing {
             Backing::Live(session) if !self.is_observed && self.scope.is_global() && name != self.variables_name => {
                 session.globals().get(name).filter(|it| it.flavor == Flavor::Simple).map(|it| it.value.bytes())

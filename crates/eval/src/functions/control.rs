@@ -25,8 +25,8 @@ fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Ve
 pub fn if_(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
     let (start, condition) = (out.len(), &arguments[0]);
     let holds = match evaluator.standing(condition) {
-        Some(value) if condition.as_literal().is_none() => !value.is_empty(),
-        _ => write_condition(evaluator, condition, out)?,
+        Some(value) => !value.is_empty(),
+        None => write_condition(evaluator, condition, out)?,
     };
     out.truncate(start);
     arguments.get(if holds { 1 } else { 2 }).map_or(Ok(()), |branch| evaluator.write(&branch.0, out))

@@ -171,11 +171,9 @@ impl Listing<'_> {
             self.note(cat!("Also makes: ", join(&peers)));
         }
         self.note(describe_time(time.or(entry.marks.contains(Marks::PHONY).then_some(Mtime::MISSING))));
-        // A file for which there is no rule has stopped make before it counted as finished.
         let has_stopped = |node: &&graph::Node| {
-            let has_no_rule = node.recipe.is_none() && !node.marks.contains(Marks::TARGET);
             let goes_on = node.failed_quietly || self.session.options.keep_going.is_on();
-            node.state == State::Done(Status::Failed) && has_no_rule && !goes_on
+            node.state == State::Done(Status::Failed) && node.lacks_rule() && !goes_on
         };
         let state = node.filter(|node| !has_stopped(node)).map_or(State::Fresh, |node| node.state);
         self.note(if matches!(state, State::Done(_)) {

@@ -177,7 +177,7 @@ impl Disk {
             Ok(stat) if stat.kind.is_file() => {
                 Look { time: stat.time, is_folder: false, is_vouched: is_covered && stat.links == 1 }
             }
-            Ok(_) if path::as_path(name.bytes()).is_dir() => {
+            Ok(_) if world::stat::is_folder(name.bytes()) => {
                 let mut tree = self.tree.lock();
                 let itself = tree.cover(notifier, Name::new(cat!(name, "/")));
                 itself.selves.insert(name);

@@ -177,7 +177,7 @@ impl<'a> Watcher<'a> {
     /// A recipe that read the old source and wrote its target after the save would hide that save from any make.
     fn backdate(&self, target: &[u8], source: &[u8]) {
         let [of_target, of_source] = [target, source].map(|name| self.disk().look(Name::new(name)));
-        if of_target.time < of_source.time || !of_source.time.exists() || !path::as_path(target).is_file() {
+        if of_target.time < of_source.time || !of_source.time.exists() || !world::stat::is_file(target) {
             return;
         }
         let before = UNIX_EPOCH + since_epoch(of_source.time).saturating_sub(Duration::from_nanos(1));
