@@ -4,11 +4,15 @@
 //! faults. The C library's allocator is slow at the second, and mimalloc at the first. This one needs no set-up, and
 //! turns to huge pages once they pay. Small blocks are reused, and never go back to the system.
 
+mod pages;
+
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::{Cell, UnsafeCell};
+use std::cell::Cell;
 use std::ptr::{self, NonNull, null_mut};
-use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pages::Span;
 
 const GRAIN: usize = 16;
 /// Up to this size there is a class for each grain, and past it four for each doubling.
@@ -23,20 +27,6 @@ const LONG_SPAN: usize = 128 << 10;
 const LARGEST_CUT: usize = SPAN / 4;
 /// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
 const FULL: usize = 8 << 10;
-const HUGE_PAGE: usize = 2 << 20;
-const REGION: usize = 8 * HUGE_PAGE;
-/// Most sub-makes need less.
-const FIRST_REGION: usize = HUGE_PAGE;
-/// So many more regions have small pages. A virtual machine may give its free huge pages back to the host within
-/// seconds, and then they cost several times as much as the small ones that it has kept.
-const SMALL_REGIONS: usize = 4;
-
-/// How many regions have followed the first.
-static REGIONS: AtomicUsize = AtomicUsize::new(0);
-
-fn wants_huge_pages() -> bool {
-    REGIONS.load(Relaxed) > SMALL_REGIONS
-}
 
 /// The class of a size, and the size of that class's blocks.
 #[inline]
@@ -56,91 +46,17 @@ struct Block {
     next_list: *mut Block,
 }
 
-/// Memory to cut blocks from.
-#[derive(Clone, Copy)]
-struct Span {
-    start: *mut u8,
-    len: usize,
-}
-
-// SAFETY: a span has one owner, and belongs to no thread.
-unsafe impl Send for Span {}
-
-impl Span {
-    const EMPTY: Span = Span { start: null_mut(), len: 0 };
-
-    /// Gives the first `len` bytes, and the rest.
-    #[inline]
-    fn split(self, len: usize) -> Option<(*mut u8, Span)> {
-        Some((self.start, Span { start: self.start.wrapping_add(len), len: self.len.checked_sub(len)? }))
-    }
-
-    fn of_new_region() -> Option<Span> {
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-        // SAFETY: it maps new memory, wherever the system likes.
-        let start = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, kind, -1, 0) };
-        let start = (start != libc::MAP_FAILED).then_some(start.cast::<u8>())?;
-        let start = start.wrapping_add(start.align_offset(HUGE_PAGE));
-        REGIONS.fetch_add(1, Relaxed);
-        ask_for_huge_pages(start, REGION);
-        Some(Span { start, len: REGION })
-    }
-}
-
-/// It covers whole pages: advice on a part of a mapping would split it, and then `realloc` could not move it.
-#[cfg(target_os = "linux")]
-fn advise(start: *mut u8, len: usize, advice: libc::c_int) {
-    // SAFETY: neither call changes a byte, with the advice that this file gives.
-    unsafe {
-        let before = start.addr() % libc::getauxval(libc::AT_PAGESZ) as usize;
-        libc::madvise(start.wrapping_sub(before).cast(), before + len, advice);
-    }
-}
-
-fn ask_for_huge_pages(start: *mut u8, len: usize) -> *mut u8 {
-    #[cfg(target_os = "linux")]
-    if len >= HUGE_PAGE && !start.is_null() && (wants_huge_pages() || len > REGION) {
-        advise(start, len, libc::MADV_HUGEPAGE);
-    }
-    start
-}
-
-#[repr(align(4096))]
-struct FirstRegion(UnsafeCell<[u8; FIRST_REGION]>);
-
-// SAFETY: it is reached only through `UNUSED`, which hands out each byte once.
-unsafe impl Sync for FirstRegion {}
-
-static FIRST: FirstRegion = FirstRegion(UnsafeCell::new([0; FIRST_REGION]));
-static UNUSED: Mutex<Span> = Mutex::new(Span { start: FIRST.0.get().cast(), len: FIRST_REGION });
-/// The lists that threads have given up. They change only under the lock of `UNUSED`.
+/// The lists that threads have given up. They change only under [`lock`].
 static SHARED: [AtomicPtr<Block>; CLASSES] = [const { AtomicPtr::new(null_mut()) }; CLASSES];
 
-fn lock() -> MutexGuard<'static, Span> {
-    UNUSED.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock() -> MutexGuard<'static, ()> {
+    static LOCK: Mutex<()> = Mutex::new(());
+    LOCK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn take_unused(len: usize) -> Option<*mut u8> {
-    let mut unused = lock();
-    let (start, rest) = unused.split(len).or_else(|| Span::of_new_region()?.split(len))?;
-    *unused = rest;
-    Some(start)
-}
-
-/// A span is soon used up, unlike a large block, whose end may never be touched.
 fn take_span() -> Option<Span> {
-    let len = if REGIONS.load(Relaxed) == 0 { SPAN } else { LONG_SPAN };
-    let start = take_unused(len)?;
-    if !wants_huge_pages() {
-        fault_in(start, len);
-    }
-    Some(Span { start, len })
-}
-
-/// One call costs less than a fault for each page. A system that refuses it faults as usual.
-fn fault_in(start: *mut u8, len: usize) {
-    #[cfg(target_os = "linux")]
-    advise(start, len, libc::MADV_POPULATE_WRITE);
+    let len = if pages::is_young() { SPAN } else { LONG_SPAN };
+    Some(Span { start: pages::take(len)?, len })
 }
 
 fn share(class: usize, list: *mut Block) {
@@ -231,7 +147,7 @@ impl Cache {
         self.expect_end();
         self.reuse(class).or_else(|| self.cut(size)).or_else(|| {
             if size > LARGEST_CUT {
-                return take_unused(size);
+                return pages::take(size);
             }
             self.span.set(self.outgrown_block().or_else(take_span)?);
             self.cut(size)
@@ -300,12 +216,8 @@ fn is_small(layout: Layout) -> bool {
 #[cold]
 fn take_early(layout: Layout) -> Option<*mut u8> {
     let room = layout.size().next_multiple_of(GRAIN) + layout.align();
-    let block = (room <= LARGEST_CUT && REGIONS.load(Relaxed) == 0).then(|| CACHE.with(|cache| cache.take(room)))??;
-    Some(block.wrapping_add(block.align_offset(layout.align()))).filter(|block| is_early(*block))
-}
-
-fn is_early(block: *mut u8) -> bool {
-    block.addr().wrapping_sub(FIRST.0.get().addr()) < FIRST_REGION
+    let block = (room <= LARGEST_CUT && pages::is_young()).then(|| CACHE.with(|cache| cache.take(room)))??;
+    Some(block.wrapping_add(block.align_offset(layout.align()))).filter(|block| pages::is_in_first_region(*block))
 }
 
 // SAFETY: a small block is cut from unused memory or from a free block, aligned to the grain, and is in at most one
@@ -320,7 +232,7 @@ unsafe impl GlobalAlloc for Heap {
             return block;
         }
         // SAFETY: the caller's promises are the same.
-        ask_for_huge_pages(unsafe { System.alloc(layout) }, layout.size())
+        pages::adopt(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
@@ -329,7 +241,7 @@ unsafe impl GlobalAlloc for Heap {
         unsafe {
             if is_small(layout) {
                 CACHE.with(|cache| cache.give(block, layout.size()))
-            } else if !is_early(block) {
+            } else if !pages::is_in_first_region(block) {
                 System.dealloc(block, layout)
             }
         }
@@ -341,7 +253,9 @@ unsafe impl GlobalAlloc for Heap {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (is_small(old), is_small(new)) {
                 (true, true) if class_of(old.size()) == class_of(size) => block,
-                (false, false) if !is_early(block) => ask_for_huge_pages(System.realloc(block, old, size), size),
+                (false, false) if !pages::is_in_first_region(block) => {
+                    pages::adopt(System.realloc(block, old, size), size)
+                }
                 _ => {
                     let moved = self.alloc(new);
                     if !moved.is_null() {
