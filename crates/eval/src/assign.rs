@@ -121,7 +121,7 @@ impl Evaluator<'_> {
     }
 
     fn expanded(&mut self, value: &Value) -> Result<Value> {
-        Ok(if value.literal().is_some() { value.clone() } else { Text::shared(self.expand(value)?) })
+        Ok(if value.literal().is_some() { value.clone() } else { Text::shared(self.expand_once(value)?) })
     }
 
     pub fn assign(

@@ -181,6 +181,9 @@ fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
 /// `SHELL` and `.SHELLFLAGS` may hold several words and quotes, so they are read as a command of their own, with
 /// `command` as its last word.
 fn through_shell(command: &[u8], shell: &Shell<'_>) -> Option<Words> {
+    if shell.program == DEFAULT_SHELL && is_plain_flag(shell.flags) && syntax::find::byte(b'\n', command).is_none() {
+        return Some([shell.program, shell.flags, command].map(<[u8]>::to_vec).into());
+    }
     let mut line = Vec::with_capacity(shell.program.len() + shell.flags.len() + 2 * command.len() + 2);
     for &byte in shell.program {
         if SPECIAL[usize::from(byte)] {

@@ -23,6 +23,7 @@ fn is_shell_name(name: &[u8]) -> bool {
 }
 
 impl Session {
+    #[inline]
     pub fn is_exported(&self, name: Name, variable: &Variable) -> bool {
         match (variable.export, variable.origin) {
             (Export::Yes, _) => true,
@@ -46,14 +47,15 @@ impl Evaluator<'_> {
         let session = &*self.live()?;
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();
-        let mut exported = Vec::with_capacity(64);
+        let mut exported = Vec::with_capacity(128);
         for (place, table) in session.deciding_tables(&scope).into_iter().enumerate() {
             // Unlike a recipe, a child does not get the private variables that patterns gave its target.
             // From inside `call`, `foreach` or `let`, it gets none at all.
             let own = place == 0 && !is_in_function;
-            let of_set = session.set(table).into_iter().flat_map(|set| set.iter());
-            let of_globals = (table == Table::Global).then(|| session.globals().iter()).into_iter().flatten();
-            for (name, variable) in of_set.chain(of_globals).filter(|(_, variable)| own || !variable.is_private()) {
+            let take = |(name, variable): (Name, &Variable)| {
+                if !own && variable.is_private() {
+                    return;
+                }
                 if let Some(nearer) = places.get(&name).map(|place| &mut specific[*place].1) {
                     if nearer.export == Export::Unspecified {
                         nearer.export = variable.export;
@@ -61,9 +63,18 @@ impl Evaluator<'_> {
                 } else if table != Table::Global {
                     places.insert(name, specific.len());
                     specific.push((name, variable.clone()));
-                } else if session.is_exported(name, variable) {
-                    exported.push((name, variable.clone()));
+                } else {
+                    exported.extend(session.is_exported(name, variable).then(|| (name, variable.clone())));
                 }
+            };
+            // Most global variables are not exported, and then they say nothing of a nearer one either.
+            let counts = |(name, variable): &(Name, &Variable)| {
+                variable.export != Export::Unspecified || session.is_exported(*name, variable)
+            };
+            match session.set(table) {
+                Some(set) => set.iter().for_each(take),
+                None if table == Table::Global => session.globals().iter().filter(counts).for_each(take),
+                None => {}
             }
         }
         exported.extend(specific.into_iter().filter(|(name, variable)| session.is_exported(*name, variable)));
@@ -78,7 +89,7 @@ impl Evaluator<'_> {
         let session = self.live()?;
         let auth = session.options.jobserver_auth.as_ref();
         let withholds = child == Child::Other && auth.is_some_and(|auth| !auth.starts_with(b"fifo:"));
-        let mut entries = Vec::with_capacity(4096);
+        let mut entries = Vec::with_capacity(64 * exported.len());
         entries.extend(cat!("MAKELEVEL=", (session.invocation.level + 1).to_string(), "\0"));
         if exported.iter().all(|(name, _)| *name != shell)
             && let Some(inherited) = session.invocation.inherited(shell)

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 use syntax::find;
+use syntax::reference::{self, Piece};
 use world::{Db, Name, cat};
 
 use crate::functions::Function;
@@ -168,6 +169,33 @@ impl<'a> Evaluator<'a> {
             return Ok(Cow::Borrowed(literal));
         }
         self.with_buffer(|this, buffer| this.write_text(text, buffer).map(|()| Cow::Owned(buffer.clone())))
+    }
+
+    /// As [`Evaluator::expand`], for GNU syntax that is seldom expanded twice. A long text is compiled a piece at a time,
+    /// since its compiled form would take several times its memory for good.
+    pub(crate) fn expand_once(&mut self, text: &Text) -> Result<Vec<u8>> {
+        const LONG: usize = 2 << 10;
+        let (bytes, dialect) = (text.bytes(), self.dialect());
+        if bytes.len() < LONG || !self.live()?.added_functions.is_empty() {
+            return self.expand(text);
+        }
+        let functions = |name: &[u8]| dialect.function(name);
+        self.with_buffer(|this, out| {
+            for (_, piece) in reference::pieces(bytes, functions) {
+                match piece {
+                    Piece::Literal(range) => out.extend_from_slice(&bytes[range]),
+                    // Linux's `.cmd` files have a `$(wildcard name)` on most lines.
+                    Piece::Call { function, arguments, .. }
+                        if function.most == 1 && find::byte(b'$', &bytes[arguments.clone()]).is_none() =>
+                    {
+                        function.apply(this, &[&bytes[arguments]], out)?;
+                        this.check_size(out.len())?;
+                    }
+                    piece => this.write(&[Part::new(bytes, piece, &functions, 0)], out)?,
+                }
+            }
+            this.check_size(out.len()).map(|()| out.clone())
+        })
     }
 
     pub fn expand_bytes(&mut self, text: &[u8]) -> Result<Vec<u8>> {

@@ -6,8 +6,9 @@ use std::os::unix::ffi::OsStringExt;
 use smallvec::SmallVec;
 use syntax::find::{self, Block, among, within};
 use syntax::scan::trailing_backslashes;
-use world::{Db, Name, Question, archive, cat, glob, name, path};
+use world::{Batch, Db, Name, Question, archive, cat, glob, name, path};
 
+use crate::evaluator::Backing;
 use crate::words::{is_blank, is_space, trim_start, word_len, words};
 use crate::{Evaluator, Prerequisite, Result, Traits};
 
@@ -96,10 +97,16 @@ fn may_be_special(bytes: Block) -> Block {
     within(bytes, b'\n', b'\r') | within(bytes, b'(', b'*') | within(bytes, b'[', b'\\') | among(bytes, *b"?~")
 }
 
+/// Whether each word of the list is a name that stands for itself.
+#[inline]
+fn is_plain(text: &[u8]) -> bool {
+    find::first_far(text, may_be_special).is_none()
+}
+
 impl Evaluator<'_> {
     pub fn each_file_name(&mut self, mut text: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
-        if find::first(text, may_be_special).is_none() {
-            return self.each_plain_name(text, reading, found);
+        if reading == Reading::Existing && is_plain(text) {
+            return words(text).try_for_each(|word| self.find_plain_name(word, found));
         }
         let has_groups = reading != Reading::Include && find::byte(b'(', text).is_some();
         while let Some(word) = next_name(&mut text) {
@@ -121,19 +128,30 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn each_plain_name(&mut self, text: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
-        for word in words(text) {
-            if reading != Reading::Existing {
-                found(strip_dot_slash(word));
-            } else if word.ends_with(b"/") {
-                self.resolve_name(word, reading, found)?;
-            } else {
-                self.count_lookup();
-                if glob::matches_itself(self.db(), word) {
-                    found(word);
-                }
-            }
+    fn find_plain_name(&mut self, word: &[u8], found: &mut dyn FnMut(&[u8])) -> Result<()> {
+        if word.ends_with(b"/") {
+            return self.resolve_name(word, Reading::Existing, found);
         }
+        self.count_lookup();
+        let is_there = match &mut self.backing {
+            Backing::Live(session) => session.recent_folder.matches_itself(&session.db, word),
+            Backing::Published { db, .. } => glob::matches_itself(*db, word),
+        };
+        if is_there {
+            found(word);
+        }
+        Ok(())
+    }
+
+    /// As [`Evaluator::each_file_name`] for a rule or an `include`.
+    #[inline]
+    fn each_interned(&mut self, text: &[u8], reading: Reading, mut found: impl FnMut(Name)) -> Result<()> {
+        if !is_plain(text) {
+            return self.each_file_name(text, reading, &mut |name| found(Name::new(name)));
+        }
+        let mut batch = Batch::new(found);
+        words(text).for_each(|word| batch.push(strip_dot_slash(word)));
+        batch.finish();
         Ok(())
     }
 
@@ -194,19 +212,19 @@ impl Evaluator<'_> {
 
     pub(crate) fn file_names(&mut self, text: &[u8], reading: Reading) -> Result<SmallVec<[Name; 4]>> {
         let mut names = SmallVec::new();
-        self.each_file_name(text, reading, &mut |name| names.push(Name::new(name)))?;
+        self.each_interned(text, reading, |name| names.push(name))?;
         Ok(names)
     }
 
     /// Reads an expanded list of prerequisites, with its `|` and `.WAIT`.
     pub fn prerequisites(&mut self, text: &[u8]) -> Result<Vec<Prerequisite>> {
         let (normal, order_only) = split_unquoted(text, b'|');
-        let mut list = Vec::new();
+        let (mut list, barrier) = (Vec::new(), name!(".WAIT"));
         for (text, traits) in [(&*normal, Traits::empty()), (order_only.unwrap_or_default(), Traits::ORDER_ONLY)] {
             let mut wait = Traits::empty();
-            self.each_file_name(text, Reading::Rule, &mut |name| match name {
-                b".WAIT" => wait = Traits::AFTER_WAIT,
-                _ => list.push(Prerequisite { name: Name::new(name), traits: traits | std::mem::take(&mut wait) }),
+            self.each_interned(text, Reading::Rule, |name| match name == barrier {
+                true => wait = Traits::AFTER_WAIT,
+                false => list.push(Prerequisite { name, traits: traits | std::mem::take(&mut wait) }),
             })?;
         }
         Ok(list)

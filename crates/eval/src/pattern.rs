@@ -100,12 +100,10 @@ impl<'a> Pattern<'a> {
     /// Writes the words of `text`, with each that matches replaced.
     pub fn replace_words(&self, replacement: &Pattern<'_>, text: &[u8], out: &mut Vec<u8>) {
         let mut list = List::new(out);
-        for word in words(text) {
-            match self.stem(word) {
-                Some(_) if replacement.text.is_empty() => {}
-                Some(stem) => replacement.write(stem, list.start()),
-                None => list.push(word),
-            }
-        }
+        words(text).for_each(|word| match self.stem(word) {
+            Some(_) if replacement.text.is_empty() => {}
+            Some(stem) => replacement.write(stem, list.start()),
+            None => list.push(word),
+        });
     }
 }

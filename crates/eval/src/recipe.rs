@@ -135,7 +135,7 @@ pub struct Automatic {
     pub target: Vec<u8>,
     pub stem: Vec<u8>,
     /// Those that go into `$?` are marked as changed.
-    pub prerequisites: Vec<Prerequisite>,
+    pub prerequisites: Arc<[Prerequisite]>,
     /// Whether the recipe is that of `.DEFAULT`, in which `$<` is the target.
     pub is_last_resort: bool,
 }
@@ -149,8 +149,7 @@ impl Automatic {
         }
         let normal: FxHashSet<Name> = self.prerequisites.iter().filter(is_normal).map(|it| it.name).collect();
         let mut merged = self.clone();
-        merged
-            .prerequisites
+        Arc::make_mut(&mut merged.prerequisites)
             .iter_mut()
             .filter(|it| normal.contains(&it.name))
             .for_each(|it| it.traits -= Traits::ORDER_ONLY);
@@ -159,8 +158,11 @@ impl Automatic {
 
     /// The prerequisites that pass `wanted`, each once, with archive members by their own names.
     pub fn distinct(&self, wanted: impl Fn(Traits) -> bool) -> Vec<Name> {
-        let mut seen = FxHashSet::default();
-        self.prerequisites.iter().filter(|it| wanted(it.traits) && seen.insert(it.name)).map(|it| it.name).collect()
+        let names = self.prerequisites.iter().filter(|it| wanted(it.traits)).map(|it| it.name);
+        let mut names: Vec<Name> = names.collect();
+        let mut seen = FxHashSet::with_capacity_and_hasher(names.len(), Default::default());
+        names.retain(|name| seen.insert(*name));
+        names
     }
 
     /// The variables that hold one name.

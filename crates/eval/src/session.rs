@@ -102,6 +102,7 @@ pub struct Session {
     pub(crate) objects: crate::load::Objects,
     /// Counts the changes to target-specific variables, which void what a scope has summed up.
     pub(crate) target_edits: u64,
+    pub(crate) recent_folder: world::RecentFolder,
     globals: Arc<Globals>,
     published: bool,
 }
@@ -132,6 +133,7 @@ impl Session {
             configuration: None,
             objects: Default::default(),
             target_edits: 0,
+            recent_folder: Default::default(),
             globals: Arc::default(),
             published: false,
         }

@@ -131,12 +131,20 @@ impl Expr {
         if depth > Limit::SYNTAX_NESTING.most {
             return Expr(Box::new([Part::TooDeep]));
         }
+        let parts = reference::pieces(text, functions).map(|(_, piece)| Part::new(text, piece, functions, depth));
+        Expr(boxed(parts))
+    }
+}
+
+impl Part {
+    #[inline]
+    pub fn new(text: &[u8], piece: Piece<&'static Function>, functions: Functions<'_>, depth: usize) -> Part {
         let inner = |range: std::ops::Range<usize>| match &text[range] {
             [] => Expr::default(),
             text if find::byte(b'$', text).is_none() => Expr::literal(text),
             text => crate::with_stack(|| Expr::nested(text, functions, depth + 1)),
         };
-        let parts = reference::pieces(text, functions).map(|(_, piece)| match piece {
+        match piece {
             Piece::Literal(range) => Part::Literal(SmallVec::from_slice(&text[range])),
             Piece::Variable(range) if find::byte(b':', &text[range.clone()]).is_some() => {
                 Part::Reference(Expr::literal(&text[range]))
@@ -154,8 +162,7 @@ impl Expr {
             }
             Piece::UnterminatedVariable => Part::UnterminatedVariable,
             Piece::UnterminatedCall { function, opener } => Part::UnterminatedCall(function, opener),
-        });
-        Expr(boxed(parts))
+        }
     }
 }
 

@@ -42,6 +42,14 @@ impl<'a> Iterator for Words<'a> {
         self.0 = rest;
         (!word.is_empty()).then_some(word)
     }
+
+    /// So `for_each` is faster than a `for` loop on a long list.
+    #[inline]
+    fn fold<T, F: FnMut(T, &'a [u8]) -> T>(self, first: T, mut step: F) -> T {
+        let mut state = Some(first);
+        find::each_word(self.0, spaces, |word| state = state.take().map(|state| step(state, &self.0[word])));
+        state.expect("each step puts it back")
+    }
 }
 
 #[inline]

@@ -1,5 +1,7 @@
 //! Gives a node its recipe and edges: from explicit rules, second expansion and implicit rules.
 
+use std::sync::Arc;
+
 use eval::{Automatic, Group, List, Marks, Prerequisite, Result, Session, Text, Traits, words};
 use options::Shuffle;
 use rustc_hash::FxHashSet;
@@ -144,7 +146,7 @@ impl Graph {
             let List::Deferred(text, stem) = &group.list else { continue };
             let mut automatic = self.automatic_for_second_expansion(id);
             if session.options.always_make {
-                automatic.prerequisites.iter_mut().for_each(|it| it.traits |= Traits::CHANGED);
+                Arc::make_mut(&mut automatic.prerequisites).iter_mut().for_each(|it| it.traits |= Traits::CHANGED);
             }
             if let Some(stem) = stem {
                 automatic = Automatic { stem: stem.bytes().to_vec(), ..automatic };

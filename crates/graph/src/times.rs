@@ -6,6 +6,9 @@ use world::{Db, Mtime, Name, archive, cat, link_mtime};
 use crate::node::SpareEntry;
 use crate::{Goal, Graph, NodeId, State, Status, Verdict};
 
+/// After so many looks with no command between, the graph counts as large.
+const MANY_LOOKS: usize = 128;
+
 #[derive(Debug, Default)]
 pub(crate) struct Clock {
     now: Option<Mtime>,
@@ -124,7 +127,13 @@ impl Graph {
         let (asked, known_as, name) = (id, self[id].name, self[id].path);
         let mut time = match archive::split_name(name.bytes()) {
             Some((file, member)) => self.member_time(session, id, file, member)?,
-            None => time_on_disk(session, name),
+            None => {
+                if self.clock.looks >= MANY_LOOKS {
+                    // What another core would have done, had it got here first. That spares the file a memo.
+                    _ = session.db.time_ahead(name);
+                }
+                time_on_disk(session, name)
+            }
         };
         if !time.exists()
             && (self.place(session, id) || !self[id].ignores_search_path && self.search_for(session, id)?)
@@ -166,7 +175,7 @@ impl Graph {
             clock.looks = 0;
         }
         clock.looks += 1;
-        if clock.looks < 128 || !clock.looks.is_power_of_two() {
+        if clock.looks < MANY_LOOKS || !clock.looks.is_power_of_two() {
             return;
         }
         let rest = &self.rules.mentioned()[clock.fetched..];

@@ -87,9 +87,19 @@ impl Graph {
 
     /// An evaluator that sees what the node's recipe sees.
     pub fn evaluator<'s>(&mut self, session: &'s mut Session, id: NodeId) -> Result<Evaluator<'s>> {
+        self.evaluator_with(session, id, &self.automatic(id))
+    }
+
+    /// The same, for a caller that has kept the node's automatic variables.
+    pub fn evaluator_with<'s>(
+        &mut self,
+        session: &'s mut Session,
+        id: NodeId,
+        automatic: &Automatic,
+    ) -> Result<Evaluator<'s>> {
         let scope = self.scope(session, id)?;
         let mut evaluator = session.evaluator(scope);
-        evaluator.bind_automatic(&self.automatic(id));
+        evaluator.bind_automatic(automatic);
         Ok(evaluator)
     }
 }

@@ -68,6 +68,7 @@ impl<'a> Node<'a> {
         self.children().filter_map(NodeOrToken::into_token)
     }
 
+    #[inline]
     pub fn token(self, kind: Kind) -> Option<Token<'a>> {
         self.tokens().find(|token| token.kind == kind)
     }
@@ -106,18 +107,50 @@ pub enum Statement<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct Setter<'a>(pub Node<'a>);
 
+/// What one pass over a [`Setter`] finds.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SetterParts<'a> {
+    pub name: Option<Token<'a>>,
+    pub operator: Option<Operator>,
+    /// The text after the operator, or the body of a `define`.
+    pub value: Option<Token<'a>>,
+    pub has_comment: bool,
+    with_keywords: Option<Node<'a>>,
+}
+
+impl<'a> SetterParts<'a> {
+    pub fn keywords(self) -> impl Iterator<Item = &'a str> {
+        self.with_keywords.into_iter().flat_map(Node::keywords)
+    }
+}
+
 impl<'a> Setter<'a> {
     pub fn name(self) -> Option<Token<'a>> {
-        self.0.token(Kind::Name)
+        self.parts().name
     }
 
     pub fn operator(self) -> Option<Operator> {
-        Operator::at_start(self.0.token(Kind::AssignOperator)?.text.as_bytes()).map(|(operator, _)| operator)
+        self.parts().operator
     }
 
-    /// The text after the operator, or the body of a `define`.
     pub fn value(self) -> Option<Token<'a>> {
-        self.0.tokens().find(|token| matches!(token.kind, Kind::Text | Kind::Body))
+        self.parts().value
+    }
+
+    #[inline]
+    pub fn parts(self) -> SetterParts<'a> {
+        let mut parts = SetterParts::default();
+        for token in self.0.tokens() {
+            match token.kind {
+                Kind::Name => parts.name = Some(token),
+                Kind::AssignOperator => parts.operator = Operator::at_start(token.text.as_bytes()).map(|it| it.0),
+                Kind::Text | Kind::Body => parts.value = Some(token),
+                Kind::Comment => parts.has_comment = true,
+                Kind::Keyword => parts.with_keywords = Some(self.0),
+                _ => {}
+            }
+        }
+        parts
     }
 
     pub fn endef(self) -> Option<Token<'a>> {

@@ -3,12 +3,14 @@
 //! memchr is faster on long text, but it goes byte by byte through short text, and most words and lines are short.
 //! Its first call also asks the processor for its features, which in a virtual machine is 3% of a small run.
 
+use std::ops::Range;
+
 pub use wide::u8x16 as Block;
 
 const WIDTH: usize = 16;
-/// Past this many bytes, memchr takes over.
-const NEAR: usize = 32 << 10;
-/// The same for a search for several bytes, which here is quadratic at worst.
+/// Long text is taken so many bytes at a time.
+const STRIDE: usize = 64;
+/// Past this many bytes, memchr takes over a search for several bytes, which here is quadratic at worst.
 const SHORT: usize = 2 << 10;
 
 /// Marks the bytes that are among `wanted`.
@@ -68,21 +70,103 @@ pub fn first(text: &[u8], test: impl Fn(Block) -> Block) -> Option<usize> {
     first_pair(text, 0, |block, _| test(block))
 }
 
-pub fn any<const N: usize>(wanted: [u8; N], text: &[u8]) -> Option<usize> {
-    let test = |block| among(block, wanted);
-    let is_clear = |run: &&[u8; 4 * WIDTH]| {
-        let marks = run.as_chunks().0.iter().map(|block| test(Block::from_array(*block)));
-        marks.fold(Block::splat(0), |all, marks| all | marks).to_bitmask() == 0
-    };
-    let clear = text.as_chunks().0.iter().take_while(is_clear).count() * 4 * WIDTH;
-    Some(clear + first(&text[clear..], test)?)
+#[inline(always)]
+fn marked_blocks(stride: &[u8; STRIDE], test: impl Fn(Block) -> Block) -> [Block; STRIDE / WIDTH] {
+    std::array::from_fn(|place| test(Block::from_array(stride.as_chunks().0[place])))
 }
 
+/// A bit for each mark.
+#[inline(always)]
+fn bits(blocks: [Block; STRIDE / WIDTH]) -> u64 {
+    blocks.iter().rev().fold(0, |bits, marks| bits << WIDTH | u64::from(marks.to_bitmask() as u16))
+}
+
+/// As [`bits`], for 1 to 63 bytes. The bits past their end mean nothing.
+#[inline(always)]
+fn short_bits(text: &[u8], test: impl Fn(Block) -> Block) -> u64 {
+    let marks = |block| u64::from(test(block).to_bitmask() as u16);
+    let Some(last) = text.last_chunk() else {
+        let (marks, half) = (marks(both_ends(text)), if text.len() < 8 { 4 } else { 8 });
+        return marks & ((1 << half) - 1) | marks >> half << text.len().checked_sub(half).unwrap_or(half);
+    };
+    let last = marks(Block::from_array(*last)) << (text.len() - WIDTH);
+    let blocks = text.as_chunks().0.iter().enumerate();
+    blocks.fold(last, |bits, (number, block)| bits | marks(Block::from_array(*block)) << (number * WIDTH))
+}
+
+/// As [`first`], but faster where the match is far or the text long.
+#[inline(always)]
+pub fn first_far(text: &[u8], test: impl Fn(Block) -> Block) -> Option<usize> {
+    let Some(last) = text.last_chunk() else { return first(text, test) };
+    let hit = |stride| {
+        let blocks @ [a, b, c, d] = marked_blocks(stride, &test);
+        ((a | b | c | d).to_bitmask() != 0).then(|| bits(blocks).trailing_zeros() as usize)
+    };
+    for (number, stride) in text.as_chunks().0.iter().enumerate() {
+        if let Some(at) = hit(stride) {
+            return Some(number * STRIDE + at);
+        }
+    }
+    Some(text.len() - STRIDE + hit(last)?)
+}
+
+pub fn any<const N: usize>(wanted: [u8; N], text: &[u8]) -> Option<usize> {
+    first_far(text, |block| among(block, wanted))
+}
+
+#[inline]
 pub fn byte(wanted: u8, text: &[u8]) -> Option<usize> {
-    let (near, far) = text.split_at(text.len().min(NEAR));
-    match any([wanted], near) {
-        None if !far.is_empty() => Some(NEAR + memchr::memchr(wanted, far)?),
-        found => found,
+    any([wanted], text)
+}
+
+/// The last place of a byte that is mostly near the end, as a name's last slash or dot is.
+#[inline]
+pub fn last_byte(wanted: u8, mut text: &[u8]) -> Option<usize> {
+    while let Some((before, block)) = text.split_last_chunk() {
+        if let Some(at) = among(Block::from_array(*block), [wanted]).to_bitmask().checked_ilog2() {
+            return Some(before.len() + at as usize);
+        }
+        text = before;
+    }
+    text.iter().rposition(|byte| *byte == wanted)
+}
+
+/// Gives `found` each place that `test` marks. With many in a long text, that is faster than a search for each.
+#[inline(always)]
+pub fn each(text: &[u8], test: impl Fn(Block) -> Block, found: impl FnMut(usize)) {
+    each_bit(text, test, |bits| bits, found);
+}
+
+/// Gives `found` each stretch of `text` between the bytes that `gaps` marks.
+#[inline(always)]
+pub fn each_word(text: &[u8], gaps: impl Fn(Block) -> Block, mut found: impl FnMut(Range<usize>)) {
+    let (mut follows_gap, mut start) = (1, None);
+    let edges = |gaps: u64| gaps ^ (gaps << 1 | std::mem::replace(&mut follows_gap, gaps >> (STRIDE - 1)));
+    each_bit(text, gaps, edges, |at| match start.take() {
+        Some(start) => found(start..at),
+        None => start = Some(at),
+    });
+    start.inspect(|start| found(*start..text.len()));
+}
+
+/// Gives `found` the place of each bit that `choose` makes of the marks of each stride.
+#[inline(always)]
+fn each_bit(
+    text: &[u8],
+    test: impl Fn(Block) -> Block,
+    mut choose: impl FnMut(u64) -> u64,
+    mut found: impl FnMut(usize),
+) {
+    for (number, stride) in text.chunks(STRIDE).enumerate() {
+        let marks = match stride.try_into() {
+            Ok(whole) => bits(marked_blocks(whole, &test)),
+            Err(_) => short_bits(stride, &test),
+        };
+        let mut chosen = choose(marks) & u64::MAX >> (STRIDE - stride.len());
+        while chosen != 0 {
+            found(number * STRIDE + chosen.trailing_zeros() as usize);
+            chosen &= chosen - 1;
+        }
     }
 }
 
@@ -131,14 +215,29 @@ mod tests {
 
     #[test]
     fn the_first_match_is_found_at_each_place_of_each_length() {
-        for len in (0..50).chain(126..132).chain(NEAR - 1..NEAR + 3) {
-            for place in len.saturating_sub(132)..=len {
+        for len in (0..70_usize).chain(126..132) {
+            for place in 0..=len {
                 let text: Vec<u8> = (0..len).map(|at| if at < place { b'a' } else { b"\r "[at % 2] }).collect();
                 assert_eq!(first(&text, spaces), (place < len).then_some(place));
                 assert_eq!(byte(b' ', &text), text.iter().position(|it| *it == b' '));
+                assert_eq!(last_byte(b'a', &text), place.checked_sub(1));
                 let pair = first_pair(&text, 3, |left, right| among(left, *b"a") & spaces(right));
                 assert_eq!(pair, text.windows(4).position(|it| it[0] == b'a' && it[3] != b'a'));
             }
+        }
+    }
+
+    #[test]
+    fn words_and_marks_are_found_across_strides() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for len in (0..200).flat_map(|len| [len; 20]) {
+            let rarity = random.u8(1..100);
+            let text: Vec<u8> = (0..len).map(|_| if random.u8(..=rarity) == 0 { b' ' } else { b'a' }).collect();
+            let (mut words, mut places) = (Vec::new(), Vec::new());
+            each_word(&text, spaces, |word| words.push(&text[word]));
+            each(&text, spaces, |at| places.push(at));
+            assert!(words.into_iter().eq(text.split(|byte| *byte == b' ').filter(|word| !word.is_empty())));
+            assert!(places.into_iter().eq((0..len).filter(|at| text[*at] == b' ')));
         }
     }
 

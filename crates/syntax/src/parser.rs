@@ -100,9 +100,9 @@ impl<'a> Nodes<'a> {
         (context.layout == Layout::Gnu && rest.first() != Some(&context.recipe_prefix)).then_some(rest)
     }
 
-    /// The text up to the next newline, unless what it means may depend on what came before.
+    /// The text up to the next newline, if that follows a rule and means the same wherever it stands.
     pub fn peek(&self) -> Option<&'a [u8]> {
-        self.plain_rest().and_then(|rest| Some(&rest[..find::byte(b'\n', rest)?]))
+        self.plain_rest().filter(|_| self.0.context.in_rule).and_then(|rest| Some(&rest[..find::byte(b'\n', rest)?]))
     }
 
     /// Moves past what [`Nodes::peek`] gave, which the caller knows to be a whole rule line.

@@ -150,23 +150,22 @@ pub fn join_lines(text: &[u8], joining: Joining) -> Cow<'_, [u8]> {
     if find::byte(b'\n', text).is_none() {
         return Cow::Borrowed(text);
     }
-    let mut joined = Vec::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(newline) = find::byte(b'\n', rest) {
-        let line = rest[..newline].strip_suffix(b"\r").unwrap_or(&rest[..newline]);
+    let (mut joined, mut done) = (Vec::with_capacity(text.len()), 0);
+    let join = |newline| {
+        let line = text[done..newline].strip_suffix(b"\r").unwrap_or(&text[done..newline]);
         let backslashes = trailing_backslashes(line);
-        rest = &rest[newline + 1..];
+        done = newline + 1;
         if backslashes.is_multiple_of(2) {
             joined.extend_from_slice(line);
-            joined.push(b'\n');
-            continue;
+            return joined.push(b'\n');
         }
         joined.extend_from_slice(&line[..line.len() - backslashes.div_ceil(2)]);
         while joining == Joining::Condense && joined.pop_if(|byte| is_blank(*byte)).is_some() {}
         joined.push(b' ');
-        rest = &rest[rest.iter().take_while(|byte| is_blank(**byte)).count()..];
-    }
-    joined.extend_from_slice(rest);
+        done += text[done..].iter().take_while(|byte| is_blank(**byte)).count();
+    };
+    find::each(text, |bytes| find::among(bytes, *b"\n"), join);
+    joined.extend_from_slice(&text[done..]);
     Cow::Owned(joined)
 }
 

@@ -2,9 +2,10 @@
 
 use std::hash::BuildHasher;
 use std::mem::MaybeUninit;
-use std::sync::OnceLock;
+use std::num::NonZero;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -12,7 +13,7 @@ use rustix::fs::{FileType, Mode, OFlags, RawDir};
 use rustix::io::Errno;
 
 use crate::stat::Stat;
-use crate::{Db, Name, PathKey, Question, Shapes, cat, path};
+use crate::{Database, Db, Name, PathKey, Question, Shapes, cat, path};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry<'a> {
@@ -102,7 +103,7 @@ const LISTED: u32 = u32::MAX;
 
 /// Empty for a folder that is not there, and `None` for one that cannot be read.
 #[salsa::tracked(returns(as_ref))]
-pub fn listing(db: &dyn Db, folder: PathKey) -> Option<Listing> {
+pub fn listing(db: &dyn Db, folder: PathKey) -> Option<Arc<Listing>> {
     let epoch = db.observe(folder);
     let listing = match Listing::read(folder.name(db).bytes()) {
         Err(Errno::NOENT | Errno::NOTDIR) => Listing::default(),
@@ -112,14 +113,14 @@ pub fn listing(db: &dyn Db, folder: PathKey) -> Option<Listing> {
     usage.size.store(listing.ends.len() as u32, Relaxed);
     usage.epoch.store(epoch, Relaxed);
     usage.spent.store(LISTED, Relaxed);
-    Some(listing)
+    Some(Arc::new(listing))
 }
 
 /// The listing, once single lookups since the last command have cost about as much as it would.
 ///
 /// Without this, a build that runs a command between any two looks at a large folder would be quadratic.
 /// `lookups` is how many the caller will make if it gets no listing.
-pub fn listing_if_worthwhile(db: &dyn Db, folder: PathKey, lookups: u32) -> Option<&Listing> {
+pub fn listing_if_worthwhile(db: &dyn Db, folder: PathKey, lookups: u32) -> Option<&Arc<Listing>> {
     const FIXED_COST: u32 = 8;
     const ENTRIES_PER_LOOKUP: u32 = 4;
     let (usage, epoch) = (folder.usage(db), db.observe(folder));
@@ -150,10 +151,33 @@ pub fn exists_far(db: &dyn Db, name: &[u8]) -> bool {
     exists(db, name)
 }
 
-pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
+/// The listing that can answer for `name`, if reading it pays by now.
+fn listing_for<'db>(db: &'db dyn Db, name: &[u8]) -> Option<&'db Arc<Listing>> {
     let (prefix, base) = path::split(name);
-    match listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1) {
-        Some(listing) if !base.is_empty() && !listing.is_unsearchable => listing.contains(base),
-        _ => Stat::of_entry(name).is_ok(),
+    let listing = listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1);
+    listing.filter(|listing| !base.is_empty() && !listing.is_unsearchable)
+}
+
+pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
+    listing_for(db, name).map_or_else(|| Stat::of_entry(name).is_ok(), |it| it.contains(path::split(name).1))
+}
+
+/// The listing that was used last, with its folder and the generation of the disk. It spares a caller that is no query
+/// the way through the database, when it asks for thousands of names in one folder.
+#[derive(Debug, Default)]
+pub struct RecentFolder(Option<(NonZero<u32>, Box<[u8]>, Arc<Listing>)>);
+
+impl RecentFolder {
+    /// As [`glob::matches_itself`](crate::glob::matches_itself).
+    pub fn matches_itself(&mut self, db: &Database, name: &[u8]) -> bool {
+        if db.is_long_lived() {
+            // A witness or an overlay must hear each question.
+            return crate::glob::matches_itself(db, name);
+        }
+        let ((prefix, base), generation) = (path::split(name), db.scout().1);
+        if !self.0.as_ref().is_some_and(|recent| (recent.0, &*recent.1) == (generation, prefix)) {
+            self.0 = listing_for(db, name).map(|listing| (generation, prefix.into(), listing.clone()));
+        }
+        self.0.as_ref().map_or_else(|| Stat::of_entry(name).is_ok(), |recent| recent.2.contains(base))
     }
 }

@@ -112,14 +112,20 @@ pub fn find(text: &[u8]) -> Option<u32> {
 /// The numbers of those texts that are the first with their hash. It takes each step for all before the next, so
 /// that their cache misses overlap.
 pub fn guess<const N: usize>(texts: &[&[u8]]) -> [Option<u32>; N] {
-    let (table, mut hashes) = (Table::current(), [0; N]);
-    hashes.iter_mut().zip(texts).for_each(|(slot, text)| *slot = hash(text));
-    std::hint::black_box(hashes.map(|hash| table.slot(hash).load(Relaxed)));
-    let numbers = hashes.map(|hash| table.first(hash, |_| true));
-    let stored = numbers.map(|number| number.map_or(&[][..], text));
-    std::array::from_fn(|place| {
-        numbers[place].filter(|_| texts.get(place).is_some_and(|text| is_same(text, stored[place])))
-    })
+    let (table, texts) = (Table::current(), &texts[..texts.len().min(N)]);
+    let (mut hashes, mut numbers, mut stored) = ([0; N], [None; N], [&[][..]; N]);
+    for (place, wanted) in texts.iter().enumerate() {
+        hashes[place] = hash(wanted);
+    }
+    std::hint::black_box(hashes.iter().fold(0, |all, hash| all | table.slot(*hash).load(Relaxed)));
+    for place in 0..texts.len() {
+        numbers[place] = table.first(hashes[place], |_| true);
+        stored[place] = numbers[place].map_or(&[], text);
+    }
+    for (place, wanted) in texts.iter().enumerate() {
+        numbers[place] = numbers[place].filter(|_| is_same(wanted, stored[place]));
+    }
+    numbers
 }
 
 pub fn intern(text: &[u8]) -> u32 {

@@ -23,11 +23,11 @@ mod witness;
 
 pub use database::{Database, Db, Overlay, PathKey};
 pub use file::{Mtime, ReadError, file_text, link_mtime, mtime};
-pub use folder::{Entry, Listing, exists, exists_far, listing, listing_if_worthwhile};
+pub use folder::{Entry, Listing, RecentFolder, exists, exists_far, listing, listing_if_worthwhile};
 pub use host::{
     Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, describe, machine,
 };
-pub use name::Name;
+pub use name::{Batch, Name};
 pub use name_map::NameMap;
 pub use shapes::Shapes;
 pub use witness::{Question, Witness};

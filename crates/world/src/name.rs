@@ -57,20 +57,6 @@ impl Name {
         Name::fixed(text).unwrap_or_else(|| Name::numbered(FIXED + interner::intern(text)))
     }
 
-    /// As [`Name::new`] for each, but faster where they are many.
-    #[inline]
-    pub fn each(texts: &[&[u8]], mut found: impl FnMut(Name)) {
-        const BATCH: usize = 16;
-        if texts.len() < BATCH {
-            return texts.iter().for_each(|text| found(Name::new(text)));
-        }
-        for batch in texts.chunks(BATCH) {
-            for (text, known) in batch.iter().zip(interner::guess::<BATCH>(batch)) {
-                found(known.map_or_else(|| Name::new(text), |number| Name::numbered(FIXED + number)));
-            }
-        }
-    }
-
     /// The name, if anything has interned it. A miss proves that no table holds it.
     #[inline]
     pub fn find(text: &[u8]) -> Option<Name> {
@@ -90,6 +76,44 @@ impl Name {
     #[inline]
     pub fn as_byte(self) -> Option<u8> {
         self.number().try_into().ok()
+    }
+}
+
+const BATCH: usize = 16;
+
+/// Interns texts as [`Name::new`] does, but faster where they are many. `found` gets the names in order.
+pub struct Batch<'t, F> {
+    texts: [&'t [u8]; BATCH],
+    len: usize,
+    found: F,
+}
+
+impl<'t, F: FnMut(Name)> Batch<'t, F> {
+    #[inline]
+    pub fn new(found: F) -> Self {
+        Batch { texts: [&[]; BATCH], len: 0, found }
+    }
+
+    #[inline]
+    pub fn finish(mut self) {
+        self.flush();
+    }
+
+    #[inline]
+    pub fn push(&mut self, text: &'t [u8]) {
+        self.texts[self.len % BATCH] = text;
+        self.len += 1;
+        if self.len == BATCH {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let texts = &self.texts[..std::mem::take(&mut self.len)];
+        let guesses = if texts.len() < BATCH / 4 { [None; BATCH] } else { interner::guess::<BATCH>(texts) };
+        for (text, known) in texts.iter().zip(guesses) {
+            (self.found)(known.map_or_else(|| Name::new(text), |number| Name::numbered(FIXED + number)));
+        }
     }
 }
 

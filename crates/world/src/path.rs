@@ -11,7 +11,7 @@ pub fn as_path(name: &[u8]) -> &Path {
 /// The part up to and including the last slash, and the rest.
 #[inline]
 pub fn split(name: &[u8]) -> (&[u8], &[u8]) {
-    name.split_at(name.iter().rposition(|byte| *byte == b'/').map_or(0, |slash| slash + 1))
+    name.split_at(syntax::find::last_byte(b'/', name).map_or(0, |slash| slash + 1))
 }
 
 /// The name of the folder that a first half of [`split`] stands for.

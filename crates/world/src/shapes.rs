@@ -37,9 +37,11 @@ fn extension(name: &[u8]) -> Option<&[u8]> {
 }
 
 /// The last two extensions together, as in `.tar.gz`.
-fn double_extension(name: &[u8]) -> Option<&[u8]> {
-    let last = extension(name)?;
-    extension(&name[..name.len() - last.len()]).map(|inner| &name[name.len() - last.len() - inner.len()..])
+fn with_inner_extension<'a>(name: &'a [u8], last: &[u8]) -> Option<&'a [u8]> {
+    let before = &name[..name.len() - last.len()];
+    // Most names have one dot, which a search from the start finds out sooner.
+    syntax::find::byte(b'.', before)?;
+    extension(before).map(|inner| &name[name.len() - last.len() - inner.len()..])
 }
 
 impl Shapes {
@@ -51,8 +53,9 @@ impl Shapes {
 
     /// Adds a name without its folder.
     pub fn insert(&mut self, name: &[u8]) {
-        self.extensions.insert(extension(name).unwrap_or_default());
-        double_extension(name).inspect(|both| self.extensions.insert(both));
+        let last = extension(name).unwrap_or_default();
+        self.extensions.insert(last);
+        with_inner_extension(name, last).inspect(|both| self.extensions.insert(both));
         self.last_bytes.insert(&name[name.len().saturating_sub(1)..]);
         self.beginnings.insert(&name[..name.len().min(2)]);
     }
@@ -67,7 +70,9 @@ impl Shapes {
     pub fn allows(&self, prefix: &[u8], suffix: &[u8]) -> bool {
         *self != Shapes::default()
             && extension(suffix).is_none_or(|extension| self.extensions.contains(extension))
-            && double_extension(suffix).is_none_or(|both| self.extensions.contains(both))
+            && extension(suffix)
+                .and_then(|last| with_inner_extension(suffix, last))
+                .is_none_or(|both| self.extensions.contains(both))
             && suffix.last().is_none_or(|last| self.last_bytes.contains(&[*last]))
             && prefix.get(..2).is_none_or(|beginning| self.beginnings.contains(beginning))
     }

@@ -32,7 +32,10 @@ fn recipes(graph: &Graph, id: NodeId) -> Vec<(Arc<Recipe>, Automatic)> {
     });
     let mut recipes: Vec<_> = earlier.collect();
     recipes.extend(graph[id].recipe.clone().map(|recipe| (recipe, last)));
-    recipes.iter_mut().flat_map(|recipe| &mut recipe.1.prerequisites).for_each(|it| it.traits |= Traits::CHANGED);
+    recipes
+        .iter_mut()
+        .flat_map(|recipe| Arc::make_mut(&mut recipe.1.prerequisites))
+        .for_each(|it| it.traits |= Traits::CHANGED);
     recipes
 }
 

@@ -13,12 +13,12 @@ use crate::{Evaluator, Pattern, Result};
 fn surround(evaluator: &Evaluator<'_>, prefix: &[u8], text: &[u8], suffix: &[u8], out: &mut Vec<u8>) -> Result<()> {
     evaluator.check_growth(text, prefix.len() + suffix.len())?;
     let mut list = List::new(out);
-    for word in words(text) {
+    words(text).for_each(|word| {
         let out = list.start();
         out.extend_from_slice(prefix);
         out.extend_from_slice(word);
         out.extend_from_slice(suffix);
-    }
+    });
     Ok(())
 }
 

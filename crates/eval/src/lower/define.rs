@@ -21,7 +21,7 @@ pub struct Define {
 }
 
 fn count_lines(text: &[u8]) -> u32 {
-    memchr::memchr_iter(b'\n', text).count() as u32
+    find::each_byte(b'\n', text).count() as u32
 }
 
 impl Lowering {
@@ -42,7 +42,7 @@ impl Lowering {
         text_after_endefs.extend(stray.map(|token| lines_before(token.offset + 1)));
         Define {
             has_plain_end: stray.is_none() && !nests,
-            assignment: self.assignment(setter, joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
+            assignment: self.assignment(setter.parts(), joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
             text_after_define: setter.extraneous().any(|token| token.offset < endef),
             text_after_endefs,
             endef: setter.endef().map(|_| lines_before(endef)),

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
-use syntax::{Context, Kind, Layout, Tree, find};
+use syntax::{Context, Layout, Tree, find};
 use world::{Db, Name, PathKey, file_text};
 
 use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
@@ -202,16 +202,16 @@ impl Lowering {
         !self.layout.cleans_lines() && find::any([b'\n', b'#', syntax::bytes::ESCAPE_LEAD], text).is_none()
     }
 
-    fn assignment(self, setter: ast::Setter<'_>, value: Vec<u8>) -> Assignment {
-        let name = self.bytes(setter.name());
+    fn assignment(self, parts: ast::SetterParts<'_>, value: Vec<u8>) -> Assignment {
+        let name = self.bytes(parts.name);
         let plain_name =
             (name.first().is_some_and(u8::is_ascii) && find::byte(b'$', &name).is_none()).then(|| Name::new(&name));
         Assignment {
             name: plain_name.map_or_else(|| Text::new(name), Text::of_name),
             plain_name,
-            operator: setter.operator().unwrap_or(Operator::Recursive),
+            operator: parts.operator.unwrap_or(Operator::Recursive),
             value: Text::shared(value),
-            modifiers: modifiers(setter.0.keywords().map(str::as_bytes)),
+            modifiers: modifiers(parts.keywords().map(str::as_bytes)),
         }
     }
 
@@ -229,15 +229,16 @@ impl Lowering {
     fn statement(self, statement: ast::Statement<'_>) -> Statement {
         match statement {
             ast::Statement::Assignment(setter) => {
-                let mut value = self.bytes(setter.value()).into_owned();
-                if setter.0.token(Kind::Comment).is_some() {
+                let parts = setter.parts();
+                let mut value = self.bytes(parts.value).into_owned();
+                if parts.has_comment {
                     value.truncate(before_comment(&value).len());
                 }
-                Statement::Assignment(Box::new(self.assignment(setter, value)))
+                Statement::Assignment(Box::new(self.assignment(parts, value)))
             }
             ast::Statement::Define(setter) => Statement::Define(Box::new(self.define(setter))),
             ast::Statement::Undefine(setter) => {
-                let Assignment { name, modifiers, .. } = self.assignment(setter, Vec::new());
+                let Assignment { name, modifiers, .. } = self.assignment(setter.parts(), Vec::new());
                 Statement::Undefine(Box::new(name), modifiers.origin)
             }
             ast::Statement::Conditional(line) => self.conditional(line),

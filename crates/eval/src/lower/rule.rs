@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use syntax::ast::{self, Token};
 use syntax::find::{self, Block, within};
 use syntax::scan::{self, join_lines, reference_end, unquote};
-use world::{Name, cat};
+use world::{Batch, Name, cat};
 
 use super::{Assignment, Lowering};
 use crate::words::is_blank;
@@ -27,20 +27,30 @@ fn ends_plain_name(bytes: Block) -> Block {
     within(bytes, 0, b'*') | within(bytes, b':', b'?') | within(bytes, b'[', b'\\') | within(bytes, b'{', b'~')
 }
 
-/// Gives each name in the token to `found`, unless one needs evaluation.
-fn plain_names(token: Option<Token<'_>>, mut found: impl FnMut(Name)) -> Option<()> {
-    let text = token.map(Token::bytes).unwrap_or_default();
-    let (mut words, mut rest) = (SmallVec::<[&[u8]; 64]>::new(), &*text);
-    while let text @ [_, ..] = &rest[scan::skip_space(rest, 0)..] {
-        let word;
-        (word, rest) = text.split_at(find::first(text, ends_plain_name).unwrap_or(text.len()));
-        if word == b".WAIT" || rest.first().is_some_and(|next| !is_blank(*next)) {
-            return None;
+/// Whether it holds only blanks and continuations.
+#[inline]
+fn is_gap(mut text: &[u8]) -> bool {
+    loop {
+        text = match text {
+            [] | b" " | b" \\\n " => return true,
+            [b' ' | b'\t', rest @ ..] | [b'\\', b'\n', rest @ ..] | [b'\\', b'\r', b'\n', rest @ ..] => rest,
+            _ => return false,
         }
-        words.push(strip_dot_slash(word));
     }
-    Name::each(&words, &mut found);
-    Some(())
+}
+
+/// Gives each name in the token to `found`, unless one needs evaluation.
+fn plain_names(token: Option<Token<'_>>, found: impl FnMut(Name)) -> Option<()> {
+    let text = &*token.map(Token::bytes).unwrap_or_default();
+    let (mut batch, mut done, mut is_plain) = (Batch::new(found), 0, true);
+    find::each_word(text, ends_plain_name, |word| {
+        let (gap, name) = (&text[std::mem::replace(&mut done, word.end)..word.start], &text[word]);
+        is_plain = is_plain && is_gap(gap) && name != b".WAIT";
+        if is_plain {
+            batch.push(strip_dot_slash(name));
+        }
+    });
+    (is_plain && is_gap(&text[done..])).then(|| batch.finish())
 }
 
 impl PlainRule {
@@ -120,7 +130,8 @@ impl Lowering {
     }
 
     fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
-        let mut value = self.rule_text(setter.value()).into_owned();
+        let parts = setter.parts();
+        let mut value = self.rule_text(parts.value).into_owned();
         if let Some(rest) = rule.after_semicolon() {
             value.extend(cat!(";", join_lines(&self.layout.verbatim(rest), self.joining)));
         }
@@ -129,7 +140,7 @@ impl Lowering {
         if !self.is_as_written(&written) {
             written = setter.0.tokens().map(|token| self.bytes(Some(token))).collect::<Vec<_>>().concat();
         }
-        Tail::Assignment(self.assignment(setter, value), written)
+        Tail::Assignment(self.assignment(parts, value), written)
     }
 
     pub(super) fn rule(self, rule: ast::Rule<'_>) -> RuleLine {

@@ -1,5 +1,7 @@
 //! The run-time macros: GNU's automatic variables with their spaces escaped, their long names and their modifiers.
 
+use std::sync::Arc;
+
 use world::{Name, cat};
 
 use super::names::{escaped, has_blank};
@@ -37,7 +39,9 @@ impl Evaluator<'_> {
         let mut automatic = automatic.clone();
         automatic.target = escaped(&automatic.target).into_owned();
         automatic.stem = escaped(&automatic.stem).into_owned();
-        for prerequisite in automatic.prerequisites.iter_mut().filter(|it| has_blank(it.name.bytes())) {
+        for prerequisite in
+            Arc::make_mut(&mut automatic.prerequisites).iter_mut().filter(|it| has_blank(it.name.bytes()))
+        {
             prerequisite.name = Name::new(escaped(prerequisite.name.bytes()));
         }
         self.bind_gnu_automatic(&automatic);

@@ -173,6 +173,8 @@ impl Session {
             list.iter().for_each(|prerequisite| rules.mention(prerequisite.name, Marks::EXPLICIT));
         }
         let mut regrouped = Vec::new();
+        let is_bare = matches!(list, List::Known(list) if list.is_empty())
+            && (recipe.is_none() && rule.pattern.is_none() && !rule.double_colon);
         for &written in &rule.targets {
             let mut name = written;
             if syntax::find::byte(b'%', written.bytes()).is_some() {
@@ -181,6 +183,9 @@ impl Session {
                     self.warn(rule.at, "*** mixed implicit and normal rules: deprecated syntax");
                 }
                 name = pattern.name();
+            }
+            if is_bare && self.is_ordinary_target(name) {
+                continue;
             }
             let (mut list, mut stem) = (Some(list.clone()), None);
             if let Some(pattern) = &rule.pattern {
