@@ -28,7 +28,7 @@ impl Build<'_> {
     /// Under `-dq`, a failure ends the other jobs.
     pub(crate) fn kill_if_hasty(&self) {
         let doomed = self.jobs.iter().filter(|_| self.session.options.bsd.debug.contains(Debug::QUICK_DEATH));
-        for (node, child) in doomed.filter_map(|job| Some((job.node, job.child?))) {
+        for (node, child) in doomed.filter_map(|job| Some((job.node, job.process()?))) {
             self.session.trace(Debug::KILLS, || cat!("killing the job of ", self.graph[node].name));
             process::kill(child, Signal::TERMINATE);
         }

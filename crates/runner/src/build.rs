@@ -176,6 +176,9 @@ impl<'a> Build<'a> {
     }
 
     fn next_event(&mut self, wants_token: bool, timeout: Option<Duration>) -> Result<()> {
+        if signals::pending().is_none() && self.end_idle_command(self.jobs.len())? {
+            return Ok(());
+        }
         let event = wait::next(self.slots.jobserver.as_ref().filter(|_| wants_token), timeout);
         match event.map_err(|error| Stop::fatal(None, cat!("wait: ", describe(&error))))? {
             Event::Ended(ended) => return self.child_ended(ended),
@@ -194,7 +197,9 @@ impl<'a> Build<'a> {
 
     /// Takes note of the children that have ended already.
     pub(crate) fn reap(&mut self) -> Result<()> {
-        while let Some(ended) = (!self.jobs.is_empty()).then(wait::reap).flatten() {
+        // The shell of the latest command would still be starting.
+        while self.end_idle_command(self.jobs.len().saturating_sub(1))? {}
+        while let Some(ended) = self.jobs.iter().find_map(Job::process).and_then(|_| wait::reap()) {
             self.child_ended(ended)?;
         }
         Ok(())

@@ -7,6 +7,7 @@ use graph::NodeId;
 use world::path::as_path;
 use world::{Db, Host, Mtime, Stream, archive, cat, describe};
 
+use crate::job::Job;
 use crate::system::signals::{self, Response, Signal};
 use crate::system::{process, wait};
 use crate::{Build, Halt};
@@ -74,12 +75,13 @@ impl Build<'_> {
     fn abort_jobs(&mut self, signal: Signal) {
         self.console.listeners.tell(|listener| listener.interrupted());
         if signal.is_forwarded() {
-            self.jobs.iter().filter_map(|job| job.child).for_each(|child| process::kill(child, signal));
+            self.jobs.iter().filter_map(Job::process).for_each(|child| process::kill(child, signal));
         }
         let nodes: Vec<NodeId> = self.jobs.iter().map(|job| job.node).filter(|_| signal.aborts_jobs()).collect();
         nodes.iter().for_each(|node| self.delete_targets(*node));
+        // A failure has been reported, and nothing more will start.
+        while self.end_idle_command(self.jobs.len()).unwrap_or(true) {}
         while let Some(ended) = (!self.jobs.is_empty()).then(wait::next_child).flatten() {
-            // The failure has been reported, and nothing more will start.
             let _ = self.child_ended(ended);
         }
     }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use eval::plus::{Folders, is_folder_change};
-use eval::{Child, Habits, Marks, Prefixes, Recipe, ShellSettings, command_line};
+use eval::{Automatic, Child, Evaluator, Habits, Marks, Prefixes, Recipe, ShellSettings, command_line};
 use graph::{Effect, NodeId, Status};
 use options::{DebugLevels, Options, OutputSync};
 use world::{Command, Host, Stream, cat};
@@ -12,6 +12,7 @@ use world::{Command, Host, Stream, cat};
 use crate::build::{Build, Halt, Result};
 use crate::system::output_sync::Buffer;
 use crate::system::process::{Exit, Input, Pid};
+use crate::system::shortcut::is_idle;
 use crate::system::signals;
 use crate::system::wait::Ended;
 
@@ -33,13 +34,23 @@ impl Manner {
     }
 }
 
+/// What carries out a command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Worker {
+    Process(Pid),
+    /// Stands for a shell that would have done nothing. It ends a moment later, as that would, so that jobs keep their
+    /// order.
+    Idle,
+}
+
 pub(crate) struct Job {
     pub node: NodeId,
     pub goal: usize,
     pub recipe: Arc<Recipe>,
     /// The number of the line in hand, counting from zero.
     pub line: u32,
-    pub child: Option<Pid>,
+    pub child: Option<Worker>,
+    automatic: Automatic,
     /// The expanded lines that are left, each with its number. One line can hold several commands.
     lines: VecDeque<(u32, Prefixes, Vec<u8>)>,
     /// Those of the command in hand.
@@ -60,6 +71,10 @@ struct Next {
 }
 
 impl Job {
+    pub fn process(&self) -> Option<Pid> {
+        if let Some(Worker::Process(process)) = self.child { Some(process) } else { None }
+    }
+
     /// Takes the first command of the next line, and puts back any others that the line holds.
     fn take_command(&mut self, settings: &ShellSettings) -> Option<Next> {
         let (line, inherited, text) = self.lines.pop_front()?;
@@ -95,7 +110,8 @@ impl Build<'_> {
         let output = Buffer::default();
         self.console.divert(Some(output.clone()));
         self.session.publish();
-        let lines = self.graph.evaluator(self.session, node)?.expand_recipe(&recipe)?;
+        let automatic = self.graph.automatic(node);
+        let lines = self.evaluator(node, &automatic)?.expand_recipe(&recipe)?;
         if self.aims[goal].makefile.is_some() {
             self.session.close_object(self.graph[node].name);
         }
@@ -115,6 +131,7 @@ impl Build<'_> {
             recipe,
             line,
             child,
+            automatic,
             lines,
             prefixes,
             has_plain_line,
@@ -127,6 +144,10 @@ impl Build<'_> {
             self.await_child()?;
         }
         Ok(())
+    }
+
+    fn evaluator(&mut self, node: NodeId, automatic: &Automatic) -> Result<Evaluator<'_>> {
+        Ok(self.graph.evaluator_with(self.session, node, automatic)?)
     }
 
     fn end(&mut self, node: NodeId, status: Status, effect: Effect) -> Result<()> {
@@ -146,7 +167,7 @@ impl Build<'_> {
                 job.lines.pop_front();
                 continue;
             }
-            let mut evaluator = self.graph.evaluator(self.session, job.node)?;
+            let mut evaluator = self.evaluator(job.node, &job.automatic)?;
             evaluator.at = job.recipe.at.map(|at| at.later(*line));
             let settings = evaluator.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
@@ -211,15 +232,19 @@ impl Build<'_> {
         self.aims[job.goal].has_worked = true;
     }
 
-    fn spawn(&mut self, job: &mut Job, arguments: &[Vec<u8>]) -> Result<Option<Pid>> {
+    fn spawn(&mut self, job: &mut Job, arguments: &[Vec<u8>]) -> Result<Option<Worker>> {
         let is_recursive = job.prefixes.contains(Prefixes::RECURSIVE);
         if job.environment.is_none() {
             let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
             let child = if may_recurse { Child::Recursive } else { Child::Other };
-            let entries = job.environment.insert(self.graph.evaluator(self.session, job.node)?.environment(child)?);
+            let entries = job.environment.insert(self.evaluator(job.node, &job.automatic)?.environment(child)?);
             self.console.listeners.tell(|listener| listener.extend_environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
+        if job.folders.is_none() && !self.session.options.debug.contains(DebugLevels::JOBS) && is_idle(command) {
+            self.console.pass_for_child();
+            return Ok(Some(Worker::Idle));
+        }
         let folder = job.folders.map(|folders| folders.current.bytes());
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
         let child = self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
@@ -228,13 +253,23 @@ impl Build<'_> {
             let text = || cat!("Putting child (", name, ") PID ", child.as_raw_nonzero().to_string(), " on the chain.");
             self.session.debug(DebugLevels::JOBS, text);
         }
-        Ok(child)
+        Ok(child.map(Worker::Process))
     }
 
     pub(crate) fn child_ended(&mut self, Ended { child, exit }: Ended) -> Result<()> {
-        let Some(place) = self.jobs.iter().position(|job| job.child == Some(child)) else { return Ok(()) };
-        let job = self.jobs.remove(place);
+        let Some(place) = self.jobs.iter().position(|job| job.process() == Some(child)) else { return Ok(()) };
         self.session.forget_disk();
+        self.command_ended(place, exit)
+    }
+
+    /// Ends an idle command among the `count` oldest jobs, and says whether there was one.
+    pub(crate) fn end_idle_command(&mut self, count: usize) -> Result<bool> {
+        let place = self.jobs[..count].iter().position(|job| job.child == Some(Worker::Idle));
+        place.map_or(Ok(false), |place| self.command_ended(place, Exit::SUCCESS).map(|()| true))
+    }
+
+    fn command_ended(&mut self, place: usize, exit: Exit) -> Result<()> {
+        let job = self.jobs.remove(place);
         self.console.divert(Some(job.output.clone()));
         match self.judge_exit(&job, exit) {
             Some(status) => self.fail(job, status),

@@ -9,6 +9,7 @@ pub mod load;
 mod object;
 pub mod output_sync;
 pub mod process;
+pub(crate) mod shortcut;
 pub mod signals;
 pub mod temporary;
 pub mod wait;

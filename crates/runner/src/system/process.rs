@@ -13,6 +13,7 @@ use world::stat::is_folder;
 use world::{Captured, Command, Refusal, cat};
 
 use super::launch::{Setup, launch};
+use super::shortcut::Direct;
 use super::signals::{self, Signal};
 
 pub use rustix::process::Pid;
@@ -89,6 +90,15 @@ pub struct Descriptors<'a> {
 ///
 /// The child's signals are as make inherited them, with none blocked, once [`signals::install`] has run.
 pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<Pid> {
+    spawn_with(command, descriptors, Some(SCRIPT_SHELL))
+}
+
+/// As [`spawn`], but only a file that the system knows how to run.
+pub(super) fn spawn_binary(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<Pid> {
+    spawn_with(command, descriptors, None)
+}
+
+fn spawn_with(command: Command<'_>, descriptors: Descriptors<'_>, script_shell: Option<&CStr>) -> io::Result<Pid> {
     let name = command.arguments.first().ok_or(Errno::NOENT)?;
     let mut text = Vec::with_capacity(command.arguments.iter().map(|argument| argument.len() + 1).sum());
     for argument in command.arguments {
@@ -105,12 +115,11 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
     }
     let folder = descriptors.folder.map(CString::new).transpose()?;
     let setup = Setup::new(&descriptors.numbered()?, folder.as_deref())?;
-    match launch(&program, &arguments, &environment, &setup) {
-        Err(error) if error.raw_os_error() == Some(libc::ENOEXEC) => {
-            let arguments = [&[SCRIPT_SHELL, &program], &arguments[1..]].concat();
-            launch(SCRIPT_SHELL, &arguments, &environment, &setup)
+    match (launch(&program, &arguments, &environment, &setup), script_shell) {
+        (Err(error), Some(shell)) if error.raw_os_error() == Some(libc::ENOEXEC) => {
+            launch(shell, &[&[shell, &program], &arguments[1..]].concat(), &environment, &setup)
         }
-        result => result,
+        (result, _) => result,
     }
 }
 
@@ -127,8 +136,12 @@ pub const SPAWN: &str = "posix_spawn";
 pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Captured, Refusal> {
     check_signals()?;
     let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
+    let mut direct = Direct::of(command);
     let child = signals::uninterrupted(|| {
-        let child = spawn(command, Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() })?;
+        let descriptors = Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() };
+        let started = direct.as_ref().and_then(|direct| direct.spawn(descriptors).ok());
+        direct.take_if(|_| started.is_none());
+        let child = started.map_or_else(|| spawn(command, descriptors), Ok)?;
         CAPTURED.store(child.as_raw_pid(), SeqCst);
         if let Some(signal) = signals::pending() {
             forward_to_captured(signal);
@@ -139,11 +152,16 @@ pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Ca
     drop(writer);
     let output = read_to_end(reader);
     if output.as_ref().is_ok_and(|output| output.len() > world::LARGEST_VALUE) {
+        direct = None;
         kill(child, Signal::TERMINATE);
     }
     let exit = wait_for(child);
     CAPTURED.store(0, SeqCst);
-    Ok(Captured { output: output?, status: exit?.shell_status() })
+    let (output, exit) = (output?, exit?);
+    if let Some(remark) = direct.and_then(|direct| direct.remark(exit)) {
+        _ = super::write_all(error.unwrap_or(rustix::stdio::stderr()), remark.as_bytes());
+    }
+    Ok(Captured { output, status: exit.shell_status() })
 }
 
 /// The scheduler does not know the child of a [`capture`], so the signal handler passes signals on to it.
@@ -187,7 +205,7 @@ fn before_nul(bytes: &[u8]) -> &[u8] {
     CStr::from_bytes_until_nul(bytes).map_or(bytes, CStr::to_bytes)
 }
 
-fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
+pub(super) fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
     std::iter::from_fn(move || {
         let first = CStr::from_bytes_until_nul(text).ok()?;
         text = &text[first.count_bytes() + 1..];

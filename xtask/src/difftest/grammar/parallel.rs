@@ -24,7 +24,9 @@ pub const TABLES: &[Table] = &[
     ]),
     ("recipe", &["10×«writing»", "3×\n\t«command»«writing»", "2×\n\t«command»", "«writing»\n\t«command»"]),
     ("writing", &["\n\t«prefix»«pause»echo ran $@ from «automatic» $(sum) >$@; «stamp» $@"]),
-    ("command", &["10×«prefix»«pause»echo ran $@ from «automatic» $(sum)", "@echo ran $@ >&2", "@:", "«failure»"]),
+    ("command", &[
+        "10×«prefix»«pause»echo ran $@ from «automatic» $(sum)", "@echo ran $@ >&2", "@:", "2×# $@", "«failure»",
+    ]),
     ("pause", &["3×", "2×$(short)", "$(long)"]),
     ("remade-line", &["$$(info read $@)", "«some-target»: s2.c"]),
     ("sub-make-option", &["3×", "-s ", "--no-print-directory "]),

@@ -181,7 +181,7 @@ pub const TABLES: &[Table] = &[
         "8×@echo 'ran $@ [$(A)] [$(B)] [$(C)] [$(D)] [$(E)]'", "4×@echo \"ran $@ [$$A] [$$B] [$$C] [$$D] [$$E]\"",
         "«prefix»echo ran \\\n\t  $@ 'a\\\n\tb'", "@echo ran $@ >&2", "# note", "$(info expanding $@)", "@:", "$(none)",
         "@echo ran $(wildcard «glob»)", "$(eval E += $@)", "@v=1\n\t@echo ran $$v",
-        "«prefix»$(subst ;,$(newline),echo ran 1;@echo ran 2)", "2×«failure»",
+        "«prefix»$(subst ;,$(newline),echo ran 1;@echo ran 2)", "«prefix»set -e; trap 'rm $@' INT; : $^", "2×«failure»",
     ]),
     ("failure", &[
         "2×«prefix»false", "«prefix»exit 3", "2×-@exit 1", "«prefix»no-such-program",

@@ -61,7 +61,8 @@ pub const TABLES: &[Table] = &[
     ]),
     ("shell-command", &[
         "3×echo '«words»'", "printf 'a\\n\\nb\\r\\n\\n'", "echo a; exit 3", "echo $$E", "echo a >>log", "echo a >&2",
-        "no-such-program", "true",
+        "no-such-program", "true", "cat s1.c none 2>/dev/null", "E=1 sh -c 'echo $$E $$PWD; kill $$$$'",
+        "E=1 no-such-program",
     ]),
     ("fault", &["3×$(error «text»)", "$(subst a,b)", "$(file log)", "$(foreach v)", "$(intcmp a,1)", "$(word 0,a)"]),
 ];

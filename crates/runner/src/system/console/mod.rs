@@ -132,6 +132,11 @@ impl Console {
         child.map_err(|error| self.report_not_started(command, error)).ok()
     }
 
+    /// Says what would be said before a child starts, for a command that needs none.
+    pub(crate) fn pass_for_child(&self) {
+        self.begin_output();
+    }
+
     /// Shows what is still held back, prints `Leaving directory` if it is owed, and reports lost output.
     pub fn finish(&self) -> Result<(), OutputLost> {
         let current = self.divert(None);

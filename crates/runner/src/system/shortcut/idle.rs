@@ -1,0 +1,97 @@
+//! Recognises a command that would start a shell only for it to end at once, with no output and no error.
+//!
+//! Recipes have many: a comment, `: text`, or the `set -e; trap '…' INT;` that Linux puts around a command which turns
+//! out to be empty. Only what POSIX defines for every shell counts.
+
+use world::Command;
+
+use super::{entries, script_of, split_word};
+
+/// No system refuses a command of this size, with its environment.
+const SURE_TO_FIT: usize = 100 << 10;
+
+/// Setting a trap for one of these runs nothing.
+const SIGNALS: [&[u8]; 10] = [b"HUP", b"INT", b"QUIT", b"PIPE", b"TERM", b"1", b"2", b"3", b"13", b"15"];
+
+pub fn is_idle(command: Command<'_>) -> bool {
+    // bash takes options such as `xtrace` from there.
+    let has_options = || entries(command.environment).any(|entry| entry.starts_with(b"SHELLOPTS="));
+    let fits = |script: &&[u8]| script.len() + command.environment.len() < SURE_TO_FIT;
+    script_of(command).filter(fits).is_some_and(is_idle_script) && !has_options()
+}
+
+fn is_idle_script(mut script: &[u8]) -> bool {
+    let mut words = Vec::new();
+    loop {
+        script = match script {
+            [] => return words.is_empty() || is_idle_command(&words),
+            [b' ' | b'\t', rest @ ..] => rest,
+            [b'#', ..] => &script[script.iter().position(|byte| *byte == b'\n').unwrap_or(script.len())..],
+            [b'\n', rest @ ..] if words.is_empty() => rest,
+            [b';' | b'\n', rest @ ..] if is_idle_command(&words) => {
+                words.clear();
+                rest
+            }
+            _ => {
+                let Some((word, rest)) = split_word(script) else { return false };
+                words.push(word);
+                rest
+            }
+        }
+    }
+}
+
+fn is_idle_command(words: &[&[u8]]) -> bool {
+    match words {
+        [b":", ..] | [b"set", b"-e"] => true,
+        // An action that starts otherwise may be taken for an option or a signal.
+        [b"trap", [b'\'', first, ..], signals @ ..] if first.is_ascii_lowercase() => {
+            !signals.is_empty() && signals.iter().all(|signal| SIGNALS.contains(signal))
+        }
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(shell: &str, script: &str, environment: &str) -> bool {
+        let arguments = [shell, "-c", script].map(|word| word.as_bytes().to_vec());
+        is_idle(Command { arguments: &arguments, environment: environment.as_bytes() })
+    }
+
+    #[test]
+    fn comments_colons_and_traps_are_idle() {
+        for script in ["# it's $(this)", ": a.o 'b > c' # d", "set -e;  trap 'rm -f a; kill $$' HUP 2; ", ":\n\n# a"] {
+            assert!(check("/bin/sh", script, "A=1\0"), "{script}");
+        }
+    }
+
+    #[test]
+    fn anything_that_acts_prints_or_fails_is_not() {
+        let acting = [": >a", ": $(a)", ": `a`", ": ${a?}", ": a#b; c", "# a \\\nb", ": && a", ": 'a'\\'; b", ":a"];
+        let traps = ["trap", "trap 'a' EXIT", "trap 'a' INT 0", "trap 'a' NONE", "trap '-p' INT", "trap 'a'"];
+        for script in acting.into_iter().chain(traps).chain(["set", "set -x; :", ";", ":;;", ": 'a", ":\r", "a=1"]) {
+            assert!(!check("/bin/sh", script, ""), "{script}");
+        }
+    }
+
+    #[test]
+    fn the_shell_must_be_the_plain_one() {
+        assert!(!check("/bin/bash", "# a", ""));
+        assert!(!check("/bin/sh", "# a", "A=1\0SHELLOPTS=verbose\0"));
+        assert!(!check("/bin/sh", &"#".repeat(200_000), ""));
+    }
+
+    #[test]
+    fn the_real_shell_agrees() {
+        let parts = [":", "set -e", "trap 'echo a'", "INT", "0", "#", "'", ";", "\n", "\\", "echo", " ", " "];
+        let mut random = fastrand::Rng::with_seed(1);
+        let scripts = std::iter::repeat_with(|| (0..6).map(|_| parts[random.usize(..parts.len())]).collect::<String>());
+        for script in scripts.filter(|script| check("/bin/sh", script, "")).take(300) {
+            let ran = std::process::Command::new("/bin/sh").args(["-c", &script]).output().unwrap();
+            assert!(ran.status.success() && ran.stdout.is_empty() && ran.stderr.is_empty(), "{script:?}");
+        }
+    }
+}

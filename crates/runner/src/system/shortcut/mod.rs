@@ -1,0 +1,33 @@
+//! Commands for `/bin/sh` whose results are known without it. Starting a shell takes as long as a small sub-make.
+//!
+//! The manual lets make "take shortcuts that do not affect the results". Anything doubtful goes to the shell.
+
+mod direct;
+mod idle;
+
+use std::ffi::CStr;
+
+use world::Command;
+
+pub(super) use direct::Direct;
+pub(crate) use idle::is_idle;
+
+/// What the command gives `/bin/sh` to run, if it does nothing else.
+fn script_of(command: Command<'_>) -> Option<&[u8]> {
+    let [shell, flags, script] = command.arguments else { return None };
+    (shell == b"/bin/sh" && (flags == b"-c" || flags == b"-ec") && !script.contains(&0)).then_some(script)
+}
+
+fn entries(environment: &[u8]) -> impl Iterator<Item = &[u8]> {
+    super::process::c_strings(environment).map(CStr::to_bytes)
+}
+
+/// The first word as it is written, if nothing in it is expanded: it is plain, or all in single quotes.
+fn split_word(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let len = match text {
+        [b'\'', inside @ ..] => inside.iter().position(|byte| *byte == b'\'')? + 2,
+        _ => text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"%+,-./:=@_".contains(byte)).count(),
+    };
+    let (word, rest) = text.split_at(len);
+    (len > 0 && matches!(rest, [] | [b' ' | b'\t' | b'\n' | b';', ..])).then_some((word, rest))
+}
