@@ -22,14 +22,18 @@ endif
 a.o: %.o: %.c | $(suffix none)
 %.o: %.c FORCE ; $(CC) -c $<
 MAKEFLAGS += --no-print-directory
+$(eval HEADERS := $(foreach a,$(SOURCES),$(foreach b,$(SOURCES),$a $$(wildcard ./$b))))
+b.o: $(HEADERS)
+$(HEADERS):
 .SECONDARY:
 .DELETE_ON_ERROR:
 endif
 
-export VERSION = $(shell echo 1 | cat)
+export VERSION = $(shell echo 1 | cat) $(shell cat none 2>/dev/null)
 .PHONY: jobs first second
 jobs: first second
 first: library
 	@echo $@ $< $^ $? $(@D) > /dev/null
+	@# a comment
 second:
 	$(MAKE) -s library
