@@ -62,6 +62,8 @@ bitflags! {
         const OPTIONAL = 1 << 20;
         /// `.USE`
         const MACRO = 1 << 21;
+        /// It has a single-colon rule and no special name, so one more line that only names it would add nothing.
+        const ORDINARY = 1 << 22;
     }
 }
 

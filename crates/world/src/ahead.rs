@@ -81,7 +81,7 @@ impl Database {
             return self.knows(name) || crate::stat::is_file(name.bytes());
         }
         let (scout, generation) = self.scout();
-        scout.look(name, generation).is_some_and(|sighting| sighting.size().is_some())
+        scout.survey(name, generation).is_ok_and(|sighting| sighting.size().is_some())
     }
 
     /// As [`mtime`], for a caller that is no query. A time that was seen ahead needs no second memo, unless the database
@@ -95,7 +95,7 @@ impl Database {
     /// Makes the answer to [`Database::time_of`] ready, and gives it.
     pub fn time_ahead(&self, name: Name) -> Result<Mtime, ReadError> {
         let (scout, generation) = self.scout();
-        let sighting = (!self.is_long_lived()).then(|| scout.look(name, generation)).flatten();
+        let sighting = (!self.is_long_lived()).then(|| scout.survey(name, generation).ok()).flatten();
         sighting.map_or_else(|| self.time_of(name), |sighting| Ok(sighting.time))
     }
 

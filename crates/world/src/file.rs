@@ -112,14 +112,7 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
 pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
     db.observe(path);
     let (scout, generation) = db.scout();
-    if let Some(sighting) = scout.seen(path.name(db), generation) {
-        return Ok(sighting.time);
-    }
-    match Stat::of(path.name(db).bytes()) {
-        Ok(stat) => Ok(stat.time),
-        Err(Errno::NOENT | Errno::NOTDIR) => Ok(Mtime::MISSING),
-        Err(errno) => Err(errno.into()),
-    }
+    Ok(scout.look(path.name(db), generation)?.time)
 }
 
 /// The latest time of the symbolic links that lead from `path` to its file.

@@ -1,14 +1,14 @@
 //! Times of files, seen before any query asks: by an idle core while makefiles are read, or from an open file.
 
 use std::num::NonZero;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use rustix::io::Errno;
 
 use crate::name_map::SharedNameMap;
 use crate::stat::Stat;
-use crate::{Mtime, Name};
+use crate::{Mtime, Name, path};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sighting {
@@ -32,6 +32,7 @@ pub struct Scout {
     sightings: SharedNameMap<Sighting>,
     /// Work that was ordered under an earlier number is dropped.
     order: AtomicU32,
+    has_missed_folder: AtomicBool,
 }
 
 impl Scout {
@@ -44,15 +45,43 @@ impl Scout {
         self.sightings.update(name, |_| Sighting { time: stat.time, generation, size })
     }
 
-    pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
-        self.seen(name, generation).or_else(|| match Stat::of(name.bytes()) {
-            Ok(stat) => Some(self.note(name, generation, stat)),
-            Err(Errno::NOENT | Errno::NOTDIR) => {
-                let missing = Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE };
-                Some(self.sightings.update(name, |_| missing))
-            }
-            Err(_) => None,
-        })
+    fn note_missing(&self, name: Name, generation: NonZero<u32>) -> Sighting {
+        self.sightings.update(name, |_| Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE })
+    }
+
+    pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
+        self.seen(name, generation).map_or_else(|| self.ask(name, generation), Ok)
+    }
+
+    fn ask(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
+        match Stat::of(name.bytes()) {
+            Ok(stat) => Ok(self.note(name, generation, stat)),
+            Err(Errno::NOENT | Errno::NOTDIR) => Ok(self.note_missing(name, generation)),
+            Err(errno) => Err(errno),
+        }
+    }
+
+    /// As [`Scout::look`], for one of many files. Those that `VPATH` finds elsewhere, and those yet to be made, are often
+    /// named in a folder that is missing too, and then one look at that answers for all.
+    pub(crate) fn survey(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
+        /// A longer name may be refused before its folder is looked for.
+        const SURE_TO_FIT: usize = 1000;
+        if let Some(sighting) = self.seen(name, generation) {
+            return Ok(sighting);
+        }
+        let folder =
+            || Some(path::split(name.bytes()).0).filter(|it| !it.is_empty() && name.bytes().len() < SURE_TO_FIT);
+        let is_missing = |sighting: Sighting| !sighting.time.exists();
+        let known_folder = self.has_missed_folder.load(Relaxed).then(|| Name::find(folder()?)).flatten();
+        if known_folder.and_then(|folder| self.seen(folder, generation)).is_some_and(is_missing) {
+            return Ok(self.note_missing(name, generation));
+        }
+        let sighting = self.ask(name, generation)?;
+        if is_missing(sighting) && folder().is_some_and(|it| self.look(Name::new(it), generation).is_ok_and(is_missing))
+        {
+            self.has_missed_folder.store(true, Relaxed);
+        }
+        Ok(sighting)
     }
 
     pub(crate) fn order(&self) -> u32 {
@@ -65,7 +94,30 @@ impl Scout {
 
     pub(crate) fn visit(&self, names: &[Name], generation: NonZero<u32>, order: u32) {
         for &name in names.iter().take_while(|_| self.order() == order) {
-            self.look(name, generation);
+            _ = self.survey(name, generation);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_folder_answers_for_its_files_until_the_next_generation() {
+        let (root, scout) = (tempfile::tempdir().unwrap(), Scout::default());
+        let exists = |name: &str, generation| {
+            let name = Name::new(root.path().join(name).as_os_str().as_encoded_bytes());
+            scout.survey(name, NonZero::new(generation).unwrap()).unwrap().time.exists()
+        };
+        assert!(!exists("sub/a", 1));
+        std::fs::create_dir(root.path().join("sub")).unwrap();
+        for name in ["sub/b", "sub/c", "d"] {
+            std::fs::write(root.path().join(name), "").unwrap();
+        }
+        assert!(!exists("sub/b", 1) && exists("d", 1));
+        assert!(exists("sub/b", 2));
+        assert!(!exists("sub/a", 2) && exists("sub/c", 2), "a folder that is there answers for none");
+        assert!(!exists("d/e", 2) && !exists("d/f", 2) && exists("d", 2));
     }
 }

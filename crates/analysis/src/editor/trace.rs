@@ -34,7 +34,7 @@ fn stake(statement: &Statement) -> Stake {
             _,
         ) => Stake::Everything,
         Statement::Directive(Directive::Export | Directive::Unexport, _) => Stake::Nothing,
-        Statement::Directive(..) | Statement::PlainRule(_) => Stake::Rules,
+        Statement::Directive(..) | Statement::BareTarget(_) | Statement::PlainRule(_) => Stake::Rules,
         Statement::Rule(rule) => match &rule.tail {
             Tail::Assignment(assignment, _) => literal(&assignment.name).map_or(Stake::Nothing, Stake::Specific),
             Tail::Prerequisites(_) => Stake::Rules,

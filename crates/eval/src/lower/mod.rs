@@ -42,12 +42,24 @@ pub enum Statement {
     Undefine(Box<Text>, Origin),
     If(Box<Condition>),
     ElseIf(Box<Condition>),
-    Else { extraneous: bool },
-    Endif { extraneous: bool },
+    Else {
+        extraneous: bool,
+    },
+    Endif {
+        extraneous: bool,
+    },
     Directive(Directive, Box<Text>),
-    PlainRule(Arc<PlainRule>),
+    /// A [`PlainRule`] with one target and nothing else.
+    BareTarget(Name),
+    PlainRule(Box<PlainRule>),
     Rule(Box<RuleLine>),
     Recipe(Value),
+}
+
+impl Statement {
+    pub fn is_rule(&self) -> bool {
+        matches!(self, Statement::BareTarget(_) | Statement::PlainRule(_) | Statement::Rule(_))
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -142,7 +154,8 @@ impl Program {
                 lines.push(line);
             }
         }
-        Program { lines: lines.into_boxed_slice() }
+        // Moving the list itself would copy its spare room too.
+        Program { lines: lines.drain(..).collect() }
     }
 }
 
@@ -256,7 +269,10 @@ impl Lowering {
                 Statement::Directive(directive, Box::new(Text::new(self.bytes(line.argument()))))
             }
             ast::Statement::Rule(rule) => match PlainRule::new(rule) {
-                Some(plain) => Statement::PlainRule(Arc::new(plain)),
+                Some(PlainRule { targets, prerequisites: None }) if let [name] = *targets => {
+                    Statement::BareTarget(name)
+                }
+                Some(plain) => Statement::PlainRule(Box::new(plain)),
                 None => Statement::Rule(Box::new(self.rule(rule))),
             },
             ast::Statement::RecipeLine(text) => {

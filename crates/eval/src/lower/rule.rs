@@ -54,12 +54,6 @@ fn plain_names(token: Option<Token<'_>>, found: impl FnMut(Name)) -> Option<()> 
 }
 
 impl PlainRule {
-    /// Its target, if it has one and nothing else.
-    #[inline]
-    pub(crate) fn bare_target(&self) -> Option<Name> {
-        if let (&[name], None) = (&*self.targets, &self.prerequisites) { Some(name) } else { None }
-    }
-
     pub(super) fn new(rule: ast::Rule<'_>) -> Option<PlainRule> {
         if rule.operator()?.text != ":" || rule.assignment().is_some() || rule.after_semicolon().is_some() {
             return None;

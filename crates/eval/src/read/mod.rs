@@ -135,7 +135,7 @@ impl Reader<'_, '_> {
                 self.conditionals.open_broken();
                 self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));
             }
-            Some(Statement::PlainRule(_) | Statement::Rule(_)) => self.open = Open::Void,
+            Some(rule) if rule.is_rule() => self.open = Open::Void,
             None => self.close_rule().unwrap_or_default(),
             _ => {}
         }
@@ -189,7 +189,7 @@ impl Reader<'_, '_> {
                 }
                 return Ok(());
             }
-            Statement::PlainRule(_) | Statement::Rule(_) if line.is_indented && !layout.indents_rules() => {
+            rule if line.is_indented && rule.is_rule() && !layout.indents_rules() => {
                 return Err(Stop::fatal(at, "recipe commences before first target"));
             }
             _ => self.close_rule()?,
@@ -205,7 +205,8 @@ impl Reader<'_, '_> {
                 self.evaluator.live().map(|session| session.undefine(name, *origin))
             }
             Statement::Directive(directive, argument) => self.directive(*directive, argument),
-            Statement::PlainRule(rule) => self.plain_rule(rule, at),
+            Statement::BareTarget(name) => self.plain_rule(&[*name], None, at),
+            Statement::PlainRule(rule) => self.plain_rule(&rule.targets, rule.prerequisites.clone(), at),
             Statement::Rule(rule) => self.rule(rule, at),
             _ => Ok(()),
         }

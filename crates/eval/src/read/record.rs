@@ -58,6 +58,14 @@ fn with_stem(list: &[Prerequisite], stem: &[u8]) -> Arc<[Prerequisite]> {
     list.iter().map(named).filter(|it| it.name != Name::EMPTY).collect()
 }
 
+/// Whether a target's name is neither special nor worth a warning.
+fn is_usual(name: Name) -> bool {
+    match name.bytes() {
+        [b'.', second, ..] => *second == b'.',
+        name => name.first().is_some_and(u8::is_ascii),
+    }
+}
+
 impl Reader<'_, '_> {
     #[inline]
     pub(super) fn close_rule(&mut self) -> Result<()> {
@@ -97,11 +105,13 @@ impl Session {
     /// object, and can be passed over. The last line is not looked at, since it may have been cut short.
     #[inline]
     pub(super) fn count_repeated_targets(&self, lines: &[Line]) -> usize {
-        let plain = |line: &Line| matches!(line.statement, Statement::PlainRule(_)) && !line.is_indented;
+        let plain = |line: &Line| {
+            matches!(line.statement, Statement::BareTarget(_) | Statement::PlainRule(_)) && !line.is_indented
+        };
         let is_repeat = |pair: &&[Line]| {
-            let Statement::PlainRule(rule) = &pair[0].statement else { return false };
+            let Statement::BareTarget(name) = pair[0].statement else { return false };
             // A recipe cannot follow where another rule does.
-            rule.bare_target().is_some_and(|name| pair.iter().all(plain) && self.is_ordinary_target(name))
+            pair.iter().all(plain) && self.rules.marks(name).contains(Marks::ORDINARY)
         };
         let mut repeats = lines[..lines.len().saturating_sub(1)].windows(2).take_while(is_repeat).peekable();
         let has_goal = || self.globals().get(name!(".DEFAULT_GOAL")).is_some_and(|goal| !goal.value.is_empty());
@@ -110,17 +120,6 @@ impl Session {
         } else {
             0
         }
-    }
-
-    /// Whether it has a single-colon rule, and a name that is neither special nor worth a warning.
-    fn is_ordinary_target(&self, name: Name) -> bool {
-        let is_usual = match name.bytes() {
-            [b'.', second, ..] => *second == b'.',
-            name => name.first().is_some_and(u8::is_ascii),
-        };
-        is_usual
-            && self.rules.marks(name).contains(Marks::EXPLICIT | Marks::TARGET)
-            && self.rules.target(name).is_some_and(|target| !target.double_colon && target.rules[0].at.is_some())
     }
 
     /// Acts on the special targets that change how later lines are read.
@@ -184,7 +183,7 @@ impl Session {
                 }
                 name = pattern.name();
             }
-            if is_bare && self.is_ordinary_target(name) {
+            if is_bare && self.rules.marks(name).contains(Marks::ORDINARY) {
                 continue;
             }
             let (mut list, mut stem) = (Some(list.clone()), None);
@@ -202,7 +201,8 @@ impl Session {
             let is_new = !self.rules.marks(name).contains(Marks::TARGET);
             self.modes.suffixes_changed |= name == name!(".SUFFIXES");
             let rules = self.rules_mut();
-            rules.mention(name, Marks::EXPLICIT | Marks::TARGET);
+            let ordinary = if is_usual(name) && !rule.double_colon { Marks::ORDINARY } else { Marks::empty() };
+            rules.mention(name, Marks::EXPLICIT | Marks::TARGET | ordinary);
             let target = rules.target_mut(name);
             if rule.double_colon && !is_new {
                 target.rules.push(Rule::default());

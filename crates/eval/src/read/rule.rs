@@ -1,6 +1,7 @@
 //! What a rule line says, which only its expansion settles.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 use syntax::find;
@@ -10,9 +11,9 @@ use world::{Name, cat, name};
 use super::record::{OpenRule, Written};
 use super::{DefaultGoal, Open, Reader};
 use crate::file_names::{next_word, split_unquoted};
-use crate::lower::{Assignment, PlainRule, RuleLine, Tail, modifiers};
+use crate::lower::{Assignment, RuleLine, Tail, modifiers};
 use crate::words::{trim, trim_start, words};
-use crate::{Flavor, Location, Origin, Pattern, Reading, RecipeLine, Result, Stop, Text, Value};
+use crate::{Flavor, Location, Origin, Pattern, Prerequisite, Reading, RecipeLine, Result, Stop, Text, Value};
 
 /// A rule line, expanded up to its colon.
 struct Head<'l> {
@@ -43,12 +44,13 @@ fn unexpanded_rest(line: &RuleLine, next_piece: usize) -> Vec<u8> {
 }
 
 impl Reader<'_, '_> {
-    pub(super) fn plain_rule(&mut self, rule: &PlainRule, at: Location) -> Result<()> {
-        self.open_rule(OpenRule::new(
-            SmallVec::from_slice(&rule.targets),
-            rule.prerequisites.clone().map_or(Written::Nothing, Written::Plain),
-            at,
-        ))
+    pub(super) fn plain_rule(
+        &mut self,
+        targets: &[Name],
+        list: Option<Arc<[Prerequisite]>>,
+        at: Location,
+    ) -> Result<()> {
+        self.open_rule(OpenRule::new(SmallVec::from_slice(targets), list.map_or(Written::Nothing, Written::Plain), at))
     }
 
     /// Expands piece by piece, since what follows the colon may be an assignment, whose value must wait.
