@@ -162,22 +162,30 @@ pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
     listing_for(db, name).map_or_else(|| Stat::of_entry(name).is_ok(), |it| it.contains(path::split(name).1))
 }
 
-/// The listing that was used last, with its folder and the generation of the disk. It spares a caller that is no query
-/// the way through the database, when it asks for thousands of names in one folder.
+/// The listing that was used last. It spares a caller that is no query the way through the database, when it asks for
+/// thousands of names in one folder.
 #[derive(Debug, Default)]
-pub struct RecentFolder(Option<(NonZero<u32>, Box<[u8]>, Arc<Listing>)>);
+pub struct RecentFolder(Option<Recent>);
+
+#[derive(Debug)]
+struct Recent {
+    /// That of the disk, for which it holds.
+    generation: NonZero<u32>,
+    prefix: Box<[u8]>,
+    listing: Arc<Listing>,
+}
 
 impl RecentFolder {
     /// As [`glob::matches_itself`](crate::glob::matches_itself).
     pub fn matches_itself(&mut self, db: &Database, name: &[u8]) -> bool {
-        if db.is_long_lived() {
-            // A witness or an overlay must hear each question.
+        let ((prefix, base), generation) = (path::split(name), db.scout().1);
+        // A witness or an overlay must hear each question.
+        if db.is_long_lived() || base.is_empty() {
             return crate::glob::matches_itself(db, name);
         }
-        let ((prefix, base), generation) = (path::split(name), db.scout().1);
-        if !self.0.as_ref().is_some_and(|recent| (recent.0, &*recent.1) == (generation, prefix)) {
-            self.0 = listing_for(db, name).map(|listing| (generation, prefix.into(), listing.clone()));
+        if self.0.as_ref().is_none_or(|recent| recent.generation != generation || *recent.prefix != *prefix) {
+            self.0 = listing_for(db, name).map(|it| Recent { generation, prefix: prefix.into(), listing: it.clone() });
         }
-        self.0.as_ref().map_or_else(|| Stat::of_entry(name).is_ok(), |recent| recent.2.contains(base))
+        self.0.as_ref().map_or_else(|| Stat::of_entry(name).is_ok(), |recent| recent.listing.contains(base))
     }
 }
