@@ -176,15 +176,18 @@ impl<'a> Build<'a> {
     }
 
     fn next_event(&mut self, wants_token: bool, timeout: Option<Duration>) -> Result<()> {
-        if signals::pending().is_none() && self.end_idle_command(self.jobs.len())? {
-            return Ok(());
-        }
-        let event = wait::next(self.slots.jobserver.as_ref().filter(|_| wants_token), timeout);
+        let jobserver = self.slots.jobserver.as_ref().filter(|_| wants_token);
+        let event = match self.jobs.iter().any(Job::is_idle) && signals::pending().is_none() {
+            // A token that is free now is taken sooner than a shell could end.
+            true if wants_token => wait::next(jobserver, Some(Duration::ZERO)),
+            true => Ok(Event::Timeout),
+            false => wait::next(jobserver, timeout),
+        };
         match event.map_err(|error| Stop::fatal(None, cat!("wait: ", describe(&error))))? {
             Event::Ended(ended) => return self.child_ended(ended),
             Event::Token(token) => self.slots.tokens.push(token),
             Event::Signal(_) => return Err(Stop::Interrupted.into()),
-            Event::Timeout => {}
+            Event::Timeout => return self.end_idle_command(self.jobs.len()).map(drop),
         }
         Ok(())
     }

@@ -80,7 +80,9 @@ impl Build<'_> {
         let nodes: Vec<NodeId> = self.jobs.iter().map(|job| job.node).filter(|_| signal.aborts_jobs()).collect();
         nodes.iter().for_each(|node| self.delete_targets(*node));
         // A failure has been reported, and nothing more will start.
-        while self.end_idle_command(self.jobs.len()).unwrap_or(true) {}
+        while self.jobs.iter().any(Job::is_idle) {
+            let _ = self.end_idle_command(self.jobs.len());
+        }
         while let Some(ended) = (!self.jobs.is_empty()).then(wait::next_child).flatten() {
             let _ = self.child_ended(ended);
         }

@@ -75,6 +75,10 @@ impl Job {
         if let Some(Worker::Process(process)) = self.child { Some(process) } else { None }
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.child == Some(Worker::Idle)
+    }
+
     /// Takes the first command of the next line, and puts back any others that the line holds.
     fn take_command(&mut self, settings: &ShellSettings) -> Option<Next> {
         let (line, inherited, text) = self.lines.pop_front()?;
@@ -264,7 +268,7 @@ impl Build<'_> {
 
     /// Ends an idle command among the `count` oldest jobs, and says whether there was one.
     pub(crate) fn end_idle_command(&mut self, count: usize) -> Result<bool> {
-        let place = self.jobs[..count].iter().position(|job| job.child == Some(Worker::Idle));
+        let place = self.jobs[..count].iter().position(Job::is_idle);
         place.map_or(Ok(false), |place| self.command_ended(place, Exit::SUCCESS).map(|()| true))
     }
 

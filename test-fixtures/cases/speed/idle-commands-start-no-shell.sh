@@ -1,12 +1,13 @@
-# The dynamic loader reports each program that starts.
+# Linux counts the page faults of the children that a process has waited for.
 cat > Makefile <<'EOF'
-export LD_DEBUG = libs
+REPORT = @[ $$(cut -d' ' -f11 /proc/$$PPID/stat) -gt 0 ] && echo $@: a shell ran || echo $@: none ran
 idle:
 	@# comment
 	@set -e; trap 'rm -f $@' INT;
+	$(REPORT)
 busy:
 	@: >/dev/null
+	$(REPORT)
 EOF
-for goal in idle busy; do
-  echo "$goal: $(make $goal 2>&1 | grep -c 'transferring control')"
-done
+make idle
+make busy

@@ -9,16 +9,19 @@ use std::os::fd::AsFd;
 use std::sync::LazyLock;
 
 use world::stat::Stat;
-use world::{Command, cat};
+use world::{Command, cat, path};
 
 use super::{entries, script_of, split_word};
 use crate::system::process::{Descriptors, Exit, Pid, spawn_binary};
 use crate::system::signals::Signal;
 
-/// dash's reserved words and built-in commands, and the programs that would show its order of the environment.
-const NEEDS_SHELL: &str = ". : alias bg break case cd chdir command continue do done echo elif else env esac eval exec \
-    exit export false fc fg fi for getopts hash if in jobs kill local printenv printf pwd read readonly return set \
+/// dash's reserved words and built-in commands.
+const NEEDS_SHELL: &str = ". : alias bg break case cd chdir command continue do done echo elif else esac eval exec \
+    exit export false fc fg fi for getopts hash if in jobs kill local printf pwd read readonly return set \
     shift test then times trap true type ulimit umask unalias unset until wait while";
+
+/// These would show the order in which dash passes on its environment.
+const LISTS_ENVIRONMENT: [&[u8]; 2] = [b"env", b"printenv"];
 
 /// dash gives these values of its own.
 const RESET: [&[u8]; 4] = [b"IFS", b"LINENO", b"OPTIND", b"PPID"];
@@ -51,7 +54,9 @@ impl Simple<'_> {
             }
             if script.is_empty() {
                 let program = simple.words.first().filter(|word| !word.starts_with(b"'") && !word.contains(&b'='))?;
-                return NEEDS_SHELL.split(' ').all(|word| word.as_bytes() != *program).then_some(simple);
+                let needs_shell = NEEDS_SHELL.split(' ').any(|word| word.as_bytes() == *program)
+                    || LISTS_ENVIRONMENT.contains(&path::split(program).1);
+                return (!needs_shell).then_some(simple);
             }
             let word;
             (word, script) = split_word(script).filter(|_| !simple.discards_errors)?;
@@ -142,7 +147,7 @@ mod tests {
     fn anything_else_is_left_to_the_shell() {
         let syntax = ["a; b", "a\nb", "a | b", "a $b", "a *", "a ~", "A=~ b", "a 'b'c", "a #b", "A='b' c", "1A=b c"];
         let redirections = ["a 2>b", "a2>/dev/null", "a 2>/dev/nullx", "a 2>>/dev/null", "a 2>/dev/null b", "a >&2"];
-        let commands = ["", "A=1", "2>/dev/null", "A=1 echo a", "'echo' a", "type a 2>/dev/null", "A=1 env"];
+        let commands = ["", "A=1", "2>/dev/null", "A=1 echo a", "'echo' a", "type a 2>/dev/null", "A=1 /bin/env"];
         for script in syntax.into_iter().chain(redirections).chain(commands) {
             assert_eq!(Simple::parse(script.as_bytes()), None, "{script}");
         }

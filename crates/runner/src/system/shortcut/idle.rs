@@ -5,7 +5,7 @@
 
 use world::Command;
 
-use super::{entries, script_of, split_word};
+use super::{script_of, split_word};
 
 /// No system refuses a command of this size, with its environment.
 const SURE_TO_FIT: usize = 100 << 10;
@@ -14,10 +14,8 @@ const SURE_TO_FIT: usize = 100 << 10;
 const SIGNALS: [&[u8]; 10] = [b"HUP", b"INT", b"QUIT", b"PIPE", b"TERM", b"1", b"2", b"3", b"13", b"15"];
 
 pub fn is_idle(command: Command<'_>) -> bool {
-    // bash takes options such as `xtrace` from there.
-    let has_options = || entries(command.environment).any(|entry| entry.starts_with(b"SHELLOPTS="));
     let fits = |script: &&[u8]| script.len() + command.environment.len() < SURE_TO_FIT;
-    script_of(command).filter(fits).is_some_and(is_idle_script) && !has_options()
+    script_of(command).filter(fits).is_some_and(is_idle_script)
 }
 
 fn is_idle_script(mut script: &[u8]) -> bool {
@@ -81,6 +79,7 @@ mod tests {
     fn the_shell_must_be_the_plain_one() {
         assert!(!check("/bin/bash", "# a", ""));
         assert!(!check("/bin/sh", "# a", "A=1\0SHELLOPTS=verbose\0"));
+        assert!(!check("/bin/sh", "# a", "LD_PRELOAD=a.so\0"));
         assert!(!check("/bin/sh", &"#".repeat(200_000), ""));
     }
 

@@ -12,10 +12,15 @@ use world::Command;
 pub(super) use direct::Direct;
 pub(crate) use idle::is_idle;
 
+/// With one of these in its environment, a shell may print something, fail or be watched before it reads its script.
+const MEDDLING: [&[u8]; 5] = [b"LD_AUDIT=", b"LD_DEBUG=", b"LD_PRELOAD=", b"OPTIND=", b"SHELLOPTS="];
+
 /// What the command gives `/bin/sh` to run, if it does nothing else.
 fn script_of(command: Command<'_>) -> Option<&[u8]> {
     let [shell, flags, script] = command.arguments else { return None };
-    (shell == b"/bin/sh" && (flags == b"-c" || flags == b"-ec") && !script.contains(&0)).then_some(script)
+    let is_plain = shell == b"/bin/sh" && (flags == b"-c" || flags == b"-ec") && !script.contains(&0);
+    let meddles = |entry: &[u8]| MEDDLING.iter().any(|start| entry.starts_with(start));
+    (is_plain && !entries(command.environment).any(meddles)).then_some(script)
 }
 
 fn entries(environment: &[u8]) -> impl Iterator<Item = &[u8]> {
