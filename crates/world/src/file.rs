@@ -1,6 +1,8 @@
 //! The text and the modification time of a file.
 
 use std::io;
+use std::mem::MaybeUninit;
+use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -97,8 +99,25 @@ pub fn file_text(db: &dyn Db, path: PathKey) -> Result<Arc<[u8]>, ReadError> {
         Some(sighting) => sighting.size(),
         None => scout.note(path.name(db), generation, Stat::of_open(&file)?).size(),
     };
-    let mut text = Vec::with_capacity(size.unwrap_or(0).clamp(4096, LARGEST_FILE) + 1);
-    while retry_on_intr(|| rustix::io::read(&file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
+    read_all(&file, size)
+}
+
+/// One read is enough for a file that still has the `size` that was seen.
+fn read_all(file: &OwnedFd, size: Option<usize>) -> Result<Arc<[u8]>, ReadError> {
+    /// A smaller file takes no room on the heap but its own.
+    const SMALL: usize = 8 << 10;
+    let mut text = Vec::new();
+    if size.is_some_and(|size| size < SMALL) {
+        let mut buffer = [MaybeUninit::uninit(); SMALL];
+        match rustix::io::read(file, &mut buffer) {
+            Ok((start, _)) if Some(start.len()) == size => return Ok(Arc::from(&*start)),
+            Ok((start, _)) => text = start.to_vec(),
+            Err(Errno::INTR) => {}
+            Err(errno) => return Err(errno.into()),
+        }
+    }
+    text.reserve(size.unwrap_or(0).clamp(SMALL, LARGEST_FILE) + 1);
+    while retry_on_intr(|| rustix::io::read(file, spare_capacity(&mut text)))? > 0 && Some(text.len()) != size {
         if text.len() >= LARGEST_FILE {
             return Err(Errno::FBIG.into());
         }
@@ -129,4 +148,22 @@ pub fn link_mtime(db: &dyn Db, path: PathKey) -> Mtime {
         name = if target.starts_with(b"/") { target } else { cat!(path::split(&name).0, target) };
     }
     latest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_read_whole_whatever_size_was_seen() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for len in [0, 1, 8191, 8192, 8193, 50_000] {
+            let text = Vec::from_iter((0..len).map(|it| it as u8));
+            std::fs::write(&file, &text).unwrap();
+            for seen in [None, Some(0), Some(7), Some(8191), Some(len), Some(len + 1)] {
+                let open = OwnedFd::from(file.reopen().unwrap());
+                assert!(*read_all(&open, seen).unwrap() == *text, "{len} bytes, seen as {seen:?}");
+            }
+        }
+    }
 }
