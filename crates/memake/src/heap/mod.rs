@@ -2,7 +2,7 @@
 //!
 //! A make starts hundreds of times in a recursive build, and a large one spends its time on small blocks and page
 //! faults. The C library's allocator is slow at the second, and mimalloc at the first. This one needs no set-up, and
-//! turns to huge pages once they pay. Small blocks are reused, and never go back to the system.
+//! takes huge pages where they pay. Small blocks are reused, and never go back to the system.
 
 mod pages;
 
@@ -21,10 +21,10 @@ const FINE: usize = 256;
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST).0 + 1;
 /// What a thread takes at once, to cut blocks from: in the first region, and in the others.
-const SPAN: usize = 16 << 10;
+const SPAN: usize = 32 << 10;
 const LONG_SPAN: usize = 128 << 10;
 /// A larger block is not worth a new span.
-const LARGEST_CUT: usize = SPAN / 4;
+const LARGEST_CUT: usize = SPAN / 8;
 /// A list of free blocks is full at this many bytes. A thread keeps two of each class, and shares any more.
 const FULL: usize = 8 << 10;
 
@@ -56,7 +56,7 @@ fn lock() -> MutexGuard<'static, ()> {
 
 fn take_span() -> Option<Span> {
     let len = if pages::is_young() { SPAN } else { LONG_SPAN };
-    Some(Span { start: pages::take(len)?, len })
+    Some(Span { start: pages::take_filled(len)?, len })
 }
 
 fn share(class: usize, list: *mut Block) {

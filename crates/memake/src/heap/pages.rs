@@ -85,7 +85,7 @@ pub fn take(len: usize) -> Option<*mut u8> {
     let before_next_page = start.align_offset(HUGE_PAGE);
     if before_next_page < len && !is_in_first_region(start) && wants_huge_pages() {
         let (page, began) = (start.wrapping_add(before_next_page), Instant::now());
-        ask_for_huge_pages(page, HUGE_PAGE);
+        advise(page, HUGE_PAGE, Advice::HugePages);
         // SAFETY: the byte is among those just taken, which nothing else has.
         unsafe { page.write_volatile(0) };
         ARE_DEAR.fetch_or(began.elapsed() > FAIR_PRICE, Relaxed);
@@ -93,20 +93,40 @@ pub fn take(len: usize) -> Option<*mut u8> {
     Some(start)
 }
 
-/// Does the same for a block of the system's allocator, and gives it back.
+/// As [`take`], for memory that will all be used soon. Small pages cost a third less in one call than by a fault each.
+pub fn take_filled(len: usize) -> Option<*mut u8> {
+    let start = take(len)?;
+    if is_in_first_region(start) || !wants_huge_pages() {
+        advise(start, len, Advice::Fill);
+    }
+    Some(start)
+}
+
+/// Asks for huge pages for a block of the system's allocator, and gives it back.
 pub fn adopt(block: *mut u8, len: usize) -> *mut u8 {
     if len >= HUGE_PAGE && !block.is_null() && (wants_huge_pages() || len > REGION) {
-        ask_for_huge_pages(block, len);
+        advise(block, len, Advice::HugePages);
     }
     block
 }
 
+/// A system that does not know one refuses it, which costs only speed.
+#[derive(Clone, Copy)]
+enum Advice {
+    HugePages,
+    Fill,
+}
+
 /// It covers whole pages: advice on a part of a mapping would split it, and then `realloc` could not move it.
-fn ask_for_huge_pages(start: *mut u8, len: usize) {
+fn advise(start: *mut u8, len: usize, advice: Advice) {
     #[cfg(target_os = "linux")]
     // SAFETY: neither call changes a byte.
     unsafe {
         let before = start.addr() % libc::getauxval(libc::AT_PAGESZ) as usize;
-        libc::madvise(start.wrapping_sub(before).cast(), before + len, libc::MADV_HUGEPAGE);
+        let advice = match advice {
+            Advice::HugePages => libc::MADV_HUGEPAGE,
+            Advice::Fill => libc::MADV_POPULATE_WRITE,
+        };
+        libc::madvise(start.wrapping_sub(before).cast(), before + len, advice);
     }
 }
