@@ -7,9 +7,41 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 use std::ptr;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustix::io::Errno;
 use rustix::process::Pid;
+
+use super::signals;
+
+/// Set once code is loaded that may ignore a signal at any time.
+pub(super) static SIGNALS_MAY_CHANGE: AtomicBool = AtomicBool::new(false);
+
+/// An older glibc makes two system calls for each signal in each child: to see that it is not ignored, and to reset it.
+/// Naming the signals that are not ignored spares the first.
+static RESETS: LazyLock<Option<libc::posix_spawnattr_t>> = LazyLock::new(|| {
+    let (mut attributes, signals) = (MaybeUninit::uninit(), resets_each_signal().then(signals::not_ignored)?);
+    // SAFETY: the attributes are used only once the first call has initialised them. They hold no pointer.
+    unsafe {
+        check(libc::posix_spawnattr_init(attributes.as_mut_ptr())).ok()?;
+        check(libc::posix_spawnattr_setsigdefault(attributes.as_mut_ptr(), &signals)).ok()?;
+        check(libc::posix_spawnattr_setflags(attributes.as_mut_ptr(), libc::POSIX_SPAWN_SETSIGDEF as _)).ok()?;
+        Some(attributes.assume_init())
+    }
+});
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn resets_each_signal() -> bool {
+    // SAFETY: it returns a constant string.
+    let version = unsafe { CStr::from_ptr(libc::gnu_get_libc_version()) };
+    version < c"2.38"
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn resets_each_signal() -> bool {
+    false
+}
 
 /// What the child does before it runs its program.
 pub(super) struct Setup(libc::posix_spawn_file_actions_t);
@@ -51,9 +83,10 @@ pub(super) fn launch(program: &CStr, arguments: &[&CStr], environment: &[&CStr],
         strings.iter().map(|string| string.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect()
     };
     let (arguments, environment, mut child) = (pointers(arguments), pointers(environment), 0);
+    let resets = RESETS.as_ref().filter(|_| !SIGNALS_MAY_CHANGE.load(Relaxed)).map_or(ptr::null(), ptr::from_ref);
     // SAFETY: both lists end in null and point to strings that outlive the call, which does not write to them.
     check(unsafe {
-        libc::posix_spawn(&mut child, program.as_ptr(), &setup.0, ptr::null(), arguments.as_ptr(), environment.as_ptr())
+        libc::posix_spawn(&mut child, program.as_ptr(), &setup.0, resets, arguments.as_ptr(), environment.as_ptr())
     })?;
     Ok(Pid::from_raw(child).ok_or(Errno::CHILD)?)
 }

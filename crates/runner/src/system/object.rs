@@ -70,6 +70,7 @@ struct Shared(Rc<Library>);
 
 /// A name without a folder is tried in the current one, and then wherever the system looks.
 pub fn open(file: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
+    super::launch::SIGNALS_MAY_CHANGE.store(true, std::sync::atomic::Ordering::Relaxed);
     // SAFETY: the makefile has asked for this code to run.
     let open = |path: &[u8]| unsafe { Library::open(Some(OsStr::from_bytes(path)), RTLD_LAZY | RTLD_GLOBAL) };
     let here = (!file.contains(&b'/')).then(|| open(&cat!("./", file)).ok()).flatten();

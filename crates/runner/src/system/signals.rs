@@ -204,6 +204,19 @@ fn is_ignored(signal: Signal) -> bool {
     }
 }
 
+/// The signals that a new program gets with their default action.
+pub(super) fn not_ignored() -> libc::sigset_t {
+    // SAFETY: the set is initialised before it is used. A number that is no signal is refused.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        for number in (1..=64).filter(|number| !is_ignored(Signal(*number))) {
+            libc::sigaddset(&mut set, number);
+        }
+        set
+    }
+}
+
 /// Children inherit this mask too.
 fn unblock_all() {
     // SAFETY: the set is initialised before it is used.
