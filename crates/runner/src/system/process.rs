@@ -13,7 +13,7 @@ use world::stat::is_folder;
 use world::{Captured, Command, Refusal, cat};
 
 use super::launch::{Setup, launch};
-use super::shortcut::Direct;
+use super::shortcut::{Direct, known_output};
 use super::signals::{self, Signal};
 
 pub use rustix::process::Pid;
@@ -107,8 +107,7 @@ fn spawn_with(command: Command<'_>, descriptors: Descriptors<'_>, script_shell: 
     }
     let arguments: Vec<&CStr> = c_strings(&text).collect();
     let environment: Vec<&CStr> = c_strings(command.environment).collect();
-    let path = environment.iter().find_map(|entry| entry.to_bytes().strip_prefix(b"PATH="));
-    let program = find_program(before_nul(name), path.unwrap_or(DEFAULT_PATH))?;
+    let program = find_program(before_nul(name), command.environment)?;
     if name.contains(&b'/') && descriptors.folder.is_none() {
         // Under qemu-user and valgrind, a child cannot say why it did not start.
         check_executable(&program)?;
@@ -135,8 +134,11 @@ pub const SPAWN: &str = "posix_spawn";
 /// Runs a program to its end and collects its standard output. No other child is reaped.
 pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Captured, Refusal> {
     check_signals()?;
-    let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
     let mut direct = Direct::of(command);
+    if let Some(output) = known_output(direct.as_ref().map_or(command, Direct::command)) {
+        return Ok(Captured { output, status: 0 });
+    }
+    let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
     let child = signals::uninterrupted(|| {
         let descriptors = Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() };
         let started = direct.as_ref().and_then(|direct| direct.spawn(descriptors).ok());
@@ -220,12 +222,13 @@ fn check_executable(name: &CStr) -> Result<(), Errno> {
 }
 
 /// Fails with the last error that says more than "not found".
-fn find_program(name: &[u8], path: &[u8]) -> io::Result<CString> {
+pub(super) fn find_program(name: &[u8], environment: &[u8]) -> io::Result<CString> {
     if name.contains(&b'/') {
         return Ok(CString::new(name)?);
     }
+    let path = c_strings(environment).find_map(|entry| entry.to_bytes().strip_prefix(b"PATH="));
     let mut failure = Errno::NOENT;
-    for folder in path.split(|&byte| byte == b':') {
+    for folder in path.unwrap_or(DEFAULT_PATH).split(|&byte| byte == b':') {
         let folder = if folder.is_empty() { b"." } else { folder };
         let candidate = CString::new(cat!(folder, if folder.ends_with(b"/") { "" } else { "/" }, name))?;
         match check_executable(&candidate) {

@@ -116,11 +116,14 @@ impl Direct {
         })
     }
 
+    pub fn command(&self) -> Command<'_> {
+        Command { arguments: &self.arguments, environment: &self.environment }
+    }
+
     /// If this fails nothing has happened, and the shell can be left to say why.
     pub fn spawn(&self, descriptors: Descriptors<'_>) -> io::Result<Pid> {
         let error = self.sink.as_ref().map(File::as_fd).or(descriptors.error);
-        let command = Command { arguments: &self.arguments, environment: &self.environment };
-        spawn_binary(command, Descriptors { error, ..descriptors })
+        spawn_binary(self.command(), Descriptors { error, ..descriptors })
     }
 
     /// What dash would write to standard error once the program has ended.

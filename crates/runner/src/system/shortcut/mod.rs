@@ -1,7 +1,8 @@
-//! Commands for `/bin/sh` whose results are known without it. Starting a shell takes as long as a small sub-make.
+//! Commands whose results are known without `/bin/sh` or `cat`. Starting either takes as long as a small sub-make.
 //!
-//! The manual lets make "take shortcuts that do not affect the results". Anything doubtful goes to the shell.
+//! The manual lets make "take shortcuts that do not affect the results". Anything doubtful runs as written.
 
+mod cat;
 mod direct;
 mod idle;
 
@@ -9,6 +10,7 @@ use std::ffi::CStr;
 
 use world::Command;
 
+pub(super) use cat::known_output;
 pub(super) use direct::Direct;
 pub(crate) use idle::is_idle;
 
@@ -19,8 +21,11 @@ const MEDDLING: [&[u8]; 5] = [b"LD_AUDIT=", b"LD_DEBUG=", b"LD_PRELOAD=", b"OPTI
 fn script_of(command: Command<'_>) -> Option<&[u8]> {
     let [shell, flags, script] = command.arguments else { return None };
     let is_plain = shell == b"/bin/sh" && (flags == b"-c" || flags == b"-ec") && !script.contains(&0);
-    let meddles = |entry: &[u8]| MEDDLING.iter().any(|start| entry.starts_with(start));
-    (is_plain && !entries(command.environment).any(meddles)).then_some(script)
+    (is_plain && !meddles(command.environment)).then_some(script)
+}
+
+fn meddles(environment: &[u8]) -> bool {
+    entries(environment).any(|entry| MEDDLING.iter().any(|start| entry.starts_with(start)))
 }
 
 fn entries(environment: &[u8]) -> impl Iterator<Item = &[u8]> {
