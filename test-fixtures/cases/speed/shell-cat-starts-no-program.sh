@@ -1,4 +1,5 @@
 # Linux counts the page faults of the children that a process has waited for.
+unset LD_LIBRARY_PATH
 echo 1.2 > VERSION
 cat > Makefile <<'EOF'
 $(info $(shell cat $(ARGUMENTS)))

@@ -7,15 +7,11 @@ use world::Command;
 
 use super::{script_of, split_word};
 
-/// No system refuses a command of this size, with its environment.
-const SURE_TO_FIT: usize = 100 << 10;
-
 /// Setting a trap for one of these runs nothing.
 const SIGNALS: [&[u8]; 10] = [b"HUP", b"INT", b"QUIT", b"PIPE", b"TERM", b"1", b"2", b"3", b"13", b"15"];
 
 pub fn is_idle(command: Command<'_>) -> bool {
-    let fits = |script: &&[u8]| script.len() + command.environment.len() < SURE_TO_FIT;
-    script_of(command).filter(fits).is_some_and(is_idle_script)
+    script_of(command).is_some_and(is_idle_script)
 }
 
 fn is_idle_script(mut script: &[u8]) -> bool {

@@ -17,15 +17,20 @@ pub(crate) use idle::is_idle;
 /// With one of these in its environment, a shell may print something, fail or be watched before it reads its script.
 const MEDDLING: [&[u8]; 5] = [b"LD_AUDIT=", b"LD_DEBUG=", b"LD_PRELOAD=", b"OPTIND=", b"SHELLOPTS="];
 
+/// No system refuses a command of this size, with its environment.
+const SURE_TO_FIT: usize = 100 << 10;
+
 /// What the command gives `/bin/sh` to run, if it does nothing else.
 fn script_of(command: Command<'_>) -> Option<&[u8]> {
     let [shell, flags, script] = command.arguments else { return None };
     let is_plain = shell == b"/bin/sh" && (flags == b"-c" || flags == b"-ec") && !script.contains(&0);
-    (is_plain && !meddles(command.environment)).then_some(script)
+    (is_plain && starts_quietly(command)).then_some(script)
 }
 
-fn meddles(environment: &[u8]) -> bool {
-    entries(environment).any(|entry| MEDDLING.iter().any(|start| entry.starts_with(start)))
+fn starts_quietly(command: Command<'_>) -> bool {
+    let meddles = |entry: &[u8]| MEDDLING.iter().any(|start| entry.starts_with(start));
+    let size: usize = command.arguments.iter().map(|argument| argument.len() + 1 + size_of::<usize>()).sum();
+    size + command.environment.len() < SURE_TO_FIT && !entries(command.environment).any(meddles)
 }
 
 fn entries(environment: &[u8]) -> impl Iterator<Item = &[u8]> {
