@@ -1,5 +1,4 @@
 # Linux counts the page faults of the children that a process has waited for.
-unset LD_LIBRARY_PATH
 echo 1.2 > VERSION
 cat > Makefile <<'EOF'
 $(info $(shell cat $(ARGUMENTS)))

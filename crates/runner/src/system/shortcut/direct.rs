@@ -31,8 +31,7 @@ static IS_DASH: LazyLock<bool> = LazyLock::new(|| std::fs::read_link("/bin/sh").
 pub struct Direct {
     arguments: Vec<Vec<u8>>,
     environment: Vec<u8>,
-    /// Where standard error goes, if it is discarded.
-    sink: Option<File>,
+    discards_errors: bool,
 }
 
 /// A command with nothing to expand.
@@ -112,7 +111,7 @@ impl Direct {
         Some(Direct {
             arguments: simple.words.iter().map(unquoted).collect(),
             environment: environment(command.environment, &simple.assignments)?,
-            sink: simple.discards_errors.then(|| File::options().write(true).open("/dev/null")).transpose().ok()?,
+            discards_errors: simple.discards_errors,
         })
     }
 
@@ -122,7 +121,8 @@ impl Direct {
 
     /// If this fails nothing has happened, and the shell can be left to say why.
     pub fn spawn(&self, descriptors: Descriptors<'_>) -> io::Result<Pid> {
-        let error = self.sink.as_ref().map(File::as_fd).or(descriptors.error);
+        let sink = self.discards_errors.then(|| File::options().write(true).open("/dev/null")).transpose()?;
+        let error = sink.as_ref().map(File::as_fd).or(descriptors.error);
         spawn_binary(self.command(), Descriptors { error, ..descriptors })
     }
 
@@ -130,7 +130,7 @@ impl Direct {
     pub fn remark(&self, exit: Exit) -> Option<String> {
         let is_crash =
             matches!(exit, Exit::Killed { signal, .. } if ![Signal::INTERRUPT, Signal::PIPE].contains(&signal));
-        (is_crash && self.sink.is_none()).then(|| format!("{exit}\n"))
+        (is_crash && !self.discards_errors).then(|| format!("{exit}\n"))
     }
 }
 
