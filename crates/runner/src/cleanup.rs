@@ -7,7 +7,7 @@ use graph::NodeId;
 use world::path::as_path;
 use world::{Db, Host, Mtime, Stream, archive, cat, describe};
 
-use crate::job::Job;
+use crate::job::{Job, Manner};
 use crate::system::signals::{self, Response, Signal};
 use crate::system::{process, wait};
 use crate::{Build, Halt};
@@ -50,13 +50,15 @@ impl Build<'_> {
     }
 
     fn remove_intermediates(&mut self, signal: Option<Signal>) {
-        let options = &self.session.options;
-        if options.question || options.touch || signal.is_some() && options.just_print {
+        // A makefile is really remade even under `-n`, and so is cleaned up after if that cuts the run short.
+        let makefile = self.goal_in_hand.and_then(|goal| self.aims.get(goal)).filter(|aim| aim.makefile.is_some());
+        let manner = makefile.map_or_else(|| Manner::of(&self.session.options), |aim| aim.manner);
+        if manner.question || manner.touch || signal.is_some() && manner.just_print {
             return;
         }
         let was_reached = |id: &NodeId| !self.graph[*id].lacks_rule() || self.keeps_going();
         let names = self.graph.disposable().into_iter().filter(was_reached).map(|id| self.graph[id].file());
-        let removed: Vec<_> = names.filter(|name| options.just_print || self.unlink(name.bytes())).collect();
+        let removed: Vec<_> = names.filter(|name| manner.just_print || self.unlink(name.bytes())).collect();
         if removed.is_empty() {
             return;
         } else if signal.is_some() {
