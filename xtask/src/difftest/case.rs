@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::time::SystemTime;
 
-/// A file time, in minutes after the start of 2020.
+/// A file time, in minutes after the start of 2020, or from [`Minute::FUTURE`] on, after the start of 2300.
 ///
 /// Recipes set such a time on whatever they write. With the clock's time, whether one new file is newer than another
 /// would depend on where the clock happened to tick.
@@ -11,21 +11,24 @@ use std::time::SystemTime;
 pub struct Minute(pub u8);
 
 impl Minute {
+    /// Past 2262, nanoseconds no longer fit into a signed 64-bit number.
+    pub const FUTURE: u8 = 60;
+
     pub fn time(self) -> SystemTime {
-        crate::tree::at_second(1_577_836_800 + 60 * u64::from(self.0))
+        let start = if self.0 < Self::FUTURE { 1_577_836_800 } else { 10_413_792_000 };
+        crate::tree::at_second(start + 60 * u64::from(self.0 % Self::FUTURE))
     }
 
     pub fn of(time: SystemTime) -> Option<Self> {
-        (0..60).map(Self).find(|minute| minute.time() == time)
+        (0..2 * Self::FUTURE).map(Self).find(|minute| minute.time() == time)
     }
 
     /// The command that gives this time to the files named after it.
     pub fn touch(self) -> String {
-        format!("touch {TOUCH_OPTION}{:02}", self.0)
+        let year = if self.0 < Self::FUTURE { 2020 } else { 2300 };
+        format!("touch -t{year}010100{:02}", self.0 % Self::FUTURE)
     }
 }
-
-pub const TOUCH_OPTION: &str = "-t2020010100";
 
 /// All that a case inherits, apart from `PATH`.
 pub const BASE_ENVIRONMENT: [(&str, &str); 2] = [("LC_ALL", "C"), ("TZ", "UTC0")];
@@ -62,6 +65,19 @@ impl Case {
         self.arguments.iter().any(|argument| argument.starts_with("-j") && argument != "-j1")
     }
 
+    pub fn has_argument(&self, wanted: &str) -> bool {
+        self.arguments.iter().any(|argument| argument == wanted)
+    }
+
+    /// This case with one edit to each line of its files, each argument, and each name and value in its environment.
+    pub fn edited(&self, edit: impl Fn(&str) -> String) -> Case {
+        let mut case = self.clone();
+        let lines = case.files.iter_mut().flat_map(|file| &mut file.lines);
+        let settings = case.environment.iter_mut().flat_map(|(name, value)| [name, value]);
+        lines.chain(settings).chain(&mut case.arguments).for_each(|text| *text = edit(text));
+        case
+    }
+
     /// A shell script that runs the case in an empty folder.
     pub fn script(&self) -> String {
         let mut script =
@@ -74,6 +90,10 @@ impl Case {
             let touch = file.time.touch();
             _ = match file.lines.as_slice() {
                 [] => writeln!(script, "{touch} {path}"),
+                _ if file.text().contains('\0') => {
+                    let text = file.text().replace('\0', "~");
+                    writeln!(script, "tr '~' '\\0' >{path} <<'EOF'; {touch} {path}\n{text}EOF")
+                }
                 _ => writeln!(script, "cat >{path} <<'EOF'; {touch} {path}\n{}EOF", file.text()),
             };
         }
@@ -84,5 +104,5 @@ impl Case {
 }
 
 fn quote(word: &str) -> String {
-    shlex::try_quote(word).expect("the grammar has no NUL").into_owned()
+    shlex::try_quote(word).expect("only the text of a file has a NUL").into_owned()
 }

@@ -1,81 +1,129 @@
-//! The differences that docs/compatibility.md lists. Each is recognised in a case that has been shrunk.
+//! The faults of GNU make that docs/compatibility.md lists, each with a test of whether it caused a difference.
+//!
+//! It is never enough that a case holds what sets a fault off. Either GNU make gives memake's very outcome for a
+//! rewriting of the case that means the same, or the two outcomes differ in just the lines that the fault predicts.
+
+use anyhow::Result;
 
 use super::case::Case;
+use super::outcome::Outcome;
+use super::renaming::Renaming;
 
-pub struct Known {
-    pub what: &'static str,
-    applies: fn(&Case, &str) -> bool,
+pub struct Difference<'a> {
+    pub case: &'a Case,
+    pub expected: &'a Outcome,
+    pub actual: &'a Outcome,
+    pub gnu: &'a dyn Fn(&Case) -> Result<Outcome>,
 }
 
-fn has_argument(case: &Case, wanted: impl Fn(&str) -> bool) -> bool {
-    case.arguments.iter().any(|argument| wanted(argument))
-}
+type IsCause = fn(&Difference) -> Result<bool>;
 
-/// Whether the environment of a command holds a variable whose expansion can be noticed.
-fn exports_effects(case: &Case, script: &str) -> bool {
-    // The script's own first line holds one `export`.
-    let exports = script.matches("export").count() > 1
-        || script.contains(".EXPORT_ALL_VARIABLES")
-        || !case.environment.is_empty()
-        || has_argument(case, |argument| argument.contains('=') && !argument.starts_with('-'));
-    let effects =
-        ["$(info", "$(warning", "$(error", "$(eval", "$(shell", "$(file", "--warn-undefined", "references itself"];
-    exports && effects.iter().any(|effect| script.contains(effect))
-}
-
-const KNOWN: &[Known] = &[
-    Known {
-        what: "GNU make orders two negative numbers wrongly in $(intcmp)",
-        applies: |_, script| {
-            script.split("$(intcmp -").skip(1).any(|rest| rest.split(',').nth(1).is_some_and(|it| it.starts_with('-')))
-        },
-    },
-    Known {
-        what: "GNU make deletes a file under -q, or an intermediate file given with -o",
-        applies: |case, script| {
-            let has =
-                |options: &[&str]| has_argument(case, |argument| options.iter().any(|it| argument.starts_with(it)));
-            has(&["-q"]) && script.contains("Deleting file") || has(&["-o", "--assume-old"]) && script.contains("|rm ")
-        },
-    },
-    Known {
-        what: "GNU make drops the wrong prerequisite of a cycle under --shuffle or in a group",
-        applies: |case, script| {
-            script.contains("Circular")
-                && (script.contains("&:")
-                    || script.contains(" %.h")
-                    || has_argument(case, |it| it.starts_with("--shuffle")))
-        },
-    },
-    Known {
-        what: "GNU make applies .SECONDARY to a target's .EXTRA_PREREQS or not, by the order of a hash table",
-        applies: |_, script| script.contains(".SECONDARY:\n") && script.contains(": .EXTRA_PREREQS"),
-    },
-    Known {
-        what: "GNU make loses the rule of a double-colon target that an intermediate file needs",
-        applies: |_, script| {
-            let lost = script.split("No rule to make target '").nth(1).and_then(|rest| rest.split('\'').next());
-            lost.is_some_and(|target| {
-                script.lines().any(|line| line.split_once("::").is_some_and(|it| it.0.contains(target)))
-            })
-        },
-    },
+const FAULTS: &[(&str, IsCause)] = &[
+    ("orders two negative numbers wrongly in $(intcmp)", misorders_negative_numbers),
+    ("deletes a file under -q", deletes_under_question),
+    ("deletes an intermediate file given with -o", deletes_old_file),
+    ("applies .SECONDARY to a target's .EXTRA_PREREQS or not, by the order of a hash table", misses_extra_prerequisite),
+    ("expands exported variables in the order of a hash table", exports_in_hash_order),
 ];
 
-const EXPORT_ORDER: Known =
-    Known { what: "GNU make expands exported variables in the order of a hash table", applies: exports_effects };
+/// The fault that made the difference, if one did.
+pub fn recognise(difference: &Difference) -> Result<Option<&'static str>> {
+    for (fault, is_cause) in FAULTS {
+        if is_cause(difference)? {
+            return Ok(Some(fault));
+        }
+    }
+    Ok(None)
+}
 
-/// `expected` and `actual` are the two outcomes, as they are printed.
-pub fn recognise(case: &Case, expected: &str, actual: &str) -> Option<&'static str> {
-    let script = format!("{}{expected}", case.script());
-    let sorted = |text: &str| {
-        let mut lines: Vec<String> = text.lines().map(String::from).collect();
-        lines.sort_unstable();
-        lines
+impl Difference<'_> {
+    /// Whether GNU make does with a case of the same meaning what memake did with this one.
+    fn is_mended_by(&self, rewritten: &Case) -> Result<bool> {
+        Ok(rewritten != self.case && (self.gnu)(rewritten)?.accepts(self.actual))
+    }
+
+    /// Whether the outcomes are the same, but for what they say of these files and for the lines that `strike` empties.
+    fn is_only_about(&self, names: &[&str], strike: impl Fn(&str) -> String) -> bool {
+        let is_about = |line: &str| line.split(' ').next().is_some_and(|name| names.contains(&name));
+        let other_files = |it: &Outcome| it.files.split_inclusive('\n').filter(|line| !is_about(line)).collect();
+        let predicted = self.expected.edited(|text| text.split_inclusive('\n').map(&strike).collect());
+        let is_kept = names.iter().all(|name| !self.actual.files.lines().any(|line| line == format!("{name} removed")));
+        let actual = Outcome { files: other_files(self.actual), ..self.actual.clone() };
+        !names.is_empty() && is_kept && Outcome { files: other_files(self.expected), ..predicted }.accepts(&actual)
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &str> {
+        self.case.files.iter().flat_map(|file| &file.lines).map(String::as_str)
+    }
+
+    /// The case with one more line at the end of its makefile.
+    fn with_line(&self, line: String) -> Case {
+        let mut case = self.case.clone();
+        case.files
+            .iter_mut()
+            .find(|file| file.path == "Makefile")
+            .into_iter()
+            .for_each(|it| it.lines.push(line.clone()));
+        case
+    }
+}
+
+fn misorders_negative_numbers(it: &Difference) -> Result<bool> {
+    let mirror = |text: &str| text.replace("$(intcmp -1,-3", "$(intcmp 3,1").replace("$(intcmp -3,-1", "$(intcmp 1,3");
+    it.is_mended_by(&it.case.edited(mirror))
+}
+
+fn deletes_under_question(it: &Difference) -> Result<bool> {
+    fn deleted(line: &str) -> Option<&str> {
+        line.split_once("Deleting file '")?.1.split('\'').next()
+    }
+    let is_ours_too = |name: &&str| it.actual.stderr.lines().filter_map(deleted).any(|ours| ours == *name);
+    let names: Vec<_> = it.expected.stderr.lines().filter_map(deleted).filter(|name| !is_ours_too(name)).collect();
+    let strike = |line: &str| if deleted(line).is_some_and(|name| names.contains(&name)) { "" } else { line }.into();
+    let asks = it.case.has_argument("-q") || it.lines().any(|line| line.contains("MAKEFLAGS += -q"));
+    Ok(asks && it.is_only_about(&names, strike))
+}
+
+fn deletes_old_file(it: &Difference) -> Result<bool> {
+    let arguments = &it.case.arguments;
+    let separate = arguments.windows(2).filter(|pair| pair[0] == "-o").map(|pair| pair[1].as_str());
+    let names: Vec<_> = separate.chain(arguments.iter().filter_map(|it| it.strip_prefix("--assume-old="))).collect();
+    let strike = |line: &str| {
+        let Some(removed) = line.strip_prefix("rm ") else { return line.to_owned() };
+        let others: Vec<_> = removed.split_whitespace().filter(|name| !names.contains(name)).collect();
+        if others.is_empty() { String::new() } else { format!("rm {}\n", others.join(" ")) }
     };
-    // Order alone explains only lines that are swapped, or a value that another expansion changes or cuts short.
-    let is_order =
-        sorted(expected) == sorted(actual) || ["$(eval", "$(file", "***"].iter().any(|it| script.contains(it));
-    let mut candidates = KNOWN.iter().chain(is_order.then_some(&EXPORT_ORDER));
-    candidates.find(|known| (known.applies)(case, &script)).map(|known| known.what)
+    let is_removed = |name: &&str| it.expected.files.lines().any(|line| line == format!("{name} removed"));
+    let removed: Vec<_> = names.iter().copied().filter(is_removed).collect();
+    Ok(it.is_only_about(
+        if removed.is_empty() && it.expected.files == it.actual.files { &names } else { &removed },
+        strike,
+    ))
+}
+
+/// A file that some rule names as well is in the table before `.SECONDARY` is applied.
+fn misses_extra_prerequisite(it: &Difference) -> Result<bool> {
+    let extras: Vec<_> = it.lines().filter_map(|line| Some(line.split_once(": .EXTRA_PREREQS =")?.1)).collect();
+    let applies = !extras.is_empty() && it.lines().any(|line| line.trim_end() == ".SECONDARY:");
+    Ok(applies && it.is_mended_by(&it.with_line(format!(".unused:{}", extras.concat())))?)
+}
+
+/// Under other names for its variables, GNU make gives memake's outcome.
+fn exports_in_hash_order(it: &Difference) -> Result<bool> {
+    // If the first names all give one outcome, the order does not matter.
+    const FIRST: u64 = 12;
+    let mut varies = false;
+    for seed in 0..if it.case.is_parallel() { 0 } else { 500 } {
+        let renaming = Renaming::new(seed);
+        let renamed = renaming.apply(it.case);
+        let outcome = renaming.undo(&(it.gnu)(&renamed)?);
+        if outcome.accepts(it.actual) {
+            return Ok(true);
+        }
+        varies |= outcome != *it.expected;
+        if seed >= FIRST && !varies {
+            break;
+        }
+    }
+    Ok(false)
 }

@@ -1,6 +1,5 @@
 //! Runs a case with one make, in a folder of its own, and collects everything that the run shows.
 
-use std::fmt::{self, Display};
 use std::fs;
 use std::os::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -13,74 +12,12 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::case::{BASE_ENVIRONMENT, Case, Minute};
+use super::outcome::{Ending, Outcome};
 use crate::makes::Installed;
 use crate::tree;
 
 /// More output than this counts as a hang.
 const MOST_OUTPUT: usize = 4 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Ending {
-    Exited(i32),
-    Signalled(i32),
-    Hung,
-}
-
-#[derive(Debug, PartialEq)]
-pub struct Outcome {
-    pub ending: Ending,
-    stdout: String,
-    stderr: String,
-    /// One line for each file that was written, touched or removed.
-    files: String,
-}
-
-impl Outcome {
-    /// Whether a shell ran a recipe. The grammar's recipes print or write a line that starts with `ran`.
-    pub fn ran_a_recipe(&self) -> bool {
-        self.stdout.lines().any(|line| line.starts_with("ran ")) || self.files.contains(": \"ran")
-    }
-
-    /// What a parallel run shows however its jobs are timed: its lines in any order, or the status alone if it was cut
-    /// short.
-    fn timeless(self, case: &Case) -> Outcome {
-        let goes_on = case.arguments.iter().any(|argument| argument == "-k") && !self.stderr.contains("  Stop.");
-        if self.ending != Ending::Exited(0) && !goes_on {
-            return Outcome { ending: self.ending, stdout: String::new(), stderr: String::new(), files: String::new() };
-        }
-        let sorted = |text: &str| {
-            let mut lines: Vec<_> = text.split_inclusive('\n').collect();
-            lines.sort_unstable();
-            lines.concat()
-        };
-        Outcome { stdout: sorted(&self.stdout), stderr: sorted(&self.stderr), ..self }
-    }
-
-    /// Whether `ours` is this outcome, give or take the one `note:` line that we may add to an error.
-    pub fn accepts(&self, ours: &Self) -> bool {
-        let without_note = || {
-            let mut lines: Vec<_> = ours.stderr.split_inclusive('\n').collect();
-            lines.remove(lines.iter().position(|line| line.starts_with("note:"))?);
-            Some(lines.concat())
-        };
-        (self.ending, &self.stdout, &self.files) == (ours.ending, &ours.stdout, &ours.files)
-            && (self.stderr == ours.stderr || without_note().is_some_and(|stderr| stderr == self.stderr))
-    }
-}
-
-impl Display for Outcome {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for (label, text) in [("stdout", &self.stdout), ("stderr", &self.stderr), ("file", &self.files)] {
-            for line in text.split_inclusive('\n').take(200) {
-                match line.strip_suffix('\n') {
-                    Some(line) => writeln!(f, "#   {label:6} |{line}|")?,
-                    None => writeln!(f, "#   {label:6} |{line}| (no newline)")?,
-                }
-            }
-        }
-        writeln!(f, "#   {:?}", self.ending)
-    }
-}
 
 /// A folder in which both makes run in turn, so that absolute paths in their output are the same.
 pub struct Sandbox {
@@ -103,6 +40,11 @@ impl Sandbox {
         self.run_with(make, case, &[("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0:glibc.malloc.perturb=165")])
     }
 
+    /// Delays each recipe of a parallel case by up to 60 ms, which differ from run to run.
+    pub fn run_with_jitter(&self, make: &Installed, case: &Case) -> Result<Outcome> {
+        self.run_with(make, case, &[("jitter", "eval sleep 0.0$(($(od -An -N1 -tu1 /dev/urandom) % 3 * 3))")])
+    }
+
     fn run_with(&self, make: &Installed, case: &Case, environment: &[(&str, &str)]) -> Result<Outcome> {
         let root = self.folder.path().join("case");
         fs::create_dir(&root)?;
@@ -116,34 +58,8 @@ impl Sandbox {
         let (ending, [stdout, stderr]) = finish(child.context("cannot run make")?, Instant::now() + self.timeout)?;
         let files = changed_files(&root, case)?;
         fs::remove_dir_all(&root)?;
-        let outcome = Outcome { ending, stdout: sort_removals(&stdout), stderr: without_help(&stderr), files };
-        Ok(if case.is_parallel() { outcome.timeless(case) } else { outcome })
+        Ok(Outcome { ending, stdout, stderr, files }.normalised(case))
     }
-}
-
-/// The list of options that follows a bad one is each make's own text.
-fn without_help(errors: &str) -> String {
-    let mut is_help = false;
-    let is_kept = |line: &&str| {
-        let was_help = is_help;
-        is_help =
-            *line == "Options:\n" || is_help && !line.starts_with("Report bugs") && !line.starts_with("Built for");
-        !was_help
-    };
-    errors.split_inclusive('\n').filter(is_kept).collect()
-}
-
-/// GNU make lists the intermediate files that it deletes in the order of a hash table, which we do not copy.
-fn sort_removals(output: &str) -> String {
-    let sorted = output.split_inclusive('\n').map(|line| match line.strip_prefix("rm ") {
-        Some(names) => {
-            let mut names: Vec<&str> = names.split_whitespace().collect();
-            names.sort_unstable();
-            format!("rm {}\n", names.join(" "))
-        }
-        None => line.to_owned(),
-    });
-    sorted.collect()
 }
 
 fn finish(mut child: Child, deadline: Instant) -> Result<(Ending, [String; 2])> {
@@ -235,17 +151,23 @@ mod tests {
     }
 
     #[test]
-    fn only_the_help_itself_is_left_out() {
-        assert_eq!(without_help("bad\nOptions:\n  -b\n\nBuilt for x\nlater\n"), "bad\nOptions:\nlater\n");
-    }
-
-    #[test]
     fn a_parallel_run_may_differ_in_order_alone() {
         let case = Case { arguments: vec!["-j2".into()], ..Case::default() };
-        let timeless = |script| outcome(script, Duration::from_secs(600)).timeless(&case);
+        let timeless = |script| outcome(script, Duration::from_secs(600)).normalised(&case);
         assert!(timeless("echo a; echo b").accepts(&timeless("echo b; echo a")));
         assert!(!timeless("echo a").accepts(&timeless("echo a; echo a")));
         assert!(!timeless("echo a").accepts(&timeless("echo a; : >new")));
+    }
+
+    #[test]
+    fn recipes_and_files_count_apart_from_messages() {
+        let run = |script| outcome(script, Duration::from_secs(600));
+        let first = run("echo ran a; echo ran b");
+        assert!(first.did_the_same(&run("echo ran b; echo ran a; echo warning >&2; exit 2")));
+        for rest in ["", "echo ran b; echo ran b", "echo ran b; rm old", "echo ran b; echo \"x:1: update target 'c'\""]
+        {
+            assert!(!first.did_the_same(&outcome(&format!("echo ran a; {rest}"), Duration::from_secs(600))), "{rest}");
+        }
     }
 
     #[test]

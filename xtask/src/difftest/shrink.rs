@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::case::{Case, TOUCH_OPTION};
+use super::case::Case;
 
 /// Bounds the time spent on one case.
 const MOST_TRIES: usize = 4000;
@@ -102,7 +102,9 @@ fn shorter_lines(line: &str) -> Vec<String> {
     for word in line.split_inclusive([' ', ',', ')', '\'']) {
         let bare = word.trim_end_matches([',', ')', '\'']);
         // Without its time, `touch` would use the clock. Without `echo`, text would run as a command.
-        let needed = bare.contains("echo") || (bare.starts_with(TOUCH_OPTION) && line.contains("touch"));
+        // Without its jitter, a race would pass for a difference.
+        let needed =
+            bare.contains("echo") || bare.contains("$$jitter") || (bare.starts_with("-t2") && line.contains("touch"));
         if !bare.is_empty() && !bare.contains(['(', '\t']) && !needed {
             lines.push(replace(&(start..start + bare.len()), ""));
         }

@@ -13,16 +13,24 @@ pub const TABLES: &[Table] = &[
         "-w", "-j1", "-S", "-ks", "-Bn", "-L", "-C.", "-fMakefile", "-Otarget", "--warn-undefined-variables",
         "--no-silent", "--shuffle=reverse", "--debug=why", "--debug=print", "--keep", "--dry-run", "--what-if=«need»",
         "--assume-old=«need»", "--no-print-directory", "--eval=«assignment overriding»", "-E\n$(info first)", "-I\ninc",
+        "MAKELEVEL=0", "MAKELEVEL=3",
     ]),
     ("goal", &["6×«some-target»", "3×all", "2×«some-target»\nall", "«need»", "./«some-target»", "«30% missing-goal»"]),
+    ("file-option", &["-o «need»", "-W «need»"]),
     ("missing-goal", &["missing"]),
     ("inherited", &[
         "12×«variable»=«words»", "2×«variable»=", "2×A=$(E)", "MAKEFLAGS=k", "MAKEFLAGS=-s B=flags",
         "GNUMAKEFLAGS=--trace", "MAKEFILES=«fragment» none.mk", "SHELL=none", "MAKELEVEL=2",
+        "MAKEFLAGS=«file-option»",
     ]),
 ];
 
 impl Generator {
+    pub(super) fn add_arguments(&mut self, template: &str) {
+        let arguments = self.fill(template);
+        self.case.arguments.extend(arguments.lines().filter(|it| !it.is_empty()).map(String::from));
+    }
+
     pub(super) fn invocation(&mut self) {
         for _ in 0..self.pick(&[0, 0, 1, 1, 1, 2, 2, 3]) {
             let arguments = self.nested("argument");

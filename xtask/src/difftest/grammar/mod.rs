@@ -1,16 +1,18 @@
 //! Generates a case from a seed.
 //!
-//! The grammar is a table of templates ([`text`], [`statements`], [`rules`], [`invocation`]). In a template, `«name»`
-//! stands for a production: a method here, or else a random entry of the table of that name. An entry that starts
-//! with a number and `×` is that many times as likely as one without.
+//! The grammar is a table of templates ([`text`], [`statements`], [`rules`], [`late`], [`stamps`], [`invocation`]). In
+//! a template, `«name»` stands for a production: a method here, or else a random entry of the table of that name. An
+//! entry that starts with a number and `×` is that many times as likely as one without.
 //!
 //! Three habits keep the cases deterministic and harmless. Recipes give fixed times to what they write. Those of
 //! [`parallel`] cases share nothing but prerequisites. Arbitrary text is only ever printed: it never names a file to
 //! write.
 
 mod invocation;
+mod late;
 mod parallel;
 mod rules;
+mod stamps;
 mod statements;
 mod text;
 
@@ -19,7 +21,8 @@ use super::case::{Case, Minute};
 /// A production and its alternatives.
 type Table = (&'static str, &'static [&'static str]);
 
-const TABLES: [&[Table]; 4] = [text::TABLES, statements::TABLES, rules::TABLES, invocation::TABLES];
+const TABLES: [&[Table]; 6] =
+    [text::TABLES, statements::TABLES, rules::TABLES, late::TABLES, stamps::TABLES, invocation::TABLES];
 
 /// A variable's value mostly refers to later ones only, so that few cases end in a report of recursion.
 const VARIABLES: [&str; 5] = ["A", "B", "C", "D", "E"];
@@ -28,6 +31,8 @@ pub fn generate(seed: u64) -> Case {
     let mut generator = Generator::new(seed);
     if generator.is_parallel {
         generator.parallel_case();
+    } else if seed % 10 == 3 {
+        generator.generated_sources();
     } else {
         generator.makefiles();
         generator.invocation();

@@ -1,7 +1,8 @@
 //! The grammar of parallel cases: larger graphs of the same rules, with recipes of different lengths.
 //!
 //! A recipe records a checksum of its prerequisites, so one that starts too early leaves another file. It reads no
-//! variable, since a target's inherited variables depend on who asks for it first.
+//! variable, since a target's inherited variables depend on who asks for it first. `$jitter` is unset, except in the
+//! runs that look for a race.
 
 use super::{Generator, Table};
 
@@ -12,7 +13,7 @@ const HELPERS: &str = "short = sleep 0.01;\nlong = sleep 0.03;\nsum = `cat /dev/
 pub const TABLES: &[Table] = &[
     ("rules", &[
         "12×«explicit»", "3×«double-colon»", "5×«grouped»", "2×«static»", "7×«implicit»", "9×«chain»", "«suffix»",
-        "«built-in»«tools»", "2×«secondary»", "«remade-makefile»", "«sub-make»",
+        "«built-in»«tools»", "2×«secondary»", "«remade-makefile»", "«sub-make»", "3×«generator»",
     ]),
     ("goals", &[
         "«some-target» «some-target»", "3×«some-target» «some-target» «some-target» «needs»",
@@ -25,9 +26,9 @@ pub const TABLES: &[Table] = &[
     ("recipe", &["10×«writing»", "3×\n\t«command»«writing»", "2×\n\t«command»", "«writing»\n\t«command»"]),
     ("writing", &["\n\t«prefix»«pause»echo ran $@ from «automatic» $(sum) >$@; «stamp» $@"]),
     ("command", &[
-        "10×«prefix»«pause»echo ran $@ from «automatic» $(sum)", "@echo ran $@ >&2", "@:", "2×# $@", "«failure»",
+        "10×«prefix»«pause»echo ran $@ from «automatic» $(sum)", "@«pause»echo ran $@ >&2", "@:", "2×# $@", "«failure»",
     ]),
-    ("pause", &["3×", "2×$(short)", "$(long)"]),
+    ("pause", &["3×$$jitter;", "2×$$jitter;$(short)", "$$jitter;$(long)"]),
     ("remade-line", &["$$(info read $@)", "«some-target»: s2.c"]),
     ("sub-make-option", &["3×", "-s ", "--no-print-directory "]),
     ("sub-makefile-text", &["inner: i1 i2\ninner i1 i2:\n\t@echo ran $@"]),
@@ -37,7 +38,7 @@ pub const TABLES: &[Table] = &[
 impl Generator {
     pub(super) fn parallel_case(&mut self) {
         let preamble = self.produce("sources");
-        let mut blocks: Vec<_> = (0..3 + self.below(6)).map(|_| self.rules()).collect();
+        let mut blocks: Vec<_> = (0..3 + self.below(6)).map(|_| self.block("rules")).collect();
         for _ in 0..self.below(4) {
             blocks.push(self.produce("annotation"));
         }
@@ -47,7 +48,6 @@ impl Generator {
         self.case.add_file("Makefile", &text, time);
 
         let options = self.pick(&["-j2", "-j3", "-j4", "-j2\n-k", "-j3\n-k", "-j4\n-k"]);
-        let arguments = self.fill(&format!("{options}\n«40% argument»\n«20% argument»"));
-        self.case.arguments.extend(arguments.lines().filter(|it| !it.is_empty()).map(String::from));
+        self.add_arguments(&format!("{options}\n«40% argument»\n«20% argument»"));
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! In a file's name, `N` stands for the serial number of the template. `«source aN»` is a file that exists,
 //! `«made aN»` one that may exist, and `«target aN»` one that may exist and that later rules can depend on.
+//! `«far w/aN»` is in that very folder, and `«future aN»` has a time in the future.
 //! `«name aN»` only spells the name. `«quiet target aN»` declares without spelling.
 
 use super::super::case::Minute;
@@ -16,6 +17,7 @@ pub const TABLES: &[Table] = &[
     ("rules", &[
         "12×«explicit»", "3×«double-colon»", "3×«grouped»", "3×«static»", "7×«implicit»", "6×«chain»", "2×«suffix»",
         "3×«built-in»«tools»", "4×«secondary»", "2×«generated»", "3×«remade-makefile»", "«sub-make»", "«30% bad-rule»",
+        "6×«late»", "2×«generator»", "2×«formats»", "«far-future»",
     ]),
     ("goal-rule", &[
         "12×all: «latest» «goals»«recipe»", "4×all: «goals» «latest»", "3×.PHONY: all\nall: «latest» «goals»«recipe»",
@@ -39,7 +41,7 @@ pub const TABLES: &[Table] = &[
         "2×.PHONY: «name pN»\n«name pN»: «needs»«recipe»«quiet target pN»",
         "«name d/tN»: «needs» | d«recipe»\nd: ; @mkdir -p $@ && «stamp» $@«quiet target d/tN»",
         "«name tN»: «needs»«recipe»\n«name tN».c: ; @echo ran unused«quiet target tN»",
-        "«name tN»: «needs»\n\t@echo ran side >«name sideN».c; «stamp» «name sideN».c«recipe»«quiet target tN»",
+        "«name tN»: «needs»\n\t@«pause»echo ran side >«name sideN».c; «stamp» «name sideN».c«recipe»«quiet target tN»",
     ]),
     ("double-colon", &[
         "3×«name tN»:: «needs»«recipe»\n«name tN»:: «needs»«recipe»«quiet target tN»",
@@ -47,7 +49,7 @@ pub const TABLES: &[Table] = &[
         "«name tN»:: «needs»\n«name tN» «name uN»:: «needs»«recipe»«quiet target tN»«quiet target uN»",
     ]),
     ("grouped", &[
-        "3×«name tN» «name uN» &: «needs»\n\t@echo ran $@ | tee «name tN» «name uN»; «stamp» «name tN» «name uN»\
+        "3×«name tN» «name uN» &: «needs»\n\t@«pause»echo ran $@ | tee «name tN» «name uN»; «stamp» «name tN» «name uN»\
             «both»",
         "2×«name tN» «name uN» &: «needs»«recipe»\n«name uN»: «needs»«both»",
         "«name tN» «name uN» &:: «needs»«recipe»«both»",
@@ -75,7 +77,7 @@ pub const TABLES: &[Table] = &[
     ]),
     ("pattern-needs", &["4×", "«source s1.c»", "| «source s2.c»", "«need»"]),
     ("peer-recipe", &[
-        "«recipe»", "2×\n\t@echo ran $@ | tee $*.«name oN» $*.«name hN»; «stamp» $*.«name oN» $*.«name hN»",
+        "«recipe»", "2×\n\t@«pause»echo ran $@ | tee $*.«name oN» $*.«name hN»; «stamp» $*.«name oN» $*.«name hN»",
     ]),
     ("chain", &[
         "5×«last-link»\n%.«name mN»: %.in «pattern-needs»«writing»«chain-end»",
@@ -91,6 +93,14 @@ pub const TABLES: &[Table] = &[
         "2×\n.SECONDARY: «name aN.mN»", "\n.SECONDARY:", "\n.PRECIOUS: %.«name mN»", "\n.PRECIOUS: «name aN.mN»",
         "\n.NOTINTERMEDIATE: %.«name mN»", "\n.NOTINTERMEDIATE: «name aN.mN»", "\n.NOTINTERMEDIATE:",
         "\n.INTERMEDIATE: «name aN.mN»", "\n«name mentionN»: «name aN.mN»",
+    ]),
+    ("formats", &[
+        "3×«conversions x y z»«quiet source aN.xN»«30% quiet source aN.zN»«quiet target aN.yN»«50% quiet target aN.zN»",
+        "«conversions w x y z»«quiet source aN.xN»«30% quiet source aN.wN»«quiet target aN.yN»«50% quiet target aN.zN»",
+    ]),
+    ("far-future", &[
+        "«name tN»: «future fN.in»«recipe»«50% quiet future tN»«quiet target tN»",
+        "%.«name oN»: %.in«recipe»«quiet future aN.in»«50% quiet future aN.oN»«quiet target aN.oN»",
     ]),
     ("suffix", &[
         "3×.SUFFIXES: .in .«name oN»\n.in.«name oN»:«recipe»«quiet source aN.in»«quiet target aN.oN»",
@@ -201,6 +211,11 @@ impl Generator {
             "name" => {}
             "source" => self.place(&name),
             "made" => self.maybe_place(&name),
+            "far" => self.add_aged(&name, ""),
+            "future" => {
+                let time = Minute(Minute::FUTURE + self.minute().0);
+                self.case.add_file(&name, "", time);
+            }
             "target" => self.add_target(&name),
             "makefile" if self.chance(50) => {}
             "makefile" => self.add_aged(&name, "E += stale"),
@@ -228,14 +243,15 @@ impl Generator {
             "stamp" => Minute(20 + self.serial as u8).touch(),
             "final-stamp" => Minute(59).touch(),
             "tools" => self.tools(),
+            "conversions" => self.conversions(argument),
             _ => return None,
         })
     }
 
     /// One group of rules, with file names of its own.
-    pub(super) fn rules(&mut self) -> String {
+    pub(super) fn block(&mut self, production: &str) -> String {
         self.serial += 1;
-        self.produce("rules")
+        self.produce(production)
     }
 
     /// Writes the files that every case has, and returns the makefile's first lines.
@@ -255,6 +271,15 @@ impl Generator {
             self.case.environment.extend(["CC", "YACC"].map(|name| (name.into(), "sh tool".into())));
         }
         String::new()
+    }
+
+    /// Pattern rules that turn most of these formats into each other.
+    fn conversions(&mut self, formats: &str) -> String {
+        let pairs = formats.split(' ').flat_map(|to| formats.split(' ').map(move |from| (to, from)));
+        let mut pairs: Vec<_> = pairs.filter(|(to, from)| to != from && self.chance(80)).collect();
+        self.shuffle(&mut pairs);
+        let rules = pairs.iter().map(|(to, from)| self.fill(&format!("%.«name {to}N»: %.«name {from}N»«writing»")));
+        rules.collect::<Vec<_>>().join("\n")
     }
 
     fn add_target(&mut self, name: &str) {

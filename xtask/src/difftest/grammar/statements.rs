@@ -31,7 +31,7 @@ pub const TABLES: &[Table] = &[
     ]),
     ("overriding", &["4×NAME=VALUE", "NAME:=VALUE", "NAME+=VALUE", "NAME?=VALUE", "NAME="]),
     ("macros", &[
-        "f = «body»\ng = $(call f,$2)«body»\nreverse = $(if $1,$(call reverse,$(wordlist 2,9,$1)) $(firstword $1))",
+        "F = «body»\nG = $(call F,$2)«body»\nH = $(if $1,$(call H,$(wordlist 2,9,$1)) $(firstword $1))",
     ]),
     ("directive", &[
         "4×export «variable»", "export «variable» «variable»", "3×unexport «variable»", "export", "unexport",
@@ -41,6 +41,7 @@ pub const TABLES: &[Table] = &[
     ]),
     ("makefile-option", &[
         "-r", "-R", "-s", "-k", "-i", "--no-print-directory", "-e", "--warn-undefined-variables", "-Iinc", "-B",
+        "2×«file-option»",
     ]),
     ("condition", &[
         "3×ifdef «variable»", "2×ifndef «variable»", "ifdef $(firstword «variable» a)", "3×ifeq ($(«variable»),«word»)",
@@ -58,7 +59,11 @@ pub const TABLES: &[Table] = &[
     ]),
     ("include", &[
         "6×include «fragment»", "2×-include «fragment» none.mk", "sinclude none.mk", "include «fragment» «fragment»",
-        "include $(none)", "-include *.none", "«30% missing-include»",
+        "include $(none)", "-include *.none", "«include-word» «damaged»", "«30% missing-include»",
+    ]),
+    ("damaged-text", &[
+        "2×\0\0\0\0", "«variable» = a\n\0\0\0", "\0\0«variable» = a\n«variable» += b", "«variable» = a\0b\n«variable» += c",
+        "s1.c: s2.c\0\0\0",
     ]),
     ("missing-include", &["include none.mk"]),
     ("layout", &["", "# note", "# note \\\n  continued", "  ", "$(none)", "$(none) $(none)"]),
@@ -76,7 +81,8 @@ impl Generator {
             "inner" if self.depth >= 2 => self.assignment("global"),
             "inner" => self.nested("statement"),
             "body" => self.seeing(VARIABLES.len(), "with 0 1 2"),
-            "fragment" => self.fragment(),
+            "fragment" => self.fragment("«inner»\n«50% inner»"),
+            "damaged" => self.fragment("«damaged-text»"),
             _ => return None,
         })
     }
@@ -88,7 +94,7 @@ impl Generator {
         let (statements, rules) = self.pick(&[(10, 1), (6, 3), (4, 4), (2, 6), (0, 5)]);
         let mut blocks: Vec<_> = (0..statements).map(|_| self.produce("statement")).collect();
         for _ in 0..=self.below(rules) {
-            blocks.push(self.rules());
+            blocks.push(self.block("rules"));
         }
         for _ in 0..self.below(4) {
             blocks.push(self.produce("annotation"));
@@ -118,8 +124,8 @@ impl Generator {
     }
 
     /// Writes a makefile to include, and returns the name by which to include it.
-    fn fragment(&mut self) -> String {
-        let text = self.fill("«inner»\n«50% inner»");
+    fn fragment(&mut self, template: &str) -> String {
+        let text = self.fill(template);
         let name = format!("part{}.mk", self.case.files.len());
         let folder = if self.chance(15) { "inc/" } else { "" };
         if !folder.is_empty() {

@@ -32,7 +32,7 @@ pub const TABLES: &[Table] = &[
         "CPP", "COMPILE.c", "SHELL", ".SHELLFLAGS", ".SHELLSTATUS", "SUFFIXES", "MAKEOVERRIDES", ".LIBPATTERNS",
         "VPATH",
     ]),
-    ("any-variable", &["4×«variable»", "«built-in-variable»", "none", "@", "<D", "1", "v", "f"]),
+    ("any-variable", &["4×«variable»", "«built-in-variable»", "none", "@", "<D", "1", "v", "F"]),
     ("function", &[
         "2×$(subst «word»,«maybe-empty»,«text»)", "$(subst ,«word»,«text»)", "${strip «reference»}",
         "3×$(patsubst «pattern»,«pattern»,«text»)", "2×$(strip «text» )", "2×$(findstring «word»,«text»)",
@@ -51,8 +51,8 @@ pub const TABLES: &[Table] = &[
     ("intcmp-branches", &["", ",«text»", ",«word»,«text»", "2×,«word»,«word»,«text»"]),
     ("called-function", &["filter", "addprefix", "if", "findstring", "join", "strip"]),
     ("macro-call", &[
-        "2×$(call f,«text»)", "3×$(call f,«text»,«text»)", "$(call g,«text»,«word»,«word»)", "$(call  f ,«word»)",
-        "$(call «visible»,«word»)", "$(call reverse,«words»)",
+        "2×$(call F,«text»)", "3×$(call F,«text»,«text»)", "$(call G,«text»,«word»,«word»)", "$(call  F ,«word»)",
+        "$(call «visible»,«word»)", "$(call H,«words»)",
     ]),
     ("effect", &[
         "8×$(info «text»)", "5×$(warning «text»)", "4×$(shell «shell-command»)", "4×$(eval E := «word»)",
