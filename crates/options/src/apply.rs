@@ -13,7 +13,6 @@ struct Scan<'a> {
     given: Vec<Given<'a>>,
     operands: Vec<Vec<u8>>,
     messages: Vec<Vec<u8>>,
-    any_malformed: bool,
     /// How many operands come before `--warn-undefined-variables`, if that is there.
     before_warning: Option<usize>,
 }
@@ -29,12 +28,12 @@ impl Options {
     /// Applies the options among `words` and returns the other words: goals and assignments.
     /// Of those from a makefile, GNU make heeds only the assignments.
     pub fn apply(&mut self, words: &[Vec<u8>], source: Source) -> Result<Vec<Vec<u8>>, UsageError> {
-        let Scan { given, operands, messages, any_malformed, before_warning } = scan(self.vocabulary, words, source);
+        let Scan { given, operands, messages, before_warning } = scan(self.vocabulary, words, source);
         if source != Source::Makefile && !self.warn_undefined_variables {
             self.operands_before_warning += before_warning.unwrap_or(operands.len());
         }
         let stored = if given.is_empty() { Ok(()) } else { self.store_all(&given, source) };
-        if source != Source::Makefile && (any_malformed || !messages.is_empty()) {
+        if source != Source::Makefile && !messages.is_empty() {
             return Err(UsageError { messages, outcome: Outcome::Usage });
         }
         stored?;
@@ -186,12 +185,8 @@ fn scan(known: Vocabulary, mut words: &[Vec<u8>], source: Source) -> Scan<'_> {
                     scan.given.push((spec, value));
                 }
             },
-            Token::Malformed(message) => {
-                scan.any_malformed = true;
-                if source == Source::CommandLine {
-                    scan.messages.push(message);
-                }
-            }
+            Token::Malformed(_) if source == Source::Makefile => {}
+            Token::Malformed(message) => scan.messages.push(message),
         });
     }
     scan

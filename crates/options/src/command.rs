@@ -107,12 +107,12 @@ pub fn host() -> String {
     format!("{}-{vendor}-{}-{library}", std::env::consts::ARCH, std::env::consts::OS)
 }
 
-/// The text of `--version`. Configure scripts test its first line.
+/// The text of `--version`. Makefiles paste its first line into commands and read its last word.
 pub fn version_banner() -> String {
     format!(
-        "GNU Make 4.4.1 compatible (memake {})\n\
+        "GNU Make 4.4.1\n\
+         This is memake {}, an independent make. It is not GNU's program.\n\
          Built for {}\n\
-         This is memake, an independent make. It is not GNU's program.\n\
          Licence: MIT or Apache-2.0, as you choose. It comes with no warranty.\n",
         env!("CARGO_PKG_VERSION"),
         host()

@@ -312,8 +312,7 @@ fn help_and_banner() {
     options::command(options::Vocabulary::Gnu, OWN).debug_assert();
     expect_test::expect_file!["usage.txt"]
         .assert_eq(&usage(options::Vocabulary::Gnu, "make", OWN).replace(&options::host(), "HOST"));
-    // Some scripts take the first number of the line for GNU make's version, and some the last.
-    assert!(version_banner().starts_with("GNU Make 4.4.1 compatible (memake 4.4."));
+    assert!(version_banner().starts_with("GNU Make 4.4.1\nThis is memake "));
 }
 
 proptest! {
