@@ -38,12 +38,16 @@ impl Session {
 }
 
 impl Evaluator<'_> {
+    /// Whether a `call`, `foreach` or `let` is being expanded.
+    pub(crate) fn is_in_function(&self) -> bool {
+        self.locals.iter().any(|local| {
+            local.origin == Origin::Automatic && !matches!(local.name.bytes(), [byte] if AUTOMATIC.contains(byte))
+        })
+    }
+
     /// The exported variables that this scope sees.
     fn exported(&mut self) -> Result<Vec<(Name, Variable)>> {
-        let scope = self.scope.clone();
-        let is_in_function = self.locals.iter().any(|local| {
-            local.origin == Origin::Automatic && !matches!(local.name.bytes(), [byte] if AUTOMATIC.contains(byte))
-        });
+        let (scope, is_in_function) = (self.scope.clone(), self.is_in_function());
         let session = &*self.live()?;
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();

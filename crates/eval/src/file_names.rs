@@ -10,7 +10,7 @@ use world::{Batch, Db, Name, Question, archive, cat, glob, name, path};
 
 use crate::evaluator::Backing;
 use crate::words::{is_blank, is_space, trim_start, word_len, words};
-use crate::{Evaluator, Prerequisite, Result, Traits};
+use crate::{Evaluator, Prerequisite, Result, Stop, Traits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -40,6 +40,14 @@ pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
     let rest = name.strip_prefix(b"~")?;
     let (user, rest) = rest.split_at(find::byte(b'/', rest).unwrap_or(rest.len()));
     Some(if user.is_empty() && !home.is_empty() { cat!(home, rest) } else { cat!(glob::home_of(user)?, rest) })
+}
+
+/// Some makes read `lib((symbol))` as the member that defines the symbol.
+pub fn refuse_archive_symbol(name: &[u8]) -> Result<()> {
+    match archive::split_name(name) {
+        Some((_, [b'(', .., b')'])) => Err(Stop::fatal(None, cat!("attempt to use unsupported feature: '", name, "'"))),
+        _ => Ok(()),
+    }
 }
 
 /// Takes the next word, in which a backslash can quote a blank.
@@ -165,6 +173,9 @@ impl Evaluator<'_> {
     /// Expands the `~` and the wildcards of one name.
     pub fn resolve_name(&mut self, word: &[u8], reading: Reading, found: &mut dyn FnMut(&[u8])) -> Result<()> {
         let word = self.with_home(word)?;
+        if reading != Reading::Include {
+            refuse_archive_symbol(&word)?;
+        }
         if reading != Reading::Existing && !glob::has_wildcards(&word) {
             found(&word);
             return Ok(());

@@ -1,12 +1,12 @@
 //! `MAKEFLAGS` in both directions, and the assignments of the command line.
 
-use options::{Options, Outcome, Purpose, quote, split_flags};
+use options::{Outcome, Purpose, quote, split_flags};
 use syntax::scan::{Operator, assignment_head};
 use world::{Db, Name, Question, ReadError, cat, name};
 
 use crate::builtin::variables::VARIABLES;
 use crate::words::{join, trim_start};
-use crate::{Evaluator, Export, Flavor, Modifiers, Origin, Result, Session, Stop, Table, Text};
+use crate::{Evaluator, Export, Flavor, Modifiers, Origin, Result, Session, Stop, Table, Text, Variable};
 
 const DEFAULT_INCLUDE_FOLDERS: [&str; 3] = ["/usr/local/include", "/usr/gnu/include", "/usr/include"];
 
@@ -27,7 +27,7 @@ pub enum Stage {
     OptionsSettled,
 }
 
-pub type StageHook = Box<dyn Fn(&Options, Stage)>;
+pub type StageHook = Box<dyn Fn(&Session, Stage)>;
 
 /// Whether carrying out an operand may expand something.
 pub(crate) fn expands_at_once(operand: &[u8]) -> bool {
@@ -40,12 +40,16 @@ pub(crate) fn expands_at_once(operand: &[u8]) -> bool {
 
 impl Session {
     /// Tells whoever follows the options.
-    pub(crate) fn reach(&self, stage: Stage) {
-        self.on_options.as_ref().inspect(|hook| hook(&self.options, stage));
+    pub fn reach(&self, stage: Stage) {
+        self.on_options.as_ref().inspect(|hook| hook(self, stage));
     }
 
     /// Rewrites `MAKEFLAGS` and `MFLAGS` from the options.
     pub fn define_flags(&mut self, purpose: Purpose) {
+        self.define_flags_in(Table::Global, purpose);
+    }
+
+    fn define_flags_in(&mut self, table: Table, purpose: Purpose) {
         let options::Flags { mut makeflags, mflags } = self.options.makeflags(purpose);
         if !self.options.evals.is_empty() {
             makeflags.extend(b" $(-*-eval-flags-*-)");
@@ -55,9 +59,9 @@ impl Session {
         if self.globals().get(overrides).is_some_and(|variable| !variable.value.is_empty()) {
             makeflags.extend(cat!(" -- $(", overrides, ")"));
         }
-        self.define(name!("MFLAGS"), mflags, Flavor::Recursive, Origin::Environment);
+        self.store(table, name!("MFLAGS"), Variable::new(Text::shared(mflags), Flavor::Recursive, Origin::Environment));
         let origin = if self.options.environment_overrides { Origin::EnvironmentOverride } else { Origin::File };
-        self.define(name!("MAKEFLAGS"), makeflags, Flavor::Recursive, origin);
+        self.store(table, name!("MAKEFLAGS"), Variable::new(Text::shared(makeflags), Flavor::Recursive, origin));
     }
 
     pub(crate) fn find_include_folders(&mut self) {
@@ -153,10 +157,14 @@ impl Evaluator<'_> {
         operands.try_for_each(|operand| self.assign_operand(operand, origin).map(drop))
     }
 
-    /// Takes on the options that an assignment put into `variable`.
+    /// Takes on the options that an assignment put into `variable`. As in GNU make, a recipe or a second expansion has
+    /// it rewritten for its own target only, so that the others see the text that was assigned.
     pub(crate) fn take_flags(&mut self, variable: Name, origin: Origin) -> Result<()> {
         self.apply_flags(variable, origin)?;
-        self.live()?.define_flags(Purpose::Build);
+        let table = self.scope.tables().next().map_or(Table::Global, |(table, _)| table);
+        if table == Table::Global || !self.is_in_function() {
+            self.live()?.define_flags_in(table, Purpose::Build);
+        }
         Ok(())
     }
 

@@ -39,7 +39,7 @@ pub use dialect::{Alias, Dialect, Habits};
 pub use environment::Child;
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop};
 pub use evaluator::Evaluator;
-pub use file_names::{Reading, expand_home, strip_dot_slash};
+pub use file_names::{Reading, expand_home, refuse_archive_symbol, strip_dot_slash};
 pub use flags::{Stage, StageHook};
 pub use functions::{FUNCTIONS, Function};
 pub use observer::{Assigned, Observer};
@@ -55,6 +55,7 @@ pub use search_rules::{PatternRule, SearchPath, SearchRules};
 pub use session::{Invocation, Session};
 pub use source::{Location, Source, SourceId, SourceText, Sources};
 pub use stack::with_stack;
+pub use startup::leading_count;
 pub use stopwatch::{Activity, Stopwatch};
 pub use text::{Text, Value, escape};
 pub use variables::{

@@ -1,6 +1,6 @@
 //! Warnings for text that is valid, but invisibly not what it looks like. No error would name the cause.
 
-use world::{Name, cat};
+use world::{Message, Name, Position, Severity, cat};
 
 use crate::lower::SourceMap;
 use crate::{Location, Session};
@@ -19,6 +19,12 @@ impl Session {
         if let Some(text) = from.and_then(|_| carriage_returns(file, map)) {
             self.warn(from, cat!("warning: ", text));
         }
+    }
+
+    #[cold]
+    pub(crate) fn warn_of_nul(&self, position: Position) {
+        let text = cat!("warning: NUL character seen; rest of line ignored");
+        self.host.report(&Message { severity: Severity::Warning, position: Some(position), text });
     }
 
     /// A line with a `:` or `=` that is indented with a no-break space names a target or a variable with it.

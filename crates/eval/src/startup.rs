@@ -8,9 +8,15 @@ use crate::builtin::variables::VARIABLES;
 use crate::flags::expands_at_once;
 use crate::words::{join, words};
 use crate::{
-    Evaluator, Export, Flavor, Group, Habits, List, Marks, Origin, Prerequisite, Result, Session, Stop, Table, Text,
-    Variable, strip_dot_slash,
+    Evaluator, Export, Flavor, Group, Habits, List, Marks, Origin, Prerequisite, Result, Session, Stage, Stop, Table,
+    Text, Variable, strip_dot_slash,
 };
+
+/// The number that a variable such as `MAKELEVEL` starts with, or zero.
+pub fn leading_count(text: &[u8]) -> u32 {
+    let digits = text.iter().take_while(|byte| byte.is_ascii_digit());
+    digits.fold(0_u32, |number, digit| number.saturating_mul(10).saturating_add(u32::from(digit - b'0'))).min(1 << 30)
+}
 
 impl Session {
     /// Whether GNU's built-in rules apply.
@@ -84,6 +90,16 @@ impl Session {
         }
     }
 
+    /// An assignment on the command line sets the level for make itself too.
+    fn define_level(&mut self) {
+        let name = name!("MAKELEVEL");
+        if let Some(given) = self.globals().get(name).filter(|it| it.origin == Origin::CommandLine) {
+            self.invocation.level = leading_count(given.value.bytes());
+            self.reach(Stage::OptionsChanged);
+        }
+        self.define(name, self.invocation.level.to_string(), Flavor::Simple, Origin::Environment);
+    }
+
     fn define_goals(&mut self) {
         if !self.goals.is_empty() {
             self.define(name!("MAKECMDGOALS"), join(&self.goals), Flavor::Simple, Origin::Default);
@@ -136,7 +152,7 @@ impl Evaluator<'_> {
         self.take_operands()?;
         let session = self.live()?;
         session.define_own_variables();
-        session.define(name!("MAKELEVEL"), session.invocation.level.to_string(), Flavor::Simple, Origin::Environment);
+        session.define_level();
         session.define(name!("CURDIR"), session.invocation.folder.bytes(), Flavor::Simple, Origin::File);
         session.find_include_folders();
         session.define_flags(Purpose::Build);

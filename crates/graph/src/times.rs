@@ -51,14 +51,15 @@ impl Graph {
         self.clock.is_skewed
     }
 
-    /// `-o`: the files are older than any other, and are never remade.
+    /// `-o`: the files are older than any other, and are never remade. A makefile sets this and `-W` too late.
     pub fn assume_old_files(&mut self, session: &Session) {
-        session.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
+        session.invocation.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
     }
 
     /// `-W`: the files are newer than any other.
     pub fn assume_new_files(&mut self, session: &Session) {
-        session.options.new_files.iter().for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
+        let names = session.invocation.options.new_files.iter();
+        names.for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
     }
 
     fn assume_old(&mut self, name: Name) {
@@ -123,10 +124,14 @@ impl Graph {
     }
 
     fn look(&mut self, session: &mut Session, mut id: NodeId) -> Result<Mtime> {
+        self.follow_search_paths(session);
         self.fetch_ahead(session);
         let (asked, known_as, name) = (id, self[id].name, self[id].path);
         let mut time = match archive::split_name(name.bytes()) {
-            Some((file, member)) => self.member_time(session, id, file, member)?,
+            Some((file, member)) => {
+                eval::refuse_archive_symbol(name.bytes())?;
+                self.member_time(session, id, file, member)?
+            }
             None => {
                 if self.clock.looks >= MANY_LOOKS {
                     // What another core would have done, had it got here first. That spares the file a memo.

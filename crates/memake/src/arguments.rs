@@ -29,8 +29,7 @@ pub fn warn_of_lost_folder(invocation: &Invocation, console: &Console) {
 }
 
 fn number(invocation: &Invocation, variable: Name) -> u32 {
-    let digits = invocation.inherited(variable).unwrap_or_default().iter().take_while(|byte| byte.is_ascii_digit());
-    digits.fold(0_u32, |number, digit| number.saturating_mul(10).saturating_add(u32::from(digit - b'0'))).min(1 << 30)
+    eval::leading_count(invocation.inherited(variable).unwrap_or_default())
 }
 
 /// What is known before any option is read. `called` is the process's first argument.

@@ -53,6 +53,7 @@ pub fn make() -> i32 {
 }
 
 fn configure(console: &Console, options: &Options, level: u32) {
+    console.set_level(level);
     let is_elsewhere = level > 0 || !options.directories.is_empty();
     let prints = options.print_directory.is_on()
         || options.print_directory == Switch::Unset && is_elsewhere && !options.silent.is_on();
@@ -104,19 +105,21 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     let db = runner::system::unable_to_open_files(Database::default);
     let mut session = Session::new(db, console.clone(), invocation);
     let hooked = console.clone();
-    session.on_options = Some(Box::new(move |options, stage| match stage {
-        Stage::BeforeOperand => {
-            enter(first_folder, options);
-            hooked.set_level(0);
-            hooked.set_print_directory(PrintDirectory::No);
+    session.on_options = Some(Box::new(move |session, stage| {
+        let (options, level) = (&session.options, session.invocation.level);
+        match stage {
+            Stage::BeforeOperand => {
+                enter(first_folder, options);
+                hooked.set_level(0);
+                hooked.set_print_directory(PrintDirectory::No);
+            }
+            Stage::AfterOperand => {
+                enter(folder, options);
+                configure(&hooked, options, level);
+            }
+            Stage::OptionsChanged => configure(&hooked, options, level),
+            Stage::OptionsSettled => Slots::foresee(options, &hooked),
         }
-        Stage::AfterOperand => {
-            enter(folder, options);
-            hooked.set_level(level);
-            configure(&hooked, options, level);
-        }
-        Stage::OptionsChanged => configure(&hooked, options, level),
-        Stage::OptionsSettled => Slots::foresee(options, &hooked),
     }));
     let status = match own.tool {
         Some(tool) => tool.run(&mut session, console, &mut slots),

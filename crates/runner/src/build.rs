@@ -34,6 +34,7 @@ pub(crate) type Result<T> = std::result::Result<T, Halt>;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Aim {
     pub goal: Goal,
+    /// What holds for it beside the options in force.
     pub manner: Manner,
     /// Its place in the session's makefiles, if it is remade as one.
     pub makefile: Option<usize>,
@@ -91,10 +92,9 @@ impl<'a> Build<'a> {
     }
 
     pub(crate) fn make(&mut self, goals: &[Name]) -> Result<Status> {
-        let manner = Manner::of(&self.session.options);
         let aims = goals.iter().map(|name| {
             let goal = Goal { node: self.graph.node(*name), is_optional: false };
-            Aim { goal, manner, makefile: None, has_worked: false }
+            Aim { goal, manner: Manner::default(), makefile: None, has_worked: false }
         });
         let aims = aims.collect();
         self.run(aims, self.session.options.always_make)
@@ -113,6 +113,7 @@ impl<'a> Build<'a> {
             if signals::pending().is_some() {
                 return Err(Stop::Interrupted.into());
             }
+            self.walk.policy.keep_going = self.keeps_going();
             let step = self.walk.next(&mut self.graph, self.session)?;
             self.goal_in_hand = match step {
                 Step::Remake { goal, .. } | Step::NoRule { goal, .. } => Some(goal),
@@ -127,7 +128,7 @@ impl<'a> Build<'a> {
                     worst = worst.max(status);
                     if status == Status::Success {
                         self.note_idle_goal(goal);
-                    } else if status == Status::Failed && !self.keeps_going() && !self.aims[goal].manner.touch {
+                    } else if status == Status::Failed && !self.keeps_going() && !self.manner(goal).touch {
                         return Err(Halt::Failed(status));
                     }
                 }
@@ -135,6 +136,16 @@ impl<'a> Build<'a> {
                 Step::Wait => self.await_child()?,
                 Step::Done => return Ok(worst),
             }
+        }
+    }
+
+    /// A recipe can change it through `MAKEFLAGS`.
+    pub(crate) fn manner(&self, goal: usize) -> Manner {
+        let (own, options) = (self.aims[goal].manner, &self.session.options);
+        Manner {
+            just_print: own.just_print || options.just_print,
+            question: own.question || options.question,
+            touch: own.touch || options.touch,
         }
     }
 
@@ -152,7 +163,7 @@ impl<'a> Build<'a> {
     }
 
     fn note_idle_goal(&self, goal: usize) {
-        let Aim { goal, manner, has_worked, .. } = self.aims[goal];
+        let (manner, Aim { goal, has_worked, .. }) = (self.manner(goal), self.aims[goal]);
         // GNU make loses sight of a goal that directory search has merged into another target.
         if has_worked || manner.question || self.is_silent() || self.graph.resolve(goal.node) != goal.node {
             return;

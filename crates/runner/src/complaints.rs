@@ -75,8 +75,8 @@ impl Build<'_> {
     }
 
     pub(crate) fn complain_of_abandoning(&self, goal: usize) {
-        let aim = self.aims[goal];
-        if self.keeps_going() && !aim.manner.just_print && !aim.manner.question && aim.makefile.is_none() {
+        let (aim, manner) = (self.aims[goal], self.manner(goal));
+        if self.keeps_going() && !manner.just_print && !manner.question && aim.makefile.is_none() {
             let name = self.graph[self.graph.resolve(aim.goal.node)].name;
             self.session.warn(None, cat!("Target '", name, "' not remade because of errors."));
         }

@@ -29,6 +29,10 @@ impl Manner {
         Manner { just_print: options.just_print, question: options.question, touch: options.touch }
     }
 
+    pub fn impose(self, options: &mut Options) {
+        (options.just_print, options.question, options.touch) = (self.just_print, self.question, self.touch);
+    }
+
     pub fn is_real(self) -> bool {
         self == Manner::default()
     }
@@ -98,7 +102,7 @@ impl Job {
 
 impl Build<'_> {
     pub(crate) fn remake(&mut self, node: NodeId, goal: usize) -> Result<()> {
-        let manner = self.aims[goal].manner;
+        let manner = self.manner(goal);
         let Some(recipe) = self.graph[node].recipe.clone() else {
             return self.end(node, Status::Success, Effect::None);
         };
@@ -175,7 +179,7 @@ impl Build<'_> {
             evaluator.at = job.recipe.at.map(|at| at.later(*line));
             let settings = evaluator.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
-            let (manner, is_recursive) = (self.aims[job.goal].manner, job.prefixes.contains(Prefixes::RECURSIVE));
+            let (manner, is_recursive) = (self.manner(job.goal), job.prefixes.contains(Prefixes::RECURSIVE));
             if self.session.invocation.dialect.habits.contains(Habits::OBEYS_CHDIR) && is_folder_change(&next.shown) {
                 if !manner.question && !manner.touch {
                     self.show(&job, &next.shown);
@@ -209,7 +213,7 @@ impl Build<'_> {
             }
             follows_child = has_more(&job);
         }
-        if self.aims[job.goal].manner.touch && job.has_plain_line && follows_child {
+        if self.manner(job.goal).touch && job.has_plain_line && follows_child {
             // GNU make touches the target twice when lines are skipped after the last sub-make.
             self.console.divert(None);
             self.touch(job.node, job.goal);
@@ -227,10 +231,7 @@ impl Build<'_> {
         let is_silent = job.prefixes.contains(Prefixes::SILENT)
             || self.graph[job.node].marks.contains(Marks::SILENT)
             || self.is_silent();
-        if !is_silent
-            || self.aims[job.goal].manner.just_print
-            || self.session.options.debug.contains(DebugLevels::PRINT)
-        {
+        if !is_silent || self.manner(job.goal).just_print || self.session.options.debug.contains(DebugLevels::PRINT) {
             self.console.print(Stream::Out, &cat!(command, "\n"));
         }
         self.aims[job.goal].has_worked = true;
@@ -304,7 +305,8 @@ impl Build<'_> {
             self.complain_of_ignored(job, exit);
             return None;
         }
-        let is_answer = aim.manner.question && exit == Exit::Code(1) && job.prefixes.contains(Prefixes::RECURSIVE);
+        let is_answer =
+            self.manner(job.goal).question && exit == Exit::Code(1) && job.prefixes.contains(Prefixes::RECURSIVE);
         if !is_answer && !aim.goal.is_optional {
             self.complain_of_failure(job, exit);
         }
@@ -326,7 +328,7 @@ impl Build<'_> {
         self.console.divert(None);
         self.console.listeners.tell(|listener| listener.job_ended(job.node, status, &job.output));
         self.console.dump(&job.output);
-        let manner = self.aims[job.goal].manner;
+        let manner = self.manner(job.goal);
         if manner.touch && job.has_plain_line && status == Status::Success {
             status = self.touch(job.node, job.goal);
         }

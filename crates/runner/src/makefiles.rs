@@ -28,17 +28,18 @@ impl Build<'_> {
             self.session.debug(DebugLevels::BASIC, || cat!("Enabled shuffle mode: ", mode));
         }
         self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
-        let (mut aims, mut times) = (Vec::new(), Vec::new());
+        let (mut aims, mut times, given) = (Vec::new(), Vec::new(), Manner::of(&self.session.options));
         for place in 0..self.session.makefiles.len() {
             let Some(goal) = self.graph.makefile_goal(self.session, &self.session.makefiles[place]) else { continue };
             // A stale makefile would give wrong answers, so `-n`, `-q` and `-t` spare only one that is a goal.
-            let is_goal = self.graph[goal.node].marks.contains(Marks::GOAL);
-            let manner = if is_goal { Manner::of(&self.session.options) } else { Manner::default() };
+            let manner = if self.graph[goal.node].marks.contains(Marks::GOAL) { given } else { Manner::default() };
             aims.push(Aim { goal, manner, makefile: Some(place), has_worked: false });
             times.push(self.graph.time(self.session, goal.node)?);
         }
-        let is_pretending = !Manner::of(&self.session.options).is_real();
-        self.set_flags(is_pretending, Purpose::RemakingMakefiles);
+        if !given.is_real() {
+            self.session.define_flags(Purpose::RemakingMakefiles);
+        }
+        Manner::default().impose(&mut self.session.options);
         let debug = self.session.options.debug;
         if !debug.contains(DebugLevels::MAKEFILES) {
             self.session.options.debug = DebugLevels::empty();
@@ -47,14 +48,10 @@ impl Build<'_> {
         let result = self.run(aims, self.session.invocation.options.always_make && is_first_reading);
         self.session.options.debug = debug;
         result?;
-        self.set_flags(is_pretending, Purpose::Build);
+        (0..self.aims.len()).for_each(|goal| self.aims[goal].manner = self.manner(goal));
+        given.impose(&mut self.session.options);
+        self.session.define_flags(Purpose::Build);
         self.judge_makefiles(&times)
-    }
-
-    fn set_flags(&mut self, differ: bool, purpose: Purpose) {
-        if differ {
-            self.session.define_flags(purpose);
-        }
     }
 
     fn judge_makefiles(&mut self, times: &[world::Mtime]) -> Result<Makefiles> {
@@ -87,7 +84,7 @@ impl Build<'_> {
             .iter()
             .filter(|it| it.necessity == Necessity::Required && self.graph.would_loop(it.name));
         let mut is_hopeless = false;
-        for (makefile, error) in unreadable.filter_map(|makefile| Some((makefile, makefile.error?))) {
+        for (makefile, error) in unreadable.rev().filter_map(|makefile| Some((makefile, makefile.error?))) {
             self.session.warn(makefile.from, Session::describe_unreadable(makefile.name, error));
             is_hopeless = true;
         }

@@ -42,7 +42,7 @@ impl Build<'_> {
         if !self.is_silent() {
             self.console.print(Stream::Out, &cat!("touch ", name, "\n"));
         }
-        if self.aims[goal].manner.just_print {
+        if self.manner(goal).just_print {
             return Status::Success;
         }
         let result =

@@ -2,6 +2,7 @@
 
 mod condition;
 mod define;
+pub(crate) mod nul;
 mod repeats;
 mod rule;
 mod source_map;
@@ -90,6 +91,8 @@ pub enum Directive {
 pub struct Lowered {
     pub program: Arc<Program>,
     pub map: Arc<SourceMap>,
+    /// The lines that start with a NUL.
+    pub ignored_lines: Vec<u32>,
 }
 
 /// A file, with the state of evaluation in which it is entered.
@@ -105,7 +108,7 @@ struct FileKey<'db> {
 
 /// What a parser gets of a file.
 pub(crate) fn makefile_text(db: &dyn Db, path: PathKey) -> Cow<'_, [u8]> {
-    syntax::encoding::decode(file_text(db, path).as_deref().unwrap_or_default())
+    nul::readable(file_text(db, path).as_deref().unwrap_or_default())
 }
 
 /// A file that cannot be read is empty.
@@ -130,8 +133,10 @@ fn parse_in_state<'db>(db: &'db dyn Db, file: FileKey<'db>) -> Lowered {
 impl Lowered {
     fn new(db: &dyn Db, path: PathKey, context: Context, joining: Joining) -> Lowered {
         let text = file_text(db, path).clone().unwrap_or_default();
-        let program = Program::of_text(&syntax::encoding::decode(&text), context, joining);
-        Lowered { program: Arc::new(program), map: Arc::new(SourceMap::of_file(text, context)) }
+        let readable = nul::readable(&text);
+        let program = Arc::new(Program::of_text(&readable, context, joining));
+        let ignored_lines = if let Cow::Owned(_) = readable { nul::ignored_lines(&text) } else { Vec::new() };
+        Lowered { program, map: Arc::new(SourceMap::of_file(text, context)), ignored_lines }
     }
 }
 

@@ -72,6 +72,8 @@ impl PlainRule {
 pub struct RuleLine {
     /// The text before the colon, in the pieces that are expanded one by one until a colon turns up.
     pub pieces: SmallVec<[Text; 1]>,
+    /// What follows the last piece. It counts if an expansion makes an assignment of the line.
+    pub last_blanks: Box<[u8]>,
     /// The colon or colons, with their `&`. Empty if the line shows none.
     pub operator: &'static str,
     pub tail: Tail,
@@ -143,8 +145,11 @@ impl Lowering {
             Some(setter) => self.specific_assignment(rule, setter),
             None => Tail::Prerequisites(Text::new(unquote(self.rule_text(rule.prerequisites()), b'='))),
         };
+        let targets = with_blanks(self.rule_text(rule.targets()));
+        let pieces = pieces(&targets);
         RuleLine {
-            pieces: pieces(&with_blanks(self.rule_text(rule.targets()))),
+            last_blanks: targets[pieces.iter().map(|piece| piece.bytes().len()).sum()..].into(),
+            pieces,
             operator: [":", "::", "&:", "&::"].into_iter().find(|known| *known == written).unwrap_or_default(),
             tail,
             command: rule.after_semicolon().map(|text| self.recipe_text(text)),

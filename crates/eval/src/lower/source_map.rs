@@ -27,7 +27,7 @@ impl SourceMap {
     }
 
     pub fn tree(&self) -> &Tree {
-        self.tree.get_or_init(|| syntax::parse(&syntax::encoding::decode(&self.file.0), self.file.1))
+        self.tree.get_or_init(|| syntax::parse(&super::nul::readable(&self.file.0), self.file.1))
     }
 
     /// A quick answer that spares most files their second parse.

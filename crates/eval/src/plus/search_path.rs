@@ -26,9 +26,6 @@ fn folders(mut text: &[u8]) -> Vec<Name> {
 impl Session {
     /// Adds a line. Without folders it forgets the pattern's lines of this kind, and without a pattern all.
     pub(crate) fn set_search_path(&mut self, kind: SearchKind, mut text: &[u8]) {
-        if self.modes.sealed {
-            return;
-        }
         let paths = &mut self.rules_mut().search_mut().paths;
         let is_other_kind = |path: &SearchPath| path.place.is_some() != (kind == SearchKind::Placing);
         let Some(written) = next_word(&mut text) else { return paths.retain(is_other_kind) };

@@ -37,20 +37,21 @@ impl Reader<'_, '_> {
 
     fn vpath(&mut self, text: &[u8]) -> Result<()> {
         let session = self.evaluator.live()?;
-        if session.modes.sealed {
-            return Ok(());
-        } else if session.invocation.dialect.habits.contains(Habits::HAS_ONE_SEARCH_PATH) {
+        if session.invocation.dialect.habits.contains(Habits::HAS_ONE_SEARCH_PATH) {
             session.set_search_path(SearchKind::Finding, text);
             return Ok(());
         }
-        let (paths, mut words) = (&mut session.rules_mut().search_mut().paths, words(text));
+        let (is_late, mut words) = (session.modes.sealed, words(text));
+        let paths = &mut session.rules_mut().search_mut().paths;
         let pattern = words.next().map(|word| Pattern::new(word).interned());
         match (pattern, words.clone().next()) {
             (None, _) => paths.clear(),
             (Some(pattern), None) => paths.retain(|path| path.pattern != pattern),
             (Some(pattern), Some(_)) => {
                 let folders = SearchPath::folders(words.rest());
-                paths.extend((!folders.is_empty()).then(|| SearchPath::new(pattern, folders)));
+                // As in GNU make, a line that comes after the makefiles are read is searched first.
+                let place = if is_late { 0 } else { paths.len() };
+                paths.splice(place..place, (!folders.is_empty()).then(|| SearchPath::new(pattern, folders)));
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use options::DebugLevels;
 use syntax::scan::Operator;
-use world::{Db, Name, PathKey, ReadError, cat, file_text, name};
+use world::{Db, Name, PathKey, Position, ReadError, cat, file_text, name};
 
 use super::{DefaultGoal, Unit};
 use crate::lower::{Line, Lowered, Statement, lowered};
@@ -163,7 +163,8 @@ impl Evaluator<'_> {
             }
         }
         let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
-        let Lowered { program, map } = lowered(db, path, context, joining).clone();
+        let Lowered { program, map, ignored_lines } = lowered(db, path, context, joining).clone();
+        ignored_lines.into_iter().for_each(|line| session.warn_of_nul(Position { file: written, line }));
         // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
         if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {
             session.check_included_line_ends(written, &map, from);

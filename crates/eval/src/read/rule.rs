@@ -40,7 +40,7 @@ fn unexpanded_rest(line: &RuleLine, next_piece: usize) -> Vec<u8> {
         Tail::Prerequisites(text) => text.bytes(),
         Tail::Assignment(_, written) => written,
     };
-    cat!(pieces, line.operator, if tail.is_empty() { "" } else { " " }, tail)
+    cat!(pieces, line.last_blanks, line.operator, if tail.is_empty() { "" } else { " " }, tail)
 }
 
 impl Reader<'_, '_> {

@@ -77,6 +77,11 @@ impl Finder {
         self.is_live = true;
     }
 
+    pub fn forget_search_paths(&mut self) {
+        self.go_live();
+        self.viable.clear();
+    }
+
     fn catch_up(&mut self, commands: u64) {
         let mut is_void = std::mem::replace(&mut self.commands, commands) != commands;
         self.is_live |= is_void;
@@ -100,6 +105,7 @@ impl Graph {
         if self.rules.search.patterns.is_empty() {
             return Ok(None);
         }
+        self.follow_search_paths(session);
         self.finder.catch_up(session.commands);
         let (name, rules) = (self[id].name, self.rules.search.clone());
         if !self.finder.is_live {

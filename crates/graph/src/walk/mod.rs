@@ -106,7 +106,7 @@ impl Progress {
 }
 
 pub struct Walk {
-    policy: Policy,
+    pub policy: Policy,
     goals: Vec<Goal>,
     /// The goals that have not been started, and those that have but are not reported yet.
     unstarted: VecDeque<usize>,

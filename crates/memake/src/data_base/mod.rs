@@ -11,7 +11,7 @@ use eval::words::join;
 use eval::{List, Location, Prerequisite, Recipe, Session, Traits};
 use graph::Graph;
 use options::version_banner;
-use world::{Mtime, Name, Stream, cat};
+use world::{Mtime, Name, cat};
 
 struct Listing<'a> {
     session: &'a Session,
@@ -39,9 +39,11 @@ pub fn print(session: &Session, graph: Option<&Graph>) {
     listing.line("\n# Directories\n\n");
     listing.implicit_rules();
     listing.files(graph.unwrap_or(&empty));
+    // Readers of the listing take this line for the end of the rules.
+    listing.line("\n# files hash-table stats:");
     listing.search_paths();
     listing.line(cat!("\n# Finished Make data base on ", now, "\n"));
-    session.host.print(Stream::Out, &listing.text);
+    session.host.trace(&listing.text);
 }
 
 pub fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
@@ -111,7 +113,7 @@ impl Listing<'_> {
     fn search_paths(&mut self) {
         let search = &self.session.rules().search;
         let folders = |list: &[Name]| bstr::join(":", list);
-        self.line("\n# VPATH Search Paths\n");
+        self.line("# VPATH Search Paths\n");
         for path in &search.paths {
             let (keyword, dot) = (path.place.map_or("vpath ", |_| ".path "), if path.is_bare { "." } else { "" });
             let here = if path.place == Some(Name::byte(b'.')) { ".:" } else { "" };

@@ -116,8 +116,10 @@ impl<'a> Watcher<'a> {
     pub fn cycle(&mut self, session: &mut Session, slots: &mut Slots) -> Result<Status, Signal> {
         let (mut inbox, began) = (self.scout.relay.restart(), Mtime::now());
         self.suspects.begin_cycle();
-        let options = if session.is_read_ahead { &session.options } else { &session.invocation.options };
-        session.on_options.iter().for_each(|configure| configure(options, eval::Stage::OptionsChanged));
+        if !session.is_read_ahead {
+            session.options = session.invocation.options.clone();
+        }
+        session.reach(eval::Stage::OptionsChanged);
         signals::respond(Response::Die);
         let status = self.attendants.build(session, &self.console, slots)?;
         slots.close(&self.console);
