@@ -1,6 +1,6 @@
 //! Why evaluation stopped, and the limits that keep bad input from exhausting the machine.
 
-use world::Name;
+use world::{Name, ReadError, Unreadable, cat};
 
 use crate::Location;
 
@@ -74,6 +74,21 @@ impl Stop {
         }
         self
     }
+}
+
+impl From<Unreadable> for Stop {
+    fn from(unreadable: Unreadable) -> Stop {
+        match unreadable.error {
+            ReadError::INTERRUPTED => Stop::Interrupted,
+            error => Stop::fatal(None, cat!(unreadable.name, ": ", error.describe())),
+        }
+    }
+}
+
+/// Ends a long computation once a fatal signal has come.
+#[inline]
+pub fn heed_signals() -> Result<()> {
+    if sys::signals::interrupts_work() { Err(Stop::Interrupted) } else { Ok(()) }
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -132,7 +132,9 @@ impl<'a> Evaluator<'a> {
         if self.held + self.locals.size() > Limit::EXPANSION_MEMORY.most {
             return Err(Limit::EXPANSION_MEMORY.exceeded(self.definition.or(self.at)));
         }
-        if self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop()) {
+        if sys::signals::interrupts_work()
+            || self.is_observed && self.live()?.observer.as_ref().is_some_and(|observer| observer.wants_stop())
+        {
             return Err(Stop::Interrupted);
         }
         Ok(())

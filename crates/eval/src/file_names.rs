@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStringExt;
 use smallvec::SmallVec;
 use syntax::find::{self, Block, among, within};
 use syntax::scan::trailing_backslashes;
-use world::{Batch, Db, Name, Question, archive, cat, glob, name, path};
+use world::{Batch, Db, Name, Question, ReadError, archive, cat, glob, name, path};
 
 use crate::evaluator::Backing;
 use crate::words::{is_blank, is_space, trim_start, word_len, words};
@@ -39,7 +39,7 @@ pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
 pub fn expand_home(name: &[u8], home: &[u8]) -> Option<Vec<u8>> {
     let rest = name.strip_prefix(b"~")?;
     let (user, rest) = rest.split_at(find::byte(b'/', rest).unwrap_or(rest.len()));
-    Some(if user.is_empty() && !home.is_empty() { cat!(home, rest) } else { cat!(glob::home_of(user)?, rest) })
+    Some(if user.is_empty() && !home.is_empty() { cat!(home, rest) } else { cat!(sys::user::home_of(user)?, rest) })
 }
 
 /// Some makes read `lib((symbol))` as the member that defines the symbol.
@@ -145,7 +145,7 @@ impl Evaluator<'_> {
             Backing::Live(session) => session.recent_folder.matches_itself(&session.db, word),
             Backing::Published { db, .. } => glob::matches_itself(*db, word),
         };
-        if is_there {
+        if is_there? {
             found(word);
         }
         Ok(())
@@ -186,7 +186,7 @@ impl Evaluator<'_> {
         };
         self.count_lookup();
         let db = self.db();
-        let mut files = glob::glob(db, file);
+        let mut files = glob::glob(db, file)?;
         if files.is_empty() && reading != Reading::Existing {
             files.push(file.to_vec());
         }
@@ -195,7 +195,8 @@ impl Evaluator<'_> {
                 found(&file);
                 continue;
             };
-            let all = glob::has_wildcards(member).then(|| archive::members(db, db.path(Name::new(&file))));
+            let all =
+                glob::has_wildcards(member).then(|| archive::members(db, db.path(Name::new(&file)))).transpose()?;
             let mut members: Vec<&[u8]> = all.into_iter().flatten().map(|it| it.name.as_slice()).collect();
             members.retain(|name| glob::matches(member, name));
             members.sort_unstable();
@@ -211,9 +212,15 @@ impl Evaluator<'_> {
     pub(crate) fn real_names(&mut self, names: impl Iterator<Item = impl AsRef<[u8]>>) -> Result<Vec<Vec<u8>>> {
         // No query follows links, so the answer cannot be memoized.
         self.live()?.db.note(Question::Volatile);
-        let found =
-            names.inspect(|_| self.count_lookup()).filter_map(|name| path::as_path(name.as_ref()).canonicalize().ok());
-        Ok(found.map(|real| real.into_os_string().into_vec()).collect())
+        let mut found = Vec::new();
+        for name in names {
+            self.count_lookup();
+            match path::as_path(name.as_ref()).canonicalize() {
+                Ok(real) => found.push(real.into_os_string().into_vec()),
+                Err(error) => ReadError::from(error).excuse(name)?,
+            }
+        }
+        Ok(found)
     }
 
     /// A lookup costs far more time than its name takes memory, so no other limit would end a runaway recursion soon.

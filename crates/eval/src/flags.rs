@@ -72,7 +72,7 @@ impl Session {
         let without_slashes = |folder: &[u8]| {
             Name::new(&folder[..folder.iter().rposition(|byte| *byte != b'/').map_or(1, |last| last + 1)])
         };
-        self.include_folders = all.filter(|folder| world::stat::is_folder(folder)).map(without_slashes).collect();
+        self.include_folders = all.filter(|folder| sys::stat::is_folder(folder)).map(without_slashes).collect();
         self.define(name!(".INCLUDE_DIRS"), join(self.include_folders.iter()), Flavor::Simple, Origin::Default);
     }
 

@@ -37,7 +37,7 @@ pub mod words;
 
 pub use dialect::{Alias, Dialect, Habits};
 pub use environment::Child;
-pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop};
+pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop, heed_signals};
 pub use evaluator::Evaluator;
 pub use file_names::{Reading, expand_home, refuse_archive_symbol, strip_dot_slash};
 pub use flags::{Stage, StageHook};

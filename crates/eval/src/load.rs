@@ -38,6 +38,7 @@ pub(crate) struct Objects {
     /// Those closed so that a recipe could replace the file.
     closed: Vec<Request>,
     functions: Vec<Added>,
+    was_any_opened: bool,
 }
 
 #[derive(Clone)]
@@ -65,6 +66,10 @@ impl Request {
 }
 
 impl Session {
+    pub fn has_loaded_objects(&self) -> bool {
+        self.objects.was_any_opened
+    }
+
     /// Closes `file` if it is a loaded object: a recipe that wrote over it would change code that is mapped.
     pub fn close_object(&mut self, file: Name) {
         let objects = &mut self.objects;
@@ -138,6 +143,7 @@ impl Evaluator<'_> {
                 return Ok(Some(Outcome::Failed));
             }
         };
+        session.objects.was_any_opened = true;
         session.debug(DebugLevels::VERBOSE, || cat!("Loading symbol ", symbol, " from ", file));
         session.debug(DebugLevels::VERBOSE, || cat!("Loaded shared object ", file));
         if !object.defines(b"plugin_is_GPL_compatible") {

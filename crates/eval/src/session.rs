@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use options::{DebugLevels, Options};
 use syntax::scan::Joining;
-use world::{Database, Host, Message, Name, Severity, Stream, cat, name};
+use world::{Database, Host, Message, Name, PathKey, Severity, Stream, cat, file_text, is_stream, name};
 
 use crate::evaluator::Backing;
 use crate::{
@@ -21,6 +21,8 @@ pub struct Invocation {
     pub program: Vec<u8>,
     /// The current folder, after `-C`.
     pub folder: Name,
+    /// The folder in which make was started.
+    pub first_folder: Name,
     /// The folder that make left for an object folder, if it did.
     pub source_folder: Option<Name>,
     pub environment: Vec<(Name, Vec<u8>)>,
@@ -40,6 +42,7 @@ impl Invocation {
             dialect,
             program: b"make".to_vec(),
             folder,
+            first_folder: folder,
             source_folder: None,
             environment: Vec::new(),
             options: Options::default(),
@@ -295,6 +298,14 @@ impl Session {
     pub fn forget_disk(&mut self) {
         self.commands += 1;
         self.db.forget_disk();
+    }
+
+    /// Has a file that was just read be read anew next time, if it is a pipe or the like.
+    pub(crate) fn forget_if_stream(&mut self, path: PathKey) {
+        let name = path.name(&self.db);
+        if file_text(&self.db, path).as_ref().is_ok_and(|text| is_stream(&self.db, name, text)) {
+            self.db.forget_path(name);
+        }
     }
 
     pub fn warn(&self, at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) {

@@ -1,9 +1,12 @@
 //! Directory search: `vpath`, `VPATH` and `-lNAME`.
 
-use eval::{Habits, Marks, Pattern, Result, Scope, SearchRules, Session, words::words};
-use world::{Db, Name, cat, exists_far, mtime};
+use std::sync::Arc;
+
+use eval::{Habits, Marks, Pattern, Result, Scope, SearchPath, Session, words::words};
+use world::{Db, Shapes, Unreadable, cat, path};
 
 use crate::Graph;
+use crate::implicit::{Cached, Files, as_mentioned};
 
 const LIBRARY_FOLDERS: [&str; 3] = ["/lib", "/usr/lib", "/usr/local/lib"];
 
@@ -20,40 +23,99 @@ impl Found {
     }
 }
 
-fn is_on_disk(db: &dyn Db, path: &[u8]) -> bool {
-    exists_far(db, path) && mtime(db, db.path(Name::new(path))).is_ok_and(|time| time.exists())
+/// Whether a file counts as found if the makefile mentions it; for a target, as a target.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mentions {
+    Count,
+    Ignored,
 }
 
-/// A file counts as found if it is on the disk or the makefile mentions it; for a target, as a target.
-pub(crate) fn search(db: &dyn Db, rules: &SearchRules, name: &[u8], marks: &dyn Fn(&[u8]) -> Marks) -> Option<Found> {
-    if rules.paths.is_empty() && rules.general.is_empty() || name.starts_with(b"/") {
-        return None;
+fn is_on_disk(db: &dyn Db, path: &[u8]) -> std::result::Result<bool, Unreadable> {
+    world::list_once(db, path);
+    world::is_file(db, path)
+}
+
+/// The places in a group of `vpath` lines of those folders that have `folder` below them, on the disk or in a mention.
+///
+/// It goes down one step at a time, so that the many folders which lack even the first cost one look for all names.
+pub(crate) fn reach(files: &impl Files, group: usize, folder: &[u8]) -> Arc<[u32]> {
+    /// Past this length, the rest of a name is left to the lookup itself.
+    const DEEPEST: usize = 256;
+    let (db, folders) = (files.db(), &files.index().groups[group].folders);
+    let outer = match folder.split_last() {
+        Some(_) if folder.len() > DEEPEST => return files.reach(group, path::split(&folder[..DEEPEST]).0),
+        Some((_, rest)) => eval::with_stack(|| files.reach(group, path::split(rest).0)),
+        None => (0..folders.len() as u32).collect(),
+    };
+    let is_there = |place: &u32| {
+        let whole = cat!(folders[*place as usize].1, "/", folder);
+        if !folder.is_empty() {
+            world::list_once(db, path::folder(&whole));
+        }
+        world::exists(db, path::folder(&whole)) != Ok(false) || files.mentioned_in(as_mentioned(&whole)).is_some()
+    };
+    outer.iter().copied().filter(is_there).collect()
+}
+
+/// The shapes of all names that a group of `vpath` lines can find in `folder`.
+pub(crate) fn shapes_along(files: &impl Files, group: usize, folder: &[u8]) -> Shapes {
+    let (mut shapes, folders) = (Shapes::default(), &files.index().groups[group].folders);
+    for place in files.reach(group, folder).iter() {
+        shapes.merge(&files.shapes_in(&cat!(folders[*place as usize].1, "/", folder)));
     }
-    let needed = Marks::MENTIONED | marks(name) & Marks::TARGET;
-    let matching = rules.paths.iter().enumerate().filter(|(_, path)| path.matches(name));
-    let lists = matching.map(|(line, path)| (line, &path.folders)).chain([(rules.paths.len(), &rules.general)]);
-    let folders =
-        lists.flat_map(|(line, folders)| folders.iter().enumerate().map(move |(place, it)| ((line, place), it)));
-    folders.into_iter().find_map(|(rank, folder)| {
-        let path = cat!(folder, "/", name);
-        (marks(eval::strip_dot_slash(&path)).contains(needed) || is_on_disk(db, &path)).then_some(Found { rank, path })
-    })
+    shapes
+}
+
+/// The groups of `vpath` lines whose pattern `fits`, and that of `VPATH`. None is searched for an absolute name.
+fn groups(files: &impl Files, start: &[u8], fits: impl Fn(&SearchPath) -> bool) -> impl Iterator<Item = usize> {
+    let index = files.index();
+    let count = if start.starts_with(b"/") { 0 } else { index.groups.len() };
+    (0..count).filter(move |group| index.groups[*group].line.is_none_or(|line| fits(&index.rules.paths[line])))
+}
+
+/// False only if the search finds no name in `folder` that starts with `prefix` and ends with `ending`.
+pub(crate) fn may_find(files: &impl Files, folder: &[u8], prefix: &[u8], ending: &[u8]) -> bool {
+    let fits = |path: &SearchPath| {
+        let suffix = if path.pattern.has_percent() { path.pattern.suffix() } else { path.pattern.text() };
+        suffix.ends_with(ending) || ending.ends_with(suffix)
+    };
+    let folder = as_mentioned(folder);
+    groups(files, folder, fits).any(|group| files.shapes_along(group, folder).allows(prefix, ending))
+}
+
+pub(crate) fn search(files: &impl Files, name: &[u8], mentions: Mentions) -> Result<Option<Found>> {
+    let mut best: Option<Found> = None;
+    for group in groups(files, name, |path| path.matches(name)) {
+        let needed = Marks::MENTIONED | files.marks(name) & Marks::TARGET;
+        for place in files.reach(group, path::split(name).0).iter() {
+            let (rank, folder) = files.index().groups[group].folders[*place as usize];
+            if best.as_ref().is_some_and(|best| best.rank < rank) {
+                break;
+            }
+            let path = cat!(folder, "/", name);
+            let is_mentioned =
+                mentions == Mentions::Count && files.marks(eval::strip_dot_slash(&path)).contains(needed);
+            if is_mentioned || is_on_disk(files.db(), &path)? {
+                best = Some(Found { rank, path });
+            }
+        }
+    }
+    Ok(best)
 }
 
 impl Graph {
-    pub(crate) fn marks_of_text(&self, text: &[u8]) -> Marks {
-        Name::find(text).map(|name| self.marks(name)).unwrap_or_default()
-    }
-
-    pub(crate) fn search_folders(&self, db: &dyn Db, name: &[u8]) -> Option<Found> {
-        let on_disk_only = self.habits.contains(Habits::KEEPS_NAMES_APART);
-        search(db, &self.rules.search, name, &|text| {
-            if on_disk_only { Marks::empty() } else { self.marks_of_text(text) }
-        })
+    pub(crate) fn search_folders(&mut self, session: &Session, name: &[u8]) -> Result<Option<Found>> {
+        if self.rules.search.paths.is_empty() && self.rules.search.general.is_empty() {
+            return Ok(None);
+        }
+        self.catch_up(session);
+        let mentions =
+            if self.habits.contains(Habits::KEEPS_NAMES_APART) { Mentions::Ignored } else { Mentions::Count };
+        search(&Cached { graph: self, db: &session.db }, name, mentions)
     }
 
     /// The file that `-lNAME` stands for.
-    pub(crate) fn search_library(&self, session: &mut Session, library: &[u8]) -> Result<Option<Found>> {
+    pub(crate) fn search_library(&mut self, session: &mut Session, library: &[u8]) -> Result<Option<Found>> {
         let mut best: Option<Found> = None;
         for word in words(&session.evaluator(Scope::GLOBAL).expand_bytes(b"$(.LIBPATTERNS)")?) {
             let pattern = Pattern::new(word);
@@ -62,15 +124,16 @@ impl Graph {
                 continue;
             }
             let file = pattern.with_stem(library);
-            if is_on_disk(&session.db, &file) {
+            if is_on_disk(&session.db, &file)? {
                 return Ok(Some(Found { rank: (0, 0), path: file }));
             }
-            let standard = LIBRARY_FOLDERS.iter().enumerate();
-            let mut standard =
-                standard.map(|(place, it)| Found { rank: (usize::MAX, place), path: cat!(it, "/", file) });
-            let found = self
-                .search_folders(&session.db, &file)
-                .or_else(|| standard.find(|it| is_on_disk(&session.db, &it.path)));
+            let mut found = self.search_folders(session, &file)?;
+            for (place, folder) in LIBRARY_FOLDERS.iter().enumerate() {
+                let path = cat!(folder, "/", file);
+                if found.is_none() && is_on_disk(&session.db, &path)? {
+                    found = Some(Found { rank: (usize::MAX, place), path });
+                }
+            }
             best = [best, found].into_iter().flatten().min_by_key(|found| found.rank);
         }
         Ok(best)

@@ -218,15 +218,6 @@ impl Graph {
         }
     }
 
-    /// Takes on the `vpath` lines that a recipe or a second expansion has evaluated.
-    #[inline]
-    pub(crate) fn follow_search_paths(&mut self, session: &Session) {
-        if !Arc::ptr_eq(&self.rules.search, &session.rules().search) {
-            self.rules = session.rules().clone();
-            self.finder.forget_search_paths();
-        }
-    }
-
     pub fn find(&self, name: Name) -> Option<NodeId> {
         self.index.get(name).map(|id| self.resolve(id))
     }

@@ -1,6 +1,6 @@
 //! Make+'s `.path`: directory search that also says where a target is made.
 
-use eval::{Session, strip_dot_slash};
+use eval::{Result, Session, strip_dot_slash};
 use world::{Name, archive, cat};
 
 use crate::{Graph, NodeId, State};
@@ -19,19 +19,19 @@ impl Graph {
     }
 
     /// Settles where a file that is not in the current folder is, or will be. Says whether `.path` applies.
-    pub(crate) fn place(&mut self, session: &mut Session, id: NodeId) -> bool {
+    pub(crate) fn place(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
         if self[id].place.is_some() {
-            return true;
+            return Ok(true);
         }
         let name = self[id].name.bytes();
-        let Some(first) = self.first_place(name) else { return false };
-        let found = self.search_folders(&session.db, name);
+        let Some(first) = self.first_place(name) else { return Ok(false) };
+        let found = self.search_folders(session, name)?;
         let path = found.as_ref().map_or(first, |found| Name::new(&found.path));
         let line = found.and_then(|found| self.rules.search.paths.get(found.rank.0));
         let place = if line.is_some_and(|line| line.place.is_some()) { path } else { first };
         (self[id].path, self[id].place) = (path, Some(place));
         self.join_spellings(session, id, Name::new(strip_dot_slash(place.bytes())));
-        true
+        Ok(true)
     }
 
     /// Makes one node of `x.o` and `obj/x.o`. The short name leads, since implicit rules match that one.

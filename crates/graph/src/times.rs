@@ -22,8 +22,8 @@ pub(crate) struct Clock {
 
 /// The difference as GNU make words it: two significant digits, or whole seconds from 100 on.
 fn seconds_between(earlier: Mtime, later: Mtime) -> String {
-    let seconds =
-        (later.seconds() - earlier.seconds()) as f64 + (later.nanoseconds() - earlier.nanoseconds()) as f64 / 1e9;
+    let seconds = later.seconds().saturating_sub(earlier.seconds()) as f64
+        + (later.nanoseconds() - earlier.nanoseconds()) as f64 / 1e9;
     if seconds >= 100.0 {
         return format!("{}", seconds as u64);
     }
@@ -33,16 +33,17 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }
 
-fn time_on_disk(session: &Session, name: Name) -> Mtime {
+fn time_on_disk(session: &Session, name: Name) -> Result<Mtime> {
     let db = &session.db;
-    match db.time_of(name) {
+    Ok(match db.time_of(name) {
         Ok(time) if session.options.check_symlink_times => time.max(link_mtime(db, db.path(name))),
         Ok(time) => time,
         Err(error) => {
+            error.excuse(name)?;
             session.warn(None, cat!("stat: ", name, ": ", error.describe()));
             Mtime::MISSING
         }
-    }
+    })
 }
 
 impl Graph {
@@ -51,15 +52,14 @@ impl Graph {
         self.clock.is_skewed
     }
 
-    /// `-o`: the files are older than any other, and are never remade. A makefile sets this and `-W` too late.
+    /// `-o`: the files are older than any other, and are never remade.
     pub fn assume_old_files(&mut self, session: &Session) {
-        session.invocation.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
+        session.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
     }
 
     /// `-W`: the files are newer than any other.
     pub fn assume_new_files(&mut self, session: &Session) {
-        let names = session.invocation.options.new_files.iter();
-        names.for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
+        session.options.new_files.iter().for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
     }
 
     fn assume_old(&mut self, name: Name) {
@@ -103,7 +103,8 @@ impl Graph {
         // One that was not read must be made, even if it is there by now, or in a folder that is searched.
         let is_read_later = || {
             let last = || session.makefiles.iter().rfind(|it| it.name == makefile.name);
-            world::exists(&session.db, makefile.name.bytes()) && last().is_some_and(|it| it.error.is_none())
+            world::exists(&session.db, makefile.name.bytes()) != Ok(false)
+                && last().is_some_and(|it| it.error.is_none())
         };
         if makefile.error.is_some() && self[node].time.is_none() && !is_read_later() {
             (self[node].time, self[node].first_time) = (Some(Mtime::MISSING), Some(Mtime::MISSING));
@@ -124,7 +125,8 @@ impl Graph {
     }
 
     fn look(&mut self, session: &mut Session, mut id: NodeId) -> Result<Mtime> {
-        self.follow_search_paths(session);
+        eval::heed_signals()?;
+        self.follow_session(session);
         self.fetch_ahead(session);
         let (asked, known_as, name) = (id, self[id].name, self[id].path);
         let mut time = match archive::split_name(name.bytes()) {
@@ -137,14 +139,14 @@ impl Graph {
                     // What another core would have done, had it got here first. That spares the file a memo.
                     _ = session.db.time_ahead(name);
                 }
-                time_on_disk(session, name)
+                time_on_disk(session, name)?
             }
         };
         if !time.exists()
-            && (self.place(session, id) || !self[id].ignores_search_path && self.search_for(session, id)?)
+            && (self.place(session, id)? || !self[id].ignores_search_path && self.search_for(session, id)?)
         {
             id = self.resolve(id);
-            time = self[id].time.unwrap_or_else(|| time_on_disk(session, self[id].path));
+            time = self[id].time.map_or_else(|| time_on_disk(session, self[id].path), Ok)?;
             if matches!(self[id].verdict, Some(Verdict::Remake(_))) && !self.habits.contains(Habits::KEEPS_NAMES_APART)
             {
                 // What its recipe left in another folder gives it a time, but no other name.
@@ -200,15 +202,15 @@ impl Graph {
         // An archive records whole seconds.
         self[id].marks |= Marks::LOW_RESOLUTION;
         let mut path = Name::new(file);
-        if !time_on_disk(session, path).exists() {
-            let found = self.search_folders(&session.db, file).filter(|_| !self[id].ignores_search_path);
+        if !time_on_disk(session, path)?.exists() {
+            let found = self.search_folders(session, file)?.filter(|_| !self[id].ignores_search_path);
             let Some(found) = found else { return Ok(Mtime::MISSING) };
             path = Name::new(&found.path);
             self[id].path = Name::new(cat!(path, "(", member, ")"));
         }
-        let members = archive::members(&session.db, session.db.path(path));
+        let members = archive::members(&session.db, session.db.path(path))?;
         // A member that is older than the file of its name counts as missing, so that it is put in again.
-        let loose = time_on_disk(session, Name::new(member));
+        let loose = time_on_disk(session, Name::new(member))?;
         let is_current = |time: &Mtime| !loose.exists() || loose.seconds() <= time.seconds();
         let time = members.iter().find(|it| it.is_named(member)).map(archive::Member::mtime);
         Ok(time.filter(is_current).unwrap_or(Mtime::MISSING))
@@ -217,7 +219,7 @@ impl Graph {
     /// Looks for a missing file in other folders, and says whether it is in one.
     fn search_for(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
         let name = self[id].name.bytes();
-        let found = match (self.search_folders(&session.db, name), name.strip_prefix(b"-l")) {
+        let found = match (self.search_folders(session, name)?, name.strip_prefix(b"-l")) {
             (None, Some(library)) => self.search_library(session, library)?,
             (found, _) => found,
         };

@@ -67,7 +67,7 @@ impl Make {
         for entry in self.log.lock().unwrap().drain(..) {
             *counts.entry(entry.split('(').next().unwrap().to_owned()).or_default() += 1;
         }
-        counts.retain(|query, _| !["file_text", "mtime", "listing"].contains(&query.as_str()));
+        counts.retain(|query, _| !["file_text", "mtime", "list_folder"].contains(&query.as_str()));
         counts
     }
 }

@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use eval::{Dialect, Invocation};
+use eval::{Dialect, Invocation, leading_count};
 use options::{Outcome, UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
 use world::{Host, Message, Name, Severity, Stream, cat, describe, name, path};
@@ -28,10 +28,6 @@ pub fn warn_of_lost_folder(invocation: &Invocation, console: &Console) {
     }
 }
 
-fn number(invocation: &Invocation, variable: Name) -> u32 {
-    eval::leading_count(invocation.inherited(variable).unwrap_or_default())
-}
-
 /// What is known before any option is read. `called` is the process's first argument.
 pub fn inherit(called: &[u8]) -> Invocation {
     let mut invocation = Invocation::new(&Dialect::GNU, current_folder());
@@ -39,8 +35,9 @@ pub fn inherit(called: &[u8]) -> Invocation {
     invocation.program = if is_relative { cat!(invocation.folder, "/", called) } else { called.to_vec() };
     invocation.environment =
         std::env::vars_os().map(|(name, value)| (Name::new(name.into_vec()), value.into_vec())).collect();
-    invocation.level = number(&invocation, name!("MAKELEVEL"));
-    invocation.restarts = number(&invocation, name!("MAKE_RESTARTS"));
+    invocation.level = leading_count(invocation.inherited(name!("MAKELEVEL")).unwrap_or_default());
+    let restarts = invocation.inherited(name!("MAKE_RESTARTS")).unwrap_or_default();
+    invocation.restarts = leading_count(restarts.strip_prefix(b"-").unwrap_or(restarts));
     for (variable, stream) in [(name!("MAKE_TERMOUT"), Stream::Out), (name!("MAKE_TERMERR"), Stream::Error)] {
         if invocation.inherited(variable).is_none() {
             invocation.environment.extend(terminal_name(stream).map(|terminal| (variable, terminal)));

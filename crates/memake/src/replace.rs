@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use runner::system::signals;
+use sys::signals;
 
 /// Linux's own limit.
 const MOST_LINKS: usize = 40;

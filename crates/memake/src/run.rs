@@ -7,14 +7,14 @@ use eval::{Invocation, Limit, Session, Stage, Stop};
 use graph::Status;
 use options::{DebugLevels, Options, Switch, UsageError, version_banner};
 use runner::system::console::{Console, PrintDirectory};
-use runner::system::signals::{self, Signal};
 use runner::system::temporary::Folder;
 use runner::{Build, Halt, Makefiles, Slots};
-use world::{Database, Host, Name, Stream, cat, path};
+use sys::signals::{self, Signal};
+use world::{Database, Host, Name, Stream, cat, name, path};
 
 use crate::attend::Attendants;
 use crate::own::Own;
-use crate::{arguments, front, piped, report};
+use crate::{arguments, front, piped, report, restart};
 
 const TROUBLE: i32 = 1;
 const FAILURE: i32 = 2;
@@ -32,6 +32,7 @@ pub fn make() -> i32 {
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
     let called = (!words.is_empty()).then(|| words.remove(0)).filter(|name| !name.is_empty()).unwrap_or(cat!("make"));
     let program = String::from_utf8_lossy(path::split(&called).1);
+    sys::memory::name_program(path::split(&called).1);
     let mut invocation = arguments::inherit(&called);
     let (temporary, warnings) = Folder::from_environment();
     let console = Rc::new(Console::new(path::split(&called).1, 0, temporary));
@@ -39,6 +40,9 @@ pub fn make() -> i32 {
     warnings.iter().for_each(|warning| console.report(warning));
     arguments::warn_of_lost_folder(&invocation, &console);
     console.set_level(invocation.level);
+    if invocation.inherited(name!("MAKE_RESTARTS")).is_some_and(|count| count.starts_with(b"-")) {
+        console.assume_entered();
+    }
     let parsed = arguments::parse(&mut invocation, &words, &console);
     let (dialect, wants_version) = (invocation.dialect, invocation.options.version);
     let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
@@ -85,7 +89,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     if options.version || options.help {
         return Ok(0);
     }
-    let (level, first_folder) = (invocation.level, invocation.folder);
+    let (level, first_folder) = (invocation.level, invocation.first_folder);
     configure(console, &invocation.options, level);
     let changed = arguments::change_folder(&mut invocation);
     let folder = if changed.is_ok() { invocation.folder } else { first_folder };
@@ -101,9 +105,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         console.report(&warning);
     }
     let _saved = piped::save(&mut invocation, console)?;
-    // To size its locks, salsa would read the quota of each control group above us: a twentieth of a small sub-make.
-    let db = runner::system::unable_to_open_files(Database::default);
-    let mut session = Session::new(db, console.clone(), invocation);
+    let mut session = Session::new(Database::default(), console.clone(), invocation);
     let hooked = console.clone();
     session.on_options = Some(Box::new(move |session, stage| {
         let (options, level) = (&session.options, session.invocation.level);
@@ -153,9 +155,8 @@ pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Sl
             }
             Round::Again(_) => {
                 session.invocation.restarts += 1;
-                if piped::restarts_by_executing(&session.invocation) && console.listeners.is_empty() {
-                    slots.close(console);
-                    piped::execute_again(session);
+                if restart::needs_new_process(session, console) {
+                    restart::execute_again(session, console, slots);
                 }
                 session
                     .debug(DebugLevels::BASIC, || cat!("Re-executing[", session.invocation.restarts.to_string(), "]"));

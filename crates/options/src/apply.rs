@@ -89,6 +89,7 @@ impl Options {
         match id {
             // It is too late for these once a makefile is being read.
             Id::ConfigFile | Id::Directory | Id::File | Id::Help | Id::TempStdin if source == Source::Makefile => {}
+            Id::OldFile | Id::WhatIf if source == Source::Makefile => {}
             Id::Compatibility | Id::OtherCompatibility => {}
 
             Id::AlwaysMake => self.always_make = true,

@@ -215,7 +215,7 @@ fn precedence() {
 #[test]
 fn faults_outside_the_command_line() {
     check(expect![[r#"
-        kx | | => Usage
+        kx | | => Usage <invalid option -- 'x'>
         --eval= | | => Usage <the '-E' option requires a non-empty string argument>
         k goal a=b | | => [k] <goal> <a=b>
         | | kxi --foo -f => [ik]

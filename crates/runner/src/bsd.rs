@@ -6,9 +6,9 @@ use options::bsd::Debug;
 use world::{Command, Host, Name, Stream, cat};
 
 use crate::build::{Build, Result};
-use crate::system::process::{self, Exit, Input};
-use crate::system::signals::Signal;
+use crate::system::process::{Exit, Input};
 use crate::system::wait;
+use sys::signals::Signal;
 
 impl Build<'_> {
     /// Makes the goals between `.BEGIN` and `.END`, each step only if the one before succeeded.
@@ -30,7 +30,7 @@ impl Build<'_> {
         let doomed = self.jobs.iter().filter(|_| self.session.options.bsd.debug.contains(Debug::QUICK_DEATH));
         for (node, child) in doomed.filter_map(|job| Some((job.node, job.process()?))) {
             self.session.trace(Debug::KILLS, || cat!("killing the job of ", self.graph[node].name));
-            process::kill(child, Signal::TERMINATE);
+            sys::signals::kill(child, Signal::TERMINATE);
         }
     }
 

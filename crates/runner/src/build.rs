@@ -11,8 +11,8 @@ use world::{Host, Message, Name, Severity, cat, describe};
 use crate::Slots;
 use crate::job::{Job, Manner};
 use crate::system::console::Console;
-use crate::system::signals::{self, Response};
 use crate::system::wait::{self, Event};
+use sys::signals::{self, Response};
 
 /// Why a build ends early. The caller reports a [`Stop`], and then calls [`Build::wind_down`].
 #[derive(Debug)]
@@ -196,7 +196,7 @@ impl<'a> Build<'a> {
         };
         match event.map_err(|error| Stop::fatal(None, cat!("wait: ", describe(&error))))? {
             Event::Ended(ended) => return self.child_ended(ended),
-            Event::Token(token) => self.slots.tokens.push(token),
+            Event::Token(token) => self.console.tokens.add(token),
             Event::Signal(_) => return Err(Stop::Interrupted.into()),
             Event::Timeout => return self.end_idle_command(self.jobs.len()).map(drop),
         }
@@ -205,7 +205,7 @@ impl<'a> Build<'a> {
 
     /// Waits for one child, first giving back the tokens that no job uses.
     pub(crate) fn await_child(&mut self) -> Result<()> {
-        self.slots.tokens.truncate(self.jobs.len().saturating_sub(1));
+        self.console.tokens.give_back_spare();
         self.next_event(false, None)
     }
 
@@ -226,9 +226,9 @@ impl<'a> Build<'a> {
             if self.jobs.iter().any(|job| job.prefixes.contains(Prefixes::EXCLUSIVE)) {
                 self.await_child()?;
             } else if self.slots.load.as_ref().is_some_and(|limit| limit.is_exceeded()) {
-                self.slots.tokens.truncate(self.jobs.len() - 1);
+                self.console.tokens.give_back_spare();
                 self.next_event(false, Some(Duration::from_secs(1)))?;
-            } else if self.slots.jobserver.is_some() && self.slots.tokens.len() < self.jobs.len() {
+            } else if self.slots.jobserver.is_some() && self.console.tokens.count() < self.jobs.len() {
                 self.next_event(true, None)?;
             } else {
                 break;

@@ -8,9 +8,9 @@ use world::path::as_path;
 use world::{Db, Host, Mtime, Stream, archive, cat, describe};
 
 use crate::job::{Job, Manner};
-use crate::system::signals::{self, Response, Signal};
-use crate::system::{process, wait};
+use crate::system::wait;
 use crate::{Build, Halt};
+use sys::signals::{self, Response, Signal};
 
 impl Build<'_> {
     /// Deletes what the node's recipe has changed, since it may be incomplete.
@@ -29,11 +29,14 @@ impl Build<'_> {
         }
         let (name, before) = (node.file().bytes(), node.first_time.unwrap_or(Mtime::MISSING));
         if let Some((file, member)) = archive::split_name(name) {
-            let found = archive::members(db, db.path(world::Name::new(file))).iter().find(|it| it.is_named(member));
+            let found = archive::members(db, db.path(world::Name::new(file)))
+                .into_iter()
+                .flatten()
+                .find(|it| it.is_named(member));
             if found.map_or(Mtime::MISSING, archive::Member::mtime) != before {
                 self.session.warn(None, cat!("*** ", owner, "Archive member '", name, "' may be bogus; not deleted"));
             }
-        } else if world::stat::is_file(name) && world::mtime(db, db.path(node.file())) != Ok(before) {
+        } else if sys::stat::is_file(name) && world::mtime(db, db.path(node.file())) != Ok(before) {
             self.session.warn(None, cat!("*** ", owner, "Deleting file '", name, "'"));
             self.unlink(name);
         }
@@ -75,9 +78,10 @@ impl Build<'_> {
     }
 
     fn abort_jobs(&mut self, signal: Signal) {
+        signals::begin_cleaning_up();
         self.console.listeners.tell(|listener| listener.interrupted());
         if signal.is_forwarded() {
-            self.jobs.iter().filter_map(Job::process).for_each(|child| process::kill(child, signal));
+            self.jobs.iter().filter_map(Job::process).for_each(|child| signals::kill(child, signal));
         }
         let nodes: Vec<NodeId> = self.jobs.iter().map(|job| job.node).filter(|_| signal.aborts_jobs()).collect();
         nodes.iter().for_each(|node| self.delete_targets(*node));
@@ -111,7 +115,7 @@ impl Build<'_> {
         let signal = signals::pending();
         signal.inspect(|signal| self.abort_jobs(*signal));
         signal.inspect(|signal| self.run_interrupt_handler(*signal, report));
-        self.slots.tokens.clear();
+        self.console.tokens.give_back_all();
         self.remove_intermediates(signal);
         self.console.listeners.tell(|listener| listener.build_ended(self.session, &self.graph));
         if signal.is_none() {

@@ -94,8 +94,8 @@ impl Build<'_> {
             let unmade =
                 words::join(node.prerequisites().map(|edge| edge.node).filter(is_missing).map(|id| graph[id].name));
             // GNU make notes no time for a member until its archive exists.
-            let lacks_archive =
-                archive::split_name(node.path.bytes()).is_some_and(|(file, _)| !world::exists(&self.session.db, file));
+            let lacks_archive = archive::split_name(node.path.bytes())
+                .is_some_and(|(file, _)| world::exists(&self.session.db, file) == Ok(false));
             let cause = match () {
                 () if node.is_phony() => cat!("target is .PHONY"),
                 () if is_missing(&id) && !lacks_archive => cat!("target does not exist"),

@@ -13,8 +13,8 @@ use crate::build::{Build, Halt, Result};
 use crate::system::output_sync::Buffer;
 use crate::system::process::{Exit, Input, Pid};
 use crate::system::shortcut::is_idle;
-use crate::system::signals;
 use crate::system::wait::Ended;
+use sys::signals;
 
 /// The options that put something else in place of running a recipe.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -126,6 +126,7 @@ impl Build<'_> {
         self.trace(node, &recipe);
         self.console.divert(None);
         self.await_slot()?;
+        self.console.tokens.begin_job(node);
         self.console.listeners.tell(|listener| listener.job_began(&self.graph, node));
         let input =
             if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
@@ -206,6 +207,7 @@ impl Build<'_> {
             job.child = self.spawn(&mut job, &next.arguments)?;
             if job.child.is_some() {
                 self.console.divert(None);
+                self.console.tokens.note_last_command(job.node, job.process().filter(|_| !has_more(&job)));
                 self.jobs.push(job);
                 return Ok(());
             } else if let Some(status) = self.judge_exit(&job, Exit::NOT_STARTED) {
@@ -325,6 +327,7 @@ impl Build<'_> {
     }
 
     fn close(&mut self, job: Job, mut status: Status) -> Result<()> {
+        self.console.tokens.end_job(job.node);
         self.console.divert(None);
         self.console.listeners.tell(|listener| listener.job_ended(job.node, status, &job.output));
         self.console.dump(&job.output);

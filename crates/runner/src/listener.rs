@@ -31,6 +31,9 @@ pub trait Listener {
     /// A fatal signal has come, and make is about to wait for its jobs.
     fn interrupted(&self) {}
 
+    /// make is about to execute itself again.
+    fn restarting(&self) {}
+
     /// No job runs any more.
     fn build_ended(&self, _session: &Session, _graph: &Graph) {}
 }

@@ -12,7 +12,7 @@ impl Build<'_> {
         let folders = job.folders.unwrap_or(Folders::new(self.session.invocation.folder)).after(command);
         // Where commands are only shown, the folder may be one that an earlier command would have made.
         let is_real = self.manner(job.goal).is_real();
-        if is_real && let Err(error) = world::stat::Stat::of(&cat!(folders.current, "/.")) {
+        if is_real && let Err(error) = sys::stat::Stat::of(&cat!(folders.current, "/.")) {
             self.session.warn(None, cat!(".chdir: ", folders.current, ": ", describe(&error.into())));
             return Exit::Code(1);
         }

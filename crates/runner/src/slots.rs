@@ -5,14 +5,12 @@ use options::{Jobs, Options, Purpose};
 use world::{Host, Message, Severity};
 
 use crate::system::console::Console;
-use crate::system::jobserver::{Jobserver, Style, Token};
+use crate::system::jobserver::{Jobserver, Style};
 use crate::system::load::LoadLimit;
 
 #[derive(Default)]
 pub struct Slots {
     pub(crate) jobserver: Option<Jobserver>,
-    /// One for each job but the first.
-    pub(crate) tokens: Vec<Token>,
     pub(crate) load: Option<LoadLimit>,
     /// The `-j` that came with the parent's jobserver.
     inherited: Option<Jobs>,
@@ -81,9 +79,15 @@ impl Slots {
         Ok(())
     }
 
+    /// As [`Slots::close`], before this process executes make again.
+    pub fn pass_on(&mut self, console: &Console) {
+        self.jobserver.iter().for_each(Jobserver::pass_on);
+        self.close(console);
+    }
+
     /// Gives back every token, and removes the jobserver if it is this make's own.
     pub fn close(&mut self, console: &Console) {
-        self.tokens.clear();
+        console.tokens.give_back_all();
         if let Some(warning) = self.jobserver.take().and_then(Jobserver::finish) {
             console.report(&warning);
         }

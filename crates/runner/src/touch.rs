@@ -17,7 +17,7 @@ fn touch_file(name: &[u8]) -> Result<(), Vec<u8>> {
     // SAFETY: with no name and no times, the open file gets the kernel's time, as from a write. faketime would shift
     // the time of `futimens`, and then shift it again in `stat`.
     let result = unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) };
-    world::stat::check(result as libc::c_int).map_err(|error| failed("write", error.into()))
+    sys::io::check(result as libc::c_int).map_err(|error| failed("write", error.into()))
 }
 
 fn touch_member(name: &[u8], member: &[u8]) -> Result<(), Vec<u8>> {
@@ -26,7 +26,8 @@ fn touch_member(name: &[u8], member: &[u8]) -> Result<(), Vec<u8>> {
         _ => cat!("touch: ", name, ": ", describe(&error)),
     };
     let file = File::options().read(true).write(true).open(as_path(name)).map_err(failed)?;
-    let members = archive::read(&file).ok_or_else(|| cat!("touch: '", name, "' is not a valid archive"))?;
+    let members =
+        archive::read(&file).map_err(failed)?.ok_or_else(|| cat!("touch: '", name, "' is not a valid archive"))?;
     let found = members.iter().find(|it| it.is_named(member));
     let found = found.ok_or_else(|| cat!("touch: Member '", member, "' does not exist in '", name, "'"))?;
     found.set_date(&file, Mtime::now().seconds()).map_err(failed)

@@ -13,9 +13,9 @@ use runner::system::console::{Console, OutputLost, PrintDirectory};
 use runner::system::jobserver::{Jobserver, Style};
 use runner::system::output_sync::Buffer;
 use runner::system::process::{self, Descriptors, Exit, Input, Pid};
-use runner::system::signals::{self, Response, Signal};
 use runner::system::temporary::Folder;
 use runner::system::wait::{self, Ended, Event};
+use sys::signals::{self, Response, Signal};
 use world::{Captured, Command, Host, Message, Name, Position, Refusal, Severity, Stream};
 
 const INSIDE: &str = "MEMAKE_TEST_INSIDE";
@@ -109,8 +109,11 @@ fn a_program_that_is_started_without_the_shell_gives_what_it_would_with_it() {
         let run = |script: &str, added: &str| {
             let (errors, environment) =
                 (tempfile::NamedTempFile::new().unwrap(), format!("PATH=/usr/bin:/bin\0A=0\0{added}"));
-            let captured =
-                process::capture(command(&["/bin/sh", "-c", script], environment.leak()), Some(errors.as_fd()));
+            let captured = process::capture(
+                command(&["/bin/sh", "-c", script], environment.leak()),
+                Some(errors.as_fd()),
+                &Default::default(),
+            );
             let Captured { output, status } = captured.unwrap();
             (String::from_utf8(output).unwrap(), fs::read_to_string(errors.path()).unwrap(), status)
         };
@@ -135,7 +138,7 @@ fn a_program_that_is_started_without_the_shell_gives_what_it_would_with_it() {
 fn capture_leaves_the_status_of_jobs_alone() {
     check("", "", "", || {
         let child = start("exit 3");
-        let captured = process::capture(shell("echo a; kill -9 $$"), None).unwrap();
+        let captured = process::capture(shell("echo a; kill -9 $$"), None, &Default::default()).unwrap();
         assert_eq!((&captured.output[..], captured.status), (&b"a\n"[..], 137));
         assert_eq!(wait::next_child(), Some(Ended { child, exit: Exit::Code(3) }));
         assert_eq!(wait::next_child(), None);
@@ -162,7 +165,7 @@ fn ignored_signals_stay_ignored() {
 fn a_signal_ends_a_blocked_read_and_leaves_nothing() {
     let output = isolated("", || {
         let _files = (server(2, Style::Fifo), folder().file());
-        let _ = process::capture(shell("kill $PPID; exec sleep 1000"), None);
+        let _ = process::capture(shell("kill $PPID; exec sleep 1000"), None, &Default::default());
     });
     assert_eq!(output.status.signal(), Some(libc::SIGTERM));
 }
@@ -173,8 +176,8 @@ fn a_recorded_signal_ends_waiting() {
         signals::respond(Response::Record);
         let child = start("sleep 0.1; kill $PPID; exec sleep 1000");
         assert!(matches!(wait::next(None, None), Ok(Event::Signal(Signal::TERMINATE))));
-        assert!(matches!(process::capture(shell(":"), None), Err(Refusal::Interrupted)));
-        process::kill(child, Signal::TERMINATE);
+        assert!(matches!(process::capture(shell(":"), None, &Default::default()), Err(Refusal::Interrupted)));
+        signals::kill(child, Signal::TERMINATE);
         console().print(Stream::Out, exit().to_string().as_bytes());
         signals::respond(Response::Die);
     });
@@ -193,8 +196,13 @@ fn waiting_ends_for_a_child_a_token_or_the_time() {
         }
         let child = start("printf x >$(echo tmp/*); exec sleep 1000");
         assert!(matches!(wait::next(Some(&pool), None), Ok(Event::Token(_))));
-        process::kill(child, Signal::TERMINATE);
-        assert_eq!(process::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None).unwrap().output, b"x");
+        signals::kill(child, Signal::TERMINATE);
+        assert_eq!(
+            process::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None, &Default::default())
+                .unwrap()
+                .output,
+            b"x"
+        );
     });
 }
 
@@ -206,7 +214,10 @@ fn clients_share_the_tokens_and_a_loss_is_reported() {
         let [first, second] = [&client, &pool].map(|pool| pool.try_acquire().unwrap().unwrap());
         assert!(client.try_acquire().unwrap().is_none());
         drop(first);
-        std::mem::forget(second);
+        drop(second);
+        let mut thief = fs::File::open(world::path::as_path(&pool.auth()[5..])).unwrap();
+        std::io::Read::read_exact(&mut thief, &mut [0]).unwrap();
+        drop(client);
         assert_eq!(
             texts(pool.finish().as_slice()),
             ["INTERNAL: Exiting with 2 jobserver tokens available; should be 3!"]

@@ -5,7 +5,9 @@ use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
 
-use super::{process, temporary};
+use rustix::process::Pid;
+
+use crate::temporary;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Signal(pub c_int);
@@ -56,7 +58,9 @@ pub enum Response {
 
 static PENDING: AtomicI32 = AtomicI32::new(0);
 static RECORDING: AtomicBool = AtomicBool::new(false);
-static NUDGING: AtomicBool = AtomicBool::new(false);
+static CLEANING_UP: AtomicBool = AtomicBool::new(false);
+/// A child that the scheduler does not know, or 0.
+static LONE_CHILD: AtomicI32 = AtomicI32::new(0);
 static DEBUG_TOGGLED: AtomicBool = AtomicBool::new(false);
 /// The thread that waits for children.
 static DRIVER: AtomicUsize = AtomicUsize::new(0);
@@ -109,16 +113,46 @@ pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The first fatal signal that came. It stays pending. Costs no system call while there is none.
+/// The first fatal signal that came. It stays pending.
+#[inline]
 pub fn pending() -> Option<Signal> {
-    let number = PENDING.load(SeqCst);
-    if number == 0 {
-        return None;
+    Some(Signal(PENDING.load(SeqCst))).filter(|signal| signal.0 != 0)
+}
+
+/// Whether a long computation should give up. One that is part of the answer to the signal goes on.
+#[inline]
+pub fn interrupts_work() -> bool {
+    pending().is_some() && !CLEANING_UP.load(SeqCst)
+}
+
+/// Says that the pending signal has been seen, and that what follows cleans up after it.
+pub fn begin_cleaning_up() {
+    CLEANING_UP.store(true, SeqCst);
+}
+
+/// Sends a signal to a child that has not been reaped.
+pub fn kill(child: Pid, signal: Signal) {
+    // SAFETY: takes no pointer, and is allowed in a handler.
+    unsafe { libc::kill(child.as_raw_pid(), signal.0) };
+}
+
+/// Has the handler pass signals on to a child that nothing else would. That includes one that is pending.
+pub fn forward_to(child: Option<Pid>) {
+    LONE_CHILD.store(child.map_or(0, Pid::as_raw_pid), SeqCst);
+    pending().into_iter().for_each(forward);
+}
+
+fn forward(signal: Signal) {
+    if let Some(child) = Pid::from_raw(LONE_CHILD.load(SeqCst)).filter(|_| signal.is_forwarded()) {
+        kill(child, signal);
     }
-    if NUDGING.swap(false, SeqCst) {
-        set_timer(0);
-    }
-    Some(Signal(number))
+}
+
+/// Runs the body of a handler. The code that it interrupted may be about to read `errno`.
+pub fn keeping_errno(body: impl FnOnce()) {
+    let saved = errno::errno();
+    body();
+    errno::set_errno(saved);
 }
 
 /// Whether SIGUSR1, which switches basic debugging on and off, has come an odd number of times.
@@ -141,14 +175,16 @@ pub fn die_by(signal: Signal) -> ! {
 }
 
 extern "C" fn on_fatal(number: c_int) {
-    let is_first = PENDING.compare_exchange(0, number, SeqCst, SeqCst).is_ok();
-    process::forward_to_captured(Signal(number));
-    if !RECORDING.load(SeqCst) {
-        die_by(Signal(number));
-    }
-    if is_first {
-        start_nudging();
-    }
+    keeping_errno(|| {
+        let is_first = PENDING.compare_exchange(0, number, SeqCst, SeqCst).is_ok();
+        forward(Signal(number));
+        if !RECORDING.load(SeqCst) {
+            die_by(Signal(number));
+        }
+        if is_first {
+            start_nudging();
+        }
+    });
 }
 
 extern "C" fn on_debug_toggle(_: c_int) {
@@ -156,30 +192,25 @@ extern "C" fn on_debug_toggle(_: c_int) {
 }
 
 /// A signal that lands between a look at [`pending`] and a blocking call, or on another thread, interrupts nothing.
-/// So a timer interrupts again until the signal is seen. This spares every job the calls to mask signals.
+/// So from then on a timer interrupts whatever blocks. This spares every job the calls to mask signals.
 fn start_nudging() {
     extern "C" fn interrupt(_: c_int) {
         let driver = DRIVER.load(SeqCst) as libc::pthread_t;
         // SAFETY: both are allowed in a handler, and the driving thread lasts as long as the process.
-        unsafe {
+        keeping_errno(|| unsafe {
             if libc::pthread_self() != driver {
                 libc::pthread_kill(driver, libc::SIGALRM);
             }
-        }
+        });
     }
     handle(libc::SIGALRM, interrupt, 0);
-    set_timer(10_000);
-    NUDGING.store(true, SeqCst);
-}
-
-fn set_timer(microseconds: libc::suseconds_t) {
-    let period = libc::timeval { tv_sec: 0, tv_usec: microseconds };
+    let period = libc::timeval { tv_sec: 0, tv_usec: 100_000 };
     let timer = libc::itimerval { it_interval: period, it_value: period };
     // SAFETY: the pointer is valid, and this is a bare system call that takes no lock.
     unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut()) };
 }
 
-pub(super) fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+pub fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
     set_action(number, handler as libc::sighandler_t, flags);
 }
 
@@ -205,7 +236,7 @@ fn is_ignored(signal: Signal) -> bool {
 }
 
 /// The signals that a new program gets with their default action.
-pub(super) fn not_ignored() -> libc::sigset_t {
+pub fn not_ignored() -> libc::sigset_t {
     // SAFETY: the set is initialised before it is used. A number that is no signal is refused.
     unsafe {
         let mut set = std::mem::zeroed();

@@ -12,10 +12,11 @@ use libc::{fstat, lstat, stat};
 #[cfg(all(target_env = "gnu", target_pointer_width = "32"))]
 use libc::{fstat64 as fstat, lstat64 as lstat, stat64 as stat};
 use rustix::fs::FileType;
-use rustix::io::{Errno, retry_on_intr};
+use rustix::io::Errno;
 use rustix::path::Arg;
 
-use crate::Mtime;
+use crate::io::{check, retry};
+use crate::time::Mtime;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Stat {
@@ -48,7 +49,7 @@ impl Stat {
     #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between systems")]
     fn ask(call: impl Fn(*mut stat) -> c_int) -> Result<Stat, Errno> {
         let mut found = MaybeUninit::zeroed();
-        retry_on_intr(|| check(call(found.as_mut_ptr())))?;
+        retry(|| check(call(found.as_mut_ptr())))?;
         // SAFETY: it holds only numbers, and started as zeroes.
         let found = unsafe { found.assume_init_ref() };
         Ok(Stat {
@@ -61,11 +62,6 @@ impl Stat {
     }
 }
 
-/// The outcome of a C function that returns zero or sets `errno`.
-pub fn check(result: c_int) -> Result<(), Errno> {
-    if result == 0 { Ok(()) } else { Err(Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::IO)) }
-}
-
 pub fn is_folder(name: &[u8]) -> bool {
     Stat::of(name).is_ok_and(|it| it.kind.is_dir())
 }
@@ -73,4 +69,13 @@ pub fn is_folder(name: &[u8]) -> bool {
 /// Whether it is a regular file.
 pub fn is_file(name: &[u8]) -> bool {
     Stat::of(name).is_ok_and(|it| it.kind.is_file())
+}
+
+/// Whether the folder's file system can have names that it does not list, as an automounter does.
+pub fn hides_names(folder: &[u8]) -> bool {
+    const AFS: u64 = 0x5346_414F;
+    const AUTOFS: u64 = 0x0187;
+    const FUSE: u64 = 0x6573_5546;
+    const PROC: u64 = 0x9FA0;
+    rustix::fs::statfs(folder).ok().is_none_or(|it| [AFS, AUTOFS, FUSE, PROC].contains(&(it.f_type as u64)))
 }

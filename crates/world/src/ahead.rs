@@ -78,7 +78,7 @@ impl Database {
     pub fn may_read_ahead(&self, name: Name) -> bool {
         if self.is_long_lived() {
             // What is seen before a witness hears of the name cannot be kept.
-            return self.knows(name) || crate::stat::is_file(name.bytes());
+            return self.knows(name) || sys::stat::is_file(name.bytes());
         }
         let (scout, generation) = self.scout();
         scout.survey(name, generation).is_ok_and(|sighting| sighting.size().is_some())

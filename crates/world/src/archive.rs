@@ -2,11 +2,15 @@
 //!
 //! This reads the headers itself because `-t` has to write a member's date back in place.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 
-use crate::{Db, Mtime, PathKey, path};
+use rustix::fs::OFlags;
+
+use crate::open::with_open;
+use crate::{Db, Mtime, PathKey, ReadError, Unreadable, path};
 
 const HEADER_LEN: u64 = 60;
 const DATE_FIELD: std::ops::Range<usize> = 16..28;
@@ -53,12 +57,16 @@ fn number(field: &[u8]) -> Option<u64> {
 }
 
 /// The members in order, or `None` if this is not an archive. Reading stops at a damaged header.
-pub fn read(file: &File) -> Option<Vec<Member>> {
-    let file_len = file.metadata().ok()?.len();
-    let read_at = |offset: u64, len: u64| {
+pub fn read(file: &File) -> io::Result<Option<Vec<Member>>> {
+    let (file_len, failure) = (file.metadata()?.len(), Cell::new(None));
+    let members = parse(|offset, len| {
         let mut bytes = vec![0; (offset.checked_add(len)? <= file_len).then_some(len)? as usize];
-        file.read_exact_at(&mut bytes, offset).ok().map(|()| bytes)
-    };
+        file.read_exact_at(&mut bytes, offset).map_err(|error| failure.set(Some(error))).ok().map(|()| bytes)
+    });
+    failure.take().map_or(Ok(members), Err)
+}
+
+fn parse(read_at: impl Fn(u64, u64) -> Option<Vec<u8>>) -> Option<Vec<Member>> {
     let magic = read_at(0, 8)?;
     let thin = magic == b"!<thin>\n";
     if !thin && magic != b"!<arch>\n" {
@@ -101,9 +109,13 @@ pub fn read(file: &File) -> Option<Vec<Member>> {
     Some(members)
 }
 
-/// Empty for anything that is not a readable archive.
-#[salsa::tracked(returns(deref))]
-pub fn members(db: &dyn Db, archive: PathKey) -> Vec<Member> {
+/// Empty for anything that is missing or no archive.
+pub fn members(db: &dyn Db, archive: PathKey) -> Result<&[Member], Unreadable> {
+    read_members(db, archive).as_deref().or_else(|error| error.excuse(archive.name(db)).map(|()| &[][..]))
+}
+
+#[salsa::tracked(returns(ref))]
+fn read_members(db: &dyn Db, archive: PathKey) -> Result<Vec<Member>, ReadError> {
     db.observe(archive);
-    File::open(path::as_path(archive.name(db).bytes())).ok().and_then(|file| read(&file)).unwrap_or_default()
+    Ok(with_open(archive.name(db).bytes(), OFlags::RDONLY, |file| Ok(read(&file.into())))??.unwrap_or_default())
 }

@@ -1,92 +1,13 @@
 //! Folder listings, and the choice between listing a folder and asking for one name in it.
 
-use std::hash::BuildHasher;
-use std::mem::MaybeUninit;
 use std::num::NonZero;
-use std::sync::atomic::AtomicU32;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
-use rustix::fs::{FileType, Mode, OFlags, RawDir};
-use rustix::io::Errno;
+use sys::stat::Stat;
 
-use crate::stat::Stat;
-use crate::{Database, Db, Name, PathKey, Question, Shapes, cat, path};
-
-#[derive(Debug, Clone, Copy)]
-pub struct Entry<'a> {
-    pub name: &'a [u8],
-    /// True for folders, and for links and unknown kinds, which may lead to one.
-    pub may_be_folder: bool,
-}
-
-/// The names in a folder, including `.` and `..`, in no particular order.
-#[derive(Debug, Default)]
-pub struct Listing {
-    names: Vec<u8>,
-    ends: Vec<(u32, bool)>,
-    /// Whether the folder shows its names, but lets none be looked up.
-    is_unsearchable: bool,
-    shapes: Shapes,
-    index: OnceLock<HashTable<u32>>,
-}
-
-impl PartialEq for Listing {
-    fn eq(&self, other: &Self) -> bool {
-        self.names == other.names && self.ends == other.ends && self.is_unsearchable == other.is_unsearchable
-    }
-}
-
-impl Listing {
-    fn entry(&self, index: u32) -> Entry<'_> {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before as usize].0);
-        let (end, may_be_folder) = self.ends[index as usize];
-        Entry { name: &self.names[start as usize..end as usize], may_be_folder }
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        (0..self.ends.len() as u32).map(|index| self.entry(index))
-    }
-
-    pub fn shapes(&self) -> &Shapes {
-        &self.shapes
-    }
-
-    pub fn contains(&self, name: &[u8]) -> bool {
-        let index = self.index.get_or_init(|| {
-            let hash = |index: &u32| FxBuildHasher.hash_one(self.entry(*index).name);
-            let mut table = HashTable::with_capacity(self.ends.len());
-            for index in 0..self.ends.len() as u32 {
-                table.insert_unique(hash(&index), index, hash);
-            }
-            table
-        });
-        index.find(FxBuildHasher.hash_one(name), |index| self.entry(*index).name == name).is_some()
-    }
-
-    fn read(folder: &[u8]) -> Result<Listing, Errno> {
-        let mut listing = Listing::default();
-        let mut buffer = [MaybeUninit::uninit(); 4096];
-        let open = |name: &[u8]| rustix::fs::open(name, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty());
-        let folder = match open(&cat!(folder, "/.")) {
-            Err(Errno::ACCESS) => open(folder).inspect(|_| listing.is_unsearchable = true),
-            result => result,
-        }?;
-        let mut entries = RawDir::new(folder, &mut buffer);
-        while let Some(entry) = entries.next() {
-            let entry = entry?;
-            let name = entry.file_name().to_bytes();
-            let may_be_folder =
-                matches!(entry.file_type(), FileType::Directory | FileType::Symlink | FileType::Unknown);
-            listing.names.extend_from_slice(name);
-            listing.ends.push((listing.names.len() as u32, may_be_folder));
-            listing.shapes.insert(name);
-        }
-        Ok(listing)
-    }
-}
+use crate::{Database, Db, Listing, Mtime, Name, PathKey, Question, ReadError, Unreadable, cat, mtime, path};
 
 /// What a folder has cost so far. It steers how a question is answered, never the answer.
 #[derive(Debug, Default)]
@@ -97,23 +18,27 @@ pub struct Usage {
     spent: AtomicU32,
     /// The number of entries when last listed.
     size: AtomicU32,
+    /// Whether a lookup has shown that the case of a name matters here.
+    tells_case_apart: AtomicBool,
 }
 
 const LISTED: u32 = u32::MAX;
 
-/// Empty for a folder that is not there, and `None` for one that cannot be read.
-#[salsa::tracked(returns(as_ref))]
-pub fn listing(db: &dyn Db, folder: PathKey) -> Option<Arc<Listing>> {
+/// Empty for a folder that is not there.
+pub fn listing(db: &dyn Db, folder: PathKey) -> Result<&Arc<Listing>, ReadError> {
+    list_folder(db, folder).as_ref().map_err(|error| *error)
+}
+
+#[salsa::tracked(returns(ref))]
+fn list_folder(db: &dyn Db, folder: PathKey) -> Result<Arc<Listing>, ReadError> {
     let epoch = db.observe(folder);
-    let listing = match Listing::read(folder.name(db).bytes()) {
-        Err(Errno::NOENT | Errno::NOTDIR) => Listing::default(),
-        other => other.ok()?,
-    };
+    let (scout, generation) = db.scout();
+    let listing = scout.listings.of(folder.name(db), generation)?;
     let usage = folder.usage(db);
-    usage.size.store(listing.ends.len() as u32, Relaxed);
+    usage.size.store(listing.entries().len() as u32, Relaxed);
     usage.epoch.store(epoch, Relaxed);
     usage.spent.store(LISTED, Relaxed);
-    Some(Arc::new(listing))
+    Ok(listing)
 }
 
 /// The listing, once single lookups since the last command have cost about as much as it would.
@@ -127,39 +52,80 @@ pub fn listing_if_worthwhile(db: &dyn Db, folder: PathKey, lookups: u32) -> Opti
     let spent = if usage.epoch.load(Relaxed) == epoch { usage.spent.load(Relaxed) } else { 0 };
     let spent = spent.saturating_add(lookups);
     if spent >= FIXED_COST + usage.size.load(Relaxed) / ENTRIES_PER_LOOKUP {
-        return listing(db, folder);
+        return listing(db, folder).ok();
     }
     usage.epoch.store(epoch, Relaxed);
     usage.spent.store(spent, Relaxed);
     None
 }
 
-/// Whether the folder of `name` has such an entry. A dangling link counts.
-pub fn exists(db: &dyn Db, name: &[u8]) -> bool {
-    let answer = has_entry(db, name);
-    db.note(Question::Entry(name, answer));
-    answer
+/// Whether the system finds an entry by this name. A dangling link counts.
+pub fn exists(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
+    has_entry(db, name).inspect(|answer| db.note(Question::Entry(name, *answer)))
 }
 
-/// As [`exists`], in a folder that may well be missing, as most on a search path are. Finding that out costs no more
-/// than one lookup, and answers all later ones. The price is that a folder which is there gets listed at once.
-pub fn exists_far(db: &dyn Db, name: &[u8]) -> bool {
-    let folder = db.path(Name::new(path::folder(path::split(name).0)));
+/// Lists the folder of `name`, unless that has been done before. It pays for one that may well be missing, as most on a
+/// search path are: finding that out costs no more than one lookup, and answers all later ones.
+pub fn list_once(db: &dyn Db, name: &[u8]) {
+    let folder = folder_of(db, name);
     if folder.usage(db).size.load(Relaxed) == 0 {
-        listing(db, folder);
+        _ = listing(db, folder);
     }
-    exists(db, name)
+}
+
+/// Whether the name [is listed](is_listed) and is no dangling link.
+pub fn is_file(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
+    let exists = || mtime(db, db.path(Name::new(name))).map(Mtime::exists);
+    Ok(is_listed(db, name)? && exists().or_else(|error| error.excuse(name).map(|()| false))?)
+}
+
+/// Whether the folder shows an entry with just this spelling. So `a.S` is no `a.s`, also where case is ignored.
+pub fn is_listed(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
+    let (folder, base) = (folder_of(db, name), path::split(name).1);
+    let answer = match listing_for(db, name) {
+        Some(listing) => listing.contains(base),
+        None if !look_up(name)? => false,
+        None => {
+            base.is_empty()
+                || is_only_spelling(db, folder, name)
+                || listing(db, folder).ok().is_none_or(|it| it.contains(base))
+        }
+    };
+    db.note(Question::Entry(name, answer));
+    Ok(answer)
+}
+
+/// For a name that the system has found: whether the entry is sure to be spelt like that.
+fn is_only_spelling(db: &dyn Db, folder: PathKey, name: &[u8]) -> bool {
+    let ((prefix, base), known) = (path::split(name), &folder.usage(db).tells_case_apart);
+    if known.load(Relaxed) || base.iter().all(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()) {
+        return true;
+    }
+    let swapped = Vec::from_iter(base.iter().map(|byte| if byte.is_ascii_alphabetic() { byte ^ b' ' } else { *byte }));
+    known.store(look_up(&cat!(prefix, swapped)) == Ok(false), Relaxed);
+    known.load(Relaxed)
+}
+
+fn folder_of(db: &dyn Db, name: &[u8]) -> PathKey {
+    db.path(Name::new(path::folder(path::split(name).0)))
 }
 
 /// The listing that can answer for `name`, if reading it pays by now.
 fn listing_for<'db>(db: &'db dyn Db, name: &[u8]) -> Option<&'db Arc<Listing>> {
-    let (prefix, base) = path::split(name);
-    let listing = listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), 1);
-    listing.filter(|listing| !base.is_empty() && !listing.is_unsearchable)
+    listing_if_worthwhile(db, folder_of(db, name), 1)
+        .filter(|it| !name.ends_with(b"/") && !name.is_empty() && it.is_searchable())
 }
 
-pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> bool {
-    listing_for(db, name).map_or_else(|| Stat::of_entry(name).is_ok(), |it| it.contains(path::split(name).1))
+fn look_up(name: &[u8]) -> Result<bool, Unreadable> {
+    Stat::of_entry(name).map(|_| true).or_else(|errno| ReadError::from(errno).excuse(name).map(|()| false))
+}
+
+fn look_up_with(listing: Option<&Listing>, name: &[u8]) -> Result<bool, Unreadable> {
+    listing.and_then(|listing| listing.finds(path::split(name).1)).map_or_else(|| look_up(name), Ok)
+}
+
+pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
+    look_up_with(listing_for(db, name).map(|listing| &**listing), name)
 }
 
 /// The listing that was used last. It spares a caller that is no query the way through the database, when it asks for
@@ -177,7 +143,7 @@ struct Recent {
 
 impl RecentFolder {
     /// As [`glob::matches_itself`](crate::glob::matches_itself).
-    pub fn matches_itself(&mut self, db: &Database, name: &[u8]) -> bool {
+    pub fn matches_itself(&mut self, db: &Database, name: &[u8]) -> Result<bool, Unreadable> {
         let ((prefix, base), generation) = (path::split(name), db.scout().1);
         // A witness or an overlay must hear each question.
         if db.is_long_lived() || base.is_empty() {
@@ -186,6 +152,6 @@ impl RecentFolder {
         if self.0.as_ref().is_none_or(|recent| recent.generation != generation || *recent.prefix != *prefix) {
             self.0 = listing_for(db, name).map(|it| Recent { generation, prefix: prefix.into(), listing: it.clone() });
         }
-        self.0.as_ref().map_or_else(|| Stat::of_entry(name).is_ok(), |recent| recent.listing.contains(base))
+        look_up_with(self.0.as_ref().map(|recent| &*recent.listing), name)
     }
 }

@@ -6,30 +6,34 @@
 mod ahead;
 pub mod archive;
 mod database;
+mod error;
 mod file;
 mod folder;
 pub mod glob;
 mod host;
 mod interner;
+mod listing;
 mod name;
 mod name_map;
 pub mod object;
+mod open;
 pub mod path;
-pub mod regex;
 mod scout;
 mod shapes;
-pub mod stat;
 mod witness;
 
 pub use database::{Database, Db, Overlay, PathKey};
-pub use file::{Mtime, ReadError, file_text, link_mtime, mtime};
-pub use folder::{Entry, Listing, RecentFolder, exists, exists_far, listing, listing_if_worthwhile};
+pub use error::{ReadError, Unreadable};
+pub use file::{file_text, is_stream, link_mtime, mtime, read_file};
+pub use folder::{RecentFolder, exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};
 pub use host::{
     Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, describe, machine,
 };
+pub use listing::{Entry, Listing};
 pub use name::{Batch, Name};
 pub use name_map::NameMap;
 pub use shapes::Shapes;
+pub use sys::time::Mtime;
 pub use witness::{Question, Witness};
 
 /// Joins anything that is bytes, such as the parts of a message.

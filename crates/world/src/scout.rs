@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use rustix::io::Errno;
 
+use crate::listing::Listings;
 use crate::name_map::SharedNameMap;
-use crate::stat::Stat;
 use crate::{Mtime, Name, path};
+use sys::stat::Stat;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sighting {
@@ -30,6 +31,7 @@ impl Sighting {
 #[derive(Debug, Default)]
 pub struct Scout {
     sightings: SharedNameMap<Sighting>,
+    pub(crate) listings: Listings,
     /// Work that was ordered under an earlier number is dropped.
     order: AtomicU32,
     has_missed_folder: AtomicBool,

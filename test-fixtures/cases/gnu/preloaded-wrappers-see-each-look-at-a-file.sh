@@ -9,7 +9,10 @@ cat > move.c <<'EOF'
     return next(strncmp(name, "/elsewhere/", 11) ? name : name + 11, b, c); }
 MOVED(int, stat, void *) MOVED(int, lstat, void *) MOVED(int, open, int) MOVED(int, open64, int)
 MOVED(void *, fopen, void *) MOVED(void *, opendir, int)
-int statx(void) { return write(1, "statx\n", 6) < 0; }
+int statx(int folder, const char *name, int flags, unsigned mask, void *found) {
+    int (*next)(int, const char *, int, unsigned, void *) = dlsym(RTLD_NEXT, "statx");
+    if (!name || (*name && strncmp(name, "/sys/", 5))) write(1, "statx\n", 6);
+    return next(folder, name, flags, mask, found); }
 EOF
 cc -w -fno-builtin -shared -fPIC -o move.so move.c -ldl
 mkdir folder; touch folder/source; echo 'said := included' > folder/part.mk

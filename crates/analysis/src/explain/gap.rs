@@ -63,7 +63,7 @@ fn similar_files(session: &Session, wanted: Name) -> Vec<Name> {
     if found.is_empty() {
         let is_namesake = |name: &Name| *name != wanted && path::split(name.bytes()).1 == base;
         let namesakes = rules.mentioned().iter().copied().filter(is_namesake);
-        found.extend(namesakes.filter(|name| world::exists(db, name.bytes())).take(3));
+        found.extend(namesakes.filter(|name| world::exists(db, name.bytes()) == Ok(true)).take(3));
     }
     found
 }

@@ -125,8 +125,7 @@ impl Survey<'_> {
 
     fn is_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
         let db = &self.session.db;
-        let is_there =
-            || listing(db, db.path(graph[id].path)).is_some_and(|listing| listing.entries().next().is_some());
+        let is_there = || listing(db, db.path(graph[id].path)).is_ok_and(|listing| listing.entries().next().is_some());
         !graph[id].is_phony() && (is_there() || self.only_makes_folder(graph, id))
     }
 

@@ -94,7 +94,7 @@ impl Evaluator<'_> {
                 is_defined
             }
             Function::Exists if text.is_empty() => return Err(Stop::fatal(at, "exists() is given no file name")),
-            Function::Exists => session.find_file(&text).is_some(),
+            Function::Exists => session.find_file(&text)?.is_some(),
             Function::Make if session.goals.is_empty() && !rules.marks(name!(".MAIN")).contains(Marks::TARGET) => {
                 session.bsd.first_target == Some(name())
             }

@@ -1,6 +1,6 @@
 //! `.CURDIR`, and the search for `.OBJDIR`.
 
-use world::stat::Stat;
+use sys::stat::Stat;
 use world::{Name, cat, name};
 
 use crate::Invocation;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use options::bsd::Debug;
 use syntax::Tree;
 use syntax::bsd::Keyword;
-use world::{Db, Name, ReadError, cat, file_text, mtime, name, path};
+use world::{Db, Name, ReadError, cat, file_text, name, path};
 
 use super::lower::{Line, Statement, lines, lower_bsd, parse_bsd};
 use super::read::Reader;
@@ -30,10 +30,6 @@ impl Session {
                 && folders.into_iter().any(|it| path::absolute(source, it) == path::absolute(source, folder))
     }
 
-    pub(super) fn is_file(&self, name: &[u8]) -> bool {
-        world::exists(&self.db, name) && mtime(&self.db, self.db.path(Name::new(name))).is_ok_and(|time| time.exists())
-    }
-
     /// The folders in which a file of this name may be: this one, then `.PATH.suffix`, then `.PATH`.
     pub(super) fn search_folders<'s>(&'s self, name: &'s [u8]) -> impl Iterator<Item = &'s [u8]> {
         let search = &self.rules.search;
@@ -42,10 +38,13 @@ impl Session {
         std::iter::once(&b""[..]).chain(others.map(|folder| folder.bytes()))
     }
 
-    pub(super) fn find_file(&self, name: &[u8]) -> Option<Vec<u8>> {
-        let found = self.search_folders(name).map(|folder| within(folder, name)).find(|path| self.is_file(path));
+    pub(super) fn find_file(&self, name: &[u8]) -> Result<Option<Vec<u8>>> {
+        let paths = self.search_folders(name).map(|folder| within(folder, name));
+        let mut present =
+            paths.filter_map(|path| world::is_file(&self.db, &path).map(|is| is.then_some(path)).transpose());
+        let found = present.next().transpose()?;
         self.trace(Debug::DIRECTORIES, || cat!("search: ", name, ": ", found.as_deref().unwrap_or(b"not found")));
-        found
+        Ok(found)
     }
 
     /// The first file called `name` in the given places. A folder of that name does not count.
@@ -165,6 +164,7 @@ impl Reader<'_, '_> {
             _ => session.define(name!("MAKEFILE_LIST"), name.bytes(), Flavor::Simple, Origin::File),
         }
         let (lines, tree) = (lower_bsd(&session.db, path).clone(), parse_bsd(&session.db, path).clone());
+        session.forget_if_stream(path);
         if matches!(&*lines, [] | [Line { statement: Statement::Assignment { .. }, .. }]) {
             session.check_included_line_ends(name, &crate::lower::SourceMap::new(tree.clone(), 1), from);
         }

@@ -73,7 +73,7 @@ impl Inference {
         prerequisites: &[Name],
         has_commands: bool,
         is_ancestor: impl Fn(Name) -> bool,
-    ) -> Option<Inferred> {
+    ) -> crate::Result<Option<Inferred>> {
         let mut stems: Vec<_> = session.stems(name.bytes()).filter(|(suffix, _)| !self.0[suffix].is_empty()).collect();
         if stems.is_empty() && !has_commands {
             stems.push((Name::EMPTY, name.bytes()));
@@ -83,7 +83,7 @@ impl Inference {
             for &source in prerequisites {
                 let rest = path::split(source.bytes()).1.strip_prefix(path::split(stem).1);
                 if let Some(&suffix) = self.0[&target].iter().find(|suffix| Some(suffix.bytes()) == rest) {
-                    return session.inferred((suffix, target), source, stem);
+                    return Ok(session.inferred((suffix, target), source, stem));
                 }
             }
         }
@@ -98,15 +98,15 @@ impl Inference {
                 continue;
             }
             if known.is_some_and(|known| !session.rules.marks(known).is_empty())
-                || session.find_file(&candidate).is_some()
+                || session.find_file(&candidate)?.is_some()
             {
                 session.trace(Debug::SUFFIXES, || {
                     cat!("inference: ", rule.0, rule.1, " makes ", name, ", as there is ", candidate)
                 });
-                return session.inferred(rule, Name::new(cat!(stem, rule.0)), stem);
+                return Ok(session.inferred(rule, Name::new(cat!(stem, rule.0)), stem));
             }
             waiting.extend(self.0[&suffix].iter().map(|further| (rule, stem, *further)));
         }
-        None
+        Ok(None)
     }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 use syntax::bsd::reference::{Fragment, Modifier, Plain, Substitution};
-use world::regex::{Groups, Regex};
-use world::{cat, glob};
+use sys::regex::{Groups, Regex};
+use world::cat;
 
 use super::words::quoted_words;
 use crate::words::{is_space, join};
@@ -86,8 +86,8 @@ impl Evaluator<'_> {
             Modifier::Plain(Plain::Quote) => quote(value, |_| false),
             Modifier::Plain(Plain::QuoteList) => quote(value, is_space),
             Modifier::Plain(Plain::Shell) => self.command_output(value)?,
-            Modifier::Keep(pattern) => join(words.filter(|word| glob::matches_text(pattern, word))),
-            Modifier::Drop(pattern) => join(words.filter(|word| !glob::matches_text(pattern, word))),
+            Modifier::Keep(pattern) => join(words.filter(|word| sys::locale::matches_text(pattern, word))),
+            Modifier::Drop(pattern) => join(words.filter(|word| !sys::locale::matches_text(pattern, word))),
             Modifier::Replace(substitution) => self.replace_string(value, substitution, written)?,
             Modifier::ReplaceRegex(substitution) => self.replace_regex(value, substitution, written)?,
             Modifier::ReplaceEnd(old, new) => {

@@ -117,7 +117,7 @@ impl Resolver<'_> {
         let mut rules = target.map_or_else(|| vec![Rule::default()], |target| target.rules.to_vec());
         if marks.contains(Marks::MADE) {
             rules = vec![Rule { at: rules[0].at, ..Rule::default() }];
-            if marks.contains(Marks::PHONY) || self.session.find_file(name.bytes()).is_none() {
+            if marks.contains(Marks::PHONY) || self.session.find_file(name.bytes())?.is_none() {
                 self.session.options.old_files.push(name.bytes().to_vec());
             }
         } else {
@@ -153,7 +153,7 @@ impl Resolver<'_> {
             None if super::special::role(name.bytes()).is_some() => None,
             None => {
                 let is_ancestor = |other| self.visits.get(&other) == Some(&Visit::Begun);
-                self.inference.find(session, name, &listed, rule.recipe.is_some(), is_ancestor)
+                self.inference.find(session, name, &listed, rule.recipe.is_some(), is_ancestor)?
             }
         };
         if let Some(Inferred { source, stem, rule: InferenceRule { recipe, prerequisites, marks } }) = inferred {
@@ -182,8 +182,10 @@ impl Resolver<'_> {
         for prerequisite in written.known() {
             let text = evaluator.expand_bytes(prerequisite.name.bytes())?;
             let session = evaluator.live()?;
-            let files = names(&text).flat_map(|word| session.matching_files(Name::new(word)));
-            list.extend(files.map(|name| Prerequisite { name, ..*prerequisite }));
+            for word in names(&text) {
+                let files = session.matching_files(Name::new(word))?;
+                list.extend(files.into_iter().map(|name| Prerequisite { name, ..*prerequisite }));
+            }
         }
         Ok(group(list, written.at))
     }

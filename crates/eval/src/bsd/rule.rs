@@ -128,7 +128,7 @@ impl Reader<'_, '_> {
                 rule.inference.push((suffixes, group.clone(), marks));
                 continue;
             }
-            for name in session.matching_files(Name::new(target)) {
+            for name in session.matching_files(Name::new(target))? {
                 let has_commands = session.declare(name, operator, marks, &group)?;
                 if has_commands { &mut rule.complete } else { &mut rule.targets }.push(name);
             }
@@ -147,8 +147,8 @@ impl Reader<'_, '_> {
         match role {
             Role::General(marks) if listed.is_empty() => session.rules_mut().settings.everywhere |= marks,
             Role::Attribute(marks) | Role::General(marks) => {
-                for name in listed.into_iter().flat_map(|name| session.matching_files(name)).collect::<Vec<_>>() {
-                    session.rules_mut().mention(name, marks);
+                for name in listed {
+                    session.matching_files(name)?.into_iter().for_each(|file| session.rules_mut().mention(file, marks));
                 }
             }
             Role::Main if !listed.is_empty() => {
@@ -209,14 +209,18 @@ impl Session {
     }
 
     /// The files, here and along the search path, that a name with wildcards matches. Any other name is itself.
-    pub(super) fn matching_files(&self, name: Name) -> Vec<Name> {
+    pub(super) fn matching_files(&self, name: Name) -> Result<Vec<Name>> {
         let pattern = name.bytes();
         let last = world::path::split(pattern).1;
         if !glob::has_wildcards(last) || memchr::memchr3(b'*', b'?', b']', last).is_none() {
-            return vec![name];
+            return Ok(vec![name]);
         }
         let patterns = self.search_folders(pattern).map(|it| cat!(it, if it.is_empty() { "" } else { "/" }, pattern));
-        patterns.flat_map(|pattern| glob::glob(&self.db, &pattern)).map(Name::new).collect()
+        let mut found = Vec::new();
+        for pattern in patterns {
+            found.extend(glob::glob(&self.db, &pattern)?.into_iter().map(Name::new));
+        }
+        Ok(found)
     }
 
     fn extend_path(&mut self, suffix: &[u8], folders: Vec<Name>) {

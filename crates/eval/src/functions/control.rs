@@ -75,6 +75,7 @@ pub fn foreach(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<
         let (binding, mut list) = (evaluator.locals.mark(), List::new(out));
         evaluator.bind(Name::new(words(names).next().unwrap_or_default()), b"");
         words(items).try_for_each(|item| {
+            crate::heed_signals()?;
             evaluator.locals.rebind(binding, item);
             evaluator.write(&arguments[2].0, list.start())
         })

@@ -1,7 +1,7 @@
 //! Functions that print, stop, run commands, use files or read text as a makefile.
 
 use syntax::find;
-use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, file_text, name};
+use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, name, read_file};
 
 use crate::words::words;
 use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, command_line};
@@ -46,19 +46,20 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         evaluator.tell(|observer| observer.read_data(Name::new(name)));
         let session = &*evaluator.live()?;
         let db = &session.db;
-        match file_text(db, db.path(Name::new(name))) {
+        match read_file(db, db.path(Name::new(name))) {
             Ok(text) => {
                 let line = text.strip_suffix(b"\n").map(|line| line.strip_suffix(b"\r").unwrap_or(line));
-                out.extend_from_slice(line.unwrap_or(text));
+                out.extend_from_slice(line.unwrap_or(&text));
             }
             Err(error @ ReadError::NOT_FOUND) => {
                 session.debug(options::DebugLevels::VERBOSE, || {
                     cat!("file: Failed to open '", name, "': ", error.describe())
                 });
             }
+            Err(ReadError::INTERRUPTED) => return Err(Stop::Interrupted),
             Err(ReadError::TOO_LARGE) => return Err(crate::Limit::VALUE_SIZE.exceeded(at)),
             Err(error) => {
-                let call = if *error == ReadError::IS_FOLDER { "read" } else { "open" };
+                let call = if error == ReadError::IS_FOLDER { "read" } else { "open" };
                 return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", error.describe())));
             }
         }
@@ -104,10 +105,7 @@ impl Evaluator<'_> {
             Ok(captured) => captured,
             Err(Refusal::Declined) => return Ok(()),
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
-            Err(Refusal::Failed { call, error }) => {
-                session.warn(at, cat!(call, ": ", describe(&error)));
-                return Ok(());
-            }
+            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
         };
         session.forget_disk();
         self.check_size(captured.output.len())?;

@@ -1,10 +1,10 @@
 //! Functions on file names.
 
-use world::path;
+use world::{cat, describe, path};
 
 use crate::file_names::Reading;
 use crate::words::{List, words};
-use crate::{Evaluator, Result};
+use crate::{Evaluator, Result, Stop};
 
 pub fn folder_part(name: &[u8]) -> &[u8] {
     Some(path::split(name).0).filter(|folder| !folder.is_empty()).unwrap_or(b"./")
@@ -33,8 +33,16 @@ pub fn suffix(arguments: &[&[u8]], out: &mut Vec<u8>) {
 
 pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     let folder = evaluator.live()?.invocation.folder;
+    let is_relative = |name: &[u8]| !name.starts_with(b"/");
+    // With any other answer, `rm -r $(abspath build)/*` would reach for the root.
+    if folder.bytes().is_empty()
+        && words(arguments[0]).any(is_relative)
+        && let Err(error) = std::env::current_dir()
+    {
+        return Err(Stop::fatal(evaluator.at, cat!("abspath: getcwd: ", describe(&error))));
+    }
     evaluator.check_growth(arguments[0], folder.bytes().len())?;
-    let known = words(arguments[0]).filter(|name| name.starts_with(b"/") || !folder.bytes().is_empty());
+    let known = words(arguments[0]).filter(|name| !is_relative(name) || !folder.bytes().is_empty());
     List::new(out).extend(known.map(|name| path::absolute(folder.bytes(), name)));
     Ok(())
 }

@@ -77,7 +77,7 @@ impl Session {
 
     /// `-f name` also means `name.mak` or `name.make`.
     fn complete_makefile_names(&mut self) {
-        let is_file = |name: &[u8]| world::exists(&self.db, name) && !world::stat::is_folder(name);
+        let is_file = |name: &[u8]| world::exists(&self.db, name) != Ok(false) && !sys::stat::is_folder(name);
         for name in self.options.makefiles.iter_mut().filter(|name| *name != b"-") {
             let mut candidates = ["", ".mak", ".make"].into_iter().map(|ending| cat!(&**name, ending));
             if let Some(found) = candidates.find(|candidate| is_file(candidate)) {

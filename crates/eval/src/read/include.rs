@@ -55,7 +55,7 @@ fn is_there(db: &dyn Db, path: PathKey) -> bool {
 #[salsa::tracked(returns(copy))]
 fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> Option<PathKey> {
     let candidates = key.folders(db).iter().map(|folder| cat!(folder, "/", key.path(db).name(db)));
-    let present = candidates.filter(|candidate| world::exists(db, candidate));
+    let present = candidates.filter(|candidate| world::exists(db, candidate) != Ok(false));
     present.map(|candidate| db.path(Name::new(candidate))).find(|path| is_there(db, *path))
 }
 
@@ -96,7 +96,7 @@ impl Evaluator<'_> {
         let mut names: Vec<Name> = session.options.makefiles.iter().map(Name::new).collect();
         if names.is_empty() {
             let usual = session.invocation.dialect.makefiles.iter().map(Name::new);
-            names.extend(usual.clone().find(|name| world::exists(&session.db, name.bytes())));
+            names.extend(usual.clone().find(|name| world::is_listed(&session.db, name.bytes()) != Ok(false)));
             for name in usual.filter(|_| names.is_empty()) {
                 // A rule may yet make one of them.
                 let (necessity, error) = (Necessity::Optional, Some(ReadError::NOT_FOUND));
@@ -156,6 +156,7 @@ impl Evaluator<'_> {
                 return Err(Stop::fatal(None, Session::describe_unreadable(written, error)));
             }
             Some(error) => {
+                error.excuse(written).map_err(|unreadable| Stop::from(unreadable).amended(|fatal| fatal.at = from))?;
                 if !is_included {
                     session.warn(None, Session::describe_unreadable(written, error));
                 }
@@ -164,6 +165,7 @@ impl Evaluator<'_> {
         }
         let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
         let Lowered { program, map, ignored_lines } = lowered(db, path, context, joining).clone();
+        session.forget_if_stream(path);
         ignored_lines.into_iter().for_each(|line| session.warn_of_nul(Position { file: written, line }));
         // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
         if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {

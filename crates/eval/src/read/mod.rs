@@ -93,6 +93,7 @@ impl Reader<'_, '_> {
     fn read(&mut self, mut unit: Unit<'_>) -> Result<()> {
         let (mut number, mut reparses) = (0, reparse::Reparses::default());
         loop {
+            crate::heed_signals()?;
             let at = Location { source: unit.source, statement: number, offset: 0 };
             self.evaluator.at = Some(at);
             let session = self.evaluator.live()?;

@@ -1,95 +1,114 @@
-//! Rules out the search for all files of one folder and extension at once, by running it on the kind of name.
+//! Rules out pattern rules for all files of one folder and ending at once, by running the search on that kind of name.
 //!
-//! This is why `.d` files cost nothing: `%: %.o` could apply in their folder, but no name there ends with `.d.o`.
+//! This is why sources and `.d` files cost nothing: `%.c: %.y` is not tried in a folder without a `.y` file, and
+//! `%: %.o` not where no name ends with `.d.o`.
 
 use std::sync::Arc;
 
-use eval::{List, Pattern, PatternRule, SearchRules};
-use world::{Shapes, cat, glob, path};
+use eval::{List, Pattern, PatternRule};
+use smallvec::SmallVec;
+use world::{glob, path};
 
-use super::viable::{Viable, has_folder, matches_anything};
+use super::files::Files;
+use super::index::{RuleTarget, SearchIndex};
+use crate::directory;
 
-/// Past this many steps, the answer is "perhaps".
-const EFFORT: u32 = 200;
+/// Past this many steps for one rule, the answer is "perhaps".
+const EFFORT: usize = 200;
 
-pub(super) struct KindSearch<'a> {
-    rules: &'a SearchRules,
-    viable: &'a dyn Fn(&[u8]) -> Arc<Viable>,
-    shapes: &'a dyn Fn(&[u8]) -> Shapes,
-    in_use: Vec<u32>,
-    steps: u32,
+pub(super) fn matches_anything(pattern: &Pattern<'_>) -> bool {
+    pattern.text() == b"%"
 }
 
-/// What is known of a stem: the folder set aside before it, the folder that it starts with, and how it ends.
-struct Stem<'a>(&'a [u8], &'a [u8], &'a [u8]);
-
-enum Fit<'a> {
-    No,
-    Perhaps,
-    With(Stem<'a>),
+/// Whether the pattern is compared with whole names, rather than with names less their folder.
+pub(super) fn has_folder(pattern: &Pattern<'_>) -> bool {
+    pattern.text().contains(&b'/')
 }
 
-fn fit<'a>(target: &Pattern<'_>, folder: &'a [u8], ending: &'a [u8]) -> Fit<'a> {
-    let ending = match ending.strip_suffix(target.suffix()) {
-        Some(rest) => rest,
-        None if target.suffix().ends_with(ending) => &[],
-        None => return Fit::No,
-    };
-    match folder.strip_prefix(target.prefix()) {
-        _ if !has_folder(target) => Fit::With(Stem(folder, &[], if target.prefix().is_empty() { ending } else { &[] })),
-        Some(inner) if !target.suffix().contains(&b'/') => Fit::With(Stem(&[], inner, ending)),
-        None if !target.prefix().starts_with(folder) => Fit::No,
-        _ => Fit::Perhaps,
+/// The targets whose rules may apply to some file in `folder` that has this [ending](SearchIndex::ending) and is longer
+/// than that, in order.
+pub(super) fn viable(files: &impl Files, folder: &[u8], ending: &[u8]) -> Arc<[RuleTarget]> {
+    let index = &**files.index();
+    let mut targets = index.matching(folder, ending);
+    let names_type = |pattern: &Pattern<'_>| pattern.prefix().is_empty() && !pattern.suffix().is_empty();
+    let has_type = targets.iter().any(|it| names_type(index.pattern(*it)));
+    let mut search = KindSearch { files, index, in_use: SmallVec::new(), steps: 0 };
+    targets.retain(|target| {
+        search.steps = 0;
+        search.may_apply(*target, folder, ending, has_type)
+    });
+    targets.as_slice().into()
+}
+
+struct KindSearch<'a, F> {
+    files: &'a F,
+    index: &'a SearchIndex,
+    in_use: SmallVec<[u32; 8]>,
+    steps: usize,
+}
+
+/// What is known of a stem.
+struct Stem<'a> {
+    /// The folder that was set aside before it.
+    outer: &'a [u8],
+    /// The folder that it starts with.
+    inner: &'a [u8],
+    ending: &'a [u8],
+}
+
+/// For a target that the index found. `None` if its suffix has a folder, which leaves that of the stem unknown.
+fn stem<'a>(target: &Pattern<'_>, folder: &'a [u8], ending: &'a [u8]) -> Option<Stem<'a>> {
+    let (ending, (start, rest)) =
+        (ending.strip_suffix(target.suffix()).unwrap_or_default(), path::split(target.prefix()));
+    // A prefix that ends within the file's own name may take up some of the ending.
+    let ending = if rest.is_empty() { ending } else { &[] };
+    match folder.get(start.len()..)? {
+        _ if !has_folder(target) => Some(Stem { outer: folder, inner: &[], ending }),
+        _ if target.suffix().contains(&b'/') => None,
+        below => Some(Stem { outer: &[], inner: below.get(rest.len()..).unwrap_or_default(), ending }),
     }
 }
 
-impl<'a> KindSearch<'a> {
-    pub fn new(
-        rules: &'a SearchRules,
-        viable: &'a dyn Fn(&[u8]) -> Arc<Viable>,
-        shapes: &'a dyn Fn(&[u8]) -> Shapes,
-    ) -> Self {
-        KindSearch { rules, viable, shapes, in_use: Vec::new(), steps: 0 }
+impl<F: Files> KindSearch<'_, F> {
+    /// `is_barred` says that of the rules for any file, only terminal ones are tried.
+    fn may_apply(&mut self, at: RuleTarget, folder: &[u8], ending: &[u8], is_barred: bool) -> bool {
+        let (rule, target) = (&self.index.rules.patterns[at.rule as usize], self.index.pattern(at));
+        let is_elsewhere =
+            has_folder(target) && !folder.starts_with(target.prefix()) && path::split(target.prefix()).0 != folder;
+        if !rule.has_recipe
+            || is_elsewhere
+            || self.in_use.contains(&at.rule)
+            || is_barred && !rule.terminal && matches_anything(target)
+        {
+            return false;
+        }
+        self.in_use.push(at.rule);
+        let may_hold = stem(target, folder, ending).is_none_or(|stem| self.may_hold(rule, &stem));
+        self.in_use.pop();
+        may_hold
     }
 
-    /// False only if no rule applies to any file in `folder` whose name ends with `ending` and is longer than that.
-    pub fn may_apply(&mut self, folder: &[u8], ending: &[u8]) -> bool {
-        let names_type = |target: &Pattern<'_>| {
-            target.prefix().is_empty() && !target.suffix().is_empty() && ending.ends_with(target.suffix())
-        };
-        let counts = |rule: &&PatternRule| rule.has_recipe || !rule.has_prerequisites();
-        let rules = self.rules;
-        let is_barred =
-            !self.in_use.is_empty() || rules.patterns.iter().filter(counts).any(|it| it.targets.iter().any(names_type));
-        (self.viable)(folder).0.iter().any(|&place| {
-            let rule = &rules.patterns[place as usize];
-            let mut targets = rule.targets.iter().filter(|it| rule.terminal || !is_barred || !matches_anything(it));
-            !self.in_use.contains(&place)
-                && targets.any(|target| match fit(target, folder, ending) {
-                    Fit::No => false,
-                    Fit::Perhaps => true,
-                    Fit::With(stem) => {
-                        self.in_use.push(place);
-                        let may_hold = self.may_hold(rule, &stem);
-                        self.in_use.pop();
-                        may_hold
-                    }
-                })
-        })
+    fn may_be_made(&mut self, folder: &[u8], ending: &[u8]) -> bool {
+        let targets = self.index.overlapping(folder, ending, EFFORT);
+        targets.is_none_or(|targets| targets.into_iter().any(|target| self.may_apply(target, folder, ending, true)))
     }
 
-    fn may_hold(&mut self, rule: &PatternRule, Stem(outer, inner, ending): &Stem<'_>) -> bool {
+    fn may_hold(&mut self, rule: &PatternRule, stem: &Stem<'_>) -> bool {
         self.steps += 1;
         let List::Known(list) = &rule.prerequisites else { return true };
+        let join =
+            |parts: &[&[u8]]| parts.iter().flat_map(|part| part.iter().copied()).collect::<SmallVec<[u8; 128]>>();
         list.iter().map(|prerequisite| Pattern::verbatim(prerequisite.name.bytes())).all(|pattern| {
-            let (start, ending) = (cat!(outer, pattern.prefix(), inner), cat!(ending, pattern.suffix()));
+            let (start, ending) =
+                (join(&[stem.outer, pattern.prefix(), stem.inner]), join(&[stem.ending, pattern.suffix()]));
             let (folder, prefix) = path::split(&start);
             let is_plain = pattern.has_percent() && !glob::has_wildcards(pattern.text()) && !ending.ends_with(b")");
             !is_plain
                 || ending.contains(&b'/')
                 || self.steps > EFFORT
-                || (self.shapes)(folder).allows(prefix, &ending)
-                || !rule.terminal && self.may_apply(folder, &ending)
+                || self.files.shapes_in(folder).allows(prefix, &ending)
+                || directory::may_find(self.files, folder, prefix, &ending)
+                || !rule.terminal && self.may_be_made(folder, &ending)
         })
     }
 }

@@ -1,19 +1,14 @@
 //! The search over the graph as it is now, with second expansion.
 
-use std::sync::Arc;
-
-use eval::{Automatic, Marks, Result, Scope, Session, words};
+use eval::{Automatic, Result, Scope, Session, words};
 use syntax::scan::reference_end;
-use world::{Db, Name, Shapes, cat, listing_if_worthwhile, path};
+use world::{Name, cat};
 
-use super::published::shapes_mentioned_in;
-use super::search::{Candidate, Ground, Unexpanded, Wanted, WantedList};
-use super::viable::Viable;
+use super::cache::Cached;
+use super::files::Files;
+use super::search::{Candidate, Context, Unexpanded, Wanted, WantedList};
 use crate::prerequisites::refer_to_stem;
 use crate::{Graph, NodeId};
-
-/// About how many names a search asks for in a folder of which nothing is known.
-const BLIND_LOOKUPS: u32 = 48;
 
 pub(super) struct Live<'a> {
     pub graph: &'a mut Graph,
@@ -32,34 +27,9 @@ fn take_word<'a>(text: &mut &'a [u8]) -> &'a [u8] {
     word
 }
 
-impl Ground for Live<'_> {
-    fn db(&self) -> &dyn Db {
-        &self.session.db
-    }
-
-    fn marks(&self, name: &[u8]) -> Marks {
-        self.graph.marks_of_text(name)
-    }
-
-    fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {
-        let (db, finder) = (&self.session.db, &mut self.graph.finder);
-        if let Some(known) = finder.viable.get(folder) {
-            return known.clone();
-        }
-        let mut is_guess = false;
-        let viable = Arc::new(Viable::of(&self.graph.rules.search, folder, &mut |prefix| {
-            let listing = listing_if_worthwhile(db, db.path(Name::new(path::folder(prefix))), BLIND_LOOKUPS);
-            is_guess |= listing.is_none();
-            let mut shapes = listing.map_or(Shapes::ANY, |listing| *listing.shapes());
-            shapes.merge(&shapes_mentioned_in(db, prefix));
-            finder.shapes.get(prefix).inspect(|raised| shapes.merge(raised));
-            shapes
-        }));
-        // A guess made without a listing is not kept, so that the listing is read once it pays.
-        if !is_guess {
-            finder.viable.insert(folder.into(), viable.clone());
-        }
-        viable
+impl Context for Live<'_> {
+    fn files(&self) -> impl Files {
+        Cached { graph: self.graph, db: &self.session.db }
     }
 
     fn is_asked_for(&self, name: &[u8]) -> Result<bool> {
@@ -87,6 +57,7 @@ impl Ground for Live<'_> {
             cat!(if expanded.contains(&b'|') { "|" } else { "" }, if ends_with_wait { " .WAIT" } else { "" });
         let folder = if is_explicit { &[] } else { candidate.folder };
         let list = evaluator.prerequisites(&expanded)?.into_iter();
+        self.graph.catch_up(self.session);
         Ok(list.map(|it| Wanted { name: cat!(folder, it.name).into(), traits: it.traits, is_explicit }).collect())
     }
 }

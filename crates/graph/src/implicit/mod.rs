@@ -1,27 +1,27 @@
 //! Finds the implicit rule of a target.
 //!
-//! One search serves two grounds. The query `match_implicit_rule` stands on the published rules and the disk. Once
-//! the run itself has changed what counts as a target, or a command has run, the search stands on the graph.
+//! There is one search. The query `match_implicit_rule` runs it on the published rules and the disk. Once the run
+//! itself has changed what counts as a target, or a command has run, it is run on the graph.
 
+mod cache;
+mod files;
+mod index;
 mod kinds;
 mod live;
 mod published;
 mod search;
-mod viable;
-
-use std::sync::Arc;
 
 use eval::{Pattern, Prerequisite, Result, Session};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use world::{Db, Name, Shapes, cat, path};
+use world::{Db, Name, cat};
 
 use crate::{Graph, NodeId};
+pub(crate) use cache::Cached;
+pub(crate) use files::{Files, as_mentioned};
 use live::Live;
 pub(crate) use published::match_implicit_rule;
 pub use search::NearMiss;
 use search::Search;
-use viable::Viable;
 
 /// A pattern rule that applies to a file.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -56,12 +56,9 @@ impl Match {
 pub(crate) struct Finder {
     is_live: bool,
     sieve: published::Sieve,
-    /// The session's count of commands for which `viable` holds.
+    /// The session's count of commands when the graph was made.
     commands: u64,
-    viable: FxHashMap<Box<[u8]>, Arc<Viable>>,
-    /// Names that only this run has mentioned, and that are not yet in `shapes`.
-    raised: Vec<Name>,
-    shapes: FxHashMap<&'static [u8], Shapes>,
+    cache: cache::Cache,
 }
 
 impl Finder {
@@ -69,56 +66,60 @@ impl Finder {
         Finder { commands: session.commands, is_live: session.observer.is_some(), ..Finder::default() }
     }
 
+    /// Notes a name that only this run has mentioned.
     pub fn raise(&mut self, name: Name) {
-        self.raised.push(name);
+        self.cache.raise(name);
     }
 
     pub fn go_live(&mut self) {
         self.is_live = true;
     }
-
-    pub fn forget_search_paths(&mut self) {
-        self.go_live();
-        self.viable.clear();
-    }
-
-    fn catch_up(&mut self, commands: u64) {
-        let mut is_void = std::mem::replace(&mut self.commands, commands) != commands;
-        self.is_live |= is_void;
-        if self.is_live {
-            for name in self.raised.drain(..) {
-                let (folder, base) = path::split(name.bytes());
-                let shapes = self.shapes.entry(folder).or_default();
-                let before = *shapes;
-                shapes.insert(base);
-                is_void |= before != *shapes;
-            }
-        }
-        if is_void && !self.viable.is_empty() {
-            self.viable.clear();
-        }
-    }
 }
 
 impl Graph {
+    /// Takes on what commands have done, and the `vpath` lines that a recipe or a second expansion has evaluated.
+    #[inline]
+    pub(crate) fn follow_session(&mut self, session: &Session) {
+        self.finder.is_live |= self.finder.commands != session.commands;
+        if !std::sync::Arc::ptr_eq(&self.rules.search, &session.rules().search) {
+            self.rules = session.rules().clone();
+            self.finder.go_live();
+            self.finder.cache.forget_rules();
+        }
+    }
+
+    /// Makes [`Cached`] ready for use.
+    pub(crate) fn catch_up(&mut self, session: &Session) {
+        self.follow_session(session);
+        self.finder.cache.catch_up(session.commands);
+    }
+
+    fn search_live<T>(
+        &mut self,
+        session: &mut Session,
+        id: NodeId,
+        work: impl FnOnce(&mut Search<'_, Live<'_>>, Name) -> T,
+    ) -> T {
+        self.catch_up(session);
+        let (name, index) = (self[id].name, Cached { graph: self, db: &session.db }.index().clone());
+        work(&mut Search::new(&index, &mut Live { graph: self, session, target: id }), name)
+    }
+
     pub(crate) fn find_implicit_rule(&mut self, session: &mut Session, id: NodeId) -> Result<Option<Match>> {
         if self.rules.search.patterns.is_empty() {
             return Ok(None);
         }
-        self.follow_search_paths(session);
-        self.finder.catch_up(session.commands);
-        let (name, rules) = (self[id].name, self.rules.search.clone());
+        self.follow_session(session);
         if !self.finder.is_live {
-            let db = &session.db;
-            if !self.finder.sieve.passes(db, &rules, name) {
+            let (db, name) = (&session.db, self[id].name);
+            if !self.finder.sieve.passes(db, name) {
                 return Ok(None);
             } else if let Some(found) = published::match_implicit_rule(db, db.path(name)) {
                 return Ok(found.clone());
             }
             self.finder.go_live();
-            self.finder.catch_up(session.commands);
         }
-        Search::new(&rules, &mut Live { graph: self, session, target: id }).run(name)
+        self.search_live(session, id, |search, name| search.run(name))
     }
 
     /// Whether a search for this name is likely to come, and to be answered by the query.
@@ -134,7 +135,6 @@ impl Graph {
 
     /// The pattern rules whose target matches a node that has no rule, each with what it lacked.
     pub fn near_misses(&mut self, session: &mut Session, id: NodeId) -> Result<Vec<NearMiss>> {
-        let (name, rules) = (self[id].name, self.rules.search.clone());
-        Search::new(&rules, &mut Live { graph: self, session, target: id }).near_misses(name)
+        self.search_live(session, id, |search, name| search.near_misses(name))
     }
 }

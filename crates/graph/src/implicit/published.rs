@@ -2,20 +2,43 @@
 
 use std::sync::Arc;
 
-use eval::{Impurity, Marks, Published, Result, SearchRules, Stop};
+use eval::{Impurity, Marks, Published, Result, Stop};
 use rustc_hash::FxHashMap;
-use world::{Db, Name, PathKey, Shapes, glob, listing, path};
+use world::{Db, Name, PathKey, Shapes, Unreadable, listing, path};
 
-use super::Match;
-use super::kinds::KindSearch;
-use super::search::{Candidate, Ground, Search, Unexpanded, WantedList, candidates, folder_of, is_ordinary};
-use super::viable::{Viable, with_search_paths};
+use super::files::{Files, as_mentioned, outer_folders};
+use super::index::{RuleTarget, SearchIndex};
+use super::search::{Candidate, Context, Search, Unexpanded, WantedList, kind_of};
+use super::{Match, kinds};
+use crate::directory;
 
 /// A folder, as the part of a name up to its last slash.
 #[salsa::interned(debug)]
 struct Folder<'db> {
     #[returns(copy)]
     prefix: Name,
+}
+
+/// A folder below those of a group of `vpath` lines.
+#[salsa::interned(debug)]
+struct Branch<'db> {
+    #[returns(copy)]
+    group: usize,
+    #[returns(copy)]
+    folder: Name,
+}
+
+#[salsa::interned(debug)]
+struct Kind<'db> {
+    #[returns(copy)]
+    folder: Name,
+    #[returns(copy)]
+    ending: Name,
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+fn search_index(db: &dyn Db, published: Published) -> Arc<SearchIndex> {
+    Arc::new(SearchIndex::new(published.search(db).clone()))
 }
 
 #[salsa::tracked(returns(ref))]
@@ -26,13 +49,16 @@ fn mentions_by_folder(db: &dyn Db, published: Published) -> FxHashMap<&'static [
         let (shapes, names) = folders.entry(folder).or_default();
         shapes.insert(base);
         names.push(*name);
+        if names.len() == 1 {
+            outer_folders(folder).for_each(|outer| _ = folders.entry(outer).or_default());
+        }
     }
     folders
 }
 
 #[salsa::tracked(returns(copy))]
-fn mentioned_shapes<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Shapes {
-    mentions_by_folder(db, Published::get(db)).get(folder.prefix(db).bytes()).map(|found| found.0).unwrap_or_default()
+fn mentioned_shapes<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Option<Shapes> {
+    mentions_by_folder(db, Published::get(db)).get(folder.prefix(db).bytes()).map(|found| found.0)
 }
 
 /// What the makefiles say of the names in one folder. A search depends on this, not on all the rules.
@@ -44,75 +70,108 @@ fn mentions_in<'db>(db: &'db dyn Db, folder: Folder<'db>) -> FxHashMap<Name, Mar
     names.map(|name| (*name, rules.marks(*name))).collect()
 }
 
-pub(super) fn shapes_mentioned_in(db: &dyn Db, prefix: &[u8]) -> Shapes {
-    mentioned_shapes(db, Folder::new(db, Name::new(prefix)))
+pub(super) fn shapes_mentioned_in(db: &dyn Db, folder: &[u8]) -> Option<Shapes> {
+    mentioned_shapes(db, Folder::new(db, Name::new(as_mentioned(folder))))
 }
 
-fn shapes_in(db: &dyn Db, prefix: &[u8]) -> Shapes {
-    let mut shapes = listing(db, db.path(Name::new(path::folder(prefix)))).map_or(Shapes::ANY, |it| *it.shapes());
-    shapes.merge(&shapes_mentioned_in(db, prefix));
+#[salsa::tracked(returns(ref))]
+fn folder_shapes<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Shapes {
+    let folder = folder.prefix(db).bytes();
+    let mut shapes = listing(db, db.path(Name::new(path::folder(folder)))).map_or(Shapes::ANY, |it| *it.shapes());
+    shapes.merge(&shapes_mentioned_in(db, folder).unwrap_or_default());
     shapes
 }
 
 #[salsa::tracked(returns(clone))]
-fn viable_rules<'db>(db: &'db dyn Db, folder: Folder<'db>) -> Arc<Viable> {
-    let rules = Published::get(db).search(db);
-    Arc::new(Viable::of(rules, folder.prefix(db).bytes(), &mut |prefix| shapes_in(db, prefix)))
+fn reach<'db>(db: &'db dyn Db, branch: Branch<'db>) -> Arc<[u32]> {
+    directory::reach(&Queries::new(db), branch.group(db), branch.folder(db).bytes())
 }
 
-fn viable_in(db: &dyn Db, prefix: &[u8]) -> Arc<Viable> {
-    viable_rules(db, Folder::new(db, Name::new(prefix)))
+#[salsa::tracked(returns(ref))]
+fn shapes_along<'db>(db: &'db dyn Db, branch: Branch<'db>) -> Shapes {
+    directory::shapes_along(&Queries::new(db), branch.group(db), branch.folder(db).bytes())
+}
+
+#[salsa::tracked(returns(clone))]
+fn viable_rules<'db>(db: &'db dyn Db, kind: Kind<'db>) -> Arc<[RuleTarget]> {
+    kinds::viable(&Queries::new(db), kind.folder(db).bytes(), kind.ending(db).bytes())
 }
 
 /// Spares most files a query of their own: they are sources, which no rule could make.
 #[derive(Debug, Default)]
 pub(super) struct Sieve {
-    asked: u32,
-    /// By folder and extension, whether any rule may apply.
+    index: Option<Arc<SearchIndex>>,
+    /// By folder and ending, whether any rule may apply.
     kinds: FxHashMap<(&'static [u8], &'static [u8]), bool>,
 }
 
 impl Sieve {
-    pub fn passes(&mut self, db: &dyn Db, rules: &SearchRules, name: Name) -> bool {
-        /// With fewer files than this, looking at each is cheaper than reasoning about their kind.
-        const MANY: u32 = 64;
-        let (name, folder) = (name.bytes(), folder_of(name.bytes()));
-        self.asked += 1;
-        let dot = name[folder.len()..].iter().rposition(|byte| *byte == b'.').filter(|dot| *dot > 0);
-        match dot.map(|dot| &name[folder.len() + dot..]) {
-            _ if !is_ordinary(name) || glob::has_wildcards(name) => true,
-            Some(extension) if self.asked > MANY => *self.kinds.entry((folder, extension)).or_insert_with(|| {
-                let shapes = |folder: &[u8]| with_search_paths(rules, folder, &mut |prefix| shapes_in(db, prefix));
-                KindSearch::new(rules, &|folder| viable_in(db, folder), &shapes).may_apply(folder, extension)
-            }),
-            _ => !candidates(rules, &viable_in(db, folder), name, &[]).is_empty(),
-        }
+    pub fn passes(&mut self, db: &dyn Db, name: Name) -> bool {
+        let index = self.index.get_or_insert_with(|| Queries::new(db).index.clone());
+        let Some((folder, ending)) = kind_of(index, name.bytes()) else { return true };
+        let may_apply = || Queries::new(db).viable(folder, ending, false).is_none_or(|targets| !targets.is_empty());
+        *self.kinds.entry((folder, ending)).or_insert_with(may_apply)
     }
 }
 
-struct Facts<'db>(&'db dyn Db);
+struct Queries<'db> {
+    db: &'db dyn Db,
+    index: &'db Arc<SearchIndex>,
+}
 
-impl Ground for Facts<'_> {
+impl<'db> Queries<'db> {
+    fn new(db: &'db dyn Db) -> Self {
+        Queries { db, index: search_index(db, Published::get(db)) }
+    }
+}
+
+impl Files for Queries<'_> {
     fn db(&self) -> &dyn Db {
-        self.0
+        self.db
+    }
+
+    fn index(&self) -> &Arc<SearchIndex> {
+        self.index
     }
 
     fn marks(&self, name: &[u8]) -> Marks {
-        let mentions = mentions_in(self.0, Folder::new(self.0, Name::new(path::split(name).0)));
+        let mentions = mentions_in(self.db, Folder::new(self.db, Name::new(path::split(name).0)));
         Name::find(name).and_then(|name| mentions.get(&name).copied()).unwrap_or_default()
     }
 
-    /// Always by the listing, so that the answer stands for as long as the folder is unchanged.
-    fn exists(&self, name: &[u8]) -> bool {
-        let (prefix, base) = path::split(name);
-        let folder = listing(self.0, self.0.path(Name::new(path::folder(prefix)))).filter(|_| !base.is_empty());
-        let Some(answer) = folder.map(|folder| folder.contains(base)) else { return world::exists(self.0, name) };
-        self.0.note(world::Question::Entry(name, answer));
-        answer
+    fn mentioned_in(&self, folder: &[u8]) -> Option<Shapes> {
+        shapes_mentioned_in(self.db, folder)
     }
 
-    fn viable(&mut self, folder: &[u8]) -> Arc<Viable> {
-        viable_in(self.0, folder)
+    fn shapes_in(&self, folder: &[u8]) -> Shapes {
+        *folder_shapes(self.db, Folder::new(self.db, Name::new(folder)))
+    }
+
+    /// Always by the listing, so that the answer stands for as long as the folder is unchanged.
+    fn is_listed(&self, name: &[u8]) -> std::result::Result<bool, Unreadable> {
+        let (prefix, base) = path::split(name);
+        let folder = listing(self.db, self.db.path(Name::new(path::folder(prefix)))).ok().filter(|_| !base.is_empty());
+        let Some(answer) = folder.map(|folder| folder.contains(base)) else { return world::is_listed(self.db, name) };
+        self.db.note(world::Question::Entry(name, answer));
+        Ok(answer)
+    }
+
+    fn reach(&self, group: usize, folder: &[u8]) -> Arc<[u32]> {
+        reach(self.db, Branch::new(self.db, group, Name::new(folder)))
+    }
+
+    fn shapes_along(&self, group: usize, folder: &[u8]) -> Shapes {
+        *shapes_along(self.db, Branch::new(self.db, group, Name::new(folder)))
+    }
+
+    fn viable(&self, folder: &[u8], ending: &[u8], _: bool) -> Option<Arc<[RuleTarget]>> {
+        Some(viable_rules(self.db, Kind::new(self.db, Name::new(folder), Name::new(ending))))
+    }
+}
+
+impl Context for Queries<'_> {
+    fn files(&self) -> impl Files {
+        Queries { ..*self }
     }
 
     fn is_asked_for(&self, _: &[u8]) -> Result<bool> {
@@ -127,5 +186,6 @@ impl Ground for Facts<'_> {
 /// The rule for `target`, if any. The outer `None` says that only a live search can tell.
 #[salsa::tracked(returns(as_ref))]
 pub(crate) fn match_implicit_rule(db: &dyn Db, target: PathKey) -> Option<Option<Match>> {
-    Search::new(Published::get(db).search(db), &mut Facts(db)).run(target.name(db)).ok()
+    let mut queries = Queries::new(db);
+    Search::new(queries.index, &mut queries).run(target.name(db)).ok()
 }

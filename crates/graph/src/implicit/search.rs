@@ -1,15 +1,15 @@
 //! The implicit rule search, step by step as the manual gives it.
 
-use std::sync::Arc;
-
 use eval::{List, Marks, Pattern, PatternRule, Prerequisite, Result, SearchRules, Traits};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
-use world::{Db, Name, archive, cat, glob, path};
+use world::{Name, archive, cat, glob, path};
 
-use super::viable::{Viable, has_folder, matches_anything};
+use super::files::Files;
+use super::index::{RuleTarget, SearchIndex};
+use super::kinds::{has_folder, matches_anything};
 use super::{Match, Needed};
-use crate::directory;
+use crate::directory::{self, Mentions};
 
 /// A prerequisite of a candidate rule. It is interned only if the rule is chosen.
 #[derive(Debug)]
@@ -38,17 +38,9 @@ impl<'a> Unexpanded<'a> {
     }
 }
 
-/// What a search stands on.
-pub(super) trait Ground {
-    fn db(&self) -> &dyn Db;
-
-    fn marks(&self, name: &[u8]) -> Marks;
-
-    fn exists(&self, name: &[u8]) -> bool {
-        world::exists(self.db(), name)
-    }
-
-    fn viable(&mut self, folder: &[u8]) -> Arc<Viable>;
+/// What a search asks of its caller.
+pub(super) trait Context {
+    fn files(&self) -> impl Files;
 
     /// Whether the target of the whole search names this file as a prerequisite.
     fn is_asked_for(&self, name: &[u8]) -> Result<bool>;
@@ -83,16 +75,17 @@ enum Leniency {
     Mentioned,
 }
 
-pub(super) struct Search<'a, G> {
+pub(super) struct Search<'a, C> {
+    index: &'a SearchIndex,
     rules: &'a SearchRules,
-    ground: &'a mut G,
+    context: &'a mut C,
     /// The rules of the chain so far. None may appear in it twice.
     in_use: SmallVec<[u32; 8]>,
     impossible: FxHashSet<SmallVec<[u8; 64]>>,
 }
 
 /// The folder that patterns without a slash ignore. An archive member has none, and a final slash starts none.
-pub(super) fn folder_of(name: &[u8]) -> &[u8] {
+fn folder_of(name: &[u8]) -> &[u8] {
     if name.ends_with(b")") && name.contains(&b'(') {
         &[]
     } else {
@@ -100,9 +93,10 @@ pub(super) fn folder_of(name: &[u8]) -> &[u8] {
     }
 }
 
-/// Whether the viable rules of the name's folder say anything about it.
-pub(super) fn is_ordinary(name: &[u8]) -> bool {
-    !matches!(name.last(), Some(b'/' | b')'))
+/// The name's folder and ending, unless what holds for that kind of name says nothing about it.
+pub(super) fn kind_of<'n>(index: &SearchIndex, name: &'n [u8]) -> Option<(&'n [u8], &'n [u8])> {
+    let ((folder, base), ending) = (path::split(name), index.ending(name));
+    (ending.len() < base.len() && !name.ends_with(b")") && !glob::has_wildcards(name)).then_some((folder, ending))
 }
 
 #[inline]
@@ -114,43 +108,39 @@ fn stem_of<'n>(pattern: &Pattern<'_>, name: &'n [u8], folder: &'n [u8]) -> Optio
     Some((folder, pattern.stem(&name[folder.len()..])?))
 }
 
-/// The viable rules that match `name`, the shortest stem first.
-pub(super) fn candidates<'n>(
-    rules: &SearchRules,
-    viable: &Viable,
+/// Those of `targets` that match `name`, the shortest stem first.
+fn candidates<'n>(
+    index: &SearchIndex,
+    targets: &[RuleTarget],
     name: &'n [u8],
     in_use: &[u32],
 ) -> SmallVec<[Candidate<'n>; 4]> {
     let folder = folder_of(name);
     let mut found = SmallVec::<[Candidate<'n>; 4]>::new();
     let mut has_specific = None;
-    let is_specific = |(place, rule): (usize, &PatternRule)| {
-        let matches = |target| stem_of(target, name, folder).is_some() && !matches_anything(target);
-        rule.targets.iter().any(matches)
-            && (rule.has_recipe || !rule.has_prerequisites())
-            && !in_use.contains(&(place as u32))
+    let is_specific = |at: &RuleTarget| {
+        let pattern = index.pattern(*at);
+        !matches_anything(pattern) && stem_of(pattern, name, folder).is_some() && !in_use.contains(&at.rule)
     };
-    for &place in viable.0.iter().filter(|place| !in_use.contains(place)) {
-        let rule = &rules.patterns[place as usize];
-        for (target, pattern) in rule.targets.iter().enumerate() {
-            let Some((folder, stem)) = stem_of(pattern, name, folder) else { continue };
-            // A rule for any file is not tried in a chain, nor on a file of some known type.
-            let is_barred = !rule.terminal
-                && rule.targets.iter().any(matches_anything)
-                && (!in_use.is_empty() && matches_anything(pattern)
-                    || *has_specific.get_or_insert_with(|| rules.patterns.iter().enumerate().any(is_specific)));
-            if !is_barred {
-                found.push(Candidate { rule: place, target: target as u32, folder, stem });
-            }
+    for &at in targets.iter().filter(|at| !in_use.contains(&at.rule)) {
+        let (rule, pattern) = (&index.rules.patterns[at.rule as usize], index.pattern(at));
+        let Some((folder, stem)) = stem_of(pattern, name, folder).filter(|_| rule.has_recipe) else { continue };
+        // A rule for any file is not tried in a chain, nor on a file of some known type.
+        let is_barred = !rule.terminal
+            && rule.targets.iter().any(matches_anything)
+            && (!in_use.is_empty() && matches_anything(pattern)
+                || *has_specific.get_or_insert_with(|| index.matching(name, name).iter().any(is_specific)));
+        if !is_barred {
+            found.push(Candidate { rule: at.rule, target: at.target, folder, stem });
         }
     }
     found.sort_by_key(|candidate| candidate.folder.len() + candidate.stem.len());
     found
 }
 
-impl<'a, G: Ground> Search<'a, G> {
-    pub fn new(rules: &'a SearchRules, ground: &'a mut G) -> Self {
-        Search { rules, ground, in_use: SmallVec::new(), impossible: FxHashSet::default() }
+impl<'a, C: Context> Search<'a, C> {
+    pub fn new(index: &'a SearchIndex, context: &'a mut C) -> Self {
+        Search { index, rules: &index.rules, context, in_use: SmallVec::new(), impossible: FxHashSet::default() }
     }
 
     pub fn run(&mut self, name: Name) -> Result<Option<Match>> {
@@ -163,7 +153,7 @@ impl<'a, G: Ground> Search<'a, G> {
 
     pub fn near_misses(&mut self, name: Name) -> Result<Vec<NearMiss>> {
         let mut misses = Vec::new();
-        for candidate in candidates(self.rules, &Viable::all(self.rules), name.bytes(), &[]) {
+        for candidate in candidates(self.index, &self.index.matching(name.bytes(), name.bytes()), name.bytes(), &[]) {
             let mut lacking = Vec::new();
             self.in_use.push(candidate.rule);
             let (mut rest, mut all) = (Unexpanded::of(&self.rules.patterns[candidate.rule as usize]), Vec::new());
@@ -183,9 +173,12 @@ impl<'a, G: Ground> Search<'a, G> {
     }
 
     fn find(&mut self, name: &[u8], leniency: Leniency) -> Result<Option<Match>> {
-        let viable =
-            if is_ordinary(name) { self.ground.viable(folder_of(name)) } else { Arc::new(Viable::all(self.rules)) };
-        let candidates = candidates(self.rules, &viable, name, &self.in_use);
+        eval::heed_signals()?;
+        let viable = |(folder, ending)| self.context.files().viable(folder, ending, !self.in_use.is_empty());
+        let candidates = match kind_of(self.index, name).and_then(viable) {
+            Some(targets) => candidates(self.index, &targets, name, &self.in_use),
+            None => candidates(self.index, &self.index.matching(name, name), name, &self.in_use),
+        };
         let mut met_mention = false;
         for may_chain in [false, true] {
             for candidate in &candidates {
@@ -219,14 +212,15 @@ impl<'a, G: Ground> Search<'a, G> {
         rest: &mut Unexpanded<'_>,
     ) -> Result<Option<WantedList>> {
         let Some(&Prerequisite { name, traits }) = rest.known.split_off_first() else {
-            return (!rest.text.is_empty()).then(|| self.ground.expand(name, candidate, rest)).transpose();
+            return (!rest.text.is_empty()).then(|| self.context.expand(name, candidate, rest)).transpose();
         };
         let pattern = Pattern::verbatim(name.bytes());
         let mut name = SmallVec::new();
         let parts = [candidate.folder, pattern.prefix(), candidate.stem, pattern.suffix()];
         let is_explicit = !pattern.has_percent();
         (if is_explicit { &parts[1..2] } else { &parts }).iter().for_each(|part| name.extend_from_slice(part));
-        let matches = if glob::has_wildcards(&name) { glob::glob(self.ground.db(), &name) } else { Vec::new() };
+        let matches =
+            if glob::has_wildcards(&name) { glob::glob(self.context.files().db(), &name)? } else { Vec::new() };
         if matches.is_empty() {
             name.drain(..name.len() - eval::strip_dot_slash(&name).len().min(name.len()));
             return Ok(Some(smallvec![Wanted { name, traits, is_explicit }]));
@@ -236,25 +230,28 @@ impl<'a, G: Ground> Search<'a, G> {
 
     /// Whether a file exists or ought to exist.
     fn is_at_hand(&self, name: &[u8], leniency: Leniency, met_mention: &mut bool) -> Result<bool> {
-        let db = self.ground.db();
+        let files = self.context.files();
+        let db = files.db();
         let is_there = match archive::split_name(name) {
-            Some((file, member)) => archive::members(db, db.path(Name::new(file))).iter().any(|it| it.is_named(member)),
-            None => self.ground.exists(name),
+            Some((file, member)) => {
+                archive::members(db, db.path(Name::new(file)))?.iter().any(|it| it.is_named(member))
+            }
+            None => files.is_listed(name)?,
         };
         if is_there {
             return Ok(true);
         }
-        let marks = self.ground.marks(name);
+        let marks = files.marks(name);
         if !marks.is_empty() {
             if marks.contains(Marks::TARGET)
                 || leniency == Leniency::Mentioned
-                || self.in_use.len() == 1 && self.ground.is_asked_for(name)?
+                || self.in_use.len() == 1 && self.context.is_asked_for(name)?
             {
                 return Ok(true);
             }
             *met_mention = true;
         }
-        Ok(directory::search(db, self.rules, name, &|name| self.ground.marks(name)).is_some())
+        Ok(directory::search(&files, name, Mentions::Count)?.is_some())
     }
 
     /// The rule's prerequisites, if each is at hand or can be made.
@@ -280,7 +277,7 @@ impl<'a, G: Ground> Search<'a, G> {
                 } else if let Some(chain) = eval::with_stack(|| self.find(name, leniency))? {
                     met.push((wanted, Some(Box::new(chain))));
                 } else {
-                    if self.ground.marks(name).is_empty() {
+                    if self.context.files().marks(name).is_empty() {
                         self.impossible.insert(wanted.name);
                     }
                     return Ok(None);

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use eval::Session;
 use graph::Status;
 use runner::system::console::Console;
-use runner::system::signals::Signal;
 use runner::{Listener, Slots};
+use sys::signals::Signal;
 use world::{Host, Message, Severity, cat, path};
 
 use crate::profile::{self, Profiler};

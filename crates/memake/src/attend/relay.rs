@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 use eval::Invocation;
 use runner::system::console::Console;
-use runner::system::temporary::Temporary;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use sys::temporary::Temporary;
 use world::{cat, path};
 
 /// The names of all the variables start with this.

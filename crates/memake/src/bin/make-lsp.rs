@@ -26,7 +26,7 @@ fn take_streams() -> io::Result<(File, File)> {
 }
 
 #[global_allocator]
-static HEAP: memake::heap::Heap = memake::heap::Heap;
+static HEAP: sys::memory::Heap = sys::memory::Heap;
 
 fn main() -> ExitCode {
     command().get_matches();

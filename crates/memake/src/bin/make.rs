@@ -5,10 +5,10 @@
 #![no_main]
 
 #[global_allocator]
-static HEAP: memake::heap::Heap = memake::heap::Heap;
+static HEAP: sys::memory::Heap = sys::memory::Heap;
 
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> std::ffi::c_int {
-    runner::system::reserve_standard_descriptors();
+    sys::io::reserve_standard_descriptors();
     memake::make()
 }

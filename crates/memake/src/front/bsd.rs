@@ -24,7 +24,7 @@ pub fn is_only_makefile(words: &[Vec<u8>]) -> bool {
             attached => folder.extend(attached.map(as_path)),
         }
     }
-    let is_there = |name: &&str| world::stat::Stat::of(folder.join(name).as_os_str().as_encoded_bytes()).is_ok();
+    let is_there = |name: &&str| sys::stat::Stat::of(folder.join(name).as_os_str().as_encoded_bytes()).is_ok();
     is_there(&Dialect::BSD.makefiles[0]) && !Dialect::GNU.makefiles.iter().any(is_there)
 }
 

@@ -128,6 +128,10 @@ impl Progress {
 }
 
 impl Listener for Progress {
+    fn restarting(&self) {
+        self.end_display();
+    }
+
     fn build_began(&self, session: &mut Session) {
         let foresee = |session: &mut Session| {
             let Ok(forecast) = Forecast::new(session, &[]) else { return Vec::new() };

@@ -15,7 +15,7 @@ use eval::{Result, Session, Stop};
 use graph::Status;
 use runner::Slots;
 use runner::system::console::{Console, PrintDirectory};
-use runner::system::signals::{self, Signal};
+use sys::signals::{self, Signal};
 use world::{Host, Name, Stream, cat};
 
 use crate::explain::{self, Question};

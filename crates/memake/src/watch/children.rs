@@ -6,9 +6,9 @@
 use std::time::{Duration, Instant};
 
 use runner::system::process::{self, Pid};
-use runner::system::signals::Signal;
 use runner::system::wait;
 use rustix::process::getpid;
+use sys::signals::{self, Signal};
 
 /// How long children get to act on the signal that make got, and then on the request to end.
 const GRACE: Duration = Duration::from_secs(1);
@@ -62,9 +62,9 @@ pub fn end(spared: &Inherited) {
         }
         for child in alive {
             if began.elapsed() >= PATIENCE {
-                process::kill(child, Signal(rustix::process::Signal::KILL.as_raw()));
+                signals::kill(child, Signal(rustix::process::Signal::KILL.as_raw()));
             } else if !asked.contains(&child) {
-                process::kill(child, Signal::TERMINATE);
+                signals::kill(child, Signal::TERMINATE);
                 asked.push(child);
             }
         }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use world::stat::Stat;
+use sys::stat::Stat;
 use world::{Mtime, Name, NameMap, cat, path};
 
 use super::notifier::{Blindness, Change, Event, Notifier, WatchId};
@@ -177,7 +177,7 @@ impl Disk {
             Ok(stat) if stat.kind.is_file() => {
                 Look { time: stat.time, is_folder: false, is_vouched: is_covered && stat.links == 1 }
             }
-            Ok(_) if world::stat::is_folder(name.bytes()) => {
+            Ok(_) if sys::stat::is_folder(name.bytes()) => {
                 let mut tree = self.tree.lock();
                 let itself = tree.cover(notifier, Name::new(cat!(name, "/")));
                 itself.selves.insert(name);

@@ -24,7 +24,7 @@ use eval::Session;
 use graph::Status;
 use runner::Slots;
 use runner::system::console::Console;
-use runner::system::signals::{self, Response, Signal};
+use sys::signals::{self, Response, Signal};
 use world::{Message, Mtime, Name, Severity, describe, path};
 
 use crate::attend::{Attendants, seen_from};
@@ -179,7 +179,7 @@ impl<'a> Watcher<'a> {
     /// A recipe that read the old source and wrote its target after the save would hide that save from any make.
     fn backdate(&self, target: &[u8], source: &[u8]) {
         let [of_target, of_source] = [target, source].map(|name| self.disk().look(Name::new(name)));
-        if of_target.time < of_source.time || !of_source.time.exists() || !world::stat::is_file(target) {
+        if of_target.time < of_source.time || !of_source.time.exists() || !sys::stat::is_file(target) {
             return;
         }
         let before = UNIX_EPOCH + since_epoch(of_source.time).saturating_sub(Duration::from_nanos(1));
@@ -278,7 +278,7 @@ impl<'a> Watcher<'a> {
 
     /// A build folder that is deleted and made again is another folder, and a fresh make would start in that.
     fn follow_folder(&self) {
-        let identity = |name: &[u8]| world::stat::Stat::of(name).ok().map(|status| status.identity);
+        let identity = |name: &[u8]| sys::stat::Stat::of(name).ok().map(|status| status.identity);
         if identity(self.folder.bytes()).is_some_and(|wanted| identity(b".") != Some(wanted))
             && std::env::set_current_dir(path::as_path(self.folder.bytes())).is_ok()
         {

@@ -17,7 +17,7 @@ pub struct Outputs {
 
 pub fn contents(name: &[u8]) -> Option<Vec<u8>> {
     // Opening a pipe would block.
-    world::stat::is_file(name).then(|| std::fs::read(path::as_path(name)).ok()).flatten()
+    sys::stat::is_file(name).then(|| std::fs::read(path::as_path(name)).ok()).flatten()
 }
 
 impl Outputs {

@@ -79,7 +79,10 @@ impl Scout {
         let is_outdated = || {
             let asked = self.journal.asked.lock().clone();
             asked.files.iter().any(|(name, time)| time_now(session, *name) != *time)
-                || asked.wildcards.iter().any(|(pattern, matches)| glob::glob(&session.db, pattern) != *matches)
+                || asked
+                    .wildcards
+                    .iter()
+                    .any(|(pattern, matches)| glob::glob(&session.db, pattern).as_ref() != Ok(matches))
         };
         let has_worked = !self.findings.borrow().began.is_empty();
         if status == Status::Failed || has_worked && is_outdated() {

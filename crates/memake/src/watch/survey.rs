@@ -176,7 +176,9 @@ impl Findings {
         for folder in searched.map(|folder| cat!(folder, "/")).chain([Vec::new()]) {
             let siblings = cat!(literal(&cat!(folder, prefix, stem)), ".*[!~]");
             for pattern in wanted.iter().map(|name| literal(&cat!(folder, name))).chain([siblings]) {
-                self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(&session.db, pattern));
+                self.wildcards
+                    .entry(pattern)
+                    .or_insert_with_key(|pattern| glob::glob(&session.db, pattern).unwrap_or_default());
             }
         }
     }

@@ -53,7 +53,8 @@ impl Watchlist {
             }
         }
         for (pattern, seen) in &survey.wildcards {
-            let now = self.wildcards.entry(pattern.clone()).or_insert_with(|| glob::glob(db, pattern));
+            let now =
+                self.wildcards.entry(pattern.clone()).or_insert_with(|| glob::glob(db, pattern).unwrap_or_default());
             let is_foreign = |name: &&[u8]| !outputs.holds(name) && !outputs.is_by_product(name);
             if let Some(name) = unshared(seen, now).into_iter().find(is_foreign) {
                 changed.insert(Name::new(pattern).bytes(), Name::new(name));
@@ -75,7 +76,7 @@ impl Watchlist {
     pub fn keep(&mut self, old: Watchlist, db: &Database, disk: &Disk) {
         old.files.into_iter().for_each(|(name, (care, _))| _ = self.insert(disk, name, care));
         for pattern in old.wildcards.into_keys() {
-            self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(db, pattern));
+            self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(db, pattern).unwrap_or_default());
         }
     }
 
@@ -95,7 +96,7 @@ impl Watchlist {
     /// Each wildcard that has other matches now, with the first that came or went.
     pub fn changed_wildcards(&self, db: &Database) -> Vec<(Vec<u8>, Vec<u8>)> {
         let first = |(pattern, seen): (&Vec<u8>, &Vec<Vec<u8>>)| {
-            Some((pattern.clone(), unshared(seen, &glob::glob(db, pattern)).first()?.to_vec()))
+            Some((pattern.clone(), unshared(seen, &glob::glob(db, pattern).ok()?).first()?.to_vec()))
         };
         self.wildcards.iter().filter_map(first).collect()
     }

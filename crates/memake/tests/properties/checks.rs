@@ -115,10 +115,10 @@ fn file_with(input: &[u8]) -> tempfile::NamedTempFile {
 /// Setting a member's date, as `-t` does, changes that date and not the archive's size.
 pub fn reads_archive(input: &[u8]) {
     let file = file_with(input);
-    let Some(members) = world::archive::read(file.as_file()) else { return };
+    let Some(members) = world::archive::read(file.as_file()).unwrap() else { return };
     let Some(last) = members.last() else { return };
     last.set_date(file.as_file(), 12345).unwrap();
-    let again = world::archive::read(file.as_file()).unwrap();
+    let again = world::archive::read(file.as_file()).unwrap().unwrap();
     assert_eq!((again.len(), again[again.len() - 1].seconds), (members.len(), 12345));
     assert_eq!(file.as_file().metadata().unwrap().len(), input.len() as u64);
 }

@@ -6,15 +6,20 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 use std::rc::Rc;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::{Errno, FdFlags, fcntl_dupfd_cloexec, ioctl_fionbio};
+use sys::temporary::Temporary;
 use world::{Message, cat};
 
-use super::temporary::{Folder, Temporary};
+use super::temporary::Folder;
 use super::{failure, fatal, warning, write_all};
 
 /// Half of what a pipe commonly holds.
 const MOST_TOKENS: usize = 1 << 15;
+
+/// How long to wait at the end for a missing token. A daemon that a recipe started may keep the pool open for good.
+const PATIENCE: Timespec = Timespec { tv_sec: 10, tv_nsec: 0 };
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Style {
@@ -63,7 +68,7 @@ pub struct Jobserver {
 #[derive(Debug)]
 struct Origin {
     tokens: usize,
-    _channel: Channel,
+    channel: Channel,
 }
 
 /// Kept only so that it lasts as long as the pool.
@@ -88,7 +93,7 @@ impl Jobserver {
         };
         let tokens = jobserver.fill(slots.saturating_sub(1));
         let tokens = tokens.map_err(|error| fatal(failure("init jobserver pipe", error)))?;
-        jobserver.origin = Some(Origin { tokens, _channel: channel });
+        jobserver.origin = Some(Origin { tokens, channel });
         Ok(jobserver)
     }
 
@@ -128,10 +133,29 @@ impl Jobserver {
         }
     }
 
-    /// Closes the pool, once every token is dropped. The make that created it warns if tokens were lost or invented.
+    /// Lets the program that replaces this one join the inherited pool.
+    pub fn pass_on(&self) {
+        for &number in self.shared.iter().filter(|_| self.origin.is_none()) {
+            // SAFETY: an inherited descriptor is never closed.
+            _ = rustix::io::fcntl_setfd(unsafe { BorrowedFd::borrow_raw(number) }, FdFlags::empty());
+        }
+    }
+
+    /// Closes the pool, once every token is dropped. The make that created it waits for the tokens that a client may
+    /// still give back, and warns if some were lost or invented.
     pub fn finish(self) -> Option<Message> {
-        let expected = self.origin.as_ref()?.tokens + 1;
-        let found = rustix::io::ioctl_fionread(&self.reader).ok()? as usize + 1;
+        let Jobserver { reader, writer, origin, .. } = self;
+        let Origin { tokens, channel } = origin?;
+        let (expected, mut found) = (tokens + 1, 1);
+        drop((writer, channel));
+        let await_token = || sys::io::retry(|| poll(&mut [PollFd::new(&reader, PollFlags::IN)], Some(&PATIENCE)));
+        loop {
+            match rustix::io::read(&reader, &mut [0; 4096]) {
+                Ok(count @ 1..) => found += count,
+                Err(Errno::AGAIN) if found < expected && await_token().ok()? > 0 => {}
+                _ => break,
+            }
+        }
         (found != expected).then(|| {
             warning(format!("INTERNAL: Exiting with {found} jobserver tokens available; should be {expected}!"))
         })

@@ -126,8 +126,7 @@ fn allocate(size: usize) -> *mut c_char {
     // SAFETY: any size is valid.
     let memory = unsafe { libc::malloc(size.max(1)) };
     if memory.is_null() {
-        eprintln!("make: *** virtual memory exhausted.  Stop.");
-        std::process::exit(2);
+        sys::memory::exhausted();
     }
     memory.cast()
 }

@@ -7,11 +7,13 @@ use std::os::unix::fs::FileExt;
 use std::rc::Rc;
 
 use rustix::fs::{FlockOperation, fcntl_lock};
-use rustix::io::{Errno, retry_on_intr};
+use rustix::io::Errno;
+use sys::io::retry;
+use sys::temporary::Temporary;
 use world::path::as_path;
 use world::{Message, Stream, cat};
 
-use super::temporary::{Folder, Temporary};
+use super::temporary::Folder;
 use super::{failure, fatal, warning};
 
 const LOCK_PREFIX: &[u8] = b"fnm:";
@@ -115,7 +117,7 @@ impl Lock {
     }
 
     pub fn acquire(&self) -> Result<(), Errno> {
-        retry_on_intr(|| fcntl_lock(&self.file, FlockOperation::LockExclusive))
+        retry(|| fcntl_lock(&self.file, FlockOperation::LockExclusive))
     }
 
     pub fn release(&self) {

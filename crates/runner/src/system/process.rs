@@ -4,17 +4,17 @@ use std::ffi::{CStr, CString};
 use std::io::{self, PipeReader};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
 use rustix::buffer::spare_capacity;
 use rustix::io::Errno;
 use rustix::process::{WaitOptions, WaitStatus};
-use world::stat::is_folder;
+use sys::stat::is_folder;
 use world::{Captured, Command, Refusal, cat};
 
 use super::launch::{Setup, launch};
 use super::shortcut::{Direct, known_output};
 use super::signals::{self, Signal};
+use super::tokens::Tokens;
 
 pub use rustix::process::Pid;
 
@@ -23,9 +23,6 @@ const DEFAULT_PATH: &[u8] = b"/bin:/usr/bin";
 
 /// Runs an executable file that the system does not know how to run.
 const SCRIPT_SHELL: &CStr = c"/bin/sh";
-
-/// The child of a running [`capture`], or 0.
-static CAPTURED: AtomicI32 = AtomicI32::new(0);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -122,17 +119,12 @@ fn spawn_with(command: Command<'_>, descriptors: Descriptors<'_>, script_shell: 
     }
 }
 
-/// Sends a signal to a child that has not been reaped.
-pub fn kill(child: Pid, signal: Signal) {
-    // SAFETY: takes no pointer, and is allowed in a handler.
-    unsafe { libc::kill(child.as_raw_pid(), signal.0) };
-}
-
 /// The `call` of the [`Refusal`] with which [`capture`] says that the program did not start.
 pub const SPAWN: &str = "posix_spawn";
 
-/// Runs a program to its end and collects its standard output. No other child is reaped.
-pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Captured, Refusal> {
+/// Runs a program to its end and collects its standard output. No other child is reaped, but the tokens
+/// of jobs that end meanwhile go back.
+pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>, tokens: &Tokens) -> Result<Captured, Refusal> {
     check_signals()?;
     let mut direct = Direct::of(command);
     if let Some(output) = known_output(direct.as_ref().map_or(command, Direct::command)) {
@@ -144,21 +136,18 @@ pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Ca
         let started = direct.as_ref().and_then(|direct| direct.spawn(descriptors).ok());
         direct.take_if(|_| started.is_none());
         let child = started.map_or_else(|| spawn(command, descriptors), Ok)?;
-        CAPTURED.store(child.as_raw_pid(), SeqCst);
-        if let Some(signal) = signals::pending() {
-            forward_to_captured(signal);
-        }
+        signals::forward_to(Some(child));
         Ok(child)
     });
     let child = child.map_err(|error| Refusal::Failed { call: SPAWN, error })?;
     drop(writer);
-    let output = read_to_end(reader);
+    let output = read_to_end(reader, tokens);
     if output.as_ref().is_ok_and(|output| output.len() > world::LARGEST_VALUE) {
         direct = None;
-        kill(child, Signal::TERMINATE);
+        signals::kill(child, Signal::TERMINATE);
     }
     let exit = wait_for(child);
-    CAPTURED.store(0, SeqCst);
+    signals::forward_to(None);
     let (output, exit) = (output?, exit?);
     if let Some(remark) = direct.and_then(|direct| direct.remark(exit)) {
         _ = super::write_all(error.unwrap_or(rustix::stdio::stderr()), remark.as_bytes());
@@ -166,23 +155,16 @@ pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>) -> Result<Ca
     Ok(Captured { output, status: exit.shell_status() })
 }
 
-/// The scheduler does not know the child of a [`capture`], so the signal handler passes signals on to it.
-pub(super) fn forward_to_captured(signal: Signal) {
-    if let Some(child) = Pid::from_raw(CAPTURED.load(SeqCst)).filter(|_| signal.is_forwarded()) {
-        kill(child, signal);
-    }
-}
-
 fn check_signals() -> Result<(), Refusal> {
     signals::pending().map_or(Ok(()), |_| Err(Refusal::Interrupted))
 }
 
-fn read_to_end(reader: PipeReader) -> Result<Vec<u8>, Refusal> {
+fn read_to_end(reader: PipeReader, tokens: &Tokens) -> Result<Vec<u8>, Refusal> {
     let mut output = Vec::new();
     loop {
+        tokens.give_back_until_readable(reader.as_fd());
         check_signals()?;
-        let out_of_memory = |_| Refusal::Failed { call: "read", error: Errno::NOMEM.into() };
-        output.try_reserve(4096).map_err(out_of_memory)?;
+        output.reserve(4096);
         match rustix::io::read(&reader, spare_capacity(&mut output)) {
             Ok(0) => return Ok(output),
             Ok(_) if output.len() > world::LARGEST_VALUE => return Ok(output),
@@ -218,7 +200,7 @@ pub(super) fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
 /// Asks as the effective user. rustix would do so with a system call that older sandboxes do not know.
 fn check_executable(name: &CStr) -> Result<(), Errno> {
     // SAFETY: the name ends in a NUL.
-    world::stat::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
+    sys::io::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
 }
 
 /// Fails with the last error that says more than "not found".

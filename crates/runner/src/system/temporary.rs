@@ -1,78 +1,19 @@
-//! Private temporary files and FIFOs, removed when they are dropped, at exit and on a fatal signal.
+//! Creates private temporary files and FIFOs.
 
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStringExt;
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use rustix::fs::{Mode, OFlags};
-use world::stat::Stat;
+use sys::stat::Stat;
+use sys::temporary::Temporary;
 use world::{Message, cat};
 
 use super::{failure, signals, warning};
 
 const DEFAULT_FOLDER: &str = "/tmp";
 const ATTEMPTS: usize = 100;
-
-/// Only ever grows and takes no lock, so a signal handler can walk it.
-static CREATED: boxcar::Vec<Entry> = boxcar::Vec::new();
-
-#[derive(Debug)]
-struct Entry {
-    path: CString,
-    exists: AtomicBool,
-}
-
-impl Entry {
-    fn remove(&self) {
-        // Marked afterwards: a signal in between must not leave the file behind.
-        if self.exists.load(SeqCst) {
-            let _ = rustix::fs::unlink(self.path.as_c_str());
-            self.exists.store(false, SeqCst);
-        }
-    }
-}
-
-/// Removes every temporary file. `exit` does so by itself. Safe in a signal handler.
-pub extern "C" fn remove_all() {
-    for (_, entry) in &CREATED {
-        entry.remove();
-    }
-}
-
-/// The name of a temporary file or FIFO.
-#[derive(Debug)]
-pub struct Temporary(&'static Entry);
-
-impl Temporary {
-    pub fn path(&self) -> &[u8] {
-        self.0.path.to_bytes()
-    }
-
-    /// Takes over a temporary file that an earlier make left for this one. Any other file is not ours to remove.
-    pub fn adopt(path: &[u8]) -> Option<Temporary> {
-        let is_ours = world::path::split(path).1.starts_with(b"Gm");
-        CString::new(path).ok().filter(|_| is_ours).map(Temporary::register)
-    }
-
-    fn register(path: CString) -> Temporary {
-        static AT_EXIT: Once = Once::new();
-        // SAFETY: the function touches only a static that is never dropped.
-        AT_EXIT.call_once(|| _ = unsafe { libc::atexit(remove_all) });
-        let known = CREATED.iter().map(|(_, entry)| entry).find(|entry| entry.path == path);
-        let entry = known.unwrap_or_else(|| &CREATED[CREATED.push(Entry { path, exists: AtomicBool::new(true) })]);
-        entry.exists.store(true, SeqCst);
-        Temporary(entry)
-    }
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        self.0.remove();
-    }
-}
 
 /// Where temporary files go.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -141,11 +82,10 @@ impl Folder {
         let separator = if self.0.ends_with(b"/") { "" } else { "/" };
         let (mut attempts, stem) = (0, cat!(self.0, separator, prefix));
         // A name that is free again comes first, lest the list grow with each cycle of `--watch`.
-        let is_free = |entry: &&Entry| !entry.exists.load(SeqCst) && entry.path.to_bytes().starts_with(&stem);
-        let mut free = CREATED.iter().map(|(_, entry)| entry).find(is_free);
+        let mut free = Temporary::former_name(&stem);
         loop {
             let random: String = std::iter::repeat_with(fastrand::alphanumeric).take(6).collect();
-            let path = free.take().map_or_else(|| cat!(stem, random), |entry| entry.path.to_bytes().to_vec());
+            let path = free.take().map_or_else(|| cat!(stem, random), <[u8]>::to_vec);
             let created = signals::uninterrupted(|| {
                 let path = CString::new(&path[..])?;
                 create(&path).map(|created| (Temporary::register(path), created))

@@ -2,13 +2,14 @@
 
 use std::ffi::c_int;
 use std::io::{self, PipeReader, PipeWriter};
+use std::os::fd::BorrowedFd;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
-use rustix::process::WaitOptions;
+use rustix::process::{WaitId, WaitIdOptions, WaitOptions};
 
 use super::jobserver::{Jobserver, Token};
 use super::process::{Exit, Pid};
@@ -86,7 +87,24 @@ fn poll_next(jobserver: Option<&Jobserver>, deadline: Option<Instant>) -> io::Re
         if remaining == Some(Duration::ZERO) {
             return Ok(Event::Timeout);
         }
-        bell.sleep(jobserver, remaining)?;
+        bell.sleep(jobserver.map(Jobserver::reader), remaining)?;
+    }
+}
+
+/// Whether the child has ended. Its status stays for whoever reaps it.
+pub(super) fn has_ended(child: Pid) -> bool {
+    let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    rustix::process::waitid(WaitId::Pid(child), options).is_ok_and(|status| status.is_some())
+}
+
+/// Calls `look` at once and after each child's end, until it returns false, `file` can be read or a fatal signal comes.
+pub(super) fn until_readable(file: BorrowedFd<'_>, mut look: impl FnMut() -> bool) -> io::Result<()> {
+    let bell = Bell::get()?;
+    loop {
+        bell.armed.store(true, SeqCst);
+        if !look() || signals::pending().is_some() || bell.sleep(Some(file), None)? {
+            return Ok(());
+        }
     }
 }
 
@@ -114,13 +132,14 @@ impl Bell {
     extern "C" fn ring(_: c_int) {
         if let Some(bell) = BELL.get().filter(|bell| bell.armed.swap(false, SeqCst)) {
             // A full pipe is ringing already.
-            let _ = rustix::io::write(&bell.writer, &[0]);
+            signals::keeping_errno(|| _ = rustix::io::write(&bell.writer, &[0]));
         }
     }
 
-    fn sleep(&self, jobserver: Option<&Jobserver>, limit: Option<Duration>) -> io::Result<()> {
+    /// Says whether `file` can be read.
+    fn sleep(&self, file: Option<BorrowedFd<'_>>, limit: Option<Duration>) -> io::Result<bool> {
         let mut files = vec![PollFd::new(&self.reader, PollFlags::IN)];
-        files.extend(jobserver.map(|jobserver| PollFd::from_borrowed_fd(jobserver.reader(), PollFlags::IN)));
+        files.extend(file.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)));
         match poll(&mut files, limit.and_then(|limit| Timespec::try_from(limit).ok()).as_ref()) {
             Ok(_) | Err(Errno::INTR) => {}
             Err(error) => return Err(error.into()),
@@ -128,6 +147,6 @@ impl Bell {
         if !files[0].revents().is_empty() {
             rustix::io::retry_on_intr(|| rustix::io::read(&self.reader, &mut [0; 4096]))?;
         }
-        Ok(())
+        Ok(files.get(1).is_some_and(|file| !file.revents().is_empty()))
     }
 }

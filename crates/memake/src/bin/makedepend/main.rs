@@ -47,7 +47,7 @@ fn run(warnings: &mut Warnings) -> Result<(), String> {
     match &options.output {
         Output::Standard => print(&makefile::update(Some(b""), &entries, &options)?),
         Output::File(path) => {
-            runner::system::signals::install();
+            sys::signals::install();
             replace::edit(path, options.backup(), |old| makefile::update(old, &entries, &options))
         }
     }

@@ -6,19 +6,19 @@ mod sync;
 
 use std::cell::{Cell, RefCell};
 use std::ffi::CStr;
-use std::fs::File;
-use std::io::Write;
-use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, RawFd};
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 
 use options::OutputSync;
-use rustix::fs::{FileType, OFlags};
+use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
-use world::path::as_path;
+use sys::io::retry;
 use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat};
 
 use super::output_sync::{Buffer, Lock, Streams};
 use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
+use super::tokens::Tokens;
 use super::{failure, warning, write_all};
 
 /// Whether and how make says which folder it works in.
@@ -37,6 +37,7 @@ pub struct OutputLost;
 #[derive(Debug)]
 pub struct Console {
     pub listeners: crate::Listeners,
+    pub(crate) tokens: Tokens,
     program: Vec<u8>,
     level: Cell<u32>,
     temporary: Folder,
@@ -58,6 +59,7 @@ impl Console {
     pub fn new(program: &[u8], level: u32, temporary: Folder) -> Console {
         Console {
             listeners: Default::default(),
+            tokens: Tokens::default(),
             program: program.to_vec(),
             level: Cell::new(level),
             temporary,
@@ -88,6 +90,16 @@ impl Console {
 
     pub fn set_level(&self, level: u32) {
         self.level.set(level);
+    }
+
+    /// Whether `Entering directory` has been printed, and `Leaving directory` not yet.
+    pub fn has_entered(&self) -> bool {
+        self.entered.get() != PrintDirectory::No
+    }
+
+    /// Takes `Entering directory` as printed, by the process that this one replaced.
+    pub fn assume_entered(&self) {
+        self.entered.set(PrintDirectory::Yes);
     }
 
     /// `make` or `make[1]`.
@@ -185,7 +197,7 @@ impl Console {
     /// Writes to the real stream. A failure on standard output is remembered for [`Console::finish`].
     fn write(&self, stream: Stream, text: &[u8]) -> Result<(), Errno> {
         let result = write_all(descriptor(stream), text);
-        if stream == Stream::Out && result.is_err_and(|error| error != Errno::BADF) {
+        if stream == Stream::Out && result.is_err() {
             self.output_lost.set(true);
         }
         result
@@ -216,7 +228,11 @@ impl Host for Console {
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
         let buffer = self.begin_output();
-        match process::capture(command, buffer.as_ref().and_then(|buffer| buffer.descriptor(Stream::Error))) {
+        match process::capture(
+            command,
+            buffer.as_ref().and_then(|buffer| buffer.descriptor(Stream::Error)),
+            &self.tokens,
+        ) {
             Err(Refusal::Failed { call: process::SPAWN, error }) => {
                 self.report_not_started(command, error);
                 Ok(Captured { output: Vec::new(), status: Exit::NOT_STARTED.shell_status() })
@@ -230,17 +246,21 @@ impl Host for Console {
     }
 
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal> {
-        let failed = |call| move |error| Refusal::Failed { call, error };
-        let mut options = File::options();
-        options.create(true).write(true).append(mode == WriteMode::Append).truncate(mode == WriteMode::Replace);
-        let mut file = options.open(as_path(path)).map_err(failed("open"))?;
+        let failed = |call| {
+            move |errno| {
+                if errno == Errno::INTR {
+                    Refusal::Interrupted
+                } else {
+                    Refusal::Failed { call, error: io::Error::from(errno) }
+                }
+            }
+        };
+        let start = if mode == WriteMode::Append { OFlags::APPEND } else { OFlags::TRUNC };
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::CLOEXEC | start;
+        let file = retry(|| rustix::fs::open(path, flags, Mode::from_raw_mode(0o666))).map_err(failed("open"))?;
         // GNU make buffers a short text, and so learns of a full disk only on closing the file.
-        file.write_all(text).map_err(failed(if text.len() < 4096 { "close" } else { "write" }))?;
-        // SAFETY: the descriptor is ours and not used again. A network file system may report a full disk only now.
-        match unsafe { libc::close(file.into_raw_fd()) } {
-            0 => Ok(()),
-            _ => Err(failed("close")(std::io::Error::last_os_error())),
-        }
+        write_all(file.as_fd(), text).map_err(failed(if text.len() < 4096 { "close" } else { "write" }))?;
+        sys::io::close(file).map_err(failed("close"))
     }
 }
 

@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 
+use sys::stat::Stat;
 use world::Command;
-use world::stat::Stat;
 
 use super::{entries, starts_quietly};
 use crate::system::process::find_program;

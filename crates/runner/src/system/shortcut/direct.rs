@@ -8,12 +8,12 @@ use std::io;
 use std::os::fd::AsFd;
 use std::sync::LazyLock;
 
-use world::stat::Stat;
+use sys::stat::Stat;
 use world::{Command, cat, path};
 
 use super::{entries, script_of, split_word};
 use crate::system::process::{Descriptors, Exit, Pid, spawn_binary};
-use crate::system::signals::Signal;
+use sys::signals::Signal;
 
 /// dash's reserved words and built-in commands.
 const NEEDS_SHELL: &str = ". : alias bg break case cd chdir command continue do done echo elif else esac eval exec \

@@ -1,0 +1,41 @@
+//! Executes make again once a makefile is remade, where reading it again in this process would not do.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::CommandExt;
+
+use eval::Session;
+use options::DebugLevels;
+use runner::Slots;
+use runner::system::console::Console;
+use world::{Name, cat, describe, path};
+
+const CANNOT_EXECUTE: i32 = 127;
+
+/// An object's code may stay in the process after it is closed. For `-f -`, it shows in the trace of `--debug` that the
+/// new process is told where the saved text is.
+pub fn needs_new_process(session: &Session, console: &Console) -> bool {
+    session.has_loaded_objects() || session.invocation.standard_input.is_some() && console.listeners.is_empty()
+}
+
+pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) -> ! {
+    let invocation = &session.invocation;
+    let mut words: Vec<Vec<u8>> = std::env::args_os().map(|word| word.as_bytes().to_vec()).collect();
+    if let (None, Some(saved)) = (&invocation.options.temp_stdin, invocation.standard_input) {
+        words.insert(1, cat!("--temp-stdin=", saved));
+    }
+    let restarts = invocation.restarts.to_string();
+    session.debug(DebugLevels::BASIC, || cat!("Re-executing[", restarts, "]: ", eval::words::join(&words)));
+    console.listeners.tell(|listener| listener.restarting());
+    slots.pass_on(console);
+    sys::temporary::remove_others(invocation.standard_input.map(Name::bytes));
+    let mut command = std::process::Command::new(path::as_path(&words[0]));
+    command.args(words[1..].iter().map(|word| OsStr::from_bytes(word)));
+    // As between two GNU makes, the sign says that `Entering directory` has been printed.
+    command.env("MAKE_RESTARTS", format!("{}{restarts}", if console.has_entered() { "-" } else { "" }));
+    if invocation.folder != invocation.first_folder {
+        command.current_dir(path::as_path(invocation.first_folder.bytes()));
+    }
+    session.warn(None, cat!(words[0], ": ", describe(&command.exec())));
+    std::process::exit(CANNOT_EXECUTE)
+}

@@ -1,0 +1,37 @@
+# Functions for the checks. They test what an answer holds, not how it is worded.
+
+# must COMMAND...: ends the check unless the command succeeds.
+must() { "$@" || { echo "failed: $*"; exit 1; }; }
+not() { ! "$@"; }
+
+# says PATTERN COMMAND...: whether its output matches, leaving out the excerpts of makefiles.
+says() {
+  local pattern=$1 text
+  shift
+  text=$(timeout 60 "$@" 2>&1 </dev/null | grep -av '^ *[0-9]* *│')
+  echo "$text"
+  grep -aEiq -- "$pattern" <<<"$text"
+}
+
+# soon COMMAND...: whether it succeeds within ten seconds.
+soon() {
+  for _ in $(seq 100); do "$@" 2>/dev/null && return; sleep .1; done
+  return 1
+}
+
+# cost cpu|peak COMMAND...: its processor time in milliseconds, or its peak memory in kilobytes.
+cost() {
+  python3 -c 'import os, subprocess as s, sys
+used = os.wait4(s.Popen(sys.argv[2:], stdout=s.DEVNULL, stderr=s.DEVNULL).pid, 0)[2]
+print(used.ru_maxrss if sys.argv[1] == "peak" else round((used.ru_utime + used.ru_stime) * 1000) + 1)' "$@"
+}
+
+# grows_at_most FACTOR cpu|peak SIZE COMMAND...: compares the trees that the check's `tree` function writes for SIZE
+# and for four times SIZE.
+grows_at_most() {
+  local small large
+  small=$(mkdir small && cd small && tree "$3" && cost "$2" "${@:4}")
+  large=$(mkdir large && cd large && tree $(($3 * 4)) && cost "$2" "${@:4}")
+  echo "$2: $small, then $large"
+  ((large <= small * $1))
+}
