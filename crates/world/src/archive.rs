@@ -84,6 +84,8 @@ fn parse(read_at: impl Fn(u64, u64) -> Option<Vec<u8>>) -> Option<Vec<Member>> {
                 None
             }
             [b'/', index @ ..] => {
+                // GNU ar writes the index over the name, and leaves the slash that ends one of 15 characters.
+                let index = index.split(|byte| !byte.is_ascii_digit()).next().filter(|digits| !digits.is_empty())?;
                 long_names.get(number(index)? as usize..)?.split(|byte| *byte == b'\n').next().map(<[u8]>::to_vec)
             }
             [b'#', b'1', b'/', len @ ..] => {
@@ -118,4 +120,25 @@ pub fn members(db: &dyn Db, archive: PathKey) -> Result<&[Member], Unreadable> {
 fn read_members(db: &dyn Db, archive: PathKey) -> Result<Vec<Member>, ReadError> {
     db.observe(archive);
     Ok(with_open(archive.name(db).bytes(), OFlags::RDONLY, |file| Ok(read(&file.into())))??.unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    fn header(name: &str, seconds: u32, size: usize) -> String {
+        format!("{name:<16}{seconds:<12}{:<6}{:<6}{:<8}{size:<10}`\n", 0, 0, 644)
+    }
+
+    #[test]
+    fn a_thin_archive_is_read_past_a_name_of_15_characters() {
+        let names = "a.o/\nfifteen-chars.o/\nsub/z.o/\n\n";
+        let members = [header("/0", 1, 3), header("/5             /", 2, 3), header("/22", 3, 3)];
+        let mut file = tempfile::tempfile().unwrap();
+        write!(file, "!<thin>\n{}{names}{}", header("//", 0, names.len()), members.concat()).unwrap();
+        let found: Vec<_> = read(&file).unwrap().into_iter().map(|it| (it.name, it.seconds)).collect();
+        assert_eq!(found, [(b"a.o".to_vec(), 1), (b"fifteen-chars.o".to_vec(), 2), (b"sub/z.o".to_vec(), 3)]);
+    }
 }
