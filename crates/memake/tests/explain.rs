@@ -139,6 +139,7 @@ impl Project {
 fn make(folder: &Path, dialect: &str, arguments: &[String]) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_make"));
     command.current_dir(folder).env_clear().env("PATH", "/usr/bin:/bin").env("MAKE_DIALECT", dialect);
+    command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
     command.args(arguments).output().unwrap()
 }
 

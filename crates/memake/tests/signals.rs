@@ -98,6 +98,7 @@ impl Project {
         let log = || File::options().create(true).append(true).open(self.path("log")).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_make"));
         command.env_clear().env("PATH", "/usr/bin:/bin").env("TMPDIR", self.path("tmp"));
+        command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
         command.env("MAKE_DIALECT", plan.dialect).args(plan.options).current_dir(&self.root).process_group(0);
         if plan.is_client {
             command.env("MAKEFLAGS", format!("-j4 --jobserver-auth=fifo:{}", self.path("tokens").display()));

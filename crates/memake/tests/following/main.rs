@@ -40,6 +40,7 @@ impl Project {
         let mut command = Command::new("/bin/sh");
         command.args(["-c", script]).current_dir(&self.folder).stdin(Stdio::null()).env_clear();
         command.env("PATH", format!("{}:/usr/bin:/bin", binaries.display()));
+        command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
         command.env("TMPDIR", self.scratch.path().join("tmp"));
         command
     }

@@ -83,18 +83,19 @@ fn bsd_navigation_and_rename() {
 
 #[test]
 fn bsd_diagnostics() {
-    let mut editor = bsd("¦.include \"gone.mk\"\n.error x\nA = ${B\n.include <bsd.prog.mk>\n.if 1\n");
+    let mut editor = bsd("¦.include \"gone.mk\"\n.error x\nA = ${B\n.include <bsd.project.mk>\n.if 1\n");
     expect![[r#"
         BSDmakefile:1: "gone.mk" error[evaluation] gone.mk: No such file or directory
         BSDmakefile:2: ".error x" error[evaluation] '.error' is a directive of NetBSD and FreeBSD make, which OpenBSD's lacks
         BSDmakefile:3: "${B" error[syntax] unterminated variable reference
-        BSDmakefile:4: "bsd.prog.mk" information[evaluation] bsd.prog.mk: No such file or directory (the setting includeFolders can name its folder)
+        BSDmakefile:4: "bsd.project.mk" information[evaluation] bsd.project.mk: No such file or directory (the setting includeFolders can name its folder)
         BSDmakefile:5: ".if 1" error[syntax] missing '.endif'
     "#]].assert_eq(&editor.diagnostics("BSDmakefile"));
     assert!(bsd("¦a:\n    echo\n").diagnostics("BSDmakefile").contains("start with a tab"));
     let settings = json!({ "dialect": "bsd", "includeFolders": ["mk"] });
     assert_eq!(
-        Editor::configured(".include <bsd.prog.mk>\n--- mk/bsd.prog.mk\nA = 1\n", settings).diagnostics("Makefile"),
+        Editor::configured(".include <bsd.project.mk>\n--- mk/bsd.project.mk\nA = 1\n", settings)
+            .diagnostics("Makefile"),
         ""
     );
 }

@@ -74,6 +74,7 @@ impl Editor {
     pub fn start(folder: Rc<TempDir>) -> Editor {
         let mut command = Command::new(env!("CARGO_BIN_EXE_make-lsp"));
         command.arg("--stdio").env_clear().env("PATH", "/usr/bin:/bin").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
         let mut server = command.spawn().unwrap();
         let (input, mut stream) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let (sender, output) = channel();
