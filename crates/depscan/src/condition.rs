@@ -55,7 +55,7 @@ struct Parser<'a, 's> {
 impl Parser<'_, '_> {
     fn advance(&mut self) -> Outcome<()> {
         self.current = self.expander.next()?;
-        if self.language == Language::CPlusPlus
+        if self.language.is_cplusplus()
             && let Some(token) = self.current.as_mut().filter(|token| token.is_name())
             && let spelling = self.expander.symbols.spelling(token.symbol)
             && let Some(&(_, operator)) = WORD_OPERATORS.iter().find(|(word, _)| *word == spelling)
@@ -141,7 +141,7 @@ impl Parser<'_, '_> {
             Some(Definition::Builtin(Builtin::HasInclude)) => self.has_include(IncludeKind::Include),
             Some(Definition::Builtin(Builtin::HasIncludeNext)) => self.has_include(IncludeKind::IncludeNext),
             _ if self.expander.eat(Open) => self.unknown_call(usage),
-            _ => Ok(self.language == Language::CPlusPlus && symbols.spelling(name) == b"true"),
+            _ => Ok(self.language.is_cplusplus() && symbols.spelling(name) == b"true"),
         }
     }
 

@@ -5,13 +5,14 @@ use std::fs;
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use bstr::ByteSlice;
 use parking_lot::{Mutex, RwLock};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use crate::IncludeFolders;
 use crate::directive::{Form, Program};
 use crate::symbol::Symbols;
 
@@ -38,6 +39,8 @@ type Identity = (u64, u64);
 #[derive(Default)]
 pub struct Files {
     folders: Vec<Vec<u8>>,
+    /// The folders before this one are for `"name"` only.
+    first_angled: usize,
     files: boxcar::Vec<File>,
     contents: boxcar::Vec<OnceLock<Result<Program, ErrorKind>>>,
     by_path: RwLock<FxHashMap<Vec<u8>, Option<usize>>>,
@@ -45,15 +48,10 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(include_folders: &[PathBuf]) -> Self {
-        // A folder named twice would make `#include_next` find the same file again.
-        let mut seen = FxHashSet::default();
-        let folders = include_folders
-            .iter()
-            .filter(|folder| fs::metadata(folder).is_ok_and(|found| seen.insert((found.dev(), found.ino()))))
-            .map(|folder| bytes(folder).to_vec())
-            .collect();
-        Self { folders, ..Self::default() }
+    pub fn new(include_folders: &IncludeFolders) -> Self {
+        let (quoted, angled) = include_folders.in_search_order();
+        let folders = quoted.iter().chain(&angled).map(|folder| bytes(folder).to_vec()).collect();
+        Self { folders, first_angled: quoted.len(), ..Self::default() }
     }
 
     pub fn get(&self, found: Found) -> &File {
@@ -72,7 +70,7 @@ impl Files {
             Form::Quoted => {
                 self.look_in(folder, name).or_else(|| self.search_folders(0, name)).or_else(|| self.look_in(b"", name))
             }
-            Form::Angled => self.search_folders(0, name),
+            Form::Angled => self.search_folders(self.first_angled, name),
         }
     }
 

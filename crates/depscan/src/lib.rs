@@ -8,10 +8,13 @@ mod condition;
 mod directive;
 mod expand;
 mod files;
+mod folders;
+mod language;
 mod literal;
 mod macros;
 mod predefined;
 mod report;
+mod setting;
 mod skim;
 mod substitute;
 mod symbol;
@@ -20,23 +23,32 @@ mod token;
 mod verdict;
 mod walk;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
 use crate::files::Files;
+pub use crate::folders::IncludeFolders;
+pub use crate::language::Language;
 use crate::macros::Macro;
-use crate::predefined::Setting;
-pub use crate::predefined::{InvalidMacroName, Language, predefined_macros};
+pub use crate::predefined::predefined_macros;
 pub use crate::report::{Inclusion, Place, Problem, Report, Visit, Warning};
+pub use crate::setting::InvalidMacroName;
+use crate::setting::Setting;
 use crate::symbol::Symbols;
 
 /// What a compiler's command line would say.
 #[derive(Debug, Default)]
 pub struct Config {
+    /// Options such as `-std=c99` and `-m32`, which change the predefined macros. Others may be among them.
+    pub compiler_options: Vec<String>,
+    /// The sources whose extension does not decide their language.
+    pub languages: HashMap<PathBuf, Language>,
     /// Applied in order, after the predefined macros.
     pub macros: Vec<MacroOption>,
-    pub include_folders: Vec<PathBuf>,
+    pub include_folders: IncludeFolders,
     /// Searched for a source that is not where its name says.
     pub source_folders: Vec<PathBuf>,
     /// Read before each source.
@@ -82,8 +94,8 @@ pub struct Scanner {
     config: Config,
     symbols: Symbols,
     files: Files,
-    c_macros: Vec<Macro>,
-    cplusplus_macros: Vec<Macro>,
+    /// For each language.
+    predefined: [OnceLock<Vec<Macro>>; Language::COUNT],
     settings: Vec<Setting>,
 }
 
@@ -92,12 +104,16 @@ impl Scanner {
         let symbols = Symbols::new();
         Ok(Self {
             files: Files::new(&config.include_folders),
-            c_macros: predefined::macros(Language::C, &symbols),
-            cplusplus_macros: predefined::macros(Language::CPlusPlus, &symbols),
+            predefined: Default::default(),
             settings: config.macros.iter().map(|option| Setting::parse(option, &symbols)).collect::<Result<_, _>>()?,
             config,
             symbols,
         })
+    }
+
+    fn predefined(&self, language: Language) -> &[Macro] {
+        let define = || predefined::macros(language, &self.config.compiler_options, &self.symbols);
+        self.predefined[language as usize].get_or_init(define)
     }
 
     /// Scans in parallel. The reports come in the order of `sources` and do not depend on timing.

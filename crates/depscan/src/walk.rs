@@ -33,7 +33,8 @@ pub fn scan<'s>(scanner: &'s Scanner, source: &'s Path) -> Report<'s> {
         return Report { warnings: vec![warning], ..Report::default() };
     };
     let path = &*scanner.files.get(found).path;
-    let mut walk = Walk::new(scanner, Language::of(source));
+    let language = scanner.config.languages.get(source).copied().or(Language::of(source));
+    let mut walk = Walk::new(scanner, language.unwrap_or(Language::C));
     grown(&mut walk.names, found.file).listed = true;
     for forced in &scanner.config.forced_includes {
         walk.force_include(bytes(forced), Place { file: path, line: 0 });
@@ -115,11 +116,7 @@ fn locate(scanner: &Scanner, frame: Frame, kind: IncludeKind, header: HeaderName
 impl<'s> Walk<'s> {
     fn new(scanner: &'s Scanner, language: Language) -> Self {
         let mut expander = Expander::new(&scanner.symbols);
-        let predefined = match language {
-            Language::C => &scanner.c_macros,
-            Language::CPlusPlus => &scanner.cplusplus_macros,
-        };
-        for definition in predefined {
+        for definition in scanner.predefined(language) {
             expander.macros.set(definition.name, Some(definition));
         }
         for setting in &scanner.settings {

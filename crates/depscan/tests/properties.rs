@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use bstr::ByteSlice;
-use depscan::{Config, Detail, MissingHeaders, Scanner};
+use depscan::{Config, Detail, IncludeFolders, MissingHeaders, Scanner};
 use fastrand::Rng;
 
 const LINE_STARTS: &str = "#if |#if |#if F(|#elif |#ifdef |#elifndef |#else|#endif|#endif|#define A |#define B |\
@@ -34,8 +34,8 @@ fn noise(rng: &mut Rng) -> Vec<u8> {
 }
 
 fn scanner(folder: &Path) -> Scanner {
-    Scanner::new(Config { include_folders: vec![folder.into()], detail: Detail::Inclusions, ..Config::default() })
-        .unwrap()
+    let include_folders = IncludeFolders { plain: vec![folder.into()], ..IncludeFolders::default() };
+    Scanner::new(Config { include_folders, detail: Detail::Inclusions, ..Config::default() }).unwrap()
 }
 
 #[test]

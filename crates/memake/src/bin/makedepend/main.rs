@@ -1,5 +1,7 @@
 //! `makedepend`: writes the headers of C and C++ sources into a makefile.
 
+mod compiler;
+mod guard;
 mod help;
 mod makefile;
 mod options;
@@ -37,7 +39,7 @@ fn run(warnings: &mut Warnings) -> Result<(), String> {
     }
     let (options, config) = options::parse(arguments, warnings)?;
     if options.has(Flag::Help) {
-        return print(help::text(&options).as_bytes());
+        return print(help::text(&options, &config).as_bytes());
     }
     // The process is about to end, so freeing every directive would be wasted time.
     let scanner = Box::leak(Box::new(Scanner::new(config).map_err(|error| error.to_string())?));
@@ -47,6 +49,7 @@ fn run(warnings: &mut Warnings) -> Result<(), String> {
     match &options.output {
         Output::Standard => print(&makefile::update(Some(b""), &entries, &options)?),
         Output::File(path) => {
+            guard::check(path, &options.sources, &reports)?;
             sys::signals::install();
             replace::edit(path, options.backup(), |old| makefile::update(old, &entries, &options))
         }

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use depscan::{AngledHeaders, Config, Detail, MacroOption, MissingHeaders};
 use memake::replace::Backup;
 
 use crate::Warnings;
+use crate::compiler::{self, Compiler};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flag {
@@ -65,11 +67,6 @@ pub const SETTINGS: &[(&str, &str, Setting, &str)] = &[
     ("-w", "WIDTH", Setting::Width, "Wrap lines at WIDTH columns (default 78)"),
 ];
 
-/// Compiler options whose value is the next argument, which must not be taken for a source.
-const COMPILER_OPTIONS_WITH_VALUE: &str = "-o -x -u -z -l -L -T -MF -MT -MQ -include -imacros -isystem -iquote \
-    -idirafter -isysroot -iprefix -iwithprefix -iwithprefixbefore -imultilib -arch -target -framework -mllvm \
-    -Xassembler -Xclang -Xlinker -Xpreprocessor --param --sysroot";
-
 pub enum Output {
     Standard,
     File(PathBuf),
@@ -111,7 +108,7 @@ impl Options {
         match setting {
             Setting::Define => config.macros.push(MacroOption::Define(value)),
             Setting::Undefine => config.macros.push(MacroOption::Undefine(value)),
-            Setting::IncludeFolder => config.include_folders.push(path(value)),
+            Setting::IncludeFolder => config.include_folders.plain.push(path(value)),
             Setting::SourceFolder => config.source_folders.push(path(value)),
             Setting::ForcedInclude => config.forced_includes.push(path(value)),
             Setting::Output if value == b"-" => self.output = Output::Standard,
@@ -138,24 +135,24 @@ pub fn path(name: Vec<u8>) -> PathBuf {
 
 pub fn parse(arguments: Vec<Vec<u8>>, warnings: &mut Warnings) -> Result<(Options, Config), String> {
     let (mut options, mut config) = (Options::new(), Config::default());
-    let mut arguments = arguments.into_iter();
+    let (mut arguments, mut compiler) = (VecDeque::from(arguments), Compiler::default());
     let mut in_compiler_options = false;
-    while let Some(argument) = arguments.next() {
+    while let Some(argument) = arguments.pop_front() {
         if argument == b"--" {
             in_compiler_options = !in_compiler_options;
         } else if !argument.starts_with(b"-") {
-            options.sources.push(path(argument));
-        } else if in_compiler_options && !matches!(argument.get(1), Some(b'D' | b'I' | b'U')) {
-            if COMPILER_OPTIONS_WITH_VALUE.split(' ').any(|option| option.as_bytes() == argument) {
-                arguments.next();
-            }
+            let source = path(argument);
+            config.languages.extend(compiler.language.map(|language| (source.clone(), language)));
+            options.sources.push(source);
+        } else if (in_compiler_options && argument != b"-I-") || compiler::is_unmistakable(&argument) {
+            compiler.take(&argument, &mut arguments, &mut config)?;
         } else if let Some(flags) = flags(&argument) {
             options.flags.extend(flags);
         } else if let Some(&(name, _, setting, _)) = SETTINGS.iter().find(|(name, ..)| argument.starts_with_str(name)) {
             let value = match &argument[name.len()..] {
                 // `-p$(OBJDIR)` with an empty variable must not swallow the next argument.
                 b"" if !matches!(setting, Setting::Prefix | Setting::Suffix | Setting::Delimiter) => {
-                    arguments.next().filter(|next| next != b"--").ok_or_else(|| format!("{name} needs a value"))?
+                    arguments.pop_front().filter(|next| next != b"--").ok_or_else(|| format!("{name} needs a value"))?
                 }
                 attached => attached.to_vec(),
             };
@@ -164,6 +161,7 @@ pub fn parse(arguments: Vec<Vec<u8>>, warnings: &mut Warnings) -> Result<(Option
             warnings.add(format_args!("ignoring the unknown switch '{}'", argument.as_bstr()));
         }
     }
+    compiler.finish(&mut config);
     apply_flags(&options, &mut config);
     Ok((options, config))
 }
@@ -185,7 +183,10 @@ fn apply_flags(options: &Options, config: &mut Config) {
         && !options.has(Flag::NoStandardFolders)
     {
         // As for a compiler, an empty entry is the current folder.
-        config.include_folders.extend(std::env::split_paths(&folders).map(|folder| Path::new(".").join(folder)));
+        config
+            .include_folders
+            .standard
+            .extend(std::env::split_paths(&folders).map(|folder| Path::new(".").join(folder)));
     }
     if options.has(Flag::OmitAngled) {
         config.angled_headers = AngledHeaders::Omit;

@@ -128,6 +128,8 @@ fn escape(name: &[u8], side: Side, out: &mut Vec<u8>) {
             b'$' => out.extend_from_slice(b"$$"),
             // No backslash keeps `=` from making the line an assignment.
             b'=' => out.extend_from_slice(b"$(strip =)"),
+            // BSD's make takes `{` for the start of a list, and GNU's would keep a backslash before it.
+            b'{' => out.extend_from_slice(b"$(strip {)"),
             _ => out.push(byte),
         }
         backslashes = if byte == b'\\' { backslashes + 1 } else { 0 };
