@@ -64,6 +64,8 @@ bitflags! {
         const MACRO = 1 << 21;
         /// It has a single-colon rule and no special name, so one more line that only names it would add nothing.
         const ORDINARY = 1 << 22;
+        /// No file in another folder of the search path stands in for it.
+        const NOT_SOUGHT = 1 << 23;
     }
 }
 

@@ -218,6 +218,9 @@ impl Graph {
 
     /// Looks for a missing file in other folders, and says whether it is in one.
     fn search_for(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
+        if self[id].marks.contains(Marks::NOT_SOUGHT) {
+            return Ok(false);
+        }
         let name = self[id].name.bytes();
         let found = match (self.search_folders(session, name)?, name.strip_prefix(b"-l")) {
             (None, Some(library)) => self.search_library(session, library)?,

@@ -38,11 +38,15 @@ impl Session {
         std::iter::once(&b""[..]).chain(others.map(|folder| folder.bytes()))
     }
 
-    pub(super) fn find_file(&self, name: &[u8]) -> Result<Option<Vec<u8>>> {
+    pub(super) fn first_on_path(&self, name: &[u8]) -> Result<Option<Vec<u8>>> {
         let paths = self.search_folders(name).map(|folder| within(folder, name));
         let mut present =
             paths.filter_map(|path| world::is_file(&self.db, &path).map(|is| is.then_some(path)).transpose());
-        let found = present.next().transpose()?;
+        Ok(present.next().transpose()?)
+    }
+
+    pub(super) fn find_file(&self, name: &[u8]) -> Result<Option<Vec<u8>>> {
+        let found = self.first_on_path(name)?;
         self.trace(Debug::DIRECTORIES, || cat!("search: ", name, ": ", found.as_deref().unwrap_or(b"not found")));
         Ok(found)
     }

@@ -65,27 +65,32 @@ impl Inference {
         Inference(suffixes.iter().copied().chain([Name::EMPTY]).map(sources).collect())
     }
 
-    /// `is_ancestor` rules out sources that are being made from this name.
+    /// `has_own_rule` says that the target was given commands or prerequisites, so that no source is sought for a
+    /// single-suffix rule. `is_ancestor` rules out sources that are being made from this name.
     pub fn find(
         &self,
         session: &Session,
         name: Name,
         prerequisites: &[Name],
-        has_commands: bool,
+        has_own_rule: bool,
         is_ancestor: impl Fn(Name) -> bool,
     ) -> crate::Result<Option<Inferred>> {
         let mut stems: Vec<_> = session.stems(name.bytes()).filter(|(suffix, _)| !self.0[suffix].is_empty()).collect();
-        if stems.is_empty() && !has_commands {
+        let is_bare = stems.is_empty();
+        if is_bare {
             stems.push((Name::EMPTY, name.bytes()));
         }
-        // A prerequisite that fits a rule wins, whatever folder it is in.
+        // A prerequisite that fits a rule wins. Its own folder does not count, but the target's does.
         for &(target, stem) in &stems {
             for &source in prerequisites {
-                let rest = path::split(source.bytes()).1.strip_prefix(path::split(stem).1);
+                let rest = path::split(source.bytes()).1.strip_prefix(stem);
                 if let Some(&suffix) = self.0[&target].iter().find(|suffix| Some(suffix.bytes()) == rest) {
                     return Ok(session.inferred((suffix, target), source, stem));
                 }
             }
+        }
+        if is_bare && has_own_rule {
+            return Ok(None);
         }
         // The shortest chain wins. Each entry holds the chain's first rule, and the suffix at its far end.
         let first =

@@ -148,7 +148,9 @@ pub(super) fn statement(node: Node<'_>) -> Statement {
             value: Text::shared(text()),
         },
         _ => Statement::Rule {
-            head: Text::new(plain(node.tokens().take_while(|token| token.kind != Kind::Semicolon))),
+            head: Text::new(super::escapes::without_strip(plain(
+                node.tokens().take_while(|token| token.kind != Kind::Semicolon),
+            ))),
             command: node.token(Kind::Semicolon).map(|_| command()),
         },
     }

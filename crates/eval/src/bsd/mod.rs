@@ -6,6 +6,7 @@ mod assign;
 mod commands;
 mod condition;
 mod dump;
+mod escapes;
 mod expand;
 mod folders;
 mod include;

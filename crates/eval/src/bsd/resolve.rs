@@ -7,6 +7,7 @@ use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Name, archive, cat, name};
 
+use super::escapes::read_wildcards;
 use super::inference::{Inference, InferenceRule, Inferred};
 use super::rule::group;
 use super::words::names;
@@ -25,6 +26,8 @@ struct Resolver<'s> {
     visits: FxHashMap<Name, Visit>,
     /// The names visited, each after its prerequisites.
     finished: Vec<Name>,
+    /// The names such as `-lm` that are no file and have no rule. They count as made.
+    library_flags: Vec<Name>,
 }
 
 impl Session {
@@ -49,12 +52,19 @@ impl Session {
         let roots = [at_start.as_slice(), &self.goals, at_end.as_slice()].concat();
         let others = self.rules.mentioned().to_vec();
         let inference = Inference::new(self);
-        let mut resolver = Resolver { session: self, inference, visits: FxHashMap::default(), finished: Vec::new() };
+        let mut resolver = Resolver {
+            session: self,
+            inference,
+            visits: FxHashMap::default(),
+            finished: Vec::new(),
+            library_flags: Vec::new(),
+        };
         let mut cycle = None;
         for root in roots {
             cycle = cycle.or(resolver.visit(root)?);
         }
         let needed = std::mem::take(&mut resolver.finished);
+        let library_flags = std::mem::take(&mut resolver.library_flags);
         // An explanation or an editor may ask about any target.
         for other in others {
             if resolver.session.rules.target(other).is_some() {
@@ -63,6 +73,12 @@ impl Session {
         }
         self.order_jobs(&needed);
         let builds = self.options.bsd.printed.is_empty() && !self.options.print_data_base;
+        for flag in library_flags.into_iter().filter(|_| builds) {
+            self.warn(
+                None,
+                cat!("warning: '", flag, "' is no file and has no rule, so what needs it is always remade"),
+            );
+        }
         cycle.filter(|_| builds).map_or(Ok(()), Err)
     }
 
@@ -125,12 +141,18 @@ impl Resolver<'_> {
         }
         let session = &mut *self.session;
         if !is_target && rules[0].recipe.is_none() {
-            let Some(other) = session.equivalent(name) else { return Ok(()) };
-            session.trace(Debug::NAMES, || cat!("names: ", name, " is ", other));
-            rules[0].groups.push(group([Prerequisite::plain(other)], None));
+            if let Some(other) = session.equivalent(name) {
+                session.trace(Debug::NAMES, || cat!("names: ", name, " is ", other));
+                rules[0].groups.push(group([Prerequisite::plain(other)], None));
+            } else if name.bytes().starts_with(b"-l") && session.find_file(name.bytes())?.is_none() {
+                self.library_flags.push(name);
+            } else {
+                return Ok(());
+            }
         }
+        let has_commands = rules.iter().any(|rule| rule.recipe.is_some());
         let tables = session.rules_mut();
-        tables.mention(name, Marks::TARGET);
+        tables.mention(name, if has_commands { Marks::TARGET | Marks::NOT_SOUGHT } else { Marks::TARGET });
         tables.target_mut(name).rules = rules.into();
         Ok(())
     }
@@ -139,6 +161,7 @@ impl Resolver<'_> {
         let member = archive::split_name(name.bytes());
         let file = member.map_or(name.bytes(), |(_, member)| member);
         let stem = *rule.stem.insert(self.session.stem(file));
+        let has_own_rule = rule.recipe.is_some() || rule.prerequisites().next().is_some();
         for written in std::mem::take(&mut rule.groups) {
             rule.groups.push(self.expand_late(written, file, stem)?);
         }
@@ -153,7 +176,7 @@ impl Resolver<'_> {
             None if super::special::role(name.bytes()).is_some() => None,
             None => {
                 let is_ancestor = |other| self.visits.get(&other) == Some(&Visit::Begun);
-                self.inference.find(session, name, &listed, rule.recipe.is_some(), is_ancestor)?
+                self.inference.find(session, name, &listed, has_own_rule, is_ancestor)?
             }
         };
         if let Some(Inferred { source, stem, rule: InferenceRule { recipe, prerequisites, marks } }) = inferred {
@@ -180,11 +203,19 @@ impl Resolver<'_> {
         evaluator.bind(Name::byte(b'*'), stem.bytes());
         let mut list = Vec::new();
         for prerequisite in written.known() {
-            let text = evaluator.expand_bytes(prerequisite.name.bytes())?;
+            // `a$$b.h` has become `a$b.h` by now, which may be a file's name as well as a reference.
+            let text = prerequisite.name.bytes();
+            let words: Vec<Name> =
+                if text.contains(&b'$') && evaluator.live()?.first_on_path(&read_wildcards(text))?.is_none() {
+                    names(&evaluator.expand_bytes(text)?).map(Name::new).collect()
+                } else {
+                    vec![prerequisite.name]
+                };
             let session = evaluator.live()?;
-            for word in names(&text) {
-                let files = session.matching_files(Name::new(word))?;
-                list.extend(files.into_iter().map(|name| Prerequisite { name, ..*prerequisite }));
+            for word in words {
+                list.extend(
+                    session.matching_files(word)?.into_iter().map(|name| Prerequisite { name, ..*prerequisite }),
+                );
             }
         }
         Ok(group(list, written.at))

@@ -6,6 +6,7 @@ use options::bsd::Debug;
 use syntax::bsd::scan::rule_operator;
 use world::{Name, cat, glob, name};
 
+use super::escapes::{self, Side};
 use super::expand::Undefined;
 use super::inference::InferenceRule;
 use super::read::Reader;
@@ -55,16 +56,17 @@ pub(super) fn group(list: impl IntoIterator<Item = Prerequisite>, at: Option<Loc
 }
 
 impl Reader<'_, '_> {
-    fn names_in(&self, text: &[u8]) -> Result<Vec<Vec<u8>>> {
+    fn names_in(&self, text: &[u8], side: Side) -> Result<Vec<Vec<u8>>> {
         let mut list = Vec::new();
-        for word in names(text) {
-            if word.contains(&b'(') && !word.contains(&b')') {
+        let last_closer = names(text).enumerate().filter(|(_, word)| word.ends_with(b")")).last();
+        for (index, word) in names(text).enumerate() {
+            if word.contains(&b'(') && !word.contains(&b')') && last_closer.is_some_and(|(last, _)| index < last) {
                 return Err(self.error(cat!("missing ')' after '", word, "': each member needs its own lib(member)")));
             }
             let limit = Limit { name: "the expansion of a {} list", most: 64 << 20 };
             expand_braces(word, limit.most, &mut list).ok_or_else(|| limit.exceeded(self.evaluator.at))?;
         }
-        Ok(list)
+        Ok(list.into_iter().map(|name| escapes::read(name, side)).collect())
     }
 
     fn missing_operator(&self, line: &[u8]) -> Stop {
@@ -86,7 +88,7 @@ impl Reader<'_, '_> {
             [_] => Operator::Colon,
             _ => Operator::DoubleColon,
         };
-        let (targets, rest) = (self.names_in(&line[..place.start])?, &line[place.end..]);
+        let (targets, rest) = (self.names_in(&line[..place.start], Side::Target)?, &line[place.end..]);
         self.evaluator.live()?.check_indent(trim(&line), Some(at));
         let mut rule = OpenRule::new(at);
         match targets.iter().find_map(|target| Some((target, role(target)?))) {
@@ -107,7 +109,7 @@ impl Reader<'_, '_> {
     /// The prerequisites, and the marks that the special ones among them give.
     fn prerequisites(&mut self, text: &[u8]) -> Result<(Vec<Prerequisite>, Marks)> {
         let (mut list, mut marks, mut traits) = (Vec::new(), Marks::empty(), Traits::empty());
-        for name in self.names_in(text)? {
+        for name in self.names_in(text, Side::Prerequisite)? {
             match role(&name) {
                 Some(Role::Attribute(more) | Role::General(more)) => marks |= more,
                 Some(Role::Wait) => traits = Traits::AFTER_WAIT,
@@ -142,7 +144,7 @@ impl Reader<'_, '_> {
             Role::Foreign => return Err(self.foreign(special)),
             _ => {}
         }
-        let listed: Vec<Name> = self.names_in(rest)?.iter().map(Name::new).collect();
+        let listed: Vec<Name> = self.names_in(rest, Side::Prerequisite)?.iter().map(Name::new).collect();
         let session = self.evaluator.live()?;
         match role {
             Role::General(marks) if listed.is_empty() => session.rules_mut().settings.everywhere |= marks,
@@ -212,8 +214,10 @@ impl Session {
     pub(super) fn matching_files(&self, name: Name) -> Result<Vec<Name>> {
         let pattern = name.bytes();
         let last = world::path::split(pattern).1;
-        if !glob::has_wildcards(last) || memchr::memchr3(b'*', b'?', b']', last).is_none() {
+        if !glob::has_wildcards(pattern) {
             return Ok(vec![name]);
+        } else if !escapes::has_wildcards(last) || memchr::memchr3(b'*', b'?', b']', last).is_none() {
+            return Ok(vec![Name::new(escapes::read_wildcards(pattern))]);
         }
         let patterns = self.search_folders(pattern).map(|it| cat!(it, if it.is_empty() { "" } else { "/" }, pattern));
         let mut found = Vec::new();

@@ -1,6 +1,6 @@
 //! Words as modifiers and loops see them, and `{}` lists.
 
-use syntax::bsd::scan::outside_references;
+use syntax::bsd::scan::{is_escaped, outside_references};
 use world::cat;
 
 use crate::words::{is_space, trim_start};
@@ -24,17 +24,18 @@ pub fn quoted_words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Splits at blanks outside references.
+/// Splits at blanks that lie outside references and have no backslash.
 pub fn names(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut start = 0;
-    let ends = outside_references(text, 0).filter(|&at| is_space(text[at])).chain([text.len()]);
+    let ends =
+        outside_references(text, 0).filter(|&at| is_space(text[at]) && !is_escaped(text, at)).chain([text.len()]);
     ends.map(move |end| &text[std::mem::replace(&mut start, end + 1).min(end)..end]).filter(|word| !word.is_empty())
 }
 
 /// The offsets of the first `{`, of the commas of its list, and of its `}`.
 fn first_list(word: &[u8]) -> Option<Vec<usize>> {
     let (mut marks, mut depth) = (Vec::new(), 0_usize);
-    for at in outside_references(word, 0) {
+    for at in outside_references(word, 0).filter(|&at| !is_escaped(word, at)) {
         match (word[at], depth) {
             (b'{', 0) | (b',' | b'}', 1) => marks.push(at),
             _ => {}

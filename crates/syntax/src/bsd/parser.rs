@@ -1,6 +1,6 @@
 //! The parser of OpenBSD makefiles. A line's text alone says what it is, so it needs no context.
 
-use super::scan::{assignment_head, comment, outside_references, rule_operator};
+use super::scan::{assignment_head, comment, is_escaped, outside_references, rule_operator};
 use crate::parser::Parser;
 use crate::scan::{logical_line, skip_space};
 use crate::{Context, Kind, Tree, bytes};
@@ -158,7 +158,7 @@ fn statement(parser: &mut Parser<'_>, line_end: usize) -> Option<Kind> {
             matches!(directive.keyword, Keyword::If(_) | Keyword::ElseIf(_) | Keyword::Else | Keyword::Endif);
         return Some(if branches { Kind::Conditional } else { Kind::Directive });
     }
-    let semicolon = outside_references(text, start).find(|&at| text[at] == b';');
+    let semicolon = outside_references(text, start).find(|&at| text[at] == b';' && !is_escaped(text, at));
     let head_end = semicolon.unwrap_or(end);
     if let Some(operator) = rule_operator(&text[start..head_end]) {
         parser.token(Kind::Text, start + operator.start);

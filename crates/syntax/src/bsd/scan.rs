@@ -21,9 +21,14 @@ pub fn join_lines(text: &[u8]) -> Vec<u8> {
     joined
 }
 
+/// Whether the byte at this offset follows an odd number of backslashes.
+pub fn is_escaped(text: &[u8], at: usize) -> bool {
+    !trailing_backslashes(&text[..at]).is_multiple_of(2)
+}
+
 /// Where the comment starts. Unlike in GNU make, that may be inside a reference.
 pub fn comment(text: &[u8]) -> Option<usize> {
-    memchr::memchr_iter(b'#', text).find(|&at| trailing_backslashes(&text[..at]).is_multiple_of(2))
+    memchr::memchr_iter(b'#', text).find(|&at| !is_escaped(text, at))
 }
 
 /// The offsets from `start` on that lie outside references.
