@@ -22,6 +22,7 @@ const FAULTS: &[(&str, IsCause)] = &[
     ("orders two negative numbers wrongly in $(intcmp)", misorders_negative_numbers),
     ("deletes a file under -q", deletes_under_question),
     ("deletes an intermediate file given with -o", deletes_old_file),
+    ("deletes a file that GPATH led to as if it were intermediate", deletes_file_in_place),
     ("applies .SECONDARY to a target's .EXTRA_PREREQS or not, by the order of a hash table", misses_extra_prerequisite),
     ("expands exported variables in the order of a hash table", exports_in_hash_order),
 ];
@@ -47,9 +48,28 @@ impl Difference<'_> {
         let is_about = |line: &str| line.split(' ').next().is_some_and(|name| names.contains(&name));
         let other_files = |it: &Outcome| it.files.split_inclusive('\n').filter(|line| !is_about(line)).collect();
         let predicted = self.expected.edited(|text| text.split_inclusive('\n').map(&strike).collect());
-        let is_kept = names.iter().all(|name| !self.actual.files.lines().any(|line| line == format!("{name} removed")));
+        let is_kept =
+            names.iter().all(|name| self.actual.leaves(self.case, name)) || self.actual.files == self.expected.files;
         let actual = Outcome { files: other_files(self.actual), ..self.actual.clone() };
         !names.is_empty() && is_kept && Outcome { files: other_files(self.expected), ..predicted }.accepts(&actual)
+    }
+
+    /// Whether GNU make deleted some of these as intermediate files, memake kept them, and all else is the same.
+    fn is_removal_of(&self, mut names: Vec<&str>) -> bool {
+        let is_named = |name: &str, it: &Outcome| {
+            it.stdout
+                .lines()
+                .filter_map(|line| line.strip_prefix("rm "))
+                .any(|rest| rest.split(' ').any(|it| it == name))
+        };
+        // Under `-n` a deletion is only shown, and under `-s` only done.
+        let is_done = |name: &str| self.actual.leaves(self.case, name) && !self.expected.leaves(self.case, name);
+        names.retain(|name| (is_named(name, self.expected) || is_done(name)) && !is_named(name, self.actual));
+        self.is_only_about(&names, |line| {
+            let Some(removed) = line.strip_prefix("rm ") else { return line.to_owned() };
+            let others: Vec<_> = removed.split_whitespace().filter(|name| !names.contains(name)).collect();
+            if others.is_empty() { String::new() } else { format!("rm {}\n", others.join(" ")) }
+        })
     }
 
     fn lines(&self) -> impl Iterator<Item = &str> {
@@ -85,20 +105,18 @@ fn deletes_under_question(it: &Difference) -> Result<bool> {
 }
 
 fn deletes_old_file(it: &Difference) -> Result<bool> {
-    let arguments = &it.case.arguments;
-    let separate = arguments.windows(2).filter(|pair| pair[0] == "-o").map(|pair| pair[1].as_str());
-    let names: Vec<_> = separate.chain(arguments.iter().filter_map(|it| it.strip_prefix("--assume-old="))).collect();
-    let strike = |line: &str| {
-        let Some(removed) = line.strip_prefix("rm ") else { return line.to_owned() };
-        let others: Vec<_> = removed.split_whitespace().filter(|name| !names.contains(name)).collect();
-        if others.is_empty() { String::new() } else { format!("rm {}\n", others.join(" ")) }
-    };
-    let is_removed = |name: &&str| it.expected.files.lines().any(|line| line == format!("{name} removed"));
-    let removed: Vec<_> = names.iter().copied().filter(is_removed).collect();
-    Ok(it.is_only_about(
-        if removed.is_empty() && it.expected.files == it.actual.files { &names } else { &removed },
-        strike,
-    ))
+    let settings = it.case.environment.iter().filter(|(name, _)| name == "MAKEFLAGS").map(|(_, value)| value.as_str());
+    let options = it.case.arguments.iter().map(String::as_str).chain(settings);
+    let options = options.chain(it.lines().filter(|line| line.contains("MAKEFLAGS +=")));
+    let words: Vec<_> = options.flat_map(|text| text.split([' ', '=', ')'])).collect();
+    let names = words.windows(2).filter(|pair| ["-o", "--assume-old"].contains(&pair[0])).map(|pair| pair[1]);
+    Ok(it.is_removal_of(names.collect()))
+}
+
+fn deletes_file_in_place(it: &Difference) -> Result<bool> {
+    let folders: Vec<_> = it.lines().filter_map(|line| line.split_once("GPATH = ")?.1.split(')').next()).collect();
+    let is_in_place = |path: &&str| path.split_once('/').is_some_and(|(folder, _)| folders.contains(&folder));
+    Ok(it.is_removal_of(it.case.files.iter().map(|file| file.path.as_str()).filter(is_in_place).collect()))
 }
 
 /// A file that some rule names as well is in the table before `.SECONDARY` is applied.

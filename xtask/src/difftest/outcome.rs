@@ -33,6 +33,12 @@ impl Outcome {
         self.stdout.lines().any(|line| line.starts_with("ran ")) || self.files.contains(": \"ran")
     }
 
+    /// Whether the file is there after the run.
+    pub fn leaves(&self, case: &Case, name: &str) -> bool {
+        let change = self.files.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));
+        change.map_or_else(|| case.files.iter().any(|file| file.path == name), |change| change != "removed")
+    }
+
     /// Whether the same files resulted, and the same recipes ran or were shown, in any order. A recipe that prints
     /// nothing counts only under `--debug=why`.
     pub fn did_the_same(&self, other: &Self) -> bool {

@@ -95,9 +95,10 @@ pub const TABLES: &[Table] = &[
         "\n.INTERMEDIATE: «name aN.mN»", "\n«name mentionN»: «name aN.mN»",
     ]),
     ("formats", &[
-        "3×«conversions x y z»«quiet source aN.xN»«30% quiet source aN.zN»«quiet target aN.yN»«50% quiet target aN.zN»",
-        "«conversions w x y z»«quiet source aN.xN»«30% quiet source aN.wN»«quiet target aN.yN»«50% quiet target aN.zN»",
+        "3×«conversions x y z»«30% quiet source aN.zN»«format-files»",
+        "«conversions w x y z»«30% quiet source aN.wN»«format-files»",
     ]),
+    ("format-files", &["«70% quiet source aN.xN»«quiet target aN.yN»«50% quiet target aN.zN»"]),
     ("far-future", &[
         "«name tN»: «future fN.in»«recipe»«50% quiet future tN»«quiet target tN»",
         "%.«name oN»: %.in«recipe»«quiet future aN.in»«50% quiet future aN.oN»«quiet target aN.oN»",
