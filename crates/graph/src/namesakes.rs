@@ -17,32 +17,35 @@ impl Graph {
     }
 
     /// Whether the file was found in another folder, and no recipe of its own makes it here.
-    fn is_elsewhere(&self, id: NodeId) -> bool {
+    fn is_elsewhere(&self, name: Name, id: NodeId) -> bool {
         let node = &self[id];
         let has_lost_path = node.recipe.is_none() && matches!(node.verdict, Some(Verdict::Remake(_)));
-        (node.path != node.file() || node.ignores_search_path && has_lost_path)
+        (node.path != node.file() || node.is_in_place && node.name != name || node.ignores_search_path && has_lost_path)
             && matches!(node.state, State::Fresh | State::Done(_))
             && !self.habits.contains(Habits::KEEPS_NAMES_APART)
     }
 
-    fn local_copy(&mut self, id: NodeId) -> NodeId {
-        let name = self[id].name;
+    fn local_copy(&mut self, name: Name, id: NodeId, marks: Marks) -> NodeId {
         self.namesakes.get(&name).copied().unwrap_or_else(|| {
             let local = self.add_namesake(name, id);
-            (self[local].marks, self[local].has_explicit) = (Marks::MENTIONED | Marks::EXPLICIT, true);
+            (self[local].marks, self[local].has_explicit) = (Marks::MENTIONED | marks, true);
             local
         })
     }
 
     /// What an implicit rule needs. Another recipe, such as a stamp's, may have written the file here by now.
-    pub(crate) fn implicit_prerequisite(&mut self, session: &Session, id: NodeId) -> NodeId {
-        let is_here = || session.db.time_of(self[id].name).is_ok_and(Mtime::exists);
-        if self.is_elsewhere(id) && is_here() { self.local_copy(id) } else { id }
+    pub(crate) fn implicit_prerequisite(&mut self, session: &Session, name: Name, id: NodeId) -> NodeId {
+        let is_here = || session.db.time_of(name).is_ok_and(Mtime::exists);
+        if self.is_elsewhere(name, id) && is_here() { self.local_copy(name, id, Marks::EXPLICIT) } else { id }
     }
 
     /// Another target of an implicit rule, whose recipe writes here.
     pub(crate) fn implicit_peer(&mut self, name: Name) -> NodeId {
         let id = self.node(name);
-        if self.is_elsewhere(id) && self[id].state != State::Fresh { self.local_copy(id) } else { id }
+        if self.is_elsewhere(name, id) && self[id].state != State::Fresh {
+            self.local_copy(name, id, Marks::empty())
+        } else {
+            id
+        }
     }
 }

@@ -108,6 +108,8 @@ pub struct Node {
     /// Whether a peer has had to wait for its prerequisites, which counts as the start of making this one too.
     pub(crate) is_begun: bool,
     pub(crate) ignores_search_path: bool,
+    /// Whether directory search has found it, even if it has been remade here since.
+    pub(crate) was_found_elsewhere: bool,
     /// Whether `GPATH` has given it the name under which it was found.
     pub(crate) is_in_place: bool,
     pub(crate) on_stack: bool,
@@ -271,6 +273,7 @@ impl Graph {
             is_searched: false,
             is_begun: false,
             ignores_search_path: false,
+            was_found_elsewhere: false,
             is_in_place: false,
             on_stack: false,
             failed_quietly: false,

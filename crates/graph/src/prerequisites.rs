@@ -21,6 +21,14 @@ pub(crate) enum SecondExpansion {
     Later,
 }
 
+/// A file's place in a chain of implicit rules.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Link {
+    /// The target of the search.
+    First,
+    Inner,
+}
+
 /// Replaces the first `%` of each word by `reference`, so that the stem is never expanded as if it were written.
 pub(crate) fn refer_to_stem(text: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut replaced = Vec::with_capacity(text.len() + 8);
@@ -59,9 +67,10 @@ impl Graph {
             session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
             if let Some(found) = found {
                 let explicit = self[id].edges.len();
-                self.adopt(id, &found);
-                for place in 0..found.prerequisites.len() {
-                    self[id].edges[place].node = self.implicit_prerequisite(session, self[id].edges[place].node);
+                self.adopt(id, &found, Link::First);
+                for (place, needed) in found.prerequisites.iter().enumerate() {
+                    let (name, node) = (needed.prerequisite.name, self[id].edges[place].node);
+                    self[id].edges[place].node = self.implicit_prerequisite(session, name, node);
                 }
                 deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
@@ -248,31 +257,36 @@ impl Graph {
     }
 
     /// Gives a node the implicit rule that was found for it, and each intermediate file its own.
-    fn adopt(&mut self, id: NodeId, found: &Match) {
+    fn adopt(&mut self, id: NodeId, found: &Match, link: Link) {
         let rules = self.rules.clone();
         let rule = &rules.search.patterns[found.rule as usize];
-        let mut edges = Vec::with_capacity(found.prerequisites.len());
+        let (mut edges, had) = (Vec::with_capacity(found.prerequisites.len()), self[id].edges.len());
         for needed in &found.prerequisites {
-            let marks = self.marks(needed.prerequisite.name);
+            let namesake = self.namesakes.get(&needed.prerequisite.name).copied();
+            let marks = namesake.map_or_else(|| self.marks(needed.prerequisite.name), |id| self[id].marks);
             let mut edge = self.edge(needed.prerequisite);
-            edge.node = self.namesakes.get(&needed.prerequisite.name).copied().unwrap_or(edge.node);
+            edge.node = namesake.unwrap_or(edge.node);
             edges.push(edge);
-            if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
-            {
+            let is_known = !marks.is_empty() && !self[edge.node].was_found_elsewhere;
+            if is_known && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE) {
                 // Only patterns have led to this file, so it is intermediate even if it has been made already.
                 let node = self.resolve(edge.node);
                 self[node].marks |= Marks::INTERMEDIATE;
             }
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
-                    eval::with_stack(|| self.adopt(edge.node, chain));
+                    eval::with_stack(|| self.adopt(edge.node, chain, Link::Inner));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
                         self.add_spare_entry(below, edge.node);
                     }
+                    // If the rule names the file both with and without a `%`, the last spelling counts.
+                    let last = found.prerequisites.iter().rfind(|it| it.prerequisite.name == needed.prerequisite.name);
                     let node = &mut self[edge.node];
                     node.is_searched = true;
-                    node.marks.set(Marks::EXPLICIT, needed.is_explicit || node.marks.contains(Marks::EXPLICIT));
+                    if last.is_some_and(|it| it.is_explicit) {
+                        node.marks |= Marks::EXPLICIT;
+                    }
                     if !node.marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE) {
                         node.marks |= Marks::INTERMEDIATE;
                     }
@@ -291,7 +305,9 @@ impl Graph {
         self[id].peers = peers.collect();
         self.mark_as_made_by(id, rule.targets[found.target as usize].name());
         let node = &mut self[id];
-        node.edges.splice(0..0, edges);
+        // Where rules turn formats into each other, the chain may have come to this very file again further down.
+        let replaced = if link == Link::Inner { node.edges.len() - had } else { 0 };
+        node.edges.splice(..replaced, edges);
         node.recipe = rules.pattern_bodies[found.rule as usize].0.clone();
         (node.recipe_source, node.stem) = (RecipeSource::Pattern(found.rule), Some(found.stem));
     }

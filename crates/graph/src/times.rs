@@ -228,6 +228,7 @@ impl Graph {
         };
         let Some(found) = found else { return Ok(false) };
         let path = Name::new(&found.path);
+        self[id].was_found_elsewhere = true;
         if self.habits.contains(Habits::KEEPS_NAMES_APART) {
             self[id].path = path;
         } else if self.marks(path).is_empty() {

@@ -8,7 +8,7 @@ use super::{Asker, Phase, Progress, Walk};
 use crate::node::SpareEntry;
 use crate::prerequisites::SecondExpansion;
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, State, Status};
+use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -201,14 +201,16 @@ impl Walk {
         frame.progress.settled = frame.position;
     }
 
+    #[inline]
+    fn place_of_edge(graph: &Graph, frame: &Frame) -> usize {
+        let order = graph[frame.node].order.as_ref().filter(|_| frame.purpose == Purpose::Update);
+        order.and_then(|order| order.get(frame.position as usize).copied()).unwrap_or(frame.position) as usize
+    }
+
     /// The place of the edge to work on, unless the frame can go no further.
     #[inline]
     fn next_edge(&self, graph: &Graph, frame: &Frame) -> Option<usize> {
-        let node = &graph[frame.node];
-        let place = match node.order.as_ref().filter(|_| frame.purpose == Purpose::Update) {
-            Some(order) => order.get(frame.position as usize).copied().unwrap_or(frame.position) as usize,
-            None => frame.position as usize,
-        };
+        let (node, place) = (&graph[frame.node], Walk::place_of_edge(graph, frame));
         let edge = node.edges.get(place)?;
         let must_wait = edge.traits.contains(Traits::AFTER_WAIT) || node.marks.contains(Marks::NOT_PARALLEL);
         let has_failed = frame.heeds_failure && frame.progress.status != Status::Success && !self.policy.keep_going;
@@ -260,10 +262,7 @@ impl Walk {
         edge.node = id;
         edge.awaited |= !matches!(state, State::Done(_));
         if on_stack {
-            graph.drop_edge(frame.node, place, frame.position as usize);
-            self.must_walk_again = true;
-            session
-                .warn(None, cat!("Circular ", graph[frame.node].name, " <- ", graph[id].name, " dependency dropped."));
+            self.break_cycle(graph, session, frame, id);
             return Ok(None);
         }
         if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
@@ -289,6 +288,23 @@ impl Walk {
         }
         self.report_quiet_failure(graph, id, frame.progress.goal);
         Ok((state == State::Fresh).then_some((id, Purpose::Update)))
+    }
+
+    /// Drops one edge of the cycle that `frame` closes by leading to `id`.
+    #[cold]
+    fn break_cycle(&mut self, graph: &mut Graph, session: &Session, frame: &Frame, id: NodeId) {
+        // A chain of implicit rules that comes back to a file found in another folder takes it for a new one. GNU make
+        // sees the cycle only one step later, so the file loses its own prerequisite.
+        let is_seen_late = frame.purpose == Purpose::Probe
+            && matches!(graph[frame.node].recipe_source, RecipeSource::Pattern(_))
+            && graph[id].path != graph[id].file();
+        let loser = self.stack.iter().rfind(|below| is_seen_late && below.node == id).unwrap_or(frame);
+        let place = Walk::place_of_edge(graph, loser);
+        let needed = graph[loser.node].edges[place].node;
+        graph.drop_edge(loser.node, place, loser.position as usize);
+        session
+            .warn(None, cat!("Circular ", graph[loser.node].name, " <- ", graph[needed].name, " dependency dropped."));
+        self.must_walk_again = true;
     }
 
     #[inline]
