@@ -48,7 +48,8 @@ impl Outcome {
     fn recipes(&self) -> Vec<&str> {
         let lines = || self.stdout.lines().chain(self.stderr.lines());
         let traced = lines().filter_map(|line| line.split_once(": update target '")?.1.split('\'').next());
-        let mut recipes: Vec<_> = lines().filter(|line| line.contains("ran ")).chain(traced).collect();
+        let is_work = |line: &&str| line.contains("ran ") || line.starts_with("touch ");
+        let mut recipes: Vec<_> = lines().filter(is_work).chain(traced).collect();
         recipes.sort_unstable();
         recipes
     }
