@@ -3,7 +3,7 @@
 //! GNU make files what it has found under the path alone. Explicit rules keep that file, but an implicit rule that
 //! spells the name later gets a new one, which has no rules.
 
-use eval::{Habits, Marks, Session};
+use eval::{Marks, Session};
 use world::{Mtime, Name};
 
 use crate::{Graph, NodeId, State, Verdict};
@@ -16,13 +16,9 @@ impl Graph {
         id
     }
 
-    /// Whether the file was found in another folder, and no recipe of its own makes it here.
-    fn is_elsewhere(&self, name: Name, id: NodeId) -> bool {
-        let node = &self[id];
-        let has_lost_path = node.recipe.is_none() && matches!(node.verdict, Some(Verdict::Remake(_)));
-        (node.path != node.file() || node.is_in_place && node.name != name || node.ignores_search_path && has_lost_path)
-            && matches!(node.state, State::Fresh | State::Done(_))
-            && !self.habits.contains(Habits::KEEPS_NAMES_APART)
+    /// The other path to which directory search has led this name.
+    fn path_elsewhere(&self, name: Name) -> Option<Name> {
+        self[self.index.get(name)?].found_at.filter(|path| *path != name)
     }
 
     fn local_copy(&mut self, name: Name, id: NodeId, marks: Marks) -> NodeId {
@@ -33,19 +29,43 @@ impl Graph {
         })
     }
 
-    /// What an implicit rule needs. Another recipe, such as a stamp's, may have written the file here by now.
-    pub(crate) fn implicit_prerequisite(&mut self, session: &Session, name: Name, id: NodeId) -> NodeId {
-        let is_here = || session.db.time_of(name).is_ok_and(Mtime::exists);
-        if self.is_elsewhere(name, id) && is_here() { self.local_copy(name, id, Marks::EXPLICIT) } else { id }
+    /// What is known of the file that an implicit rule gets for this name.
+    pub(crate) fn marks_for_implicit_rule(&self, name: Name) -> Marks {
+        match self.namesakes.get(&name) {
+            Some(local) => self[*local].marks,
+            None if self.path_elsewhere(name).is_some() => Marks::empty(),
+            None => self.marks(name),
+        }
+    }
+
+    /// What an implicit rule needs. A recipe, its own or a stamp's, may have written the file here by now.
+    pub(crate) fn implicit_prerequisite(&mut self, session: &Session, name: Name) -> NodeId {
+        if let Some(local) = self.namesakes.get(&name) {
+            return *local;
+        }
+        let id = self.node(name);
+        let found = self.resolve(id);
+        let is_idle = matches!(self[found].state, State::Fresh | State::Done(_));
+        let Some(path) = self.path_elsewhere(name).filter(|_| is_idle) else { return id };
+        if session.db.time_of(name).is_ok_and(Mtime::exists) {
+            return self.local_copy(name, id, Marks::EXPLICIT);
+        }
+        // The search leads to the same file again, and takes its time anew. One that was only pretended stays, except
+        // under a path that starts with `./`.
+        let is_pretended = self[found].time.is_some_and(|time| time.exists() && !time.is_real());
+        if matches!(self[found].verdict, Some(Verdict::Remake(_)))
+            && (!is_pretended || path.bytes().starts_with(b"./"))
+            && let Ok(time) = session.db.time_of(path)
+        {
+            self[found].time = Some(time);
+        }
+        id
     }
 
     /// Another target of an implicit rule, whose recipe writes here.
     pub(crate) fn implicit_peer(&mut self, name: Name) -> NodeId {
         let id = self.node(name);
-        if self.is_elsewhere(name, id) && self[id].state != State::Fresh {
-            self.local_copy(name, id, Marks::empty())
-        } else {
-            id
-        }
+        let is_elsewhere = self.path_elsewhere(name).is_some() && self[self.resolve(id)].state != State::Fresh;
+        if is_elsewhere { self.local_copy(name, id, Marks::empty()) } else { id }
     }
 }

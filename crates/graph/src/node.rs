@@ -108,8 +108,8 @@ pub struct Node {
     /// Whether a peer has had to wait for its prerequisites, which counts as the start of making this one too.
     pub(crate) is_begun: bool,
     pub(crate) ignores_search_path: bool,
-    /// Whether directory search has found it, even if it has been remade here since.
-    pub(crate) was_found_elsewhere: bool,
+    /// The path under which directory search has filed it, even if it has been remade here since.
+    pub(crate) found_at: Option<Name>,
     /// Whether `GPATH` has given it the name under which it was found.
     pub(crate) is_in_place: bool,
     pub(crate) on_stack: bool,
@@ -238,7 +238,7 @@ impl Graph {
         } else if everywhere.contains(Marks::INTERMEDIATE) && !marks.contains(Marks::NOT_INTERMEDIATE) {
             marks |= Marks::INTERMEDIATE;
         }
-        if !marks.contains(Marks::INTERMEDIATE) {
+        if !marks.is_empty() && !marks.contains(Marks::INTERMEDIATE) {
             marks |= everywhere & Marks::NOT_INTERMEDIATE;
         }
         marks |=
@@ -273,7 +273,7 @@ impl Graph {
             is_searched: false,
             is_begun: false,
             ignores_search_path: false,
-            was_found_elsewhere: false,
+            found_at: None,
             is_in_place: false,
             on_stack: false,
             failed_quietly: false,

@@ -67,11 +67,7 @@ impl Graph {
             session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
             if let Some(found) = found {
                 let explicit = self[id].edges.len();
-                self.adopt(id, &found, Link::First);
-                for (place, needed) in found.prerequisites.iter().enumerate() {
-                    let (name, node) = (needed.prerequisite.name, self[id].edges[place].node);
-                    self[id].edges[place].node = self.implicit_prerequisite(session, name, node);
-                }
+                self.adopt(session, id, &found, Link::First);
                 deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
         }
@@ -257,33 +253,35 @@ impl Graph {
     }
 
     /// Gives a node the implicit rule that was found for it, and each intermediate file its own.
-    fn adopt(&mut self, id: NodeId, found: &Match, link: Link) {
+    fn adopt(&mut self, session: &Session, id: NodeId, found: &Match, link: Link) {
         let rules = self.rules.clone();
         let rule = &rules.search.patterns[found.rule as usize];
         let (mut edges, had) = (Vec::with_capacity(found.prerequisites.len()), self[id].edges.len());
         for needed in &found.prerequisites {
-            let namesake = self.namesakes.get(&needed.prerequisite.name).copied();
-            let marks = namesake.map_or_else(|| self.marks(needed.prerequisite.name), |id| self[id].marks);
-            let mut edge = self.edge(needed.prerequisite);
-            edge.node = namesake.unwrap_or(edge.node);
+            let Prerequisite { name, traits } = needed.prerequisite;
+            let marks = self.marks_for_implicit_rule(name);
+            let edge = Edge { node: self.implicit_prerequisite(session, name), traits, awaited: false };
             edges.push(edge);
-            let is_known = !marks.is_empty() && !self[edge.node].was_found_elsewhere;
-            if is_known && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE) {
+            if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
+            {
                 // Only patterns have led to this file, so it is intermediate even if it has been made already.
                 let node = self.resolve(edge.node);
                 self[node].marks |= Marks::INTERMEDIATE;
             }
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
-                    eval::with_stack(|| self.adopt(edge.node, chain, Link::Inner));
+                    eval::with_stack(|| self.adopt(session, edge.node, chain, Link::Inner));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
                         self.add_spare_entry(below, edge.node);
                     }
                     // If the rule names the file both with and without a `%`, the last spelling counts.
-                    let last = found.prerequisites.iter().rfind(|it| it.prerequisite.name == needed.prerequisite.name);
+                    let last = found.prerequisites.iter().rfind(|it| it.prerequisite.name == name);
                     let node = &mut self[edge.node];
                     node.is_searched = true;
+                    if !node.marks.contains(Marks::INTERMEDIATE) {
+                        node.marks |= rules.settings.everywhere & Marks::NOT_INTERMEDIATE;
+                    }
                     if last.is_some_and(|it| it.is_explicit) {
                         node.marks |= Marks::EXPLICIT;
                     }

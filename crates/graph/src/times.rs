@@ -228,10 +228,12 @@ impl Graph {
         };
         let Some(found) = found else { return Ok(false) };
         let path = Name::new(&found.path);
-        self[id].was_found_elsewhere = true;
         if self.habits.contains(Habits::KEEPS_NAMES_APART) {
             self[id].path = path;
-        } else if self.marks(path).is_empty() {
+            return Ok(true);
+        }
+        self[id].found_at = Some(path);
+        if self.marks(path).is_empty() {
             // A path that starts with `./` is a name of its own, but `-o` and `-W` hold for it all the same.
             let plain = self.find(Name::new(eval::strip_dot_slash(&found.path)));
             self[id].time = plain.and_then(|plain| self[plain].time).filter(|time| time.exists() && !time.is_real());

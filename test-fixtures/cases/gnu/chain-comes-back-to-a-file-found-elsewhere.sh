@@ -8,3 +8,5 @@ all: a.y
 %.x: %.y ; @echo $@ from $^
 EOF
 make -r 2>&1
+# GPATH renames it, and then the chain spells its very path.
+make -r GPATH=v 2>&1

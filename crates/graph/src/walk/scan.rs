@@ -265,7 +265,9 @@ impl Walk {
             self.break_cycle(graph, session, frame, id);
             return Ok(None);
         }
-        if !matches!(state, State::Waiting | State::Running) && graph[id].parent != Some(frame.node) {
+        // A chain leads to the spare rule, so the written ones inherit nothing from it.
+        let is_parent = graph[id].spare_entry != Some(SpareEntry::OfChain(frame.node));
+        if !matches!(state, State::Waiting | State::Running) && is_parent && graph[id].parent != Some(frame.node) {
             (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
         }
         if state == State::Fresh || graph[id].first_asker.is_none() {
@@ -310,8 +312,10 @@ impl Walk {
     #[inline]
     fn take_result(&mut self, graph: &mut Graph, session: &mut Session, frame: &mut Frame, place: usize) -> Result<()> {
         let edge = graph[frame.node].edges[place];
-        // An edge that a peer dropped while this one followed it is still waited for.
-        let is_followed = frame.has_descended && matches!(graph[edge.node].state, State::Waiting | State::Running);
+        // An edge that a peer dropped while this one followed it still counts this time.
+        let is_followed = frame.has_descended
+            && (edge.traits.contains(Traits::DROPPED)
+                || matches!(graph[edge.node].state, State::Waiting | State::Running));
         if edge.traits & (Traits::CIRCULAR | Traits::ORDER_ONLY) == Traits::CIRCULAR
             && frame.purpose == Purpose::Update
             && !graph[edge.node].is_intermediate()
