@@ -74,6 +74,14 @@ impl Graph {
         Ok(Baseline { time, absent: None })
     }
 
+    /// A missing prerequisite that closed a cycle under `--shuffle`, and stays on the list as another was struck out.
+    pub(crate) fn missing_in_cycle(&self, id: NodeId) -> Option<NodeId> {
+        let telling = Traits::CIRCULAR | Traits::EXTRA | Traits::ORDER_ONLY;
+        let listed = self[id].edges.iter().filter(|edge| edge.traits & telling == Traits::CIRCULAR);
+        let is_missing = |id: &NodeId| self.known_time(*id).is_some_and(|time| !time.exists());
+        listed.map(|edge| edge.node).find(|id| !self[*id].is_intermediate() && is_missing(id))
+    }
+
     /// GNU make visits all prerequisites again after waiting for one, and by then only a missing one has changed.
     pub(crate) fn forget_changes(&mut self, id: NodeId) {
         for place in 0..self[id].edges.len() {

@@ -316,14 +316,6 @@ impl Walk {
         let is_followed = frame.has_descended
             && (edge.traits.contains(Traits::DROPPED)
                 || matches!(graph[edge.node].state, State::Waiting | State::Running));
-        if edge.traits & (Traits::CIRCULAR | Traits::ORDER_ONLY) == Traits::CIRCULAR
-            && frame.purpose == Purpose::Update
-            && !graph[edge.node].is_intermediate()
-            && !graph.time(session, edge.node)?.exists()
-        {
-            // It is still on the list, and counts as any other that is missing.
-            frame.progress.stale.get_or_insert(Reason::Unmade(edge.node));
-        }
         if !is_followed && Walk::is_passed_over(graph, frame, edge) {
             return Ok(());
         }
@@ -378,6 +370,9 @@ impl Walk {
 
     fn end_frame(&mut self, graph: &mut Graph, session: &Session, mut frame: Frame) {
         let (id, progress) = (frame.node, &mut frame.progress);
+        if frame.purpose == Purpose::Update && graph[id].order.is_some() {
+            progress.stale = progress.stale.or_else(|| graph.missing_in_cycle(id).map(Reason::Unmade));
+        }
         let is_stale = progress.stale.is_some() || frame.looks_stale;
         if frame.is_blocked {
             graph[id].peers.clone().iter().for_each(|peer| graph[*peer].is_begun = true);
