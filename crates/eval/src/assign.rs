@@ -11,6 +11,10 @@ use crate::{
 };
 
 impl Origin {
+    fn imposes(self) -> bool {
+        matches!(self, Origin::CommandLine | Origin::EnvironmentOverride)
+    }
+
     /// Under `-e`, a variable of the environment shows its strength only once something has challenged it.
     fn challenged(self, environment_overrides: bool) -> Origin {
         if environment_overrides && self == Origin::Environment { Origin::EnvironmentOverride } else { self }
@@ -63,8 +67,7 @@ impl Session {
 
     /// The global value that beats a target's or pattern's own, as one from the command line does.
     fn imposed(&self, name: Name, origin: Origin) -> Option<Variable> {
-        let imposes = |global: &&Variable| matches!(global.origin, Origin::CommandLine | Origin::EnvironmentOverride);
-        self.globals().get(name).filter(imposes).filter(|_| origin != Origin::Override).cloned()
+        self.globals().get(name).filter(|global| global.origin.imposes() && origin != Origin::Override).cloned()
     }
 
     /// Carries out the pattern-specific assignments for `target`, once. Says whether it has variables of its own.
@@ -248,13 +251,19 @@ impl Evaluator<'_> {
             session.rules_mut().mention(target, crate::Marks::MENTIONED);
         }
         session.specific.targets.entry(target).or_default();
+        if let Some(full_scope) = self.full_scope.take() {
+            self.scope = full_scope(self.live()?)?;
+        }
         let outer = std::mem::replace(&mut self.scope, Scope::for_assigning(table));
         let name = self.name_set_by(assignment).and_then(|name| {
             self.assign(table, name, assignment.operator, &assignment.value, assignment.modifiers).map(|()| name)
         });
         self.scope = outer;
-        let (name, session) = (name?, self.live()?);
-        if let Some(origin) = session.variable(table, name).map(|own| own.origin)
+        let (name, scope) = (name?, self.scope.clone());
+        let session = self.live()?;
+        // In a recipe, the command line wins only where no variable of a target hides it, not even this new one.
+        let is_hidden = session.visible(&scope, name).next().is_some_and(|(_, seen)| !seen.origin.imposes());
+        if let Some(origin) = session.variable(table, name).map(|own| own.origin).filter(|_| !is_hidden)
             && let Some(global) = session.imposed(name, origin)
             && let Some(own) = session.slot(table, name)
         {

@@ -25,9 +25,13 @@ pub(crate) enum Backing<'a> {
     Published { db: &'a dyn Db, dialect: &'static crate::Dialect, reads: Vec<Name> },
 }
 
+type FullScope<'a> = &'a dyn Fn(&mut Session) -> Result<Scope>;
+
 pub struct Evaluator<'a> {
     pub(crate) backing: Backing<'a>,
     pub(crate) scope: Scope,
+    /// Builds the scope again with the targets that it leaves out, since `$(eval)` is about to give one variables.
+    pub full_scope: Option<FullScope<'a>>,
     pub(crate) locals: Locals,
     /// The line being read or run, which `$(error)` and `$(warning)` name.
     pub at: Option<Location>,
@@ -62,6 +66,7 @@ impl<'a> Evaluator<'a> {
             is_observed: matches!(&backing, Backing::Live(session) if session.observer.is_some()),
             backing,
             scope,
+            full_scope: None,
             locals: Locals::default(),
             at: None,
             definition: None,

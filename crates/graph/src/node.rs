@@ -117,6 +117,8 @@ pub struct Node {
     pub failed_quietly: bool,
     /// The order in which to visit the edges, under `--shuffle`.
     pub(crate) order: Option<Box<[u32]>>,
+    /// How many pattern-specific assignments there were when its variables were first needed.
+    pub(crate) patterns_seen: Option<u32>,
     /// What its prerequisites inherit, and the [`Graph::scope_generation`] for which that holds.
     pub(crate) scope: Option<(Scope, usize)>,
 }
@@ -278,6 +280,7 @@ impl Graph {
             on_stack: false,
             failed_quietly: false,
             order: None,
+            patterns_seen: None,
             scope: None,
         });
         id

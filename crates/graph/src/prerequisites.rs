@@ -156,15 +156,16 @@ impl Graph {
             if let Some(stem) = stem {
                 automatic = Automatic { stem: stem.bytes().to_vec(), ..automatic };
             }
-            let scope = self.scope(session, id)?;
-            let mut evaluator = session.evaluator(scope);
-            evaluator.bind_automatic(&automatic);
-            evaluator.at = self[id].recipe.as_ref().and_then(|recipe| recipe.at);
-            let expanded = match stem {
-                Some(_) => evaluator.expand(&Text::new(refer_to_stem(text.bytes(), b"$*")))?,
-                None => evaluator.expand(text)?,
-            };
-            let edges = self.edges(&evaluator.prerequisites(&expanded)?);
+            let at = self[id].recipe.as_ref().and_then(|recipe| recipe.at);
+            let list = self.expand_for(session, id, &automatic, |evaluator| {
+                evaluator.at = at;
+                let expanded = match stem {
+                    Some(_) => evaluator.expand(&Text::new(refer_to_stem(text.bytes(), b"$*")))?,
+                    None => evaluator.expand(text)?,
+                };
+                evaluator.prerequisites(&expanded)
+            })?;
+            let edges = self.edges(&list);
             for edge in edges.iter().filter(|_| stem.is_none()) {
                 self[edge.node].marks |= Marks::EXPLICIT;
             }

@@ -12,6 +12,11 @@ impl Graph {
         session.specific.targets.len() + session.specific.assignments.len()
     }
 
+    fn ancestors(&self, first: Option<NodeId>) -> impl Iterator<Item = NodeId> {
+        // Parents can form a loop once a cycle has been dropped, hence the bound.
+        std::iter::successors(first, |id| self[*id].parent).take(self.ids().len())
+    }
+
     /// What the prerequisites of `id` inherit. Targets without variables are left out, so chains stay short.
     fn bequest(&mut self, session: &mut Session, id: Option<NodeId>) -> Result<Scope> {
         let generation = Graph::scope_generation(session);
@@ -19,8 +24,7 @@ impl Graph {
         if generation == 0 {
             return Ok(scope);
         }
-        // Parents can form a loop once a cycle has been dropped, hence the bound.
-        for ancestor in std::iter::successors(id, |id| self[*id].parent).take(self.ids().len()) {
+        for ancestor in self.ancestors(id) {
             if let Some((known, _)) = self[ancestor].scope.as_ref().filter(|(_, made)| *made == generation) {
                 scope = known.clone();
                 break;
@@ -38,14 +42,37 @@ impl Graph {
         let node = &self[id];
         let aliases = node.aliases.iter().copied().filter(|alias| session.specific.targets.contains_key(alias));
         let aliases: Vec<_> = aliases.collect();
-        if session.prepare_target(node.name)? || always || !aliases.is_empty() {
+        let specific = &session.specific;
+        let has_own = match node.patterns_seen.is_some_and(|seen| (seen as usize) < specific.assignments.len()) {
+            // A pattern that `$(eval)` has given variables since then comes too late.
+            true => specific.targets.contains_key(&node.name) || specific.from_patterns.contains_key(&node.name),
+            false => session.prepare_target(node.name)?,
+        };
+        if has_own || always || !aliases.is_empty() {
             scope = aliases.into_iter().fold(Scope::new(node.name, &scope), Scope::with_alias);
         }
         Ok(scope)
     }
 
     pub fn scope(&mut self, session: &mut Session, id: NodeId) -> Result<Scope> {
+        let mut next = Some(id);
+        while let Some(target) = next.filter(|it| self[*it].patterns_seen.is_none()) {
+            self[target].patterns_seen = Some(session.specific.assignments.len() as u32);
+            next = self[target].parent;
+        }
         let inherited = self.bequest(session, self[id].parent)?;
+        self.own_scope(session, id, inherited)
+    }
+
+    /// The same as [`Graph::scope`], but with a place for the variables that any ancestor may still get.
+    fn full_scope(&self, session: &mut Session, id: NodeId) -> Result<Scope> {
+        let ancestors: Vec<_> = self.ancestors(self[id].parent).collect();
+        let extend = |scope, ancestor: &NodeId| self.extend_scope(session, *ancestor, scope, true);
+        let inherited = ancestors.iter().rev().try_fold(Scope::GLOBAL, extend)?;
+        self.own_scope(session, id, inherited)
+    }
+
+    fn own_scope(&self, session: &mut Session, id: NodeId, inherited: Scope) -> Result<Scope> {
         let scope = self.extend_scope(session, id, inherited, true)?;
         // A later double-colon rule has an empty table of its own, so its commands get no private variable.
         Ok(if self[id].entry == 0 { scope } else { scope.with_alias(Name::new(cat!(self[id].name, "::"))) })
@@ -101,5 +128,19 @@ impl Graph {
         let mut evaluator = session.evaluator(scope);
         evaluator.bind_automatic(automatic);
         Ok(evaluator)
+    }
+
+    /// Runs an expansion for the node in which `$(eval)` may give variables to the targets that it is made for.
+    pub fn expand_for<T>(
+        &mut self,
+        session: &mut Session,
+        id: NodeId,
+        automatic: &Automatic,
+        expand: impl FnOnce(&mut Evaluator<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut evaluator = self.evaluator_with(session, id, automatic)?;
+        let full_scope = |session: &mut Session| self.full_scope(session, id);
+        evaluator.full_scope = Some(&full_scope);
+        expand(&mut evaluator)
     }
 }

@@ -119,7 +119,7 @@ impl Build<'_> {
         self.console.divert(Some(output.clone()));
         self.session.publish();
         let automatic = self.graph.automatic(node);
-        let lines = self.evaluator(node, &automatic)?.expand_recipe(&recipe)?;
+        let lines = self.graph.expand_for(self.session, node, &automatic, |it| it.expand_recipe(&recipe))?;
         if self.aims[goal].makefile.is_some() {
             self.session.close_object(self.graph[node].name);
         }
