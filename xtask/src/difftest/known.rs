@@ -3,10 +3,12 @@
 //! It is never enough that a case holds what sets a fault off. Either GNU make gives memake's very outcome for a
 //! rewriting of the case that means the same, or the two outcomes differ in just the lines that the fault predicts.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 
 use super::case::Case;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, sorted_lines};
 use super::renaming::Renaming;
 
 pub struct Difference<'a> {
@@ -14,6 +16,7 @@ pub struct Difference<'a> {
     pub expected: &'a Outcome,
     pub actual: &'a Outcome,
     pub gnu: &'a dyn Fn(&Case) -> Result<Outcome>,
+    pub ours: &'a dyn Fn(&Case) -> Result<Outcome>,
 }
 
 type IsCause = fn(&Difference) -> Result<bool>;
@@ -23,6 +26,9 @@ const FAULTS: &[(&str, IsCause)] = &[
     ("deletes a file under -q", deletes_under_question),
     ("deletes an intermediate file given with -o", deletes_old_file),
     ("deletes a file that GPATH led to as if it were intermediate", deletes_file_in_place),
+    ("remakes a file that VPATH led to twice or in that folder, after a cycle of pattern rules", revisits_found_file),
+    ("loses a variable that $(eval) gives to a target that VPATH led to", loses_late_variable),
+    ("forgets a bare .SILENT once $(eval) changes MAKEFLAGS", forgets_silence),
     ("applies .SECONDARY to a target's .EXTRA_PREREQS or not, by the order of a hash table", misses_extra_prerequisite),
     ("expands exported variables in the order of a hash table", exports_in_hash_order),
 ];
@@ -117,6 +123,45 @@ fn deletes_file_in_place(it: &Difference) -> Result<bool> {
     let folders: Vec<_> = it.lines().filter_map(|line| line.split_once("GPATH = ")?.1.split(')').next()).collect();
     let is_in_place = |path: &&str| path.split_once('/').is_some_and(|(folder, _)| folders.contains(&folder));
     Ok(it.is_removal_of(it.case.files.iter().map(|file| file.path.as_str()).filter(is_in_place).collect()))
+}
+
+/// The outcomes are the same but for the folder of a file that has lost a prerequisite, and repeated lines about it.
+fn revisits_found_file(it: &Difference) -> Result<bool> {
+    let is_cause = |path: &str| {
+        let Some((_, name)) = path.split_once('/') else { return false };
+        let moved = |outcome: &Outcome| {
+            let outcome = outcome.edited(|text| text.replace(&format!("./{path}"), name).replace(path, name));
+            let mut seen = HashSet::new();
+            let lines = outcome.stdout.split_inclusive('\n').filter(|line| !line.contains(name) || seen.insert(*line));
+            Outcome { files: sorted_lines(&outcome.files), stdout: lines.collect(), ..outcome.clone() }
+        };
+        it.expected.stderr.contains(&format!("Circular {name} <- "))
+            && !it.actual.files.contains(&format!("{path} at"))
+            && moved(it.expected).accepts(&moved(it.actual))
+    };
+    Ok(it.case.files.iter().any(|file| is_cause(&file.path)))
+}
+
+/// Without the assignment, memake gives GNU make's outcome.
+fn loses_late_variable(it: &Difference) -> Result<bool> {
+    let is_elsewhere = |name: &str| it.case.files.iter().any(|file| file.path.ends_with(&format!("/{name}")));
+    let rewritten = it.case.edited(|line| {
+        // The grammar's `changeN` is expanded for the target `tN`.
+        let late = line.strip_prefix("change").and_then(|rest| rest.split_once(" = $(eval "));
+        let late = late.and_then(|(serial, text)| Some((serial, text.split_once(": ")?.0)));
+        match late {
+            Some((serial, target)) if is_elsewhere(&target.replace("$@", &format!("t{serial}"))) => {
+                line.replace(&format!("{target}: "), ".unused: ")
+            }
+            _ => line.to_owned(),
+        }
+    });
+    Ok(rewritten != *it.case && it.expected.accepts(&(it.ours)(&rewritten)?))
+}
+
+fn forgets_silence(it: &Difference) -> Result<bool> {
+    let as_option = |line: &str| if line.trim_end() == ".SILENT:" { "MAKEFLAGS += -s" } else { line }.to_owned();
+    Ok(it.lines().any(|line| line.contains("$(eval MAKEFLAGS")) && it.is_mended_by(&it.case.edited(as_option))?)
 }
 
 /// A file that some rule names as well is in the table before `.SECONDARY` is applied.

@@ -48,7 +48,8 @@ impl Outcome {
     fn recipes(&self) -> Vec<&str> {
         let lines = || self.stdout.lines().chain(self.stderr.lines());
         let traced = lines().filter_map(|line| line.split_once(": update target '")?.1.split('\'').next());
-        let is_work = |line: &&str| line.contains("ran ") || line.starts_with("touch ");
+        let is_unlisted = |name: &str| !self.files.contains(&format!("{name} now"));
+        let is_work = |line: &&str| line.contains("ran ") || line.strip_prefix("touch ").is_some_and(is_unlisted);
         let mut recipes: Vec<_> = lines().filter(is_work).chain(traced).collect();
         recipes.sort_unstable();
         recipes
@@ -108,8 +109,10 @@ pub fn sorted_lines(text: &str) -> String {
 
 /// How far a file lies in the future changes with each second, so only the number of digits counts.
 fn without_skew(errors: &str) -> String {
-    let rounded = errors.split_inclusive('\n').map(|line| match line.split_once(" s in the future") {
-        Some((before, after)) => before.replace(|it: char| it.is_ascii_digit(), "#") + " s in the future" + after,
+    let rounded = errors.split_inclusive('\n').map(|line| match line.split_once(" has modification time ") {
+        Some((file, skew)) => {
+            format!("{file} has modification time {}", skew.replace(|it: char| it.is_ascii_digit(), "#"))
+        }
         None => line.to_owned(),
     });
     rounded.collect()

@@ -93,8 +93,8 @@ impl Tester {
         } else if self.sandbox.run_scribbling(&self.gnu, case)? != *expected {
             return Ok(Verdict::ReferenceBroke);
         }
-        let gnu = &|case: &Case| self.run_gnu(case);
-        Ok(match known::recognise(&Difference { case, expected, actual, gnu })? {
+        let (gnu, ours) = (&|case: &Case| self.run_gnu(case), &|case: &Case| self.run_ours(case));
+        Ok(match known::recognise(&Difference { case, expected, actual, gnu, ours })? {
             Some(fault) => Verdict::Known(fault),
             None if is_other_work || self.runs_other_quiet_recipes(case)? => Verdict::OtherWork,
             None => Verdict::OtherMessages,
