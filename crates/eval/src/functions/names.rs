@@ -1,6 +1,6 @@
 //! Functions on file names.
 
-use world::{cat, describe, path};
+use world::{Name, cat, describe, path};
 
 use crate::file_names::Reading;
 use crate::words::{List, words};
@@ -31,18 +31,25 @@ pub fn suffix(arguments: &[&[u8]], out: &mut Vec<u8>) {
     List::new(out).extend(words(arguments[0]).map(|name| split_suffix(name).1).filter(|suffix| !suffix.is_empty()));
 }
 
-pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    let folder = evaluator.live()?.invocation.folder;
-    let is_relative = |name: &[u8]| !name.starts_with(b"/");
-    // With any other answer, `rm -r $(abspath build)/*` would reach for the root.
-    if folder.bytes().is_empty()
-        && words(arguments[0]).any(is_relative)
-        && let Err(error) = std::env::current_dir()
-    {
-        return Err(Stop::fatal(evaluator.at, cat!("abspath: getcwd: ", describe(&error))));
+impl Evaluator<'_> {
+    /// The folder in which these names are made absolute. It is empty while the command line is being read.
+    pub(crate) fn base_for<'n>(&mut self, mut names: impl Iterator<Item = &'n [u8]>) -> Result<Name> {
+        let folder = self.live()?.invocation.folder;
+        // With any other answer, `rm -r $(abspath build)/*` would reach for the root.
+        if folder == Name::EMPTY
+            && names.any(|name| !name.starts_with(b"/"))
+            && let Err(error) = std::env::current_dir()
+        {
+            return Err(Stop::fatal(self.at, cat!("abspath: getcwd: ", describe(&error))));
+        }
+        Ok(folder)
     }
+}
+
+pub fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    let folder = evaluator.base_for(words(arguments[0]))?;
     evaluator.check_growth(arguments[0], folder.bytes().len())?;
-    let known = words(arguments[0]).filter(|name| !is_relative(name) || !folder.bytes().is_empty());
+    let known = words(arguments[0]).filter(|name| name.starts_with(b"/") || !folder.bytes().is_empty());
     List::new(out).extend(known.map(|name| path::absolute(folder.bytes(), name)));
     Ok(())
 }

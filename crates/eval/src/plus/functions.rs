@@ -25,7 +25,7 @@ functions! {
 }
 
 fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-    let folder = escaped(evaluator.live()?.invocation.folder.bytes());
+    let folder = escaped(evaluator.base_for(written(arguments[0]))?.bytes());
     evaluator.check_growth(arguments[0], folder.len())?;
     List::new(out).extend(written(arguments[0]).map(|name| path::absolute(&folder, name)));
     Ok(())

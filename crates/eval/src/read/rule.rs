@@ -70,7 +70,9 @@ impl Reader<'_, '_> {
             let mut rest = unexpanded_rest(line, index + 1);
             let mut text = head.targets.split_off(start);
             let mut ends = false;
-            if head.command.is_none() && let (before, after) = split_unquoted(&text, b';') {
+            if head.command.is_none()
+                && let (before, after) = split_unquoted(&text, b';')
+            {
                 if let Some(after) = after {
                     head.command =
                         Some(Text::shared(cat!(after, self.evaluator.expand_bytes(&std::mem::take(&mut rest))?)));
