@@ -9,7 +9,6 @@ mod dist;
 mod distcc;
 mod faults;
 mod jobserver;
-mod layout;
 mod limits;
 mod lsp;
 mod makes;
@@ -43,8 +42,6 @@ enum Task {
     Faults(faults::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
     Jobserver(jobserver::Options),
-    /// Rewrite the list of functions that the linker puts together, so that make starts sooner. It needs valgrind
-    Layout(layout::Options),
     /// Run makefiles past and below the limits, and print their time and memory
     Limits(limits::Options),
     /// Open every makefile of some trees in make-lsp, and try the documented set-up of Neovim
@@ -64,7 +61,6 @@ fn main() -> ExitCode {
         Task::Distcc(options) => distcc::run(&options),
         Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
-        Task::Layout(options) => layout::run(&options),
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),

@@ -20,14 +20,14 @@ impl UnderTest {
         if let Some(make) = &self.make {
             return locate(make);
         }
-        locate(&build_release(&["--bin", "make", "--bin", "makedepend"])?.join("make"))
+        locate(&build("release", &["--bin", "make", "--bin", "makedepend"])?.join("make"))
     }
 
     /// `make-lsp`. With `--make`, it is the one beside that.
     pub fn server(&self) -> Result<PathBuf> {
         match &self.make {
             Some(make) => locate(&locate(make)?.with_file_name("make-lsp")),
-            None => locate(&build_release(&["--bin", "make-lsp"])?.join("make-lsp")),
+            None => locate(&build("release", &["--bin", "make-lsp"])?.join("make-lsp")),
         }
     }
 }
@@ -42,11 +42,11 @@ pub fn target_folder() -> Result<PathBuf> {
 }
 
 /// Builds the chosen binaries, and returns their folder.
-pub fn build_release(choice: &[&str]) -> Result<PathBuf> {
+pub fn build(profile: &str, choice: &[&str]) -> Result<PathBuf> {
     let (mut build, target) = (Command::new(cargo()), target_folder()?);
-    build.args(["build", "--release", "--package", "memake"]).args(choice).arg("--target-dir").arg(&target);
+    build.args(["build", "--profile", profile, "--package", "memake"]).args(choice).arg("--target-dir").arg(&target);
     ensure!(build.current_dir(workspace()).status().context("cannot run cargo")?.success(), "cannot build make");
-    Ok(target.join("release"))
+    Ok(target.join(profile))
 }
 
 pub fn cargo() -> OsString {

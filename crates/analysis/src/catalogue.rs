@@ -1,13 +1,13 @@
 //! The targets that are meant for people, with their `##` comments.
 
+use base::Name;
+use base::words::words;
 use bstr::ByteSlice;
-use eval::words::words;
 use eval::{List, Location, Marks, Rules, Session, SourceText, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::ast::{Node, Statement};
 use syntax::bytes::to_bytes;
-use world::Name;
 
 /// A comment on a rule for a longer list of files is about how they are made.
 const MOST_DESCRIBED_FILES: usize = 3;
@@ -40,7 +40,7 @@ fn spelled(node: Node<'_>) -> Option<(Vec<Name>, bool)> {
     let is_phony = rule.targets()?.text.trim() == ".PHONY";
     let text = if is_phony { rule.prerequisites()? } else { rule.targets()? }.bytes().replace("\\ ", "\0");
     let names = words(&text).map(|word| word.replace("\0", " ").replace("\\#", "#").replace("\\:", ":"));
-    Some((names.filter_map(|name| Name::find(eval::strip_dot_slash(&name))).collect(), is_phony))
+    Some((names.filter_map(|name| Name::find(base::path::strip_dot_slash(&name))).collect(), is_phony))
 }
 
 fn heads(session: &Session) -> Vec<(Location, Head)> {

@@ -1,10 +1,10 @@
 //! The dependency graph as boxes and arrows, folded until a person can read it.
 
+use base::{Name, cat, path};
 use eval::Traits;
 use graph::NodeId;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use world::{Name, cat, path};
 
 use crate::explain::{Forecast, Why};
 use crate::reach::{bottom_up, prerequisites};

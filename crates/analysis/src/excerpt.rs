@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use base::{Name, name};
 use eval::lower::SourceMap;
 use eval::{Fatal, Location, Session, SourceText, Sources};
 use syntax::ast::{Node, Token};
 use syntax::bytes::to_bytes;
 use syntax::{Kind, Tree};
-use world::{Name, Position, name};
+use world::Position;
 
 /// A longer line is cut down to this many characters around its mark.
 const WIDTH: usize = 96;

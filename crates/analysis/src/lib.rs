@@ -11,7 +11,6 @@ pub mod excerpt;
 pub mod explain;
 pub mod lint;
 mod reach;
-pub mod shell;
 pub mod similar;
 
 /// Whether `word` is in a list that is written with single spaces.

@@ -1,6 +1,6 @@
 //! The names that a mistyped one may have been meant as.
 
-use world::Name;
+use base::Name;
 
 const MOST_NAMES: usize = 3;
 

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use analysis::excerpt::Written;
 use analysis::lint::{Finding, Inert, Lint, lint};
+use base::Name;
 use eval::{Dialect, Invocation, Session};
-use world::{Database, Name};
+use world::Database;
 
 fn findings(dialect: &'static Dialect, text: &[u8]) -> (Session, Vec<Finding>) {
     let file = tempfile::NamedTempFile::new().unwrap();

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use base::encoding::Utf16;
 use memchr::{memchr, memchr_iter};
-use syntax::encoding::Utf16;
 
 pub struct Text<'a> {
     pub bytes: Cow<'a, [u8]>,

@@ -1,14 +1,20 @@
 //! What each assignment operator does, to global, target-specific and pattern-specific variables.
 
-use syntax::scan::{Operator, is_blank};
-use world::{Name, name};
+use base::words::{self, is_blank};
+use base::{Name, name};
+use syntax::scan::Operator;
 
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
 use crate::functions::TrailingNewlines;
 use crate::lower::Assignment;
-use crate::{
-    Assigned, Evaluator, Export, Flavor, Location, Modifiers, Origin, Pattern, PatternAssignment, Result, Scope,
-    Session, Stop, Table, Text, Value, Variable, Visibility, escape, words,
-};
+use crate::observer::Assigned;
+use crate::pattern::Pattern;
+use crate::scope::Scope;
+use crate::session::Session;
+use crate::source::Location;
+use crate::text::{Text, Value, escape};
+use crate::variables::{Export, Flavor, Modifiers, Origin, PatternAssignment, Table, Variable, Visibility};
 
 impl Origin {
     fn imposes(self) -> bool {
@@ -248,7 +254,7 @@ impl Evaluator<'_> {
         let table = Table::Target(target);
         let session = self.live()?;
         if !session.modes.sealed {
-            session.rules_mut().mention(target, crate::Marks::MENTIONED);
+            session.rules_mut().mention(target, crate::rules::Marks::MENTIONED);
         }
         session.specific.targets.entry(target).or_default();
         if let Some(full_scope) = self.full_scope.take() {

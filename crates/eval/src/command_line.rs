@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use base::shell::lexer::{Quoting, Token, token};
+
 const DEFAULT_SHELL: &[u8] = b"/bin/sh";
 
 /// Outside single quotes, any of these calls for a shell.
@@ -68,6 +70,13 @@ pub fn function_arguments(text: &[u8], shell: &Shell<'_>) -> Option<Words> {
     first_command(text, shell, Newline::IsText).0
 }
 
+/// What each shell gets of an expanded recipe line, which may hold several commands, each with its prefixes.
+pub fn scripts(line: &[u8]) -> Vec<Vec<u8>> {
+    let lines: Vec<&[u8]> = line.split_inclusive(|byte| *byte == b'\n').collect();
+    let joined = lines.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
+    joined.map(|script| crate::recipe::Prefixes::split(&script).1.trim_ascii_end().to_vec()).collect()
+}
+
 /// Whether these arguments are a shell's `:`, for which a recipe starts no process.
 pub fn does_nothing(arguments: &[Vec<u8>]) -> bool {
     matches!(arguments, [program, flag, text] if text == b":" && is_plain_flag(flag) && is_posix_shell(program))
@@ -130,38 +139,29 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
     let mut words = Words::new();
     let mut word = Vec::new();
     let mut has_quotes = false;
-    while let [byte, rest @ ..] = text {
-        if *byte == b'\n' && newline == Newline::EndsCommand {
+    while let Some((token, rest)) = token(text, Quoting::None) {
+        if token == Token::Byte(b'\n') && newline == Newline::EndsCommand {
             break;
         }
         text = rest;
-        match byte {
-            b'\n' if shell.one_shell => return None,
-            b'=' if words.is_empty() => return None,
-            b' ' | b'\t' => {
+        match token {
+            Token::Byte(b'\n') if shell.one_shell => return None,
+            Token::Byte(b'=') if words.is_empty() => return None,
+            Token::Byte(b' ' | b'\t') => {
                 words.push(std::mem::take(&mut word));
                 has_quotes = false;
                 text = skip_blanks(text);
             }
-            b'\'' => {
-                let quoted = &text[..syntax::find::byte(b'\'', text)?];
-                if newline == Newline::EndsCommand && split_at_line_end(quoted).0.len() < quoted.len() {
-                    return None;
-                }
+            Token::SingleQuoted(quoted) if newline == Newline::IsText || split_at_line_end(quoted).1.is_empty() => {
                 word.extend_from_slice(quoted);
                 has_quotes = true;
-                text = &text[quoted.len() + 1..];
             }
-            b'\\' => match text {
-                [b'\n', rest @ ..] => text = if word.is_empty() { skip_blanks(rest) } else { rest },
-                [escaped, rest @ ..] => {
-                    word.push(*escaped);
-                    text = rest;
-                }
-                [] => {}
-            },
-            _ if SPECIAL[usize::from(*byte)] => return None,
-            _ => word.push(*byte),
+            Token::Continuation if word.is_empty() => text = skip_blanks(text),
+            // A backslash at the very end is dropped.
+            Token::Continuation | Token::Byte(b'\\') => {}
+            Token::Escaped(byte) => word.push(byte),
+            Token::Byte(byte) if !SPECIAL[usize::from(byte)] => word.push(byte),
+            _ => return None,
         }
     }
     if has_quotes || !word.is_empty() {
@@ -172,7 +172,7 @@ fn split_simple<'a>(mut text: &'a [u8], shell: &Shell<'_>, newline: Newline) -> 
 
 /// Splits at the first newline that follows no backslash. As in GNU make, even an escaped backslash counts.
 fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
-    match syntax::find::each_byte(b'\n', text).find(|&at| !text[..at].ends_with(b"\\")) {
+    match base::find::each_byte(b'\n', text).find(|&at| !text[..at].ends_with(b"\\")) {
         Some(at) => text.split_at(at),
         None => (text, b""),
     }
@@ -181,7 +181,7 @@ fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
 /// `SHELL` and `.SHELLFLAGS` may hold several words and quotes, so they are read as a command of their own, with
 /// `command` as its last word.
 fn through_shell(command: &[u8], shell: &Shell<'_>) -> Option<Words> {
-    if shell.program == DEFAULT_SHELL && is_plain_flag(shell.flags) && syntax::find::byte(b'\n', command).is_none() {
+    if shell.program == DEFAULT_SHELL && is_plain_flag(shell.flags) && base::find::byte(b'\n', command).is_none() {
         return Some([shell.program, shell.flags, command].map(<[u8]>::to_vec).into());
     }
     let mut line = Vec::with_capacity(shell.program.len() + shell.flags.len() + 2 * command.len() + 2);

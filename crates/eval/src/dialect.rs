@@ -4,9 +4,13 @@ use bitflags::bitflags;
 use options::{OptionStyle, Vocabulary};
 use syntax::{Context, Tree};
 
-use crate::evaluator::Backing;
+use crate::environment::Child;
+use crate::error::Result;
+use crate::evaluator::{Backing, Evaluator};
+use crate::functions::Function;
+use crate::recipe::{Automatic, Prefixes, Recipe, ShellSettings};
+use crate::session::Session;
 use crate::text::Expr;
-use crate::{Automatic, Child, Evaluator, Function, Prefixes, Recipe, Result, Session, ShellSettings};
 
 bitflags! {
     /// What shared code does for some dialects only.

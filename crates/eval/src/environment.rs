@@ -1,11 +1,13 @@
 //! The environment of a child process.
 
+use base::{Name, cat, find, name};
 use rustc_hash::FxHashMap;
-use syntax::find;
-use world::{Name, cat, name};
 
+use crate::error::Result;
+use crate::evaluator::Evaluator;
 use crate::lookup::AUTOMATIC;
-use crate::{Evaluator, Export, Flavor, Origin, Result, Session, Table, Variable};
+use crate::session::Session;
+use crate::variables::{Export, Flavor, Origin, Table, Variable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Child {

@@ -1,8 +1,9 @@
 //! Why evaluation stopped, and the limits that keep bad input from exhausting the machine.
 
-use world::{Name, ReadError, Unreadable, cat};
+use base::{Name, cat};
+use world::{ReadError, Unreadable};
 
-use crate::Location;
+use crate::source::Location;
 
 pub type Result<T> = std::result::Result<T, Stop>;
 

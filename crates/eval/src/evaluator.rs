@@ -2,15 +2,21 @@
 
 use std::borrow::Cow;
 
+use base::words;
+use base::{Name, cat, find};
 use smallvec::SmallVec;
-use syntax::find;
 use syntax::reference::{self, Piece};
-use world::{Db, Name, cat};
+use world::Db;
 
+use crate::error::{Impurity, Limit, Result, Stop};
 use crate::functions::Function;
 use crate::locals::Locals;
-use crate::text::{Expr, Part};
-use crate::{Flavor, Impurity, Limit, Location, Origin, Pattern, Result, Scope, Session, Stop, Text, Variable, words};
+use crate::pattern::Pattern;
+use crate::scope::Scope;
+use crate::session::Session;
+use crate::source::Location;
+use crate::text::{Expr, Part, Text};
+use crate::variables::{Flavor, Origin, Variable};
 
 /// A memo that fails has expanded all below it in vain, so trying at every level of a long chain would be quadratic.
 const DEEPEST_MEMO: usize = 8;
@@ -22,7 +28,7 @@ pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
     Live(&'a mut Session),
     /// The published variables, inside a query. `reads` collects the names asked for.
-    Published { db: &'a dyn Db, dialect: &'static crate::Dialect, reads: Vec<Name> },
+    Published { db: &'a dyn Db, dialect: &'static crate::dialect::Dialect, reads: Vec<Name> },
 }
 
 type FullScope<'a> = &'a dyn Fn(&mut Session) -> Result<Scope>;
@@ -162,7 +168,7 @@ impl<'a> Evaluator<'a> {
         }
         self.heed_observer()?;
         self.depth += 1;
-        let result = crate::with_stack(|| work(self));
+        let result = base::with_stack(|| work(self));
         self.depth -= 1;
         result
     }
@@ -277,7 +283,7 @@ impl<'a> Evaluator<'a> {
     #[inline(never)]
     fn write_computed(&mut self, inner: &Expr, out: &mut Vec<u8>) -> Result<()> {
         self.with_buffer(|this, text| {
-            this.holding(FRAME + out.capacity(), |this| crate::with_stack(|| this.write(&inner.0, text)))?;
+            this.holding(FRAME + out.capacity(), |this| base::with_stack(|| this.write(&inner.0, text)))?;
             this.write_reference(text, out)
         })
     }
@@ -389,7 +395,7 @@ impl<'a> Evaluator<'a> {
             _ => this.write_own_part(variable, out),
         });
         (self.at, self.definition) = saved;
-        result.map_err(|stop| stop.inside(crate::Expansion { name, defined_at: variable.at, used_at: self.at }))
+        result.map_err(|stop| stop.inside(crate::error::Expansion { name, defined_at: variable.at, used_at: self.at }))
     }
 
     fn write_own_part(&mut self, variable: &Variable, out: &mut Vec<u8>) -> Result<()> {

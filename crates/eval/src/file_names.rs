@@ -3,14 +3,18 @@
 use std::borrow::Cow;
 use std::os::unix::ffi::OsStringExt;
 
+use base::Batch;
+use base::find::{self, Block, among, within};
+use base::path::{self, strip_dot_slash};
+use base::words::{is_blank, is_space, trim_start, word_len, words};
+use base::{Name, cat, name};
 use smallvec::SmallVec;
-use syntax::find::{self, Block, among, within};
 use syntax::scan::trailing_backslashes;
-use world::{Batch, Db, Name, Question, ReadError, archive, cat, glob, name, path};
+use world::{Db, Question, ReadError, archive, glob};
 
-use crate::evaluator::Backing;
-use crate::words::{is_blank, is_space, trim_start, word_len, words};
-use crate::{Evaluator, Prerequisite, Result, Stop, Traits};
+use crate::error::{Result, Stop};
+use crate::evaluator::{Backing, Evaluator};
+use crate::rules::{Prerequisite, Traits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -20,19 +24,6 @@ pub enum Reading {
     Include,
     /// As `$(wildcard)`: only what exists, and `./` stays.
     Existing,
-}
-
-/// `name` without leading `./`, so that both spellings are one file.
-pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
-    while let [b'.', b'/', rest @ ..] = name
-        && !rest.is_empty()
-    {
-        name = &rest[rest.iter().take_while(|byte| **byte == b'/').count()..];
-        if name.is_empty() {
-            return b"./";
-        }
-    }
-    name
 }
 
 /// `name` with its leading `~` or `~user` replaced. An empty `home` means that of this process.

@@ -1,19 +1,24 @@
 //! `MAKEFLAGS` in both directions, and the assignments of the command line.
 
+use base::words::{join, trim_start};
+use base::{Name, cat, name};
 use options::{Outcome, Purpose, quote, split_flags};
 use syntax::scan::{Operator, assignment_head};
-use world::{Db, Name, Question, ReadError, cat, name};
+use world::{Db, Question, ReadError};
 
 use crate::builtin::variables::VARIABLES;
-use crate::words::{join, trim_start};
-use crate::{Evaluator, Export, Flavor, Modifiers, Origin, Result, Session, Stop, Table, Text, Variable};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::session::Session;
+use crate::text::Text;
+use crate::variables::{Export, Flavor, Modifiers, Origin, Table, Variable};
 
 const DEFAULT_INCLUDE_FOLDERS: [&str; 3] = ["/usr/local/include", "/usr/gnu/include", "/usr/include"];
 
 /// `MAKEFLAGS += more`. The assignments go, so that the new options count as options. They come back when the
 /// variable is rewritten, which, as in GNU make, `override` prevents.
 pub(crate) fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
-    cat!(old[..syntax::find::bytes(b" -- ", old).unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
+    cat!(old[..base::find::bytes(b" -- ", old).unwrap_or(old.len())], if old.is_empty() { "" } else { " " }, more)
 }
 
 /// The moments in reading at which the process must follow the options.
@@ -147,7 +152,7 @@ impl Evaluator<'_> {
                 Outcome::Fatal | Outcome::Usage => return Err(Stop::fatal(None, error.messages.concat())),
             },
         };
-        session.options.expand_homes(|name| crate::expand_home(name, &home));
+        session.options.expand_homes(|name| crate::file_names::expand_home(name, &home));
         if session.options.include_dirs.len() != folders {
             session.find_include_folders();
         }
@@ -171,7 +176,7 @@ impl Evaluator<'_> {
     /// Takes on what the makefiles left in `GNUMAKEFLAGS` and `MAKEFLAGS`.
     pub(crate) fn settle_flags(&mut self) -> Result<()> {
         if self.lookup(name!("GNUMAKEFLAGS"))?.is_none()
-            && self.live()?.invocation.dialect.habits.contains(crate::Habits::HAS_GNU_BUILT_INS)
+            && self.live()?.invocation.dialect.habits.contains(crate::dialect::Habits::HAS_GNU_BUILT_INS)
         {
             self.note_undefined(b"GNUMAKEFLAGS");
         }

@@ -2,17 +2,24 @@
 
 use std::rc::Rc;
 
+use base::{Name, cat, describe, name, path};
 use bstr::ByteSlice;
 use options::DebugLevels;
 use syntax::scan::Operator;
 use world::object::{Object, ObjectFunction, Registration, Services};
-use world::{Name, Position, Refusal, cat, describe, name, path};
+use world::{Position, Refusal};
 
-use crate::functions::Body;
-use crate::{
-    Evaluator, Function, Location, Makefile, Marks, Modifiers, Necessity, Origin, Reading, Result, Scope, Session,
-    Source, SourceText, Stop, Table, Text, escape,
-};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::file_names::Reading;
+use crate::functions::{Body, Function};
+use crate::read::{Makefile, Necessity};
+use crate::rules::Marks;
+use crate::scope::Scope;
+use crate::session::Session;
+use crate::source::{Location, Source, SourceText};
+use crate::text::{Text, escape};
+use crate::variables::{Modifiers, Origin, Table};
 
 /// The most bytes in a function's name, and the highest count of arguments that it can state.
 const MOST: usize = 255;

@@ -4,10 +4,10 @@ use std::cell::LazyCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use base::Name;
 use rustc_hash::FxHashMap;
-use world::Name;
 
-use crate::Origin;
+use crate::variables::Origin;
 
 type Deferred = LazyCell<Vec<u8>, Box<dyn FnOnce() -> Vec<u8>>>;
 

@@ -2,11 +2,16 @@
 
 use std::borrow::Cow;
 
-use world::{Name, cat, name};
+use base::words;
+use base::{Name, cat, name};
 
+use crate::error::{Impurity, Result, Stop};
 use crate::evaluator::{Backing, Evaluator};
-use crate::variables::Table;
-use crate::{Flavor, Impurity, Location, Observer, Origin, Result, Stop, Text, Variable, publish, words};
+use crate::observer::Observer;
+use crate::publish;
+use crate::source::Location;
+use crate::text::Text;
+use crate::variables::{Flavor, Origin, Table, Variable};
 
 pub(crate) const AUTOMATIC: &[u8] = b"@%*<?^+|";
 

@@ -1,10 +1,12 @@
 //! A hook through which explanations, lints and the editor watch the one evaluator at work.
 
+use base::Name;
 use syntax::scan::Operator;
-use world::Name;
 
+use crate::error::Stop;
 use crate::lower::Statement;
-use crate::{Globals, Location, Origin, Stop, Table, Variable};
+use crate::source::Location;
+use crate::variables::{Globals, Origin, Table, Variable};
 
 /// One assignment, whether or not it changed the variable.
 #[derive(Debug, Clone, Copy)]

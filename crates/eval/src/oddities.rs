@@ -1,9 +1,11 @@
 //! Warnings for text that is valid, but invisibly not what it looks like. No error would name the cause.
 
-use world::{Message, Name, Position, Severity, cat};
+use base::{Name, cat};
+use world::{Message, Position, Severity};
 
 use crate::lower::SourceMap;
-use crate::{Location, Session};
+use crate::session::Session;
+use crate::source::Location;
 
 /// What to say of a file whose lines end in CR alone, which makes it one long line.
 pub fn carriage_returns(file: Name, map: &SourceMap) -> Option<Vec<u8>> {

@@ -2,11 +2,9 @@
 
 use std::borrow::Cow;
 
-use syntax::find;
+use base::words::{List, words};
+use base::{Name, cat, find};
 use syntax::scan::trailing_backslashes;
-use world::{Name, cat};
-
-use crate::words::{List, words};
 
 /// Text that may hold a `%`, with the backslashes that quoted earlier ones removed.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -5,13 +5,18 @@
 
 use std::sync::Arc;
 
+use base::Name;
 use rustc_hash::FxHashSet;
 use salsa::{Durability, Setter};
-use world::{Database, Db, Name};
+use world::{Database, Db};
 
+use crate::dialect::Dialect;
+use crate::error::{Impurity, Stop};
 use crate::evaluator::{Backing, Evaluator};
-use crate::variables::{Globals, Table};
-use crate::{Dialect, Impurity, Rules, Scope, SearchRules, Stop, Variable};
+use crate::rules::Rules;
+use crate::scope::Scope;
+use crate::search_rules::SearchRules;
+use crate::variables::{Globals, Table, Variable};
 
 #[salsa::input(singleton)]
 pub struct Published {

@@ -4,15 +4,20 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use base::words::{is_blank, is_space, join, trim_start};
+use base::{Name, find, name};
 use bitflags::bitflags;
 use rustc_hash::FxHashSet;
-use syntax::find;
 use syntax::scan::{reference_end, trailing_backslashes};
-use world::{Name, archive, name};
+use world::archive;
 
 use crate::command_line::Shell;
-use crate::words::{is_blank, is_space, join, trim_start};
-use crate::{Evaluator, Flavor, Location, Origin, Prerequisite, Result, Settings, Text, Traits, Value};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::rules::{Prerequisite, Settings, Traits};
+use crate::source::Location;
+use crate::text::{Text, Value};
+use crate::variables::{Flavor, Origin};
 
 bitflags! {
     /// What `@`, `-` and `+` ask for.

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use base::{Name, NameMap};
 use bitflags::bitflags;
 use smallvec::{SmallVec, smallvec};
-use world::{Name, NameMap};
 
-use crate::{Location, Recipe, SearchRules, Value};
+use crate::recipe::Recipe;
+use crate::search_rules::SearchRules;
+use crate::source::Location;
+use crate::text::Value;
 
 bitflags! {
     /// How a target uses one prerequisite.

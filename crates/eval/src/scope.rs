@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::hash::BuildHasherDefault;
 use std::rc::{Rc, Weak};
 
+use base::Name;
 use rustc_hash::FxHasher;
-use world::Name;
 
-use crate::variables::Table;
-use crate::{Export, Session, Variable};
+use crate::session::Session;
+use crate::variables::{Export, Table, Variable};
 
 /// One link in this many sums up all that follow it, so that a search is short however long the chain is.
 const STRIDE: usize = 64;

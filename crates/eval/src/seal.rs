@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use base::words::words;
+use base::{Name, cat, name};
 use smallvec::{SmallVec, smallvec};
-use world::{Name, cat, name};
 
 use crate::builtin::rules::{PATTERN_RULES, SUFFIX_RULES};
-use crate::search_rules::Keep;
-use crate::words::words;
-use crate::{
-    Group, List, Marks, Pattern, PatternRule, Prerequisite, Published, Recipe, Result, Rules, Scope, SearchPath,
-    Session, Stop, Table, Traits,
-};
+use crate::error::{Result, Stop};
+use crate::pattern::Pattern;
+use crate::publish::Published;
+use crate::recipe::Recipe;
+use crate::rules::{Group, List, Marks, Prerequisite, Rules, Traits};
+use crate::scope::Scope;
+use crate::search_rules::{Keep, PatternRule, SearchPath};
+use crate::session::Session;
+use crate::variables::Table;
 
 #[derive(Debug)]
 pub struct SpecialTarget {

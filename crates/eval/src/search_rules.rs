@@ -4,11 +4,14 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use base::Name;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
-use world::Name;
 
-use crate::{List, Location, Pattern, Recipe, Rules};
+use crate::pattern::Pattern;
+use crate::recipe::Recipe;
+use crate::rules::{List, Rules};
+use crate::source::Location;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PatternRule {
@@ -59,12 +62,12 @@ impl SearchPath {
     }
 
     pub fn matches(&self, name: &[u8]) -> bool {
-        self.pattern.stem(name).is_some() && !(self.is_bare && world::path::split(name).1.contains(&b'.'))
+        self.pattern.stem(name).is_some() && !(self.is_bare && base::path::split(name).1.contains(&b'.'))
     }
 
     /// The folders of a list that colons or blanks separate.
     pub fn folders(text: &[u8]) -> Vec<Name> {
-        let folders = text.split(|byte| *byte == b':' || crate::words::is_space(*byte));
+        let folders = text.split(|byte| *byte == b':' || base::words::is_space(*byte));
         let folders = folders.map(|folder| folder.strip_suffix(b"/").filter(|rest| !rest.is_empty()).unwrap_or(folder));
         folders.filter(|folder| !matches!(folder, [] | [b'.'])).map(Name::new).collect()
     }

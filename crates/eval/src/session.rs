@@ -3,15 +3,23 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use base::{Name, cat, name};
 use options::{DebugLevels, Options};
 use syntax::scan::Joining;
-use world::{Database, Host, Message, Name, PathKey, Severity, Stream, cat, file_text, is_stream, name};
+use world::{Database, Host, Message, PathKey, Severity, Stream, file_text, is_stream};
 
-use crate::evaluator::Backing;
-use crate::{
-    Dialect, Evaluator, Function, Globals, Location, Makefile, Observer, Origin, Published, Reading, Result, Rules,
-    Scope, Sources, Specific, Stop, Table, Variable, VariableSet,
-};
+use crate::dialect::Dialect;
+use crate::error::{Result, Stop};
+use crate::evaluator::{Backing, Evaluator};
+use crate::file_names::Reading;
+use crate::functions::Function;
+use crate::observer::Observer;
+use crate::publish::Published;
+use crate::read::Makefile;
+use crate::rules::Rules;
+use crate::scope::Scope;
+use crate::source::{Location, Sources};
+use crate::variables::{Globals, Origin, Specific, Table, Variable, VariableSet};
 
 /// Everything from outside that a reading depends on, apart from files.
 #[derive(Debug, Clone)]
@@ -78,16 +86,16 @@ pub struct Session {
     pub host: Rc<dyn Host>,
     pub invocation: Invocation,
     pub observer: Option<Rc<dyn Observer>>,
-    pub stopwatch: Option<Rc<dyn crate::Stopwatch>>,
+    pub stopwatch: Option<Rc<dyn crate::stopwatch::Stopwatch>>,
     /// Called at each [`Stage`](crate::Stage) of reading.
-    pub on_options: Option<crate::StageHook>,
+    pub on_options: Option<crate::flags::StageHook>,
     /// The invocation's options, and what the makefiles added.
     pub options: Options,
     pub sources: Sources,
     pub specific: Specific,
     /// Each makefile that was read or looked for, in order.
     pub makefiles: Vec<Makefile>,
-    pub overridden: Vec<crate::Overridden>,
+    pub overridden: Vec<crate::rules::Overridden>,
     /// The goals of the command line.
     pub goals: Vec<Name>,
     /// The rule whose target became the default goal.
@@ -264,7 +272,7 @@ impl Session {
     /// Whether a memoized expansion can stand for a live one.
     pub(crate) fn is_published(&self) -> bool {
         self.published
-            && self.invocation.dialect.habits.contains(crate::Habits::MEMOIZES)
+            && self.invocation.dialect.habits.contains(crate::dialect::Habits::MEMOIZES)
             && !self.options.warn_undefined_variables
             && self.observer.is_none()
             && self.added_functions.is_empty()

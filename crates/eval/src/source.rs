@@ -3,7 +3,8 @@
 use std::num::NonZero;
 use std::sync::Arc;
 
-use world::{Name, Position};
+use base::Name;
+use world::Position;
 
 use crate::lower::SourceMap;
 

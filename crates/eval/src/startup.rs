@@ -1,16 +1,20 @@
 //! The variables that exist before the first makefile is read.
 
+use base::path::strip_dot_slash;
+use base::words::{join, words};
+use base::{Name, cat, name};
 use options::{Purpose, quote};
-use world::{Name, cat, name};
 
 use crate::builtin::rules::SUFFIXES;
 use crate::builtin::variables::VARIABLES;
-use crate::flags::expands_at_once;
-use crate::words::{join, words};
-use crate::{
-    Evaluator, Export, Flavor, Group, Habits, List, Marks, Origin, Prerequisite, Result, Session, Stage, Stop, Table,
-    Text, Variable, strip_dot_slash,
-};
+use crate::dialect::Habits;
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::flags::{Stage, expands_at_once};
+use crate::rules::{Group, List, Marks, Prerequisite};
+use crate::session::Session;
+use crate::text::Text;
+use crate::variables::{Export, Flavor, Origin, Table, Variable};
 
 /// The number that a variable such as `MAKELEVEL` starts with, or zero.
 pub fn leading_count(text: &[u8]) -> u32 {

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use world::{Name, Position};
+use base::Name;
+use world::Position;
 
-use crate::Session;
+use crate::session::Session;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Activity<'a> {

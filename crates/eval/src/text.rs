@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use base::{Name, find};
 use smallvec::SmallVec;
-use syntax::find;
 use syntax::reference::{self, Piece};
-use world::Name;
 use world::object::Arguments;
 
-use crate::Limit;
+use crate::error::Limit;
 use crate::functions::{Body, Function};
 
 /// A variable's value, a recipe line, or a part of a statement.
@@ -142,7 +141,7 @@ impl Part {
         let inner = |range: std::ops::Range<usize>| match &text[range] {
             [] => Expr::default(),
             text if find::byte(b'$', text).is_none() => Expr::literal(text),
-            text => crate::with_stack(|| Expr::nested(text, functions, depth + 1)),
+            text => base::with_stack(|| Expr::nested(text, functions, depth + 1)),
         };
         match piece {
             Piece::Literal(range) => Part::Literal(SmallVec::from_slice(&text[range])),

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use base::{Name, NameMap};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use syntax::scan::Operator;
-use world::{Name, NameMap};
 
-use crate::{Location, Pattern, Value};
+use crate::pattern::Pattern;
+use crate::source::Location;
+use crate::text::Value;
 
 /// In rising order of strength: an assignment loses to a stronger origin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

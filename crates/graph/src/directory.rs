@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use eval::{Habits, Marks, Pattern, Result, Scope, SearchPath, Session, words::words};
-use world::{Db, Shapes, Unreadable, cat, path};
+use base::words::words;
+use base::{cat, path};
+use eval::{Habits, Marks, Pattern, Result, Scope, SearchPath, Session};
+use world::{Db, Shapes, Unreadable};
 
 use crate::Graph;
 use crate::implicit::{Cached, Files, as_mentioned};
@@ -44,7 +46,7 @@ pub(crate) fn reach(files: &impl Files, group: usize, folder: &[u8]) -> Arc<[u32
     let (db, folders) = (files.db(), &files.index().groups[group].folders);
     let outer = match folder.split_last() {
         Some(_) if folder.len() > DEEPEST => return files.reach(group, path::split(&folder[..DEEPEST]).0),
-        Some((_, rest)) => eval::with_stack(|| files.reach(group, path::split(rest).0)),
+        Some((_, rest)) => base::with_stack(|| files.reach(group, path::split(rest).0)),
         None => (0..folders.len() as u32).collect(),
     };
     let is_there = |place: &u32| {
@@ -94,7 +96,7 @@ pub(crate) fn search(files: &impl Files, name: &[u8], mentions: Mentions) -> Res
             }
             let path = cat!(folder, "/", name);
             let is_mentioned =
-                mentions == Mentions::Count && files.marks(eval::strip_dot_slash(&path)).contains(needed);
+                mentions == Mentions::Count && files.marks(base::path::strip_dot_slash(&path)).contains(needed);
             if is_mentioned || is_on_disk(files.db(), &path)? {
                 best = Some(Found { rank, path });
             }

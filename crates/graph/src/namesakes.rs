@@ -3,8 +3,9 @@
 //! GNU make files what it has found under the path alone. Explicit rules keep that file, but an implicit rule that
 //! spells the name later gets a new one, which has no rules.
 
+use base::Name;
 use eval::{Marks, Session};
-use world::{Mtime, Name};
+use world::Mtime;
 
 use crate::{Graph, NodeId, State, Verdict};
 

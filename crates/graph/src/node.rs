@@ -3,11 +3,12 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
+use base::{Name, NameMap};
 use eval::{Habits, Location, Marks, Recipe, Rules, Scope, Session, Traits};
 use options::Shuffle;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use world::{Mtime, Name, NameMap};
+use world::Mtime;
 
 use crate::Verdict;
 use crate::implicit::Finder;

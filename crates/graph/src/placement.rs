@@ -1,7 +1,9 @@
 //! Make+'s `.path`: directory search that also says where a target is made.
 
-use eval::{Result, Session, strip_dot_slash};
-use world::{Name, archive, cat};
+use base::path::strip_dot_slash;
+use base::{Name, cat};
+use eval::{Result, Session};
+use world::archive;
 
 use crate::{Graph, NodeId, State};
 

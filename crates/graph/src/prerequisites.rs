@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use eval::{Automatic, Group, List, Marks, Prerequisite, Result, Session, Text, Traits, words};
+use base::Name;
+use base::words;
+use eval::{Automatic, Group, List, Marks, Prerequisite, Result, Session, Text, Traits};
 use options::Shuffle;
 use rustc_hash::FxHashSet;
-use world::Name;
 
 use crate::implicit::Match;
 use crate::node::SpareEntry;
@@ -271,7 +272,7 @@ impl Graph {
             }
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
-                    eval::with_stack(|| self.adopt(session, edge.node, chain, Link::Inner));
+                    base::with_stack(|| self.adopt(session, edge.node, chain, Link::Inner));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
                         self.add_spare_entry(below, edge.node);

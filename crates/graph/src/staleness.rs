@@ -1,7 +1,8 @@
 //! The one rule for whether a target must be remade, and why.
 
+use base::cat;
 use eval::{Habits, Marks, Result, Session, Traits};
-use world::{Mtime, cat};
+use world::Mtime;
 
 use crate::{Graph, NodeId};
 

@@ -1,7 +1,9 @@
 //! The time of a node's file, wherever it is found.
 
-use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Stop, Traits, strip_dot_slash};
-use world::{Db, Mtime, Name, archive, cat, link_mtime};
+use base::path::strip_dot_slash;
+use base::{Name, cat};
+use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Stop, Traits};
+use world::{Db, Mtime, archive, link_mtime};
 
 use crate::node::SpareEntry;
 use crate::{Goal, Graph, NodeId, State, Status, Verdict};
@@ -235,7 +237,7 @@ impl Graph {
         self[id].found_at = Some(path);
         if self.marks(path).is_empty() {
             // A path that starts with `./` is a name of its own, but `-o` and `-W` hold for it all the same.
-            let plain = self.find(Name::new(eval::strip_dot_slash(&found.path)));
+            let plain = self.find(Name::new(base::path::strip_dot_slash(&found.path)));
             self[id].time = plain.and_then(|plain| self[plain].time).filter(|time| time.exists() && !time.is_real());
             *self.index.slot(path) = Some(id);
             self[id].path = path;

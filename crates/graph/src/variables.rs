@@ -1,8 +1,9 @@
 //! The variables that a node's recipe sees: inherited, target-specific and automatic.
 
+use base::{Name, cat};
 use eval::{Automatic, Evaluator, Prerequisite, Result, Scope, Session, Traits};
 use rustc_hash::FxHashSet;
-use world::{Name, archive, cat};
+use world::archive;
 
 use crate::{Graph, NodeId, RecipeSource};
 

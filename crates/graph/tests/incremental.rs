@@ -50,7 +50,7 @@ impl Make {
                 Step::Remake { node, .. } => {
                     let recipe = graph[node].recipe.clone().unwrap();
                     for (_, line) in graph.evaluator(session, node)?.expand_recipe(&recipe)? {
-                        session.host.print(Stream::Out, &world::cat!(line, "\n"));
+                        session.host.print(Stream::Out, &base::cat!(line, "\n"));
                     }
                     walk.finish(&mut graph, session, node, Status::Success, Effect::Pretended)?;
                 }

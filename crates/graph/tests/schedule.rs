@@ -5,11 +5,12 @@ mod common;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use base::Name;
 use common::{Project, Transcript};
 use eval::Session;
 use fastrand::Rng;
 use graph::{Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
-use world::{Database, Name};
+use world::Database;
 
 const SIZE: usize = 14;
 

@@ -3,10 +3,12 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
+use analysis::editor::hover::variable::describe;
+use base::{Name, cat, name, path};
 use eval::{Dialect, Invocation, leading_count};
 use options::{Outcome, UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
-use world::{Host, Message, Name, Severity, Stream, cat, describe, name, path};
+use world::{Host, Message, Severity, Stream};
 
 use crate::front::{self, bsd};
 use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};

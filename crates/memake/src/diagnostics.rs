@@ -2,11 +2,12 @@
 
 use analysis::excerpt::{Excerpt, exact_command};
 use analysis::explain::{Declared, Diagnosis, Gap};
+use base::{Name, cat, name};
 use eval::{Fatal, Invocation, Location, Session};
 use graph::NodeId;
 use runner::system::process::Exit;
 use runner::{Build, Trouble};
-use world::{Name, Stream, cat, name};
+use world::Stream;
 
 use crate::explain::phrases::{count, gap_lines};
 use crate::snippet::{Colour, Severity, Snippet, is_terminal};

@@ -1,8 +1,8 @@
 //! The options that GNU make does not have.
 
+use base::cat;
 use eval::Dialect;
 use options::{OwnOption, OwnValue};
-use world::cat;
 
 use crate::diagnostics::Style;
 use crate::tools::Tool;

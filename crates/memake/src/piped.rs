@@ -1,10 +1,11 @@
 //! The makefile of `-f -`. It is saved in a temporary file, since it may have to be read again.
 
+use analysis::editor::hover::variable::describe;
+use base::{Name, cat};
 use eval::Invocation;
 use options::UsageError;
 use runner::system::console::Console;
 use sys::temporary::Temporary;
-use world::{Name, cat, describe};
 
 use crate::arguments::fatal;
 

@@ -1,9 +1,10 @@
 //! Prints the errors that end a run.
 
+use base::cat;
 use eval::{Session, Stop};
 use options::{Outcome, UsageError};
 use runner::system::console::Console;
-use world::{Host, Message, Severity, Stream, cat};
+use world::{Host, Message, Severity, Stream};
 
 pub fn stop(session: &Session, stop: &Stop) {
     let Stop::Fatal(fatal) = stop else { return };

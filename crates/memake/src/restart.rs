@@ -4,11 +4,12 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 
+use analysis::editor::hover::variable::describe;
+use base::{Name, cat, path};
 use eval::Session;
 use options::DebugLevels;
 use runner::Slots;
 use runner::system::console::Console;
-use world::{Name, cat, describe, path};
 
 const CANNOT_EXECUTE: i32 = 127;
 
@@ -25,7 +26,7 @@ pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) ->
         words.insert(1, cat!("--temp-stdin=", saved));
     }
     let restarts = invocation.restarts.to_string();
-    session.debug(DebugLevels::BASIC, || cat!("Re-executing[", restarts, "]: ", eval::words::join(&words)));
+    session.debug(DebugLevels::BASIC, || cat!("Re-executing[", restarts, "]: ", base::words::join(&words)));
     console.listeners.tell(|listener| listener.restarting());
     slots.pass_on(console);
     sys::temporary::remove_others(invocation.standard_input.map(Name::bytes));

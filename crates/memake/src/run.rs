@@ -3,6 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
+use base::{Name, cat, name, path};
 use eval::{Invocation, Limit, Session, Stage, Stop};
 use graph::Status;
 use options::{DebugLevels, Options, Switch, UsageError, version_banner};
@@ -10,7 +11,7 @@ use runner::system::console::{Console, PrintDirectory};
 use runner::system::temporary::Folder;
 use runner::{Build, Halt, Makefiles, Slots};
 use sys::signals::{self, Signal};
-use world::{Database, Host, Name, Stream, cat, name, path};
+use world::{Database, Host, Stream};
 
 use crate::attend::Attendants;
 use crate::own::Own;

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, UNIX_EPOCH};
 
+use base::Name;
 use eval::{Dialect, Invocation, Session};
 use expect_test::expect;
 use graph::Status;
@@ -18,7 +19,7 @@ use memake::watch::{Method, Watcher};
 use runner::Slots;
 use runner::system::console::Console;
 use runner::system::temporary::Folder;
-use world::{Database, Name};
+use world::Database;
 
 const MAKEFILE: &str = "OBJS := $(patsubst src/%.c,obj/%.o,$(wildcard src/*/*.c))\napp: $(OBJS)\n\t@touch $@\n\
                         obj/%.o: src/%.c\n\t@touch $@\n-include $(OBJS:.o=.d)\n";

@@ -1,11 +1,13 @@
 //! Stores options, by the rules of the source that they come from.
 
-use crate::command::{self, Given};
 use crate::error::{Outcome, UsageError};
 use crate::getopt::{self, Token};
 use crate::table::{Id, Spec};
 use crate::values::{DebugLevels, Jobs, OutputSync, Pinned, Shuffle, Switch};
 use crate::{Options, Source, Vocabulary, number};
+
+/// An option as it was given, with its value.
+type Given<'a> = (&'static Spec, Option<&'a [u8]>);
 
 /// A list of words, sorted out.
 #[derive(Default)]
@@ -67,7 +69,7 @@ impl Options {
 
     fn store_all(&mut self, given: &[Given<'_>], source: Source) -> Result<(), UsageError> {
         let mut unchecked = Unchecked::default();
-        command::for_each_match(self.vocabulary, given, |id, value| self.store(id, value, source, &mut unchecked))?;
+        given.iter().for_each(|(spec, value)| self.store(spec.id, *value, source, &mut unchecked));
         self.sum_debug_levels()?;
         if let Some(mode) = unchecked.output_sync {
             self.output_sync = Some(OutputSync::parse(&mode)?);

@@ -1,14 +1,13 @@
 //! GNU make's options, from the command line and from `MAKEFLAGS`, and back into `MAKEFLAGS`.
 //!
-//! Words pass through three steps, all driven by one table: `getopt` respells them in one canonical
-//! form, since clap knows neither `getopt_long`'s messages nor how to go on after a bad option; clap
-//! gathers the values and settles which of two rivals came last; `apply` stores what is left.
+//! One table drives all of it. `getopt` splits the words, `apply` stores each option, and clap lays out the help. clap
+//! does not parse, since it knows neither `getopt_long`'s messages nor how to go on after a bad option.
 
 mod apply;
 pub mod bsd;
-mod command;
 mod error;
 mod getopt;
+mod help;
 mod makeflags;
 mod number;
 mod own;
@@ -16,8 +15,8 @@ mod plus;
 mod table;
 mod values;
 
-pub use command::{command, host, usage, version_banner};
 pub use error::{Outcome, UsageError};
+pub use help::{command, host, usage, version_banner};
 pub use makeflags::{Flags, Purpose, quote, split_flags};
 pub use own::{Lifted, OptionStyle, OwnOption, OwnValue, lift_own_options};
 pub use table::Vocabulary;

@@ -47,20 +47,6 @@ pub(crate) enum Id {
     NoWarnUndefinedVariables,
 }
 
-impl Id {
-    /// The option that this one undoes, and is undone by.
-    pub(crate) fn rival(self) -> Option<Self> {
-        const RIVALS: [(Id, Id); 5] = [
-            (Id::KeepGoing, Id::NoKeepGoing),
-            (Id::PrintDirectory, Id::NoPrintDirectory),
-            (Id::Silent, Id::NoSilent),
-            (Id::JobserverAuth, Id::JobserverFds),
-            (Id::WarnUndefinedVariables, Id::NoWarnUndefinedVariables),
-        ];
-        RIVALS.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).find(|pair| pair.0 == self).map(|pair| pair.1)
-    }
-}
-
 /// Whether an option takes a value, and what the help calls it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Value {

@@ -1,14 +1,15 @@
 //! What only BSD makefiles and options ask of a build: `.BEGIN`, `.END`, `.INTERRUPT` and `-dq`.
 
+use base::{Name, cat};
 use eval::{Child, Marks, Prefixes, Session, Stop, command_line};
 use graph::Status;
 use options::bsd::Debug;
-use world::{Command, Host, Name, Stream, cat};
+use sys::signals::Signal;
+use world::{Command, Host, Stream};
 
 use crate::build::{Build, Result};
 use crate::system::process::{Exit, Input};
 use crate::system::wait;
-use sys::signals::Signal;
 
 impl Build<'_> {
     /// Makes the goals between `.BEGIN` and `.END`, each step only if the one before succeeded.

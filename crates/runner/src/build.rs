@@ -3,16 +3,17 @@
 use std::rc::Rc;
 use std::time::Duration;
 
+use base::{Name, cat, describe};
 use eval::{Habits, Marks, Prefixes, Session, Stop};
 use graph::{Goal, Graph, Policy, Status, Step, Walk};
 use options::{DebugLevels, Jobs};
-use world::{Host, Message, Name, Severity, cat, describe};
+use sys::signals::{self, Response};
+use world::{Host, Message, Severity};
 
 use crate::Slots;
 use crate::job::{Job, Manner};
 use crate::system::console::Console;
 use crate::system::wait::{self, Event};
-use sys::signals::{self, Response};
 
 /// Why a build ends early. The caller reports a [`Stop`], and then calls [`Build::wind_down`].
 #[derive(Debug)]

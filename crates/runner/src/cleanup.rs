@@ -2,15 +2,16 @@
 
 use std::io::ErrorKind;
 
+use base::path::as_path;
+use base::{cat, describe};
 use eval::{Marks, Stop};
 use graph::NodeId;
-use world::path::as_path;
-use world::{Db, Host, Mtime, Stream, archive, cat, describe};
+use sys::signals::{self, Response, Signal};
+use world::{Db, Host, Mtime, Stream, archive};
 
 use crate::job::{Job, Manner};
 use crate::system::wait;
 use crate::{Build, Halt};
-use sys::signals::{self, Response, Signal};
 
 impl Build<'_> {
     /// Deletes what the node's recipe has changed, since it may be incomplete.
@@ -29,7 +30,7 @@ impl Build<'_> {
         }
         let (name, before) = (node.file().bytes(), node.first_time.unwrap_or(Mtime::MISSING));
         if let Some((file, member)) = archive::split_name(name) {
-            let found = archive::members(db, db.path(world::Name::new(file)))
+            let found = archive::members(db, db.path(base::Name::new(file)))
                 .into_iter()
                 .flatten()
                 .find(|it| it.is_named(member));
@@ -71,7 +72,7 @@ impl Build<'_> {
         } else {
             self.session.debug(options::DebugLevels::BASIC, || cat!("Removing intermediate files..."));
             if !self.is_silent() {
-                self.console.print(Stream::Out, &cat!("rm ", eval::words::join(&removed), "\n"));
+                self.console.print(Stream::Out, &cat!("rm ", base::words::join(&removed), "\n"));
             }
         }
         self.session.forget_disk();

@@ -1,9 +1,11 @@
 //! What make says about failures, and why it runs a recipe.
 
-use eval::{Location, Prefixes, Recipe, Session, Stop, Traits, words};
+use base::cat;
+use base::words;
+use eval::{Location, Prefixes, Recipe, Session, Stop, Traits};
 use graph::NodeId;
 use options::DebugLevels;
-use world::{archive, cat};
+use world::archive;
 
 use crate::build::{Build, Result};
 use crate::job::Job;

@@ -3,18 +3,19 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use base::cat;
 use eval::plus::{Folders, is_folder_change};
 use eval::{Automatic, Child, Evaluator, Habits, Marks, Prefixes, Recipe, ShellSettings, command_line};
 use graph::{Effect, NodeId, Status};
 use options::{DebugLevels, Options, OutputSync};
-use world::{Command, Host, Stream, cat};
+use sys::signals;
+use world::{Command, Host, Stream};
 
 use crate::build::{Build, Halt, Result};
+use crate::idle::is_idle;
 use crate::system::output_sync::Buffer;
 use crate::system::process::{Exit, Input, Pid};
-use crate::system::shortcut::is_idle;
 use crate::system::wait::Ended;
-use sys::signals;
 
 /// The options that put something else in place of running a recipe.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

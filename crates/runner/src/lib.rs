@@ -4,6 +4,7 @@ mod bsd;
 mod build;
 mod cleanup;
 mod complaints;
+mod idle;
 mod job;
 mod listener;
 mod makefiles;

@@ -1,9 +1,9 @@
 //! Remakes the makefiles themselves, before any goal.
 
+use base::{Name, cat};
 use eval::{Marks, Necessity, Session};
 use graph::{State, Status};
 use options::{DebugLevels, Purpose};
-use world::{Name, cat};
 
 use crate::build::{Aim, Build, Result};
 use crate::job::Manner;

@@ -1,7 +1,7 @@
 //! Carries out Make+'s `.chdir`.
 
+use base::{cat, describe};
 use eval::plus::Folders;
-use world::{cat, describe};
 
 use crate::build::Build;
 use crate::job::Job;

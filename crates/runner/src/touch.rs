@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
 
+use base::path::as_path;
+use base::{cat, describe};
 use graph::{NodeId, Status};
-use world::path::as_path;
-use world::{Host, Mtime, Stream, archive, cat, describe};
+use world::{Host, Mtime, Stream, archive};
 
 use crate::Build;
 

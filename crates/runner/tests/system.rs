@@ -2,12 +2,12 @@
 //! each test runs in a copy of this program, in a folder of its own.
 
 use std::fs;
-use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Output;
 use std::time::Duration;
 
+use base::Name;
 use options::OutputSync;
 use runner::system::console::{Console, OutputLost, PrintDirectory};
 use runner::system::jobserver::{Jobserver, Style};
@@ -16,7 +16,7 @@ use runner::system::process::{self, Descriptors, Exit, Input, Pid};
 use runner::system::temporary::Folder;
 use runner::system::wait::{self, Ended, Event};
 use sys::signals::{self, Response, Signal};
-use world::{Captured, Command, Host, Message, Name, Position, Refusal, Severity, Stream};
+use world::{Command, Host, Message, Position, Refusal, Severity, Stream};
 
 const INSIDE: &str = "MEMAKE_TEST_INSIDE";
 const START: &str = "<start>";
@@ -96,41 +96,6 @@ fn programs_are_found_by_the_childs_path() {
         console().print(Stream::Out, &run("V=2\0PATH=a:b:c\0").output);
         assert_eq!(run("PATH=a:b:d\0").status, 127);
         assert_eq!(run("").status, 127);
-    });
-}
-
-#[test]
-fn a_program_that_is_started_without_the_shell_gives_what_it_would_with_it() {
-    let setup = "mkdir real; ln -s real link; cd link; echo 'echo plain $0' >plain; printf '\\177ELF\\0' >broken
-        echo '#!/bin/sh\necho $0 \"$@\"; tr \"\\\\0\" \"\\\\n\" </proc/$$/environ | sort; echo noise >&2; exit 3' >show
-        chmod +x *; touch inert; mkdir tmp";
-    check(setup, "", "", || {
-        let logical = format!("PWD={}\0", std::env::var("PWD").unwrap());
-        let run = |script: &str, added: &str| {
-            let (errors, environment) =
-                (tempfile::NamedTempFile::new().unwrap(), format!("PATH=/usr/bin:/bin\0A=0\0{added}"));
-            let captured = process::capture(
-                command(&["/bin/sh", "-c", script], environment.leak()),
-                Some(errors.as_fd()),
-                &Default::default(),
-            );
-            let Captured { output, status } = captured.unwrap();
-            (String::from_utf8(output).unwrap(), fs::read_to_string(errors.path()).unwrap(), status)
-        };
-        let programs =
-            ["./show a '' 'b; $c'", "./plain", "./broken", "./inert", "none", "cat none", "echo -e a", "pwd"];
-        let deaths = ["INT", "PIPE", "TERM", "KILL"].map(|signal| format!("sh -c 'kill -{signal} $$'"));
-        for program in programs.into_iter().chain(deaths.iter().map(String::as_str)) {
-            for script in [format!("A=1 B=2 {program}"), format!("{program} 2>/dev/null")] {
-                for added in ["", "PWD=/\0", &logical, "a.b=1\0", "IFS=:\0"] {
-                    // A comment sends it to the shell.
-                    assert_eq!(run(&script, added), run(&format!("{script} #"), added), "{script} with {added:?}");
-                }
-            }
-        }
-        assert!(run("./show a 2>/dev/null", "").0.starts_with("./show a\nA=0\nPATH=/usr/bin:/bin\nPWD=/"));
-        // Other shells replace themselves with the program.
-        assert_eq!(run("A=1 sh -c 'echo $PPID'", "").0, format!("{}\n", std::process::id()));
     });
 }
 
@@ -215,7 +180,7 @@ fn clients_share_the_tokens_and_a_loss_is_reported() {
         assert!(client.try_acquire().unwrap().is_none());
         drop(first);
         drop(second);
-        let mut thief = fs::File::open(world::path::as_path(&pool.auth()[5..])).unwrap();
+        let mut thief = fs::File::open(base::path::as_path(&pool.auth()[5..])).unwrap();
         std::io::Read::read_exact(&mut thief, &mut [0]).unwrap();
         drop(client);
         assert_eq!(

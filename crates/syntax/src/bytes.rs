@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::find;
+use base::find;
 
 const ESCAPE_BASE: u32 = 0x10_FF00;
 /// The first byte of every escape character in UTF-8.

@@ -7,8 +7,6 @@
 pub mod ast;
 pub mod bsd;
 pub mod bytes;
-pub mod encoding;
-pub mod find;
 mod kind;
 mod layout;
 mod parser;

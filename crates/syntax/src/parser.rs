@@ -6,11 +6,12 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
+use base::find;
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::kind::{Kind, SyntaxNode};
 use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
-use crate::{Layout, ast, bytes, find, plus};
+use crate::{Layout, ast, bytes, plus};
 
 /// The state of evaluation where the text starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,11 +5,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use base::words::is_blank;
 use memchr::{memchr, memchr_iter};
 
 use crate::Kind;
 use crate::parser::Parser;
-use crate::scan::{self, is_blank, skip_space, trailing_backslashes, word_end};
+use crate::scan::{self, skip_space, trailing_backslashes, word_end};
 
 pub(crate) const TESTS: [&[u8]; 2] = [b"ifset", b"ifclear"];
 pub(crate) const DIRECTIVE: &[u8] = b".path";

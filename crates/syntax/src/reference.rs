@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use crate::find;
-use crate::scan::{closer, continuation_len, is_space, matching_bracket, skip_space};
+use base::find;
+use base::words::is_space;
+
+use crate::scan::{closer, continuation_len, matching_bracket, skip_space};
 
 /// A part of a text. Ranges are offsets into that text.
 #[derive(Debug, Clone, PartialEq, Eq)]

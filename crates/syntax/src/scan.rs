@@ -5,17 +5,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::find;
-
-#[inline]
-pub fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
-
-#[inline]
-pub fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
-}
+use base::find;
+use base::words::{is_blank, is_space};
 
 /// How many backslashes end `text`.
 #[inline]

@@ -6,7 +6,9 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Database, Db, Mtime, Name, ReadError, mtime};
+use base::Name;
+
+use crate::{Database, Db, Mtime, ReadError, mtime};
 
 /// Below this many items, starting the thread pool costs more than it saves.
 pub(crate) const WORTH_THREADS: usize = 200;

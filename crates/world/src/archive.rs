@@ -7,10 +7,11 @@ use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 
+use base::path;
 use rustix::fs::OFlags;
 
 use crate::open::with_open;
-use crate::{Db, Mtime, PathKey, ReadError, Unreadable, path};
+use crate::{Db, Mtime, PathKey, ReadError, Unreadable};
 
 const HEADER_LEN: u64 = 60;
 const DATE_FIELD: std::ops::Range<usize> = 16..28;
@@ -138,7 +139,7 @@ mod tests {
         let members = [header("/0", 1, 3), header("/5             /", 2, 3), header("/22", 3, 3)];
         let mut file = tempfile::tempfile().unwrap();
         write!(file, "!<thin>\n{}{names}{}", header("//", 0, names.len()), members.concat()).unwrap();
-        let found: Vec<_> = read(&file).unwrap().into_iter().map(|it| (it.name, it.seconds)).collect();
+        let found: Vec<_> = read(&file).unwrap().unwrap().into_iter().map(|it| (it.name, it.seconds)).collect();
         assert_eq!(found, [(b"a.o".to_vec(), 1), (b"fifteen-chars.o".to_vec(), 2), (b"sub/z.o".to_vec(), 3)]);
     }
 }

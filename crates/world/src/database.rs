@@ -3,13 +3,13 @@
 use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
+use base::{Name, SharedNameMap};
 use salsa::{Durability, Setter};
 
 use crate::ahead::WORTH_THREADS;
 use crate::folder::Usage;
-use crate::name_map::SharedNameMap;
 use crate::scout::Scout;
-use crate::{Name, Question, Witness};
+use crate::{Question, Witness};
 
 /// A path as the key of queries.
 #[salsa::input(debug)]
@@ -184,7 +184,7 @@ impl Database {
 
     /// Voids the facts about one path and the listing of its folder.
     pub fn forget_path(&mut self, name: Name) {
-        let folder = Name::new(crate::path::folder(crate::path::split(name.bytes()).0));
+        let folder = Name::new(base::path::folder(base::path::split(name.bytes()).0));
         for path in [self.path(name), self.path(folder)] {
             self.void(path);
         }

@@ -2,9 +2,8 @@
 
 use std::io;
 
+use base::Name;
 use rustix::io::Errno;
-
-use crate::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ReadError(Errno);
@@ -45,7 +44,7 @@ impl ReadError {
     }
 
     pub fn describe(self) -> String {
-        crate::describe(&self.0.into())
+        base::describe(&self.0.into())
     }
 }
 

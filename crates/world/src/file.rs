@@ -4,6 +4,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
+use base::{Name, cat, path};
 use rustix::buffer::spare_capacity;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -11,7 +12,7 @@ use sys::io::retry;
 use sys::stat::Stat;
 
 use crate::open::with_open;
-use crate::{Db, Mtime, Name, PathKey, ReadError, cat, path};
+use crate::{Db, Mtime, PathKey, ReadError};
 
 /// The tree's offsets have 32 bits, and a byte that is not UTF-8 takes four in it.
 const LARGEST_FILE: usize = 1 << 30;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
+use base::{Name, cat, path};
 use sys::stat::Stat;
 
-use crate::{Database, Db, Listing, Mtime, Name, PathKey, Question, ReadError, Unreadable, cat, mtime, path};
+use crate::{Database, Db, Listing, Mtime, PathKey, Question, ReadError, Unreadable, mtime};
 
 /// What a folder has cost so far. It steers how a question is answered, never the answer.
 #[derive(Debug, Default)]

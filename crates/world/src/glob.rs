@@ -1,9 +1,9 @@
 //! Wildcards, matched against folder listings with the C library's rules and the user's collation.
 
-use syntax::find;
+use base::{Name, cat, find, path};
 
 use crate::folder::has_entry;
-use crate::{Db, Name, Question, Unreadable, cat, listing, path};
+use crate::{Db, Question, Unreadable, listing};
 
 #[inline]
 pub fn has_wildcards(text: &[u8]) -> bool {

@@ -3,7 +3,8 @@
 use std::io;
 use std::rc::Rc;
 
-use crate::Name;
+use base::Name;
+
 use crate::object::Object;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,10 +98,4 @@ pub trait Host {
 /// The kind of machine, as `uname -m` says it.
 pub fn machine() -> Vec<u8> {
     rustix::system::uname().machine().to_bytes().to_vec()
-}
-
-/// The system's words for an error, without the number that Rust adds.
-pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_owned()
 }

@@ -11,13 +11,9 @@ mod file;
 mod folder;
 pub mod glob;
 mod host;
-mod interner;
 mod listing;
-mod name;
-mod name_map;
 pub mod object;
 mod open;
-pub mod path;
 mod scout;
 mod shapes;
 mod witness;
@@ -27,19 +23,9 @@ pub use error::{ReadError, Unreadable};
 pub use file::{file_text, is_stream, link_mtime, mtime, read_file};
 pub use folder::{RecentFolder, exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};
 pub use host::{
-    Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, describe, machine,
+    Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, machine,
 };
 pub use listing::{Entry, Listing};
-pub use name::{Batch, Name};
-pub use name_map::NameMap;
 pub use shapes::Shapes;
 pub use sys::time::Mtime;
 pub use witness::{Question, Witness};
-
-/// Joins anything that is bytes, such as the parts of a message.
-#[macro_export]
-macro_rules! cat {
-    ($($part:expr),* $(,)?) => {
-        [$(AsRef::<[u8]>::as_ref(&$part)),*].concat()
-    };
-}

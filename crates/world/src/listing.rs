@@ -6,6 +6,7 @@ use std::num::NonZero;
 use std::os::fd::OwnedFd;
 use std::sync::{Arc, OnceLock};
 
+use base::{Name, cat};
 use hashbrown::HashTable;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHasher};
@@ -14,7 +15,7 @@ use rustix::io::Errno;
 use sys::stat::Stat;
 
 use crate::open::with_open;
-use crate::{Mtime, Name, Shapes, cat};
+use crate::{Mtime, Shapes};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry<'a> {

@@ -4,12 +4,12 @@ use std::num::NonZero;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
+use base::{Name, SharedNameMap, path};
 use rustix::io::Errno;
-
-use crate::listing::Listings;
-use crate::name_map::SharedNameMap;
-use crate::{Mtime, Name, path};
 use sys::stat::Stat;
+
+use crate::Mtime;
+use crate::listing::Listings;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sighting {

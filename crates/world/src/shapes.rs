@@ -40,7 +40,7 @@ fn extension(name: &[u8]) -> Option<&[u8]> {
 fn with_inner_extension<'a>(name: &'a [u8], last: &[u8]) -> Option<&'a [u8]> {
     let before = &name[..name.len() - last.len()];
     // Most names have one dot, which a search from the start finds out sooner.
-    syntax::find::byte(b'.', before)?;
+    base::find::byte(b'.', before)?;
     extension(before).map(|inner| &name[name.len() - last.len() - inner.len()..])
 }
 

@@ -1,6 +1,6 @@
 //! A hook through which `--watch` learns what was asked of the disk, and says which answers still hold.
 
-use crate::Name;
+use base::Name;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Question<'a> {

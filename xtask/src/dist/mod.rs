@@ -9,7 +9,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::makes::{build_release, output_of, target_folder, workspace};
+use crate::makes::{build, output_of, target_folder, workspace};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BINARIES: [&str; 3] = ["make", "make-lsp", "makedepend"];
@@ -18,7 +18,7 @@ const OWN_NAMES: [&str; 3] = ["memake", "bsdmake", "make+"];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Pack the binaries in this folder [default: build and use target/release]
+    /// Pack the binaries in this folder [default: build and use target/packaged]
     #[arg(long, value_name = "FOLDER")]
     binaries: Option<PathBuf>,
 }
@@ -128,7 +128,7 @@ fn deb(binaries: &Path, output: &Path) -> Result<PathBuf> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let binaries = options.binaries.clone().map_or_else(|| build_release(&["--bins"]), Ok)?;
+    let binaries = options.binaries.clone().map_or_else(|| build("packaged", &["--bins"]), Ok)?;
     let output = target_folder()?.join("dist");
     fs::create_dir_all(&output)?;
     println!("{}", tarball(&binaries, &output)?.display());

@@ -1,10 +1,10 @@
 //! Knows a compiler's command line when it sees one.
 
+use base::path;
+use base::shell::Word;
 use bstr::ByteSlice;
-use world::path;
 
 use crate::is_listed;
-use crate::shell::Word;
 
 /// A compiler is called one of these, perhaps with a platform before it and a version after it.
 const COMPILERS: &str = "CC c++ c89 c99 cc clang clang++ em++ emcc g++ gcc gfortran hipcc icc icpc icpx icx mpic++ \

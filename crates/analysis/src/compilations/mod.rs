@@ -6,17 +6,20 @@ mod rehearsal;
 
 use std::sync::Arc;
 
+use base::shell::commands;
+use base::{Name, cat, name, path};
+use eval::command_line::scripts;
 use eval::{Automatic, Child, Evaluator, Prerequisite, Recipe, Result, Session, Traits};
 use graph::{Graph, NodeId};
 use rustc_hash::FxHashSet;
-use world::{Command, Name, Refusal, cat, name, path};
+use world::{Command, Refusal};
 
 use crate::explain::{Forecast, Why};
 use crate::reach::bottom_up;
-use crate::shell::{commands, scripts};
+use rehearsal::{Programs, Rehearsal, rehearse};
+
 pub use compiler::Compilation;
 pub use rehearsal::{CHANNEL, Record};
-use rehearsal::{Programs, Rehearsal, rehearse};
 
 /// Each recipe of a node, with the automatic variables that it has when everything is stale.
 fn recipes(graph: &Graph, id: NodeId) -> Vec<(Arc<Recipe>, Automatic)> {
@@ -116,7 +119,7 @@ pub fn records(session: &mut Session, forecast: &mut Forecast, stand_in: &[Vec<u
 fn run(evaluator: &mut Evaluator<'_>, script: Vec<u8>) -> Result<Vec<u8>> {
     let shell = evaluator.shell_settings()?.program;
     let is_like_sh = |word: &&[u8]| matches!(path::split(word).1, b"ash" | b"bash" | b"dash" | b"ksh" | b"sh" | b"zsh");
-    let program = eval::words::words(&shell).find(is_like_sh).unwrap_or(b"/bin/sh");
+    let program = base::words::words(&shell).find(is_like_sh).unwrap_or(b"/bin/sh");
     let (arguments, environment) = ([program.to_vec(), cat!("-c"), script], evaluator.environment(Child::Other)?);
     let at = evaluator.at;
     match evaluator.live()?.host.capture(Command { arguments: &arguments, environment: &environment }) {

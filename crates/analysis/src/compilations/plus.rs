@@ -1,9 +1,8 @@
 //! Make+'s `.chdir`, in the shell's terms.
 
+use base::shell::quote;
+use base::{Name, cat};
 use eval::plus::{Folders, is_folder_change};
-use world::{Name, cat};
-
-use crate::shell::quote;
 
 /// The commands of a recipe as scripts that each go to their own folder.
 pub(super) fn with_cd_for_chdir(commands: Vec<Vec<u8>>, start: Name) -> Vec<Vec<u8>> {

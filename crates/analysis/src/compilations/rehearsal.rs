@@ -4,11 +4,12 @@
 //! command becomes `:`, and no redirection is kept. The script is built from the pieces that were understood, so
 //! nothing else in the line can run.
 
+use base::cat;
+use base::shell::{self, Command};
+use base::shell::{Item, Word};
 use bstr::ByteSlice;
-use world::cat;
 
 use super::compiler::{compiler_words, unwrap};
-use crate::shell::{self, Command, Item, Word};
 
 /// Where a rehearsal writes its records: the number of arguments, the folder and the arguments, each ended by a NUL.
 pub const CHANNEL: &str = "/dev/fd/9";

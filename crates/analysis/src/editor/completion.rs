@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use base::path::as_path;
 use rustc_hash::FxHashSet;
 use syntax::Kind;
-use world::path::as_path;
 
 use super::glossary::{Entry, Glossary};
 use super::index::{Role, Subject, touches};

@@ -1,9 +1,9 @@
 //! Go to definition: from a variable to the assignments that make its value, from a prerequisite to its rule or
 //! its file, and from an `include` to the file.
 
+use base::Name;
 use eval::Location;
 use graph::RecipeSource;
-use world::Name;
 
 use super::index::{Occurrence, Role, Subject};
 use super::project::Project;

@@ -5,10 +5,11 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use base::Name;
+use base::path::as_path;
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
-use world::path::as_path;
-use world::{Name, Overlay};
+use world::Overlay;
 
 use super::Document;
 
@@ -24,7 +25,7 @@ pub fn real_path(path: &Path) -> PathBuf {
 /// The text of a regular file. A pipe or a device could block, or never end.
 pub fn read_regular(path: &Path) -> Vec<u8> {
     let text = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
-    let text = syntax::encoding::decode(&text);
+    let text = base::encoding::decode(&text);
     // Editors do not count a byte order mark.
     text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).to_vec()
 }

@@ -1,10 +1,10 @@
 //! A real target for a recipe, a macro or a target-specific assignment, so that its text has values to show.
 
+use base::Name;
 use eval::{Automatic, Location, Pattern, Scope, Session, SourceId, SourceText};
 use graph::{Graph, NodeId};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
-use world::Name;
 
 use super::View;
 use super::graphs::{is_special, walk, walk_all};

@@ -3,10 +3,10 @@
 //! Nothing is reported that depends on a declined effect. What depends on an undefined variable is no error, since
 //! the makefile's caller may set it.
 
+use base::Name;
 use bstr::ByteSlice;
 use eval::{Flavor, Location, Makefile, Marks, Necessity, Scope, Stop, Variable};
 use syntax::Kind;
-use world::Name;
 
 use super::diagnostics::{Diagnostic, MOST_DIAGNOSTICS, Severity, is_about_separator};
 use super::index::{Role, Subject};
@@ -140,7 +140,7 @@ fn self_references(view: &mut View<'_>) -> Vec<Fault> {
 fn may_turn_up(view: &mut View<'_>, name: Name) -> bool {
     let is_written = {
         let record = view.project.record();
-        record.unwritten.contains(&name) || record.commands.contains_str(world::path::split(name.bytes()).1)
+        record.unwritten.contains(&name) || record.commands.contains_str(base::path::split(name.bytes()).1)
     };
     is_written
         || links::elsewhere(view, name).is_some()

@@ -1,8 +1,8 @@
 //! Graphs for the features that speak of targets.
 
+use base::Name;
 use eval::Session;
 use graph::{Graph, NodeId};
-use world::Name;
 
 use crate::explain::Forecast;
 

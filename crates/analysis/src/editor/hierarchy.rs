@@ -1,8 +1,8 @@
 //! The call hierarchy: a target "calls" its prerequisites, including those of its implicit rule.
 
+use base::Name;
 use eval::Location;
 use indexmap::IndexMap;
-use world::Name;
 
 use super::index::{Role, Subject};
 use super::project::Project;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use base::{Name, NameMap, name};
 use eval::{Globals, Location, Text, Variable};
-use world::{Name, NameMap, name};
 
 use super::record::Doubt;
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use world::Name;
-use world::path::as_path;
+use base::Name;
+use base::path::as_path;
 
 use super::index::Subject;
 use super::{View, real_path};

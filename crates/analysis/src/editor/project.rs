@@ -7,25 +7,26 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use base::path::as_path;
+use base::{Name, cat};
 use eval::lower::SourceMap;
 use eval::{Dialect, Invocation, Location, Reading, Scope, Session, SourceId, SourceText, Stop};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::Kind;
-use world::path::as_path;
-use world::{Database, Name, cat};
+use world::Database;
 
 use super::disk::{Buffers, Disk, read_regular};
 use super::history::Moment;
 use super::host::{EditorHost, Shell};
 use super::index::Subject;
 use super::language::{LAYOUT_VARIABLES, Language};
-use super::lints::Lints;
+use super::lints::{self, Lints};
 use super::record::Record;
 use super::roots::Root;
 use super::trace::Trace;
 use super::watchdog::Alarm;
-use super::{Cancelled, Document, Interrupt, Settings, lints};
+use super::{Cancelled, Document, Interrupt, Settings};
 
 /// They describe a make that happens to have started the editor.
 const NOT_INHERITED: [&str; 6] = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "MAKE_RESTARTS", "MAKECMDGOALS"];
@@ -230,7 +231,7 @@ impl Project {
             let known = open.get(&(*name, source.from)).filter(|_| map.first_line > 1);
             let name = known.copied().unwrap_or_else(|| {
                 let is_it = |it: &&eval::Makefile| {
-                    it.from == source.from && it.name.bytes().ends_with(eval::strip_dot_slash(name.bytes()))
+                    it.from == source.from && it.name.bytes().ends_with(base::path::strip_dot_slash(name.bytes()))
                 };
                 let real = found.clone().next().filter(is_it).and_then(|_| found.next()).map_or(*name, |it| it.name);
                 *open.entry((*name, source.from)).insert_entry(real).get()

@@ -1,8 +1,8 @@
 //! What a reading leaves behind: which statements ran, what went wrong, and what cannot be trusted.
 
+use base::Name;
 use eval::{Fatal, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
-use world::Name;
 
 use super::history::{History, Moment};
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use base::Name;
 use eval::{Location, Session};
-use world::Name;
 
 use super::index::{Occurrence, Role, Subject};
 use super::project::Project;
@@ -54,7 +54,8 @@ pub(super) fn of_local(document: &Arc<Document>, occurrence: &Occurrence) -> Vec
     let name = document.bytes(occurrence.range.clone());
     let is_same = |it: &&Occurrence| {
         it.subject == occurrence.subject
-            && document.spells(it, if it.subject == Subject::Target { eval::strip_dot_slash(&name) } else { &name })
+            && document
+                .spells(it, if it.subject == Subject::Target { base::path::strip_dot_slash(&name) } else { &name })
             && (it.subject != Subject::Argument || it.statement == occurrence.statement)
     };
     document.index().occurrences.iter().filter(is_same).map(|it| reference(document, it)).collect()

@@ -6,10 +6,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use base::Name;
 use bstr::ByteSlice;
 use eval::{Marks, Origin};
 use syntax::Kind;
-use world::Name;
 
 use super::disk::read_regular;
 use super::glossary::{self, Glossary};
@@ -48,7 +48,7 @@ pub fn prepare_rename(view: &mut View<'_>, offset: usize) -> Result<Range<usize>
 pub fn rename(view: &mut View<'_>, offset: usize, new: &str) -> Result<Vec<(Arc<Document>, Vec<Edit>)>> {
     let (occurrence, old) = subject(view, offset)?;
     let (subject, project) = (occurrence.subject, &mut *view.project);
-    let old = if subject == Subject::Target { Name::new(eval::strip_dot_slash(old.bytes())) } else { old };
+    let old = if subject == Subject::Target { Name::new(base::path::strip_dot_slash(old.bytes())) } else { old };
     if new.as_bytes() == old.bytes() {
         return Ok(Vec::new());
     }

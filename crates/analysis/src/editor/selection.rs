@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use base::words::is_space;
 use syntax::Kind;
-use syntax::scan::is_space;
 
 use super::Document;
 use super::index::{touches, words};

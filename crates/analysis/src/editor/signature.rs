@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use world::Name;
+use base::Name;
 
 use super::View;
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use base::Name;
 use eval::{Location, SourceText};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 use syntax::scan::reference_end;
-use world::Name;
 
 use super::index::{Occurrence, Role, Subject};
 use super::project::{Place, Project};
@@ -36,7 +36,7 @@ impl Document {
 
     pub(super) fn spells(&self, occurrence: &Occurrence, name: &[u8]) -> bool {
         let text = syntax::bytes::to_bytes(&self.text()[occurrence.range.clone()]);
-        name == if occurrence.subject == Subject::Target { eval::strip_dot_slash(&text) } else { &text }
+        name == if occurrence.subject == Subject::Target { base::path::strip_dot_slash(&text) } else { &text }
     }
 
     /// The variable that statement `number` sets, as written.

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use base::Name;
 use rustc_hash::FxHashSet;
 use syntax::Kind;
-use world::Name;
 
 use super::glossary::{self, Glossary};
 use super::index::{Role, Subject};

@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
+use base::Name;
 use eval::lower::{Program, SourceMap, Statement as Lowered, Test};
 use syntax::Kind;
 use syntax::scan::{Joining, closer};
-use world::Name;
 
 use super::diagnostics::{Diagnostic, Fix, Severity};
 use super::language::bare;

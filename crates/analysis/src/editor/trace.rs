@@ -5,10 +5,10 @@
 
 use std::cell::RefCell;
 
+use base::Name;
 use eval::lower::{Directive, Statement, Tail};
 use eval::{Assigned, Globals, Location, Observer, Stop, Table};
 use syntax::scan::Operator;
-use world::Name;
 
 use super::record::{Doubt, FaultKind, Frame, MOST_FAULTS, Record, Stake, Step};
 use super::watchdog::{Alarm, Interrupt, Watchdog};
@@ -157,7 +157,7 @@ impl Observer for Trace {
                 doubt = record.doubts.of(name.bytes()).or(doubt);
             }
             // Every makefile that is read adds to this list, and whether it is read says nothing about the names.
-            doubt = if name == world::name!("MAKEFILE_LIST") { Doubt::None } else { doubt };
+            doubt = if name == base::name!("MAKEFILE_LIST") { Doubt::None } else { doubt };
             record.doubts.set(name, doubt);
             if !record.is_over {
                 record.history.record(name, assigned.result, appends, assigned.at, doubt);

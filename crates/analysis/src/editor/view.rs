@@ -5,12 +5,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eval::words::words;
+use base::Name;
+use base::words::words;
 use eval::{Evaluator, Flavor, Location, Reading, Scope, SourceText, Stop, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::scan::{Joining, join_lines, unquote};
-use world::Name;
 
 use super::example::Example;
 use super::history::Moment;
@@ -242,7 +242,7 @@ impl<'a> View<'a> {
         if is_variable && !occurrence.is_computed {
             return vec![Name::new(text)];
         } else if !text.iter().any(|byte| b"$*?[~\\(".contains(byte)) {
-            return vec![Name::new(eval::strip_dot_slash(&text))];
+            return vec![Name::new(base::path::strip_dot_slash(&text))];
         } else if self.needs_arguments(occurrence.statement, range) {
             return Vec::new();
         }

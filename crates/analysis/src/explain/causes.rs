@@ -2,11 +2,12 @@
 
 use std::collections::hash_map::Entry;
 
+use base::{Name, path};
 use eval::{Location, Traits};
 use graph::{NodeId, Reason, RecipeSource, Verdict};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use world::{Mtime, Name, path};
+use world::Mtime;
 
 use super::{Absence, Forecast, Run};
 

@@ -1,7 +1,7 @@
 //! What an error is about: its line, how make came to that line, and what to try.
 
+use base::Name;
 use eval::{Fatal, Location, SPECIAL_TARGETS, Session, Sources};
-use world::Name;
 
 use crate::excerpt::{Excerpt, Hop, Written, exact_command, trail};
 use crate::similar::similar;

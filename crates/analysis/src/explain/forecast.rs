@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use base::Name;
 use eval::{Automatic, Habits, Recipe, Result, Session, Settings, Stop};
 use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
 use rustc_hash::FxHashMap;
-use world::{Mtime, Name};
+use world::Mtime;
 
 use super::Absence;
 

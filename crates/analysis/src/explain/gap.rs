@@ -1,9 +1,10 @@
 //! A file that is needed and that no rule makes: who asked for it, and what came close.
 
+use base::{Name, cat, path};
 use eval::{Location, Marks, Result, Session};
 use graph::{Graph, NodeId};
 use rustc_hash::FxHashSet;
-use world::{Db, Name, cat, listing, path};
+use world::{Db, listing};
 
 use super::Absence;
 use super::causes::{Declared, Link, link};

@@ -1,9 +1,9 @@
 //! The cause that an error's own words hide, where we are sure of it.
 
+use base::{Name, name};
 use eval::{Fatal, Session, Source, SourceText};
 use syntax::Tree;
 use syntax::ast::Statement;
-use world::{Name, name};
 
 use super::{Forecast, Why};
 use crate::excerpt::{Written, printable};

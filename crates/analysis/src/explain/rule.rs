@@ -1,9 +1,10 @@
 //! The rule that was chosen for a target, and what its recipe expands to.
 
-use eval::{List, Location, PatternRule, Prefixes, Result, Session, Stop, Traits, words};
+use base::words;
+use base::{Name, cat};
+use eval::{List, Location, PatternRule, Prefixes, Result, Session, Stop, Traits};
 use graph::{NodeId, RecipeSource};
 use rustc_hash::FxHashSet;
-use world::{Name, cat};
 
 use super::Forecast;
 

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use base::Name;
 use eval::{Location, Makefile};
 use graph::{NodeId, Reason, State, Status, Verdict};
-use world::{Mtime, Name, ReadError};
+use world::{Mtime, ReadError};
 
 use super::Forecast;
 

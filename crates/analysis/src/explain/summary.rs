@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use base::{Name, name};
 use eval::{Location, Marks, Origin, Prefixes, Result, Session};
 use graph::NodeId;
 use rustc_hash::FxHashSet;
-use world::{Name, name};
 
 use super::forecast::named_goals;
 use super::{Cause, CauseKind, ChosenRule, Comparison, Forecast, Gap, Why};

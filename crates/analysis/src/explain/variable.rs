@@ -3,11 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use base::Name;
 use eval::lower::Statement;
 use eval::{Assigned, Flavor, Globals, Location, Observer, Origin, Result, Scope, Session, Stop, Table, Variable};
 use graph::NodeId;
 use syntax::scan::Operator;
-use world::Name;
 
 use super::Forecast;
 use super::forecast::named_goals;

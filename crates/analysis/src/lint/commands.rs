@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
+use base::cat;
+use base::shell::{Command, commands};
 use bstr::ByteSlice;
 use eval::Prefixes;
 use syntax::scan::logical_line;
 use syntax::{Context, Kind};
-use world::cat;
 
 use super::lines::Line;
 use super::references::{MASK, masked};
 use super::{Finding, Lint, Survey};
-use crate::shell::{Command, commands};
 
 /// The recipe line that a statement is, or those of the rules in the template that it defines.
 fn recipe_lines(line: &Line, context: Context) -> Vec<Range<usize>> {

@@ -3,12 +3,12 @@
 //! Doubt spreads from a command to the variables that it sets, to the lines that use those, and through a
 //! conditional to all its branches. It goes by names and ignores order, so it errs towards doubting.
 
+use base::Name;
+use base::words::words;
 use bstr::ByteSlice;
-use eval::words::words;
 use eval::{Location, Necessity, Session};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
-use world::Name;
 
 use super::lines::{Line, Lines};
 use super::references::{MASK, masked, references};

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use base::{Name, cat};
 use bstr::ByteSlice;
 use eval::Traits;
 use graph::{Graph, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
-use world::{Db, Name, cat, listing};
+use world::{Db, listing};
 
 use super::doubt::runs_command;
 use super::lines::whole_word;
@@ -90,11 +91,11 @@ impl Survey<'_> {
         if !usual.contains(&id) && !is_spelled {
             return None;
         }
-        let (folder, _) = world::path::split(name.bytes());
-        let files = listing(&self.session.db, self.session.db.path(Name::new(world::path::folder(folder))));
+        let (folder, _) = base::path::split(name.bytes());
+        let files = listing(&self.session.db, self.session.db.path(Name::new(base::path::folder(folder))));
         let files = files.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(cat!(folder, entry.name)));
         let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
-        let extension = |name: Name| world::path::as_path(name.bytes()).extension();
+        let extension = |name: Name| base::path::as_path(name.bytes()).extension();
         candidates.retain(|other| *other != graph[parent].name && extension(*other) == extension(name));
         candidates.sort_by_key(|name| name.bytes());
         let meant = similar(name.bytes(), candidates).first().copied();
@@ -132,7 +133,7 @@ impl Survey<'_> {
     fn only_makes_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
         let name = graph[id].name.bytes();
         let is_short = graph[id].recipe.as_ref().is_some_and(|recipe| recipe.lines.len() <= 2);
-        let commands = (is_short && !world::path::split(name).1.contains(&b'.')).then(|| self.commands_of(graph, id));
+        let commands = (is_short && !base::path::split(name).1.contains(&b'.')).then(|| self.commands_of(graph, id));
         let commands = commands.flatten().unwrap_or_default();
         commands
             .iter()

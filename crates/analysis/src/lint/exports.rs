@@ -1,9 +1,9 @@
 //! `exported-shell`: an exported variable is expanded for every command, and runs its `$(shell)` each time.
 
+use base::{Name, cat};
 use eval::{Flavor, Location, Session, Variable};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
-use world::{Name, cat};
 
 use super::references::{Reference, references};
 use super::{Finding, Fix, Lint, Survey};

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use base::Name;
 use eval::lower::SourceMap;
 use eval::{Location, Session, SourceId, SourceText, Sources};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::ast::Node;
 use syntax::{Kind, Layout};
-use world::Name;
 
 use super::Site;
 use crate::excerpt::{Hop, Written, trail};

@@ -17,14 +17,16 @@ mod values;
 
 use std::ops::Range;
 
+use base::cat;
 use eval::{Location, Session, Sources};
 use rustc_hash::FxHashSet;
-use world::{Position, cat};
+use world::Position;
 
 use crate::excerpt::{Excerpt, Written};
-pub use alone::{Alone, lint_alone};
 use doubt::Doubts;
 use lines::Lines;
+
+pub use alone::{Alone, lint_alone};
 pub use reading::{Inert, read};
 pub use spelling::heeds;
 pub use switches::has_switch;

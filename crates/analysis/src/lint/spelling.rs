@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
+use base::shell::is_name_byte;
+use base::{Name, cat};
 use bstr::ByteSlice;
 use eval::{Location, Origin, Session};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::scan::Operator;
-use world::{Name, cat};
 
 use super::lines::{Line, Lines};
 use super::references::{Reference, references};
 use super::{Finding, Lint, Survey};
 use crate::is_listed;
-use crate::shell::is_name_byte;
 use crate::similar::{similar, slips};
 
 /// By custom these are left for the user to set.
@@ -94,7 +94,7 @@ impl Names {
                 is_introduced &= run.iter().all(|byte| b" \t(".contains(byte));
                 continue;
             }
-            let blanks = after.iter().take_while(|byte| eval::words::is_blank(**byte)).count();
+            let blanks = after.iter().take_while(|byte| base::words::is_blank(**byte)).count();
             let is_set = Operator::at_start(&after[blanks..]).is_some() && !matches!(before, [.., b'$', b'(' | b'{']);
             if is_introduced || is_set {
                 self.known.insert(run.to_vec());

@@ -1,9 +1,9 @@
 //! Switching lints off: for a statement by a `# nolint: NAME` comment, and everywhere by `MAKE_NOLINT`.
 
+use base::{Name, cat, name};
 use bstr::ByteSlice;
 use eval::{Location, Scope};
 use rustc_hash::FxHashMap;
-use world::{Name, cat, name};
 
 use super::{Finding, Lint, Site, Survey};
 use crate::similar::similar;

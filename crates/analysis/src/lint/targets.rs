@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
+use base::shell::Word;
+use base::shell::{Command, commands};
+use base::{Name, cat, path};
 use bstr::ByteSlice;
+use eval::command_line::scripts;
 use eval::{Location, Marks, Recipe, Rule, Target};
 use graph::{Graph, NodeId};
 use indexmap::IndexMap;
 use syntax::Kind;
-use world::{Name, cat, path};
 
 use super::{Finding, Fix, Lint, Site, Survey};
 use crate::catalogue::looks_like_file;
 use crate::explain::Forecast;
 use crate::is_listed;
 use crate::reach::bottom_up;
-use crate::shell::{Command, Word, commands, scripts};
 
 /// A name that has one of these as a word is an action, unless its recipe shows that it makes the file.
 const ACTIONS: &str = "all bench build check clean clobber deploy dist distcheck distclean fmt format help install \

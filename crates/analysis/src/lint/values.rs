@@ -1,8 +1,8 @@
 //! `trailing-blank`: the blanks between a value and its comment are part of the value.
 
+use base::{Name, cat};
 use bstr::ByteSlice;
 use syntax::Kind;
-use world::{Name, cat};
 
 use super::lines::Line;
 use super::{Finding, Fix, Lint, Survey};

@@ -1,14 +1,21 @@
 //! Assignments, `.undef` and `.poison`.
 
+use base::words::trim;
+use base::words::words;
+use base::{Name, cat, describe};
 use options::bsd::Debug;
 use syntax::bsd::scan::{Compute, Merge, Operator};
 use syntax::scan::Operator as Observed;
-use world::{Command, Name, Refusal, cat, describe};
+use world::{Command, Refusal};
 
 use super::Poison;
 use super::expand::Undefined;
-use crate::words::{trim, words};
-use crate::{Assigned, Evaluator, Flavor, Origin, Result, Session, Stop, Table, Text, Value, Variable};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::observer::Assigned;
+use crate::session::Session;
+use crate::text::{Text, Value};
+use crate::variables::{Flavor, Origin, Table, Variable};
 
 /// The nearest of the operators that observers know.
 pub(super) fn observed(operator: Operator) -> Observed {
@@ -108,7 +115,7 @@ impl Evaluator<'_> {
         let environment = session.bsd_environment();
         let began = session.begin_lap();
         let captured = session.host.capture(Command { arguments: &arguments, environment: &environment });
-        session.end_lap(began, || crate::Activity::Shell(command, session.sources.position(at)));
+        session.end_lap(began, || crate::stopwatch::Activity::Shell(command, session.sources.position(at)));
         let captured = match captured {
             Ok(captured) => captured,
             Err(Refusal::Declined) => return Ok(Vec::new()),

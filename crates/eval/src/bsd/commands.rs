@@ -1,11 +1,14 @@
 //! A target's commands, and the local variables that they are expanded with.
 
+use base::words::{is_space, join};
+use base::{Name, cat, name, path};
 use options::bsd::Debug;
-use world::{Name, archive, cat, name, path};
+use world::archive;
 
-use crate::recipe::member_or_file;
-use crate::words::{is_space, join};
-use crate::{Automatic, Evaluator, Marks, Prefixes, Recipe, Result, Traits};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::recipe::{Automatic, Prefixes, Recipe, member_or_file};
+use crate::rules::{Marks, Traits};
 
 /// Whether a command seems to start a make.
 fn looks_recursive(command: &[u8]) -> bool {

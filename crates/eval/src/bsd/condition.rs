@@ -1,14 +1,16 @@
 //! The truth of a conditional's expression.
 
+use base::words::trim;
+use base::{Name, cat, name};
 use options::bsd::Debug;
 use syntax::bsd::Bare;
 use syntax::bsd::condition::{Condition, Function, Operand, Relation};
-use world::{Name, cat, name};
 
 use super::expand::Undefined;
 use super::lower::Test;
-use crate::words::trim;
-use crate::{Evaluator, Marks, Result, Stop};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::rules::Marks;
 
 /// Decimal, perhaps with a fraction, or hexadecimal. Empty text is zero.
 fn number(text: &[u8]) -> Option<f64> {
@@ -24,7 +26,7 @@ impl Evaluator<'_> {
     pub(super) fn passes(&mut self, test: &Test) -> Result<bool> {
         let written = trim(&test.written);
         let malformed = |problem: &&str| match *problem {
-            syntax::bsd::condition::TOO_DEEP => crate::Limit::SYNTAX_NESTING.exceeded(self.at),
+            syntax::bsd::condition::TOO_DEEP => crate::error::Limit::SYNTAX_NESTING.exceeded(self.at),
             _ => Stop::fatal(self.at, cat!("malformed conditional (", written, "): ", problem)),
         };
         let condition = test.condition.as_ref().map_err(malformed)?;

@@ -1,10 +1,13 @@
 //! The variables and rules as a makefile, for `-p`, `-dg1` and `-dg2`.
 
-use world::{Name, cat};
+use base::words::join;
+use base::{Name, cat};
 
-use super::special::{Role, SPECIAL_TARGETS};
-use crate::words::join;
-use crate::{Marks, Recipe, Session, Traits};
+use super::SPECIAL_TARGETS;
+use super::special::Role;
+use crate::recipe::Recipe;
+use crate::rules::{Marks, Traits};
+use crate::session::Session;
 
 fn commands(recipe: Option<&Recipe>) -> Vec<u8> {
     recipe.into_iter().flat_map(|it| &it.lines).flat_map(|line| cat!("\t", line.written.bytes(), "\n")).collect()

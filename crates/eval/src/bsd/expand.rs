@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use base::{Name, cat};
 use smallvec::SmallVec;
 use syntax::bsd::reference::{self, Modifier, Plain};
-use world::{Name, cat};
 
 use super::{Poison, State};
+use crate::dialect::Alias;
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
 use crate::text::{Expr, Part};
-use crate::{Alias, Evaluator, Result, Stop};
 
 /// The local variables: short name, long name and meaning.
 pub const LOCAL_VARIABLES: &[(u8, &str, &str)] = &[

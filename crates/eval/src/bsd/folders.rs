@@ -1,9 +1,9 @@
 //! `.CURDIR`, and the search for `.OBJDIR`.
 
+use base::{Name, cat, name};
 use sys::stat::Stat;
-use world::{Name, cat, name};
 
-use crate::Invocation;
+use crate::session::Invocation;
 
 /// Where make was started, and where it builds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,16 +2,23 @@
 
 use std::sync::Arc;
 
+use base::words::trim;
+use base::words::words;
+use base::{Name, cat, name, path};
 use options::bsd::Debug;
 use syntax::Tree;
 use syntax::bsd::Keyword;
-use world::{Db, Name, ReadError, cat, file_text, name, path};
+use world::{Db, ReadError, file_text};
 
 use super::lower::{Line, Statement, lines, lower_bsd, parse_bsd};
 use super::read::Reader;
+use crate::error::Result;
 use crate::lower::SourceMap;
-use crate::words::{trim, words};
-use crate::{Flavor, Makefile, Necessity, Origin, Result, Session, Source, SourceText, Table, Text};
+use crate::read::{Makefile, Necessity};
+use crate::session::Session;
+use crate::source::{Source, SourceText};
+use crate::text::Text;
+use crate::variables::{Flavor, Origin, Table};
 
 const SYSTEM_FOLDER: &[u8] = b"/usr/share/mk";
 const BUILT_IN_RULES: &[u8] = include_bytes!("sys.mk");
@@ -114,7 +121,7 @@ impl Reader<'_, '_> {
         for name in &session.options.makefiles {
             let piped = session.invocation.standard_input.filter(|_| name == b"-");
             let path = piped.or_else(|| session.find_makefile(name, b"", FOR_MAKEFILES));
-            found.push(path.ok_or_else(|| crate::Stop::fatal(None, cat!("cannot open ", name)))?);
+            found.push(path.ok_or_else(|| crate::error::Stop::fatal(None, cat!("cannot open ", name)))?);
         }
         if found.is_empty() {
             let mut usual = session.invocation.dialect.makefiles.iter();
@@ -176,7 +183,7 @@ impl Reader<'_, '_> {
         let outer = std::mem::replace(&mut self.folder, folder.to_vec());
         let result = self.read_tree(name, &lines, tree);
         self.folder = outer;
-        self.evaluator.live()?.end_lap(began, || crate::Activity::Makefile(name));
+        self.evaluator.live()?.end_lap(began, || crate::stopwatch::Activity::Makefile(name));
         result
     }
 

@@ -3,11 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use base::{Name, cat, path};
 use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
-use world::{Name, cat, path};
 
-use crate::{Group, Marks, Recipe, Session};
+use crate::recipe::Recipe;
+use crate::rules::{Group, Marks};
+use crate::session::Session;
 
 #[derive(Debug, Clone)]
 pub(super) struct InferenceRule {
@@ -74,7 +76,7 @@ impl Inference {
         prerequisites: &[Name],
         has_own_rule: bool,
         is_ancestor: impl Fn(Name) -> bool,
-    ) -> crate::Result<Option<Inferred>> {
+    ) -> crate::error::Result<Option<Inferred>> {
         let mut stems: Vec<_> = session.stems(name.bytes()).filter(|(suffix, _)| !self.0[suffix].is_empty()).collect();
         let is_bare = stems.is_empty();
         if is_bare {

@@ -12,7 +12,8 @@ use syntax::{Kind, Tree};
 use world::{Db, PathKey};
 
 use crate::lower as shared;
-use crate::{Modifiers, Origin, Text, Value};
+use crate::text::{Text, Value};
+use crate::variables::{Modifiers, Origin};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Line {

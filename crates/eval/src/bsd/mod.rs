@@ -23,14 +23,18 @@ mod words;
 
 use std::sync::Arc;
 
+use base::{Name, cat};
 use indexmap::IndexMap;
 use options::OptionStyle;
 use options::bsd::Debug;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use world::{Name, Stream, cat};
+use world::Stream;
 
-use crate::dialect::FrontEnd;
-use crate::{Dialect, Habits, Origin, Recipe, Session, ShellSettings};
+use crate::dialect::{Dialect, FrontEnd, Habits};
+use crate::recipe::{Recipe, ShellSettings};
+use crate::session::Session;
+use crate::variables::Origin;
+
 pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub(crate) use expand::Reference;

@@ -3,14 +3,16 @@
 use std::ffi::CString;
 use std::ops::Range;
 
+use base::cat;
+use base::words::{is_space, join};
 use bstr::ByteSlice;
 use syntax::bsd::reference::{Fragment, Modifier, Plain, Substitution};
 use sys::regex::{Groups, Regex};
-use world::cat;
 
 use super::words::quoted_words;
-use crate::words::{is_space, join};
-use crate::{Evaluator, Pattern, Result};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::pattern::Pattern;
 
 /// A byte of an expanded argument, and whether it has lost any special meaning.
 type Marked = (u8, bool);

@@ -1,15 +1,17 @@
 //! What must not run side by side under `-j`: the targets of `.ORDER`, and those of one shared command.
 
+use base::words::join;
+use base::{Name, cat};
 use options::Jobs;
 use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::bsd::reference;
-use world::{Name, cat};
 
 use super::expand::local_variable;
 use super::rule::group;
-use crate::words::join;
-use crate::{Marks, Prerequisite, Recipe, Session, Traits};
+use crate::recipe::Recipe;
+use crate::rules::{Marks, Prerequisite, Traits};
+use crate::session::Session;
 
 impl Session {
     pub(super) fn is_parallel(&self) -> bool {

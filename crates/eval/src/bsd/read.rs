@@ -1,14 +1,17 @@
 //! The read phase: runs statements in order, and follows conditionals and loops.
 
+use base::words::words;
+use base::words::{join, trim, trim_start};
+use base::{Name, cat};
 use options::bsd::Debug;
 use syntax::bsd::{Keyword, reference};
-use world::{Name, cat};
 
 use super::lower::{self, Line, Statement};
 use super::rule::OpenRule;
 use super::words::quoted_words;
-use crate::words::{join, trim, trim_start, words};
-use crate::{Evaluator, Limit, Location, Result, SourceId, Stop};
+use crate::error::{Limit, Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::source::{Location, SourceId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Branch {
@@ -58,7 +61,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let outer = self.evaluator.at;
         self.depth += 1;
         self.evaluator.tell(|observer| observer.entered(None));
-        let result = crate::with_stack(|| self.read_lines(lines, source));
+        let result = base::with_stack(|| self.read_lines(lines, source));
         self.evaluator.tell(|observer| observer.left(result.is_err()));
         self.depth -= 1;
         self.evaluator.at = outer;
@@ -223,7 +226,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         Ok(Some(Line { statement, number: line.number, written: text.into() }))
     }
 
-    fn add_command(&mut self, command: &crate::Value, at: Location) -> Result<()> {
+    fn add_command(&mut self, command: &crate::text::Value, at: Location) -> Result<()> {
         match &mut self.open {
             _ if trim(command.bytes()).is_empty() => {}
             Some(rule) => rule.add_command(self.evaluator.live()?, command.clone(), at),

@@ -3,16 +3,22 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use base::words::join;
+use base::{Name, cat, name};
 use options::bsd::Debug;
 use rustc_hash::{FxHashMap, FxHashSet};
-use world::{Name, archive, cat, name};
+use world::archive;
 
 use super::escapes::read_wildcards;
 use super::inference::{Inference, InferenceRule, Inferred};
 use super::rule::group;
 use super::words::names;
-use crate::words::join;
-use crate::{Group, Marks, Prerequisite, Recipe, Result, Rule, Scope, SearchPath, Session, Settings, Stop, Traits};
+use crate::error::{Result, Stop};
+use crate::recipe::Recipe;
+use crate::rules::{Group, Marks, Prerequisite, Rule, Settings, Traits};
+use crate::scope::Scope;
+use crate::search_rules::SearchPath;
+use crate::session::Session;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Visit {
@@ -90,7 +96,7 @@ impl Session {
     /// The target that `name` is another spelling of.
     fn equivalent(&self, name: Name) -> Option<Name> {
         let in_objects = name.bytes().strip_prefix(self.invocation.folder.bytes()).and_then(|it| it.strip_prefix(b"/"));
-        let short = crate::strip_dot_slash(in_objects.unwrap_or(name.bytes()));
+        let short = base::path::strip_dot_slash(in_objects.unwrap_or(name.bytes()));
         let is_target = |other: &Name| *other != name && self.rules.target(*other).is_some();
         Name::find(short).filter(is_target).or_else(|| Name::find(&cat!("./", short)).filter(is_target))
     }

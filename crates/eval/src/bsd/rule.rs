@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use base::words::{join, trim};
+use base::{Name, cat, name};
 use options::bsd::Debug;
 use syntax::bsd::scan::rule_operator;
-use world::{Name, cat, glob, name};
+use world::glob;
 
 use super::escapes::{self, Side};
 use super::expand::Undefined;
@@ -12,11 +14,14 @@ use super::inference::InferenceRule;
 use super::read::Reader;
 use super::special::{Role, role};
 use super::words::{expand_braces, names};
-use crate::words::{join, trim};
-use crate::{
-    Group, Limit, List, Location, Marks, Pattern, Prerequisite, Recipe, RecipeLine, Result, Rule, SearchPath, Session,
-    Stop, Text, Traits, Value,
-};
+use crate::error::{Limit, Result, Stop};
+use crate::pattern::Pattern;
+use crate::recipe::{Recipe, RecipeLine};
+use crate::rules::{Group, List, Marks, Prerequisite, Rule, Traits};
+use crate::search_rules::SearchPath;
+use crate::session::Session;
+use crate::source::Location;
+use crate::text::{Text, Value};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Operator {
@@ -188,7 +193,7 @@ impl Reader<'_, '_> {
         }
         for target in complete {
             let kept = session.rules.target(target).and_then(|it| it.rules[0].at);
-            session.overridden.extend(kept.map(|kept| crate::Overridden { target, dropped: at, kept }));
+            session.overridden.extend(kept.map(|kept| crate::rules::Overridden { target, dropped: at, kept }));
         }
         for (suffixes, prerequisites, marks) in inference {
             session.bsd.inference.insert(suffixes, InferenceRule { recipe: recipe.clone(), prerequisites, marks });
@@ -213,7 +218,7 @@ impl Session {
     /// The files, here and along the search path, that a name with wildcards matches. Any other name is itself.
     pub(super) fn matching_files(&self, name: Name) -> Result<Vec<Name>> {
         let pattern = name.bytes();
-        let last = world::path::split(pattern).1;
+        let last = base::path::split(pattern).1;
         if !glob::has_wildcards(pattern) {
             return Ok(vec![name]);
         } else if !escapes::has_wildcards(last) || memchr::memchr3(b'*', b'?', b']', last).is_none() {
@@ -230,7 +235,7 @@ impl Session {
     fn extend_path(&mut self, suffix: &[u8], folders: Vec<Name>) {
         let is_cleared = folders.is_empty();
         let folders = folders.iter().map(|it| it.bytes()).filter(|folder| *folder != b".");
-        let folders: Vec<_> = folders.map(|folder| Name::new(world::path::folder(folder))).collect();
+        let folders: Vec<_> = folders.map(|folder| Name::new(base::path::folder(folder))).collect();
         let (search, pattern) = (self.rules_mut().search_mut(), Pattern::ending_in(suffix));
         match suffix {
             [] if is_cleared => search.general.clear(),

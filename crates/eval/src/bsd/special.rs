@@ -1,6 +1,6 @@
 //! The special targets and special prerequisites.
 
-use crate::Marks;
+use crate::rules::Marks;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {

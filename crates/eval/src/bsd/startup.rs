@@ -1,15 +1,21 @@
 //! What exists before the first makefile is read, `.MAKEFLAGS`, and the environment of commands.
 
+use base::words::{join, trim_start};
+use base::{Name, cat, name};
 use options::Shuffle;
 use options::bsd::{Debug, apply, quote, split_flags};
 use syntax::bsd::scan::{Operator, assignment_head};
-use world::{Name, cat, name};
 
 use super::Folders;
 use super::folders::machine;
 use super::read::Reader;
-use crate::words::{join, trim_start};
-use crate::{Evaluator, Flavor, Marks, Origin, Result, Scope, Session, Stop, Text};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::rules::Marks;
+use crate::scope::Scope;
+use crate::session::Session;
+use crate::text::Text;
+use crate::variables::{Flavor, Origin};
 
 /// As OpenBSD names the processor that this program was compiled for.
 fn architecture() -> &'static str {
@@ -54,7 +60,7 @@ impl Session {
             ("MACHINE_ARCH", architecture().as_bytes(), Origin::Default),
             ("MACHINE_CPU", architecture().as_bytes(), Origin::Default),
         ] {
-            self.define(Name::new(name), crate::escape(value), Flavor::Recursive, origin);
+            self.define(Name::new(name), crate::text::escape(value), Flavor::Recursive, origin);
         }
         if source != objects {
             self.rules_mut().search_mut().general.push(source);
@@ -126,7 +132,7 @@ impl Evaluator<'_> {
         let (defined, words) = (session.options.bsd.defined.len(), split_flags(&cat!("- ", text)));
         let operands = apply(&mut session.options, &words, options::Source::Makefile);
         let operands = operands.map_err(|error| Stop::fatal(at, error.messages.concat()))?;
-        session.reach(crate::Stage::OptionsChanged);
+        session.reach(crate::flags::Stage::OptionsChanged);
         self.take_bsd_operands(&operands, defined)
     }
 

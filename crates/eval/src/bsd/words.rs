@@ -1,9 +1,8 @@
 //! Words as modifiers and loops see them, and `{}` lists.
 
+use base::cat;
+use base::words::{is_space, trim_start};
 use syntax::bsd::scan::{is_escaped, outside_references};
-use world::cat;
-
-use crate::words::{is_space, trim_start};
 
 /// Splits at blanks that no quote or backslash protects. The quotes stay in the words.
 pub fn quoted_words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -1,9 +1,10 @@
 //! Expands the arguments of a function, as far as its kind of body wants that, and calls it.
 
 use super::{Body, Function, Pure};
-use crate::evaluator::{Backing, FRAME};
+use crate::error::Result;
+use crate::evaluator::{Backing, Evaluator, FRAME};
 use crate::text::{Expr, Part};
-use crate::{Evaluator, Flavor, Result};
+use crate::variables::Flavor;
 
 /// Lends `count` values, on the stack if they are few.
 #[inline(always)]
@@ -44,7 +45,7 @@ impl Evaluator<'_> {
             return Ok(());
         }
         self.holding(FRAME, |this| {
-            crate::with_stack(|| match (function.body, arguments) {
+            base::with_stack(|| match (function.body, arguments) {
                 (Body::Lazy(body), _) => {
                     function.check_count(this, arguments.len())?;
                     body(this, arguments, out)

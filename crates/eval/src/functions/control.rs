@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 
-use world::{Name, cat};
+use base::words::{List, trim, trim_end, trim_start, words};
+use base::{Name, cat};
 
+use crate::error::{Limit, Result};
+use crate::evaluator::Evaluator;
 use crate::text::{Expr, Part};
-use crate::words::{List, trim, trim_end, trim_start, words};
-use crate::{Evaluator, Flavor, Limit, Origin, Result};
+use crate::variables::{Flavor, Origin};
 
 /// Expands a condition, which loses the space written around it but not the space that it expands to.
 fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Vec<u8>) -> Result<bool> {
@@ -75,7 +77,7 @@ pub fn foreach(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<
         let (binding, mut list) = (evaluator.locals.mark(), List::new(out));
         evaluator.bind(Name::new(words(names).next().unwrap_or_default()), b"");
         words(items).try_for_each(|item| {
-            crate::heed_signals()?;
+            crate::error::heed_signals()?;
             evaluator.locals.rebind(binding, item);
             evaluator.write(&arguments[2].0, list.start())
         })

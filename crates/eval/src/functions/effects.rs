@@ -1,10 +1,15 @@
 //! Functions that print, stop, run commands, use files or read text as a makefile.
 
-use syntax::find;
-use world::{Command, Db, Name, ReadError, Refusal, Stream, WriteMode, cat, describe, name, read_file};
+use base::words::words;
+use base::{Name, cat, describe, find, name};
+use world::{Command, Db, ReadError, Refusal, Stream, WriteMode, read_file};
 
-use crate::words::words;
-use crate::{Child, Evaluator, Flavor, Origin, Result, Stop, Text, Variable, command_line};
+use crate::command_line;
+use crate::environment::Child;
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::text::Text;
+use crate::variables::{Flavor, Origin, Variable};
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
     evaluator.tell(|observer| observer.raised());
@@ -25,7 +30,7 @@ pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>)
 pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     /// A tree with its compiled statements is up to about this many times the size of its text.
     const PARSED: usize = 24;
-    let held = out.capacity() + (arguments[0].len() * PARSED).min(crate::Limit::VALUE_SIZE.most);
+    let held = out.capacity() + (arguments[0].len() * PARSED).min(crate::error::Limit::VALUE_SIZE.most);
     evaluator.holding(held, |evaluator| evaluator.deeper(|evaluator| evaluator.read_text(arguments[0])))
 }
 
@@ -57,7 +62,7 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
                 });
             }
             Err(ReadError::INTERRUPTED) => return Err(Stop::Interrupted),
-            Err(ReadError::TOO_LARGE) => return Err(crate::Limit::VALUE_SIZE.exceeded(at)),
+            Err(ReadError::TOO_LARGE) => return Err(crate::error::Limit::VALUE_SIZE.exceeded(at)),
             Err(error) => {
                 let call = if error == ReadError::IS_FOLDER { "read" } else { "open" };
                 return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", error.describe())));
@@ -100,7 +105,7 @@ impl Evaluator<'_> {
         let session = self.live()?;
         let began = session.begin_lap();
         let captured = session.host.capture(Command { arguments: &arguments, environment: &environment });
-        session.end_lap(began, || crate::Activity::Shell(command, session.sources.position(written)));
+        session.end_lap(began, || crate::stopwatch::Activity::Shell(command, session.sources.position(written)));
         let captured = match captured {
             Ok(captured) => captured,
             Err(Refusal::Declined) => return Ok(()),

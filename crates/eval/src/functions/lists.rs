@@ -2,13 +2,14 @@
 
 use std::num::IntErrorKind;
 
+use base::words::{List, is_space, occurrences, trim, trim_end, trim_start, words};
+use base::{cat, find};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use syntax::find;
-use world::cat;
 
-use crate::words::{List, is_space, occurrences, trim, trim_end, trim_start, words};
-use crate::{Evaluator, Pattern, Result};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::pattern::Pattern;
 
 fn surround(evaluator: &Evaluator<'_>, prefix: &[u8], text: &[u8], suffix: &[u8], out: &mut Vec<u8>) -> Result<()> {
     evaluator.check_growth(text, prefix.len() + suffix.len())?;

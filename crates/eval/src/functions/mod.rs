@@ -7,8 +7,9 @@ mod lists;
 mod names;
 mod strings;
 
+use crate::error::Result;
+use crate::evaluator::Evaluator;
 use crate::text::Expr;
-use crate::{Evaluator, Result};
 
 pub(crate) use effects::TrailingNewlines;
 pub(crate) use names::{folder_part, split_suffix};

@@ -1,10 +1,11 @@
 //! Functions on file names.
 
-use world::{Name, cat, describe, path};
+use base::words::{List, words};
+use base::{Name, cat, describe, path};
 
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
 use crate::file_names::Reading;
-use crate::words::{List, words};
-use crate::{Evaluator, Result, Stop};
 
 pub fn folder_part(name: &[u8]) -> &[u8] {
     Some(path::split(name).0).filter(|folder| !folder.is_empty()).unwrap_or(b"./")

@@ -1,9 +1,11 @@
 //! Functions that search and replace.
 
-use syntax::find;
+use base::find;
+use base::words::{List, is_space};
 
-use crate::words::{List, is_space};
-use crate::{Evaluator, Pattern, Result};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::pattern::Pattern;
 
 pub fn findstring(arguments: &[&[u8]], out: &mut Vec<u8>) {
     if find::bytes(arguments[0], arguments[1]).is_some() {

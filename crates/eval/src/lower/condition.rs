@@ -1,9 +1,9 @@
 //! The arguments of `ifeq`, `ifdef`, `ifset` and their opposites.
 
-use syntax::find;
+use base::find;
+use base::words::{is_blank, trim_start};
 
-use crate::Text;
-use crate::words::{is_blank, trim_start};
+use crate::text::Text;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Condition {

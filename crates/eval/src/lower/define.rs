@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use base::find;
+use syntax::Kind;
 use syntax::ast::{self, Token};
 use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, unquote, word_end};
-use syntax::{Kind, find};
 
 use super::{Assignment, Lowering, before_comment};
 

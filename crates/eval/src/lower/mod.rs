@@ -10,13 +10,15 @@ mod source_map;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use base::{Name, find};
 use smallvec::SmallVec;
 use syntax::ast::{self, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
-use syntax::{Context, Layout, Tree, find};
-use world::{Db, Name, PathKey, file_text};
+use syntax::{Context, Layout, Tree};
+use world::{Db, PathKey, file_text};
 
-use crate::{Export, Modifiers, Origin, Text, Value, Visibility};
+use crate::text::{Text, Value};
+use crate::variables::{Export, Modifiers, Origin, Visibility};
 
 pub use condition::{Condition, Test};
 pub use define::Define;

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use world::{Name, NameMap};
+use base::{Name, NameMap};
 
 use super::{Line, Statement};
 

@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use base::find::{self, Block, within};
+use base::path::strip_dot_slash;
+use base::words::{is_blank, is_space};
+use base::{Batch, Name, cat};
 use smallvec::SmallVec;
 use syntax::ast::{self, Token};
-use syntax::find::{self, Block, within};
-use syntax::scan::{self, join_lines, reference_end, unquote};
-use world::{Batch, Name, cat};
+use syntax::scan::{join_lines, reference_end, unquote};
 
 use super::{Assignment, Lowering};
-use crate::words::is_blank;
-use crate::{Prerequisite, Text, Value, strip_dot_slash};
+use crate::rules::Prerequisite;
+use crate::text::{Text, Value};
 
 /// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -95,7 +97,7 @@ pub enum Tail {
 fn with_blanks(mut text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
     let mut at = find::first(&text, |bytes| within(bytes, b'\n', b'\r')).map_or(text.len(), |_| 0);
     while let Some(&byte) = text.get(at) {
-        if scan::is_space(byte) && !is_blank(byte) {
+        if is_space(byte) && !is_blank(byte) {
             text.to_mut()[at] = b' ';
         }
         at = if byte == b'$' { reference_end(&text, at) } else { at + 1 };

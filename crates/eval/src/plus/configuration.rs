@@ -5,12 +5,18 @@
 
 use std::sync::Arc;
 
+use base::words::join;
+use base::{Name, cat, name, path};
 use options::{DebugLevels, Jobs};
-use world::{Db, Name, cat, name, path};
+use world::Db;
 
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::read::Necessity;
+use crate::rules::Rules;
 use crate::search_rules::Keep;
-use crate::words::join;
-use crate::{Evaluator, Flavor, Globals, Necessity, Origin, Result, Rules, Session, Stop, Table, Variable};
+use crate::session::Session;
+use crate::variables::{Flavor, Globals, Origin, Table, Variable};
 
 const FILE: &str = "make.conf";
 
@@ -29,7 +35,9 @@ impl Session {
     fn find_configuration(&self) -> Option<Vec<u8>> {
         let home = self.invocation.inherited(name!("HOME")).filter(|home| !home.is_empty());
         if let Some(given) = &self.options.config_file {
-            return Some(crate::expand_home(given, home.unwrap_or_default()).unwrap_or_else(|| given.clone()));
+            return Some(
+                crate::file_names::expand_home(given, home.unwrap_or_default()).unwrap_or_else(|| given.clone()),
+            );
         }
         let candidates = [Some(cat!(FILE)), home.map(|home| cat!(home, "/", FILE)), Some(cat!("/etc/", FILE))];
         let is_there = |file: &Vec<u8>| {
@@ -145,14 +153,14 @@ impl Evaluator<'_> {
             options.jobs = given.jobs;
         }
         options.settle();
-        session.reach(crate::Stage::OptionsChanged);
+        session.reach(crate::flags::Stage::OptionsChanged);
         session.define_flags(options::Purpose::Build);
         Ok(())
     }
 
     /// The list of a `.SUFFIXES` line without a colon, which only the configuration may hold.
     pub(crate) fn bare_suffixes<'l>(&self, line: &'l [u8]) -> Option<&'l [u8]> {
-        let mut words = crate::words::words(line);
+        let mut words = base::words::words(line);
         (self.file_origin == Origin::Default && words.next()? == b".SUFFIXES").then(|| words.rest())
     }
 }

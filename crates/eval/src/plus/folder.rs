@@ -1,10 +1,13 @@
 //! `.chdir`, which moves the rest of a recipe to another folder. make itself stays where it is.
 
-use world::{Name, name, path};
+use base::words::{join, trim, words};
+use base::{Name, name, path};
 
 use super::names::plain;
-use crate::words::{join, trim, words};
-use crate::{Evaluator, Origin, Prefixes, Recipe, Result};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::recipe::{Prefixes, Recipe};
+use crate::variables::Origin;
 
 const COMMAND: &[u8] = b".chdir";
 

@@ -1,11 +1,13 @@
 //! The functions that Make+ adds, and its path functions, which keep escaped spaces inside a name.
 
-use world::{cat, path};
+use base::words::{List, trim, words};
+use base::{cat, path};
 
 use super::names::{escaped, has_blank, plain, written};
+use crate::error::Result;
+use crate::evaluator::Evaluator;
+use crate::file_names::Reading;
 use crate::functions::{Body, Function, folder_part, functions, split_suffix};
-use crate::words::{List, trim, words};
-use crate::{Evaluator, Reading, Result};
 
 functions! {
     "abspath" "names" 0 1 Strict(abspath) "Makes each name absolute, without following links.";

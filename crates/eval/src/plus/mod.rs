@@ -7,14 +7,17 @@ mod names;
 mod run_time;
 mod search_path;
 
+use base::words::trim;
+use base::{Name, cat, name};
 use options::{OptionStyle, Vocabulary};
 use syntax::{Context, Layout};
-use world::{Name, cat, name};
 
-use crate::dialect::FrontEnd;
+use crate::dialect::{Dialect, FrontEnd, Habits};
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::session::Session;
 use crate::text::Expr;
-use crate::words::trim;
-use crate::{Dialect, Evaluator, Flavor, Habits, Origin, Result, Session, Stop};
+use crate::variables::{Flavor, Origin};
 
 pub(crate) use configuration::Configuration;
 pub use folder::{Folders, is_folder_change};

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use base::words::{is_blank, trim_start};
 use syntax::scan::trailing_backslashes;
 
 use crate::file_names::next_word;
-use crate::words::{is_blank, trim_start};
 
 /// The names of a list as they are written, with their backslashes.
 pub(super) fn written(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use world::{Name, cat};
+use base::{Name, cat};
 
 use super::names::{escaped, has_blank};
-use crate::{Alias, Automatic, Evaluator, Flavor, Origin, Session};
+use crate::dialect::Alias;
+use crate::evaluator::Evaluator;
+use crate::recipe::Automatic;
+use crate::session::Session;
+use crate::variables::{Flavor, Origin};
 
 pub const ALIASES: [Alias; 6] = [
     Alias { name: ".TARGET", short: b'@' },

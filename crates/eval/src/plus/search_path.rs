@@ -1,9 +1,11 @@
 //! `.path` and `vpath`, whose patterns may end in a dot and whose folders may hold spaces.
 
-use world::Name;
+use base::Name;
 
 use crate::file_names::next_word;
-use crate::{Pattern, SearchPath, Session};
+use crate::pattern::Pattern;
+use crate::search_rules::SearchPath;
+use crate::session::Session;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SearchKind {

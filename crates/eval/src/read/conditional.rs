@@ -1,11 +1,12 @@
 //! Which branches of conditionals are taken.
 
+use base::words::{trim_start, word_len};
 use smallvec::SmallVec;
 
 use super::Reader;
+use crate::dialect::Habits;
+use crate::error::{Result, Stop};
 use crate::lower::{Condition, Statement, Test};
-use crate::words::{trim_start, word_len};
-use crate::{Habits, Result, Stop};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Branch {

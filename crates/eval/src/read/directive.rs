@@ -1,12 +1,17 @@
 //! `export`, `unexport` and `vpath`, and the way to `include` and `load`.
 
-use world::Name;
+use base::Name;
+use base::words::words;
 
 use super::{Necessity, Reader};
+use crate::dialect::Habits;
+use crate::error::Result;
 use crate::lower::Directive;
+use crate::pattern::Pattern;
 use crate::plus::SearchKind;
-use crate::words::words;
-use crate::{Export, Flavor, Habits, Origin, Pattern, Result, SearchPath, Table, Text, Variable};
+use crate::search_rules::SearchPath;
+use crate::text::Text;
+use crate::variables::{Export, Flavor, Origin, Table, Variable};
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {

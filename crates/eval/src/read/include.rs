@@ -2,17 +2,23 @@
 
 use std::sync::Arc;
 
+use base::path::strip_dot_slash;
+use base::words::words;
+use base::{Name, cat, name};
 use options::DebugLevels;
 use syntax::scan::Operator;
-use world::{Db, Name, PathKey, Position, ReadError, cat, file_text, name};
+use world::{Db, PathKey, Position, ReadError, file_text};
 
 use super::{DefaultGoal, Unit};
+use crate::error::{Limit, Result, Stop};
+use crate::evaluator::Evaluator;
+use crate::file_names::Reading;
 use crate::lower::{Line, Lowered, Statement, lowered};
-use crate::words::words;
-use crate::{
-    Evaluator, Flavor, Limit, Location, Marks, Modifiers, Origin, Reading, Result, Session, Source, SourceText, Stop,
-    Table, Text, escape, strip_dot_slash,
-};
+use crate::rules::Marks;
+use crate::session::Session;
+use crate::source::{Location, Source, SourceText};
+use crate::text::{Text, escape};
+use crate::variables::{Flavor, Modifiers, Origin, Table};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Necessity {
@@ -130,7 +136,7 @@ impl Evaluator<'_> {
         });
         let request = Request { necessity, default_goal, is_included: true };
         self.include_depth += 1;
-        let result = names.iter().try_for_each(|name| crate::with_stack(|| self.read_file(*name, request)));
+        let result = names.iter().try_for_each(|name| base::with_stack(|| self.read_file(*name, request)));
         self.include_depth -= 1;
         result
     }
@@ -177,12 +183,12 @@ impl Evaluator<'_> {
         self.definition = None;
         let unit = Unit { program, evaluated: None, source, context, joining };
         let result = self.read_unit(unit, request.default_goal);
-        self.live()?.end_lap(began, || crate::Activity::Makefile(name));
+        self.live()?.end_lap(began, || crate::stopwatch::Activity::Makefile(name));
         result
     }
 
     fn list_makefile(&mut self, name: Name) -> Result<()> {
-        let value = Text::shared(if syntax::find::byte(b'$', name.bytes()).is_some() {
+        let value = Text::shared(if base::find::byte(b'$', name.bytes()).is_some() {
             escape(name.bytes())
         } else {
             name.bytes().to_vec()

@@ -10,15 +10,21 @@ mod rule;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use base::cat;
 use syntax::Context;
 use syntax::scan::Joining;
-use world::cat;
 
+use crate::error::{Result, Stop};
+use crate::evaluator::Evaluator;
 use crate::lower::{Define, Line, Program, Statement};
-use crate::{Evaluator, Location, RecipeLine, Result, Source, SourceId, SourceText, Stop, Table, Value};
+use crate::recipe::RecipeLine;
+use crate::source::{Location, Source, SourceId, SourceText};
+use crate::text::Value;
+use crate::variables::Table;
 use conditional::Conditionals;
-pub use include::{Makefile, Necessity};
 use record::OpenRule;
+
+pub use include::{Makefile, Necessity};
 
 /// A parsed text, and the state of evaluation that its parse assumed.
 struct Unit<'t> {
@@ -93,7 +99,7 @@ impl Reader<'_, '_> {
     fn read(&mut self, mut unit: Unit<'_>) -> Result<()> {
         let (mut number, mut reparses) = (0, reparse::Reparses::default());
         loop {
-            crate::heed_signals()?;
+            crate::error::heed_signals()?;
             let at = Location { source: unit.source, statement: number, offset: 0 };
             self.evaluator.at = Some(at);
             let session = self.evaluator.live()?;

@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
+use base::words::trim;
+use base::{Name, cat, name};
 use smallvec::SmallVec;
 use syntax::scan::Joining;
-use world::{Name, cat, name};
 
 use super::{Open, Reader};
 use crate::builtin::variables::POSIX_VARIABLES;
+use crate::error::{Result, Stop};
 use crate::lower::{Line, Statement};
-use crate::search_rules::Keep;
-use crate::words::trim;
-use crate::{
-    Flavor, Group, List, Location, Marks, Origin, Overridden, Pattern, PatternRule, Prerequisite, Recipe, RecipeLine,
-    Result, Rule, Session, Stop, Text,
-};
+use crate::pattern::Pattern;
+use crate::recipe::{Recipe, RecipeLine};
+use crate::rules::{Group, List, Marks, Overridden, Prerequisite, Rule};
+use crate::search_rules::{Keep, PatternRule};
+use crate::session::Session;
+use crate::source::Location;
+use crate::text::Text;
+use crate::variables::{Flavor, Origin};
 
 /// The prerequisites of a rule line.
 pub(super) enum Written {
@@ -176,7 +180,7 @@ impl Session {
             && (recipe.is_none() && rule.pattern.is_none() && !rule.double_colon);
         for &written in &rule.targets {
             let mut name = written;
-            if syntax::find::byte(b'%', written.bytes()).is_some() {
+            if base::find::byte(b'%', written.bytes()).is_some() {
                 let pattern = Pattern::new(written.bytes());
                 if pattern.has_percent() {
                     self.warn(rule.at, "*** mixed implicit and normal rules: deprecated syntax");

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use syntax::Context;
 
 use super::{Open, Reader, Unit};
+use crate::error::Result;
 use crate::lower::{Program, SourceMap};
-use crate::{Result, SourceText};
+use crate::source::SourceText;
 
 /// After this many times, only a window of the rest is parsed, or a text that keeps surprising would be quadratic.
 const WHOLE_PARSES: u32 = 16;

@@ -3,17 +3,22 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use base::words::{trim, trim_start, words};
+use base::{Name, cat, find, name};
 use smallvec::{SmallVec, smallvec};
-use syntax::find;
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
-use world::{Name, cat, name};
 
 use super::record::{OpenRule, Written};
 use super::{DefaultGoal, Open, Reader};
-use crate::file_names::{next_word, split_unquoted};
+use crate::error::{Result, Stop};
+use crate::file_names::{Reading, next_word, split_unquoted};
 use crate::lower::{Assignment, RuleLine, Tail, modifiers};
-use crate::words::{trim, trim_start, words};
-use crate::{Flavor, Location, Origin, Pattern, Prerequisite, Reading, RecipeLine, Result, Stop, Text, Value};
+use crate::pattern::Pattern;
+use crate::recipe::RecipeLine;
+use crate::rules::Prerequisite;
+use crate::source::Location;
+use crate::text::{Text, Value};
+use crate::variables::{Flavor, Origin};
 
 /// A rule line, expanded up to its colon.
 struct Head<'l> {
@@ -212,7 +217,7 @@ fn computed_assignment(text: &[u8], line: &RuleLine) -> Option<Assignment> {
 
 fn target_pattern(mut text: &[u8], at: Location) -> Result<Pattern<'static>> {
     let word = next_word(&mut text).ok_or_else(|| Stop::fatal(at, "missing target pattern"))?;
-    let pattern = Pattern::new(crate::strip_dot_slash(&word));
+    let pattern = Pattern::new(base::path::strip_dot_slash(&word));
     if next_word(&mut text).is_some() {
         return Err(Stop::fatal(at, "multiple target patterns"));
     } else if !pattern.has_percent() {

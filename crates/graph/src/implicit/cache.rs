@@ -3,9 +3,10 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
+use base::{Name, path};
 use eval::Marks;
 use rustc_hash::FxHashMap;
-use world::{Db, Name, Shapes, Unreadable, listing_if_worthwhile, path};
+use world::{Db, Shapes, Unreadable, listing_if_worthwhile};
 
 use super::files::{Files, as_mentioned, outer_folders};
 use super::index::{RuleTarget, SearchIndex};

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use eval::{Marks, strip_dot_slash};
-use syntax::find;
+use base::find;
+use base::path::strip_dot_slash;
+use eval::Marks;
 use world::{Db, Shapes, Unreadable};
 
 use super::index::{RuleTarget, SearchIndex};

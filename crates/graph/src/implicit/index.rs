@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use base::{Name, find, path};
 use eval::{Pattern, SearchPath, SearchRules};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use syntax::find;
-use world::{Name, path};
 
 /// One target of a pattern rule, by its places in `SearchRules::patterns` and among the rule's targets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

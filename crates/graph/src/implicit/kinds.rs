@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
+use base::path;
 use eval::{List, Pattern, PatternRule};
 use smallvec::SmallVec;
-use world::{glob, path};
+use world::glob;
 
 use super::files::Files;
 use super::index::{RuleTarget, SearchIndex};

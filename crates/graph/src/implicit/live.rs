@@ -1,8 +1,9 @@
 //! The search over the graph as it is now, with second expansion.
 
-use eval::{Automatic, Result, Scope, Session, words};
+use base::words;
+use base::{Name, cat};
+use eval::{Automatic, Result, Scope, Session};
 use syntax::scan::reference_end;
-use world::{Name, cat};
 
 use super::cache::Cached;
 use super::files::Files;

@@ -11,17 +11,19 @@ mod live;
 mod published;
 mod search;
 
+use base::{Name, cat};
 use eval::{Pattern, Prerequisite, Result, Session};
 use smallvec::SmallVec;
-use world::{Db, Name, cat};
+use world::Db;
 
 use crate::{Graph, NodeId};
+use live::Live;
+use search::Search;
+
 pub(crate) use cache::Cached;
 pub(crate) use files::{Files, as_mentioned};
-use live::Live;
 pub(crate) use published::match_implicit_rule;
 pub use search::NearMiss;
-use search::Search;
 
 /// A pattern rule that applies to a file.
 #[derive(Debug, Clone, PartialEq, Eq)]

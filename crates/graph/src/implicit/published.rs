@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use base::{Name, path};
 use eval::{Impurity, Marks, Published, Result, Stop};
 use rustc_hash::FxHashMap;
-use world::{Db, Name, PathKey, Shapes, Unreadable, listing, path};
+use world::{Db, PathKey, Shapes, Unreadable, listing};
 
 use super::files::{Files, as_mentioned, outer_folders};
 use super::index::{RuleTarget, SearchIndex};

@@ -1,9 +1,10 @@
 //! The implicit rule search, step by step as the manual gives it.
 
+use base::{Name, cat, path};
 use eval::{List, Marks, Pattern, PatternRule, Prerequisite, Result, SearchRules, Traits};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
-use world::{Name, archive, cat, glob, path};
+use world::{archive, glob};
 
 use super::files::Files;
 use super::index::{RuleTarget, SearchIndex};
@@ -222,7 +223,7 @@ impl<'a, C: Context> Search<'a, C> {
         let matches =
             if glob::has_wildcards(&name) { glob::glob(self.context.files().db(), &name)? } else { Vec::new() };
         if matches.is_empty() {
-            name.drain(..name.len() - eval::strip_dot_slash(&name).len().min(name.len()));
+            name.drain(..name.len() - base::path::strip_dot_slash(&name).len().min(name.len()));
             return Ok(Some(smallvec![Wanted { name, traits, is_explicit }]));
         }
         Ok(Some(matches.into_iter().map(|name| Wanted { name: name.into(), traits, is_explicit }).collect()))
@@ -274,7 +275,7 @@ impl<'a, C: Context> Search<'a, C> {
                     met.push((wanted, None));
                 } else if !may_chain {
                     return Ok(None);
-                } else if let Some(chain) = eval::with_stack(|| self.find(name, leniency))? {
+                } else if let Some(chain) = base::with_stack(|| self.find(name, leniency))? {
                     met.push((wanted, Some(Box::new(chain))));
                 } else {
                     if self.context.files().marks(name).is_empty() {

@@ -1,8 +1,9 @@
 //! The walk's lines under `--debug`. Tools such as makefile2graph rebuild the graph from them and their indents.
 
-use eval::{Habits, List, Session, Traits, words};
+use base::cat;
+use base::words;
+use eval::{Habits, List, Session, Traits};
 use options::DebugLevels;
-use world::cat;
 
 use super::Walk;
 use crate::staleness::Baseline;

@@ -1,8 +1,8 @@
 //! What follows once a target's prerequisites are all done.
 
+use base::cat;
 use eval::{Habits, Marks, Session};
 use options::DebugLevels;
-use world::cat;
 
 use super::{Effect, Progress, Step, Walk};
 use crate::node::SpareEntry;

@@ -1,7 +1,8 @@
 //! The start and end of a recipe, for its target and for the peers that it makes too.
 
+use base::cat;
 use eval::{Result, Session};
-use world::{Db, Mtime, cat};
+use world::{Db, Mtime};
 
 use super::{Effect, Step, Walk};
 use crate::{Graph, NodeId, RecipeSource, State, Status};

@@ -1,8 +1,9 @@
 //! The visit to one target's prerequisites.
 
+use base::cat;
 use eval::{Marks, Result, Session, Traits};
 use options::DebugLevels;
-use world::{Mtime, cat};
+use world::Mtime;
 
 use super::{Asker, Phase, Progress, Walk};
 use crate::node::SpareEntry;

@@ -2,8 +2,9 @@ use std::cell::RefCell;
 use std::fs::{self, File};
 use std::time::{Duration, UNIX_EPOCH};
 
+use base::Name;
 use eval::{Dialect, Invocation};
-use world::{Captured, Command, Host, Message, Name, Refusal, Stream, WriteMode};
+use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 #[derive(Default)]
 pub struct Transcript(pub RefCell<String>);

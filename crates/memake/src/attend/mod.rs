@@ -5,12 +5,13 @@ pub(crate) mod relay;
 
 use std::rc::Rc;
 
+use base::{cat, path};
 use eval::Session;
 use graph::Status;
 use runner::system::console::Console;
 use runner::{Listener, Slots};
 use sys::signals::Signal;
-use world::{Host, Message, Severity, cat, path};
+use world::{Host, Message, Severity};
 
 use crate::profile::{self, Profiler};
 use crate::progress::Progress;

@@ -9,12 +9,12 @@ use std::marker::PhantomData;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
+use base::{cat, path};
 use eval::Invocation;
 use runner::system::console::Console;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sys::temporary::Temporary;
-use world::{cat, path};
 
 /// The names of all the variables start with this.
 pub const PREFIX: &str = "MEMAKE_RELAY_";

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
+use base::words::join;
+use base::{Name, cat, name};
 use eval::builtin::rules::SUFFIX_RULES;
-use eval::words::join;
 use eval::{List, Marks, Prerequisite, Rule, Table};
 use graph::{Graph, NodeId, State, Status, Verdict};
-use world::{Db, Mtime, Name, cat, mtime, name};
+use world::{Db, Mtime, mtime};
 
 use super::{Listing, local_time, prerequisites};
 

@@ -7,11 +7,12 @@ mod variables;
 
 use std::ffi::CStr;
 
-use eval::words::join;
+use base::words::join;
+use base::{Name, cat};
 use eval::{List, Location, Prerequisite, Recipe, Session, Traits};
 use graph::Graph;
 use options::version_banner;
-use world::{Mtime, Name, cat};
+use world::Mtime;
 
 struct Listing<'a> {
     session: &'a Session,

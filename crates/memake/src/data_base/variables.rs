@@ -1,7 +1,8 @@
 //! Variables as `-p` shows them.
 
-use eval::{Flavor, Origin, Variable, escape, words};
-use world::{Name, cat};
+use base::words;
+use base::{Name, cat};
+use eval::{Flavor, Origin, Variable, escape};
 
 use super::Listing;
 

@@ -3,9 +3,10 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use eval::words::join;
+use base::cat;
+use base::words::join;
 use runner::system::console::Console;
-use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode, cat};
+use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 pub struct Onlooker {
     console: Rc<Console>,

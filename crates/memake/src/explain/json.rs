@@ -4,9 +4,10 @@ use analysis::explain::{
     Cause, ChosenRule, Comparison, Dated, Declared, DefaultGoal, Doubt, Forecast, Gap, Link, Outlook, RuleKind,
     Standing, Summary,
 };
+use base::Name;
 use eval::{Location, Result, Session, Sources};
 use serde_json::{Value, json};
-use world::{Mtime, Name};
+use world::Mtime;
 
 use super::{phrases, text};
 

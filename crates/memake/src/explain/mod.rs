@@ -10,10 +10,11 @@ use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use analysis::explain::{Forecast, Historian};
+use base::Name;
 use eval::{Result, Session};
 use runner::Slots;
 use runner::system::console::Console;
-use world::{Name, Stream};
+use world::Stream;
 
 use crate::snippet::Colour;
 use host::Onlooker;

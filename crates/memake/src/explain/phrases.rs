@@ -2,8 +2,9 @@
 
 use analysis::excerpt::{Hop, printable, trail};
 use analysis::explain::{Cause, CauseKind, Declared, Gap, Link};
+use base::Name;
 use eval::{Location, Sources};
-use world::{Mtime, Name, Position};
+use world::{Mtime, Position};
 
 use crate::data_base::local_time;
 

@@ -4,8 +4,9 @@ use analysis::excerpt::{Excerpt, Hop, Written, clip_end, printable, trail};
 use analysis::explain::{
     Cause, ChosenRule, Comparison, Declared, DefaultGoal, Doubt, Forecast, Gap, Link, Outlook, RuleKind, Summary,
 };
+use base::Name;
 use eval::{Location, Session, Sources};
-use world::{Mtime, Name};
+use world::Mtime;
 
 use super::phrases::{self, count, list, place};
 use crate::snippet::{Colour, Severity, Snippet};
@@ -216,7 +217,7 @@ impl<'a> Page<'a> {
         for command in commands.iter().take(MOST_COMMANDS) {
             let pieces =
                 command.split(|byte| *byte == b'\n').map(|it| it.strip_suffix(b"\\").unwrap_or(it).trim_ascii());
-            self.line(format!("  $ {}", clip_end(&printable(&eval::words::join(pieces)), WIDEST_COMMAND)));
+            self.line(format!("  $ {}", clip_end(&printable(&base::words::join(pieces)), WIDEST_COMMAND)));
         }
         if commands.len() > MOST_COMMANDS {
             self.line(format!("  … and {}", count(commands.len() - MOST_COMMANDS, "more command")));

@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
+use analysis::editor::hover::variable::describe;
+use base::path::as_path;
+use base::{Name, cat, name};
 use eval::bsd::{Folders, dump};
 use eval::{Dialect, Invocation, Session};
 use graph::{Graph, State, Status, Verdict};
 use options::bsd::{Debug, apply, split_flags};
 use options::{Source, Switch, UsageError};
 use runner::system::console::Console;
-use world::path::as_path;
-use world::{Name, Stream, cat, describe, name};
+use world::Stream;
 
 use super::Front;
 use crate::OWN_OPTIONS;

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use base::{Name, name};
 use eval::{Invocation, Scope, Session, Stop};
 use graph::Graph;
 use options::{Source, UsageError, Vocabulary, split_flags};
 use runner::system::console::Console;
-use world::{Database, Name, name};
+use world::Database;
 
 use super::Front;
 use crate::OWN_OPTIONS;

@@ -9,13 +9,15 @@ mod trace;
 use std::cell::RefCell;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
+use analysis::editor::hover::variable::describe;
+use base::{Name, cat, path};
 use eval::{Activity, Session, Stopwatch};
 use graph::{Graph, NodeId, Status};
 use runner::Listener;
 use runner::system::output_sync::Buffer;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use world::{Name, Position, Stream, cat, describe, path};
+use world::{Position, Stream};
 
 use crate::attend::relay::{Inbox, JobId, Relay};
 use chains::Chains;
@@ -162,7 +164,7 @@ impl Profiler {
         self.end_reading();
         let State { mut report, inbox, .. } = self.state.take();
         report.span.length = self.clock(Instant::now()) - report.span.start;
-        report.goals = eval::words::join(&session.goals);
+        report.goals = base::words::join(&session.goals);
         let (Some(mut inbox), Some(file)) = (inbox, &self.file) else {
             self.relay.send(&report);
             return Ok(());

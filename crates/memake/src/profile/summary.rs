@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use analysis::excerpt::{clip_end, printable};
+use base::{cat, path};
 use rustc_hash::FxHashMap;
-use world::{cat, path};
 
 use super::{Kind, Lap, Place, Report};
 use crate::attend::relay::JobId;
@@ -56,7 +56,7 @@ impl Summary<'_> {
             let text = cat!(target, line, if job.has_failed { "  (failed)" } else { "" });
             steps.push(Step { depth, length: job.span.length, text });
             for below in self.started.get(&JobId { make: report.make, number }).into_iter().flatten() {
-                eval::with_stack(|| self.steps(below, depth + 1, steps));
+                base::with_stack(|| self.steps(below, depth + 1, steps));
             }
         }
     }

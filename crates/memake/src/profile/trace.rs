@@ -1,8 +1,8 @@
 //! The reports in Chrome's trace event format. Each make is a process, and each of its job slots a thread.
 
+use base::cat;
 use bstr::ByteSlice;
 use serde_json::{Value, json};
-use world::cat;
 
 use super::{Kind, Place, Report, Span};
 use crate::attend::seen_from;

@@ -11,6 +11,7 @@ use std::rc::{Rc, Weak};
 
 use analysis::excerpt::printable;
 use analysis::explain::Forecast;
+use base::{Name, cat, path};
 use eval::Session;
 use graph::{Graph, NodeId, Status};
 use options::OutputSync;
@@ -19,7 +20,7 @@ use runner::system::console::{Console, PrintDirectory};
 use runner::system::output_sync::Buffer;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use world::{Host, Message, Name, Severity, Stream, cat, path};
+use world::{Host, Message, Severity, Stream};
 
 use crate::attend::hosts::Recorder;
 use crate::attend::relay::{Inbox, JobId, Relay};

@@ -6,14 +6,15 @@ use std::rc::Rc;
 
 use analysis::compilations::{CHANNEL, Compilation, Record, records, takes_compiling};
 use analysis::explain::Forecast;
+use base::path::as_path;
+use base::{Name, cat};
 use bstr::ByteSlice;
 use eval::{Limit, Result, Session, Stop};
 use graph::Status;
 use runner::system::console::Console;
 use runner::{Build, Halt, Makefiles, Slots};
 use serde_json::{Value, json};
-use world::path::as_path;
-use world::{Host, Message, Name, Severity, cat};
+use world::{Host, Message, Severity};
 
 use super::lineage::{Lineage, failure};
 use crate::{replace, report};
@@ -107,7 +108,7 @@ fn write(session: &Session, console: &Console, records: &[Record]) -> Result<Sta
     let (mut entries, mut seen) = (Vec::new(), HashSet::new());
     for record in records {
         let real = as_path(&record.folder).canonicalize().map(|folder| folder.into_os_string().into_vec());
-        let folder = real.unwrap_or_else(|_| world::path::absolute(b"/", &record.folder));
+        let folder = real.unwrap_or_else(|_| base::path::absolute(b"/", &record.folder));
         for compilation in
             Compilation::all_in(&folder, &record.arguments).into_iter().filter(|it| seen.insert(it.clone()))
         {

@@ -5,11 +5,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-use eval::words::words;
+use analysis::editor::hover::variable::describe;
+use base::path::as_path;
+use base::words::words;
+use base::{Name, cat};
 use eval::{Dialect, Invocation, Limit, Result, Stop};
 use tempfile::TempDir;
-use world::path::as_path;
-use world::{Name, cat, describe};
 
 /// For a sub-make: the task of each make above it.
 const ABOVE: &str = "MAKE_COMPILE_COMMANDS_ABOVE";

@@ -11,12 +11,13 @@ use std::rc::Rc;
 
 use analysis::explain::{Forecast, odd_line_ends};
 use analysis::lint::Inert;
+use base::{Name, cat};
 use eval::{Result, Session, Stop};
 use graph::Status;
 use runner::Slots;
 use runner::system::console::{Console, PrintDirectory};
 use sys::signals::{self, Signal};
-use world::{Host, Name, Stream, cat};
+use world::{Host, Stream};
 
 use crate::explain::{self, Question};
 use crate::report;

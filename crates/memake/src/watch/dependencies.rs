@@ -1,10 +1,10 @@
 //! The dependency files that compilers write, where no makefile includes them yet.
 
+use base::Name;
 use bstr::ByteSlice;
 use syntax::ast::{Node, Rule, Statement};
 use syntax::scan::{Joining, join_lines, unquote};
 use syntax::{Context, Kind, Tree};
-use world::Name;
 
 /// The rules of a text that has nothing but rules without recipes, references or assignments.
 fn rules(tree: &Tree) -> Option<Vec<Rule<'_>>> {
@@ -30,7 +30,7 @@ pub fn prerequisites(text: &[u8]) -> Vec<Name> {
     for list in rules(&tree).into_iter().flatten().filter_map(Rule::prerequisites) {
         // No name holds a NUL, so that can stand for a quoted space.
         let list = unquote(join_lines(&list.bytes(), Joining::Condense), b'#').replace("$$", "$").replace("\\ ", "\0");
-        names.extend(eval::words::words(&list).map(|word| Name::new(word.replace("\0", " "))));
+        names.extend(base::words::words(&list).map(|word| Name::new(word.replace("\0", " "))));
     }
     names
 }

@@ -5,11 +5,12 @@
 
 use std::time::Duration;
 
+use base::{Name, NameMap, cat, path};
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use sys::stat::Stat;
-use world::{Mtime, Name, NameMap, cat, path};
+use world::Mtime;
 
 use super::notifier::{Blindness, Change, Event, Notifier, WatchId};
 
@@ -69,7 +70,7 @@ impl Tree {
             let name = path::folder(prefix.bytes());
             let mut is_reached = true;
             if !matches!(prefix.bytes(), b"" | b"/") {
-                let parent = eval::with_stack(|| self.cover(notifier, Name::new(path::split(name).0)));
+                let parent = base::with_stack(|| self.cover(notifier, Name::new(path::split(name).0)));
                 parent.entries.insert(Name::new(name));
                 is_reached = parent.is_covered;
             }
@@ -106,7 +107,7 @@ impl Tree {
         }
         for name in folder.entries.into_iter().chain(folder.selves) {
             self.void(name);
-            eval::with_stack(|| self.uncover(notifier, &cat!(name, "/")));
+            base::with_stack(|| self.uncover(notifier, &cat!(name, "/")));
         }
     }
 

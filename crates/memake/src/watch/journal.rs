@@ -1,10 +1,12 @@
 //! The database's witness. It notes what a reading and a build ask of the disk.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
+use base::Name;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use world::{Mtime, Name, Question, Witness};
+use world::{Mtime, Question, Witness};
 
 use super::disk::Disk;
 

@@ -19,21 +19,24 @@ use std::io::Write;
 use std::rc::Rc;
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
+use analysis::editor::hover::variable::describe;
 use analysis::excerpt::printable;
+use base::{Name, path};
 use eval::Session;
 use graph::Status;
 use runner::Slots;
 use runner::system::console::Console;
 use sys::signals::{self, Response, Signal};
-use world::{Message, Mtime, Name, Severity, describe, path};
+use world::{Message, Mtime, Severity};
 
 use crate::attend::{Attendants, seen_from};
-pub(crate) use disk::Disk;
 use notifier::Blindness;
 use outputs::{Blame, MOST_STRIKES, Outputs, Suspects};
-pub(crate) use scout::Scout;
 use survey::Survey;
 use watchlist::{Differences, Watchlist};
+
+pub(crate) use disk::Disk;
+pub(crate) use scout::Scout;
 
 /// How long nothing more must change before a cycle begins: after one file was saved, after anything else, while a
 /// file is still open, and when the next cycle would decide whether builds write a source.

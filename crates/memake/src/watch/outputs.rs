@@ -3,9 +3,9 @@
 use std::hash::BuildHasher;
 use std::time::Duration;
 
+use base::{Name, cat, path};
 use bstr::ByteSlice;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use world::{Name, cat, path};
 
 use super::dependencies;
 

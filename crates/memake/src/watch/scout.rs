@@ -5,10 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use analysis::explain::Forecast;
+use base::{Name, cat};
 use eval::Session;
 use graph::{Graph, NodeId, Status};
 use runner::Listener;
-use world::{Mtime, Name, cat, glob};
+use world::{Mtime, glob};
 
 use super::disk::Disk;
 use super::journal::{Asked, Journal, Phase};

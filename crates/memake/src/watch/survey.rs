@@ -1,10 +1,11 @@
 //! What one make depended on and what it made, taken from its graph and its journal.
 
+use base::{Name, cat, path};
 use eval::{Session, Traits};
 use graph::{Edge, Graph, Node, NodeId, Verdict};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-use world::{Db, Mtime, Name, archive, cat, glob, link_mtime, mtime, path};
+use world::{Db, Mtime, archive, glob, link_mtime, mtime};
 
 use super::journal::{Asked, Wildcards, literal};
 use super::{dependencies, outputs};

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use base::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
-use world::{Database, Mtime, Name, glob};
+use world::{Database, Mtime, glob};
 
 use super::disk::{Disk, Look};
 use super::journal::Wildcards;

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use analysis::explain::Forecast;
+use base::Name;
 use eval::{Dialect, Invocation, Observer, Session, Stop};
-use world::{Captured, Command, Database, Host, Message, Name, Overlay, Refusal, Stream, WriteMode};
+use world::{Captured, Command, Database, Host, Message, Overlay, Refusal, Stream, WriteMode};
 
 /// An honest makefile can take exponential time, so evaluation ends after this many steps.
 const STEPS: u32 = 3000;

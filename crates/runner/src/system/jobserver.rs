@@ -6,14 +6,16 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 use std::rc::Rc;
 
+use base::cat;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::{Errno, FdFlags, fcntl_dupfd_cloexec, ioctl_fionbio};
+use sys::io::write_all;
 use sys::temporary::Temporary;
-use world::{Message, cat};
+use world::Message;
 
 use super::temporary::Folder;
-use super::{failure, fatal, warning, write_all};
+use super::{failure, fatal, warning};
 
 /// Half of what a pipe commonly holds.
 const MOST_TOKENS: usize = 1 << 15;

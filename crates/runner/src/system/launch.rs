@@ -3,17 +3,16 @@
 //! A bare `clone` is a little faster, but tools that make runs under, such as proot, do not all cope with one.
 
 use std::ffi::{CStr, c_char, c_int};
-use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
-use std::ptr;
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::{io, ptr};
 
 use rustix::io::Errno;
 use rustix::process::Pid;
-
-use super::signals;
+use sys::signals;
 
 /// Set once code is loaded that may ignore a signal at any time.
 pub(super) static SIGNALS_MAY_CHANGE: AtomicBool = AtomicBool::new(false);

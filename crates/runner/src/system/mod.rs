@@ -9,16 +9,14 @@ pub mod load;
 mod object;
 pub mod output_sync;
 pub mod process;
-pub(crate) mod shortcut;
 pub mod temporary;
 pub mod tokens;
 pub mod wait;
 
 use std::io;
 
-use sys::io::write_all;
-use sys::signals;
-use world::{Message, Severity, cat, describe};
+use base::{cat, describe};
+use world::{Message, Severity};
 
 fn warning(text: impl Into<Vec<u8>>) -> Message {
     Message { severity: Severity::Warning, position: None, text: text.into() }

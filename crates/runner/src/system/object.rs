@@ -8,9 +8,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
+use base::{Name, cat};
 use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_LAZY};
 use world::object::{Arguments, Object, ObjectFunction, Registration, Services};
-use world::{Name, Position, Refusal, cat};
+use world::{Position, Refusal};
 
 const NOEXPAND: c_uint = 1;
 

@@ -6,12 +6,13 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::FileExt;
 use std::rc::Rc;
 
+use base::cat;
+use base::path::as_path;
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
 use sys::io::retry;
 use sys::temporary::Temporary;
-use world::path::as_path;
-use world::{Message, Stream, cat};
+use world::{Message, Stream};
 
 use super::temporary::Folder;
 use super::{failure, fatal, warning};

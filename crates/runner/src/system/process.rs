@@ -5,15 +5,15 @@ use std::io::{self, PipeReader};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::sync::OnceLock;
 
+use base::cat;
 use rustix::buffer::spare_capacity;
 use rustix::io::Errno;
 use rustix::process::{WaitOptions, WaitStatus};
+use sys::signals::{self, Signal};
 use sys::stat::is_folder;
-use world::{Captured, Command, Refusal, cat};
+use world::{Captured, Command, Refusal};
 
 use super::launch::{Setup, launch};
-use super::shortcut::{Direct, known_output};
-use super::signals::{self, Signal};
 use super::tokens::Tokens;
 
 pub use rustix::process::Pid;
@@ -87,15 +87,6 @@ pub struct Descriptors<'a> {
 ///
 /// The child's signals are as make inherited them, with none blocked, once [`signals::install`] has run.
 pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<Pid> {
-    spawn_with(command, descriptors, Some(SCRIPT_SHELL))
-}
-
-/// As [`spawn`], but only a file that the system knows how to run.
-pub(super) fn spawn_binary(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<Pid> {
-    spawn_with(command, descriptors, None)
-}
-
-fn spawn_with(command: Command<'_>, descriptors: Descriptors<'_>, script_shell: Option<&CStr>) -> io::Result<Pid> {
     let name = command.arguments.first().ok_or(Errno::NOENT)?;
     let mut text = Vec::with_capacity(command.arguments.iter().map(|argument| argument.len() + 1).sum());
     for argument in command.arguments {
@@ -111,11 +102,11 @@ fn spawn_with(command: Command<'_>, descriptors: Descriptors<'_>, script_shell: 
     }
     let folder = descriptors.folder.map(CString::new).transpose()?;
     let setup = Setup::new(&descriptors.numbered()?, folder.as_deref())?;
-    match (launch(&program, &arguments, &environment, &setup), script_shell) {
-        (Err(error), Some(shell)) if error.raw_os_error() == Some(libc::ENOEXEC) => {
-            launch(shell, &[&[shell, &program], &arguments[1..]].concat(), &environment, &setup)
+    match launch(&program, &arguments, &environment, &setup) {
+        Err(error) if error.raw_os_error() == Some(libc::ENOEXEC) => {
+            launch(SCRIPT_SHELL, &[&[SCRIPT_SHELL, &program], &arguments[1..]].concat(), &environment, &setup)
         }
-        (result, _) => result,
+        result => result,
     }
 }
 
@@ -126,16 +117,10 @@ pub const SPAWN: &str = "posix_spawn";
 /// of jobs that end meanwhile go back.
 pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>, tokens: &Tokens) -> Result<Captured, Refusal> {
     check_signals()?;
-    let mut direct = Direct::of(command);
-    if let Some(output) = known_output(direct.as_ref().map_or(command, Direct::command)) {
-        return Ok(Captured { output, status: 0 });
-    }
     let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
     let child = signals::uninterrupted(|| {
         let descriptors = Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() };
-        let started = direct.as_ref().and_then(|direct| direct.spawn(descriptors).ok());
-        direct.take_if(|_| started.is_none());
-        let child = started.map_or_else(|| spawn(command, descriptors), Ok)?;
+        let child = spawn(command, descriptors)?;
         signals::forward_to(Some(child));
         Ok(child)
     });
@@ -143,15 +128,11 @@ pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>, tokens: &Tok
     drop(writer);
     let output = read_to_end(reader, tokens);
     if output.as_ref().is_ok_and(|output| output.len() > world::LARGEST_VALUE) {
-        direct = None;
         signals::kill(child, Signal::TERMINATE);
     }
     let exit = wait_for(child);
     signals::forward_to(None);
     let (output, exit) = (output?, exit?);
-    if let Some(remark) = direct.and_then(|direct| direct.remark(exit)) {
-        _ = super::write_all(error.unwrap_or(rustix::stdio::stderr()), remark.as_bytes());
-    }
     Ok(Captured { output, status: exit.shell_status() })
 }
 

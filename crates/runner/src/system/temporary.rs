@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStringExt;
 
+use base::cat;
 use rustix::fs::{Mode, OFlags};
+use sys::signals;
 use sys::stat::Stat;
 use sys::temporary::Temporary;
-use world::{Message, cat};
+use world::Message;
 
-use super::{failure, signals, warning};
+use super::{failure, warning};
 
 const DEFAULT_FOLDER: &str = "/tmp";
 const ATTEMPTS: usize = 100;

@@ -4,16 +4,17 @@ use std::ffi::c_int;
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::BorrowedFd;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::process::{WaitId, WaitIdOptions, WaitOptions};
+use sys::signals::{self, Signal};
 
 use super::jobserver::{Jobserver, Token};
 use super::process::{Exit, Pid};
-use super::signals::{self, Signal};
 
 /// A child that ended. It may be one that make did not start, but got from the program that it replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,9 @@
 //! The expression of a conditional. Its operands stay unexpanded text.
 
+use base::words::is_space;
+
 use super::reference;
-use crate::scan::{is_space, skip_space};
+use crate::scan::skip_space;
 
 pub const TOO_DEEP: Malformed = "it nests too deeply";
 

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use base::words::{is_blank, is_space};
 use memchr::memchr;
 
 use super::reference;
-use crate::scan::{continuation_len, is_blank, is_space, skip_space, trailing_backslashes};
+use crate::scan::{continuation_len, skip_space, trailing_backslashes};
 
 /// Replaces each continuation and the blanks after it by one space. The blanks before it stay.
 pub fn join_lines(text: &[u8]) -> Vec<u8> {

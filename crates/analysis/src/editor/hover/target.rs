@@ -1,7 +1,7 @@
 //! The hover of a target: its rule, and whether and why it is stale.
 
+use base::{Name, cat};
 use graph::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
-use world::{Name, cat};
 
 use super::whence;
 use crate::editor::View;

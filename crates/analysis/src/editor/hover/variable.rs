@@ -1,7 +1,7 @@
 //! The hover of a variable: its definition, its origin, and the value that a line sees.
 
+use base::{Name, cat};
 use eval::{Flavor, Location, Origin, Variable};
-use world::{Name, cat};
 
 use super::{circumstances, show, whence};
 use crate::editor::glossary::{self, Glossary};

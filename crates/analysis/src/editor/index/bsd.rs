@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use syntax::scan::{self, is_space};
-use syntax::{Kind, bsd};
+use base::words::is_space;
+use syntax::{Kind, bsd, scan};
 
 use super::scanner::{Grammar, Scanner};
 use super::{Role, Subject, words};

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
+use base::words::is_space;
 use eval::{Dialect, Function};
-use syntax::Kind;
 use syntax::reference::{self, Piece};
-use syntax::scan::{self, is_space};
+use syntax::{Kind, scan};
 
 use super::{Binding, Expression, Index, Occurrence, Role, Subject, words};
 use crate::editor::Document;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use base::encoding::Utf16;
 use bstr::ByteSlice;
-use syntax::encoding::Utf16;
 
 use crate::options::{Flag, Options};
 use crate::rules::{Entry, SEPARATOR};

@@ -26,7 +26,7 @@ fn expand_into(expanded: &mut Vec<Vec<u8>>, argument: Vec<u8>, open: &mut Vec<Pa
     }
     let text = fs::read(&file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
     let words =
-        split(&syntax::encoding::decode(&text)).ok_or_else(|| format!("{}: a quote is not closed", file.display()))?;
+        split(&base::encoding::decode(&text)).ok_or_else(|| format!("{}: a quote is not closed", file.display()))?;
     open.push(file);
     for word in words {
         expand_into(expanded, word, open)?;

@@ -9,17 +9,18 @@ use std::ffi::CStr;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 
+use base::cat;
 use options::OutputSync;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
-use sys::io::retry;
-use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode, cat};
+use sys::io::{retry, write_all};
+use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode};
 
 use super::output_sync::{Buffer, Lock, Streams};
 use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
 use super::tokens::Tokens;
-use super::{failure, warning, write_all};
+use super::{failure, warning};
 
 /// Whether and how make says which folder it works in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! The console under `--output-sync`: when output is held back, and how it is shown in one piece.
 
+use base::{cat, describe};
 use options::OutputSync;
-use world::{Host, Message, Stream, cat, describe};
+use world::{Host, Message, Stream};
 
 use super::{Console, PrintDirectory};
 use crate::system::output_sync::{Buffer, Lock};

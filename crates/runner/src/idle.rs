@@ -3,15 +3,41 @@
 //! Recipes have many: a comment, `: text`, or the `set -e; trap '…' INT;` that Linux puts around a command which turns
 //! out to be empty. Only what POSIX defines for every shell counts.
 
+use base::shell::lexer::{Quoting, Token, token};
 use world::Command;
 
-use super::{script_of, split_word};
+/// With one of these in its environment, a shell may print something, fail or be watched before it reads its script.
+const MEDDLING: [&[u8]; 5] = [b"LD_AUDIT=", b"LD_DEBUG=", b"LD_PRELOAD=", b"OPTIND=", b"SHELLOPTS="];
+
+/// No system refuses a command of this size, with its environment.
+const SURE_TO_FIT: usize = 100 << 10;
 
 /// Setting a trap for one of these runs nothing.
 const SIGNALS: [&[u8]; 10] = [b"HUP", b"INT", b"QUIT", b"PIPE", b"TERM", b"1", b"2", b"3", b"13", b"15"];
 
 pub fn is_idle(command: Command<'_>) -> bool {
-    script_of(command).is_some_and(is_idle_script)
+    let [shell, flags, script] = command.arguments else { return false };
+    let meddles = |entry: &[u8]| MEDDLING.iter().any(|start| entry.starts_with(start));
+    shell == b"/bin/sh"
+        && (flags == b"-c" || flags == b"-ec")
+        && is_idle_script(script)
+        && !script.contains(&0)
+        && script.len() + command.environment.len() < SURE_TO_FIT
+        && !command.environment.split(|byte| *byte == 0).any(meddles)
+}
+
+/// The first word as it is written, if nothing in it is expanded.
+fn split_word(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let mut rest = text;
+    loop {
+        rest = match token(rest, Quoting::None) {
+            None | Some((Token::Byte(b' ' | b'\t' | b'\n' | b';'), _)) => break,
+            Some((Token::SingleQuoted(_), after)) => after,
+            Some((Token::Byte(byte), after)) if byte.is_ascii_alphanumeric() || b"%+,-./:=@_".contains(&byte) => after,
+            _ => return None,
+        }
+    }
+    (rest.len() < text.len()).then(|| text.split_at(text.len() - rest.len()))
 }
 
 fn is_idle_script(mut script: &[u8]) -> bool {

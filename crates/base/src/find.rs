@@ -254,6 +254,6 @@ mod tests {
 
     #[test]
     fn spaces_are_those_of_is_space() {
-        assert!((0..=255).all(|byte| first(&[byte], spaces).is_some() == crate::scan::is_space(byte)));
+        assert!((0..=255).all(|byte| first(&[byte], spaces).is_some() == crate::words::is_space(byte)));
     }
 }

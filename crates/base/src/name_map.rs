@@ -37,7 +37,7 @@ type Page<T> = OnceLock<Box<Mutex<[Option<T>; PAGE]>>>;
 
 /// A map for several threads. Each page has its own lock, since threads mostly work on names that lie far apart.
 #[derive(Debug)]
-pub(crate) struct SharedNameMap<T> {
+pub struct SharedNameMap<T> {
     /// Each has twice as many pages as the one before.
     shelves: [OnceLock<Box<[Page<T>]>>; u32::BITS as usize],
 }

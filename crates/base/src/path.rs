@@ -11,7 +11,7 @@ pub fn as_path(name: &[u8]) -> &Path {
 /// The part up to and including the last slash, and the rest.
 #[inline]
 pub fn split(name: &[u8]) -> (&[u8], &[u8]) {
-    name.split_at(syntax::find::last_byte(b'/', name).map_or(0, |slash| slash + 1))
+    name.split_at(crate::find::last_byte(b'/', name).map_or(0, |slash| slash + 1))
 }
 
 /// The name of the folder that a first half of [`split`] stands for.
@@ -41,4 +41,17 @@ pub fn absolute(base: &[u8], name: &[u8]) -> Vec<u8> {
         path.push(b'/');
     }
     path
+}
+
+/// `name` without leading `./`, so that both spellings are one file.
+pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
+    while let [b'.', b'/', rest @ ..] = name
+        && !rest.is_empty()
+    {
+        name = &rest[rest.iter().take_while(|byte| **byte == b'/').count()..];
+        if name.is_empty() {
+            return b"./";
+        }
+    }
+    name
 }

@@ -1,11 +1,9 @@
-//! Finds the simple commands in a line of shell. It expands nothing, and never fails.
+//! Finds the simple commands in a line of shell.
 
 use std::ops::Range;
 
-use world::path;
-
-/// Deeper quotes and substitutions are taken to run to the end of the script, which bounds the stack.
-const MOST_NESTING: usize = 64;
+use super::lexer::{Quoting, Token, token};
+use crate::path;
 
 /// A command follows each of these words directly.
 const KEYWORDS: [&str; 13] =
@@ -62,18 +60,6 @@ pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-/// `text` as one word of shell.
-pub fn quote(text: &[u8]) -> Vec<u8> {
-    world::cat!("'", bstr::ByteSlice::replace(text, "'", r"'\''"), "'")
-}
-
-/// What each shell gets of an expanded recipe line, which may hold several commands, each with its prefixes.
-pub fn scripts(line: &[u8]) -> Vec<Vec<u8>> {
-    let lines: Vec<&[u8]> = line.split_inclusive(|byte| *byte == b'\n').collect();
-    let joined = lines.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
-    joined.map(|script| eval::Prefixes::split(&script).1.trim_ascii_end().to_vec()).collect()
-}
-
 pub fn commands(script: &[u8]) -> impl Iterator<Item = Command> + use<> {
     items(script).into_iter().filter_map(|item| if let Item::Command(command) = item { Some(command) } else { None })
 }
@@ -104,30 +90,6 @@ struct Scanner<'a> {
     command: Option<Command>,
     /// The last lines of the here-documents that start on the next line.
     documents: Vec<Vec<u8>>,
-}
-
-/// Where the quotes or the substitution that open at `start` end.
-fn enclosure_end(script: &[u8], start: usize, depth: usize) -> usize {
-    let (closer, mut at) = match script[start..] {
-        _ if depth > MOST_NESTING => return script.len(),
-        [b'$', b'(', ..] => (b')', start + 2),
-        [b'$', b'{', ..] => (b'}', start + 2),
-        [b'(', ..] => (b')', start + 1),
-        _ => (script[start], start + 1),
-    };
-    while let Some(&byte) = script.get(at) {
-        at = match (closer, &script[at..]) {
-            _ if byte == closer => return at + 1,
-            (b'\'', _) => at + 1,
-            (_, [b'\\', ..]) => at + 2,
-            (b'`', _) => at + 1,
-            (_, [b'`', ..] | [b'$', b'(' | b'{', ..]) | (b')' | b'}', [b'"' | b'\'', ..]) | (b')', [b'(', ..]) => {
-                enclosure_end(script, at, depth + 1)
-            }
-            _ => at + 1,
-        };
-    }
-    script.len()
 }
 
 impl Scanner<'_> {
@@ -212,34 +174,25 @@ impl Scanner<'_> {
     }
 
     fn word(&mut self) -> Word {
-        let (start, mut text, mut is_literal, mut is_quoted) = (self.at, Vec::new(), true, false);
-        loop {
-            let rest = &self.script[self.at..];
-            let (len, kept) = match *rest {
-                [] => break,
-                [byte, ..] if !is_quoted && b" \t\n;&|()<>".contains(&byte) => break,
-                [b'\\', b'\n', ..] => (2, 0..0),
-                [b'\\', next, ..] if !is_quoted || b"$`\"\\".contains(&next) => (2, 1..2),
-                [b'"', ..] => {
-                    is_quoted = !is_quoted;
-                    (1, 0..0)
-                }
-                [b'\'', ..] if !is_quoted => {
-                    let len = enclosure_end(rest, 0, 0);
-                    (len, 1..(len - 1).max(1))
-                }
-                [b'`', ..] | [b'$', b'(' | b'{', ..] => {
+        let (start, mut text, mut is_literal, mut quoting) = (self.at, Vec::new(), true, Quoting::None);
+        while let Some((token, rest)) = token(&self.script[self.at..], quoting) {
+            let is_bare = quoting == Quoting::None;
+            match token {
+                Token::Byte(byte) if is_bare && b" \t\n;&|()<>".contains(&byte) => break,
+                Token::Continuation => {}
+                Token::DoubleQuote => quoting = if is_bare { Quoting::Double } else { Quoting::None },
+                Token::Escaped(byte) => text.push(byte),
+                Token::SingleQuoted(quoted) | Token::Unclosed(quoted) => text.extend_from_slice(quoted),
+                Token::Substitution(whole) => {
                     is_literal = false;
-                    let len = enclosure_end(rest, 0, 0);
-                    (len, 0..len)
+                    text.extend_from_slice(whole);
                 }
-                [byte, ..] => {
-                    is_literal &= byte != b'$' && (is_quoted || !b"*?[~{".contains(&byte));
-                    (1, 0..1)
+                Token::Byte(byte) => {
+                    is_literal &= byte != b'$' && !(is_bare && b"*?[~{".contains(&byte));
+                    text.push(byte);
                 }
-            };
-            text.extend_from_slice(&rest[kept]);
-            self.at += len;
+            }
+            self.at = self.script.len() - rest.len();
         }
         Word { range: start..self.at, text, is_literal }
     }

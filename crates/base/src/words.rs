@@ -1,7 +1,17 @@
 //! Splitting text into words, and joining words again.
 
-use syntax::find::{self, among, spaces, within};
-pub use syntax::scan::{is_blank, is_space};
+use crate::find;
+use crate::find::{among, spaces, within};
+
+#[inline]
+pub fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+#[inline]
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
 
 /// The length of the word that starts `text`.
 #[inline]

@@ -1,60 +1,11 @@
-//! The table as a clap command, for matching and for the help.
+//! The help and the version.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use clap::{Arg, ArgAction, Command, value_parser};
 
-use crate::error::{Outcome, UsageError};
 use crate::own::{OwnOption, OwnValue};
-use crate::table::{Id, Spec, Value, Vocabulary};
-
-/// An option as it was given, with its value.
-pub(crate) type Given<'a> = (&'static Spec, Option<&'a [u8]>);
-
-/// Has clap match the options, and hands each that no rival undid to `store`, once per occurrence.
-pub(crate) fn for_each_match(
-    known: Vocabulary,
-    given: &[Given<'_>],
-    mut store: impl FnMut(Id, Option<&[u8]>),
-) -> Result<(), UsageError> {
-    let is_given = |spec: &&Spec| given.iter().any(|(other, _)| other.id == spec.id);
-    // Describing all forty options to clap would cost more than the rest of the parse.
-    let arguments = known.specs().filter(is_given).map(|spec| {
-        let rival = spec.id.rival().and_then(|id| known.by_id(id)).filter(is_given);
-        argument(spec).overrides_with_all(rival.map(Spec::name))
-    });
-    let command = bare_command().no_binary_name(true).args_override_self(true).args(arguments);
-    let matches = command
-        .try_get_matches_from(given.iter().map(canonical))
-        .map_err(|error| UsageError { messages: vec![error.kind().to_string().into()], outcome: Outcome::Usage })?;
-    for spec in known.specs().filter(is_given) {
-        if spec.value == Value::None {
-            if matches.get_flag(spec.name()) {
-                store(spec.id, None);
-            }
-            continue;
-        }
-        for mut values in matches.get_raw_occurrences(spec.name()).into_iter().flatten() {
-            store(spec.id, values.next().map(OsStrExt::as_bytes));
-        }
-    }
-    Ok(())
-}
-
-/// The spelling that clap and `getopt_long` read alike.
-fn canonical(&(spec, value): &Given<'_>) -> OsString {
-    let dashes: &[u8] = if spec.long.is_empty() { b"-" } else { b"--" };
-    let name = spec.name().as_bytes();
-    OsString::from_vec(match value {
-        Some(value) => [dashes, name, b"=", value].concat(),
-        None => [dashes, name].concat(),
-    })
-}
-
-fn bare_command() -> Command {
-    Command::new("make").disable_help_flag(true).disable_version_flag(true)
-}
+use crate::table::{Spec, Value, Vocabulary};
 
 fn argument(spec: &Spec) -> Arg {
     let long = Some(spec.long).filter(|long| !long.is_empty());
@@ -89,7 +40,7 @@ pub fn command(known: Vocabulary, own: &[OwnOption]) -> Command {
         let argument = Arg::new(option.name).long(option.name).help(option.help);
         with_value(argument, value).help_heading("Options that only memake has")
     });
-    bare_command().next_display_order(None).args(gnu).args(own)
+    Command::new("make").disable_help_flag(true).disable_version_flag(true).next_display_order(None).args(gnu).args(own)
 }
 
 /// The text of `--help`, which also follows a bad option.

@@ -1,0 +1,29 @@
+//! Bytes, names, paths, encodings, fast search and shell words. Nothing here knows of make.
+
+pub mod encoding;
+pub mod find;
+mod interner;
+mod name;
+mod name_map;
+pub mod path;
+pub mod shell;
+mod stack;
+pub mod words;
+
+pub use name::{Batch, Name};
+pub use name_map::{NameMap, SharedNameMap};
+pub use stack::with_stack;
+
+/// Joins anything that is bytes, such as the parts of a message.
+#[macro_export]
+macro_rules! cat {
+    ($($part:expr),* $(,)?) => {
+        [$(AsRef::<[u8]>::as_ref(&$part)),*].concat()
+    };
+}
+
+/// The system's words for an error, without the number that Rust adds.
+pub fn describe(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}
