@@ -171,7 +171,7 @@ impl Build<'_> {
     fn proceed(&mut self, mut job: Job) -> Result<()> {
         self.console.divert(Some(job.output.clone()));
         let has_more = |job: &Job| job.lines.iter().any(|line| !line.2.is_empty());
-        let mut follows_child = job.child.is_some() && has_more(&job);
+        let mut ends_idly = job.child.is_none() || has_more(&job);
         while let Some((line, _, text)) = job.lines.front() {
             if text.is_empty() {
                 job.lines.pop_front();
@@ -214,10 +214,10 @@ impl Build<'_> {
             } else if let Some(status) = self.judge_exit(&job, Exit::NOT_STARTED) {
                 return self.fail(job, status);
             }
-            follows_child = has_more(&job);
+            ends_idly = has_more(&job);
         }
-        if self.manner(job.goal).touch && job.has_plain_line && follows_child {
-            // GNU make touches the target twice when lines are skipped after the last sub-make.
+        if self.manner(job.goal).touch && job.has_plain_line && ends_idly {
+            // GNU make touches the target twice when the recipe does not end with a sub-make.
             self.console.divert(None);
             self.touch(job.node, job.goal);
         }
