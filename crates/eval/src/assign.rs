@@ -170,6 +170,10 @@ impl Evaluator<'_> {
         if (with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global)
             && let Some(variable) = session.slot(holder, name)
         {
+            // Even an assignment that loses to `override +=` stops that from adding to the inherited value.
+            if variable.flavor == Flavor::Appending && !matches!(operator, Operator::Append | Operator::Conditional) {
+                variable.flavor = Flavor::Recursive;
+            }
             // A pattern's assignment without `export` even takes that away.
             if with.export != Export::Unspecified || matches!(table, Table::Patterns(_)) {
                 variable.export = with.export;
