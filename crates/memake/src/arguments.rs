@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::{Name, cat, name, path};
 use eval::{Dialect, Invocation, leading_count};
 use options::{Outcome, UsageError, lift_own_options};

@@ -1,6 +1,6 @@
 //! The makefile of `-f -`. It is saved in a temporary file, since it may have to be read again.
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::{Name, cat};
 use eval::Invocation;
 use options::UsageError;

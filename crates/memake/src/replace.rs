@@ -24,9 +24,7 @@ pub fn write(path: &Path, contents: &[u8]) -> Result<(), String> {
             follow_links(path).and_then(|target| write_whole(&target, contents, fs::metadata(&target).ok().as_ref()))
         }
     };
-    written.map_err(|error| {
-        format!("cannot write {}: {}", path.display(), analysis::editor::hover::variable::describe(&error))
-    })
+    written.map_err(|error| format!("cannot write {}: {}", path.display(), base::describe(&error)))
 }
 
 /// Replaces the contents of `path` with what `change` makes of them. It writes even if they stay the same,
@@ -38,7 +36,7 @@ pub fn edit(
 ) -> Result<(), String> {
     let failure = |verb, path: &Path| {
         let what = format!("cannot {verb} {}", path.display());
-        move |error: io::Error| format!("{what}: {}", analysis::editor::hover::variable::describe(&error))
+        move |error: io::Error| format!("{what}: {}", base::describe(&error))
     };
     if is_special(path) {
         return fs::write(path, change(Some(b""))?).map_err(failure("write", path));

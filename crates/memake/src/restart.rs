@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::{Name, cat, path};
 use eval::Session;
 use options::DebugLevels;

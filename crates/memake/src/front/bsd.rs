@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::path::as_path;
 use base::{Name, cat, name};
 use eval::bsd::{Folders, dump};

@@ -9,7 +9,7 @@ mod trace;
 use std::cell::RefCell;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::{Name, cat, path};
 use eval::{Activity, Session, Stopwatch};
 use graph::{Graph, NodeId, Status};

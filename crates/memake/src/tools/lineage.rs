@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-use analysis::editor::hover::variable::describe;
+use base::describe;
 use base::path::as_path;
 use base::words::words;
 use base::{Name, cat};

@@ -19,8 +19,8 @@ use std::io::Write;
 use std::rc::Rc;
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use analysis::editor::hover::variable::describe;
 use analysis::excerpt::printable;
+use base::describe;
 use base::{Name, path};
 use eval::Session;
 use graph::Status;

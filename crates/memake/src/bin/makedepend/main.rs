@@ -60,7 +60,7 @@ fn print(text: &[u8]) -> Result<(), String> {
     let mut out = io::stdout();
     out.write_all(text)
         .and_then(|()| out.flush())
-        .map_err(|error| format!("cannot write the output: {}", analysis::editor::hover::variable::describe(&error)))
+        .map_err(|error| format!("cannot write the output: {}", base::describe(&error)))
 }
 
 /// The lines for standard error, each once however many sources lead to it.
