@@ -3,7 +3,8 @@
 use base::Name;
 use base::words::words;
 use bstr::ByteSlice;
-use eval::{List, Location, Marks, Rules, Session, SourceText, Target};
+use eval::Session;
+use model::{List, Location, Marks, Rules, SourceText, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::ast::{Node, Statement};
@@ -45,7 +46,7 @@ fn spelled(node: Node<'_>) -> Option<(Vec<Name>, bool)> {
 
 fn heads(session: &Session) -> Vec<(Location, Head)> {
     let mut heads = Vec::new();
-    for (source, read) in session.sources.iter() {
+    for (source, read) in session.reading.sources.iter() {
         let SourceText::File { map, .. } = &read.text else { continue };
         let (text, mut end, mut carried) = (map.text(), 0, Vec::new());
         for (statement, node) in (0..).zip(map.tree().root().nodes()) {
@@ -75,11 +76,11 @@ fn heads(session: &Session) -> Vec<(Location, Head)> {
 /// The lines on which the target has a rule, or the `$(eval)` that gave it one.
 fn lines_of(session: &Session, target: &Target) -> Vec<Location> {
     let lines = target.rules.iter().flat_map(|rule| rule.groups.iter().map(|group| group.at).chain([rule.at]));
-    lines.flatten().filter_map(|at| session.sources.trail(at).find(|at| is_in_file(session, *at))).collect()
+    lines.flatten().filter_map(|at| session.reading.sources.trail(at).find(|at| is_in_file(session, *at))).collect()
 }
 
 fn is_in_file(session: &Session, at: Location) -> bool {
-    matches!(session.sources.get(at.source).text, SourceText::File { .. })
+    matches!(session.reading.sources.get(at.source).text, SourceText::File { .. })
 }
 
 pub(crate) fn looks_like_file(name: Name) -> bool {

@@ -1,9 +1,9 @@
 //! The dependency graph as boxes and arrows, folded until a person can read it.
 
 use base::{Name, cat, path};
-use eval::Traits;
 use graph::NodeId;
 use indexmap::IndexMap;
+use model::Traits;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::explain::{Forecast, Why};

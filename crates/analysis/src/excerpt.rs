@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use base::{Name, name};
-use eval::lower::SourceMap;
-use eval::{Fatal, Location, Session, SourceText, Sources};
+use eval::{Fatal, Session};
+use model::{Location, SourceMap, SourceText, Sources};
 use syntax::ast::{Node, Token};
 use syntax::bytes::to_bytes;
 use syntax::{Kind, Tree};
@@ -108,7 +108,7 @@ impl Written {
 /// The statement of the command that `at` counts its way to. A conditional may have left others out before it.
 pub fn exact_command(session: &Session, at: Location) -> Location {
     let (rules, start) = (session.rules(), Location { offset: 0, ..at });
-    let SourceText::File { map, .. } = &session.sources.get(at.source).text else { return at };
+    let SourceText::File { map, .. } = &session.reading.sources.get(at.source).text else { return at };
     let explicit = rules.targets().iter().flat_map(|target| &target.rules).map(|rule| &rule.recipe);
     let mut recipes = explicit.chain(rules.pattern_bodies.iter().map(|body| &body.0)).flatten();
     let wanted = recipes.find(|it| it.at == Some(start)).and_then(|it| it.lines.get(1..=at.offset as usize));

@@ -6,7 +6,6 @@
 pub mod catalogue;
 pub mod compilations;
 pub mod diagram;
-pub mod editor;
 pub mod excerpt;
 pub mod explain;
 pub mod lint;

@@ -1,7 +1,7 @@
 //! The part of a graph that some goals lead to.
 
-use eval::Traits;
 use graph::{Graph, NodeId};
+use model::Traits;
 use rustc_hash::FxHashSet;
 
 /// A node's prerequisites, also those of earlier double-colon rules, which the node itself has forgotten.

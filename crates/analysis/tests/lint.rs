@@ -24,7 +24,7 @@ fn findings(dialect: &'static Dialect, text: &[u8]) -> (Session, Vec<Finding>) {
 fn check_fix(before: &str, after: &str) {
     let (session, found) = findings(&Dialect::GNU, before.as_bytes());
     let [Finding { fix: Some(fix), .. }] = found.as_slice() else { panic!("{found:?}") };
-    let line = Written::at(&session.sources, fix.site.at).unwrap().start.line as usize;
+    let line = Written::at(&session.reading.sources, fix.site.at).unwrap().start.line as usize;
     let start: usize = before.split_inclusive('\n').take(line - 1).map(str::len).sum();
     let mut fixed = before.to_owned();
     let range = start + fix.site.range.start..start + fix.site.range.end;
@@ -61,7 +61,7 @@ fn every_site_lies_in_its_statement() {
         let text: Vec<u8> = (0..14).flat_map(|_| pieces[random.usize(..pieces.len())]).copied().collect();
         let (session, found) = findings(dialect, &text);
         for site in found.iter().flat_map(|it| [&it.site].into_iter().chain(it.fix.iter().map(|fix| &fix.site))) {
-            let written = Written::at(&session.sources, site.at).unwrap();
+            let written = Written::at(&session.reading.sources, site.at).unwrap();
             assert!(written.text.get(site.range.clone()).is_some(), "{}", text.escape_ascii());
             count += 1;
         }

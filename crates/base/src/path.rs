@@ -55,3 +55,13 @@ pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
     }
     name
 }
+
+/// A name as the user of a make in `folder` would write it.
+pub fn seen_from(folder: &[u8], name: &[u8]) -> Vec<u8> {
+    let whole = absolute(folder, name);
+    match whole.strip_prefix(folder) {
+        Some(b"") => b".".to_vec(),
+        Some([b'/', below @ ..]) => below.to_vec(),
+        _ => name.to_vec(),
+    }
+}

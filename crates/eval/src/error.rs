@@ -1,9 +1,8 @@
 //! Why evaluation stopped, and the limits that keep bad input from exhausting the machine.
 
 use base::{Name, cat};
+use model::Location;
 use world::{ReadError, Unreadable};
-
-use crate::source::Location;
 
 pub type Result<T> = std::result::Result<T, Stop>;
 

@@ -1,60 +1,36 @@
-//! Lowering, expansion and the read phase. A [`Session`] reads makefiles and yields variables and [`Rules`].
+//! Evaluation. A [`Session`] reads makefiles, yields a [`Snapshot`] of their rules, and expands recipes.
+//!
+//! Each folder uses only those before it:
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `lower` | From the tree to statements |
+//! | `queries` | Files as salsa queries, and the published tables |
+//! | `state` | The outside, the state of a reading, and the snapshot |
+//! | `expand` | The evaluator, its functions and the session |
+//! | `read` | Runs statements: rules, conditionals and directives |
+//! | `dialect` | `gnu`, `bsd` and `plus` |
 
-mod assign;
-pub mod bsd;
-pub mod builtin;
-pub mod command_line;
-mod dialect;
-mod environment;
+pub mod dialect;
 mod error;
-mod evaluator;
-mod file_names;
-mod flags;
-mod functions;
-mod load;
-mod locals;
-mod lookup;
+mod expand;
 pub mod lower;
-mod observer;
-mod oddities;
-mod pattern;
-pub mod plus;
-mod publish;
+mod queries;
 mod read;
-mod recipe;
-mod rules;
-mod scope;
-mod seal;
-mod search_rules;
-mod session;
-mod source;
-mod startup;
-mod stopwatch;
-mod text;
-mod variables;
+mod state;
 
-pub use dialect::{Alias, Dialect, Habits};
-pub use environment::Child;
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop, heed_signals};
-pub use evaluator::Evaluator;
-pub use file_names::{Reading, expand_home, refuse_archive_symbol};
-pub use flags::{Stage, StageHook};
-pub use functions::{FUNCTIONS, Function};
-pub use observer::{Assigned, Observer};
-pub use oddities::carriage_returns;
-pub use pattern::Pattern;
-pub use publish::Published;
-pub use read::{Makefile, Necessity};
-pub use recipe::{Automatic, Prefixes, Recipe, RecipeLine, ShellSettings};
-pub use rules::{Group, List, Marks, Overridden, Prerequisite, Rule, Rules, Settings, Target, Traits};
-pub use scope::Scope;
-pub use seal::SPECIAL_TARGETS;
-pub use search_rules::{PatternRule, SearchPath, SearchRules};
-pub use session::{Invocation, Session};
-pub use source::{Location, Source, SourceId, SourceText, Sources};
-pub use startup::leading_count;
-pub use stopwatch::{Activity, Stopwatch};
-pub use text::{Text, Value, escape};
-pub use variables::{
-    Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, Specific, Table, Variable, VariableSet, Visibility,
-};
+pub use expand::dialect::{Alias, Child, Dialect};
+pub use expand::evaluator::Evaluator;
+pub use expand::file_names::{NameUse, expand_home, refuse_archive_symbol};
+pub use expand::functions::{FUNCTIONS, Function};
+pub use expand::invocation::Invocation;
+pub use expand::oddities::carriage_returns;
+pub use expand::session::Session;
+pub use queries::published::Published;
+pub use state::observer::{Assigned, Observer};
+pub use state::outside::{Outside, Stage};
+pub use state::reading::Reading;
+pub use state::scope::Scope;
+pub use state::snapshot::Snapshot;
+pub use state::timing::{Activity, Lap};

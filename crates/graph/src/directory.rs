@@ -1,138 +1,43 @@
-//! Directory search: `vpath`, `VPATH` and `-lNAME`.
+//! Where a file of the graph is found, if not here: along the search paths, or as a library.
 
-use std::sync::Arc;
-
+use base::cat;
 use base::words::words;
-use base::{cat, path};
-use eval::{Habits, Marks, Pattern, Result, Scope, SearchPath, Session};
-use world::{Db, Shapes, Unreadable};
+use eval::{Result, Scope};
+use model::{Pattern, Policy};
 
-use crate::Graph;
-use crate::implicit::{Cached, Files, as_mentioned};
+use crate::search::directory::{Found, Mentions, is_on_disk, search};
+use crate::{Expander, Graph};
 
 const LIBRARY_FOLDERS: [&str; 3] = ["/lib", "/usr/lib", "/usr/local/lib"];
 
-/// A file that the search found, and its rank: which `vpath` line, and which folder of that.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Found {
-    pub rank: (usize, usize),
-    pub path: Vec<u8>,
-}
-
-impl Found {
-    pub fn folder(&self, name: &[u8]) -> &[u8] {
-        &self.path[..self.path.len().saturating_sub(name.len() + 1)]
-    }
-}
-
-/// Whether a file counts as found if the makefile mentions it; for a target, as a target.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mentions {
-    Count,
-    Ignored,
-}
-
-fn is_on_disk(db: &dyn Db, path: &[u8]) -> std::result::Result<bool, Unreadable> {
-    world::list_once(db, path);
-    world::is_file(db, path)
-}
-
-/// The places in a group of `vpath` lines of those folders that have `folder` below them, on the disk or in a mention.
-///
-/// It goes down one step at a time, so that the many folders which lack even the first cost one look for all names.
-pub(crate) fn reach(files: &impl Files, group: usize, folder: &[u8]) -> Arc<[u32]> {
-    /// Past this length, the rest of a name is left to the lookup itself.
-    const DEEPEST: usize = 256;
-    let (db, folders) = (files.db(), &files.index().groups[group].folders);
-    let outer = match folder.split_last() {
-        Some(_) if folder.len() > DEEPEST => return files.reach(group, path::split(&folder[..DEEPEST]).0),
-        Some((_, rest)) => base::with_stack(|| files.reach(group, path::split(rest).0)),
-        None => (0..folders.len() as u32).collect(),
-    };
-    let is_there = |place: &u32| {
-        let whole = cat!(folders[*place as usize].1, "/", folder);
-        if !folder.is_empty() {
-            world::list_once(db, path::folder(&whole));
-        }
-        world::exists(db, path::folder(&whole)) != Ok(false) || files.mentioned_in(as_mentioned(&whole)).is_some()
-    };
-    outer.iter().copied().filter(is_there).collect()
-}
-
-/// The shapes of all names that a group of `vpath` lines can find in `folder`.
-pub(crate) fn shapes_along(files: &impl Files, group: usize, folder: &[u8]) -> Shapes {
-    let (mut shapes, folders) = (Shapes::default(), &files.index().groups[group].folders);
-    for place in files.reach(group, folder).iter() {
-        shapes.merge(&files.shapes_in(&cat!(folders[*place as usize].1, "/", folder)));
-    }
-    shapes
-}
-
-/// The groups of `vpath` lines whose pattern `fits`, and that of `VPATH`. None is searched for an absolute name.
-fn groups(files: &impl Files, start: &[u8], fits: impl Fn(&SearchPath) -> bool) -> impl Iterator<Item = usize> {
-    let index = files.index();
-    let count = if start.starts_with(b"/") { 0 } else { index.groups.len() };
-    (0..count).filter(move |group| index.groups[*group].line.is_none_or(|line| fits(&index.rules.paths[line])))
-}
-
-/// False only if the search finds no name in `folder` that starts with `prefix` and ends with `ending`.
-pub(crate) fn may_find(files: &impl Files, folder: &[u8], prefix: &[u8], ending: &[u8]) -> bool {
-    let fits = |path: &SearchPath| {
-        let suffix = if path.pattern.has_percent() { path.pattern.suffix() } else { path.pattern.text() };
-        suffix.ends_with(ending) || ending.ends_with(suffix)
-    };
-    let folder = as_mentioned(folder);
-    groups(files, folder, fits).any(|group| files.shapes_along(group, folder).allows(prefix, ending))
-}
-
-pub(crate) fn search(files: &impl Files, name: &[u8], mentions: Mentions) -> Result<Option<Found>> {
-    let mut best: Option<Found> = None;
-    for group in groups(files, name, |path| path.matches(name)) {
-        let needed = Marks::MENTIONED | files.marks(name) & Marks::TARGET;
-        for place in files.reach(group, path::split(name).0).iter() {
-            let (rank, folder) = files.index().groups[group].folders[*place as usize];
-            if best.as_ref().is_some_and(|best| best.rank < rank) {
-                break;
-            }
-            let path = cat!(folder, "/", name);
-            let is_mentioned =
-                mentions == Mentions::Count && files.marks(base::path::strip_dot_slash(&path)).contains(needed);
-            if is_mentioned || is_on_disk(files.db(), &path)? {
-                best = Some(Found { rank, path });
-            }
-        }
-    }
-    Ok(best)
-}
-
 impl Graph {
-    pub(crate) fn search_folders(&mut self, session: &Session, name: &[u8]) -> Result<Option<Found>> {
+    pub(crate) fn search_folders(&mut self, expander: &dyn Expander, name: &[u8]) -> Result<Option<Found>> {
         if self.rules.search.paths.is_empty() && self.rules.search.general.is_empty() {
             return Ok(None);
         }
-        self.catch_up(session);
+        self.catch_up(expander);
         let mentions =
-            if self.habits.contains(Habits::KEEPS_NAMES_APART) { Mentions::Ignored } else { Mentions::Count };
-        search(&Cached { graph: self, db: &session.db }, name, mentions)
+            if self.policy.contains(Policy::KEEPS_NAMES_APART) { Mentions::Ignored } else { Mentions::Count };
+        search(&self.cached(expander.db()), name, mentions)
     }
 
     /// The file that `-lNAME` stands for.
-    pub(crate) fn search_library(&mut self, session: &mut Session, library: &[u8]) -> Result<Option<Found>> {
+    pub(crate) fn search_library(&mut self, expander: &mut dyn Expander, library: &[u8]) -> Result<Option<Found>> {
         let mut best: Option<Found> = None;
-        for word in words(&session.evaluator(Scope::GLOBAL).expand_bytes(b"$(.LIBPATTERNS)")?) {
+        for word in words(&expander.evaluator(Scope::GLOBAL).expand_bytes(b"$(.LIBPATTERNS)")?) {
             let pattern = Pattern::new(word);
             if !pattern.has_percent() {
-                session.warn(None, cat!(".LIBPATTERNS element '", word, "' is not a pattern"));
+                expander.warn(None, cat!(".LIBPATTERNS element '", word, "' is not a pattern"));
                 continue;
             }
             let file = pattern.with_stem(library);
-            if is_on_disk(&session.db, &file)? {
+            if is_on_disk(expander.db(), &file)? {
                 return Ok(Some(Found { rank: (0, 0), path: file }));
             }
-            let mut found = self.search_folders(session, &file)?;
+            let mut found = self.search_folders(expander, &file)?;
             for (place, folder) in LIBRARY_FOLDERS.iter().enumerate() {
                 let path = cat!(folder, "/", file);
-                if found.is_none() && is_on_disk(&session.db, &path)? {
+                if found.is_none() && is_on_disk(expander.db(), &path)? {
                     found = Some(Found { rank: (usize::MAX, place), path });
                 }
             }

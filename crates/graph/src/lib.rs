@@ -4,16 +4,23 @@
 //! remake. It runs nothing itself, so a build and an explanation follow the same one.
 
 mod directory;
-pub mod implicit;
+mod expander;
+mod graph;
+mod implicit;
 mod namesakes;
 mod node;
 mod placement;
 mod prerequisites;
+mod search;
+mod second_expansion;
 mod staleness;
 mod times;
 mod variables;
 mod walk;
 
-pub use node::{Edge, Graph, Node, NodeId, RecipeSource, State, Status};
+pub use expander::Expander;
+pub use graph::Graph;
+pub use node::{Edge, Effect, Goal, Node, NodeId, RecipeSource, State, Status};
+pub use search::implicit::NearMiss;
 pub use staleness::{Reason, Verdict};
-pub use walk::{Effect, Goal, Policy, Step, Walk};
+pub use walk::{Step, Walk, WalkOptions};

@@ -4,10 +4,10 @@
 //! spells the name later gets a new one, which has no rules.
 
 use base::Name;
-use eval::{Marks, Session};
+use model::Marks;
 use world::Mtime;
 
-use crate::{Graph, NodeId, State, Verdict};
+use crate::{Expander, Graph, NodeId, State, Verdict};
 
 impl Graph {
     pub(crate) fn add_namesake(&mut self, name: Name, first: NodeId) -> NodeId {
@@ -40,7 +40,7 @@ impl Graph {
     }
 
     /// What an implicit rule needs. A recipe, its own or a stamp's, may have written the file here by now.
-    pub(crate) fn implicit_prerequisite(&mut self, session: &Session, name: Name) -> NodeId {
+    pub(crate) fn implicit_prerequisite(&mut self, expander: &dyn Expander, name: Name) -> NodeId {
         if let Some(local) = self.namesakes.get(&name) {
             return *local;
         }
@@ -48,7 +48,7 @@ impl Graph {
         let found = self.resolve(id);
         let is_idle = matches!(self[found].state, State::Fresh | State::Done(_));
         let Some(path) = self.path_elsewhere(name).filter(|_| is_idle) else { return id };
-        if session.db.time_of(name).is_ok_and(Mtime::exists) {
+        if expander.db().time_of(name).is_ok_and(Mtime::exists) {
             return self.local_copy(name, id, Marks::EXPLICIT);
         }
         // The search leads to the same file again, and takes its time anew. One that was only pretended stays, except
@@ -56,7 +56,7 @@ impl Graph {
         let is_pretended = self[found].time.is_some_and(|time| time.exists() && !time.is_real());
         if matches!(self[found].verdict, Some(Verdict::Remake(_)))
             && (!is_pretended || path.bytes().starts_with(b"./"))
-            && let Ok(time) = session.db.time_of(path)
+            && let Ok(time) = expander.db().time_of(path)
         {
             self[found].time = Some(time);
         }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use base::Name;
-use base::words;
-use eval::{Automatic, Group, List, Marks, Prerequisite, Result, Session, Text, Traits};
+use base::{Name, words};
+use eval::Result;
+use model::{Automatic, Group, List, Marks, Prerequisite, Text, Traits};
 use options::Shuffle;
 use rustc_hash::FxHashSet;
 
-use crate::implicit::Match;
 use crate::node::SpareEntry;
-use crate::{Edge, Graph, NodeId, RecipeSource, State};
+use crate::search::implicit::Match;
+use crate::{Edge, Expander, Graph, NodeId, RecipeSource, State};
 
 /// The groups that await a second expansion, each with the place where its edges belong.
 pub(crate) type Deferred = Vec<(usize, Group)>;
@@ -34,7 +34,7 @@ enum Link {
 pub(crate) fn refer_to_stem(text: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut replaced = Vec::with_capacity(text.len() + 8);
     for word in text.split_inclusive(|byte| words::is_space(*byte)) {
-        eval::Pattern::new(word).write(reference, &mut replaced);
+        model::Pattern::new(word).write(reference, &mut replaced);
     }
     replaced
 }
@@ -49,26 +49,31 @@ impl Graph {
     }
 
     /// Finds the node's recipe and all its prerequisites, once.
-    pub fn load(&mut self, session: &mut Session, id: NodeId) -> Result<()> {
-        self.load_with(session, id, SecondExpansion::Now)
+    pub fn load(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<()> {
+        self.load_with(expander, id, SecondExpansion::Now)
     }
 
-    pub(crate) fn load_with(&mut self, session: &mut Session, id: NodeId, expansion: SecondExpansion) -> Result<()> {
+    pub(crate) fn load_with(
+        &mut self,
+        expander: &mut dyn Expander,
+        id: NodeId,
+        expansion: SecondExpansion,
+    ) -> Result<()> {
         if self[id].is_loaded {
             return Ok(());
         }
         let mut deferred = self.load_explicit(id);
         if self[id].recipe.is_none() && self[id].name.bytes().starts_with(b".") {
-            self[id].recipe = session.built_in_recipe(self[id].name.bytes());
+            self[id].recipe = self.snapshot.built_in_rules.recipe(self[id].name.bytes());
         }
         let is_phony = self[id].is_phony() && !self.is_at_spare_entry(id);
         if self[id].recipe.is_none() && !is_phony && !std::mem::replace(&mut self[id].is_searched, true) {
-            let began = session.begin_lap();
-            let found = self.find_implicit_rule(session, id)?;
-            session.end_lap(began, || eval::Activity::RuleSearch(self[id].name));
+            let began = expander.outside().begin_lap();
+            let found = self.find_implicit_rule(expander, id)?;
+            expander.outside().end_lap(began, || eval::Activity::RuleSearch(self[id].name));
             if let Some(found) = found {
                 let explicit = self[id].edges.len();
-                self.adopt(session, id, &found, Link::First);
+                self.adopt(expander, id, &found, Link::First);
                 deferred.iter_mut().for_each(|(place, _)| *place += self[id].edges.len() - explicit);
             }
         }
@@ -77,7 +82,7 @@ impl Graph {
             return Ok(());
         }
         // The search has known nothing of these, and they see what it has found.
-        self.expand_deferred(session, id, deferred)?;
+        self.expand_deferred(expander, id, deferred)?;
         if self[id].recipe.is_none()
             && !self.has_rule(id)
             && let Some(recipe) = self.rules.settings.last_resort.clone()
@@ -146,19 +151,19 @@ impl Graph {
         deferred
     }
 
-    fn expand_deferred(&mut self, session: &mut Session, id: NodeId, deferred: Deferred) -> Result<()> {
+    fn expand_deferred(&mut self, expander: &mut dyn Expander, id: NodeId, deferred: Deferred) -> Result<()> {
         let mut added = 0;
         for (place, group) in deferred {
             let List::Deferred(text, stem) = &group.list else { continue };
             let mut automatic = self.automatic_for_second_expansion(id);
-            if session.options.always_make {
+            if expander.options().always_make {
                 Arc::make_mut(&mut automatic.prerequisites).iter_mut().for_each(|it| it.traits |= Traits::CHANGED);
             }
             if let Some(stem) = stem {
                 automatic = Automatic { stem: stem.bytes().to_vec(), ..automatic };
             }
             let at = self[id].recipe.as_ref().and_then(|recipe| recipe.at);
-            let list = self.expand_for(session, id, &automatic, |evaluator| {
+            let list = self.expand_for(expander, id, &automatic, |evaluator| {
                 evaluator.at = at;
                 let expanded = match stem {
                     Some(_) => evaluator.expand(&Text::new(refer_to_stem(text.bytes(), b"$*")))?,
@@ -170,7 +175,7 @@ impl Graph {
             for edge in edges.iter().filter(|_| stem.is_none()) {
                 self[edge.node].marks |= Marks::EXPLICIT;
             }
-            self.finder.go_live();
+            self.searches.go_live();
             let place = place + added;
             added += edges.len();
             self[id].edges.splice(place..place, edges);
@@ -185,14 +190,14 @@ impl Graph {
 
     /// One recipe makes all its targets, so it needs what any of them needs. Adds the edges of one more peer,
     /// and says whether there was one.
-    pub(crate) fn load_next_peer(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
+    pub(crate) fn load_next_peer(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<bool> {
         let Some(&peer) = self[id].peers.get(self[id].peers_loaded as usize) else { return Ok(false) };
         self[id].peers_loaded += 1;
         if !self.is_in_step(id, peer) {
             return Ok(true);
         }
         let deferred = self.load_explicit(peer);
-        self.expand_deferred(session, peer, deferred)?;
+        self.expand_deferred(expander, peer, deferred)?;
         let key = |edge: &Edge| (edge.node, edge.traits.contains(Traits::ORDER_ONLY));
         let known: FxHashSet<_> =
             self[id].edges.iter().filter(|edge| !edge.traits.contains(Traits::DROPPED)).map(key).collect();
@@ -241,7 +246,7 @@ impl Graph {
         let passed_on = self.rules.marks(pattern) & (Marks::PRECIOUS | Marks::NOT_INTERMEDIATE);
         self[id].marks |= Marks::TARGET | passed_on;
         if !self[id].time.is_some_and(|time| time.exists()) {
-            self.finder.go_live();
+            self.searches.go_live();
         }
     }
 
@@ -255,14 +260,14 @@ impl Graph {
     }
 
     /// Gives a node the implicit rule that was found for it, and each intermediate file its own.
-    fn adopt(&mut self, session: &Session, id: NodeId, found: &Match, link: Link) {
+    fn adopt(&mut self, expander: &dyn Expander, id: NodeId, found: &Match, link: Link) {
         let rules = self.rules.clone();
         let rule = &rules.search.patterns[found.rule as usize];
         let (mut edges, had) = (Vec::with_capacity(found.prerequisites.len()), self[id].edges.len());
         for needed in &found.prerequisites {
             let Prerequisite { name, traits } = needed.prerequisite;
             let marks = self.marks_for_implicit_rule(name);
-            let edge = Edge { node: self.implicit_prerequisite(session, name), traits, awaited: false };
+            let edge = Edge { node: self.implicit_prerequisite(expander, name), traits, awaited: false };
             edges.push(edge);
             if !marks.is_empty() && !needed.is_explicit && !marks.intersects(Marks::EXPLICIT | Marks::NOT_INTERMEDIATE)
             {
@@ -272,7 +277,7 @@ impl Graph {
             }
             match &needed.made_by {
                 Some(chain) if !self[edge.node].is_loaded && self[edge.node].recipe.is_none() => {
-                    base::with_stack(|| self.adopt(session, edge.node, chain, Link::Inner));
+                    base::with_stack(|| self.adopt(expander, edge.node, chain, Link::Inner));
                     for below in &chain.prerequisites {
                         let below = self.node(below.prerequisite.name);
                         self.add_spare_entry(below, edge.node);

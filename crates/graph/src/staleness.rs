@@ -1,10 +1,11 @@
 //! The one rule for whether a target must be remade, and why.
 
 use base::cat;
-use eval::{Habits, Marks, Result, Session, Traits};
+use eval::Result;
+use model::{Marks, Policy, Traits};
 use world::Mtime;
 
-use crate::{Graph, NodeId};
+use crate::{Expander, Graph, NodeId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
@@ -49,8 +50,8 @@ impl Baseline {
 
 impl Graph {
     /// The target's time, or that of its oldest peer. `was_searched`: its pattern rule was found before this visit.
-    pub(crate) fn baseline(&mut self, session: &mut Session, id: NodeId, was_searched: bool) -> Result<Baseline> {
-        let mut time = self.time(session, id)?;
+    pub(crate) fn baseline(&mut self, expander: &mut dyn Expander, id: NodeId, was_searched: bool) -> Result<Baseline> {
+        let mut time = self.time(expander, id)?;
         let node = &self[id];
         if !time.exists() {
             return Ok(Baseline { time, absent: Some(if node.is_phony() { Reason::Phony } else { Reason::Missing }) });
@@ -59,14 +60,14 @@ impl Graph {
             if time.nanoseconds() != 0 {
                 let text =
                     cat!("*** Warning: .LOW_RESOLUTION_TIME file '", node.name, "' has a high resolution time stamp");
-                session.warn(None, text);
+                expander.warn(None, text);
             }
             time = time.end_of_second();
         }
         // The peers of a pattern rule that is found only after the comparison has begun do not count.
         let are_known = was_searched || node.recipe_source == crate::RecipeSource::Explicit;
         for peer in if are_known { node.peers.clone() } else { Box::default() } {
-            let of_peer = self.time(session, peer)?;
+            let of_peer = self.time(expander, peer)?;
             if !of_peer.exists() {
                 return Ok(Baseline { time, absent: Some(Reason::PeerMissing(peer)) });
             }
@@ -101,7 +102,7 @@ impl Graph {
             None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
             None if node.marks.contains(Marks::ALWAYS) => Some(Reason::Unconditional),
             // With no recipe there is nothing to do, unless a prerequisite has really changed.
-            None if node.recipe.is_none() && !self.habits.contains(Habits::PASSES_ON_TIMES) => {
+            None if node.recipe.is_none() && !self.policy.contains(Policy::PASSES_ON_TIMES) => {
                 stale.filter(|_| forced || !node.marks.contains(Marks::TARGET) || node.has_changed_prerequisite())
             }
             None => stale.or(forced.then_some(Reason::Forced)),

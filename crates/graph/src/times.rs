@@ -1,12 +1,12 @@
 //! The time of a node's file, wherever it is found.
 
-use base::path::strip_dot_slash;
 use base::{Name, cat};
-use eval::{Habits, Makefile, Marks, Necessity, Result, Session, Stop, Traits};
+use eval::{Result, Stop};
+use model::{Makefile, Marks, Necessity, Policy, Traits};
 use world::{Db, Mtime, archive, link_mtime};
 
 use crate::node::SpareEntry;
-use crate::{Goal, Graph, NodeId, State, Status, Verdict};
+use crate::{Expander, Goal, Graph, NodeId, State, Status, Verdict};
 
 /// After so many looks with no command between, the graph counts as large.
 const MANY_LOOKS: usize = 128;
@@ -35,14 +35,14 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }
 
-fn time_on_disk(session: &Session, name: Name) -> Result<Mtime> {
-    let db = &session.db;
+fn time_on_disk(expander: &dyn Expander, name: Name) -> Result<Mtime> {
+    let db = expander.db();
     Ok(match db.time_of(name) {
-        Ok(time) if session.options.check_symlink_times => time.max(link_mtime(db, db.path(name))),
+        Ok(time) if expander.options().check_symlink_times => time.max(link_mtime(db, db.path(name))),
         Ok(time) => time,
         Err(error) => {
             error.excuse(name)?;
-            session.warn(None, cat!("stat: ", name, ": ", error.describe()));
+            expander.warn(None, cat!("stat: ", name, ": ", error.describe()));
             Mtime::MISSING
         }
     })
@@ -55,13 +55,13 @@ impl Graph {
     }
 
     /// `-o`: the files are older than any other, and are never remade.
-    pub fn assume_old_files(&mut self, session: &Session) {
-        session.options.old_files.iter().for_each(|name| self.assume_old(Name::new(strip_dot_slash(name))));
+    pub fn assume_old_files(&mut self) {
+        self.snapshot.old_files.clone().iter().for_each(|name| self.assume_old(*name));
     }
 
     /// `-W`: the files are newer than any other.
-    pub fn assume_new_files(&mut self, session: &Session) {
-        session.options.new_files.iter().for_each(|name| self.assume_new(Name::new(strip_dot_slash(name))));
+    pub fn assume_new_files(&mut self) {
+        self.snapshot.new_files.clone().iter().for_each(|name| self.assume_new(*name));
     }
 
     fn assume_old(&mut self, name: Name) {
@@ -91,22 +91,22 @@ impl Graph {
     /// An option that names a file counts as a mention of it, which the published rules know nothing of.
     fn node_of_option(&mut self, name: Name) -> NodeId {
         if self.rules.marks(name).is_empty() {
-            self.finder.go_live();
+            self.searches.go_live();
         }
         self.node(name)
     }
 
     /// The goal of remaking a makefile, unless make leaves that one alone.
-    pub fn makefile_goal(&mut self, session: &Session, makefile: &Makefile) -> Option<Goal> {
-        if self.would_loop(makefile.name) || Some(makefile.name) == session.invocation.standard_input {
+    pub fn makefile_goal(&mut self, db: &dyn Db, makefiles: &[Makefile], place: usize) -> Option<Goal> {
+        let makefile = &makefiles[place];
+        if self.would_loop(makefile.name) || Some(makefile.name) == self.snapshot.standard_input {
             return None;
         }
         let node = self.node(makefile.name);
         // One that was not read must be made, even if it is there by now, or in a folder that is searched.
         let is_read_later = || {
-            let last = || session.makefiles.iter().rfind(|it| it.name == makefile.name);
-            world::exists(&session.db, makefile.name.bytes()) != Ok(false)
-                && last().is_some_and(|it| it.error.is_none())
+            let last = || makefiles.iter().rfind(|it| it.name == makefile.name);
+            world::exists(db, makefile.name.bytes()) != Ok(false) && last().is_some_and(|it| it.error.is_none())
         };
         if makefile.error.is_some() && self[node].time.is_none() && !is_read_later() {
             (self[node].time, self[node].first_time) = (Some(Mtime::MISSING), Some(Mtime::MISSING));
@@ -122,40 +122,40 @@ impl Graph {
 
     /// The file's time. The first call may merge the node into another: see [`Graph::resolve`].
     #[inline]
-    pub fn time(&mut self, session: &mut Session, id: NodeId) -> Result<Mtime> {
-        self.known_time(id).map_or_else(|| self.look(session, self.resolve(id)), Ok)
+    pub fn time(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<Mtime> {
+        self.known_time(id).map_or_else(|| self.look(expander, self.resolve(id)), Ok)
     }
 
-    fn look(&mut self, session: &mut Session, mut id: NodeId) -> Result<Mtime> {
+    fn look(&mut self, expander: &mut dyn Expander, mut id: NodeId) -> Result<Mtime> {
         eval::heed_signals()?;
-        self.follow_session(session);
-        self.fetch_ahead(session);
+        self.follow_expander(expander);
+        self.fetch_ahead(expander);
         let (asked, known_as, name) = (id, self[id].name, self[id].path);
         let mut time = match archive::split_name(name.bytes()) {
             Some((file, member)) => {
                 eval::refuse_archive_symbol(name.bytes())?;
-                self.member_time(session, id, file, member)?
+                self.member_time(expander, id, file, member)?
             }
             None => {
                 if self.clock.looks >= MANY_LOOKS {
                     // What another core would have done, had it got here first. That spares the file a memo.
-                    _ = session.db.time_ahead(name);
+                    _ = expander.db().time_ahead(name);
                 }
-                time_on_disk(session, name)?
+                time_on_disk(expander, name)?
             }
         };
         if !time.exists()
-            && (self.place(session, id)? || !self[id].ignores_search_path && self.search_for(session, id)?)
+            && (self.place(expander, id)? || !self[id].ignores_search_path && self.search_for(expander, id)?)
         {
             id = self.resolve(id);
-            time = self[id].time.map_or_else(|| time_on_disk(session, self[id].path), Ok)?;
-            if matches!(self[id].verdict, Some(Verdict::Remake(_))) && !self.habits.contains(Habits::KEEPS_NAMES_APART)
+            time = self[id].time.map_or_else(|| time_on_disk(expander, self[id].path), Ok)?;
+            if matches!(self[id].verdict, Some(Verdict::Remake(_))) && !self.policy.contains(Policy::KEEPS_NAMES_APART)
             {
                 // What its recipe left in another folder gives it a time, but no other name.
                 self[id].path = self[id].file();
             }
         }
-        if self.habits.contains(Habits::PASSES_ON_TIMES)
+        if self.policy.contains(Policy::PASSES_ON_TIMES)
             && time.exists()
             && matches!(self[id].verdict, Some(Verdict::Remake(_)))
         {
@@ -172,15 +172,15 @@ impl Graph {
         node.time = Some(time);
         node.first_time.get_or_insert(time);
         if !matches!(node.state, State::Done(_)) {
-            self.check_future(session, id, time);
+            self.check_future(expander, id, time);
         }
         Ok(time)
     }
 
     /// Once many files have been looked at with no command between, more will be: do that in parallel.
-    fn fetch_ahead(&mut self, session: &Session) {
+    fn fetch_ahead(&mut self, expander: &dyn Expander) {
         let clock = &mut self.clock;
-        if std::mem::replace(&mut clock.commands, session.commands) != session.commands {
+        if std::mem::replace(&mut clock.commands, expander.outside().commands) != expander.outside().commands {
             clock.looks = 0;
         }
         clock.looks += 1;
@@ -191,46 +191,46 @@ impl Graph {
         let window = &rest[..rest.len().min(clock.looks * 64)];
         clock.fetched += window.len();
         let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
-        let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(session, name)));
-        session.db.recall_scout();
-        session.db.work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
+        let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(expander, name)));
+        expander.db().recall_scout();
+        expander.db().work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
             if db.time_ahead(*name).is_ok_and(Mtime::exists) && *awaits_search {
-                crate::implicit::match_implicit_rule(db, db.path(*name));
+                crate::search::published::match_implicit_rule(db, db.path(*name));
             }
         });
     }
 
-    fn member_time(&mut self, session: &mut Session, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {
+    fn member_time(&mut self, expander: &mut dyn Expander, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {
         // An archive records whole seconds.
         self[id].marks |= Marks::LOW_RESOLUTION;
         let mut path = Name::new(file);
-        if !time_on_disk(session, path)?.exists() {
-            let found = self.search_folders(session, file)?.filter(|_| !self[id].ignores_search_path);
+        if !time_on_disk(expander, path)?.exists() {
+            let found = self.search_folders(expander, file)?.filter(|_| !self[id].ignores_search_path);
             let Some(found) = found else { return Ok(Mtime::MISSING) };
             path = Name::new(&found.path);
             self[id].path = Name::new(cat!(path, "(", member, ")"));
         }
-        let members = archive::members(&session.db, session.db.path(path))?;
+        let members = archive::members(expander.db(), expander.db().path(path))?;
         // A member that is older than the file of its name counts as missing, so that it is put in again.
-        let loose = time_on_disk(session, Name::new(member))?;
+        let loose = time_on_disk(expander, Name::new(member))?;
         let is_current = |time: &Mtime| !loose.exists() || loose.seconds() <= time.seconds();
         let time = members.iter().find(|it| it.is_named(member)).map(archive::Member::mtime);
         Ok(time.filter(is_current).unwrap_or(Mtime::MISSING))
     }
 
     /// Looks for a missing file in other folders, and says whether it is in one.
-    fn search_for(&mut self, session: &mut Session, id: NodeId) -> Result<bool> {
+    fn search_for(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<bool> {
         if self[id].marks.contains(Marks::NOT_SOUGHT) {
             return Ok(false);
         }
         let name = self[id].name.bytes();
-        let found = match (self.search_folders(session, name)?, name.strip_prefix(b"-l")) {
-            (None, Some(library)) => self.search_library(session, library)?,
+        let found = match (self.search_folders(expander, name)?, name.strip_prefix(b"-l")) {
+            (None, Some(library)) => self.search_library(expander, library)?,
             (found, _) => found,
         };
         let Some(found) = found else { return Ok(false) };
         let path = Name::new(&found.path);
-        if self.habits.contains(Habits::KEEPS_NAMES_APART) {
+        if self.policy.contains(Policy::KEEPS_NAMES_APART) {
             self[id].path = path;
             return Ok(true);
         }
@@ -251,7 +251,7 @@ impl Graph {
         {
             let is_target = |id| self.target(id).is_some() || self[id].is_phony();
             let kinds = [id, other].map(|id| is_target(id).then(|| self.is_double_colon(id)));
-            self.merge(session, id, other);
+            self.merge(expander, id, other);
             if let [Some(own), Some(found)] = kinds
                 && own != found
             {
@@ -264,19 +264,19 @@ impl Graph {
     }
 
     /// Makes one node of a file that the makefile names in two ways.
-    pub(crate) fn merge(&mut self, session: &mut Session, from: NodeId, into: NodeId) {
+    pub(crate) fn merge(&mut self, expander: &mut dyn Expander, from: NodeId, into: NodeId) {
         let recipe = |id| self.explicit_rules(id).find_map(|rule| rule.recipe.clone()).or(self[id].recipe.clone());
         let (name, other) = (self[from].name, self[into].name);
         if let (Some(own), Some(kept)) = (recipe(from), recipe(into))
             && own != kept
-            && let Some(at) = session.sources.position(own.at)
+            && let Some(at) = expander.position(own.at)
         {
-            session.warn(
+            expander.warn(
                 own.at,
                 cat!("Recipe was specified for file '", name, "' at ", at.file, format!(":{},", at.line)),
             );
-            session.warn(own.at, cat!("but '", name, "' is now considered the same file as '", other, "'."));
-            session
+            expander.warn(own.at, cat!("but '", name, "' is now considered the same file as '", other, "'."));
+            expander
                 .warn(own.at, cat!("Recipe for '", name, "' will be ignored in favor of the one for '", other, "'."));
         }
         self[from].merged_into = Some(into);
@@ -292,7 +292,7 @@ impl Graph {
         }
     }
 
-    fn check_future(&mut self, session: &Session, id: NodeId, time: Mtime) {
+    fn check_future(&mut self, expander: &dyn Expander, id: NodeId, time: Mtime) {
         if self.clock.is_skewed || !time.is_real() || self.clock.now.is_some_and(|now| time <= now) {
             return;
         }
@@ -300,7 +300,7 @@ impl Graph {
         if time > now {
             self.clock.is_skewed = true;
             let ahead = seconds_between(now, time);
-            session.warn(
+            expander.warn(
                 None,
                 cat!("Warning: File '", self[id].name, "' has modification time ", ahead, " s in the future"),
             );

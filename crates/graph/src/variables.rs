@@ -1,16 +1,17 @@
 //! The variables that a node's recipe sees: inherited, target-specific and automatic.
 
 use base::{Name, cat};
-use eval::{Automatic, Evaluator, Prerequisite, Result, Scope, Session, Traits};
+use eval::{Evaluator, Result, Scope};
+use model::{Automatic, Prerequisite, Traits};
 use rustc_hash::FxHashSet;
 use world::archive;
 
-use crate::{Graph, NodeId, RecipeSource};
+use crate::{Expander, Graph, NodeId, RecipeSource};
 
 impl Graph {
     /// Changes when `$(eval)` gives another target variables, which voids the scopes that skipped it.
-    pub(crate) fn scope_generation(session: &Session) -> usize {
-        session.specific.targets.len() + session.specific.assignments.len()
+    pub(crate) fn scope_generation(expander: &dyn Expander) -> usize {
+        expander.specific().targets.len() + expander.specific().assignments.len()
     }
 
     fn ancestors(&self, first: Option<NodeId>) -> impl Iterator<Item = NodeId> {
@@ -19,8 +20,8 @@ impl Graph {
     }
 
     /// What the prerequisites of `id` inherit. Targets without variables are left out, so chains stay short.
-    fn bequest(&mut self, session: &mut Session, id: Option<NodeId>) -> Result<Scope> {
-        let generation = Graph::scope_generation(session);
+    fn inherited_scope(&mut self, expander: &mut dyn Expander, id: Option<NodeId>) -> Result<Scope> {
+        let generation = Graph::scope_generation(expander);
         let (mut unknown, mut scope) = (Vec::new(), Scope::GLOBAL);
         if generation == 0 {
             return Ok(scope);
@@ -33,21 +34,21 @@ impl Graph {
             unknown.push(ancestor);
         }
         for ancestor in unknown.into_iter().rev() {
-            scope = self.extend_scope(session, ancestor, scope, false)?;
+            scope = self.extend_scope(expander, ancestor, scope, false)?;
             self[ancestor].scope = Some((scope.clone(), generation));
         }
         Ok(scope)
     }
 
-    fn extend_scope(&self, session: &mut Session, id: NodeId, mut scope: Scope, always: bool) -> Result<Scope> {
+    fn extend_scope(&self, expander: &mut dyn Expander, id: NodeId, mut scope: Scope, always: bool) -> Result<Scope> {
         let node = &self[id];
-        let aliases = node.aliases.iter().copied().filter(|alias| session.specific.targets.contains_key(alias));
+        let aliases = node.aliases.iter().copied().filter(|alias| expander.specific().targets.contains_key(alias));
         let aliases: Vec<_> = aliases.collect();
-        let specific = &session.specific;
+        let specific = expander.specific();
         let has_own = match node.patterns_seen.is_some_and(|seen| (seen as usize) < specific.assignments.len()) {
             // A pattern that `$(eval)` has given variables since then comes too late.
             true => specific.targets.contains_key(&node.name) || specific.from_patterns.contains_key(&node.name),
-            false => session.prepare_target(node.name)?,
+            false => expander.prepare_target(node.name)?,
         };
         if has_own || always || !aliases.is_empty() {
             scope = aliases.into_iter().fold(Scope::new(node.name, &scope), Scope::with_alias);
@@ -55,26 +56,26 @@ impl Graph {
         Ok(scope)
     }
 
-    pub fn scope(&mut self, session: &mut Session, id: NodeId) -> Result<Scope> {
+    pub fn scope(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<Scope> {
         let mut next = Some(id);
         while let Some(target) = next.filter(|it| self[*it].patterns_seen.is_none()) {
-            self[target].patterns_seen = Some(session.specific.assignments.len() as u32);
+            self[target].patterns_seen = Some(expander.specific().assignments.len() as u32);
             next = self[target].parent;
         }
-        let inherited = self.bequest(session, self[id].parent)?;
-        self.own_scope(session, id, inherited)
+        let inherited = self.inherited_scope(expander, self[id].parent)?;
+        self.own_scope(expander, id, inherited)
     }
 
     /// The same as [`Graph::scope`], but with a place for the variables that any ancestor may still get.
-    fn full_scope(&self, session: &mut Session, id: NodeId) -> Result<Scope> {
+    fn full_scope(&self, expander: &mut dyn Expander, id: NodeId) -> Result<Scope> {
         let ancestors: Vec<_> = self.ancestors(self[id].parent).collect();
-        let extend = |scope, ancestor: &NodeId| self.extend_scope(session, *ancestor, scope, true);
+        let extend = |scope, ancestor: &NodeId| self.extend_scope(expander, *ancestor, scope, true);
         let inherited = ancestors.iter().rev().try_fold(Scope::GLOBAL, extend)?;
-        self.own_scope(session, id, inherited)
+        self.own_scope(expander, id, inherited)
     }
 
-    fn own_scope(&self, session: &mut Session, id: NodeId, inherited: Scope) -> Result<Scope> {
-        let scope = self.extend_scope(session, id, inherited, true)?;
+    fn own_scope(&self, expander: &mut dyn Expander, id: NodeId, inherited: Scope) -> Result<Scope> {
+        let scope = self.extend_scope(expander, id, inherited, true)?;
         // A later double-colon rule has an empty table of its own, so its commands get no private variable.
         Ok(if self[id].entry == 0 { scope } else { scope.with_alias(Name::new(cat!(self[id].name, "::"))) })
     }
@@ -114,19 +115,19 @@ impl Graph {
     }
 
     /// An evaluator that sees what the node's recipe sees.
-    pub fn evaluator<'s>(&mut self, session: &'s mut Session, id: NodeId) -> Result<Evaluator<'s>> {
-        self.evaluator_with(session, id, &self.automatic(id))
+    pub fn evaluator<'s>(&mut self, expander: &'s mut dyn Expander, id: NodeId) -> Result<Evaluator<'s>> {
+        self.evaluator_with(expander, id, &self.automatic(id))
     }
 
     /// The same, for a caller that has kept the node's automatic variables.
     pub fn evaluator_with<'s>(
         &mut self,
-        session: &'s mut Session,
+        expander: &'s mut dyn Expander,
         id: NodeId,
         automatic: &Automatic,
     ) -> Result<Evaluator<'s>> {
-        let scope = self.scope(session, id)?;
-        let mut evaluator = session.evaluator(scope);
+        let scope = self.scope(expander, id)?;
+        let mut evaluator = expander.evaluator(scope);
         evaluator.bind_automatic(automatic);
         Ok(evaluator)
     }
@@ -134,13 +135,13 @@ impl Graph {
     /// Runs an expansion for the node in which `$(eval)` may give variables to the targets that it is made for.
     pub fn expand_for<T>(
         &mut self,
-        session: &mut Session,
+        expander: &mut dyn Expander,
         id: NodeId,
         automatic: &Automatic,
         expand: impl FnOnce(&mut Evaluator<'_>) -> Result<T>,
     ) -> Result<T> {
-        let mut evaluator = self.evaluator_with(session, id, automatic)?;
-        let full_scope = |session: &mut Session| self.full_scope(session, id);
+        let mut evaluator = self.evaluator_with(expander, id, automatic)?;
+        let full_scope = |session: &mut eval::Session| self.full_scope(session, id);
         evaluator.full_scope = Some(&full_scope);
         expand(&mut evaluator)
     }

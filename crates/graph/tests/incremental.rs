@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use common::{Project, Transcript};
 use eval::{Session, Stop};
-use graph::{Effect, Goal, Graph, Policy, Status, Step, Walk};
+use graph::{Effect, Goal, Graph, Status, Step, Walk, WalkOptions};
 use world::{Database, Stream};
 
 impl Project {
@@ -41,16 +41,16 @@ impl Make {
         let session = &mut self.session;
         session.read()?;
         session.publish();
-        let mut graph = Graph::new(session);
+        let mut graph = Graph::new(session.snapshot());
         let goals = session.goals_or_default()?.into_iter();
         let goals = goals.map(|name| Goal { node: graph.node(name), is_optional: false }).collect();
-        let mut walk = Walk::new(&mut graph, goals, Policy::default());
+        let mut walk = Walk::new(&mut graph, goals, WalkOptions::default());
         loop {
             match walk.next(&mut graph, session)? {
                 Step::Remake { node, .. } => {
                     let recipe = graph[node].recipe.clone().unwrap();
                     for (_, line) in graph.evaluator(session, node)?.expand_recipe(&recipe)? {
-                        session.host.print(Stream::Out, &base::cat!(line, "\n"));
+                        session.outside.host.print(Stream::Out, &base::cat!(line, "\n"));
                     }
                     walk.finish(&mut graph, session, node, Status::Success, Effect::Pretended)?;
                 }

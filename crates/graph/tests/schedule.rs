@@ -9,7 +9,7 @@ use base::Name;
 use common::{Project, Transcript};
 use eval::Session;
 use fastrand::Rng;
-use graph::{Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
+use graph::{Effect, Goal, Graph, NodeId, State, Status, Step, Walk, WalkOptions};
 use world::Database;
 
 const SIZE: usize = 14;
@@ -50,10 +50,10 @@ fn generate(random: &mut Rng, unruly: bool, failing: usize) -> Project {
 fn run(project: &Project, slots: usize, failing: usize, random: &mut Rng) -> BTreeSet<(String, u32)> {
     let mut session = Session::new(Database::default(), Rc::new(Transcript::default()), project.invocation());
     session.read().unwrap();
-    let mut graph = Graph::new(&session);
+    let mut graph = Graph::new(session.snapshot());
     let name = |number: usize| Name::new(project.path(&format!("t{number}")));
     let goals = (0..3).map(|number| Goal { node: graph.node(name(number)), is_optional: false }).collect();
-    let mut walk = Walk::new(&mut graph, goals, Policy { keep_going: true, ..Policy::default() });
+    let mut walk = Walk::new(&mut graph, goals, WalkOptions { keep_going: true, ..WalkOptions::default() });
     let (mut running, mut ran, mut reached) = (Vec::<NodeId>::new(), BTreeSet::new(), 0);
     loop {
         let step = walk.next(&mut graph, &mut session).unwrap();

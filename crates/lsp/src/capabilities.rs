@@ -1,6 +1,6 @@
 //! What the client can do, and what the server announces.
 
-use analysis::editor::{Encoding, TokenKind};
+use ide::{Encoding, TokenKind};
 use serde_json::{Value, json};
 
 #[derive(Default)]

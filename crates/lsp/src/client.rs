@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use analysis::editor::{self, Document, Edit, Lines, Severity, Span};
+use ide::{Document, Edit, Lines, Severity, Span};
 use lsp_types as lsp;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 
@@ -41,7 +41,7 @@ impl Client {
         if let Some((path, _)) = self.open.iter().find(|(_, file)| file.uri == *uri) {
             return path.clone();
         }
-        spelled_path(&uri.0).map(|path| editor::real_path(&path)).unwrap_or_else(|| {
+        spelled_path(&uri.0).map(|path| ide::real_path(&path)).unwrap_or_else(|| {
             let folder = self.folders.first().map_or(Path::new("/"), |folder| &folder.1);
             folder.join(percent_encode(uri.0.as_bytes(), NON_ALPHANUMERIC).to_string())
         })
@@ -81,7 +81,7 @@ impl Client {
         lsp::TextEdit { range: self.range(document, &edit.range), new_text: edit.text.clone() }
     }
 
-    pub fn diagnostic(&self, document: &Document, diagnostic: &editor::Diagnostic) -> lsp::Diagnostic {
+    pub fn diagnostic(&self, document: &Document, diagnostic: &ide::Diagnostic) -> lsp::Diagnostic {
         let related = |(span, message): &(Span, String)| lsp::DiagnosticRelatedInformation {
             location: self.location(span),
             message: message.clone(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use analysis::editor::Interrupt;
+use ide::Interrupt;
 use lsp_server::{ErrorCode, Message, RequestId};
 use parking_lot::Mutex;
 

@@ -1,4 +1,4 @@
-//! The Language Server Protocol, and nothing else: every answer comes from `analysis::editor`.
+//! The Language Server Protocol, and nothing else: every answer comes from `ide`.
 //!
 //! One thread reads messages, so that a newer edit or a cancellation can interrupt the other, which works.
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use analysis::editor::Lines;
+use ide::Lines;
 use lsp_server::Notification;
 use lsp_types as lsp;
 use lsp_types::TextDocumentContentChangeEvent as Change;

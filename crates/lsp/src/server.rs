@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
-use analysis::editor::{self, Workspace};
+use ide::Workspace;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types as lsp;
 use serde_json::{Value, json};
@@ -109,7 +109,7 @@ impl Server {
     }
 
     pub fn set_folders(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
-        self.client.folders = folders.into_iter().map(|path| (path.clone(), editor::real_path(&path))).collect();
+        self.client.folders = folders.into_iter().map(|path| (path.clone(), ide::real_path(&path))).collect();
         self.workspace.set_folders(self.client.folders.iter().map(|folder| folder.1.clone()).collect());
     }
 
@@ -183,7 +183,7 @@ impl Server {
         for path in self.client.open.keys().cloned().collect::<Vec<_>>() {
             let diagnose = |workspace: &mut Workspace| {
                 let mut view = workspace.view(&path).ok()?;
-                let found = editor::diagnostics(&mut view);
+                let found = ide::diagnostics(&mut view);
                 Some(found.iter().map(|found| self.client.diagnostic(&view.document, found)).collect())
             };
             let Ok(diagnostics) = self.inbox.attempt(None, || contained(&mut self.workspace, diagnose)) else {

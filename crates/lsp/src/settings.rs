@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use analysis::editor::{Dialect, Settings};
+use ide::{Dialect, Settings};
 use serde::Deserialize;
 use serde_json::Value;
 

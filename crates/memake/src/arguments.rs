@@ -3,19 +3,15 @@
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
-use base::describe;
-use base::{Name, cat, name, path};
-use eval::{Dialect, Invocation, leading_count};
-use options::{Outcome, UsageError, lift_own_options};
+use base::{Name, cat, describe, name, path};
+use eval::dialect::gnu::leading_count;
+use eval::{Dialect, Invocation};
+use options::{UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
 use world::{Host, Message, Severity, Stream};
 
 use crate::front::{self, bsd};
 use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};
-
-pub fn fatal(text: Vec<u8>) -> UsageError {
-    UsageError { messages: vec![text], outcome: Outcome::Fatal }
-}
 
 fn current_folder() -> Name {
     std::env::current_dir().map_or(Name::EMPTY, |folder| Name::new(folder.into_os_string().into_vec()))
@@ -55,10 +51,10 @@ fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), 
     // Whether a word is an option or a value depends on the dialect, so `--dialect` is looked for in the likeliest.
     let likeliest = by_program.or_else(|| Dialect::named(inherited?)).unwrap_or(&Dialect::GNU);
     let lifted = lift_own_options(likeliest.options, words, &[DIALECT_OPTION])?;
-    let by_option = Own::new(&lifted.own).map_err(fatal)?.dialect;
+    let by_option = Own::new(&lifted.own).map_err(UsageError::fatal)?.dialect;
     invocation.dialect = match (by_option.or(by_program), inherited) {
         (Some(dialect), _) => dialect,
-        (None, Some(name)) => dialect_named(name).map_err(fatal)?,
+        (None, Some(name)) => dialect_named(name).map_err(UsageError::fatal)?,
         (None, None) if bsd::is_only_makefile(&lifted.rest) => &Dialect::BSD,
         (None, None) => &Dialect::GNU,
     };
@@ -73,9 +69,9 @@ fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), 
 pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
     choose_dialect(invocation, words)?;
     let lifted = lift_own_options(invocation.dialect.options, words, OWN_OPTIONS)?;
-    let own = Own::new(&lifted.own).map_err(fatal)?;
+    let own = Own::new(&lifted.own).map_err(UsageError::fatal)?;
     own.diagnostics.inspect(|style| style.impose(invocation));
-    front::of(invocation.dialect).parse(invocation, &lifted.rest, console)?;
+    front::parse(invocation, &lifted.rest, console)?;
     Ok(own)
 }
 
@@ -83,8 +79,8 @@ pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Consol
 pub fn change_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
     for folder in &invocation.options.directories {
         std::env::set_current_dir(path::as_path(folder))
-            .map_err(|error| fatal(cat!(folder, ": ", describe(&error))))?;
+            .map_err(|error| UsageError::fatal(cat!(folder, ": ", describe(&error))))?;
         invocation.folder = current_folder();
     }
-    front::of(invocation.dialect).enter_folder(invocation)
+    front::enter_folder(invocation)
 }

@@ -2,17 +2,19 @@
 
 use analysis::excerpt::{Excerpt, exact_command};
 use analysis::explain::{Declared, Diagnosis, Gap};
-use base::{Name, cat, name};
-use eval::{Fatal, Invocation, Location, Session};
+use base::{Name, cat, count, name};
+use eval::{Fatal, Invocation, Session};
 use graph::NodeId;
+use model::Location;
+use runner::system::console::is_terminal;
 use runner::system::process::Exit;
-use runner::{Build, Trouble};
+use runner::{Build, Failure};
 use world::Stream;
 
-use crate::explain::phrases::{count, gap_lines};
-use crate::snippet::{Colour, Severity, Snippet, is_terminal};
+use crate::explain::phrases::gap_lines;
+use crate::snippet::{Colour, Severity, Snippet};
 
-/// Under `-k`, only the first few troubles are drawn.
+/// Under `-k`, only the first few failures are drawn.
 const MOST_TROUBLES: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,7 +53,7 @@ fn draw(session: &Session, diagnosis: Diagnosis, mut notes: Vec<String>) {
     }
     notes.extend(diagnosis.advice.map(|advice| format!("help: {advice}")));
     let snippet = Snippet { excerpts: diagnosis.excerpts, notes, ..Snippet::new(Severity::Error) };
-    session.host.print(Stream::Error, snippet.render(Colour::of(Stream::Error)).as_bytes());
+    session.outside.host.print(Stream::Error, snippet.render(Colour::of(Stream::Error)).as_bytes());
 }
 
 /// `has_note` says that a `note:` line has named the cause, which leaves nothing to suggest.
@@ -63,9 +65,9 @@ pub fn follow_error(session: &Session, fatal: &Fatal, has_note: bool) {
 }
 
 fn at_line(session: &Session, at: Location, word: &[u8], words: String) -> Diagnosis {
-    let excerpts = Vec::from_iter(Excerpt::of_word(&session.sources, at, word).map(|excerpt| (excerpt, words)));
+    let excerpts = Vec::from_iter(Excerpt::of_word(&session.reading.sources, at, word).map(|excerpt| (excerpt, words)));
     let mut diagnosis = Diagnosis { excerpts, ..Diagnosis::default() };
-    diagnosis.follow(&session.sources, at);
+    diagnosis.follow(&session.reading.sources, at);
     diagnosis
 }
 
@@ -76,7 +78,7 @@ fn follow_no_rule(build: &mut Build<'_>, node: NodeId) {
         _ => gap.included_at.map(|at| (at, "write '-include' if it may be missing".to_owned())),
     };
     let diagnosis = asked.map(|(at, words)| at_line(build.session, at, gap.name.bytes(), words));
-    draw(build.session, diagnosis.unwrap_or_default(), gap_lines(&build.session.sources, &gap));
+    draw(build.session, diagnosis.unwrap_or_default(), gap_lines(&build.session.reading.sources, &gap));
 }
 
 fn follow_failure(build: &Build<'_>, node: NodeId, at: Location, exit: Exit) {
@@ -92,14 +94,14 @@ fn follow_failure(build: &Build<'_>, node: NodeId, at: Location, exit: Exit) {
 }
 
 /// Follows up the failed recipes and the missing rules that the build has reported.
-pub fn follow_troubles(build: &mut Build<'_>) {
-    if build.troubles.is_empty() || Style::of(build.session) == Style::Plain {
+pub fn follow_failures(build: &mut Build<'_>) {
+    if build.failures.is_empty() || Style::of(build.session) == Style::Plain {
         return;
     }
-    for trouble in std::mem::take(&mut build.troubles).into_iter().take(MOST_TROUBLES) {
+    for trouble in std::mem::take(&mut build.failures).into_iter().take(MOST_TROUBLES) {
         match trouble {
-            Trouble::NoRule(node) => follow_no_rule(build, node),
-            Trouble::Failed { node, at, exit } => follow_failure(build, node, at, exit),
+            Failure::NoRule(node) => follow_no_rule(build, node),
+            Failure::Failed { node, at, exit } => follow_failure(build, node, at, exit),
         }
     }
 }

@@ -54,7 +54,7 @@ pub struct Own {
     pub dialect: Option<&'static Dialect>,
     pub diagnostics: Option<Style>,
     pub tool: Option<Tool>,
-    pub following: crate::attend::Following,
+    pub monitors: crate::monitors::MonitorOptions,
 }
 
 pub const DIALECT_OPTION: OwnOption =
@@ -85,12 +85,12 @@ impl Own {
                         ));
                     }
                 }
-                (name, value) if own.following.take(name, value) => {}
+                (name, value) if own.monitors.take(name, value) => {}
                 _ => return Err(cat!("option '--", name, "' cannot take this value")),
             }
         }
         let is_tool = |option: &&(&str, Option<Vec<u8>>)| Tool::named(option.0, option.1.as_deref()).is_some();
-        if let (Some((tool, _)), Some(other)) = (given.iter().find(is_tool), own.following.first_option()) {
+        if let (Some((tool, _)), Some(other)) = (given.iter().find(is_tool), own.monitors.first_option()) {
             return Err(cat!("option '--", other, "' cannot be combined with '--", tool, "'"));
         }
         Ok(own)

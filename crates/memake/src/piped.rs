@@ -7,13 +7,11 @@ use options::UsageError;
 use runner::system::console::Console;
 use sys::temporary::Temporary;
 
-use crate::arguments::fatal;
-
 pub fn save(invocation: &mut Invocation, console: &Console) -> Result<Option<Temporary>, UsageError> {
     let makefiles = &mut invocation.options.makefiles;
     let temporary = match (makefiles.iter().filter(|name| *name == b"-").count(), &invocation.options.temp_stdin) {
         (0, None) => return Ok(None),
-        (2.., _) => return Err(fatal(cat!("Makefile from standard input specified twice"))),
+        (2.., _) => return Err(UsageError::fatal(cat!("Makefile from standard input specified twice"))),
         (count, Some(saved)) => {
             makefiles.extend((count == 0).then(|| cat!("-")));
             invocation.standard_input = Some(Name::new(saved));
@@ -22,10 +20,11 @@ pub fn save(invocation: &mut Invocation, console: &Console) -> Result<Option<Tem
         (_, None) => {
             let (temporary, mut file) = console.temporary_folder().file().map_err(|reason| {
                 world::Host::report(console, &reason);
-                fatal(cat!("cannot store makefile from stdin to a temporary file"))
+                UsageError::fatal(cat!("cannot store makefile from stdin to a temporary file"))
             })?;
-            std::io::copy(&mut std::io::stdin(), &mut file)
-                .map_err(|error| fatal(cat!("fwrite: temporary file ", temporary.path(), ": ", describe(&error))))?;
+            std::io::copy(&mut std::io::stdin(), &mut file).map_err(|error| {
+                UsageError::fatal(cat!("fwrite: temporary file ", temporary.path(), ": ", describe(&error)))
+            })?;
             temporary
         }
     };

@@ -8,11 +8,11 @@ use world::{Host, Message, Severity, Stream};
 
 pub fn stop(session: &Session, stop: &Stop) {
     let Stop::Fatal(fatal) = stop else { return };
-    let position = session.sources.position(fatal.at);
-    session.host.report(&Message { severity: Severity::Fatal, position, text: fatal.text.clone() });
+    let position = session.reading.sources.position(fatal.at);
+    session.outside.host.report(&Message { severity: Severity::Fatal, position, text: fatal.text.clone() });
     let note = analysis::explain::note(session, fatal);
     if let Some(note) = &note {
-        session.host.print(Stream::Error, &cat!("note: ", note, "\n"));
+        session.outside.host.print(Stream::Error, &cat!("note: ", note, "\n"));
     }
     crate::diagnostics::follow_error(session, fatal, note.is_some());
 }

@@ -4,12 +4,11 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 
-use base::describe;
-use base::{Name, cat, path};
+use base::{Name, cat, describe, path};
 use eval::Session;
 use options::DebugLevels;
-use runner::Slots;
 use runner::system::console::Console;
+use runner::{Event, Slots};
 
 const CANNOT_EXECUTE: i32 = 127;
 
@@ -27,7 +26,7 @@ pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) ->
     }
     let restarts = invocation.restarts.to_string();
     session.debug(DebugLevels::BASIC, || cat!("Re-executing[", restarts, "]: ", base::words::join(&words)));
-    console.listeners.tell(|listener| listener.restarting());
+    console.listeners.send(Event::Restarting);
     slots.pass_on(console);
     sys::temporary::remove_others(invocation.standard_input.map(Name::bytes));
     let mut command = std::process::Command::new(path::as_path(&words[0]));

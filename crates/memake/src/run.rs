@@ -9,12 +9,12 @@ use graph::Status;
 use options::{DebugLevels, Options, Switch, UsageError, version_banner};
 use runner::system::console::{Console, PrintDirectory};
 use runner::system::temporary::Folder;
-use runner::{Build, Halt, Makefiles, Slots};
+use runner::{Build, Event, Halt, Makefiles, Slots};
 use sys::signals::{self, Signal};
 use world::{Database, Host, Stream};
 
-use crate::attend::Attendants;
-use crate::own::Own;
+use crate::monitors::Monitors;
+use crate::own::{OWN_OPTIONS, Own};
 use crate::{arguments, front, piped, report, restart};
 
 const TROUBLE: i32 = 1;
@@ -47,7 +47,7 @@ pub fn make() -> i32 {
     let parsed = arguments::parse(&mut invocation, &words, &console);
     let (dialect, wants_version) = (invocation.dialect, invocation.options.version);
     let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
-        report::usage_error(&console, &front::of(dialect).usage(&program), &program, error);
+        report::usage_error(&console, &front::usage(dialect, &program, OWN_OPTIONS), &program, error);
         if wants_version {
             // zsh's completion tells makes apart by the answer to `-v -f`.
             console.trace(version_banner().as_bytes());
@@ -85,7 +85,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         console.trace(version_banner().as_bytes());
     }
     if options.help {
-        console.print(Stream::Out, front::of(invocation.dialect).usage(program).as_bytes());
+        console.print(Stream::Out, front::usage(invocation.dialect, program, OWN_OPTIONS).as_bytes());
     }
     if options.version || options.help {
         return Ok(0);
@@ -108,27 +108,24 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     let _saved = piped::save(&mut invocation, console)?;
     let mut session = Session::new(Database::default(), console.clone(), invocation);
     let hooked = console.clone();
-    session.on_options = Some(Box::new(move |session, stage| {
-        let (options, level) = (&session.options, session.invocation.level);
-        match stage {
-            Stage::BeforeOperand => {
-                enter(first_folder, options);
-                hooked.set_level(0);
-                hooked.set_print_directory(PrintDirectory::No);
-            }
-            Stage::AfterOperand => {
-                enter(folder, options);
-                configure(&hooked, options, level);
-            }
-            Stage::OptionsChanged => configure(&hooked, options, level),
-            Stage::OptionsSettled => Slots::foresee(options, &hooked),
+    session.outside.on_stage = Some(Box::new(move |stage, options, level| match stage {
+        Stage::BeforeOperand => {
+            enter(first_folder, options);
+            hooked.set_level(0);
+            hooked.set_print_directory(PrintDirectory::No);
         }
+        Stage::AfterOperand => {
+            enter(folder, options);
+            configure(&hooked, options, level);
+        }
+        Stage::OptionsChanged => configure(&hooked, options, level),
+        Stage::OptionsSettled => Slots::foresee(options, &hooked),
     }));
     let status = match own.tool {
         Some(tool) => tool.run(&mut session, console, &mut slots),
         None => {
-            let attendants = Attendants::new(&own.following, &mut session, console).map_err(arguments::fatal)?;
-            attendants.run(&mut session, console, &mut slots)
+            let monitors = Monitors::new(&own.monitors, &mut session, console).map_err(UsageError::fatal)?;
+            monitors.run(&mut session, console, &mut slots)
         }
     };
     slots.close(console);
@@ -142,10 +139,23 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     })
 }
 
+/// The step with which a round begins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Read,
+    /// The makefiles have been read in advance.
+    Build,
+}
+
 /// The error is the signal that make must now die by.
-pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status, Signal> {
+pub(crate) fn build(
+    session: &mut Session,
+    console: &Rc<Console>,
+    slots: &mut Slots,
+    mut start: Start,
+) -> Result<Status, Signal> {
     loop {
-        match round(session, console, slots) {
+        match round(session, console, slots, std::mem::replace(&mut start, Start::Read)) {
             Round::Finished(status) => return Ok(status),
             Round::Signalled(signal) => return Err(signal),
             Round::Again(makefile) if session.invocation.restarts as usize >= Limit::RESTARTS.most => {
@@ -167,25 +177,26 @@ pub(crate) fn build(session: &mut Session, console: &Rc<Console>, slots: &mut Sl
     }
 }
 
-fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(), Stop> {
-    console.listeners.tell(|listener| listener.reading_began());
+fn read(session: &mut Session, console: &Console, slots: &mut Slots, start: Start) -> Result<(), Stop> {
+    console.listeners.send(Event::ReadingBegan);
     console.begin_reading();
-    session.read()?;
+    if start == Start::Read {
+        session.read()?;
+    }
     console.end_reading();
     slots.settle(session, console)
 }
 
-fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Round {
-    let front = front::of(session.invocation.dialect);
-    if let Err(stop) = read(session, console, slots) {
+fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots, start: Start) -> Round {
+    if let Err(stop) = read(session, console, slots, start) {
         report::stop(session, &stop);
-        front.print_after(session, None);
+        front::print_after(session, None);
         return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
     }
-    if front.print_before(session) {
+    if front::print_before(session) {
         return Round::Finished(Status::Success);
     }
-    console.listeners.tell(|listener| listener.build_began(session));
+    console.listeners.send(Event::BuildBegan(session));
     let mut build = Build::new(session, console.clone(), slots);
     let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
         Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
@@ -198,10 +209,10 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Rou
             Round::Finished(Status::Failed)
         }
     });
-    crate::diagnostics::follow_troubles(&mut build);
+    crate::diagnostics::follow_failures(&mut build);
     let round = build.wind_down(&report::stop).map_or(round, Round::Signalled);
     if !matches!(round, Round::Signalled(_)) {
-        front.print_after(build.session, Some(&build.graph));
+        front::print_after(build.session, Some(&build.graph));
     }
     if !matches!(round, Round::Again(_)) && console.listeners.is_empty() {
         std::mem::forget(build);

@@ -1,6 +1,5 @@
 //! Draws lines of makefiles with their marks, for errors, explanations and lints.
 
-use std::io::IsTerminal;
 use std::ops::Range;
 
 use analysis::excerpt::{Excerpt, printable};
@@ -8,6 +7,7 @@ use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle};
 use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Config};
+use runner::system::console::is_terminal;
 use world::Stream;
 
 pub use codespan_reporting::diagnostic::Severity;
@@ -16,15 +16,6 @@ pub use codespan_reporting::diagnostic::Severity;
 pub enum Colour {
     On,
     Off,
-}
-
-/// Whether the stream is a terminal that can show more than plain text.
-pub fn is_terminal(stream: Stream) -> bool {
-    let is_terminal = match stream {
-        Stream::Out => std::io::stdout().is_terminal(),
-        Stream::Error => std::io::stderr().is_terminal(),
-    };
-    is_terminal && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 impl Colour {

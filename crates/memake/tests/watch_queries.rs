@@ -14,11 +14,11 @@ use base::Name;
 use eval::{Dialect, Invocation, Session};
 use expect_test::expect;
 use graph::Status;
-use memake::attend::{Attendants, Following};
-use memake::watch::{Method, Watcher};
+use memake::monitors::{MonitorOptions, Monitors};
 use runner::Slots;
 use runner::system::console::Console;
 use runner::system::temporary::Folder;
+use watch::Method;
 use world::Database;
 
 const MAKEFILE: &str = "OBJS := $(patsubst src/%.c,obj/%.o,$(wildcard src/*/*.c))\napp: $(OBJS)\n\t@touch $@\n\
@@ -51,15 +51,15 @@ fn executions(folders: usize) -> String {
     let console = Rc::new(Console::new(b"make", 0, Folder::from_environment().0));
     let invocation = Invocation::new(&Dialect::GNU, Name::new(scratch.path().as_os_str().as_bytes()));
     let (mut session, mut slots) = (Session::new(db, console.clone(), invocation), Slots::default());
-    let following = Following { watch: Some(Method::Notify), ..Following::default() };
-    let attendants = Attendants::new(&following, &mut session, &console).unwrap();
-    let mut watcher = Watcher::new(&attendants, &session, &console).unwrap();
+    let following = MonitorOptions { watch: Some(Method::Notify), ..MonitorOptions::default() };
+    let monitors = Monitors::new(&following, &mut session, &console).unwrap();
+    let mut watcher = monitors.watcher(&session, &console).unwrap();
     assert_eq!(watcher.cycle(&mut session, &mut slots), Ok(Status::Success));
     assert!(std::mem::take(&mut *counts.lock().unwrap())["match_implicit_rule"] >= folders * 10);
 
     write("src/m1/f12.c", "saved", 4000);
     watcher.await_change(&mut session).unwrap();
-    assert!(session.is_read_ahead);
+    assert!(watcher.is_read_ahead());
     assert_eq!(watcher.cycle(&mut session, &mut slots), Ok(Status::Success));
     let is_remade = |name| fs::metadata(name).unwrap().modified().unwrap() > UNIX_EPOCH + Duration::from_secs(4000);
     assert_eq!(["obj/m1/f12.o", "app", "obj/m1/f13.o"].map(is_remade), [true, true, false]);

@@ -203,3 +203,14 @@ pub fn split_flags(text: &[u8]) -> Vec<Vec<u8>> {
     }
     words
 }
+
+impl Options {
+    /// `-dq`
+    pub fn kills_jobs_on_failure(&self) -> bool {
+        self.bsd.debug.contains(Debug::QUICK_DEATH)
+    }
+
+    pub fn traces_kills(&self) -> bool {
+        self.bsd.debug.contains(Debug::KILLS)
+    }
+}

@@ -19,8 +19,12 @@ pub enum Outcome {
 }
 
 impl UsageError {
-    pub(crate) fn fatal(text: &str, culprit: &[u8]) -> Self {
-        Self { messages: vec![quoted(text, culprit, "")], outcome: Outcome::Fatal }
+    pub fn fatal(message: Vec<u8>) -> Self {
+        Self { messages: vec![message], outcome: Outcome::Fatal }
+    }
+
+    pub(crate) fn naming(text: &str, culprit: &[u8]) -> Self {
+        Self::fatal(quoted(text, culprit, ""))
     }
 }
 

@@ -59,7 +59,7 @@ impl DebugLevels {
                 b'p' => *self | Self::PRINT,
                 b'v' => *self | Self::BASIC | Self::VERBOSE,
                 b'w' => *self | Self::WHY,
-                _ => return Err(UsageError::fatal("unknown debug level specification ", rest)),
+                _ => return Err(UsageError::naming("unknown debug level specification ", rest)),
             };
             let separator = rest.iter().position(|byte| matches!(byte, b',' | b' '));
             rest = separator.map_or(&[], |at| &rest[at + 1..]);
@@ -118,7 +118,7 @@ impl OutputSync {
         [Self::None, Self::Line, Self::Target, Self::Recurse]
             .into_iter()
             .find(|mode| mode.name().as_bytes() == text)
-            .ok_or_else(|| UsageError::fatal("unknown output-sync type ", text))
+            .ok_or_else(|| UsageError::naming("unknown output-sync type ", text))
     }
 }
 
@@ -153,7 +153,7 @@ impl Shuffle {
             // A seed that is negative or too large wraps around, after saturating as C's does.
             _ => number::integer(text)
                 .map(|seed| Self::Random(seed.min(u64::MAX.into()) as u32))
-                .ok_or_else(|| UsageError::fatal("invalid shuffle mode: Invalid value: ", text)),
+                .ok_or_else(|| UsageError::naming("invalid shuffle mode: Invalid value: ", text)),
         }
     }
 }

@@ -4,16 +4,17 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use base::{Name, cat, describe};
-use eval::{Habits, Marks, Prefixes, Session, Stop};
-use graph::{Goal, Graph, Policy, Status, Step, Walk};
+use eval::{Session, Stop};
+use graph::{Goal, Graph, Status, Step, Walk, WalkOptions};
+use model::{Marks, Policy, Prefixes};
 use options::{DebugLevels, Jobs};
 use sys::signals::{self, Response};
 use world::{Host, Message, Severity};
 
 use crate::Slots;
-use crate::job::{Job, Manner};
+use crate::job::{Job, Mode};
 use crate::system::console::Console;
-use crate::system::wait::{self, Event};
+use crate::system::wait::{self, Wakeup};
 
 /// Why a build ends early. The caller reports a [`Stop`], and then calls [`Build::wind_down`].
 #[derive(Debug)]
@@ -33,10 +34,10 @@ pub(crate) type Result<T> = std::result::Result<T, Halt>;
 
 /// What the runner knows of a goal, beside what the walk does.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Aim {
+pub(crate) struct GoalState {
     pub goal: Goal,
     /// What holds for it beside the options in force.
-    pub manner: Manner,
+    pub mode: Mode,
     /// Its place in the session's makefiles, if it is remade as one.
     pub makefile: Option<usize>,
     /// Whether any command was run or shown for it.
@@ -47,11 +48,11 @@ pub struct Build<'a> {
     pub session: &'a mut Session,
     pub graph: Graph,
     /// The failures that have been reported.
-    pub troubles: Vec<crate::Trouble>,
+    pub failures: Vec<crate::Failure>,
     pub(crate) console: Rc<Console>,
     pub(crate) slots: &'a mut Slots,
     pub(crate) walk: Walk,
-    pub(crate) aims: Vec<Aim>,
+    pub(crate) goal_states: Vec<GoalState>,
     pub(crate) jobs: Vec<Job>,
     /// The goal that GNU make would have looked at last, which is the makefile that it blames for any failure.
     pub(crate) goal_in_hand: Option<usize>,
@@ -61,17 +62,17 @@ pub struct Build<'a> {
 
 impl<'a> Build<'a> {
     pub fn new(session: &'a mut Session, console: Rc<Console>, slots: &'a mut Slots) -> Build<'a> {
-        let mut graph = Graph::new(session);
-        graph.assume_old_files(session);
-        let walk = Walk::new(&mut graph, Vec::new(), Policy::default());
+        let mut graph = Graph::new(session.snapshot());
+        graph.assume_old_files();
+        let walk = Walk::new(&mut graph, Vec::new(), WalkOptions::default());
         Build {
             session,
             graph,
-            troubles: Vec::new(),
+            failures: Vec::new(),
             console,
             slots,
             walk,
-            aims: Vec::new(),
+            goal_states: Vec::new(),
             jobs: Vec::new(),
             goal_in_hand: None,
             debug_toggled: false,
@@ -81,7 +82,7 @@ impl<'a> Build<'a> {
     /// Brings the goals of the command line, or the default one, up to date.
     pub fn make_goals(&mut self) -> Result<Status> {
         if self.session.invocation.restarts > 0 {
-            self.graph.assume_new_files(self.session);
+            self.graph.assume_new_files();
         }
         let goals = self.session.goals_or_default()?;
         self.session.debug(DebugLevels::BASIC, || cat!("Updating goal targets...."));
@@ -93,28 +94,28 @@ impl<'a> Build<'a> {
     }
 
     pub(crate) fn make(&mut self, goals: &[Name]) -> Result<Status> {
-        let aims = goals.iter().map(|name| {
+        let goal_states = goals.iter().map(|name| {
             let goal = Goal { node: self.graph.node(*name), is_optional: false };
-            Aim { goal, manner: Manner::default(), makefile: None, has_worked: false }
+            GoalState { goal, mode: Mode::default(), makefile: None, has_worked: false }
         });
-        let aims = aims.collect();
-        self.run(aims, self.session.options.always_make)
+        let goal_states = goal_states.collect();
+        self.run(goal_states, self.session.reading.options.always_make)
     }
 
-    pub(crate) fn run(&mut self, aims: Vec<Aim>, always_make: bool) -> Result<Status> {
-        let policy = Policy { keep_going: self.keeps_going(), always_make };
-        self.graph.is_remaking_makefiles = aims.first().is_some_and(|aim| aim.makefile.is_some());
-        self.walk = Walk::new(&mut self.graph, aims.iter().map(|aim| aim.goal).collect(), policy);
-        self.aims = aims;
+    pub(crate) fn run(&mut self, goal_states: Vec<GoalState>, always_make: bool) -> Result<Status> {
+        let options = WalkOptions { keep_going: self.keeps_going(), always_make };
+        self.graph.is_remaking_makefiles = goal_states.first().is_some_and(|state| state.makefile.is_some());
+        self.walk = Walk::new(&mut self.graph, goal_states.iter().map(|state| state.goal).collect(), options);
+        self.goal_states = goal_states;
         let (mut worst, mut last_reached) = (Status::Success, None);
         loop {
             if std::mem::replace(&mut self.debug_toggled, signals::debug_toggled()) != self.debug_toggled {
-                self.session.options.debug.toggle(DebugLevels::BASIC);
+                self.session.reading.options.debug.toggle(DebugLevels::BASIC);
             }
             if signals::pending().is_some() {
                 return Err(Stop::Interrupted.into());
             }
-            self.walk.policy.keep_going = self.keeps_going();
+            self.walk.options.keep_going = self.keeps_going();
             let step = self.walk.next(&mut self.graph, self.session)?;
             self.goal_in_hand = match step {
                 Step::Remake { goal, .. } | Step::NoRule { goal, .. } => Some(goal),
@@ -125,11 +126,11 @@ impl<'a> Build<'a> {
                 Step::Remake { node, goal } => self.remake(node, goal)?,
                 Step::NoRule { node, .. } => self.complain_of_no_rule(node)?,
                 Step::Abandoned { goal } => self.complain_of_abandoning(goal),
-                Step::Reached { goal, status } if self.aims[goal].makefile.is_none() => {
+                Step::Reached { goal, status } if self.goal_states[goal].makefile.is_none() => {
                     worst = worst.max(status);
                     if status == Status::Success {
                         self.note_idle_goal(goal);
-                    } else if status == Status::Failed && !self.keeps_going() && !self.manner(goal).touch {
+                    } else if status == Status::Failed && !self.keeps_going() && !self.mode(goal).touch {
                         return Err(Halt::Failed(status));
                     }
                 }
@@ -141,9 +142,9 @@ impl<'a> Build<'a> {
     }
 
     /// A recipe can change it through `MAKEFLAGS`.
-    pub(crate) fn manner(&self, goal: usize) -> Manner {
-        let (own, options) = (self.aims[goal].manner, &self.session.options);
-        Manner {
+    pub(crate) fn mode(&self, goal: usize) -> Mode {
+        let (own, options) = (self.goal_states[goal].mode, &self.session.reading.options);
+        Mode {
             just_print: own.just_print || options.just_print,
             question: own.question || options.question,
             touch: own.touch || options.touch,
@@ -151,22 +152,22 @@ impl<'a> Build<'a> {
     }
 
     pub(crate) fn keeps_going(&self) -> bool {
-        self.session.options.keep_going.is_on()
+        self.session.reading.options.keep_going.is_on()
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        self.session.options.silent.is_on() || self.graph.rules.settings.everywhere.contains(Marks::SILENT)
+        self.session.reading.options.silent.is_on() || self.graph.rules.settings.everywhere.contains(Marks::SILENT)
     }
 
     pub(crate) fn is_sequential(&self) -> bool {
-        self.slots.jobserver.is_none() && self.session.options.jobs != Jobs::Unlimited
+        self.slots.jobserver.is_none() && self.session.reading.options.jobs != Jobs::Unlimited
             || self.graph.rules.settings.everywhere.contains(Marks::NOT_PARALLEL)
     }
 
     fn note_idle_goal(&self, goal: usize) {
-        let (manner, Aim { goal, has_worked, .. }) = (self.manner(goal), self.aims[goal]);
+        let (mode, GoalState { goal, has_worked, .. }) = (self.mode(goal), self.goal_states[goal]);
         // GNU make loses sight of a goal that directory search has merged into another target.
-        if has_worked || manner.question || self.is_silent() || self.graph.resolve(goal.node) != goal.node {
+        if has_worked || mode.question || self.is_silent() || self.graph.resolve(goal.node) != goal.node {
             return;
         }
         let node = &self.graph[goal.node];
@@ -177,7 +178,7 @@ impl<'a> Build<'a> {
             node.recipe.is_some()
         };
         let is_fresh = has_recipe && node.verdict == Some(graph::Verdict::UpToDate);
-        if !is_fresh && !self.session.invocation.dialect.habits.contains(Habits::NOTES_IDLE_GOALS) {
+        if !is_fresh && !self.session.invocation.dialect.policy.contains(Policy::NOTES_IDLE_GOALS) {
             return;
         }
         let text = match node.is_phony() || !has_recipe {
@@ -192,14 +193,14 @@ impl<'a> Build<'a> {
         let event = match self.jobs.iter().any(Job::is_idle) && signals::pending().is_none() {
             // A token that is free now is taken sooner than a shell could end.
             true if wants_token => wait::next(jobserver, Some(Duration::ZERO)),
-            true => Ok(Event::Timeout),
+            true => Ok(Wakeup::Timeout),
             false => wait::next(jobserver, timeout),
         };
         match event.map_err(|error| Stop::fatal(None, cat!("wait: ", describe(&error))))? {
-            Event::Ended(ended) => return self.child_ended(ended),
-            Event::Token(token) => self.console.tokens.add(token),
-            Event::Signal(_) => return Err(Stop::Interrupted.into()),
-            Event::Timeout => return self.end_idle_command(self.jobs.len()).map(drop),
+            Wakeup::Ended(ended) => return self.child_ended(ended),
+            Wakeup::Token(token) => self.console.tokens.add(token),
+            Wakeup::Signal(_) => return Err(Stop::Interrupted.into()),
+            Wakeup::Timeout => return self.end_idle_command(self.jobs.len()).map(drop),
         }
         Ok(())
     }

@@ -4,14 +4,15 @@ use std::io::ErrorKind;
 
 use base::path::as_path;
 use base::{cat, describe};
-use eval::{Marks, Stop};
+use eval::Stop;
 use graph::NodeId;
+use model::Marks;
 use sys::signals::{self, Response, Signal};
 use world::{Db, Host, Mtime, Stream, archive};
 
-use crate::job::{Job, Manner};
+use crate::job::{Job, Mode};
 use crate::system::wait;
-use crate::{Build, Halt};
+use crate::{Build, Event, Halt};
 
 impl Build<'_> {
     /// Deletes what the node's recipe has changed, since it may be incomplete.
@@ -24,7 +25,7 @@ impl Build<'_> {
     }
 
     fn delete_target(&self, id: NodeId, owner: &[u8]) {
-        let (node, db) = (&self.graph[id], &self.session.db);
+        let (node, db) = (&self.graph[id], &self.session.outside.db);
         if node.marks.intersects(Marks::PRECIOUS | Marks::PHONY) {
             return;
         }
@@ -55,14 +56,15 @@ impl Build<'_> {
 
     fn remove_intermediates(&mut self, signal: Option<Signal>) {
         // A makefile is really remade even under `-n`, and so is cleaned up after if that cuts the run short.
-        let makefile = self.goal_in_hand.and_then(|goal| self.aims.get(goal)).filter(|aim| aim.makefile.is_some());
-        let manner = makefile.map_or_else(|| Manner::of(&self.session.options), |aim| aim.manner);
-        if manner.question || manner.touch || signal.is_some() && manner.just_print {
+        let makefile =
+            self.goal_in_hand.and_then(|goal| self.goal_states.get(goal)).filter(|state| state.makefile.is_some());
+        let mode = makefile.map_or_else(|| Mode::of(&self.session.reading.options), |state| state.mode);
+        if mode.question || mode.touch || signal.is_some() && mode.just_print {
             return;
         }
         let was_reached = |id: &NodeId| !self.graph[*id].lacks_rule() || self.keeps_going();
         let names = self.graph.disposable().into_iter().filter(was_reached).map(|id| self.graph[id].file());
-        let removed: Vec<_> = names.filter(|name| manner.just_print || self.unlink(name.bytes())).collect();
+        let removed: Vec<_> = names.filter(|name| mode.just_print || self.unlink(name.bytes())).collect();
         if removed.is_empty() {
             return;
         } else if signal.is_some() {
@@ -80,7 +82,7 @@ impl Build<'_> {
 
     fn abort_jobs(&mut self, signal: Signal) {
         signals::begin_cleaning_up();
-        self.console.listeners.tell(|listener| listener.interrupted());
+        self.console.listeners.send(Event::Interrupted);
         if signal.is_forwarded() {
             self.jobs.iter().filter_map(Job::process).for_each(|child| signals::kill(child, signal));
         }
@@ -118,7 +120,7 @@ impl Build<'_> {
         signal.inspect(|signal| self.run_interrupt_handler(*signal, report));
         self.console.tokens.give_back_all();
         self.remove_intermediates(signal);
-        self.console.listeners.tell(|listener| listener.build_ended(self.session, &self.graph));
+        self.console.listeners.send(Event::BuildEnded(self.session, &self.graph));
         if signal.is_none() {
             signals::respond(Response::Die);
         }

@@ -1,9 +1,9 @@
 //! What make says about failures, and why it runs a recipe.
 
-use base::cat;
-use base::words;
-use eval::{Location, Prefixes, Recipe, Session, Stop, Traits};
+use base::{cat, words};
+use eval::Stop;
 use graph::NodeId;
+use model::{Location, Prefixes, Recipe, Traits, describe_unreadable};
 use options::DebugLevels;
 use world::archive;
 
@@ -13,19 +13,20 @@ use crate::system::process::Exit;
 
 /// A failure that has been reported, for whoever has more to say of it.
 #[derive(Debug, Clone, Copy)]
-pub enum Trouble {
+pub enum Failure {
     NoRule(NodeId),
     Failed { node: NodeId, at: Location, exit: Exit },
 }
 
 impl Build<'_> {
     fn place_of(&self, recipe: &Recipe, line: u32) -> Vec<u8> {
-        let position = self.session.sources.position(recipe.place(line));
+        let position = self.session.reading.sources.position(recipe.place(line));
         position.map_or_else(|| cat!("<builtin>"), |at| cat!(at.file, ":", at.line.to_string()))
     }
 
     fn describe_exit(&self, job: &Job, exit: Exit, remark: &str) -> Vec<u8> {
-        let shuffle = self.session.options.shuffle.name().map(|mode| format!(" shuffle={mode}")).unwrap_or_default();
+        let shuffle =
+            self.session.reading.options.shuffle.name().map(|mode| format!(" shuffle={mode}")).unwrap_or_default();
         cat!(
             "[",
             self.place_of(&job.recipe, job.line),
@@ -40,12 +41,14 @@ impl Build<'_> {
 
     /// Says why an included makefile could not be read, now that remaking it has failed too.
     fn show_include_error(&mut self) {
-        let aim = self.goal_in_hand.map(|goal| self.aims[goal]).filter(|aim| !aim.goal.is_optional);
-        let Some(name) = aim.and_then(|aim| Some(self.session.makefiles[aim.makefile?].name)) else { return };
-        let Some(makefile) = self.session.makefiles.iter_mut().find(|first| first.name == name) else { return };
+        let state = self.goal_in_hand.map(|goal| self.goal_states[goal]).filter(|state| !state.goal.is_optional);
+        let Some(name) = state.and_then(|state| Some(self.session.reading.makefiles[state.makefile?].name)) else {
+            return;
+        };
+        let Some(makefile) = self.session.reading.makefiles.iter_mut().find(|first| first.name == name) else { return };
         if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
             let (from, name) = (makefile.from, makefile.name);
-            self.session.warn(from, Session::describe_unreadable(name, error));
+            self.session.warn(from, describe_unreadable(name, error));
         }
     }
 
@@ -54,7 +57,7 @@ impl Build<'_> {
         self.session.warn(None, cat!("*** ", self.describe_exit(job, exit, "")));
         // A sub-make has said what its trouble is.
         let at = job.recipe.at.filter(|_| !job.prefixes.contains(Prefixes::RECURSIVE));
-        self.troubles.extend(at.map(|at| Trouble::Failed { node: job.node, at: at.later(job.line), exit }));
+        self.failures.extend(at.map(|at| Failure::Failed { node: job.node, at: at.later(job.line), exit }));
     }
 
     pub(crate) fn complain_of_ignored(&mut self, job: &Job, exit: Exit) {
@@ -66,7 +69,7 @@ impl Build<'_> {
 
     pub(crate) fn complain_of_no_rule(&mut self, node: NodeId) -> Result<()> {
         self.show_include_error();
-        self.troubles.push(Trouble::NoRule(node));
+        self.failures.push(Failure::NoRule(node));
         let parent = self.graph[node].parent.map(|parent| cat!(", needed by '", self.graph[parent].name, "'"));
         let text = cat!("No rule to make target '", self.graph[node].name, "'", parent.unwrap_or_default());
         if !self.keeps_going() {
@@ -77,9 +80,9 @@ impl Build<'_> {
     }
 
     pub(crate) fn complain_of_abandoning(&self, goal: usize) {
-        let (aim, manner) = (self.aims[goal], self.manner(goal));
-        if self.keeps_going() && !manner.just_print && !manner.question && aim.makefile.is_none() {
-            let name = self.graph[self.graph.resolve(aim.goal.node)].name;
+        let (state, mode) = (self.goal_states[goal], self.mode(goal));
+        if self.keeps_going() && !mode.just_print && !mode.question && state.makefile.is_none() {
+            let name = self.graph[self.graph.resolve(state.goal.node)].name;
             self.session.warn(None, cat!("Target '", name, "' not remade because of errors."));
         }
     }
@@ -97,7 +100,7 @@ impl Build<'_> {
                 words::join(node.prerequisites().map(|edge| edge.node).filter(is_missing).map(|id| graph[id].name));
             // GNU make notes no time for a member until its archive exists.
             let lacks_archive = archive::split_name(node.path.bytes())
-                .is_some_and(|(file, _)| world::exists(&self.session.db, file) == Ok(false));
+                .is_some_and(|(file, _)| world::exists(&self.session.outside.db, file) == Ok(false));
             let cause = match () {
                 () if node.is_phony() => cat!("target is .PHONY"),
                 () if is_missing(&id) && !lacks_archive => cat!("target does not exist"),

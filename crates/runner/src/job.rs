@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use base::cat;
-use eval::plus::{Folders, is_folder_change};
-use eval::{Automatic, Child, Evaluator, Habits, Marks, Prefixes, Recipe, ShellSettings, command_line};
+use eval::{Child, Evaluator};
 use graph::{Effect, NodeId, Status};
+use model::{Automatic, Marks, Prefixes, Recipe, RecipeFolder, ShellSettings, command_line};
 use options::{DebugLevels, Options, OutputSync};
 use sys::signals;
 use world::{Command, Host, Stream};
 
+use crate::Event;
 use crate::build::{Build, Halt, Result};
 use crate::idle::is_idle;
 use crate::system::output_sync::Buffer;
@@ -19,15 +20,15 @@ use crate::system::wait::Ended;
 
 /// The options that put something else in place of running a recipe.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Manner {
+pub(crate) struct Mode {
     pub just_print: bool,
     pub question: bool,
     pub touch: bool,
 }
 
-impl Manner {
-    pub fn of(options: &Options) -> Manner {
-        Manner { just_print: options.just_print, question: options.question, touch: options.touch }
+impl Mode {
+    pub fn of(options: &Options) -> Mode {
+        Mode { just_print: options.just_print, question: options.question, touch: options.touch }
     }
 
     pub fn impose(self, options: &mut Options) {
@@ -35,7 +36,7 @@ impl Manner {
     }
 
     pub fn is_real(self) -> bool {
-        self == Manner::default()
+        self == Mode::default()
     }
 }
 
@@ -65,7 +66,7 @@ pub(crate) struct Job {
     environment: Option<Vec<u8>>,
     input: Input,
     /// Where `.chdir` has taken it, if anywhere.
-    pub folders: Option<Folders>,
+    pub folder: Option<RecipeFolder>,
     pub output: Buffer,
 }
 
@@ -103,17 +104,17 @@ impl Job {
 
 impl Build<'_> {
     pub(crate) fn remake(&mut self, node: NodeId, goal: usize) -> Result<()> {
-        let manner = self.manner(goal);
+        let mode = self.mode(goal);
         let Some(recipe) = self.graph[node].recipe.clone() else {
             return self.end(node, Status::Success, Effect::None);
         };
-        let is_recursive = |line: &eval::RecipeLine| line.prefixes().contains(Prefixes::RECURSIVE);
+        let is_recursive = |line: &model::RecipeLine| line.prefixes().contains(Prefixes::RECURSIVE);
         let recurses = || recipe.commands(self.graph.rules.settings.one_shell).iter().any(is_recursive);
-        if manner.touch && !recurses() && !self.graph[node].marks.contains(Marks::RECURSIVE) {
+        if mode.touch && !recurses() && !self.graph[node].marks.contains(Marks::RECURSIVE) {
             let status = self.touch(node, goal);
             return self.end(node, status, Effect::Touched);
         } else if recipe.is_blank() {
-            return self.end(node, Status::Success, if manner.is_real() { Effect::Real } else { Effect::Pretended });
+            return self.end(node, Status::Success, if mode.is_real() { Effect::Real } else { Effect::Pretended });
         }
         self.reap()?;
         let output = Buffer::default();
@@ -121,14 +122,14 @@ impl Build<'_> {
         self.session.publish();
         let automatic = self.graph.automatic(node);
         let lines = self.graph.expand_for(self.session, node, &automatic, |it| it.expand_recipe(&recipe))?;
-        if self.aims[goal].makefile.is_some() {
+        if self.goal_states[goal].makefile.is_some() {
             self.session.close_object(self.graph[node].name);
         }
         self.trace(node, &recipe);
         self.console.divert(None);
         self.await_slot()?;
         self.console.tokens.begin_job(node);
-        self.console.listeners.tell(|listener| listener.job_began(&self.graph, node));
+        self.console.listeners.send(Event::JobBegan(&self.graph, node));
         let input =
             if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
         let has_plain_line =
@@ -147,7 +148,7 @@ impl Build<'_> {
             has_plain_line,
             environment,
             input,
-            folders: None,
+            folder: None,
             output,
         })?;
         while self.is_sequential() && !self.jobs.is_empty() {
@@ -181,23 +182,24 @@ impl Build<'_> {
             evaluator.at = job.recipe.at.map(|at| at.later(*line));
             let settings = evaluator.shell_settings()?;
             let Some(next) = job.take_command(&settings) else { continue };
-            let (manner, is_recursive) = (self.manner(job.goal), job.prefixes.contains(Prefixes::RECURSIVE));
-            if self.session.invocation.dialect.habits.contains(Habits::OBEYS_CHDIR) && is_folder_change(&next.shown) {
-                if !manner.question && !manner.touch {
+            let (mode, is_recursive) = (self.mode(job.goal), job.prefixes.contains(Prefixes::RECURSIVE));
+            let folder = job.folder.unwrap_or(RecipeFolder::new(self.session.invocation.folder));
+            if let Some(folder) = (self.session.invocation.dialect.change_folder)(folder, &next.shown) {
+                if !mode.question && !mode.touch {
                     self.show(&job, &next.shown);
                 }
-                let exit = self.change_folder(&mut job, &next.shown);
+                let exit = self.change_folder(&mut job, folder);
                 match self.judge_exit(&job, exit) {
                     Some(status) => return self.fail(job, status),
                     None => continue,
                 }
-            } else if manner.question && !is_recursive {
+            } else if mode.question && !is_recursive {
                 return self.close(job, Status::OutOfDate);
-            } else if manner.touch && !is_recursive {
+            } else if mode.touch && !is_recursive {
                 continue;
             }
             self.show(&job, &next.shown);
-            if manner.just_print && !is_recursive || command_line::does_nothing(&next.arguments) {
+            if mode.just_print && !is_recursive || command_line::does_nothing(&next.arguments) {
                 continue;
             }
             // Showing the command to a closed pipe is one way to get a signal just now.
@@ -216,7 +218,7 @@ impl Build<'_> {
             }
             ends_idly = has_more(&job);
         }
-        if self.manner(job.goal).touch && job.has_plain_line && ends_idly {
+        if self.mode(job.goal).touch && job.has_plain_line && ends_idly {
             // GNU make touches the target twice when the recipe does not end with a sub-make.
             self.console.divert(None);
             self.touch(job.node, job.goal);
@@ -234,10 +236,13 @@ impl Build<'_> {
         let is_silent = job.prefixes.contains(Prefixes::SILENT)
             || self.graph[job.node].marks.contains(Marks::SILENT)
             || self.is_silent();
-        if !is_silent || self.manner(job.goal).just_print || self.session.options.debug.contains(DebugLevels::PRINT) {
+        if !is_silent
+            || self.mode(job.goal).just_print
+            || self.session.reading.options.debug.contains(DebugLevels::PRINT)
+        {
             self.console.print(Stream::Out, &cat!(command, "\n"));
         }
-        self.aims[job.goal].has_worked = true;
+        self.goal_states[job.goal].has_worked = true;
     }
 
     fn spawn(&mut self, job: &mut Job, arguments: &[Vec<u8>]) -> Result<Option<Worker>> {
@@ -246,14 +251,14 @@ impl Build<'_> {
             let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
             let child = if may_recurse { Child::Recursive } else { Child::Other };
             let entries = job.environment.insert(self.evaluator(job.node, &job.automatic)?.environment(child)?);
-            self.console.listeners.tell(|listener| listener.extend_environment(job.node, entries));
+            self.console.listeners.send(Event::Environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
-        if job.folders.is_none() && !self.session.options.debug.contains(DebugLevels::JOBS) && is_idle(command) {
+        if job.folder.is_none() && !self.session.reading.options.debug.contains(DebugLevels::JOBS) && is_idle(command) {
             self.console.pass_for_child();
             return Ok(Some(Worker::Idle));
         }
-        let folder = job.folders.map(|folders| folders.current.bytes());
+        let folder = job.folder.map(|folder| folder.current.bytes());
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
         let child = self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
         if let Some(child) = child {
@@ -300,17 +305,17 @@ impl Build<'_> {
         if exit == Exit::SUCCESS {
             return None;
         }
-        let aim = self.aims[job.goal];
+        let state = self.goal_states[job.goal];
         if job.prefixes.contains(Prefixes::IGNORE_ERRORS)
             || self.graph[job.node].marks.contains(Marks::IGNORE_ERRORS)
-            || self.session.options.ignore_errors
+            || self.session.reading.options.ignore_errors
         {
             self.complain_of_ignored(job, exit);
             return None;
         }
         let is_answer =
-            self.manner(job.goal).question && exit == Exit::Code(1) && job.prefixes.contains(Prefixes::RECURSIVE);
-        if !is_answer && !aim.goal.is_optional {
+            self.mode(job.goal).question && exit == Exit::Code(1) && job.prefixes.contains(Prefixes::RECURSIVE);
+        if !is_answer && !state.goal.is_optional {
             self.complain_of_failure(job, exit);
         }
         // As in GNU make, `.DELETE_ON_ERROR` is not for a program that could not be started.
@@ -322,7 +327,7 @@ impl Build<'_> {
     }
 
     fn fail(&mut self, job: Job, status: Status) -> Result<()> {
-        let goes_on = self.keeps_going() || self.aims[job.goal].goal.is_optional;
+        let goes_on = self.keeps_going() || self.goal_states[job.goal].goal.is_optional;
         self.close(job, status)?;
         if goes_on { Ok(()) } else { Err(Halt::Failed(status)) }
     }
@@ -330,15 +335,15 @@ impl Build<'_> {
     fn close(&mut self, job: Job, mut status: Status) -> Result<()> {
         self.console.tokens.end_job(job.node);
         self.console.divert(None);
-        self.console.listeners.tell(|listener| listener.job_ended(job.node, status, &job.output));
+        self.console.listeners.send(Event::JobEnded(job.node, status, &job.output));
         self.console.dump(&job.output);
-        let manner = self.manner(job.goal);
-        if manner.touch && job.has_plain_line && status == Status::Success {
+        let mode = self.mode(job.goal);
+        if mode.touch && job.has_plain_line && status == Status::Success {
             status = self.touch(job.node, job.goal);
         }
         let effect = match status {
             Status::OutOfDate if job.child.is_none() => Effect::Touched,
-            _ if !manner.is_real() && job.has_plain_line => Effect::Pretended,
+            _ if !mode.is_real() && job.has_plain_line => Effect::Pretended,
             _ => Effect::Real,
         };
         self.end(job.node, status, effect)

@@ -1,6 +1,6 @@
 //! How many jobs may run: `-j`, `-l`, and the jobserver above or below this make.
 
-use eval::{Habits, Result, Session, Stop};
+use eval::{Result, Session, Stop};
 use options::{Jobs, Options, Purpose};
 use world::{Host, Message, Severity};
 
@@ -53,7 +53,7 @@ impl Slots {
 
     /// Acts on the options as the makefiles left them, and tells sub-makes through `MAKEFLAGS`.
     pub fn settle(&mut self, session: &mut Session, console: &Console) -> Result<()> {
-        let options = &mut session.options;
+        let options = &mut session.reading.options;
         if self.inherited.take_if(|jobs| *jobs != options.jobs).is_some() {
             forced(console, options.jobs, "makefile");
         }
@@ -73,9 +73,7 @@ impl Slots {
             console.end_piecewise_sync();
         }
         options.sync_mutex = console.share_sync_lock();
-        if session.invocation.dialect.habits.contains(Habits::SHARES_JOBSERVER) {
-            session.define_flags(Purpose::Build);
-        }
+        session.pass_on_options(Purpose::Build);
         Ok(())
     }
 

@@ -40,11 +40,11 @@ impl Build<'_> {
             return Status::Success;
         }
         let name = self.graph[node].file().bytes();
-        self.aims[goal].has_worked = true;
+        self.goal_states[goal].has_worked = true;
         if !self.is_silent() {
             self.console.print(Stream::Out, &cat!("touch ", name, "\n"));
         }
-        if self.manner(goal).just_print {
+        if self.mode(goal).just_print {
             return Status::Success;
         }
         let result =

@@ -14,7 +14,7 @@ use runner::system::jobserver::{Jobserver, Style};
 use runner::system::output_sync::Buffer;
 use runner::system::process::{self, Descriptors, Exit, Input, Pid};
 use runner::system::temporary::Folder;
-use runner::system::wait::{self, Ended, Event};
+use runner::system::wait::{self, Ended, Wakeup};
 use sys::signals::{self, Response, Signal};
 use world::{Command, Host, Message, Position, Refusal, Severity, Stream};
 
@@ -140,7 +140,7 @@ fn a_recorded_signal_ends_waiting() {
     let output = isolated("", || {
         signals::respond(Response::Record);
         let child = start("sleep 0.1; kill $PPID; exec sleep 1000");
-        assert!(matches!(wait::next(None, None), Ok(Event::Signal(Signal::TERMINATE))));
+        assert!(matches!(wait::next(None, None), Ok(Wakeup::Signal(Signal::TERMINATE))));
         assert!(matches!(process::capture(shell(":"), None, &Default::default()), Err(Refusal::Interrupted)));
         signals::kill(child, Signal::TERMINATE);
         console().print(Stream::Out, exit().to_string().as_bytes());
@@ -154,13 +154,13 @@ fn a_recorded_signal_ends_waiting() {
 fn waiting_ends_for_a_child_a_token_or_the_time() {
     check("", "", "", || {
         let pool = server(1, Style::Fifo);
-        assert!(matches!(wait::next(Some(&pool), Some(Duration::from_millis(1))), Ok(Event::Timeout)));
+        assert!(matches!(wait::next(Some(&pool), Some(Duration::from_millis(1))), Ok(Wakeup::Timeout)));
         for _ in 0..50 {
             let child = start(":");
-            assert!(matches!(wait::next(Some(&pool), None), Ok(Event::Ended(ended)) if ended.child == child));
+            assert!(matches!(wait::next(Some(&pool), None), Ok(Wakeup::Ended(ended)) if ended.child == child));
         }
         let child = start("printf x >$(echo tmp/*); exec sleep 1000");
-        assert!(matches!(wait::next(Some(&pool), None), Ok(Event::Token(_))));
+        assert!(matches!(wait::next(Some(&pool), None), Ok(Wakeup::Token(_))));
         signals::kill(child, Signal::TERMINATE);
         assert_eq!(
             process::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None, &Default::default())

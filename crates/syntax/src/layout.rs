@@ -44,6 +44,13 @@ impl Layout {
         self.is_plus()
     }
 
+    /// What to say of a line that is neither a rule nor a recipe, where spaces can start a recipe line.
+    pub fn indent_note(self) -> Option<String> {
+        let Layout::Plus { indent } = self else { return None };
+        let spaces = if indent == 0 { String::new() } else { format!(" or {indent} spaces") };
+        Some(format!("a recipe line follows its rule and starts with a tab{spaces}"))
+    }
+
     /// Whether comments and trailing blanks are dropped from each physical line, in recipes too.
     #[inline]
     pub fn cleans_lines(self) -> bool {

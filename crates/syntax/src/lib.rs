@@ -9,6 +9,7 @@ pub mod bsd;
 pub mod bytes;
 mod kind;
 mod layout;
+pub mod nul;
 mod parser;
 pub mod plus;
 pub mod reference;

@@ -4,6 +4,7 @@ pub mod io;
 pub mod locale;
 pub mod memory;
 pub mod regex;
+pub mod replace;
 pub mod signals;
 pub mod stat;
 pub mod temporary;

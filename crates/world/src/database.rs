@@ -7,7 +7,7 @@ use base::{Name, SharedNameMap};
 use salsa::{Durability, Setter};
 
 use crate::ahead::WORTH_THREADS;
-use crate::folder::Usage;
+use crate::folder::{LastListing, Usage};
 use crate::scout::Scout;
 use crate::{Question, Witness};
 
@@ -63,6 +63,7 @@ pub struct Database {
     epoch: OnceLock<Epoch>,
     generation: NonZero<u32>,
     scout: Arc<Scout>,
+    pub(crate) last_listing: Option<LastListing>,
     overlay: Option<Arc<dyn Overlay>>,
     witness: Option<Arc<dyn Witness>>,
 }
@@ -130,6 +131,7 @@ impl Database {
             epoch: OnceLock::new(),
             generation: NonZero::<u32>::MIN,
             scout: Arc::default(),
+            last_listing: None,
             overlay: None,
             witness: None,
         };

@@ -131,28 +131,29 @@ pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
 
 /// The listing that was used last. It spares a caller that is no query the way through the database, when it asks for
 /// thousands of names in one folder.
-#[derive(Debug, Default)]
-pub struct RecentFolder(Option<Recent>);
-
-#[derive(Debug)]
-struct Recent {
+#[derive(Debug, Clone)]
+pub(crate) struct LastListing {
     /// That of the disk, for which it holds.
     generation: NonZero<u32>,
     prefix: Box<[u8]>,
     listing: Arc<Listing>,
 }
 
-impl RecentFolder {
-    /// As [`glob::matches_itself`](crate::glob::matches_itself).
-    pub fn matches_itself(&mut self, db: &Database, name: &[u8]) -> Result<bool, Unreadable> {
-        let ((prefix, base), generation) = (path::split(name), db.scout().1);
-        // A witness or an overlay must hear each question.
-        if db.is_long_lived() || base.is_empty() {
-            return crate::glob::matches_itself(db, name);
+impl Database {
+    /// As [`glob::matches_itself`](crate::glob::matches_itself), for a caller that is no query.
+    pub fn matches_itself(&mut self, name: &[u8]) -> Result<bool, Unreadable> {
+        let ((prefix, base), generation) = (path::split(name), self.scout().1);
+        // A file system that tracks changes must hear each question.
+        if self.is_long_lived() || base.is_empty() {
+            return crate::glob::matches_itself(self, name);
         }
-        if self.0.as_ref().is_none_or(|recent| recent.generation != generation || *recent.prefix != *prefix) {
-            self.0 = listing_for(db, name).map(|it| Recent { generation, prefix: prefix.into(), listing: it.clone() });
+        if self.last_listing.as_ref().is_none_or(|last| last.generation != generation || *last.prefix != *prefix) {
+            self.last_listing = listing_for(self, name).map(|it| LastListing {
+                generation,
+                prefix: prefix.into(),
+                listing: it.clone(),
+            });
         }
-        look_up_with(self.0.as_ref().map(|recent| &*recent.listing), name)
+        look_up_with(self.last_listing.as_ref().map(|last| &*last.listing), name)
     }
 }

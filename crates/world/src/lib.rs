@@ -21,7 +21,7 @@ mod witness;
 pub use database::{Database, Db, Overlay, PathKey};
 pub use error::{ReadError, Unreadable};
 pub use file::{file_text, is_stream, link_mtime, mtime, read_file};
-pub use folder::{RecentFolder, exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};
+pub use folder::{exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};
 pub use host::{
     Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, machine,
 };

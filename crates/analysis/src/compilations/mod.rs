@@ -1,16 +1,17 @@
 //! The compilations that a build from nothing would run, found in the expanded recipes.
 
 mod compiler;
-mod plus;
+mod folders;
 mod rehearsal;
 
 use std::sync::Arc;
 
 use base::shell::commands;
 use base::{Name, cat, name, path};
-use eval::command_line::scripts;
-use eval::{Automatic, Child, Evaluator, Prerequisite, Recipe, Result, Session, Traits};
+use eval::{Child, Evaluator, Result, Session};
 use graph::{Graph, NodeId};
+use model::command_line::scripts;
+use model::{Automatic, Prerequisite, Recipe, Traits};
 use rustc_hash::FxHashSet;
 use world::{Command, Refusal};
 
@@ -66,8 +67,8 @@ fn each_rehearsal(
         let mut lines: Vec<_> = evaluator.expand_recipe(&recipe)?.iter().flat_map(|(_, line)| scripts(line)).collect();
         if graph.rules.settings.one_shell {
             lines = vec![lines.join(&b'\n')];
-        } else if dialect.habits.contains(eval::Habits::OBEYS_CHDIR) {
-            lines = plus::with_cd_for_chdir(lines, folder);
+        } else {
+            lines = folders::with_cd(dialect, lines, folder);
         }
         let compilers = [program_in(&mut evaluator, name!("CC"))?, program_in(&mut evaluator, name!("CXX"))?];
         let programs =
@@ -99,7 +100,8 @@ pub fn takes_compiling(session: &mut Session, forecast: &mut Forecast, goal: Nod
 /// `stand_in` takes the place of each sub-make, and must write its own records to [`CHANNEL`].
 pub fn records(session: &mut Session, forecast: &mut Forecast, stand_in: &[Vec<u8>]) -> Result<Vec<Record>> {
     let (mut records, folder) = (Vec::new(), session.invocation.folder.bytes());
-    let makefiles: Vec<NodeId> = session.makefiles.iter().filter_map(|it| forecast.graph.find(it.name)).collect();
+    let makefiles: Vec<NodeId> =
+        session.reading.makefiles.iter().filter_map(|it| forecast.graph.find(it.name)).collect();
     let (upkeep, nothing) = (FxHashSet::from_iter(bottom_up(&forecast.graph, &makefiles)), [cat!("true")]);
     for id in bottom_up(&forecast.graph, &forecast.goals) {
         // The sub-makes that would refresh a makefile are no part of a build while it is fresh.
@@ -122,7 +124,7 @@ fn run(evaluator: &mut Evaluator<'_>, script: Vec<u8>) -> Result<Vec<u8>> {
     let program = base::words::words(&shell).find(is_like_sh).unwrap_or(b"/bin/sh");
     let (arguments, environment) = ([program.to_vec(), cat!("-c"), script], evaluator.environment(Child::Other)?);
     let at = evaluator.at;
-    match evaluator.live()?.host.capture(Command { arguments: &arguments, environment: &environment }) {
+    match evaluator.live()?.outside.host.capture(Command { arguments: &arguments, environment: &environment }) {
         Ok(captured) if captured.status == 0 => Ok(captured.output),
         Err(Refusal::Interrupted) => Err(eval::Stop::Interrupted),
         other => {

@@ -3,9 +3,9 @@
 use std::collections::hash_map::Entry;
 
 use base::{Name, path};
-use eval::{Location, Traits};
 use graph::{NodeId, Reason, RecipeSource, Verdict};
 use indexmap::IndexMap;
+use model::{Location, Traits};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::Mtime;
 

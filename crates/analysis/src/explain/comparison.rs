@@ -1,7 +1,7 @@
 //! What an up-to-date target was compared with.
 
-use eval::Traits;
 use graph::NodeId;
+use model::Traits;
 use rustc_hash::FxHashSet;
 use world::Mtime;
 

@@ -1,7 +1,9 @@
 //! What an error is about: its line, how make came to that line, and what to try.
 
 use base::Name;
-use eval::{Fatal, Location, SPECIAL_TARGETS, Session, Sources};
+use eval::dialect::gnu::SPECIAL_TARGETS;
+use eval::{Fatal, Session};
+use model::{Location, Sources};
 
 use crate::excerpt::{Excerpt, Hop, Written, exact_command, trail};
 use crate::similar::similar;
@@ -79,7 +81,7 @@ impl Diagnosis {
     }
 
     pub fn of(session: &Session, fatal: &Fatal) -> Diagnosis {
-        let (sources, text) = (&session.sources, String::from_utf8_lossy(&fatal.text));
+        let (sources, text) = (&session.reading.sources, String::from_utf8_lossy(&fatal.text));
         let mut diagnosis = Diagnosis::default();
         let advice = ADVICE.iter().find(|(words, _)| text.contains(words)).filter(|_| !fatal.is_raised);
         diagnosis.advice = advice.map(|(_, advice)| (*advice).to_owned());
@@ -136,7 +138,7 @@ fn misspelt_keyword(line: &[u8]) -> Option<String> {
 
 /// The innermost conditional without an `endif` in the file that ends at `end`.
 fn open_conditional(sources: &Sources, end: Location) -> Option<Location> {
-    let eval::SourceText::File { map, .. } = &sources.get(end.source).text else { return None };
+    let model::SourceText::File { map, .. } = &sources.get(end.source).text else { return None };
     let mut open = Vec::new();
     for (node, statement) in map.tree().root().nodes().zip(0..).filter(|it| it.0.kind() == syntax::Kind::Conditional) {
         match node.keywords().next() {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use base::Name;
-use eval::{Automatic, Habits, Recipe, Result, Session, Settings, Stop};
-use graph::{Edge, Effect, Goal, Graph, NodeId, Policy, State, Status, Step, Walk};
+use eval::{Result, Session, Stop};
+use graph::{Edge, Effect, Goal, Graph, NodeId, State, Status, Step, Walk, WalkOptions};
+use model::{Automatic, Policy, Recipe, Settings};
 use rustc_hash::FxHashMap;
 use world::Mtime;
 
@@ -56,14 +57,14 @@ impl Forecast {
     }
 
     fn empty(session: &mut Session) -> Forecast {
-        let absences = session.makefiles.iter().map(|makefile| (makefile.name, Absence::of(makefile)));
+        let absences = session.reading.makefiles.iter().map(|makefile| (makefile.name, Absence::of(makefile)));
         Forecast {
-            graph: Graph::new(session),
+            graph: Graph::new(session.snapshot()),
             goals: Vec::new(),
             runs: Vec::new(),
             lacking: Vec::new(),
             now: Mtime::now(),
-            is_forced: session.options.always_make,
+            is_forced: session.reading.options.always_make,
             makefile_runs: 0,
             stops_after: None,
             made_by: FxHashMap::default(),
@@ -72,11 +73,12 @@ impl Forecast {
     }
 
     fn foresee(&mut self, session: &mut Session, goals: &[Name]) -> Result<()> {
-        self.graph.assume_old_files(session);
-        self.graph.assume_new_files(session);
-        if session.invocation.dialect.habits.contains(Habits::REMAKES_MAKEFILES) {
-            let makefiles = session.makefiles.iter().filter_map(|it| self.graph.makefile_goal(session, it)).collect();
-            self.walk(session, makefiles, session.options.keep_going.is_on())?;
+        self.graph.assume_old_files();
+        self.graph.assume_new_files();
+        if session.invocation.dialect.policy.contains(Policy::REMAKES_MAKEFILES) {
+            let (db, all) = (&session.outside.db, &session.reading.makefiles);
+            let makefiles = (0..all.len()).filter_map(|place| self.graph.makefile_goal(db, all, place)).collect();
+            self.walk(session, makefiles, session.reading.options.keep_going.is_on())?;
         }
         self.makefile_runs = self.runs.len();
         let goals = match if goals.is_empty() { session.goals_or_default() } else { Ok(goals.to_vec()) } {
@@ -96,10 +98,10 @@ impl Forecast {
     }
 
     fn walk(&mut self, session: &mut Session, goals: Vec<Goal>, keep_going: bool) -> Result<()> {
-        let policy = Policy { keep_going, always_make: self.is_forced };
-        let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, policy), Vec::new());
+        let options = WalkOptions { keep_going, always_make: self.is_forced };
+        let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, options), Vec::new());
         loop {
-            if session.observer.as_ref().is_some_and(|observer| observer.stops_walk()) {
+            if session.outside.observer.as_ref().is_some_and(|observer| observer.stops_walk()) {
                 return Err(Stop::Interrupted);
             }
             match walk.next(&mut self.graph, session)? {
@@ -110,7 +112,7 @@ impl Forecast {
                 Step::NoRule { node, .. } => {
                     self.lacking.push(node);
                     askers.push((node, self.graph[node].parent));
-                    if !session.options.keep_going.is_on() {
+                    if !session.reading.options.keep_going.is_on() {
                         self.stops_after.get_or_insert(self.runs.len());
                     }
                 }
@@ -143,5 +145,5 @@ impl Forecast {
 /// The goals of the command line. In the BSD dialect, a session's goals may be the makefile's own.
 pub(super) fn named_goals(session: &Session) -> &[Name] {
     let is_assignment = |operand: &Vec<u8>| operand.contains(&b'=');
-    if session.invocation.operands.iter().all(is_assignment) { &[] } else { &session.goals }
+    if session.invocation.operands.iter().all(is_assignment) { &[] } else { &session.reading.goals }
 }

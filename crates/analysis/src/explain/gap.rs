@@ -1,8 +1,9 @@
 //! A file that is needed and that no rule makes: who asked for it, and what came close.
 
 use base::{Name, cat, path};
-use eval::{Location, Marks, Result, Session};
+use eval::{Result, Session};
 use graph::{Graph, NodeId};
+use model::{Location, Marks};
 use rustc_hash::FxHashSet;
 use world::{Db, listing};
 
@@ -49,7 +50,7 @@ fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
 
 /// The targets and the files that `wanted` may have been meant as: a near spelling, or the same name elsewhere.
 fn similar_files(session: &Session, wanted: Name) -> Vec<Name> {
-    let (db, rules) = (&session.db, session.rules());
+    let (db, rules) = (&session.outside.db, session.rules());
     let ((folder, base), (stem, _)) = (path::split(wanted.bytes()), split_extension(wanted.bytes()));
     let entries = listing(db, db.path(Name::new(path::folder(folder)))).into_iter().flat_map(|it| it.entries());
     let mut files: Vec<Name> = entries.map(|entry| Name::new(cat!(folder, entry.name))).collect();
@@ -86,7 +87,7 @@ impl Gap {
         let nodes: Vec<NodeId> = upwards.take_while(|id| seen.insert(*id)).collect();
         let chain: Vec<Link> = nodes.windows(2).map(|pair| link(graph, pair[1], pair[0])).collect();
         let asking_file = chain.first().and_then(|link| match link.declared {
-            Declared::At(at) => Some(session.sources.position(at)?.file),
+            Declared::At(at) => Some(session.reading.sources.position(at)?.file),
             _ => None,
         });
         let is_generated = |file: &Name| DEPENDENCY_FILES.iter().any(|end| file.bytes().ends_with(end.as_bytes()));
@@ -106,7 +107,7 @@ impl Gap {
         }
         let asks =
             |other: &NodeId| Some(*other) != graph[id].parent && graph[*other].prerequisites().any(|it| it.node == id);
-        let makefile = session.makefiles.iter().find(|makefile| makefile.name == name);
+        let makefile = session.reading.makefiles.iter().find(|makefile| makefile.name == name);
         Ok(Gap {
             name,
             absence: makefile.map_or(Absence::NotThere, Absence::of),

@@ -19,7 +19,7 @@ pub use diagnosis::Diagnosis;
 pub use forecast::{Forecast, Run};
 pub use gap::{Gap, Miss};
 pub use note::{endless_remaking, note, odd_line_ends};
-pub(crate) use note::{is_misreading, odd_text};
+pub use note::{is_misreading, odd_text};
 pub use rule::{ChosenRule, RuleKind};
 pub use standing::{Absence, Standing, Why};
 pub use summary::{DefaultGoal, Doubt, Outlook, Summary};

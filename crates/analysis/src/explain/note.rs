@@ -1,30 +1,13 @@
 //! The cause that an error's own words hide, where we are sure of it.
 
 use base::{Name, name};
-use eval::{Fatal, Session, Source, SourceText};
+use eval::{Dialect, Fatal, Session};
+use model::{Source, SourceText};
 use syntax::Tree;
 use syntax::ast::Statement;
 
 use super::{Forecast, Why};
 use crate::excerpt::{Written, printable};
-
-/// The words that start a directive which only one dialect has.
-struct Accent {
-    dialect: &'static str,
-    called: &'static str,
-    /// A dot at the start of one may be followed by blanks.
-    directives: &'static str,
-}
-
-const ACCENTS: [Accent; 2] = [
-    Accent {
-        dialect: "bsd",
-        called: "BSD make",
-        directives: ".if .ifdef .ifndef .ifmake .ifnmake .elif .elifdef .elifndef .elifmake .elifnmake .else .endif \
-            .for .endfor .include .sinclude .-include .undef .poison",
-    },
-    Accent { dialect: "plus", called: "Make+", directives: ".path ifset ifclear" },
-];
 
 const CONFLICT_MARKERS: [&[u8]; 4] = [b"<<<<<<<", b"|||||||", b"=======", b">>>>>>>"];
 
@@ -41,8 +24,8 @@ const MISREADINGS: [&str; 6] = [
 /// The statement that an error names, and the tree that holds it.
 fn faulty_statement(session: &Session, fatal: &Fatal) -> Option<(Tree, u32, Vec<u8>)> {
     let at = fatal.at?;
-    let (tree, written) = match &session.sources.get(at.source).text {
-        SourceText::File { map, .. } => (map.tree().clone(), Written::at(&session.sources, at)?),
+    let (tree, written) = match &session.reading.sources.get(at.source).text {
+        SourceText::File { map, .. } => (map.tree().clone(), Written::at(&session.reading.sources, at)?),
         _ => Written::evaluated(session, fatal)?,
     };
     Some((tree, at.statement, written.text))
@@ -82,10 +65,10 @@ fn foreign_directive(session: &Session, line: &[u8]) -> Option<String> {
     let (dot, rest) = line.strip_prefix(b".").map_or(("", line), |rest| (".", rest.trim_ascii_start()));
     let word = rest.split(|byte| !byte.is_ascii_lowercase() && *byte != b'-').next()?;
     let directive = [dot, &printable(word)].concat();
-    let is_known = |accent: &&Accent| accent.directives.split_whitespace().any(|it| it == directive);
-    let Accent { dialect, called, .. } = ACCENTS.iter().find(is_known)?;
-    (session.invocation.dialect.name != *dialect)
-        .then(|| format!("'{directive}' is a directive of {called}; try --dialect={dialect}"))
+    let is_known = |dialect: &&&Dialect| dialect.own_directives.split_whitespace().any(|it| it == directive);
+    let Dialect { name, title, .. } = Dialect::ALL.iter().find(is_known)?;
+    (session.invocation.dialect.name != *name)
+        .then(|| format!("'{directive}' is a directive of {title}; try --dialect={name}"))
 }
 
 fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<String> {
@@ -107,21 +90,21 @@ fn line_ends_of(source: &Source) -> Option<Vec<u8>> {
 
 /// What to say of the first makefile whose lines end in CR alone.
 pub fn odd_line_ends(session: &Session) -> Option<Vec<u8>> {
-    session.sources.iter().find_map(|(_, source)| line_ends_of(source))
+    session.reading.sources.iter().find_map(|(_, source)| line_ends_of(source))
 }
 
 /// Such a file is one long line to make, which leads to all kinds of errors.
 fn carriage_returns(session: &Session, fatal: &Fatal) -> Option<Vec<u8>> {
     let is_about_rules = [b"No targets".as_slice(), b"No rule to make"].iter().any(|it| fatal.text.starts_with(it));
-    if is_about_rules { odd_line_ends(session) } else { line_ends_of(session.sources.get(fatal.at?.source)) }
+    if is_about_rules { odd_line_ends(session) } else { line_ends_of(session.reading.sources.get(fatal.at?.source)) }
 }
 
-pub(crate) fn is_misreading(message: &[u8]) -> bool {
+pub fn is_misreading(message: &[u8]) -> bool {
     MISREADINGS.iter().any(|start| message.starts_with(start.as_bytes()))
 }
 
 /// What a statement holds that is invisible, or is no makefile's text.
-pub(crate) fn odd_text(statement: &[u8]) -> Option<String> {
+pub fn odd_text(statement: &[u8]) -> Option<String> {
     conflict(statement).or_else(|| odd_indent(statement))
 }
 

@@ -1,9 +1,9 @@
 //! The rule that was chosen for a target, and what its recipe expands to.
 
-use base::words;
-use base::{Name, cat};
-use eval::{List, Location, PatternRule, Prefixes, Result, Session, Stop, Traits};
+use base::{Name, cat, words};
+use eval::{Result, Session, Stop};
 use graph::{NodeId, RecipeSource};
+use model::{List, Location, PatternRule, Prefixes, Traits};
 use rustc_hash::FxHashSet;
 
 use super::Forecast;
@@ -73,7 +73,7 @@ impl Forecast {
                 let rule = rules.find(|rule| rule.recipe.as_ref() == Some(&recipe));
                 let at = rule.and_then(|rule| rule.at).or(recipe.at);
                 let implied = node.edges.iter().find(|edge| edge.traits.contains(Traits::IMPLIED));
-                let lends_recipe = |group: &eval::Group| {
+                let lends_recipe = |group: &model::Group| {
                     group.at == at && group.known().iter().any(|it| it.traits.contains(Traits::IMPLIED))
                 };
                 let source = implied.filter(|_| rule.is_some_and(|rule| rule.groups.iter().any(lends_recipe)));

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use base::Name;
-use eval::{Location, Makefile};
 use graph::{NodeId, Reason, State, Status, Verdict};
+use model::{Location, Makefile};
 use world::{Mtime, ReadError};
 
 use super::Forecast;

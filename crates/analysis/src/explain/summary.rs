@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use base::{Name, name};
-use eval::{Location, Marks, Origin, Prefixes, Result, Session};
+use eval::{Result, Session};
 use graph::NodeId;
+use model::{Location, Marks, Origin, Prefixes};
 use rustc_hash::FxHashSet;
 
 use super::forecast::named_goals;
@@ -65,13 +66,15 @@ pub struct Summary {
 }
 
 fn default_goal(session: &Session, goal: Name) -> DefaultGoal {
-    let main = session.rules().target(name!(".MAIN")).filter(|_| !session.goals.is_empty());
+    let main = session.rules().target(name!(".MAIN")).filter(|_| !session.reading.goals.is_empty());
     if let Some(at) = main.and_then(|main| main.rules[0].groups.first()?.at) {
         return DefaultGoal::Marked(Some(at));
     }
     match session.globals().get(name!(".DEFAULT_GOAL")) {
         Some(it) if it.at.is_some() || it.origin != Origin::File => DefaultGoal::Assigned(it.origin, it.at),
-        _ => DefaultGoal::FirstTarget(session.first_target_at.or_else(|| session.rules().target(goal)?.rules[0].at)),
+        _ => DefaultGoal::FirstTarget(
+            session.reading.first_target_at.or_else(|| session.rules().target(goal)?.rules[0].at),
+        ),
     }
 }
 
@@ -104,7 +107,7 @@ impl Forecast {
 
     fn doubts(&self, session: &Session, causes: &[Cause]) -> Vec<Doubt> {
         let mut seen = FxHashSet::default();
-        let makefiles = session.makefiles.iter().filter_map(|makefile| self.graph.find(makefile.name));
+        let makefiles = session.reading.makefiles.iter().filter_map(|makefile| self.graph.find(makefile.name));
         let stale = makefiles.filter(|id| self.made_by.get(id).is_some_and(|run| *run < self.makefile_runs));
         let stale: Vec<_> =
             stale.filter(|id| seen.insert(*id)).filter_map(|id| Some((self.graph[id].name, self.why(id)?))).collect();

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use base::Name;
 use eval::lower::Statement;
-use eval::{Assigned, Flavor, Globals, Location, Observer, Origin, Result, Scope, Session, Stop, Table, Variable};
+use eval::{Assigned, Observer, Result, Scope, Session, Stop};
 use graph::NodeId;
+use model::{Flavor, Globals, Location, Origin, Table, Variable};
 use syntax::scan::Operator;
 
 use super::Forecast;
@@ -143,12 +144,12 @@ fn holder(table: Table) -> Option<Name> {
 
 /// The target as the other goals lead to it, or else the default goal, or else on its own.
 fn locate(session: &mut Session, target: Name) -> Result<(Forecast, NodeId)> {
-    let named = std::mem::take(&mut session.goals);
+    let named = std::mem::take(&mut session.reading.goals);
     let mut goals = named[..named.len() - 1].to_vec();
     if goals.is_empty() {
         goals = session.goals_or_default().unwrap_or_default();
     }
-    session.goals = named;
+    session.reading.goals = named;
     goals.push(target);
     let mut forecast = Forecast::new(session, &goals)?;
     let id = forecast.graph.node(target);
@@ -163,7 +164,7 @@ impl Historian {
         let events = inherited.map(|value| event(Some(Operator::Recursive), value, Origin::Environment, None));
         let events = RefCell::new(events.into_iter().collect());
         let historian = Rc::new(Historian { name, events, has_started: Cell::default(), statement: Cell::default() });
-        session.observer = Some(historian.clone());
+        session.outside.observer = Some(historian.clone());
         historian
     }
 
@@ -212,11 +213,12 @@ impl Historian {
             }
         }
         let tables: Vec<Table> = scope.tables().map(|(table, _)| table).collect();
-        let visible: Vec<(Table, &Variable)> = session.visible(scope, self.name).collect();
+        let visible: Vec<(Table, &Variable)> = session.reading.visible(scope, self.name).collect();
         let base = visible.iter().position(|(_, variable)| variable.flavor != Flavor::Appending);
         for event in events.iter_mut().filter(|event| event.fate != Fate::Skipped) {
             let place = visible.iter().position(|(table, _)| *table == event.table);
-            let imposed = session.variable(event.table, self.name).filter(|it| is_imposed(it)).map(|it| it.origin);
+            let imposed =
+                session.reading.variable(event.table, self.name).filter(|it| is_imposed(it)).map(|it| it.origin);
             event.fate = match (place, base, imposed) {
                 _ if !tables.contains(&event.table) => Fate::Elsewhere,
                 _ if !counts(event) || event.operator.is_none() => event.fate,
@@ -231,7 +233,7 @@ impl Historian {
         // A pattern's assignment is carried out once for each target that it matches.
         events.retain(|event| event.fate != Fate::Elsewhere || !matches!(event.table, Table::Patterns(_)));
         events.sort_by_key(|it| tables.iter().rev().position(|table| *table == it.table).unwrap_or(tables.len()));
-        let patterns = session.specific.assignments.iter().filter(|it| it.name == self.name);
+        let patterns = session.reading.specific.assignments.iter().filter(|it| it.name == self.name);
         for event in events.iter_mut().filter(|event| matches!(event.table, Table::Patterns(_))) {
             let Some(written) = patterns.clone().find(|it| it.at == event.at) else { continue };
             event.owner = Some(written.pattern.name());

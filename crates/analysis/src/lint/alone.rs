@@ -1,6 +1,7 @@
 //! The findings of one file, for an editor that cannot wait for those of a whole project.
 
-use eval::{Location, Session, SourceId, SourceText};
+use eval::Session;
+use model::{Location, SourceId, SourceText};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 
@@ -44,7 +45,7 @@ pub fn lint_alone(session: &mut Session, readings: &[SourceId]) -> Alone {
 fn may_give_rules(session: &Session, lines: &Lines, holds: impl Fn(Location) -> bool) -> bool {
     let mut statements = lines.parts.values().flat_map(|part| part.map.tree().root().nodes());
     statements.any(|statement| statement.kind() == Kind::Rule)
-        || session.sources.iter().any(|(_, source)| match source.text {
+        || session.reading.sources.iter().any(|(_, source)| match source.text {
             SourceText::File { .. } => false,
             SourceText::Evaluated { via } => source.from.into_iter().chain(via.map(|via| via.1)).any(&holds),
             SourceText::Foreign(_) => source.from.is_some_and(&holds),

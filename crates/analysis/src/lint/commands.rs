@@ -5,7 +5,7 @@ use std::ops::Range;
 use base::cat;
 use base::shell::{Command, commands};
 use bstr::ByteSlice;
-use eval::Prefixes;
+use model::Prefixes;
 use syntax::scan::logical_line;
 use syntax::{Context, Kind};
 

@@ -6,7 +6,8 @@
 use base::Name;
 use base::words::words;
 use bstr::ByteSlice;
-use eval::{Location, Necessity, Session};
+use eval::Session;
+use model::{Location, Necessity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 
@@ -73,7 +74,7 @@ fn lists_headers(argument: &[u8]) -> bool {
 
 /// Whether a makefile that is missing would be there in a build, with more in it than headers.
 fn lacks_makefile(session: &Session) -> bool {
-    let missing = session.makefiles.iter().filter(|it| it.error.is_some() && !lists_headers(it.name.bytes()));
+    let missing = session.reading.makefiles.iter().filter(|it| it.error.is_some() && !lists_headers(it.name.bytes()));
     missing.into_iter().any(|it| it.necessity == Necessity::Required || session.rules().target(it.name).is_some())
 }
 
@@ -137,10 +138,10 @@ impl Doubts {
     }
 
     pub fn of_statement(&self, session: &Session, lines: &Lines, at: Location) -> bool {
-        lines.place(&session.sources, at).is_some_and(|place| self.lines[place])
+        lines.place(&session.reading.sources, at).is_some_and(|place| self.lines[place])
     }
 
-    pub fn of_recipe(&self, recipe: &eval::Recipe) -> bool {
+    pub fn of_recipe(&self, recipe: &model::Recipe) -> bool {
         recipe.lines.iter().any(|line| self.of_text(line.written.bytes()))
     }
 

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use base::{Name, cat};
 use bstr::ByteSlice;
-use eval::Traits;
 use graph::{Graph, NodeId};
+use model::Traits;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Db, listing};
 
@@ -87,12 +87,13 @@ impl Survey<'_> {
         // Another goal may be meant for other settings, under which its prerequisites have other names.
         let site = self.site(at, name)?;
         let is_spelled =
-            Written::at(&self.session.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
+            Written::at(&self.session.reading.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
         if !usual.contains(&id) && !is_spelled {
             return None;
         }
         let (folder, _) = base::path::split(name.bytes());
-        let files = listing(&self.session.db, self.session.db.path(Name::new(base::path::folder(folder))));
+        let files =
+            listing(&self.session.outside.db, self.session.outside.db.path(Name::new(base::path::folder(folder))));
         let files = files.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(cat!(folder, entry.name)));
         let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
         let extension = |name: Name| base::path::as_path(name.bytes()).extension();
@@ -120,12 +121,12 @@ impl Survey<'_> {
         let earlier = siblings.take_while(|edge| edge.node != id).filter_map(|edge| graph[edge.node].recipe.as_ref());
         mentions.any(|line| has_effect(&line))
             || earlier.flat_map(|recipe| &recipe.lines).any(|line| {
-                line.prefixes().contains(eval::Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
+                line.prefixes().contains(model::Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
             })
     }
 
     fn is_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
-        let db = &self.session.db;
+        let db = &self.session.outside.db;
         let is_there = || listing(db, db.path(graph[id].path)).is_ok_and(|listing| listing.entries().next().is_some());
         !graph[id].is_phony() && (is_there() || self.only_makes_folder(graph, id))
     }

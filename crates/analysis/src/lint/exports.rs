@@ -1,7 +1,8 @@
 //! `exported-shell`: an exported variable is expanded for every command, and runs its `$(shell)` each time.
 
 use base::{Name, cat};
-use eval::{Flavor, Location, Session, Variable};
+use eval::Session;
+use model::{Flavor, Location, Variable};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 
@@ -32,20 +33,22 @@ fn runner<'s>(session: &'s Session, name: Name, variable: &'s Variable) -> Optio
 /// Whether a global variable that is set at such a place gives a finding.
 pub fn has_suspect(session: &Session, is_wanted: impl Fn(Location) -> bool) -> bool {
     let mut wanted = session.globals().iter().filter(|(_, variable)| variable.at.is_some_and(&is_wanted));
-    wanted.any(|(name, variable)| session.is_exported(name, variable) && runner(session, name, variable).is_some())
+    wanted.any(|(name, variable)| {
+        session.reading.is_exported(name, variable) && runner(session, name, variable).is_some()
+    })
 }
 
 impl Survey<'_> {
     pub(super) fn check_exports(&mut self) {
-        let specific = self.session.specific.targets.values().flat_map(|set| set.iter());
+        let specific = self.session.reading.specific.targets.values().flat_map(|set| set.iter());
         let variables = self.session.globals().iter().chain(specific);
-        let exported = variables.filter(|(name, variable)| self.session.is_exported(*name, variable));
+        let exported = variables.filter(|(name, variable)| self.session.reading.is_exported(*name, variable));
         let found: Vec<_> = exported.filter_map(|(name, variable)| self.exported_shell(name, variable)).collect();
         self.findings.extend(found);
     }
 
     fn exported_shell(&self, name: Name, variable: &Variable) -> Option<Finding> {
-        let (sources, (inner, definition)) = (&self.session.sources, runner(self.session, name, variable)?);
+        let (sources, (inner, definition)) = (&self.session.reading.sources, runner(self.session, name, variable)?);
         let site = self.lines.site(sources, variable.at?, name.bytes())?;
         let message = cat!("'", name, "' is exported, so its $(shell) runs again for every recipe and every $(shell)");
         let mut finding = Finding::new(Lint::ExportedShell, site, message, cat!("define '", inner, "' with ':='"));

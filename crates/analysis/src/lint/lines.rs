@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use base::Name;
-use eval::lower::SourceMap;
-use eval::{Location, Session, SourceId, SourceText, Sources};
+use eval::Session;
 use indexmap::IndexMap;
+use model::{Location, SourceId, SourceMap, SourceText, Sources};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::ast::Node;
 use syntax::{Kind, Layout};
@@ -89,12 +89,12 @@ fn is_plain_rule(node: Node<'_>) -> bool {
 
 impl Lines {
     pub fn new(session: &Session) -> Lines {
-        Lines::of(session, session.sources.iter().map(|(id, _)| id))
+        Lines::of(session, session.reading.sources.iter().map(|(id, _)| id))
     }
 
     pub fn of(session: &Session, readings: impl Iterator<Item = SourceId>) -> Lines {
         let (mut lines, mut firsts) = (Lines::default(), IndexMap::<(Name, u32), _, FxBuildHasher>::default());
-        for (id, source) in readings.map(|id| (id, session.sources.get(id))) {
+        for (id, source) in readings.map(|id| (id, session.reading.sources.get(id))) {
             if let SourceText::File { name, map } = &source.text {
                 let first = firsts.entry((*name, map.first_line)).or_insert((id, map, source.from));
                 lines.first_readings.insert(id, first.0);
@@ -103,7 +103,7 @@ impl Lines {
         let later: Vec<(Name, u32)> = firsts.keys().copied().filter(|(_, line)| *line > 1).collect();
         for ((name, start), (id, map, from)) in firsts {
             let end = later.iter().filter(|it| it.0 == name && it.1 > start).map(|it| it.1).min();
-            let guard = from.and_then(|from| lines.place(&session.sources, from));
+            let guard = from.and_then(|from| lines.place(&session.reading.sources, from));
             lines.add(id, map, end, guard, session.context().layout);
         }
         lines

@@ -18,7 +18,8 @@ mod values;
 use std::ops::Range;
 
 use base::cat;
-use eval::{Location, Session, Sources};
+use eval::Session;
+use model::{Location, Sources};
 use rustc_hash::FxHashSet;
 use world::Position;
 
@@ -142,8 +143,10 @@ fn survey(session: &mut Session, lines: &Lines, doubts: &Doubts, checks: fn(&mut
         checks(&mut survey);
         survey.apply_switches();
         let (mut findings, mut seen) = (survey.findings, FxHashSet::default());
-        let file = |site: &Site| session.sources.position(site.at).map(|position| position.file);
-        findings.retain(|finding| !file(&finding.site).is_some_and(|file| session.is_system_makefile(file)));
+        let file = |site: &Site| session.reading.sources.position(site.at).map(|position| position.file);
+        findings.retain(|finding| {
+            !file(&finding.site).is_some_and(|file| (session.invocation.dialect.is_system_makefile)(session, file))
+        });
         // A template or a pattern rule is wrong once, however often it is used.
         findings.retain(|Finding { lint, site, message, .. }| {
             seen.insert((*lint, site.clone(), (*lint == Lint::MissingRule).then(|| message.clone())))

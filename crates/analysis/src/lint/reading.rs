@@ -4,7 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use eval::lower::Statement;
-use eval::{Location, Observer, Session, Stop};
+use eval::{Observer, Session, Stop};
+use model::Location;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 use super::doubt::Doubts;
@@ -51,9 +52,9 @@ impl Observer for Errors {
 /// As [`Session::read`] for a host that declines `$(shell)`: it fails only where a build is sure to.
 pub fn read(session: &mut Session) -> eval::Result<()> {
     let errors = Rc::new(Errors::default());
-    let outer = session.observer.replace(errors.clone());
+    let outer = session.outside.observer.replace(errors.clone());
     let result = session.read();
-    session.observer = outer;
+    session.outside.observer = outer;
     let met = errors.met.take();
     if met.is_empty() {
         return result;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use base::shell::is_name_byte;
 use base::{Name, cat};
 use bstr::ByteSlice;
-use eval::{Location, Origin, Session};
+use eval::Session;
 use indexmap::IndexMap;
+use model::{Location, Origin};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use syntax::Kind;
 use syntax::scan::Operator;
@@ -49,14 +50,14 @@ struct Names {
 impl Names {
     fn new(session: &Session, lines: &Lines) -> Names {
         let mut names = Names::default();
-        let specific = session.specific.targets.values().flat_map(|set| set.iter());
+        let specific = session.reading.specific.targets.values().flat_map(|set| set.iter());
         for (name, variable) in session.globals().iter().chain(specific) {
             names.known.insert(name.bytes().to_vec());
             if matches!(variable.origin, Origin::File | Origin::Override | Origin::CommandLine) {
                 names.defined.entry(name).or_insert(variable.at);
             }
         }
-        names.known.extend(eval::bsd::LOCAL_VARIABLES.iter().map(|(_, name, _)| name.as_bytes().to_vec()));
+        names.known.extend(eval::dialect::bsd::LOCAL_VARIABLES.iter().map(|(_, name, _)| name.as_bytes().to_vec()));
         for alias in session.invocation.dialect.aliases {
             names.known.insert(alias.name.into());
             names.defined.insert(Name::new(alias.name), None);
@@ -158,7 +159,7 @@ impl Survey<'_> {
         let mut meant = FxHashMap::default();
         for line in self.lines.all.iter().filter(|line| !names.verbatim.contains(line.token(Kind::Name).trim_ascii())) {
             let is_comment =
-                |range: &Range<usize>| eval::Prefixes::split(&line.text[range.clone()]).1.starts_with(b"#");
+                |range: &Range<usize>| model::Prefixes::split(&line.text[range.clone()]).1.starts_with(b"#");
             for (kind, range) in line.expanded().filter(|(kind, range)| *kind != Kind::RecipeText || !is_comment(range))
             {
                 for reference in references(&line.text, range) {
@@ -186,7 +187,8 @@ impl Survey<'_> {
         }
         let message = cat!("'", line.text[range.clone()], "' is never defined, but '", other, "' is");
         let finding = Finding::new(Lint::UndefinedVariable, line.site(range), message, cat!("write '", other, "'"));
-        let definition = names.defined[&other].and_then(|at| self.lines.site(&self.session.sources, at, other.bytes()));
+        let definition =
+            names.defined[&other].and_then(|at| self.lines.site(&self.session.reading.sources, at, other.bytes()));
         let related = definition.map(|site| (site, cat!("defined here"))).into_iter().collect();
         Some(Finding { related, ..finding }.replacing(other.bytes()))
     }

@@ -2,7 +2,8 @@
 
 use base::{Name, cat, name};
 use bstr::ByteSlice;
-use eval::{Location, Scope};
+use eval::Scope;
+use model::Location;
 use rustc_hash::FxHashMap;
 
 use super::{Finding, Lint, Site, Survey};
@@ -55,7 +56,7 @@ impl Survey<'_> {
                 let above = gap.lines().rev().take_while(|line| !line.trim().is_empty());
                 carried.extend(above.chain(own.lines()).filter_map(|line| list_in(line.as_bytes())));
                 // In a recipe, a comment on a line of its own is a statement too.
-                if !carried.is_empty() && !eval::Prefixes::split(own.as_bytes()).1.starts_with(b"#") {
+                if !carried.is_empty() && !model::Prefixes::split(own.as_bytes()).1.starts_with(b"#") {
                     comments
                         .insert(Location { source, statement, offset: 0 }, std::mem::take(&mut carried).join(&b' '));
                 }
@@ -71,7 +72,7 @@ impl Survey<'_> {
                 Some(meant) => cat!("write '", meant, "'"),
                 None => cat!("the lints are ", bstr::join(", ", known())),
             };
-            let site = self.lines.site(&self.session.sources, at, name);
+            let site = self.lines.site(&self.session.reading.sources, at, name);
             let message = cat!("there is no lint '", name, "' to switch off");
             self.findings.extend(site.map(|site| Finding::new(Lint::UnknownLint, site, message, help)));
         }

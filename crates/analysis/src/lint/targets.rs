@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use base::shell::Word;
-use base::shell::{Command, commands};
+use base::shell::{Command, Word, commands};
 use base::{Name, cat, path};
 use bstr::ByteSlice;
-use eval::command_line::scripts;
-use eval::{Location, Marks, Recipe, Rule, Target};
 use graph::{Graph, NodeId};
 use indexmap::IndexMap;
+use model::command_line::scripts;
+use model::{Location, Marks, Recipe, Rule, Target};
 use syntax::Kind;
 
 use super::{Finding, Fix, Lint, Site, Survey};
@@ -82,7 +81,7 @@ impl Survey<'_> {
     }
 
     pub(super) fn site(&self, at: Option<Location>, name: Name) -> Option<Site> {
-        self.lines.site(&self.session.sources, at?, name.bytes())
+        self.lines.site(&self.session.reading.sources, at?, name.bytes())
     }
 
     pub(super) fn is_doubtful(&self, at: Option<Location>) -> bool {
@@ -101,7 +100,7 @@ impl Survey<'_> {
     }
 
     fn overridden_recipes(&mut self) {
-        for &eval::Overridden { target, dropped, kept } in &self.session.overridden {
+        for &model::Overridden { target, dropped, kept } in &self.session.reading.overridden {
             let (Some(site), Some(other)) = (self.site(Some(dropped), target), self.site(Some(kept), target)) else {
                 continue;
             };
@@ -144,7 +143,7 @@ impl Survey<'_> {
             None => graph.marks(name).contains(Marks::PHONY),
         };
         let always_runs = target.double_colon && rule.groups.is_empty()
-            || rule.prerequisites().any(|it| !it.traits.contains(eval::Traits::ORDER_ONLY) && is_forcing(it.name));
+            || rule.prerequisites().any(|it| !it.traits.contains(model::Traits::ORDER_ONLY) && is_forcing(it.name));
         let Some(site) = self.site(rule.at, name).filter(|_| !always_runs && !self.doubts.may_be_phony(name)) else {
             return;
         };

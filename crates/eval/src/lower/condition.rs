@@ -2,8 +2,7 @@
 
 use base::find;
 use base::words::{is_blank, trim_start};
-
-use crate::text::Text;
+use model::Text;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Condition {

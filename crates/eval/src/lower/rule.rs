@@ -7,13 +7,12 @@ use base::find::{self, Block, within};
 use base::path::strip_dot_slash;
 use base::words::{is_blank, is_space};
 use base::{Batch, Name, cat};
+use model::{Prerequisite, Text, Value};
 use smallvec::SmallVec;
 use syntax::ast::{self, Token};
 use syntax::scan::{join_lines, reference_end, unquote};
 
 use super::{Assignment, Lowering};
-use crate::rules::Prerequisite;
-use crate::text::{Text, Value};
 
 /// A single-colon rule of names that stand for themselves, as in a `.d` file. Nothing is left to evaluate.
 #[derive(Debug, Default, PartialEq, Eq)]

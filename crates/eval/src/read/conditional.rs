@@ -1,10 +1,10 @@
 //! Which branches of conditionals are taken.
 
 use base::words::{trim_start, word_len};
+use model::Policy;
 use smallvec::SmallVec;
 
 use super::Reader;
-use crate::dialect::Habits;
 use crate::error::{Result, Stop};
 use crate::lower::{Condition, Statement, Test};
 
@@ -100,7 +100,7 @@ impl Reader<'_, '_> {
                 if !trim_start(rest).is_empty() {
                     return Ok(None);
                 }
-                let counts_empty = self.evaluator.dialect().habits.contains(Habits::COUNTS_EMPTY_AS_DEFINED);
+                let counts_empty = self.evaluator.dialect().policy.contains(Policy::COUNTS_EMPTY_AS_DEFINED);
                 self.evaluator.lookup_text(name)?.is_some_and(|variable| counts_empty || !variable.value.is_empty())
             }
             Test::Set(text) => !trim_start(&self.evaluator.expand_cow(text)?).is_empty(),

@@ -1,68 +1,29 @@
 //! Finding makefiles and reading them.
 
-use std::sync::Arc;
-
 use base::path::strip_dot_slash;
 use base::words::words;
 use base::{Name, cat, name};
+use model::{
+    Flavor, Makefile, Marks, Modifiers, Necessity, Origin, Source, SourceText, Table, Text, describe_unreadable, escape,
+};
 use options::DebugLevels;
 use syntax::scan::Operator;
-use world::{Db, PathKey, Position, ReadError, file_text};
+use world::{Db, Position, ReadError, file_text};
 
 use super::{DefaultGoal, Unit};
 use crate::error::{Limit, Result, Stop};
-use crate::evaluator::Evaluator;
-use crate::file_names::Reading;
-use crate::lower::{Line, Lowered, Statement, lowered};
-use crate::rules::Marks;
-use crate::session::Session;
-use crate::source::{Location, Source, SourceText};
-use crate::text::{Text, escape};
-use crate::variables::{Flavor, Modifiers, Origin, Table};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Necessity {
-    Required,
-    /// It is no error if it is missing and cannot be made.
-    Optional,
-}
-
-/// A makefile that was read or looked for.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Makefile {
-    pub name: Name,
-    pub necessity: Necessity,
-    /// The `include` line.
-    pub from: Option<Location>,
-    pub is_included: bool,
-    pub error: Option<ReadError>,
-}
+use crate::expand::evaluator::Evaluator;
+use crate::expand::file_names::NameUse;
+use crate::expand::oddities::{check_included_line_ends, warn_of_nul};
+use crate::lower::{Line, Statement};
+use crate::queries::include::included_path;
+use crate::queries::parse::{Lowered, lowered};
 
 #[derive(Debug, Clone, Copy)]
 struct Request {
     necessity: Necessity,
     default_goal: DefaultGoal,
     is_included: bool,
-}
-
-#[salsa::interned(debug)]
-struct IncludeKey<'db> {
-    #[returns(copy)]
-    path: PathKey,
-    #[returns(ref)]
-    folders: Arc<[Name]>,
-}
-
-fn is_there(db: &dyn Db, path: PathKey) -> bool {
-    !matches!(file_text(db, path), Err(ReadError::NOT_FOUND))
-}
-
-/// The first file of that name in the search path.
-#[salsa::tracked(returns(copy))]
-fn resolve_include<'db>(db: &'db dyn Db, key: IncludeKey<'db>) -> Option<PathKey> {
-    let candidates = key.folders(db).iter().map(|folder| cat!(folder, "/", key.path(db).name(db)));
-    let present = candidates.filter(|candidate| world::exists(db, candidate) != Ok(false));
-    present.map(|candidate| db.path(Name::new(candidate))).find(|path| is_there(db, *path))
 }
 
 impl Request {
@@ -78,17 +39,10 @@ impl Request {
     }
 }
 
-/// The file that an `include` means.
-fn included_path(db: &dyn Db, name: Name, folders: &Arc<[Name]>) -> PathKey {
-    let path = db.path(name);
-    if name.bytes().starts_with(b"/") || is_there(db, path) {
-        return path;
-    }
-    resolve_include(db, IncludeKey::new(db, path, folders.clone())).unwrap_or(path)
-}
-
 impl Evaluator<'_> {
     pub(crate) fn read_makefiles(&mut self) -> Result<()> {
+        let session = self.live()?;
+        session.tell(|observer| observer.starting(session.globals()));
         self.live()?.define(name!("MAKEFILE_LIST"), "", Flavor::Simple, Origin::File);
         self.live()?.debug(DebugLevels::BASIC, || cat!("Reading makefiles..."));
         let mut request =
@@ -99,14 +53,14 @@ impl Evaluator<'_> {
         }
         request = Request { necessity: Necessity::Required, default_goal: DefaultGoal::Offer, is_included: false };
         let session = self.live()?;
-        let mut names: Vec<Name> = session.options.makefiles.iter().map(Name::new).collect();
+        let mut names: Vec<Name> = session.reading.options.makefiles.iter().map(Name::new).collect();
         if names.is_empty() {
             let usual = session.invocation.dialect.makefiles.iter().map(Name::new);
-            names.extend(usual.clone().find(|name| world::is_listed(&session.db, name.bytes()) != Ok(false)));
+            names.extend(usual.clone().find(|name| world::is_listed(&session.outside.db, name.bytes()) != Ok(false)));
             for name in usual.filter(|_| names.is_empty()) {
                 // A rule may yet make one of them.
                 let (necessity, error) = (Necessity::Optional, Some(ReadError::NOT_FOUND));
-                session.makefiles.push(Makefile { name, necessity, from: None, is_included: false, error });
+                session.reading.makefiles.push(Makefile { name, necessity, from: None, is_included: false, error });
                 session.rules_mut().mention(name, Marks::MENTIONED);
             }
         }
@@ -126,10 +80,10 @@ impl Evaluator<'_> {
         if self.include_depth >= Limit::INCLUDE_DEPTH.most {
             return Err(Limit::INCLUDE_DEPTH.exceeded(self.at));
         }
-        let names = self.file_names(list, Reading::Include)?;
+        let names = self.file_names(list, NameUse::Include)?;
         let session = self.live()?;
-        let (context, joining) = (session.modes.context, session.modes.joining);
-        session.db.work_ahead(names.iter().copied(), move |db, name| {
+        let (context, joining) = (session.reading.modes.context, session.reading.modes.joining);
+        session.outside.db.work_ahead(names.iter().copied(), move |db, name| {
             if db.may_read_ahead(*name) {
                 lowered(db, db.path(*name), context, joining);
             }
@@ -147,43 +101,45 @@ impl Evaluator<'_> {
         session.debug(DebugLevels::VERBOSE, || {
             cat!("Reading makefile '", written, "'", request.describe(from.is_some()), "...")
         });
-        let (db, began) = (&session.db, session.begin_lap());
-        let path = if is_included { included_path(db, written, &session.include_folders) } else { db.path(written) };
+        let (db, began) = (&session.outside.db, session.outside.begin_lap());
+        let path =
+            if is_included { included_path(db, written, &session.reading.include_folders) } else { db.path(written) };
         let (found, error) = (path.name(db), file_text(db, path).as_ref().err().copied());
         let name = if found.bytes().starts_with(b"./") { Name::new(strip_dot_slash(found.bytes())) } else { found };
-        session.makefiles.push(Makefile { name, necessity, from, is_included, error });
-        if !session.modes.sealed {
+        session.reading.makefiles.push(Makefile { name, necessity, from, is_included, error });
+        if !session.reading.modes.sealed {
             session.rules_mut().mention(name, Marks::EXPLICIT);
         }
         match error {
             None => {}
             Some(error) if error.is_exhaustion() => return Err(Stop::fatal(from, error.describe())),
             Some(error @ ReadError::IS_FOLDER) => {
-                return Err(Stop::fatal(None, Session::describe_unreadable(written, error)));
+                return Err(Stop::fatal(None, describe_unreadable(written, error)));
             }
             Some(error) => {
                 error.excuse(written).map_err(|unreadable| Stop::from(unreadable).amended(|fatal| fatal.at = from))?;
                 if !is_included {
-                    session.warn(None, Session::describe_unreadable(written, error));
+                    session.warn(None, describe_unreadable(written, error));
                 }
                 return Ok(());
             }
         }
-        let (db, context, joining) = (&session.db, session.modes.context, session.modes.joining);
+        let (db, context, joining) =
+            (&session.outside.db, session.reading.modes.context, session.reading.modes.joining);
         let Lowered { program, map, ignored_lines } = lowered(db, path, context, joining).clone();
         session.forget_if_stream(path);
-        ignored_lines.into_iter().for_each(|line| session.warn_of_nul(Position { file: written, line }));
+        ignored_lines.into_iter().for_each(|line| warn_of_nul(session, Position { file: written, line }));
         // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
         if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {
-            session.check_included_line_ends(written, &map, from);
+            check_included_line_ends(session, written, &map, from);
         }
         let text = SourceText::File { name: written, map };
-        let source = session.sources.add(Source { text, from });
+        let source = session.reading.sources.add(Source { text, from });
         self.list_makefile(name)?;
         self.definition = None;
         let unit = Unit { program, evaluated: None, source, context, joining };
         let result = self.read_unit(unit, request.default_goal);
-        self.live()?.end_lap(began, || crate::stopwatch::Activity::Makefile(name));
+        self.live()?.outside.end_lap(began, || crate::state::timing::Activity::Makefile(name));
         result
     }
 

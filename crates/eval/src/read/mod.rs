@@ -11,20 +11,15 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use base::cat;
+use model::{Location, RecipeLine, Source, SourceId, SourceText, Table, Value};
 use syntax::Context;
 use syntax::scan::Joining;
 
 use crate::error::{Result, Stop};
-use crate::evaluator::Evaluator;
+use crate::expand::evaluator::Evaluator;
 use crate::lower::{Define, Line, Program, Statement};
-use crate::recipe::RecipeLine;
-use crate::source::{Location, Source, SourceId, SourceText};
-use crate::text::Value;
-use crate::variables::Table;
 use conditional::Conditionals;
-use record::OpenRule;
-
-pub use include::{Makefile, Necessity};
+use record::{OpenRule, count_repeated_targets};
 
 /// A parsed text, and the state of evaluation that its parse assumed.
 struct Unit<'t> {
@@ -71,8 +66,9 @@ impl Evaluator<'_> {
     pub fn read_text(&mut self, text: &[u8]) -> Result<()> {
         let source = Source { text: SourceText::Evaluated { via: self.last_call.take() }, from: self.at };
         let session = self.live()?;
-        let (context, joining) = (session.modes.context, session.modes.joining);
-        let (program, source) = (Arc::new(Program::of_text(text, context, joining)), session.sources.add(source));
+        let (context, joining) = (session.reading.modes.context, session.reading.modes.joining);
+        let (program, source) =
+            (Arc::new(Program::of_text(text, context, joining)), session.reading.sources.add(source));
         let unit = Unit { program, evaluated: Some((text.into(), context)), source, context, joining };
         self.read_unit(unit, DefaultGoal::Offer).map_err(|stop| {
             stop.amended(|fatal| {
@@ -103,7 +99,7 @@ impl Reader<'_, '_> {
             let at = Location { source: unit.source, statement: number, offset: 0 };
             self.evaluator.at = Some(at);
             let session = self.evaluator.live()?;
-            let modes = &session.modes;
+            let modes = &session.reading.modes;
             let parse = match unit.program.lines.get(number as usize) {
                 _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
                 _ if reparses.is_at_edge(&unit, number) => Parse::Failed,
@@ -113,7 +109,9 @@ impl Reader<'_, '_> {
                 {
                     Parse::Failed
                 }
-                Some(_) if let count @ 1.. = session.count_repeated_targets(&unit.program.lines[number as usize..]) => {
+                Some(_)
+                    if let count @ 1.. = count_repeated_targets(session, &unit.program.lines[number as usize..]) =>
+                {
                     number += count as u32;
                     continue;
                 }
@@ -134,7 +132,8 @@ impl Reader<'_, '_> {
     /// Fails with `stop`, unless the observer wants the rest of the text read as if the statement had done nothing.
     #[cold]
     fn go_on(&mut self, stop: Stop, statement: Option<&Statement>) -> Result<Parse> {
-        if !self.evaluator.live()?.observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, statement)) {
+        if !self.evaluator.live()?.outside.observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, statement))
+        {
             return Err(stop);
         }
         match statement {
@@ -161,7 +160,7 @@ impl Reader<'_, '_> {
 
     /// Runs a line that was parsed as a recipe, though no rule turned out to be open.
     fn indented_statement(&mut self, text: &Value, at: Location) -> Result<Parse> {
-        let modes = &self.evaluator.live()?.modes;
+        let modes = &self.evaluator.live()?.reading.modes;
         let line = cat!([modes.context.recipe_prefix], text.bytes());
         match Program::of_text(&line, modes.context, modes.joining).lines.first() {
             Some(Line { statement: Statement::Define(_), .. }) => return Ok(Parse::Failed),
@@ -185,7 +184,7 @@ impl Reader<'_, '_> {
         } else if is_skipped {
             return Ok(());
         }
-        let layout = self.evaluator.live()?.modes.context.layout;
+        let layout = self.evaluator.live()?.reading.modes.context.layout;
         match &line.statement {
             Statement::Recipe(text) => {
                 match &mut self.open {
@@ -227,7 +226,7 @@ impl Reader<'_, '_> {
         let name = self.evaluator.trimmed_name(&assignment.name)?;
         let session = self.evaluator.live()?;
         // All of an evaluated text is on the line of its `$(eval)`.
-        let is_evaluated = matches!(session.sources.get(at.source).text, SourceText::Evaluated { .. });
+        let is_evaluated = matches!(session.reading.sources.get(at.source).text, SourceText::Evaluated { .. });
         let below = |lines| if is_evaluated { at } else { at.later(lines) };
         for lines in &define.text_after_endefs {
             session.warn(below(*lines), "extraneous text after 'endef' directive");

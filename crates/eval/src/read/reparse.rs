@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use model::{SourceMap, SourceText};
 use syntax::Context;
 
 use super::{Open, Reader, Unit};
 use crate::error::Result;
-use crate::lower::{Program, SourceMap};
-use crate::source::SourceText;
+use crate::lower::Program;
 
 /// After this many times, only a window of the rest is parsed, or a text that keeps surprising would be quadratic.
 const WHOLE_PARSES: u32 = 16;
@@ -56,9 +56,11 @@ impl Reader<'_, '_> {
         let (in_rule, open_conditionals) = (!matches!(self.open, Open::Nothing), self.conditionals.depth());
         let skips_first = self.conditionals.is_skipping();
         let session = self.evaluator.live()?;
-        let (context, joining) =
-            (Context { in_rule, open_conditionals, skips_first, ..session.modes.context }, session.modes.joining);
-        let mut source = session.sources.get(unit.source).clone();
+        let (context, joining) = (
+            Context { in_rule, open_conditionals, skips_first, ..session.reading.modes.context },
+            session.reading.modes.joining,
+        );
+        let mut source = session.reading.sources.get(unit.source).clone();
         let (rest, first_line) = match (&source.text, &unit.evaluated) {
             (SourceText::File { map, .. }, _) => map.rest(number),
             (_, Some((text, context))) => SourceMap::new(syntax::parse(text, *context), 1).rest(number),
@@ -73,8 +75,8 @@ impl Reader<'_, '_> {
         Ok(Unit {
             program,
             evaluated: unit.evaluated.is_some().then(|| (text.into(), context)),
-            source: session.sources.add(source),
-            context: session.modes.context,
+            source: session.reading.sources.add(source),
+            context: session.reading.modes.context,
             joining,
         })
     }

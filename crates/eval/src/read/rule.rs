@@ -5,20 +5,16 @@ use std::sync::Arc;
 
 use base::words::{trim, trim_start, words};
 use base::{Name, cat, find, name};
+use model::{Flavor, Location, Origin, Pattern, Prerequisite, RecipeLine, Text, Value};
 use smallvec::{SmallVec, smallvec};
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
 
-use super::record::{OpenRule, Written};
+use super::record::{OpenRule, Written, note_special};
 use super::{DefaultGoal, Open, Reader};
 use crate::error::{Result, Stop};
-use crate::file_names::{Reading, next_word, split_unquoted};
+use crate::expand::file_names::{NameUse, next_word, split_unquoted};
+use crate::expand::oddities::check_indent;
 use crate::lower::{Assignment, RuleLine, Tail, modifiers};
-use crate::pattern::Pattern;
-use crate::recipe::RecipeLine;
-use crate::rules::Prerequisite;
-use crate::source::Location;
-use crate::text::{Text, Value};
-use crate::variables::{Flavor, Origin};
 
 /// A rule line, expanded up to its colon.
 struct Head<'l> {
@@ -103,10 +99,10 @@ impl Reader<'_, '_> {
 
     fn missing_separator(&mut self, line: &RuleLine, at: Location) -> Result<Stop> {
         let first = line.pieces.first().map_or(&[][..], Text::bytes);
-        if let Some(note) = crate::plus::indent_note(self.evaluator.live()?.modes.context.layout) {
+        if let Some(note) = self.evaluator.live()?.reading.modes.context.layout.indent_note() {
             return Ok(Stop::fatal(at, "missing separator").with_note(Some(note)));
         }
-        let hint = if line.has_eight_spaces && self.evaluator.live()?.modes.context.recipe_prefix == b'\t' {
+        let hint = if line.has_eight_spaces && self.evaluator.live()?.reading.modes.context.recipe_prefix == b'\t' {
             " (did you mean TAB instead of 8 spaces?)"
         } else if first.starts_with(b"ifeq") || first.starts_with(b"ifneq") {
             " (ifeq/ifneq must be followed by whitespace)"
@@ -122,13 +118,13 @@ impl Reader<'_, '_> {
         }
         let Head { targets, operator, rest, mut command } = self.head(line)?;
         if operator.is_empty() {
-            if let Some(list) = self.evaluator.bare_suffixes(&targets) {
+            if let Some(list) = self.bare_suffixes(&targets) {
                 let special = smallvec![name!(".SUFFIXES")];
                 return self.open_rule(OpenRule::new(special, Written::Text(list.to_vec()), at));
             }
             return if trim(&targets).is_empty() { Ok(()) } else { Err(self.missing_separator(line, at)?) };
         }
-        let targets = self.evaluator.file_names(&targets, Reading::Rule)?;
+        let targets = self.evaluator.file_names(&targets, NameUse::Rule)?;
         if targets.is_empty() {
             self.open = Open::Void;
             return Ok(());
@@ -162,6 +158,12 @@ impl Reader<'_, '_> {
         self.open_rule(rule)
     }
 
+    /// The list of a `.SUFFIXES` line without a colon, which only a file of defaults may hold.
+    fn bare_suffixes<'l>(&self, line: &'l [u8]) -> Option<&'l [u8]> {
+        let mut words = words(line);
+        (self.evaluator.file_origin == Origin::Default && words.next()? == b".SUFFIXES").then(|| words.rest())
+    }
+
     fn assign_for_each(&mut self, targets: &[Name], assignment: &Assignment) -> Result<()> {
         targets.iter().try_for_each(|target| self.evaluator.assign_for(*target, assignment))
     }
@@ -172,12 +174,13 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let (at, session) = (self.evaluator.at, self.evaluator.live()?);
-        session.check_indent(rule.targets[0].bytes(), at);
-        rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| session.note_special(*it));
+        check_indent(session, rule.targets[0].bytes(), at);
+        rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| note_special(session, *it));
         if self.default_goal == DefaultGoal::Offer
             && session.globals().get(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())
         {
             let suffixes: SmallVec<[&[u8]; 8]> = session
+                .reading
                 .rules
                 .target(name!(".SUFFIXES"))
                 .into_iter()
@@ -193,7 +196,7 @@ impl Reader<'_, '_> {
                 names.filter(|name| (!name.starts_with(b".") || name.contains(&b'/')) && !is_suffix_rule(name));
             if let Some(goal) = eligible.next() {
                 session.define(name!(".DEFAULT_GOAL"), goal, Flavor::Simple, Origin::File);
-                session.first_target_at = at;
+                session.reading.first_target_at = at;
             }
         }
         self.open = Open::Rule(rule);

@@ -1,28 +1,10 @@
 //! Takes a target through its double-colon rules, one after the other.
 
-use eval::{Habits, Marks};
+use model::{Marks, Policy};
 
-use super::{Effect, Progress, Walk};
-use crate::{Graph, NodeId, State, Status};
-
-/// What a target carries from one of its double-colon rules to the next.
-#[derive(Debug, Default)]
-pub(crate) struct Series {
-    /// What the rules before the one in hand came to.
-    earlier: Option<(Status, Effect)>,
-    /// Whether the first rule succeeded, under `-k`.
-    began_well: bool,
-    /// The later rules that have run already, for another target of their group.
-    made_by_peers: Vec<(u32, Status)>,
-}
-
-/// Whose visit has led to a target.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Asker {
-    Target(NodeId),
-    /// A place in the list of goals.
-    Goal(u32),
-}
+use super::{Progress, Walk};
+use crate::node::Asker;
+use crate::{Effect, Graph, NodeId, State, Status};
 
 impl Graph {
     fn rule_count(&self, id: NodeId) -> u32 {
@@ -90,13 +72,13 @@ impl Walk {
 
     /// Makes the node fresh for its next rule. Says whether there is one to go on to.
     fn take_next_rule(&self, graph: &mut Graph, id: NodeId, status: Status, effect: Effect) -> bool {
-        if graph[id].entry + 1 >= graph.rule_count(id) || status != Status::Success && !self.policy.keep_going {
+        if graph[id].entry + 1 >= graph.rule_count(id) || status != Status::Success && !self.options.keep_going {
             return false;
         }
-        let is_gnu = !graph.habits.contains(Habits::PASSES_ON_TIMES) && !graph.is_remaking_makefiles;
+        let first_decides = graph.policy.contains(Policy::FIRST_RULE_DECIDES) && !graph.is_remaking_makefiles;
         let node = &mut graph[id];
         let series = node.series.get_or_insert_default();
-        series.began_well |= is_gnu && self.policy.keep_going && node.entry == 0 && status == Status::Success;
+        series.began_well |= first_decides && self.options.keep_going && node.entry == 0 && status == Status::Success;
         series.earlier = Some((status, effect));
         if node.is_in_place && effect == Effect::Real {
             // Rules share the time that the target had at first, unless `GPATH` has renamed it.

@@ -1,30 +1,30 @@
 //! What follows once a target's prerequisites are all done.
 
 use base::cat;
-use eval::{Habits, Marks, Session};
+use model::{Marks, Policy};
 use options::DebugLevels;
 
-use super::{Effect, Progress, Step, Walk};
+use super::{Progress, Step, Walk};
 use crate::node::SpareEntry;
-use crate::{Graph, NodeId, Status, Verdict};
+use crate::{Effect, Expander, Graph, NodeId, Status, Verdict};
 
 impl Walk {
-    pub(super) fn judge(&mut self, graph: &mut Graph, session: &Session, id: NodeId, progress: &Progress) {
+    pub(super) fn judge(&mut self, graph: &mut Graph, expander: &dyn Expander, id: NodeId, progress: &Progress) {
         let (goal, name) = (progress.goal, graph[id].name);
-        self.debug(session, DebugLevels::VERBOSE, || cat!("Finished prerequisites of target file '", name, "'."));
+        self.debug(expander, DebugLevels::VERBOSE, || cat!("Finished prerequisites of target file '", name, "'."));
         if progress.status != Status::Success {
-            self.debug(session, DebugLevels::VERBOSE, || cat!("Giving up on target file '", name, "'."));
+            self.debug(expander, DebugLevels::VERBOSE, || cat!("Giving up on target file '", name, "'."));
             if self.goals[goal].node == id {
                 self.steps.push_back(Step::Abandoned { goal });
             }
             return self.conclude(graph, id, goal, progress.status, Effect::None);
         }
-        if progress.has_waited && !graph.habits.contains(Habits::PASSES_ON_TIMES) {
+        if progress.has_waited && graph.policy.contains(Policy::FORGETS_CHANGES_AFTER_WAITING) {
             graph.forget_changes(id);
         }
-        let verdict = graph.decide(id, progress.baseline, progress.stale, self.policy.always_make);
-        if session.options.debug.contains(DebugLevels::BASIC) {
-            self.debug_verdict(graph, session, id, progress.baseline, verdict);
+        let verdict = graph.decide(id, progress.baseline, progress.stale, self.options.always_make);
+        if expander.options().debug.contains(DebugLevels::BASIC) {
+            self.debug_verdict(graph, expander, id, progress.baseline, verdict);
         }
         let node = &mut graph[id];
         if !matches!(node.verdict, Some(Verdict::Remake(_))) {
@@ -49,13 +49,13 @@ impl Walk {
         if graph[id].recipe.is_some() {
             self.start_recipe(graph, id, goal);
         } else if graph.has_rule(id) {
-            self.debug_outcome(graph, session, id, goal, Status::Success);
+            self.debug_outcome(graph, expander, id, goal, Status::Success);
             self.conclude(
                 graph,
                 id,
                 goal,
                 Status::Success,
-                if graph.habits.contains(Habits::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
+                if graph.policy.contains(Policy::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
             );
         } else {
             match graph[id].spare_entry {

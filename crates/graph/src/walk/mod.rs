@@ -13,25 +13,19 @@ mod waiting;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use eval::{Marks, Result, Session};
+use eval::Result;
+use model::Marks;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::Mtime;
 
+use crate::node::Asker;
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, State, Status};
-pub(crate) use double_colon::{Asker, Series};
+use crate::{Effect, Expander, Goal, Graph, NodeId, Reason, State, Status};
 use scan::{Frame, Probe};
 use waiting::{Suspended, Turn};
 
-#[derive(Debug, Clone, Copy)]
-pub struct Goal {
-    pub node: NodeId,
-    /// Whether a failure goes unreported, as for a makefile under `-include`.
-    pub is_optional: bool,
-}
-
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Policy {
+pub struct WalkOptions {
     /// `-k`
     pub keep_going: bool,
     /// `-B`
@@ -64,20 +58,6 @@ pub enum Step {
     Done,
 }
 
-/// What remaking did to a file's time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Effect {
-    /// Look at the disk again.
-    Real,
-    /// The recipe was only shown, so take the file for new.
-    Pretended,
-    /// No recipe ran, but take the file and its peers to have got this time.
-    Foreseen(Mtime),
-    /// As under `-t` or `-q`: the file counts as new, but no recipe ran, so its peers are still to do.
-    Touched,
-    None,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Phase {
     Prerequisites,
@@ -106,7 +86,7 @@ impl Progress {
 }
 
 pub struct Walk {
-    pub policy: Policy,
+    pub options: WalkOptions,
     goals: Vec<Goal>,
     /// The goals that have not been started, and those that have but are not reported yet.
     unstarted: VecDeque<usize>,
@@ -131,13 +111,13 @@ pub struct Walk {
 }
 
 impl Walk {
-    pub fn new(graph: &mut Graph, goals: Vec<Goal>, policy: Policy) -> Walk {
+    pub fn new(graph: &mut Graph, goals: Vec<Goal>, options: WalkOptions) -> Walk {
         let mut order: Vec<usize> = (0..goals.len()).collect();
         if !graph.is_remaking_makefiles {
             graph.shuffle(&mut order);
         }
         let mut walk = Walk {
-            policy,
+            options,
             goals,
             unstarted: order.into(),
             unreported: Vec::new(),
@@ -163,18 +143,18 @@ impl Walk {
         self.unreported.last().copied()
     }
 
-    pub fn next(&mut self, graph: &mut Graph, session: &mut Session) -> Result<Step> {
+    pub fn next(&mut self, graph: &mut Graph, expander: &mut dyn Expander) -> Result<Step> {
         loop {
             if let Some(step) = self.steps.pop_front() {
                 return Ok(step);
             } else if !self.stack.is_empty() {
-                self.advance(graph, session)?;
+                self.advance(graph, expander)?;
             } else if std::mem::take(&mut self.may_have_reached) {
                 self.report_goals(graph);
             } else if let Some(goal) = self.unstarted.pop_front() {
-                self.start_goal(graph, session, goal)?;
+                self.start_goal(graph, expander, goal)?;
             } else if let Some(Reverse((turn, node))) = self.ready.pop() {
-                self.resume(graph, session, node, turn)?;
+                self.resume(graph, expander, node, turn)?;
             } else if self.running > 0 {
                 return Ok(Step::Wait);
             } else if self.unreported.is_empty() {
@@ -186,8 +166,8 @@ impl Walk {
         }
     }
 
-    fn start_goal(&mut self, graph: &mut Graph, session: &mut Session, goal: usize) -> Result<()> {
-        graph.time(session, self.goals[goal].node)?;
+    fn start_goal(&mut self, graph: &mut Graph, expander: &mut dyn Expander, goal: usize) -> Result<()> {
+        graph.time(expander, self.goals[goal].node)?;
         let node = graph.resolve(self.goals[goal].node);
         self.goals[goal].node = node;
         self.unreported.push(goal);
@@ -195,10 +175,10 @@ impl Walk {
         match graph[node].state {
             State::Fresh => {
                 graph[node].first_asker = Some(Asker::Goal(goal as u32));
-                self.push_update(graph, session, node, goal)?;
+                self.push_update(graph, expander, node, goal)?;
             }
             _ => {
-                self.debug_pruning(graph, session, node, 0);
+                self.debug_pruning(graph, expander, node, 0);
                 self.report_quiet_failure(graph, node, goal);
             }
         }

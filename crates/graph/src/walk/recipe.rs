@@ -1,11 +1,11 @@
 //! The start and end of a recipe, for its target and for the peers that it makes too.
 
 use base::cat;
-use eval::{Result, Session};
+use eval::Result;
 use world::{Db, Mtime};
 
-use super::{Effect, Step, Walk};
-use crate::{Graph, NodeId, RecipeSource, State, Status};
+use super::{Step, Walk};
+use crate::{Effect, Expander, Graph, NodeId, RecipeSource, State, Status};
 
 impl Walk {
     pub(super) fn start_recipe(&mut self, graph: &mut Graph, node: NodeId, goal: usize) {
@@ -27,7 +27,7 @@ impl Walk {
     pub fn finish(
         &mut self,
         graph: &mut Graph,
-        session: &mut Session,
+        expander: &mut dyn Expander,
         node: NodeId,
         status: Status,
         effect: Effect,
@@ -36,7 +36,7 @@ impl Walk {
         let suspended = self.suspended.entry(node).or_default();
         let (goal, mut claimed) = (suspended.goal, suspended.claimed.take().unwrap_or_default());
         let presumed_after = suspended.presumed_after;
-        self.debug_outcome(graph, session, node, goal, status);
+        self.debug_outcome(graph, expander, node, goal, status);
         // A peer that depends on this target could not be claimed at the start, and has been waiting since.
         let is_waiting = |peer: &NodeId| graph[*peer].state == State::Waiting && !graph[*peer].on_stack;
         if effect != Effect::Touched {
@@ -46,7 +46,7 @@ impl Walk {
         self.conclude(graph, node, goal, status, effect);
         if let Some(after) = presumed_after.filter(|after| after.exists()) {
             // The intermediate files that were begun on that ground may not be needed after all.
-            let time = graph.time(session, node)?;
+            let time = graph.time(expander, node)?;
             self.must_walk_again |= time.exists() && time <= after;
         }
         let is_passed = |peer: &NodeId| matches!(graph[*peer].state, State::Scanning | State::Done(_));
@@ -70,28 +70,30 @@ impl Walk {
             // by the time that it had before.
             if !graph[peer].is_phony() && effect == Effect::Real {
                 (graph[peer].time, graph[peer].ignores_search_path) = (None, true);
-                graph.time(session, peer)?;
+                graph.time(expander, peer)?;
             }
         }
         let is_pattern = matches!(graph[node].recipe_source, RecipeSource::Pattern(_));
         if is_pattern && effect == Effect::Real && !graph[node].peers.is_empty() {
-            Walk::check_peers(graph, session, node)?;
+            Walk::check_peers(graph, expander, node)?;
         }
         Ok(())
     }
 
-    fn check_peers(graph: &mut Graph, session: &mut Session, node: NodeId) -> Result<()> {
-        let time = graph.time(session, node)?;
+    fn check_peers(graph: &mut Graph, expander: &mut dyn Expander, node: NodeId) -> Result<()> {
+        let time = graph.time(expander, node)?;
         for peer in graph[node].peers.clone() {
             // The first look at a file also settles where it is made.
-            let is_assumed_old = graph.time(session, peer)? == Mtime::OLD;
+            let is_assumed_old = graph.time(expander, peer)? == Mtime::OLD;
             let is_there = match graph[peer].is_phony() {
                 true => is_assumed_old,
-                false => world::mtime(&session.db, session.db.path(graph[peer].shown_name())).is_ok_and(Mtime::exists),
+                false => {
+                    world::mtime(expander.db(), expander.db().path(graph[peer].shown_name())).is_ok_and(Mtime::exists)
+                }
             };
             if time.is_real() && Some(time) > graph[node].first_time && !is_there {
                 let text = cat!("warning: pattern recipe did not update peer target '", graph[peer].name, "'.");
-                session.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
+                expander.warn(graph[node].recipe.as_ref().and_then(|recipe| recipe.at), text);
             }
         }
         Ok(())

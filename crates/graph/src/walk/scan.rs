@@ -1,15 +1,16 @@
 //! The visit to one target's prerequisites.
 
 use base::cat;
-use eval::{Marks, Result, Session, Traits};
+use eval::Result;
+use model::{Marks, Traits};
 use options::DebugLevels;
 use world::Mtime;
 
-use super::{Asker, Phase, Progress, Walk};
-use crate::node::SpareEntry;
+use super::{Phase, Progress, Walk};
+use crate::node::{Asker, SpareEntry};
 use crate::prerequisites::SecondExpansion;
 use crate::staleness::Baseline;
-use crate::{Graph, NodeId, Reason, RecipeSource, State, Status};
+use crate::{Expander, Graph, NodeId, Reason, RecipeSource, State, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -62,7 +63,7 @@ impl Walk {
     pub(super) fn push_update(
         &mut self,
         graph: &mut Graph,
-        session: &mut Session,
+        expander: &mut dyn Expander,
         id: NodeId,
         goal: usize,
     ) -> Result<()> {
@@ -78,20 +79,20 @@ impl Walk {
             Some(progress) => progress,
             None => {
                 let name = graph[id].name;
-                self.debug_visit(graph, session, id);
-                if !graph.time(session, id)?.exists() {
-                    self.debug(session, DebugLevels::BASIC, || cat!(" File '", name, "' does not exist."));
+                self.debug_visit(graph, expander, id);
+                if !graph.time(expander, id)?.exists() {
+                    self.debug(expander, DebugLevels::BASIC, || cat!(" File '", name, "' does not exist."));
                 }
                 let was_searched = graph[id].is_searched;
-                graph.load(session, id)?;
+                graph.load(expander, id)?;
                 if graph[id].is_searched && !was_searched {
-                    self.debug_search(graph, session, id);
+                    self.debug_search(graph, expander, id);
                 }
-                let baseline = graph.baseline(session, id, was_searched)?;
+                let baseline = graph.baseline(expander, id, was_searched)?;
                 if let Some(Reason::PeerMissing(peer)) = baseline.absent {
                     let text =
                         || cat!(" Grouped target peer '", graph[peer].name, "' of file '", name, "' does not exist.");
-                    self.debug(session, DebugLevels::BASIC, text);
+                    self.debug(expander, DebugLevels::BASIC, text);
                 }
                 Progress {
                     baseline,
@@ -130,7 +131,7 @@ impl Walk {
     }
 
     /// Works on the top frame until it ends or needs another above it.
-    pub(super) fn advance(&mut self, graph: &mut Graph, session: &mut Session) -> Result<()> {
+    pub(super) fn advance(&mut self, graph: &mut Graph, expander: &mut dyn Expander) -> Result<()> {
         let Some(mut frame) = self.stack.pop() else { return Ok(()) };
         let id = frame.node;
         if frame.purpose == Purpose::Update && graph[id].state != State::Scanning {
@@ -139,30 +140,30 @@ impl Walk {
             return match graph[id].state {
                 State::Done(Status::Failed) if graph[id].recipe.is_none() && !graph.has_rule(id) => {
                     // The complaint that there is no rule has come first.
-                    self.debug_outcome(graph, session, id, frame.progress.goal, Status::Failed);
+                    self.debug_outcome(graph, expander, id, frame.progress.goal, Status::Failed);
                     Ok(())
                 }
-                State::Waiting => self.push_update(graph, session, id, frame.progress.goal),
+                State::Waiting => self.push_update(graph, expander, id, frame.progress.goal),
                 _ => Ok(()),
             };
         }
-        Walk::pass_quiet_edges(graph, session, &mut frame);
+        Walk::pass_quiet_edges(graph, expander, &mut frame);
         while let Some(place) = self.next_edge(graph, &frame) {
             if !frame.has_descended
-                && let Some((below, purpose)) = self.reach(graph, session, &mut frame, place)?
+                && let Some((below, purpose)) = self.reach(graph, expander, &mut frame, place)?
             {
                 frame.has_descended = true;
                 let (progress, owner) = (frame.progress.clone(), frame.owner);
                 self.stack.push(frame);
                 if purpose == Purpose::Update {
-                    return self.push_update(graph, session, below, progress.goal);
+                    return self.push_update(graph, expander, below, progress.goal);
                 }
                 let baseline = Baseline { absent: None, ..progress.baseline };
                 let fresh = Progress { baseline, settled: 0, stale: None, status: Status::Success, ..progress };
                 self.push(graph, below, purpose, fresh, owner);
                 return Ok(());
             }
-            self.take_result(graph, session, &mut frame, place)?;
+            self.take_result(graph, expander, &mut frame, place)?;
             (frame.position, frame.has_descended) = (frame.position + 1, false);
             if !frame.is_blocked {
                 frame.progress.settled = frame.position;
@@ -172,22 +173,22 @@ impl Walk {
                 self.stack.push(frame);
                 return Ok(());
             }
-            Walk::pass_quiet_edges(graph, session, &mut frame);
+            Walk::pass_quiet_edges(graph, expander, &mut frame);
         }
         let is_at_end = frame.position as usize == graph[id].edges.len();
-        if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(session, id)? {
+        if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(expander, id)? {
             self.stack.push(frame);
         } else {
-            self.end_frame(graph, session, frame);
+            self.end_frame(graph, expander, frame);
         }
         Ok(())
     }
 
     /// Moves past the prerequisites that are done and older, as nearly all headers are. They change nothing.
     #[inline]
-    fn pass_quiet_edges(graph: &Graph, session: &Session, frame: &mut Frame) {
+    fn pass_quiet_edges(graph: &Graph, expander: &dyn Expander, frame: &mut Frame) {
         let (node, against) = (&graph[frame.node], frame.progress.baseline.time);
-        let is_traced = session.options.debug.contains(DebugLevels::VERBOSE);
+        let is_traced = expander.options().debug.contains(DebugLevels::VERBOSE);
         if frame.has_descended || frame.is_blocked || node.order.is_some() || is_traced {
             return;
         }
@@ -214,7 +215,7 @@ impl Walk {
         let (node, place) = (&graph[frame.node], Walk::place_of_edge(graph, frame));
         let edge = node.edges.get(place)?;
         let must_wait = edge.traits.contains(Traits::AFTER_WAIT) || node.marks.contains(Marks::NOT_PARALLEL);
-        let has_failed = frame.heeds_failure && frame.progress.status != Status::Success && !self.policy.keep_going;
+        let has_failed = frame.heeds_failure && frame.progress.status != Status::Success && !self.options.keep_going;
         (frame.has_descended || !(has_failed || frame.is_blocked && must_wait)).then_some(place)
     }
 
@@ -230,7 +231,7 @@ impl Walk {
     fn reach(
         &mut self,
         graph: &mut Graph,
-        session: &mut Session,
+        expander: &mut dyn Expander,
         frame: &mut Frame,
         place: usize,
     ) -> Result<Option<(NodeId, Purpose)>> {
@@ -244,15 +245,15 @@ impl Walk {
         if Walk::is_passed_over(graph, frame, edge) {
             return Ok(None);
         } else if is_settled {
-            self.debug_pruning(graph, session, edge.node, self.stack.len() + 1);
+            self.debug_pruning(graph, expander, edge.node, self.stack.len() + 1);
             return Ok(None);
         }
         // Below another intermediate file the search comes before the look, and one that exists is probed too.
         let is_nested = frame.purpose == Purpose::Probe && graph[edge.node].is_intermediate();
         if is_nested {
-            graph.load_with(session, graph.resolve(edge.node), SecondExpansion::Later)?;
+            graph.load_with(expander, graph.resolve(edge.node), SecondExpansion::Later)?;
         }
-        let time = graph.time(session, edge.node)?;
+        let time = graph.time(expander, edge.node)?;
         let id = graph.resolve(edge.node);
         // Once it is seen to exist it is no longer intermediate, so the next probe brings it up to date.
         frame.is_unrepeatable |= is_nested && !graph[id].is_intermediate();
@@ -263,7 +264,7 @@ impl Walk {
         edge.node = id;
         edge.awaited |= !matches!(state, State::Done(_));
         if on_stack {
-            self.break_cycle(graph, session, frame, id);
+            self.break_cycle(graph, expander, frame, id);
             return Ok(None);
         }
         // A chain leads to the spare rule, so the written ones inherit nothing from it.
@@ -281,13 +282,17 @@ impl Walk {
                 return Ok(None);
             }
             // A file that is newer ends the probe, so its prerequisites are not needed yet.
-            graph.load_with(session, id, if time > against { SecondExpansion::Later } else { SecondExpansion::Now })?;
+            graph.load_with(
+                expander,
+                id,
+                if time > against { SecondExpansion::Later } else { SecondExpansion::Now },
+            )?;
             let is_known =
                 time > against || self.probes.get(&id).is_some_and(|probe| probe.holds(against, frame.owner.1));
             return Ok((!is_known).then_some((id, Purpose::Probe)));
         }
         if state != State::Fresh {
-            self.debug_pruning(graph, session, id, self.stack.len() + 1);
+            self.debug_pruning(graph, expander, id, self.stack.len() + 1);
         }
         self.report_quiet_failure(graph, id, frame.progress.goal);
         Ok((state == State::Fresh).then_some((id, Purpose::Update)))
@@ -295,7 +300,7 @@ impl Walk {
 
     /// Drops one edge of the cycle that `frame` closes by leading to `id`.
     #[cold]
-    fn break_cycle(&mut self, graph: &mut Graph, session: &Session, frame: &Frame, id: NodeId) {
+    fn break_cycle(&mut self, graph: &mut Graph, expander: &dyn Expander, frame: &Frame, id: NodeId) {
         // A chain of implicit rules that comes back to a file found in another folder takes it for a new one. GNU make
         // sees the cycle only one step later, so the file loses its own prerequisite.
         let is_seen_late = frame.purpose == Purpose::Probe
@@ -305,13 +310,19 @@ impl Walk {
         let place = Walk::place_of_edge(graph, loser);
         let needed = graph[loser.node].edges[place].node;
         graph.drop_edge(loser.node, place, loser.position as usize);
-        session
+        expander
             .warn(None, cat!("Circular ", graph[loser.node].name, " <- ", graph[needed].name, " dependency dropped."));
         self.must_walk_again = true;
     }
 
     #[inline]
-    fn take_result(&mut self, graph: &mut Graph, session: &mut Session, frame: &mut Frame, place: usize) -> Result<()> {
+    fn take_result(
+        &mut self,
+        graph: &mut Graph,
+        expander: &mut dyn Expander,
+        frame: &mut Frame,
+        place: usize,
+    ) -> Result<()> {
         let edge = graph[frame.node].edges[place];
         // An edge that a peer dropped while this one followed it still counts this time.
         let is_followed = frame.has_descended
@@ -322,7 +333,7 @@ impl Walk {
         }
         frame.heeds_failure = true;
         let (id, progress) = (edge.node, &mut frame.progress);
-        let (time, is_normal) = (graph.time(session, id)?, !edge.traits.contains(Traits::ORDER_ONLY));
+        let (time, is_normal) = (graph.time(expander, id)?, !edge.traits.contains(Traits::ORDER_ONLY));
         let is_unfinished = match graph[id].state {
             State::Fresh | State::Scanning | State::Done(_) => false,
             // The chain leads to the spare rule, which has not begun.
@@ -369,7 +380,7 @@ impl Walk {
         Ok(())
     }
 
-    fn end_frame(&mut self, graph: &mut Graph, session: &Session, mut frame: Frame) {
+    fn end_frame(&mut self, graph: &mut Graph, expander: &dyn Expander, mut frame: Frame) {
         let (id, progress) = (frame.node, &mut frame.progress);
         if frame.purpose == Purpose::Update && graph[id].order.is_some() {
             progress.stale = progress.stale.or_else(|| graph.missing_in_cycle(id).map(Reason::Unmade));
@@ -385,7 +396,7 @@ impl Walk {
             graph[id].on_stack = false;
             return self.wake(graph, id);
         }
-        let must_make = progress.baseline.absent.is_some() || is_stale || self.policy.always_make;
+        let must_make = progress.baseline.absent.is_some() || is_stale || self.options.always_make;
         let has_intermediates = (must_make || frame.is_blocked)
             && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE));
         if progress.phase == Phase::Prerequisites && must_make && has_intermediates {
@@ -402,7 +413,7 @@ impl Walk {
             suspended.progress = Some(frame.progress);
             return self.wake(graph, id);
         } else {
-            self.judge(graph, session, id, progress);
+            self.judge(graph, expander, id, progress);
         }
         self.stack.push(frame);
     }

@@ -5,12 +5,12 @@
 
 use std::cmp::Reverse;
 
-use eval::{Result, Session};
+use eval::Result;
 use smallvec::SmallVec;
 use world::Mtime;
 
 use super::{Progress, Walk};
-use crate::{Graph, NodeId, State};
+use crate::{Expander, Graph, NodeId, State};
 
 /// The order in which targets go on, which is that of a fresh walk from the goals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,7 +87,13 @@ impl Walk {
         }
     }
 
-    pub(super) fn resume(&mut self, graph: &mut Graph, session: &mut Session, id: NodeId, turn: Turn) -> Result<()> {
+    pub(super) fn resume(
+        &mut self,
+        graph: &mut Graph,
+        expander: &mut dyn Expander,
+        id: NodeId,
+        turn: Turn,
+    ) -> Result<()> {
         if graph[id].state != State::Waiting || self.suspended[&id].pending > 0 {
             return Ok(());
         }
@@ -97,7 +103,7 @@ impl Walk {
             return Ok(());
         }
         self.resumed = Some(turn);
-        self.push_update(graph, session, id, self.suspended[&id].goal)
+        self.push_update(graph, expander, id, self.suspended[&id].goal)
     }
 
     /// Starts from the goals again. A target that waits goes on only if that walk still comes to it.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use analysis::editor::{self, Document, Workspace};
+use ide::{Document, Workspace};
 use lsp_server::ErrorCode;
 use lsp_types as lsp;
 
@@ -16,22 +16,22 @@ fn declined(reason: String) -> Failure {
 
 pub fn prepare_rename(client: &Client, workspace: &mut Workspace, at: At) -> Result<lsp::Range> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
-    let range = editor::prepare_rename(&mut view, offset).map_err(declined)?;
+    let range = ide::prepare_rename(&mut view, offset).map_err(declined)?;
     Ok(client.range(&view.document, &range))
 }
 
 pub fn rename(client: &Client, workspace: &mut Workspace, params: lsp::RenameParams) -> Result<lsp::WorkspaceEdit> {
     let (mut view, offset) = cursor(client, workspace, &params.text_document_position_params)?;
-    let convert = |(document, edits): &(Arc<Document>, Vec<editor::Edit>)| {
+    let convert = |(document, edits): &(Arc<Document>, Vec<ide::Edit>)| {
         (client.uri(&document.path), edits.iter().map(|edit| client.edit(document, edit)).collect())
     };
-    let changes = editor::rename(&mut view, offset, &params.new_name).map_err(declined)?.iter().map(convert).collect();
+    let changes = ide::rename(&mut view, offset, &params.new_name).map_err(declined)?.iter().map(convert).collect();
     Ok(lsp::WorkspaceEdit { changes: Some(changes), ..lsp::WorkspaceEdit::default() })
 }
 
 pub fn formatting(client: &Client, workspace: &mut Workspace, params: Whole) -> Result<Vec<lsp::TextEdit>> {
     let document = document(client, workspace, &params.text_document);
-    Ok(editor::format(&document).iter().map(|edit| client.edit(&document, edit)).collect())
+    Ok(ide::format(&document).iter().map(|edit| client.edit(&document, edit)).collect())
 }
 
 pub fn code_actions(
@@ -45,7 +45,7 @@ pub fn code_actions(
     let mut view = view(client, workspace, &params.text_document)?;
     let range = client.offsets(&view.document.lines, params.range);
     let mut actions = Vec::new();
-    for (diagnostic, fix) in editor::quick_fixes(&mut view, range) {
+    for (diagnostic, fix) in ide::quick_fixes(&mut view, range) {
         let edits = fix.edits.iter().map(|edit| client.edit(&view.document, edit)).collect();
         let changes = Some(HashMap::from([(params.text_document.uri.clone(), edits)]));
         actions.push(lsp::CodeAction {

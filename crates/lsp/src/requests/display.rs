@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use analysis::editor::{self, FoldKind, View, Workspace};
+use ide::{FoldKind, View, Workspace};
 use lsp_types as lsp;
 
 use super::{Result, Whole, document, view};
@@ -10,8 +10,8 @@ use crate::capabilities::TOKEN_TYPES;
 use crate::client::Client;
 
 fn encode_tokens(client: &Client, view: &mut View<'_>, range: Range<usize>) -> lsp::SemanticTokens {
-    let (tokens, mut previous) = (editor::semantic_tokens(view, range), lsp::Position::default());
-    let encode = |token: editor::SemanticToken| {
+    let (tokens, mut previous) = (ide::semantic_tokens(view, range), lsp::Position::default());
+    let encode = |token: ide::SemanticToken| {
         let lsp::Range { start, end } = client.range(&view.document, &token.range);
         let before = std::mem::replace(&mut previous, start);
         let modifiers = [token.defines, token.built_in, token.inactive];
@@ -47,8 +47,8 @@ pub fn inlay_hints(
 ) -> Result<Vec<lsp::InlayHint>> {
     let mut view = view(client, workspace, &params.text_document)?;
     let range = client.offsets(&view.document.lines, params.range);
-    let hints = editor::inlay_hints(&mut view, range);
-    let hint = |hint: editor::InlayHint| lsp::InlayHint {
+    let hints = ide::inlay_hints(&mut view, range);
+    let hint = |hint: ide::InlayHint| lsp::InlayHint {
         position: client.position(&view.document, hint.offset),
         label: lsp::Label::String(hint.label),
         padding_left: Some(true),
@@ -62,7 +62,7 @@ pub fn inlay_hints(
 }
 
 pub fn folding(client: &Client, workspace: &mut Workspace, params: Whole) -> Result<Vec<lsp::FoldingRange>> {
-    let fold = |fold: editor::Fold| lsp::FoldingRange {
+    let fold = |fold: ide::Fold| lsp::FoldingRange {
         start_line: fold.first_line as u32,
         end_line: fold.last_line as u32,
         kind: Some(match fold.kind {
@@ -71,7 +71,7 @@ pub fn folding(client: &Client, workspace: &mut Workspace, params: Whole) -> Res
         }),
         ..lsp::FoldingRange::default()
     };
-    Ok(editor::folds(&document(client, workspace, &params.text_document)).into_iter().map(fold).collect())
+    Ok(ide::folds(&document(client, workspace, &params.text_document)).into_iter().map(fold).collect())
 }
 
 pub fn selection(
@@ -81,7 +81,7 @@ pub fn selection(
 ) -> Result<Vec<lsp::SelectionRange>> {
     let document = document(client, workspace, &params.text_document);
     let chain = |position: &lsp::Position| {
-        let ranges = editor::selection_ranges(&document, client.offset(&document.lines, *position));
+        let ranges = ide::selection_ranges(&document, client.offset(&document.lines, *position));
         let link = |parent: Option<lsp::SelectionRange>, range| {
             Some(lsp::SelectionRange { range: client.range(&document, range), parent: parent.map(Box::new) })
         };

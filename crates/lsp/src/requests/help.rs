@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use analysis::editor::{self, CompletionKind, Workspace};
+use ide::{CompletionKind, Workspace};
 use lsp_types as lsp;
 
 use super::{At, Result, cursor};
@@ -14,7 +14,7 @@ fn markdown(value: String) -> lsp::MarkupContent {
 
 pub fn hover(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::Hover>> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
-    Ok(editor::hover(&mut view, offset).map(|hover| lsp::Hover {
+    Ok(ide::hover(&mut view, offset).map(|hover| lsp::Hover {
         contents: lsp::Contents::MarkupContent(markdown(hover.markdown)),
         range: Some(client.range(&view.document, &hover.range)),
     }))
@@ -22,9 +22,9 @@ pub fn hover(client: &Client, workspace: &mut Workspace, at: At) -> Result<Optio
 
 pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<lsp::CompletionList> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
-    let completions = editor::completions(&mut view, offset);
+    let completions = ide::completions(&mut view, offset);
     let range = client.range(&view.document, &completions.range);
-    let item = |item: editor::Completion| lsp::CompletionItem {
+    let item = |item: ide::Completion| lsp::CompletionItem {
         text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(lsp::TextEdit { range, new_text: item.text })),
         label: item.label,
         kind: Some(match item.kind {
@@ -45,7 +45,7 @@ pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<
 
 pub fn signature(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::SignatureHelp>> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
-    let Some(signature) = editor::signature(&mut view, offset) else { return Ok(None) };
+    let Some(signature) = ide::signature(&mut view, offset) else { return Ok(None) };
     let units = |end: usize| client.abilities.encoding.width(&signature.label[..end]) as u32;
     let parameter = |range: &Range<usize>| lsp::ParameterInformation {
         label: lsp::ParameterInformationLabel::Tuple((units(range.start), units(range.end))),

@@ -1,6 +1,6 @@
 //! Requests of the call hierarchy.
 
-use analysis::editor::{self, View, Workspace};
+use ide::{View, Workspace};
 use lsp_types as lsp;
 use serde_json::Value;
 
@@ -8,7 +8,7 @@ use super::{At, Result, cursor};
 use crate::client::Client;
 
 /// `context` is the makefile in which the walk began, since the node's own file may be a source file.
-fn hierarchy_item(client: &Client, node: &editor::Node, context: &lsp::Uri) -> lsp::CallHierarchyItem {
+fn hierarchy_item(client: &Client, node: &ide::Node, context: &lsp::Uri) -> lsp::CallHierarchyItem {
     let lsp::Location { uri, range } = client.location(&node.span);
     let kind = if node.has_rule { lsp::SymbolKind::Function } else { lsp::SymbolKind::File };
     let (name, data) = (node.name.clone(), Some(Value::String(context.0.clone())));
@@ -21,7 +21,7 @@ pub fn prepare_calls(
     at: At,
 ) -> Result<Option<Vec<lsp::CallHierarchyItem>>> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
-    let nodes = editor::hierarchy_roots(&mut view, offset);
+    let nodes = ide::hierarchy_roots(&mut view, offset);
     let items = nodes.iter().map(|node| hierarchy_item(client, node, &at.text_document.uri));
     Ok((!nodes.is_empty()).then(|| items.collect()))
 }
@@ -30,11 +30,11 @@ fn calls<T>(
     client: &Client,
     workspace: &mut Workspace,
     item: &lsp::CallHierarchyItem,
-    edges: fn(&mut View<'_>, &str) -> Vec<editor::Edge>,
+    edges: fn(&mut View<'_>, &str) -> Vec<ide::Edge>,
     call: fn(lsp::CallHierarchyItem, Vec<lsp::Range>) -> T,
 ) -> Result<Vec<T>> {
     let context = item.data.as_ref().and_then(Value::as_str).map_or(item.uri.clone(), lsp::Uri::from);
-    let convert = |edge: editor::Edge| {
+    let convert = |edge: ide::Edge| {
         let ranges = edge.sites.iter().map(|site| client.range(&site.document, &site.range)).collect();
         call(hierarchy_item(client, &edge.node, &context), ranges)
     };
@@ -47,7 +47,7 @@ pub fn incoming_calls(
     params: lsp::CallHierarchyIncomingCallsParams,
 ) -> Result<Vec<lsp::CallHierarchyIncomingCall>> {
     let call = |from, from_ranges| lsp::CallHierarchyIncomingCall { from, from_ranges };
-    calls(client, workspace, &params.item, editor::dependents, call)
+    calls(client, workspace, &params.item, ide::dependents, call)
 }
 
 pub fn outgoing_calls(
@@ -56,5 +56,5 @@ pub fn outgoing_calls(
     params: lsp::CallHierarchyOutgoingCallsParams,
 ) -> Result<Vec<lsp::CallHierarchyOutgoingCall>> {
     let call = |to, from_ranges| lsp::CallHierarchyOutgoingCall { to, from_ranges };
-    calls(client, workspace, &params.item, editor::prerequisites, call)
+    calls(client, workspace, &params.item, ide::prerequisites, call)
 }

@@ -1,4 +1,4 @@
-//! One function per request, each translating to and from a feature of `analysis::editor`.
+//! One function per request, each translating to and from a feature of `ide`.
 
 mod changes;
 mod display;
@@ -9,7 +9,7 @@ mod symbols;
 
 use std::sync::Arc;
 
-use analysis::editor::{Cancelled, Document, View, Workspace};
+use ide::{Cancelled, Document, View, Workspace};
 use lsp_server::ErrorCode;
 use lsp_types as lsp;
 use serde::Serialize;

@@ -1,6 +1,6 @@
 //! Requests for the symbols of a document and of the workspace.
 
-use analysis::editor::{self, SymbolKind, Workspace};
+use ide::{SymbolKind, Workspace};
 use lsp_types as lsp;
 
 use super::{Result, Whole, document};
@@ -15,7 +15,7 @@ fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
 }
 
 #[allow(deprecated, reason = "the type has no default for its deprecated field")]
-fn flat_symbol(client: &Client, symbol: editor::Symbol) -> lsp::SymbolInformation {
+fn flat_symbol(client: &Client, symbol: ide::Symbol) -> lsp::SymbolInformation {
     let location = client.location(&symbol.name_span);
     let (name, kind) = (symbol.name, symbol_kind(symbol.kind));
     let base_symbol_information = lsp::BaseSymbolInformation { name, kind, tags: None, container_name: None };
@@ -29,12 +29,12 @@ pub fn document_symbols(
     params: Whole,
 ) -> Result<lsp::DocumentSymbolResponse> {
     let document = document(client, workspace, &params.text_document);
-    let symbols = editor::document_symbols(&document).into_iter();
+    let symbols = ide::document_symbols(&document).into_iter();
     if !client.abilities.nests_symbols {
         let symbols = symbols.map(|symbol| flat_symbol(client, symbol));
         return Ok(lsp::DocumentSymbolResponse::SymbolInformationList(symbols.collect()));
     }
-    let nested = |symbol: editor::Symbol| lsp::DocumentSymbol {
+    let nested = |symbol: ide::Symbol| lsp::DocumentSymbol {
         range: client.range(&document, &symbol.whole),
         selection_range: client.range(&document, &symbol.name_span.range),
         name: symbol.name,
@@ -52,6 +52,6 @@ pub fn workspace_symbols(
     workspace: &mut Workspace,
     params: lsp::WorkspaceSymbolParams,
 ) -> Result<Vec<lsp::SymbolInformation>> {
-    let symbols = editor::workspace_symbols(workspace, &params.query)?;
+    let symbols = ide::workspace_symbols(workspace, &params.query)?;
     Ok(symbols.into_iter().map(|symbol| flat_symbol(client, symbol)).collect())
 }

@@ -5,9 +5,8 @@ use std::collections::HashSet;
 
 use base::words::join;
 use base::{Name, cat, name};
-use eval::builtin::rules::SUFFIX_RULES;
-use eval::{List, Marks, Prerequisite, Rule, Table};
 use graph::{Graph, NodeId, State, Status, Verdict};
+use model::{List, Marks, Prerequisite, Rule, Table};
 use world::{Db, Mtime, mtime};
 
 use super::{Listing, local_time, prerequisites};
@@ -52,7 +51,7 @@ impl Listing<'_> {
     pub(super) fn files(&mut self, graph: &Graph) {
         self.line("# Files");
         let rules = self.session.rules();
-        let suffix_rules = if self.session.has_built_in_rules() { SUFFIX_RULES } else { &[] };
+        let suffix_rules = self.session.built_in_rules().suffix_rules;
         let names = (rules.mentioned().iter().copied())
             .chain(graph.ids().map(|id| graph[id].name))
             .chain([name!(".DEFAULT"), name!(".SUFFIXES")])
@@ -66,7 +65,7 @@ impl Listing<'_> {
                 None => vec![Cow::default()],
             };
             for (place, mut rule) in written.into_iter().enumerate() {
-                let built_in = self.session.built_in_recipe(name.bytes()).filter(|_| rule.recipe.is_none());
+                let built_in = self.session.built_in_rules().recipe(name.bytes()).filter(|_| rule.recipe.is_none());
                 if built_in.is_some() {
                     rule.to_mut().recipe.clone_from(&built_in);
                 }
@@ -96,7 +95,9 @@ impl Listing<'_> {
         {
             self.line(cat!(".RECIPEPREFIX = ", if recipe.prefix == b'\t' { Vec::new() } else { vec![recipe.prefix] }));
         }
-        for (name, variable) in self.session.set(Table::Target(entry.name)).into_iter().flat_map(|set| set.iter()) {
+        for (name, variable) in
+            self.session.reading.set(Table::Target(entry.name)).into_iter().flat_map(|set| set.iter())
+        {
             self.variable(&cat!(entry.name, ": "), name, variable);
         }
         if !entry.marks.contains(Marks::TARGET) {
@@ -107,7 +108,7 @@ impl Listing<'_> {
         if let Some(id) = entry.loaded.filter(|id| has_run(graph, *id)) {
             graph
                 .automatic(id)
-                .each(|name, value| self.line(cat!("# automatic\n# ", name, " := ", eval::escape(value))));
+                .each(|name, value| self.line(cat!("# automatic\n# ", name, " := ", model::escape(value))));
         }
         recipe.iter().for_each(|recipe| self.recipe(recipe));
     }
@@ -141,7 +142,7 @@ impl Listing<'_> {
     }
 
     fn notes(&mut self, graph: &Graph, entry: &Entry<'_>) {
-        let (node, db) = (entry.node.map(|id| &graph[id]), &self.session.db);
+        let (node, db) = (entry.node.map(|id| &graph[id]), &self.session.outside.db);
         // The time of a file that was just remade is not fetched until something needs it.
         let remade = node.filter(|node| matches!(node.state, State::Done(_)));
         let time = entry.node.and_then(|id| graph.known_time(id)).or_else(|| mtime(db, db.path(remade?.path)).ok());
@@ -173,7 +174,7 @@ impl Listing<'_> {
         }
         self.note(describe_time(time.or(entry.marks.contains(Marks::PHONY).then_some(Mtime::MISSING))));
         let has_stopped = |node: &&graph::Node| {
-            let goes_on = node.failed_quietly || self.session.options.keep_going.is_on();
+            let goes_on = node.failed_quietly || self.session.reading.options.keep_going.is_on();
             node.state == State::Done(Status::Failed) && node.lacks_rule() && !goes_on
         };
         let state = node.filter(|node| !has_stopped(node)).map_or(State::Fresh, |node| node.state);

@@ -9,8 +9,9 @@ use std::ffi::CStr;
 
 use base::words::join;
 use base::{Name, cat};
-use eval::{List, Location, Prerequisite, Recipe, Session, Traits};
+use eval::Session;
 use graph::Graph;
+use model::{List, Location, Prerequisite, Recipe, Traits};
 use options::version_banner;
 use world::Mtime;
 
@@ -28,10 +29,10 @@ fn banner() -> Vec<u8> {
 
 /// Prints the data base if `-p` asks for it. There is no graph if reading failed.
 pub fn print(session: &Session, graph: Option<&Graph>) {
-    if !session.options.print_data_base {
+    if !session.reading.options.print_data_base {
         return;
     }
-    let empty = Graph::new(session);
+    let empty = Graph::new(session.snapshot());
     let now = local_time(Mtime::now(), c"%a %b %e %H:%M:%S %Y");
     let prefix = session.globals().get(Name::new(".RECIPEPREFIX")).and_then(|it| it.value.bytes().first().copied());
     let mut listing = Listing { session, prefix: prefix.unwrap_or(b'\t'), text: banner() };
@@ -44,7 +45,7 @@ pub fn print(session: &Session, graph: Option<&Graph>) {
     listing.line("\n# files hash-table stats:");
     listing.search_paths();
     listing.line(cat!("\n# Finished Make data base on ", now, "\n"));
-    session.host.trace(&listing.text);
+    session.outside.host.trace(&listing.text);
 }
 
 pub fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
@@ -79,7 +80,7 @@ impl Listing<'_> {
 
     /// ` (from 'file', line 1)`
     fn source(&self, at: Option<Location>) -> Option<Vec<u8>> {
-        let position = self.session.sources.position(at)?;
+        let position = self.session.reading.sources.position(at)?;
         Some(cat!(" (from '", position.file, "', line ", position.line.to_string(), ")"))
     }
 

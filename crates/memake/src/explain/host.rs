@@ -8,16 +8,16 @@ use base::words::join;
 use runner::system::console::Console;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
-pub struct Onlooker {
+pub struct ReadOnlyHost {
     console: Rc<Console>,
     /// Until then `$(shell)` runs, since a value or a list of prerequisites depends on it.
     is_in_recipes: Cell<bool>,
     has_declined_commands: Cell<bool>,
 }
 
-impl Onlooker {
-    pub fn new(console: Rc<Console>) -> Onlooker {
-        Onlooker { console, is_in_recipes: Cell::new(false), has_declined_commands: Cell::new(false) }
+impl ReadOnlyHost {
+    pub fn new(console: Rc<Console>) -> ReadOnlyHost {
+        ReadOnlyHost { console, is_in_recipes: Cell::new(false), has_declined_commands: Cell::new(false) }
     }
 
     /// From now on nothing has any effect.
@@ -30,7 +30,7 @@ impl Onlooker {
     }
 }
 
-impl Host for Onlooker {
+impl Host for ReadOnlyHost {
     fn print(&self, _: Stream, text: &[u8]) {
         if !self.is_in_recipes.get() {
             self.console.print(Stream::Error, text);

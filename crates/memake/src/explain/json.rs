@@ -5,7 +5,8 @@ use analysis::explain::{
     Standing, Summary,
 };
 use base::Name;
-use eval::{Location, Result, Session, Sources};
+use eval::{Result, Session};
+use model::{Location, Sources};
 use serde_json::{Value, json};
 use world::Mtime;
 
@@ -140,9 +141,9 @@ pub fn render(session: &mut Session, forecast: &mut Forecast, summary: &Summary)
             None if standing.remake => forecast.chosen_rule(session, id)?,
             shown => shown.cloned(),
         };
-        targets.push(target(&session.sources, standing, forecast.dated(id), chosen.as_ref()));
+        targets.push(target(&session.reading.sources, standing, forecast.dated(id), chosen.as_ref()));
     }
-    let sources = &session.sources;
+    let sources = &session.reading.sources;
     let default_goal = summary.default_goal.map(|it| match it {
         DefaultGoal::FirstTarget(at) => json!({ "from": "first-target", "at": location(sources, at) }),
         DefaultGoal::Marked(at) => json!({ "from": ".MAIN", "at": location(sources, at) }),

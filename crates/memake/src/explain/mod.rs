@@ -17,7 +17,7 @@ use runner::system::console::Console;
 use world::Stream;
 
 use crate::snippet::Colour;
-use host::Onlooker;
+use host::ReadOnlyHost;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Question {
@@ -27,10 +27,10 @@ pub enum Question {
 }
 
 pub fn answer(question: Question, session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<String> {
-    let host = Rc::new(Onlooker::new(console.clone()));
+    let host = Rc::new(ReadOnlyHost::new(console.clone()));
     let mut read = |session: &mut Session| {
         session.read()?;
-        session.host = host.clone();
+        session.outside.host = host.clone();
         slots.settle(session, console)
     };
     let colour = Colour::of(Stream::Out);
@@ -38,7 +38,7 @@ pub fn answer(question: Question, session: &mut Session, console: &Rc<Console>, 
         let historian = Historian::watch(session, name);
         read(session)?;
         let history = historian.history(session)?;
-        return Ok(variable::render(&session.sources, &history, colour));
+        return Ok(variable::render(&session.reading.sources, &history, colour));
     }
     read(session)?;
     // Freeing the graph would only delay the exit.

@@ -2,18 +2,14 @@
 
 use analysis::excerpt::{Hop, printable, trail};
 use analysis::explain::{Cause, CauseKind, Declared, Gap, Link};
-use base::Name;
-use eval::{Location, Sources};
+use base::{Name, count};
+use model::{Location, Sources};
 use world::{Mtime, Position};
 
 use crate::data_base::local_time;
 
 /// This many names of a list are spelled out.
 const MOST_NAMES: usize = 3;
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
 
 /// As in `'a', 'b' and 7 more`. `joint` is "and" or "or".
 pub fn list(names: impl IntoIterator<Item = Name>, joint: &str) -> String {

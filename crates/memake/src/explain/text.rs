@@ -4,11 +4,12 @@ use analysis::excerpt::{Excerpt, Hop, Written, clip_end, printable, trail};
 use analysis::explain::{
     Cause, ChosenRule, Comparison, Declared, DefaultGoal, Doubt, Forecast, Gap, Link, Outlook, RuleKind, Summary,
 };
-use base::Name;
-use eval::{Location, Session, Sources};
+use base::{Name, count};
+use eval::Session;
+use model::{Location, Sources};
 use world::Mtime;
 
-use super::phrases::{self, count, list, place};
+use super::phrases::{self, list, place};
 use crate::snippet::{Colour, Severity, Snippet};
 
 /// This many causes get their excerpt and chain, and so many more get one line.
@@ -248,12 +249,12 @@ pub fn doubt(sources: &Sources, doubt: &Doubt) -> String {
 }
 
 pub fn render(session: &Session, forecast: &Forecast, summary: &Summary, colour: Colour, has_shell: bool) -> String {
-    let mut page = Page::new(&session.sources, colour);
+    let mut page = Page::new(&session.reading.sources, colour);
     page.verdict(summary);
     // A stale makefile puts all the rest in doubt, so it comes first.
     let (stale, others): (Vec<_>, Vec<_>) =
         summary.doubts.iter().partition(|it| matches!(it, Doubt::StaleMakefiles(_)));
-    stale.iter().for_each(|it| page.heading("unsure", doubt(&session.sources, it)));
+    stale.iter().for_each(|it| page.heading("unsure", doubt(&session.reading.sources, it)));
     summary.gaps.iter().for_each(|gap| page.gap(gap));
     if !summary.more_gaps.is_empty() {
         page.heading("no rule", format!("nor does any make {}", list(summary.more_gaps.clone(), "or")));
@@ -267,6 +268,6 @@ pub fn render(session: &Session, forecast: &Forecast, summary: &Summary, colour:
     if has_shell {
         page.heading("unsure", "a $(shell) in a recipe is not run, and stands in place of its output");
     }
-    others.iter().for_each(|it| page.heading("unsure", doubt(&session.sources, it)));
+    others.iter().for_each(|it| page.heading("unsure", doubt(&session.reading.sources, it)));
     page.text.trim_start().to_owned()
 }

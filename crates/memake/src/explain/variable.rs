@@ -2,10 +2,11 @@
 
 use analysis::excerpt::{clip_end, printable};
 use analysis::explain::{Event, Fate, History};
-use eval::{Origin, Sources};
+use base::count;
+use model::{Origin, Sources};
 use syntax::scan::Operator;
 
-use super::phrases::{count, list, place};
+use super::phrases::{list, place};
 use super::text::Page;
 use crate::snippet::Colour;
 

@@ -4,14 +4,9 @@ use std::rc::Rc;
 
 use base::{Name, name};
 use eval::{Invocation, Scope, Session, Stop};
-use graph::Graph;
 use options::{Source, UsageError, Vocabulary, split_flags};
 use runner::system::console::Console;
 use world::Database;
-
-use super::Front;
-use crate::OWN_OPTIONS;
-use crate::arguments::fatal;
 
 /// The words of `GNUMAKEFLAGS` or `MAKEFLAGS`, which are expanded like any variable.
 fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console>) -> Result<Vec<Vec<u8>>, UsageError> {
@@ -20,32 +15,27 @@ fn inherited_flags(invocation: &Invocation, variable: Name, console: &Rc<Console
         return Ok(split_flags(text));
     }
     let mut session = Session::new(Database::default(), console.clone(), invocation.clone());
-    session.import_environment();
+    eval::dialect::gnu::import_environment(&mut session);
     match session.evaluator(Scope::GLOBAL).value_of(variable) {
         Ok(expanded) => Ok(split_flags(&expanded)),
-        Err(Stop::Fatal(error)) => Err(fatal(error.text)),
+        Err(Stop::Fatal(error)) => Err(UsageError::fatal(error.text)),
         Err(_) => Ok(Vec::new()),
     }
 }
 
-impl Front for Vocabulary {
-    fn parse(&self, invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<(), UsageError> {
-        invocation.options.vocabulary = *self;
-        for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
-            let flags = inherited_flags(invocation, variable, console)?;
-            invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
-        }
-        invocation.operands.extend(invocation.options.apply(words, Source::CommandLine)?);
-        let home = invocation.inherited(name!("HOME")).unwrap_or_default().to_vec();
-        invocation.options.expand_homes(|name| eval::expand_home(name, &home));
-        Ok(())
+pub(super) fn parse(
+    vocabulary: Vocabulary,
+    invocation: &mut Invocation,
+    words: &[Vec<u8>],
+    console: &Rc<Console>,
+) -> Result<(), UsageError> {
+    invocation.options.vocabulary = vocabulary;
+    for variable in [name!("GNUMAKEFLAGS"), name!("MAKEFLAGS")] {
+        let flags = inherited_flags(invocation, variable, console)?;
+        invocation.operands.extend(invocation.options.apply(&flags, Source::Environment)?);
     }
-
-    fn usage(&self, program: &str) -> String {
-        options::usage(*self, program, OWN_OPTIONS)
-    }
-
-    fn print_after(&self, session: &Session, graph: Option<&Graph>) {
-        crate::data_base::print(session, graph);
-    }
+    invocation.operands.extend(invocation.options.apply(words, Source::CommandLine)?);
+    let home = invocation.inherited(name!("HOME")).unwrap_or_default().to_vec();
+    invocation.options.expand_homes(|name| eval::expand_home(name, &home));
+    Ok(())
 }

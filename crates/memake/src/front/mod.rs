@@ -7,32 +7,44 @@ use std::rc::Rc;
 
 use eval::{Dialect, Invocation, Session};
 use graph::Graph;
-use options::{OptionStyle, UsageError};
+use options::{OptionStyle, OwnOption, UsageError};
 use runner::system::console::Console;
 
-pub trait Front {
-    /// Fills in the options and the operands, from the environment and from `words`.
-    fn parse(&self, invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<(), UsageError>;
-
-    fn usage(&self, program: &str) -> String;
-
-    /// Moves on from the folder that `-C` led to.
-    fn enter_folder(&self, _invocation: &mut Invocation) -> Result<(), UsageError> {
-        Ok(())
+/// Fills in the options and the operands, from the environment and from `words`.
+pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<(), UsageError> {
+    match invocation.dialect.options {
+        OptionStyle::Gnu(vocabulary) => gnu::parse(vocabulary, invocation, words, console),
+        OptionStyle::Bsd => bsd::parse(invocation, words),
     }
-
-    /// Prints what the options ask for once the makefiles are read. Says whether that is all there is to do.
-    fn print_before(&self, _session: &Session) -> bool {
-        false
-    }
-
-    /// Prints what the options ask for at the end. There is no graph if reading failed.
-    fn print_after(&self, session: &Session, graph: Option<&Graph>);
 }
 
-pub fn of(dialect: &'static Dialect) -> &'static dyn Front {
-    match &dialect.options {
-        OptionStyle::Gnu(vocabulary) => vocabulary,
-        OptionStyle::Bsd => &bsd::Bsd,
+pub fn usage(dialect: &Dialect, program: &str, own: &[OwnOption]) -> String {
+    match dialect.options {
+        OptionStyle::Gnu(vocabulary) => options::usage(vocabulary, program, own),
+        OptionStyle::Bsd => bsd::usage(program, own),
+    }
+}
+
+/// Moves on from the folder that `-C` led to.
+pub fn enter_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
+    match invocation.dialect.options {
+        OptionStyle::Gnu(_) => Ok(()),
+        OptionStyle::Bsd => bsd::enter_folder(invocation),
+    }
+}
+
+/// Prints what the options ask for once the makefiles are read. Says whether that is all there is to do.
+pub fn print_before(session: &Session) -> bool {
+    match session.invocation.dialect.options {
+        OptionStyle::Gnu(_) => false,
+        OptionStyle::Bsd => bsd::print_before(session),
+    }
+}
+
+/// Prints what the options ask for at the end. There is no graph if reading failed.
+pub fn print_after(session: &Session, graph: Option<&Graph>) {
+    match session.invocation.dialect.options {
+        OptionStyle::Gnu(_) => crate::data_base::print(session, graph),
+        OptionStyle::Bsd => bsd::print_after(session, graph),
     }
 }

@@ -14,10 +14,11 @@ use graph::Status;
 use runner::system::console::Console;
 use runner::{Build, Halt, Makefiles, Slots};
 use serde_json::{Value, json};
+use sys::replace;
 use world::{Host, Message, Severity};
 
 use super::lineage::{Lineage, failure};
-use crate::{replace, report};
+use crate::report;
 
 const FILE: &str = "compile_commands.json";
 
@@ -56,7 +57,7 @@ fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Resu
         session.read()?;
         let mut forecast = Forecast::new(session, &[])?;
         let mut due = Vec::new();
-        for makefile in session.makefiles.clone().into_iter().filter(|it| !it.name.bytes().ends_with(b".d")) {
+        for makefile in session.reading.makefiles.clone().into_iter().filter(|it| !it.name.bytes().ends_with(b".d")) {
             let Some(id) = forecast.graph.find(makefile.name).filter(|id| forecast.is_remade(*id)) else { continue };
             if !takes_compiling(session, &mut forecast, id)? {
                 due.push(makefile);
@@ -70,7 +71,7 @@ fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Resu
         if due.is_empty() {
             return Ok(Some(forecast));
         }
-        session.makefiles = due;
+        session.reading.makefiles = due;
         let mut build = Build::new(session, console.clone(), slots);
         let result = build.remake_makefiles();
         build.wind_down(&report::stop);
@@ -102,7 +103,7 @@ fn write(session: &Session, console: &Console, records: &[Record]) -> Result<Sta
         let why = if as_path(&failure.folder).is_dir() { "failed" } else { "needs that folder to be made first" };
         session.warn(None, cat!("*** The sub-make in '", failure.folder, "' ", why, "."));
     }
-    if !failures.is_empty() && !session.options.keep_going.is_on() {
+    if !failures.is_empty() && !session.reading.options.keep_going.is_on() {
         return Err(Stop::fatal(None, cat!("Not writing ", FILE, "; -k writes what was found")));
     }
     let (mut entries, mut seen) = (Vec::new(), HashSet::new());
@@ -124,7 +125,7 @@ fn write(session: &Session, console: &Console, records: &[Record]) -> Result<Sta
     let file = folder.map_or_else(|| cat!(FILE), |folder| cat!(folder, "/", FILE));
     replace::write(as_path(&file), format!("{:#}\n", Value::from(entries)).as_bytes())
         .map_err(|why| Stop::fatal(None, why))?;
-    if !session.options.silent.is_on() {
+    if !session.reading.options.silent.is_on() {
         console.report(&Message {
             severity: Severity::Status,
             position: None,

@@ -7,9 +7,9 @@ use world::object::Object;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 /// Has every effect, but prints on standard error.
-pub struct Aside(pub Rc<Console>);
+pub struct StderrHost(pub Rc<Console>);
 
-impl Host for Aside {
+impl Host for StderrHost {
     fn print(&self, _: Stream, text: &[u8]) {
         self.0.print(Stream::Error, text);
     }

@@ -1,14 +1,15 @@
 //! `--lint`, as text and as JSON.
 
 use analysis::lint::{self, Finding, Site};
+use base::count;
 use bstr::ByteSlice;
-use eval::{Result, Session, Sources};
+use eval::{Result, Session};
 use graph::Status;
+use model::Sources;
 use serde_json::{Value, json};
 use world::Stream;
 
 use super::Tool;
-use crate::explain::phrases::count;
 use crate::snippet::{Colour, Severity, Snippet};
 
 pub fn run(session: &mut Session, form: Tool) -> Result<(String, Status)> {
@@ -17,10 +18,11 @@ pub fn run(session: &mut Session, form: Tool) -> Result<(String, Status)> {
     let findings = lint::lint(session);
     let text = match form {
         Tool::LintAsJson => {
-            let findings: Vec<Value> = findings.iter().map(|finding| as_json(&session.sources, finding)).collect();
+            let findings: Vec<Value> =
+                findings.iter().map(|finding| as_json(&session.reading.sources, finding)).collect();
             format!("{:#}\n", json!({ "version": 1, "findings": findings }))
         }
-        _ => as_text(&session.sources, &findings),
+        _ => as_text(&session.reading.sources, &findings),
     };
     Ok((text, if findings.is_empty() { Status::Success } else { Status::OutOfDate }))
 }

@@ -21,7 +21,7 @@ use world::{Host, Stream};
 
 use crate::explain::{self, Question};
 use crate::report;
-use host::Aside;
+use host::StderrHost;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -59,16 +59,16 @@ impl Tool {
     ) -> std::result::Result<Status, Signal> {
         // Standard output holds the answer and nothing else.
         console.set_print_directory(PrintDirectory::No);
-        let (hook, quiet) = (session.on_options.take(), console.clone());
-        session.on_options = Some(Box::new(move |options, stage| {
+        let (hook, quiet) = (session.outside.on_stage.take(), console.clone());
+        session.outside.on_stage = Some(Box::new(move |stage, options, level| {
             if let (Some(hook), eval::Stage::BeforeOperand | eval::Stage::AfterOperand) = (&hook, stage) {
-                hook(options, stage);
+                hook(stage, options, level);
                 quiet.set_print_directory(PrintDirectory::No);
             }
         }));
-        session.host = match self {
+        session.outside.host = match self {
             Tool::Lint | Tool::LintAsJson => Rc::new(Inert),
-            _ => Rc::new(Aside(console.clone())),
+            _ => Rc::new(StderrHost(console.clone())),
         };
         let printed = |(text, status): (String, Status)| {
             console.print(Stream::Out, text.as_bytes());
@@ -84,7 +84,7 @@ impl Tool {
             Tool::Graph => dot::run(session).map(|text| printed((text, Status::Success))),
             Tool::CompileCommands => compile_commands::run(session, console, slots),
         };
-        session.host = console.clone();
+        session.outside.host = console.clone();
         // Such a file often reads as one comment, about which no tool would have anything to say.
         if let Some(note) = result.is_ok().then(|| odd_line_ends(session)).flatten() {
             console.print(Stream::Error, &cat!("note: ", note, "\n"));
@@ -99,9 +99,9 @@ impl Tool {
 
 /// Fails where a build would before its first goal: with no makefile, or with one named by `-f` that is not there.
 fn require_makefile(session: &Session) -> Result<()> {
-    let mut first = session.makefiles.iter().filter(|makefile| !makefile.is_included);
+    let mut first = session.reading.makefiles.iter().filter(|makefile| !makefile.is_included);
     match first.find_map(|makefile| Some((makefile, makefile.error?))) {
-        Some(_) if session.options.makefiles.is_empty() => Err(Stop::fatal(None, "No makefile found")),
+        Some(_) if session.reading.options.makefiles.is_empty() => Err(Stop::fatal(None, "No makefile found")),
         Some((makefile, _)) => Err(Stop::fatal(None, cat!("Cannot read the makefile '", makefile.name, "'"))),
         None => Ok(()),
     }

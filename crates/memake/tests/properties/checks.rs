@@ -23,7 +23,7 @@ pub fn parses(dialect: &'static Dialect, input: &[u8]) {
     let text = (dialect.parse)(input).syntax().to_string();
     assert_eq!(*syntax::bytes::to_bytes(&text), *input);
     let mut session = session(dialect, input, Rc::default());
-    session.observer = Some(Rc::new(Budget::default()));
+    session.outside.observer = Some(Rc::new(Budget::default()));
     // An error is as good an answer as any.
     let _ = session.read();
 }
@@ -84,7 +84,7 @@ fn dry_run(session: &mut Session) -> Result<(), Stop> {
     for run in forecast.runs.clone() {
         session.publish();
         let lines = forecast.graph.evaluator(session, run.node)?.expand_recipe(&run.recipe)?;
-        lines.iter().for_each(|(_, line)| session.host.print(Stream::Out, line));
+        lines.iter().for_each(|(_, line)| session.outside.host.print(Stream::Out, line));
     }
     Ok(())
 }
@@ -94,10 +94,10 @@ pub fn evaluates(dialect: &'static Dialect, input: &[u8]) {
     let outcome = |observer: Option<Rc<dyn Observer>>| {
         let host = Rc::<Recorder>::default();
         let mut session = session(dialect, input, host.clone());
-        session.observer = observer;
+        session.outside.observer = observer;
         let result = dry_run(&mut session);
         if let Err(Stop::Fatal(fatal)) = &result {
-            assert!(session.sources.position(fatal.at).is_none_or(|position| position.line > 0));
+            assert!(session.reading.sources.position(fatal.at).is_none_or(|position| position.line > 0));
         }
         (result, host.0.take().escape_ascii().to_string())
     };
@@ -133,7 +133,8 @@ pub fn scans_c(input: &[u8]) {
             text[at] = b'|';
         }
     }
-    let (file, scanner) = (file_with(&text), depscan::Scanner::new(depscan::Config::default()).unwrap());
+    let (file, scanner) =
+        (file_with(&text), makedepend::scan::Scanner::new(makedepend::scan::Config::default()).unwrap());
     let sources = [file.path().to_owned()];
     assert_eq!(scanner.scan(&sources), scanner.scan(&sources));
 }

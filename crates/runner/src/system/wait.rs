@@ -24,7 +24,7 @@ pub struct Ended {
 }
 
 #[derive(Debug)]
-pub enum Event {
+pub enum Wakeup {
     Ended(Ended),
     Token(Token),
     Signal(Signal),
@@ -34,16 +34,16 @@ pub enum Event {
 /// Blocks until the next event. A signal goes before a child, and a child before a token.
 ///
 /// With no jobserver and no timeout this is one system call, and an error if there is no child.
-pub fn next(jobserver: Option<&Jobserver>, timeout: Option<Duration>) -> io::Result<Event> {
+pub fn next(jobserver: Option<&Jobserver>, timeout: Option<Duration>) -> io::Result<Wakeup> {
     if jobserver.is_some() || timeout.is_some() {
         return poll_next(jobserver, timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
     }
     loop {
         if let Some(signal) = signals::pending() {
-            return Ok(Event::Signal(signal));
+            return Ok(Wakeup::Signal(signal));
         }
         if let Some(ended) = wait(WaitOptions::empty())? {
-            return Ok(Event::Ended(ended));
+            return Ok(Wakeup::Ended(ended));
         }
     }
 }
@@ -70,23 +70,23 @@ fn wait(options: WaitOptions) -> Result<Option<Ended>, Errno> {
     }
 }
 
-fn poll_next(jobserver: Option<&Jobserver>, deadline: Option<Instant>) -> io::Result<Event> {
+fn poll_next(jobserver: Option<&Jobserver>, deadline: Option<Instant>) -> io::Result<Wakeup> {
     let bell = Bell::get()?;
     loop {
         // Armed before we look, so that a child that ends after the look rings it.
         bell.armed.store(true, SeqCst);
         if let Some(signal) = signals::pending() {
-            return Ok(Event::Signal(signal));
+            return Ok(Wakeup::Signal(signal));
         }
         if let Some(ended) = reap() {
-            return Ok(Event::Ended(ended));
+            return Ok(Wakeup::Ended(ended));
         }
         if let Some(token) = jobserver.map(Jobserver::try_acquire).transpose()?.flatten() {
-            return Ok(Event::Token(token));
+            return Ok(Wakeup::Token(token));
         }
         let remaining = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         if remaining == Some(Duration::ZERO) {
-            return Ok(Event::Timeout);
+            return Ok(Wakeup::Timeout);
         }
         bell.sleep(jobserver.map(Jobserver::reader), remaining)?;
     }

@@ -4,7 +4,7 @@
 //! a template, `«name»` stands for a production: a method here, or else a random entry of the table of that name. An
 //! entry that starts with a number and `×` is that many times as likely as one without.
 //!
-//! Three habits keep the cases deterministic and harmless. Recipes give fixed times to what they write. Those of
+//! Three policy keep the cases deterministic and harmless. Recipes give fixed times to what they write. Those of
 //! [`parallel`] cases share nothing but prerequisites. Arbitrary text is only ever printed: it never names a file to
 //! write.
 

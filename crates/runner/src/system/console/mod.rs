@@ -6,7 +6,7 @@ mod sync;
 
 use std::cell::{Cell, RefCell};
 use std::ffi::CStr;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 
 use base::cat;
@@ -21,6 +21,7 @@ use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
 use super::tokens::Tokens;
 use super::{failure, warning};
+use crate::Event;
 
 /// Whether and how make says which folder it works in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -223,7 +224,7 @@ impl Host for Console {
         let stream = if message.severity == Severity::Status { Stream::Out } else { Stream::Error };
         self.print(stream, &self.render(message));
         if message.severity == Severity::Fatal || message.text.starts_with(b"*** No rule") {
-            self.listeners.tell(|listener| listener.complained(message));
+            self.listeners.send(Event::Error(message));
         }
     }
 
@@ -263,6 +264,15 @@ impl Host for Console {
         write_all(file.as_fd(), text).map_err(failed(if text.len() < 4096 { "close" } else { "write" }))?;
         sys::io::close(file).map_err(failed("close"))
     }
+}
+
+/// Whether the stream is a terminal that can show more than plain text.
+pub fn is_terminal(stream: Stream) -> bool {
+    let is_terminal = match stream {
+        Stream::Out => std::io::stdout().is_terminal(),
+        Stream::Error => std::io::stderr().is_terminal(),
+    };
+    is_terminal && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 /// The value for `MAKE_TERMOUT` or `MAKE_TERMERR`, if the stream is a terminal.

@@ -1,0 +1,174 @@
+//! Assignments, `.undef` and `.poison`.
+
+use base::words::{trim, words};
+use base::{Name, cat, describe};
+use model::{Flavor, Origin, Table, Text, Value, Variable};
+use options::bsd::Debug;
+use syntax::bsd::scan::{Compute, Merge, Operator};
+use syntax::scan::Operator as Observed;
+use world::{Command, Refusal};
+
+use super::expand::Undefined;
+use super::startup::bsd_environment;
+use super::{Poison, trace};
+use crate::error::{Result, Stop};
+use crate::expand::evaluator::Evaluator;
+use crate::expand::session::Session;
+use crate::state::observer::Assigned;
+
+/// The nearest of the operators that observers know.
+pub(super) fn observed(operator: Operator) -> Observed {
+    match (operator.merge, operator.compute) {
+        (Merge::Append, _) => Observed::Append,
+        (Merge::IfUndefined, _) => Observed::Conditional,
+        (_, Compute::Nothing) => Observed::Recursive,
+        (_, Compute::Expand) => Observed::Simple,
+        (_, Compute::Run | Compute::RunOnFirstUse) => Observed::Shell,
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn assign_bsd(&mut self, name: Name, operator: Operator, written: &Value, origin: Origin) -> Result<()> {
+        let at = self.at;
+        let session = self.live()?;
+        if session.reading.bsd().poisoned.get(&name) == Some(&Poison::Always) {
+            return Err(Stop::fatal(at, cat!("poisoned variable '", name, "' is assigned")));
+        }
+        let held = session.globals().get(name).map(|variable| variable.origin);
+        let lost_to = match held {
+            Some(_) if operator.merge == Merge::IfUndefined => held,
+            _ => self.compute_and_store(name, operator, written, origin)?,
+        };
+        let session = self.live()?;
+        trace(session, Debug::VARIABLES, || match (lost_to, session.globals().get(name)) {
+            (None, Some(variable)) => cat!("variable: ", name, " = ", variable.value.bytes()),
+            _ => cat!("variable: ", name, " keeps its value"),
+        });
+        if let Some(observer) = &session.outside.observer {
+            let (table, operator, written) = (Table::Global, observed(operator), written.bytes());
+            let result = session.globals().get(name);
+            observer.assigned(&Assigned { table, name, operator, written, origin, at, lost_to, result });
+        }
+        Ok(())
+    }
+
+    fn compute_and_store(
+        &mut self,
+        name: Name,
+        operator: Operator,
+        written: &Value,
+        origin: Origin,
+    ) -> Result<Option<Origin>> {
+        let was_defined = self.live()?.globals().get(name).is_some();
+        let mut value = match operator.compute {
+            Compute::Expand => {
+                if !was_defined {
+                    // Or `A := ${A} b` would keep a reference to itself.
+                    self.live()?.define(name, "", Flavor::Recursive, origin);
+                }
+                Text::shared(self.with_undefined(Undefined::Kept, |this| this.expand(written))?)
+            }
+            Compute::RunOnFirstUse if operator.merge != Merge::Append => written.clone(),
+            Compute::Run | Compute::RunOnFirstUse => {
+                let command = self.expand(written)?;
+                Text::shared(self.command_output(&command)?)
+            }
+            Compute::Nothing => written.clone(),
+        };
+        if let Some(stronger) = self.live()?.stronger_than(Table::Global, name, origin) {
+            return Ok(Some(stronger));
+        }
+        if operator.merge == Merge::Append && was_defined {
+            self.run_if_pending(name)?;
+            if let Some(old) = self.live()?.slot(Table::Global, name) {
+                let more = std::mem::replace(&mut value, std::mem::replace(&mut old.value, Text::empty()));
+                match value.is_empty() {
+                    true => value = Text::shared(cat!(" ", more.bytes())),
+                    false => Text::append(&mut value, more.bytes()),
+                }
+            }
+            self.check_size(value.bytes().len())?;
+        }
+        let variable = Variable { at: self.at, ..Variable::new(value, Flavor::Recursive, origin) };
+        let session = self.live()?;
+        session.reading.bsd_mut().pending.remove(&name);
+        if operator.compute == Compute::RunOnFirstUse && operator.merge != Merge::Append {
+            session.reading.bsd_mut().pending.insert(name);
+        }
+        Ok(session.store(Table::Global, name, variable))
+    }
+
+    /// Runs the command of a `!!=` if this is its first use.
+    pub(super) fn run_if_pending(&mut self, name: Name) -> Result<()> {
+        if self.bsd()?.pending.remove(&name) {
+            let command = self.with_undefined(Undefined::Nothing, |this| this.value_of(name))?;
+            let output = self.command_output(&command)?;
+            self.live()?.slot(Table::Global, name).iter_mut().for_each(|it| it.value = Text::shared(output.clone()));
+        }
+        Ok(())
+    }
+
+    pub(super) fn command_output(&mut self, command: &[u8]) -> Result<Vec<u8>> {
+        let (arguments, at) = ([b"/bin/sh".to_vec(), b"-c".to_vec(), command.to_vec()], self.at);
+        let session = self.live()?;
+        let environment = bsd_environment(session);
+        let began = session.outside.begin_lap();
+        let captured = session.outside.host.capture(Command { arguments: &arguments, environment: &environment });
+        session
+            .outside
+            .end_lap(began, || crate::state::timing::Activity::Shell(command, session.reading.sources.position(at)));
+        let captured = match captured {
+            Ok(captured) => captured,
+            Err(Refusal::Declined) => return Ok(Vec::new()),
+            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
+            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
+        };
+        session.forget_disk();
+        let session = self.check_size(captured.output.len()).and_then(|()| self.live())?;
+        if captured.status != 0 {
+            session.warn(at, cat!("warning: \"", command, "\" returned non-zero status"));
+        }
+        let output = captured.output.strip_suffix(b"\n").unwrap_or(&captured.output);
+        Ok(output.iter().filter(|byte| **byte != 0).map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect())
+    }
+
+    pub(super) fn undefine_globals(&mut self, names: &[u8]) -> Result<()> {
+        let names = self.expand_bytes(names)?;
+        let session = self.live()?;
+        for name in words(&names).map(Name::new) {
+            if session.stronger_than(Table::Global, name, Origin::File).is_none() {
+                session.reading.bsd_mut().pending.remove(&name);
+                session.undefine(name, Origin::File);
+                inherit(session, name);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn poison(&mut self, argument: &[u8]) -> Result<()> {
+        let (text, at) = (self.expand_bytes(argument)?, self.at);
+        let in_parentheses =
+            |test: &str| trim(trim(&text).strip_prefix(test.as_bytes())?).strip_prefix(b"(")?.strip_suffix(b")");
+        let (poison, name) = match (in_parentheses("!defined"), in_parentheses("empty")) {
+            (Some(name), _) => (Poison::IfUndefined, trim(name)),
+            (_, Some(name)) => (Poison::IfEmpty, trim(name)),
+            _ => (Poison::Always, trim(&text)),
+        };
+        if words(name).count() != 1 {
+            return Err(Stop::fatal(at, ".poison takes NAME, '!defined (NAME)' or 'empty (NAME)'"));
+        }
+        let (name, session) = (Name::new(name), self.live()?);
+        if poison == Poison::Always && session.globals().get(name).is_some() {
+            return Err(Stop::fatal(at, cat!("poisoned variable '", name, "' is already set")));
+        }
+        session.reading.bsd_mut().poisoned.insert(name, poison);
+        Ok(())
+    }
+}
+
+/// Defines a variable from the environment, if that has it.
+pub(super) fn inherit(session: &mut Session, name: Name) {
+    if let Some(value) = session.invocation.inherited(name).map(<[u8]>::to_vec) {
+        session.define(name, value, Flavor::Recursive, Origin::Environment);
+    }
+}

@@ -1,0 +1,18 @@
+//! Expansion: the evaluator, its functions, and the session that it works on.
+//!
+//! These belong together, since a function can assign variables, run commands and read text as a makefile. What lies in
+//! later stages, they reach through the [`Dialect`](dialect::Dialect).
+
+pub(crate) mod assign;
+pub(crate) mod dialect;
+pub(crate) mod evaluator;
+pub(crate) mod expr;
+pub(crate) mod file_names;
+pub(crate) mod functions;
+pub(crate) mod invocation;
+pub(crate) mod locals;
+pub(crate) mod lookup;
+pub(crate) mod memo;
+pub(crate) mod objects;
+pub(crate) mod oddities;
+pub(crate) mod session;

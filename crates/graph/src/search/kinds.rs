@@ -1,0 +1,115 @@
+//! Rules out pattern rules for all files of one folder and ending at once, by running the search on that kind of name.
+//!
+//! This is why sources and `.d` files cost nothing: `%.c: %.y` is not tried in a folder without a `.y` file, and
+//! `%: %.o` not where no name ends with `.d.o`.
+
+use std::sync::Arc;
+
+use base::path;
+use model::{List, Pattern, PatternRule};
+use smallvec::SmallVec;
+use world::glob;
+
+use super::directory;
+use super::files::Files;
+use super::index::{RuleTarget, SearchIndex};
+
+/// Past this many steps for one rule, the answer is "perhaps".
+const EFFORT: usize = 200;
+
+pub(crate) fn matches_anything(pattern: &Pattern<'_>) -> bool {
+    pattern.text() == b"%"
+}
+
+/// Whether the pattern is compared with whole names, rather than with names less their folder.
+pub(crate) fn has_folder(pattern: &Pattern<'_>) -> bool {
+    pattern.text().contains(&b'/')
+}
+
+/// The targets whose rules may apply to some file in `folder` that has this [ending](SearchIndex::ending) and is longer
+/// than that, in order.
+pub(crate) fn viable(files: &impl Files, folder: &[u8], ending: &[u8]) -> Arc<[RuleTarget]> {
+    let index = &**files.index();
+    let mut targets = index.matching(folder, ending);
+    let names_type = |pattern: &Pattern<'_>| pattern.prefix().is_empty() && !pattern.suffix().is_empty();
+    let has_type = targets.iter().any(|it| names_type(index.pattern(*it)));
+    let mut search = KindSearch { files, index, in_use: SmallVec::new(), steps: 0 };
+    targets.retain(|target| {
+        search.steps = 0;
+        search.may_apply(*target, folder, ending, has_type)
+    });
+    targets.as_slice().into()
+}
+
+struct KindSearch<'a, F> {
+    files: &'a F,
+    index: &'a SearchIndex,
+    in_use: SmallVec<[u32; 8]>,
+    steps: usize,
+}
+
+/// What is known of a stem.
+struct Stem<'a> {
+    /// The folder that was set aside before it.
+    outer: &'a [u8],
+    /// The folder that it starts with.
+    inner: &'a [u8],
+    ending: &'a [u8],
+}
+
+/// For a target that the index found. `None` if its suffix has a folder, which leaves that of the stem unknown.
+fn stem<'a>(target: &Pattern<'_>, folder: &'a [u8], ending: &'a [u8]) -> Option<Stem<'a>> {
+    let (ending, (start, rest)) =
+        (ending.strip_suffix(target.suffix()).unwrap_or_default(), path::split(target.prefix()));
+    // A prefix that ends within the file's own name may take up some of the ending.
+    let ending = if rest.is_empty() { ending } else { &[] };
+    match folder.get(start.len()..)? {
+        _ if !has_folder(target) => Some(Stem { outer: folder, inner: &[], ending }),
+        _ if target.suffix().contains(&b'/') => None,
+        below => Some(Stem { outer: &[], inner: below.get(rest.len()..).unwrap_or_default(), ending }),
+    }
+}
+
+impl<F: Files> KindSearch<'_, F> {
+    /// `is_barred` says that of the rules for any file, only terminal ones are tried.
+    fn may_apply(&mut self, at: RuleTarget, folder: &[u8], ending: &[u8], is_barred: bool) -> bool {
+        let (rule, target) = (&self.index.rules.patterns[at.rule as usize], self.index.pattern(at));
+        let is_elsewhere =
+            has_folder(target) && !folder.starts_with(target.prefix()) && path::split(target.prefix()).0 != folder;
+        if !rule.has_recipe
+            || is_elsewhere
+            || self.in_use.contains(&at.rule)
+            || is_barred && !rule.terminal && matches_anything(target)
+        {
+            return false;
+        }
+        self.in_use.push(at.rule);
+        let may_hold = stem(target, folder, ending).is_none_or(|stem| self.may_hold(rule, &stem));
+        self.in_use.pop();
+        may_hold
+    }
+
+    fn may_be_made(&mut self, folder: &[u8], ending: &[u8]) -> bool {
+        let targets = self.index.overlapping(folder, ending, EFFORT);
+        targets.is_none_or(|targets| targets.into_iter().any(|target| self.may_apply(target, folder, ending, true)))
+    }
+
+    fn may_hold(&mut self, rule: &PatternRule, stem: &Stem<'_>) -> bool {
+        self.steps += 1;
+        let List::Known(list) = &rule.prerequisites else { return true };
+        let join =
+            |parts: &[&[u8]]| parts.iter().flat_map(|part| part.iter().copied()).collect::<SmallVec<[u8; 128]>>();
+        list.iter().map(|prerequisite| Pattern::verbatim(prerequisite.name.bytes())).all(|pattern| {
+            let (start, ending) =
+                (join(&[stem.outer, pattern.prefix(), stem.inner]), join(&[stem.ending, pattern.suffix()]));
+            let (folder, prefix) = path::split(&start);
+            let is_plain = pattern.has_percent() && !glob::has_wildcards(pattern.text()) && !ending.ends_with(b")");
+            !is_plain
+                || ending.contains(&b'/')
+                || self.steps > EFFORT
+                || self.files.shapes_in(folder).allows(prefix, &ending)
+                || directory::may_find(self.files, folder, prefix, &ending)
+                || !rule.terminal && self.may_be_made(folder, &ending)
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! Diagnostics and their quick fixes: faults in the text, faults of evaluation, and the lints of `--lint`.
+
+use std::ops::Range;
+
+use analysis::explain::{is_misreading, odd_text};
+use rustc_hash::FxHashSet;
+
+use super::faults::faults;
+use super::syntax_errors::{carriage_returns, spaces_to_tab, syntax_errors};
+use crate::project::lints::lints;
+use crate::project::view::View;
+use crate::text::diagnostic::{Diagnostic, Fix, Severity};
+use crate::text::document::Document;
+
+pub(crate) const MOST_DIAGNOSTICS: usize = 500;
+
+pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
+    let document = view.document.clone();
+    if let Some(diagnostic) = carriage_returns(&document) {
+        return vec![diagnostic];
+    }
+    let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
+    add_where_sound(&document, &mut found, faults(view));
+    add_where_sound(&document, &mut found, lints(view));
+    found.sort_by(|a, b| (a.range.start, a.severity, &a.message).cmp(&(b.range.start, b.severity, &b.message)));
+    found.dedup_by(|later, first| (&later.range, &later.message) == (&first.range, &first.message));
+    found.truncate(MOST_DIAGNOSTICS);
+    found.iter_mut().for_each(|diagnostic| name_cause(&document, diagnostic));
+    found
+}
+
+/// Adds `more`, except on statements that have an error already.
+fn add_where_sound(document: &Document, found: &mut Vec<Diagnostic>, more: Vec<Diagnostic>) {
+    let statement = |diagnostic: &Diagnostic| document.statement_at(diagnostic.range.start);
+    let broken: FxHashSet<_> = found.iter().filter(|it| it.severity == Severity::Error).map(statement).collect();
+    found.extend(more.into_iter().filter(|it| !broken.contains(&statement(it))));
+}
+
+/// Whether a message is any dialect's for a line that is neither a rule nor an assignment.
+pub(crate) fn is_about_separator(message: &str) -> bool {
+    message.starts_with("missing separator") || message.starts_with("need an operator")
+}
+
+/// Says why a line was not read as what it was meant to be.
+fn name_cause(document: &Document, diagnostic: &mut Diagnostic) {
+    let is_misread = is_misreading(diagnostic.message.as_bytes()) && diagnostic.related.is_empty();
+    let Some(number) = document.statement_at(diagnostic.range.start).filter(|_| is_misread) else { return };
+    let oddity = odd_text(&document.bytes(document.statements()[number].range.clone()));
+    if let Some(fix) = spaces_to_tab(document, number).filter(|_| is_about_separator(&diagnostic.message)) {
+        let cause = oddity.as_deref().unwrap_or("a recipe's lines start with a tab, not with spaces");
+        diagnostic.message = format!("missing separator: {cause}");
+        diagnostic.range.start = fix.edits[0].range.start;
+        diagnostic.fixes = vec![fix];
+    } else if let Some(cause) = oddity {
+        diagnostic.message = format!("{}: {cause}", diagnostic.message);
+    }
+}
+
+/// The fixes for the diagnostics on the lines of `range`.
+pub fn quick_fixes(view: &mut View<'_>, range: Range<usize>) -> Vec<(Diagnostic, Fix)> {
+    let lines = view.document.lines.around(range.start).start..view.document.lines.around(range.end).end;
+    view.project.lints.forget_shown(&view.document.path);
+    let near = diagnostics(view).into_iter().filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
+    near.flat_map(|it| it.fixes.iter().map(|fix| (it.clone(), fix.clone())).collect::<Vec<_>>()).collect()
+}

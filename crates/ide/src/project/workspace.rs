@@ -1,0 +1,255 @@
+//! The buffers, the settings, and the projects that the buffers belong to.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use eval::Dialect;
+
+use super::Project;
+use super::disk::{Buffers, read_regular, real_path};
+use super::roots::{self, Root, RootSearch};
+use super::view::View;
+use super::watchdog::{Cancelled, Interrupt};
+use crate::text::document::Document;
+use crate::text::index::Subject;
+
+/// Looking for changes on disk takes at most one part in this many of the time.
+const POLL_SHARE: u32 = 50;
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    /// The root makefile and the folder in which make runs, both relative to the workspace folder.
+    pub makefile: Option<PathBuf>,
+    pub directory: Option<PathBuf>,
+    pub dialect: Option<&'static Dialect>,
+    /// As on the command line.
+    pub variables: Vec<(String, String)>,
+    /// As `-I`.
+    pub include_folders: Vec<PathBuf>,
+    /// `$(shell)` and `!=` run only if there is one.
+    pub shell_time_limit: Option<Duration>,
+}
+
+type Key = (Root, &'static str);
+
+/// Where the roots of a file were looked for.
+#[derive(Default)]
+struct Search {
+    near: Vec<Root>,
+    includers: Option<Vec<Root>>,
+    projects: BTreeSet<Key>,
+}
+
+pub struct Workspace {
+    interrupt: Interrupt,
+    folders: Vec<PathBuf>,
+    settings: Settings,
+    buffers: Buffers,
+    /// The buffers that have changed since they were opened or saved.
+    unsaved: BTreeSet<PathBuf>,
+    projects: BTreeMap<Key, Project>,
+    searches: BTreeMap<PathBuf, Search>,
+    /// The makefiles below each workspace folder.
+    makefiles: BTreeMap<PathBuf, Vec<PathBuf>>,
+    next_poll: Instant,
+}
+
+impl Workspace {
+    pub fn new(interrupt: Interrupt) -> Workspace {
+        let (folders, settings, buffers, unsaved, projects, searches, makefiles) = Default::default();
+        let next_poll = Instant::now();
+        Workspace { interrupt, folders, settings, buffers, unsaved, projects, searches, makefiles, next_poll }
+    }
+
+    /// Drops all that was derived from the buffers, the settings and the disk.
+    pub fn forget(&mut self) {
+        (self.projects, self.searches, self.makefiles) = Default::default();
+        let open: Vec<_> = self.buffers.read().values().cloned().collect();
+        for document in open {
+            self.set_buffer(&document.path, &document.all_bytes(), self.dialect(&document.path));
+        }
+    }
+
+    pub fn configure(&mut self, settings: Settings) {
+        self.settings = settings;
+        self.forget();
+    }
+
+    pub fn set_folders(&mut self, folders: Vec<PathBuf>) {
+        self.folders = folders;
+        self.forget();
+    }
+
+    fn with_search<T>(&self, work: impl FnOnce(RootSearch<'_>) -> T) -> T {
+        let exists = |path: &Path| self.buffers.read().contains_key(path) || path.is_file();
+        work(RootSearch { folders: &self.folders, settings: &self.settings, exists: &exists })
+    }
+
+    fn dialect(&self, path: &Path) -> &'static Dialect {
+        self.with_search(|search| search.dialect(path))
+    }
+
+    pub fn document(&self, path: &Path) -> Arc<Document> {
+        let buffer = self.buffers.read().get(path).cloned();
+        buffer.unwrap_or_else(|| Document::new(path.into(), &read_regular(path), self.dialect(path)))
+    }
+
+    fn set_buffer(&mut self, path: &Path, text: &[u8], dialect: &'static Dialect) {
+        let document = Document::new(path.into(), text, dialect);
+        self.buffers.write().insert(document.path.clone(), document.clone());
+        self.projects.values_mut().for_each(|project| project.text_changed(&document));
+    }
+
+    pub fn open(&mut self, path: &Path, text: String) {
+        self.set_buffer(path, &syntax::bytes::to_bytes(&text), self.dialect(path));
+    }
+
+    pub fn edit(&mut self, path: &Path, text: String) {
+        self.unsaved.insert(path.to_owned());
+        self.set_buffer(path, &syntax::bytes::to_bytes(&text), self.document(path).dialect);
+    }
+
+    pub fn save(&mut self, path: &Path) {
+        self.unsaved.remove(path);
+        if self.settings.shell_time_limit.is_some() {
+            self.projects.values_mut().for_each(Project::forget_commands);
+        }
+        self.next_poll = Instant::now();
+    }
+
+    pub fn close(&mut self, path: &Path) {
+        self.unsaved.remove(path);
+        self.buffers.write().remove(path);
+        self.searches.retain(|file, _| self.buffers.read().contains_key(file.as_path()));
+        // The files of a tree are often opened one after another, and each asks the makefiles above it.
+        let is_above = |root: &Root| path.starts_with(&root.folder) && root.makefile != path;
+        self.projects
+            .retain(|key, _| is_above(&key.0) || self.searches.values().any(|search| search.projects.contains(key)));
+        self.projects.values_mut().for_each(|project| project.reload(path));
+    }
+
+    /// Takes in what has changed on disk, for an editor that says that these files have.
+    pub fn check_disk(&mut self, files: &[PathBuf]) {
+        // Two writes in one tick of the clock may leave the same times and size.
+        self.projects.values_mut().for_each(|project| files.iter().for_each(|file| project.reload(file)));
+        self.makefiles.clear();
+        self.searches.values_mut().for_each(|search| search.includers = None);
+        self.next_poll = Instant::now();
+        self.poll_disk();
+    }
+
+    /// Takes in what has changed on disk, unless the last look was too recent for its cost. Says if anything has.
+    pub fn poll_disk(&mut self) -> bool {
+        let start = Instant::now();
+        if start < self.next_poll {
+            return false;
+        }
+        let mut changed = false;
+        for project in self.projects.values_mut() {
+            changed |= project.check_disk();
+        }
+        changed |= self.searches.iter().any(|(file, search)| {
+            self.buffers.read().get(file.as_path()).is_some_and(|it| self.near(file, it.dialect) != search.near)
+        });
+        let cost = start.elapsed();
+        // A cheap look is worth making before every answer.
+        self.next_poll = if cost < Duration::from_millis(2) { start } else { start + cost * POLL_SHARE };
+        changed
+    }
+
+    fn near(&self, file: &Path, dialect: &Dialect) -> Vec<Root> {
+        self.with_search(|search| search.near(file, dialect))
+    }
+
+    /// The project of `root`, read and up to date.
+    fn project(&mut self, root: &Root, dialect: &'static Dialect) -> Result<&mut Project, Cancelled> {
+        let is_chosen = self.folders.iter().any(|folder| root.makefile.starts_with(folder))
+            || self.buffers.read().contains_key(root.makefile.as_path());
+        // A command that is still being typed must not run: `rm -r $(BUILD)` passes through `rm -r $`.
+        let permit = self.settings.shell_time_limit.filter(|_| is_chosen && self.unsaved.is_empty());
+        let project = self.projects.entry((root.clone(), dialect.name)).or_insert_with(|| {
+            Project::new(root.clone(), dialect, &self.settings, self.buffers.clone(), self.interrupt.clone())
+        });
+        project.refresh(permit)?;
+        Ok(project)
+    }
+
+    /// The first of `roots` that reads `document`.
+    fn reader(&mut self, roots: Vec<Root>, document: &Document) -> Result<Option<Root>, Cancelled> {
+        for root in roots {
+            let search = self.searches.entry(document.path.to_path_buf()).or_default();
+            search.projects.insert((root.clone(), document.dialect.name));
+            if self.project(&root, document.dialect)?.reads(&document.path) {
+                return Ok(Some(root));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The makefiles elsewhere in the workspace that seem to include `fragment`.
+    fn includers(&mut self, fragment: &Path) -> Vec<Root> {
+        let folder = self.with_search(|search| search.folder_of(fragment).map(Path::to_owned));
+        let Some(folder) = folder.filter(|_| !roots::has_usual_name(fragment)) else { return Vec::new() };
+        let makefiles = self.makefiles.entry(folder).or_insert_with_key(|folder| roots::makefiles_below(folder));
+        let search = self.searches.entry(fragment.to_owned()).or_default();
+        let mut found = search.includers.get_or_insert_with(|| roots::includers(makefiles, fragment)).clone();
+        let open: BTreeSet<_> = self.buffers.read().keys().filter(|it| roots::has_usual_name(it)).cloned().collect();
+        found.extend(open.iter().map(|makefile| Root::beside(makefile)));
+        found
+    }
+
+    /// Whether `root` has an `include`, like `arch/$(ARCH)/Makefile`, that reads `document` in another configuration.
+    fn may_include(&mut self, root: &Root, document: &Document) -> bool {
+        let Some(project) = self.projects.get_mut(&(root.clone(), document.dialect.name)) else { return false };
+        let (above, path) = (project.document(&root.makefile.as_path().into()), &document.path);
+        let names = [path, path.strip_prefix(&root.folder).unwrap_or(path)].map(|it| it.as_os_str().as_encoded_bytes());
+        let is_telling = |parts: Vec<&[u8]>| parts.concat().len() > path.file_name().unwrap_or_default().len() + 1;
+        let mut includes = above.index().occurrences.iter().filter(|it| it.subject == Subject::Include);
+        includes.any(|it| is_telling(above.literal_parts(it)) && names.iter().any(|name| above.may_spell(it, name)))
+    }
+
+    /// A file in the context of the makefile that reads it, or by itself if none does.
+    pub fn view(&mut self, path: &Path) -> Result<View<'_>, Cancelled> {
+        let document = self.document(path);
+        let near = self.near(path, document.dialect);
+        self.searches.entry(path.to_owned()).or_default().near = near.clone();
+        let mut found = self.reader(near.clone(), &document)?;
+        if found.is_none() {
+            let includers = self.includers(path);
+            found = self.reader(includers, &document)?;
+        }
+        let is_alone = found.as_ref().is_none_or(|root| root.makefile == path);
+        let is_orphan = found.is_none() && !roots::has_usual_name(path)
+            || is_alone && near.iter().any(|root| root.makefile != path && self.may_include(root, &document));
+        let root = found.unwrap_or_else(|| Root::beside(path));
+        self.searches.entry(path.to_owned()).or_default().projects.insert((root.clone(), document.dialect.name));
+        let above = self.with_search(|search| search.ancestors(path).map(Path::to_owned).collect());
+        let project = self.project(&root, document.dialect)?;
+        Ok(View::new(document, project, is_orphan, above))
+    }
+
+    pub fn has_lints_due(&self) -> bool {
+        self.projects.values().any(|project| project.lints.are_due)
+    }
+
+    /// Does the work that `diagnostics` has put off.
+    pub fn finish_lints(&mut self) {
+        for project in self.projects.values_mut().filter(|project| project.lints.are_due) {
+            if project.refresh(None).is_ok() {
+                project.findings();
+            }
+        }
+    }
+
+    /// The open files, and the root makefile of each workspace folder.
+    pub(crate) fn entry_points(&self) -> BTreeSet<PathBuf> {
+        let root = |folder: &PathBuf| {
+            let dialect = self.dialect(&folder.join("*"));
+            self.with_search(|it| it.configured(folder, dialect).or_else(|| it.usual_root(folder, dialect)))
+        };
+        let roots = self.folders.iter().filter_map(root).map(|root| real_path(&root.makefile));
+        self.buffers.read().keys().map(|path| path.to_path_buf()).collect::<Vec<_>>().into_iter().chain(roots).collect()
+    }
+}

@@ -1,0 +1,72 @@
+//! What only the BSD dialect has: modifiers, the expressions of conditionals, and `.for`.
+
+use std::ops::Range;
+
+use base::words::is_space;
+use syntax::{Kind, bsd, scan};
+
+use super::scanner::Scanner;
+use super::{Role, Subject, words};
+use crate::text::outline::Statement;
+
+impl Scanner<'_> {
+    pub(crate) fn bsd_argument(&mut self, keyword: &str, range: Range<usize>) {
+        if keyword.contains("if") {
+            self.condition(keyword, range);
+        } else if keyword.ends_with("include") && self.text[range.clone()].starts_with(['"', '<']) {
+            let len = self.text[range.start + 1..range.end].find(['"', '>']).unwrap_or(range.len() - 1);
+            self.note(range.start + 1..range.start + 1 + len, Subject::Include, Role::Use);
+        } else {
+            self.argument(keyword, range);
+        }
+    }
+
+    /// The expression of an `.if`, in which `defined(A)`, `empty(A:M*)` and, after `.ifdef`, a bare word name things.
+    fn condition(&mut self, keyword: &str, range: Range<usize>) {
+        let mut subject = None;
+        for word in words(self.text, range, |byte| is_space(byte) || b"()!&|".contains(&byte)) {
+            let text = &self.text[word.clone()];
+            let is_test = bsd::condition::FUNCTIONS.iter().any(|function| function.0 == text);
+            let by_keyword =
+                [("def", Subject::Variable), ("make", Subject::Target)].into_iter().find(|it| keyword.ends_with(it.0));
+            if is_test && self.text[word.end..].trim_start().starts_with('(') {
+                subject = Some(match text {
+                    "defined" | "empty" => Some(Subject::Variable),
+                    "exists" => None,
+                    _ => Some(Subject::Target),
+                });
+                self.note(word, Subject::Function, Role::Use);
+            } else if let Some(subject) = subject.take().unwrap_or(by_keyword.map(|it| it.1)) {
+                let len = scan::find_unquoted(text.as_bytes(), b':', b':').unwrap_or(text.len());
+                self.note(word.start..word.start + len, subject, Role::Use);
+            }
+        }
+    }
+
+    pub fn open_loop(&mut self, head: &Statement, end: usize) {
+        let Some(range) = head.first(Kind::Text) else { return };
+        if let Some(word) =
+            words(self.text, range.clone(), is_space).into_iter().find(|word| &self.text[word.clone()] == "in")
+        {
+            self.bind(range.start..word.start, word.end..range.end, head.range.end..end);
+        }
+    }
+
+    pub(crate) fn modified_references(&mut self, range: Range<usize>) {
+        let (bytes, mut at) = (&self.text.as_bytes()[..range.end], range.start);
+        while let Some(dollar) =
+            memchr::memchr(b'$', &bytes[at..]).map(|len| at + len).filter(|dollar| dollar + 1 < range.end)
+        {
+            let Some(found) = bsd::reference::parse(bytes, dollar) else {
+                return self.reference(dollar..range.end, dollar + 2..range.end);
+            };
+            at = found.end;
+            if bytes[dollar + 1] != b'$' {
+                let inner = found.name.start..found.modifiers.last().map_or(found.name.end, |last| last.0.end);
+                self.record(dollar..at, None, std::slice::from_ref(&inner), found.modifiers.into_iter().map(|it| it.0));
+                self.note(found.name, Subject::Variable, Role::Use);
+                self.expression(inner);
+            }
+        }
+    }
+}

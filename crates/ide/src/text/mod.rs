@@ -1,0 +1,10 @@
+//! One file by itself: its lines, its statements and the names in it.
+
+pub(crate) mod diagnostic;
+pub(crate) mod document;
+pub(crate) mod glossary;
+pub(crate) mod index;
+pub(crate) mod language;
+pub(crate) mod lines;
+pub(crate) mod markdown;
+pub(crate) mod outline;

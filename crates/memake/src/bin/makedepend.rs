@@ -1,0 +1,5 @@
+//! `makedepend`: writes the headers that C sources need into a makefile.
+
+fn main() -> std::process::ExitCode {
+    makedepend::cli::main()
+}

@@ -1,0 +1,204 @@
+//! `--progress`: a status line, each job's output in one piece, and failures repeated last.
+//!
+//! Every make, the topmost too, tells of its jobs through the relay. The topmost draws the line from that.
+
+mod display;
+mod tally;
+
+use std::cell::{Cell, RefCell};
+use std::io::Write;
+use std::rc::{Rc, Weak};
+
+use analysis::excerpt::printable;
+use analysis::explain::Forecast;
+use base::path::{self, seen_from};
+use base::{Name, cat};
+use eval::Session;
+use graph::{Graph, NodeId, Status};
+use options::OutputSync;
+use runner::recorder::Recorder;
+use runner::relay::{Inbox, JobId, Relay};
+use runner::system::console::{Console, PrintDirectory};
+use runner::system::output_sync::Buffer;
+use runner::{Event, Listener};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use world::{Host, Message, Severity, Stream};
+
+use display::Display;
+
+/// Of a failed job's output, this many bytes are repeated at most.
+const MOST_REPEATED: u64 = 64 * 1024;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Note {
+    /// How many jobs a make expects that it has not begun.
+    Expects {
+        make: u64,
+        count: usize,
+    },
+    /// `target` is absolute. `parent` is the job that started this one's make.
+    Began {
+        job: JobId,
+        parent: Option<JobId>,
+        target: Vec<u8>,
+    },
+    Ended {
+        job: JobId,
+    },
+    /// Without a job, it is an error of make's own.
+    Failed {
+        job: Option<(JobId, Vec<u8>)>,
+        parent: Option<JobId>,
+        text: Vec<u8>,
+    },
+}
+
+#[derive(Default)]
+struct Jobs {
+    /// How often each target's recipe is still expected to run.
+    expected: FxHashMap<Name, usize>,
+    waiting: usize,
+    running: FxHashMap<NodeId, (JobId, Vec<u8>)>,
+    begun: usize,
+}
+
+pub struct Progress {
+    relay: Relay<Note>,
+    console: Weak<Console>,
+    recorder: Rc<Recorder>,
+    folder: Name,
+    jobs: RefCell<Jobs>,
+    /// In the topmost make: the notes for the end, and those for a display that has not started.
+    inboxes: RefCell<[Option<Inbox<Note>>; 2]>,
+    display: Cell<Option<Display>>,
+}
+
+impl Progress {
+    pub fn new(relay: Relay<Note>, console: &Rc<Console>, recorder: Rc<Recorder>, folder: Name) -> Progress {
+        let (jobs, inboxes, display) = Default::default();
+        Progress { relay, console: Rc::downgrade(console), recorder, folder, jobs, inboxes, display }
+    }
+
+    pub fn begin(&self) {
+        self.inboxes.replace([(); 2].map(|()| self.relay.parent.is_none().then(|| self.relay.restart())));
+    }
+
+    /// Takes the status line away, and gives the terminal back.
+    pub fn end_display(&self) {
+        self.display.take();
+    }
+
+    /// Repeats each failure that is not just that of a sub-make, unless nothing can have come after it.
+    pub fn repeat_failures(&self, console: &Console) {
+        let notes = self.inboxes.take().into_iter().flatten().next().map(|mut inbox| inbox.take()).unwrap_or_default();
+        let failures = notes.iter().filter_map(|note| match note {
+            Note::Failed { job, parent, text } => Some((job, parent, text)),
+            _ => None,
+        });
+        let explained: Vec<JobId> = failures.clone().filter_map(|(_, parent, _)| *parent).collect();
+        let has_begun = notes.iter().any(|note| matches!(note, Note::Began { .. }));
+        for (job, _, text) in
+            failures.filter(|it| has_begun && it.0.as_ref().is_none_or(|job| !explained.contains(&job.0)))
+        {
+            let title = match job {
+                Some((_, target)) => format!("'{}' failed:", printable(&seen_from(self.folder.bytes(), target))),
+                None => "The build failed:".to_owned(),
+            };
+            let title = console.render(&Message { severity: Severity::Warning, position: None, text: title.into() });
+            let _ = std::io::stderr().write_all(&cat!("\n", title, text));
+        }
+    }
+
+    /// Holds each job's output back. `MAKEFLAGS` stays as it is, and the directory is still named only once.
+    fn keep_output_whole(&self, console: &Console) {
+        if console.sync() == OutputSync::None {
+            console.print(Stream::Out, b"");
+            console.set_print_directory(PrintDirectory::No);
+            // Without the lock, only output that is shown at the same moment could mix.
+            let _ = console.open_sync_lock(&cat!("fnm:", self.relay.path()));
+        }
+        if console.sync() != OutputSync::Recurse {
+            console.set_sync(OutputSync::Target);
+        }
+    }
+
+    fn send_expectation(&self, jobs: &Jobs) {
+        self.relay.send(&Note::Expects { make: self.relay.make, count: jobs.waiting });
+    }
+}
+
+impl Listener for Progress {
+    fn notify(&self, event: &mut Event<'_>) {
+        match event {
+            Event::BuildBegan(session) => self.build_began(session),
+            Event::JobBegan(graph, node) => self.job_began(graph, *node),
+            Event::Environment(node, entries) => self.extend_environment(*node, entries),
+            Event::JobEnded(node, status, output) => self.job_ended(*node, *status, output),
+            Event::Error(message) => self.complained(message),
+            Event::BuildEnded(..) => self.build_ended(),
+            Event::Restarting => self.restarting(),
+            _ => {}
+        }
+    }
+}
+
+impl Progress {
+    fn restarting(&self) {
+        self.end_display();
+    }
+
+    fn build_began(&self, session: &mut Session) {
+        let foresee = |session: &mut Session| {
+            let Ok(forecast) = Forecast::new(session, &[]) else { return Vec::new() };
+            forecast.runs.iter().map(|run| forecast.graph[run.node].name).collect()
+        };
+        let targets = self.recorder.without_effects(session, |session| session.aside(foresee)).0;
+        let mut jobs = self.jobs.borrow_mut();
+        jobs.waiting = targets.len();
+        targets.into_iter().for_each(|target| *jobs.expected.entry(target).or_default() += 1);
+        self.send_expectation(&jobs);
+        if let Some(inbox) = self.inboxes.borrow_mut()[1].take() {
+            self.display.set(Display::start(inbox, self.folder));
+        }
+        self.console.upgrade().inspect(|console| self.keep_output_whole(console));
+    }
+
+    fn job_began(&self, graph: &Graph, node: NodeId) {
+        let jobs = &mut *self.jobs.borrow_mut();
+        let job = JobId { make: self.relay.make, number: jobs.begun };
+        let target = path::absolute(self.folder.bytes(), graph[node].name.bytes());
+        jobs.begun += 1;
+        jobs.running.insert(node, (job, target.clone()));
+        self.relay.send(&Note::Began { job, parent: self.relay.parent, target });
+        if let Some(count) = jobs.expected.get_mut(&graph[node].name).filter(|count| **count > 0) {
+            (*count, jobs.waiting) = (*count - 1, jobs.waiting - 1);
+            self.send_expectation(jobs);
+        }
+    }
+
+    fn extend_environment(&self, node: NodeId, entries: &mut Vec<u8>) {
+        entries.extend(self.jobs.borrow().running.get(&node).into_iter().flat_map(|it| self.relay.entry(it.0.number)));
+    }
+
+    fn job_ended(&self, node: NodeId, status: Status, output: &Buffer) {
+        let Some((job, target)) = self.jobs.borrow_mut().running.remove(&node) else { return };
+        if status == Status::Failed {
+            let text = output.tail(MOST_REPEATED);
+            self.relay.send(&Note::Failed { job: Some((job, target)), parent: self.relay.parent, text });
+        }
+        self.relay.send(&Note::Ended { job });
+    }
+
+    fn complained(&self, message: &Message) {
+        let text = self.console.upgrade().map(|console| console.render(message)).unwrap_or_default();
+        self.relay.send(&Note::Failed { job: None, parent: self.relay.parent, text });
+    }
+
+    fn build_ended(&self) {
+        let jobs = &mut *self.jobs.borrow_mut();
+        jobs.running.drain().for_each(|(_, (job, _))| self.relay.send(&Note::Ended { job }));
+        (jobs.expected, jobs.waiting) = Default::default();
+        self.send_expectation(jobs);
+    }
+}

@@ -1,0 +1,62 @@
+//! The stream of events by which `--watch`, `--profile` and `--progress` follow a build.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use eval::{Lap, Session};
+use graph::{Graph, NodeId, Status};
+use world::Message;
+
+use crate::system::output_sync::Buffer;
+
+/// They come in this order, and all again when a remade makefile is read.
+pub enum Event<'a> {
+    ReadingBegan,
+    /// This can come at any time.
+    Lap(Lap<'a>),
+    /// The makefiles have been read, and no recipe has run yet.
+    BuildBegan(&'a mut Session),
+    /// A recipe has got its slot.
+    JobBegan(&'a Graph, NodeId),
+    /// A job's commands are about to get these `NAME=value` entries, each ended by a NUL. A listener may add some.
+    Environment(NodeId, &'a mut Vec<u8>),
+    /// With the output that was held back, and is about to be shown. A job that an error in make cuts short has no end.
+    JobEnded(NodeId, Status, &'a Buffer),
+    /// make has reported an error of its own that fails the build. This can come at any time.
+    Error(&'a Message),
+    /// A fatal signal has come, and make is about to wait for its jobs.
+    Interrupted,
+    /// No job runs any more.
+    BuildEnded(&'a Session, &'a Graph),
+    /// make is about to execute itself again.
+    Restarting,
+}
+
+pub trait Listener {
+    fn notify(&self, event: &mut Event<'_>);
+}
+
+#[derive(Default)]
+pub struct Listeners(OnceCell<Vec<Rc<dyn Listener>>>);
+
+impl Listeners {
+    /// Only the first call counts.
+    pub fn set(&self, listeners: Vec<Rc<dyn Listener>>) {
+        self.0.get_or_init(|| listeners);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.get().is_none_or(Vec::is_empty)
+    }
+
+    #[inline]
+    pub fn send(&self, mut event: Event<'_>) {
+        self.0.get().into_iter().flatten().for_each(|listener| listener.notify(&mut event));
+    }
+}
+
+impl std::fmt::Debug for Listeners {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Listeners").finish_non_exhaustive()
+    }
+}
