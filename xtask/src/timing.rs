@@ -1,8 +1,6 @@
 //! Wall time and peak memory of commands, measured in alternation so that a noisy machine treats all alike.
 
 use std::ffi::{OsStr, OsString};
-use std::io;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
@@ -34,14 +32,12 @@ pub fn peak_memory(command: Command) -> Result<u64> {
 /// The other half of [`peak_memory`].
 pub fn print_peak_memory(program: &OsStr, arguments: &[OsString]) -> Result<()> {
     let mut command = Command::new(program);
-    // SAFETY: the hook does nothing. It forces a real `fork`, which leaves our program's text out of the count.
-    unsafe { command.args(arguments).pre_exec(|| Ok(())) };
-    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    println!("{}", wait_for(&mut command)?.ru_maxrss * unit);
+    sys::harness::limit(command.args(arguments), Vec::new());
+    println!("{}", wait_for(&mut command)?.peak_bytes);
     Ok(())
 }
 
-fn wait_for(command: &mut Command) -> Result<libc::rusage> {
+fn wait_for(command: &mut Command) -> Result<sys::harness::Usage> {
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     let (status, usage) = run_to_end(command)?;
     ensure!(status.success(), "{} ended with {status}", command.get_program().display());
@@ -49,16 +45,9 @@ fn wait_for(command: &mut Command) -> Result<libc::rusage> {
 }
 
 /// How a command ended, and what it and its children used.
-pub fn run_to_end(command: &mut Command) -> Result<(ExitStatus, libc::rusage)> {
-    let id = command.spawn().with_context(|| format!("cannot run {}", command.get_program().display()))?.id();
-    let mut status = 0;
-    // SAFETY: `rusage` is plain integers, and `wait4` writes only through the two pointers, which are valid.
-    let (result, usage) = unsafe {
-        let mut usage = std::mem::zeroed();
-        (libc::wait4(id as libc::pid_t, &mut status, 0, &mut usage), usage)
-    };
-    ensure!(result >= 0, io::Error::last_os_error());
-    Ok((ExitStatus::from_raw(status), usage))
+pub fn run_to_end(command: &mut Command) -> Result<(ExitStatus, sys::harness::Usage)> {
+    let child = command.spawn().with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    Ok(sys::harness::wait(child)?)
 }
 
 /// Takes one sample of each contender in every round, and returns each contender's samples.

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use base::{Name, name};
+use base::{Name, Position, name};
 use eval::{Fatal, Session};
 use model::{Location, SourceMap, SourceText, Sources};
 use syntax::ast::{Node, Token};
 use syntax::bytes::to_bytes;
 use syntax::{Kind, Tree};
-use world::Position;
 
 /// A longer line is cut down to this many characters around its mark.
 const WIDTH: usize = 96;

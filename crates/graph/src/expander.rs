@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use base::Name;
+use base::{Name, Position};
 use eval::{Evaluator, Outside, Result, Scope, Session};
 use model::{Location, Rules, Specific};
 use options::{DebugLevels, Options};
-use world::{Database, Position};
+use world::Database;
 
 /// A second expansion and a recipe can still change variables, options and search paths, and print.
 pub trait Expander {

@@ -192,7 +192,7 @@ impl Graph {
         clock.fetched += window.len();
         let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
         let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(expander, name)));
-        expander.db().recall_scout();
+        expander.db().stop_stat_ahead();
         expander.db().work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
             if db.time_ahead(*name).is_ok_and(Mtime::exists) && *awaits_search {
                 crate::search::published::match_implicit_rule(db, db.path(*name));

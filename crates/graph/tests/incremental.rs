@@ -67,7 +67,7 @@ impl Make {
         for entry in self.log.lock().unwrap().drain(..) {
             *counts.entry(entry.split('(').next().unwrap().to_owned()).or_default() += 1;
         }
-        counts.retain(|query, _| !["file_text", "mtime", "list_folder"].contains(&query.as_str()));
+        counts.retain(|query, _| !["load_file", "mtime", "list_folder"].contains(&query.as_str()));
         counts
     }
 }

@@ -9,6 +9,7 @@ mod notifications;
 mod requests;
 mod server;
 mod settings;
+mod shell;
 mod transport;
 
 use std::io::{self, BufReader, Read, Write};

@@ -43,6 +43,7 @@ pub fn parse(value: &Value) -> Result<Option<Settings>, String> {
         dialect: written.dialect.map(dialect).transpose()?,
         variables: written.variables.into_iter().flatten().map(|(name, value)| (name, text(value))).collect(),
         include_folders: written.include_folders.unwrap_or_default(),
-        shell_time_limit: (written.allow_shell == Some(true)).then_some(timeout),
+        commands: (written.allow_shell == Some(true))
+            .then_some(ide::Commands { time_limit: timeout, run: crate::shell::run }),
     }))
 }

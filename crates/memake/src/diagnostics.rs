@@ -7,8 +7,8 @@ use eval::{Fatal, Invocation, Session};
 use graph::NodeId;
 use model::Location;
 use runner::system::console::is_terminal;
-use runner::system::process::Exit;
 use runner::{Build, Failure};
+use sys::process::Exit;
 use world::Stream;
 
 use crate::explain::phrases::gap_lines;

@@ -1,4 +1,5 @@
 //! The command lines of the binaries: options, wiring and rendering.
+#![forbid(unsafe_code)]
 
 mod arguments;
 mod data_base;

@@ -103,9 +103,8 @@ impl Project {
         if plan.is_client {
             command.env("MAKEFLAGS", format!("-j4 --jobserver-auth=fifo:{}", self.path("tokens").display()));
         }
-        let signal = plan.signal;
-        // SAFETY: `signal` is allowed after `fork`. A test run in the background would pass the signal on as ignored.
-        unsafe { command.pre_exec(move || Ok(_ = libc::signal(signal, libc::SIG_DFL))) };
+        // A test run in the background would pass the signal on as ignored.
+        sys::harness::reset_signal(&mut command, sys::signals::Signal(plan.signal));
         command.stdin(Stdio::null()).stdout(log()).stderr(log()).spawn().unwrap()
     }
 
@@ -143,8 +142,15 @@ fn running_in(group: u32) -> Vec<String> {
 }
 
 fn send(target: i32, signal: libc::c_int) {
-    // SAFETY: takes no pointer. The target is a child that has not been reaped, or its group.
-    unsafe { libc::kill(target, signal) };
+    let (id, signal) = (
+        rustix::process::Pid::from_raw(target.abs()).unwrap(),
+        rustix::process::Signal::from_named_raw(signal).unwrap(),
+    );
+    _ = if target < 0 {
+        rustix::process::kill_process_group(id, signal)
+    } else {
+        rustix::process::kill_process(id, signal)
+    };
 }
 
 fn wait(make: &mut Child) -> Result<ExitStatus, String> {

@@ -3,8 +3,7 @@
 use std::num::NonZero;
 use std::sync::Arc;
 
-use base::Name;
-use world::Position;
+use base::{Name, Position};
 
 use crate::SourceMap;
 

@@ -4,6 +4,8 @@ use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, Command, value_parser};
 
+use sys::platform::host;
+
 use crate::own::{OwnOption, OwnValue};
 use crate::table::{Spec, Value, Vocabulary};
 
@@ -49,13 +51,6 @@ pub fn usage(known: Vocabulary, program: &str, own: &[OwnOption]) -> String {
     let lines = options.to_string();
     let lines: String = lines.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect();
     format!("Usage: {program} [options] [target] ...\n{lines}\nBuilt for {}\n", host())
-}
-
-/// The kind of machine that this program is built for, as `MAKE_HOST` names it.
-pub fn host() -> String {
-    let vendor = if cfg!(target_arch = "x86_64") { "pc" } else { "unknown" };
-    let library = if cfg!(target_env = "musl") { "musl" } else { "gnu" };
-    format!("{}-{vendor}-{}-{library}", std::env::consts::ARCH, std::env::consts::OS)
 }
 
 /// The text of `--version`. Makefiles paste its first line into commands and read its last word.

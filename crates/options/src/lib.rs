@@ -16,7 +16,7 @@ mod table;
 mod values;
 
 pub use error::{Outcome, UsageError};
-pub use help::{command, host, usage, version_banner};
+pub use help::{command, usage, version_banner};
 pub use makeflags::{Flags, Purpose, quote, split_flags};
 pub use own::{Lifted, OptionStyle, OwnOption, OwnValue, lift_own_options};
 pub use table::Vocabulary;

@@ -311,7 +311,7 @@ fn lifting() {
 fn help_and_banner() {
     options::command(options::Vocabulary::Gnu, OWN).debug_assert();
     expect_test::expect_file!["usage.txt"]
-        .assert_eq(&usage(options::Vocabulary::Gnu, "make", OWN).replace(&options::host(), "HOST"));
+        .assert_eq(&usage(options::Vocabulary::Gnu, "make", OWN).replace(&sys::platform::host(), "HOST"));
     assert!(version_banner().starts_with("GNU Make 4.4.1\nThis is memake "));
 }
 

@@ -5,11 +5,11 @@ use eval::Stop;
 use graph::NodeId;
 use model::{Location, Prefixes, Recipe, Traits, describe_unreadable};
 use options::DebugLevels;
+use sys::process::Exit;
 use world::archive;
 
 use crate::build::{Build, Result};
 use crate::job::Job;
-use crate::system::process::Exit;
 
 /// A failure that has been reported, for whoever has more to say of it.
 #[derive(Debug, Clone, Copy)]

@@ -2,10 +2,10 @@
 
 use base::{cat, describe};
 use model::RecipeFolder;
+use sys::process::Exit;
 
 use crate::build::Build;
 use crate::job::Job;
-use crate::system::process::Exit;
 
 impl Build<'_> {
     pub(crate) fn change_folder(&mut self, job: &mut Job, folder: RecipeFolder) -> Exit {

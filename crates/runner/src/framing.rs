@@ -4,11 +4,11 @@ use base::{Name, cat};
 use eval::{Child, Session, Stop};
 use graph::Status;
 use model::{Marks, Prefixes, command_line};
+use sys::process::{Exit, Input};
 use sys::signals::Signal;
 use world::{Command, Host, Stream};
 
 use crate::build::{Build, Result};
-use crate::system::process::{Exit, Input};
 use crate::system::wait;
 
 impl Build<'_> {

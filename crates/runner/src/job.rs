@@ -8,6 +8,7 @@ use eval::{Child, Evaluator};
 use graph::{Effect, NodeId, Status};
 use model::{Automatic, Marks, Prefixes, Recipe, RecipeFolder, ShellSettings, command_line};
 use options::{DebugLevels, Options, OutputSync};
+use sys::process::{Exit, Input};
 use sys::signals;
 use world::{Command, Host, Stream};
 
@@ -15,8 +16,8 @@ use crate::Event;
 use crate::build::{Build, Halt, Result};
 use crate::idle::is_idle;
 use crate::system::output_sync::Buffer;
-use crate::system::process::{Exit, Input, Pid};
 use crate::system::wait::Ended;
+use sys::process::Pid;
 
 /// The options that put something else in place of running a recipe.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use eval::Session;
 use rustc_hash::FxHashMap;
-use world::object::Object;
+use sys::object::Object;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 /// Performs effects through the host behind it.

@@ -2,11 +2,11 @@
 
 use eval::{Result, Session, Stop};
 use options::{Jobs, Options, Purpose};
+use sys::load_average::LoadLimit;
 use world::{Host, Message, Severity};
 
 use crate::system::console::Console;
 use crate::system::jobserver::{Jobserver, Style};
-use crate::system::load::LoadLimit;
 
 #[derive(Default)]
 pub struct Slots {

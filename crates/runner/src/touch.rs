@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::AsRawFd;
 
 use base::path::as_path;
 use base::{cat, describe};
@@ -14,11 +13,7 @@ use crate::Build;
 fn touch_file(name: &[u8]) -> Result<(), Vec<u8>> {
     let failed = |call, error: io::Error| cat!("touch: ", call, ": ", name, ": ", describe(&error));
     let file = File::options().read(true).append(true).create(true).open(as_path(name));
-    let (file, none) = (file.map_err(|error| failed("open", error))?, std::ptr::null::<u8>());
-    // SAFETY: with no name and no times, the open file gets the kernel's time, as from a write. faketime would shift
-    // the time of `futimens`, and then shift it again in `stat`.
-    let result = unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) };
-    sys::io::check(result as libc::c_int).map_err(|error| failed("write", error.into()))
+    sys::io::touch(&file.map_err(|error| failed("open", error))?).map_err(|error| failed("write", error.into()))
 }
 
 fn touch_member(name: &[u8], member: &[u8]) -> Result<(), Vec<u8>> {

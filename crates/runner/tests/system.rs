@@ -7,16 +7,17 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Output;
 use std::time::Duration;
 
-use base::Name;
+use base::{Name, Position};
 use options::OutputSync;
+use runner::system::capture;
 use runner::system::console::{Console, OutputLost, PrintDirectory};
 use runner::system::jobserver::{Jobserver, Style};
 use runner::system::output_sync::Buffer;
-use runner::system::process::{self, Descriptors, Exit, Input, Pid};
 use runner::system::temporary::Folder;
 use runner::system::wait::{self, Ended, Wakeup};
+use sys::process::{self, Descriptors, Exit, Input, Pid};
 use sys::signals::{self, Response, Signal};
-use world::{Command, Host, Message, Position, Refusal, Severity, Stream};
+use world::{Command, Host, Message, Refusal, Severity, Stream};
 
 const INSIDE: &str = "MEMAKE_TEST_INSIDE";
 const START: &str = "<start>";
@@ -103,7 +104,7 @@ fn programs_are_found_by_the_childs_path() {
 fn capture_leaves_the_status_of_jobs_alone() {
     check("", "", "", || {
         let child = start("exit 3");
-        let captured = process::capture(shell("echo a; kill -9 $$"), None, &Default::default()).unwrap();
+        let captured = capture::capture(shell("echo a; kill -9 $$"), None, &Default::default()).unwrap();
         assert_eq!((&captured.output[..], captured.status), (&b"a\n"[..], 137));
         assert_eq!(wait::next_child(), Some(Ended { child, exit: Exit::Code(3) }));
         assert_eq!(wait::next_child(), None);
@@ -130,7 +131,7 @@ fn ignored_signals_stay_ignored() {
 fn a_signal_ends_a_blocked_read_and_leaves_nothing() {
     let output = isolated("", || {
         let _files = (server(2, Style::Fifo), folder().file());
-        let _ = process::capture(shell("kill $PPID; exec sleep 1000"), None, &Default::default());
+        let _ = capture::capture(shell("kill $PPID; exec sleep 1000"), None, &Default::default());
     });
     assert_eq!(output.status.signal(), Some(libc::SIGTERM));
 }
@@ -141,7 +142,7 @@ fn a_recorded_signal_ends_waiting() {
         signals::respond(Response::Record);
         let child = start("sleep 0.1; kill $PPID; exec sleep 1000");
         assert!(matches!(wait::next(None, None), Ok(Wakeup::Signal(Signal::TERMINATE))));
-        assert!(matches!(process::capture(shell(":"), None, &Default::default()), Err(Refusal::Interrupted)));
+        assert!(matches!(capture::capture(shell(":"), None, &Default::default()), Err(Refusal::Interrupted)));
         signals::kill(child, Signal::TERMINATE);
         console().print(Stream::Out, exit().to_string().as_bytes());
         signals::respond(Response::Die);
@@ -163,7 +164,7 @@ fn waiting_ends_for_a_child_a_token_or_the_time() {
         assert!(matches!(wait::next(Some(&pool), None), Ok(Wakeup::Token(_))));
         signals::kill(child, Signal::TERMINATE);
         assert_eq!(
-            process::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None, &Default::default())
+            capture::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None, &Default::default())
                 .unwrap()
                 .output,
             b"x"
@@ -214,9 +215,10 @@ fn an_inherited_pipe_goes_only_to_children_that_ask() {
         process::spawn(script, Descriptors { inherited: pool.descriptors(), ..Descriptors::default() }).unwrap();
         assert_eq!(exit(), Exit::SUCCESS);
         assert!(pool.try_acquire().unwrap().is_none());
-        #[cfg(target_os = "linux")]
-        // SAFETY: takes no pointer.
-        assert_eq!(unsafe { libc::fcntl(7, libc::F_GETFL) } & libc::O_NONBLOCK, 0);
+        // Linux shows the flags of a descriptor there.
+        let info = fs::read_to_string("/proc/self/fdinfo/7").unwrap_or_default();
+        let flags = info.lines().find_map(|line| i32::from_str_radix(line.strip_prefix("flags:")?.trim(), 8).ok());
+        assert_eq!(flags.unwrap_or(0) & libc::O_NONBLOCK, 0);
     });
 }
 

@@ -1,7 +1,9 @@
 //! Descriptors, and calls that a signal can interrupt.
 
-use std::ffi::c_int;
-use std::os::fd::{BorrowedFd, IntoRawFd, OwnedFd};
+use std::ffi::{CStr, c_int};
+use std::fs::File;
+use std::io::IsTerminal;
+use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{Mode, OFlags};
@@ -10,7 +12,7 @@ use rustix::io::Errno;
 use crate::signals;
 
 /// The outcome of a C function that returns zero or sets `errno`.
-pub fn check(result: c_int) -> Result<(), Errno> {
+pub(crate) fn check(result: c_int) -> Result<(), Errno> {
     if result == 0 { Ok(()) } else { Err(Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::IO)) }
 }
 
@@ -51,5 +53,48 @@ pub fn reserve_standard_descriptors() {
             // The lowest free number is this one.
             std::mem::forget(rustix::fs::open("/dev/null", OFlags::RDWR | OFlags::CLOEXEC, Mode::empty()));
         }
+    }
+}
+
+/// The descriptor with this number, if the parent left it open.
+pub fn inherited(number: RawFd) -> Option<BorrowedFd<'static>> {
+    // SAFETY: asking for flags is harmless on any number. If it is open and not close-on-exec, then it was
+    // inherited, so nothing in this process owns it or will close it.
+    unsafe { (libc::fcntl(number, libc::F_GETFD) == 0).then(|| BorrowedFd::borrow_raw(number)) }
+}
+
+/// A private file in `folder` that has no name, open for reading and appending, where the system can make one.
+pub fn open_unnamed(folder: &[u8]) -> Option<File> {
+    #[cfg(target_os = "linux")]
+    {
+        let flags = OFlags::RDWR | OFlags::APPEND | OFlags::TMPFILE | OFlags::EXCL | OFlags::CLOEXEC;
+        rustix::fs::open(folder, flags, Mode::RUSR | Mode::WUSR).ok().map(File::from)
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// A FIFO that only this user can open.
+pub fn make_fifo(path: &CStr) -> Result<(), Errno> {
+    // SAFETY: the path is a C string.
+    check(unsafe { libc::mkfifo(path.as_ptr(), 0o600) })
+}
+
+/// Gives the file the kernel's time, as a write would. faketime would shift the time of `futimens`, and then shift it
+/// again in `stat`.
+pub fn touch(file: &File) -> Result<(), Errno> {
+    let none = std::ptr::null::<u8>();
+    // SAFETY: the descriptor is open, and the call takes null for the name and the times.
+    check(unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) } as c_int)
+}
+
+/// The name of the terminal, or `true` for one whose name is not known.
+pub fn terminal_name(file: BorrowedFd<'_>) -> Option<Vec<u8>> {
+    let mut name = [0u8; 256];
+    // SAFETY: the length is that of the array.
+    match unsafe { libc::ttyname_r(file.as_raw_fd(), name.as_mut_ptr().cast(), name.len()) } {
+        0 => Some(CStr::from_bytes_until_nul(&name).ok()?.to_bytes().to_vec()),
+        libc::ENOTTY => None,
+        _ => file.is_terminal().then(|| b"true".to_vec()),
     }
 }

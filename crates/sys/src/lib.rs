@@ -1,8 +1,14 @@
-//! The calls into the operating system and the C library, behind safe functions.
+//! The operating system and the C library, behind safe functions. All `unsafe` and every test of the platform is here.
 
+pub mod harness;
 pub mod io;
+pub mod load_average;
 pub mod locale;
 pub mod memory;
+pub mod notify;
+pub mod object;
+pub mod platform;
+pub mod process;
 pub mod regex;
 pub mod replace;
 pub mod signals;

@@ -210,7 +210,12 @@ fn start_nudging() {
     unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut()) };
 }
 
-pub fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+/// The handler may do only what is safe in one.
+pub fn on_child_end(handler: extern "C" fn(c_int)) {
+    handle(libc::SIGCHLD, handler, libc::SA_RESTART | libc::SA_NOCLDSTOP);
+}
+
+fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
     set_action(number, handler as libc::sighandler_t, flags);
 }
 
@@ -236,7 +241,7 @@ fn is_ignored(signal: Signal) -> bool {
 }
 
 /// The signals that a new program gets with their default action.
-pub fn not_ignored() -> libc::sigset_t {
+pub(crate) fn not_ignored() -> libc::sigset_t {
     // SAFETY: the set is initialised before it is used. A number that is no signal is refused.
     unsafe {
         let mut set = std::mem::zeroed();

@@ -18,10 +18,12 @@ use rustix::path::Arg;
 use crate::io::{check, retry};
 use crate::time::Mtime;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stat {
     pub kind: FileType,
     pub time: Mtime,
+    /// When anything about it last changed.
+    pub changed: Mtime,
     pub size: u64,
     /// The numbers of its device and of itself there.
     pub identity: (u64, u64),
@@ -55,6 +57,7 @@ impl Stat {
         Ok(Stat {
             kind: FileType::from_raw_mode(found.st_mode),
             time: Mtime::new(found.st_mtime as i64, found.st_mtime_nsec as i64),
+            changed: Mtime::new(found.st_ctime as i64, found.st_ctime_nsec as i64),
             size: found.st_size as u64,
             identity: (found.st_dev as u64, found.st_ino as u64),
             links: found.st_nlink as u64,
@@ -78,4 +81,21 @@ pub fn hides_names(folder: &[u8]) -> bool {
     const FUSE: u64 = 0x6573_5546;
     const PROC: u64 = 0x9FA0;
     rustix::fs::statfs(folder).ok().is_none_or(|it| [AFS, AUTOFS, FUSE, PROC].contains(&(it.f_type as u64)))
+}
+
+/// Gives `found` each name in an open folder, and whether that is a folder or may lead to one.
+pub fn each_entry(folder: impl AsFd, mut found: impl FnMut(&[u8], bool)) -> Result<(), Errno> {
+    let mut buffer = [MaybeUninit::uninit(); 8192];
+    let mut entries = rustix::fs::RawDir::new(folder, &mut buffer);
+    while let Some(entry) = entries.next() {
+        let entry = match entry {
+            Err(Errno::INTR) if crate::signals::pending().is_none() => continue,
+            entry => entry?,
+        };
+        found(
+            entry.file_name().to_bytes(),
+            matches!(entry.file_type(), FileType::Directory | FileType::Symlink | FileType::Unknown),
+        );
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The times of files.
 
+use std::ffi::CStr;
 use std::num::NonZero;
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -58,6 +59,18 @@ impl Mtime {
     pub fn end_of_second(self) -> Mtime {
         Mtime::new(self.seconds(), SECOND - 1)
     }
+}
+
+/// As `strftime` writes it.
+pub fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
+    let (seconds, mut text) = (time.seconds() as libc::time_t, [0_u8; 64]);
+    // SAFETY: zeros are a valid `tm`, and the length is that of the array.
+    let len = unsafe {
+        let mut parts = std::mem::zeroed();
+        libc::localtime_r(&seconds, &mut parts);
+        libc::strftime(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), &parts)
+    };
+    text[..len].to_vec()
 }
 
 #[cfg(test)]

@@ -5,9 +5,10 @@
 
 use std::time::{Duration, Instant};
 
-use runner::system::process::{self, Pid};
 use runner::system::wait;
 use rustix::process::getpid;
+use sys::process;
+use sys::process::Pid;
 use sys::signals::{self, Signal};
 
 /// How long children get to act on the signal that make got, and then on the request to end.
@@ -43,8 +44,7 @@ fn descendants(spared: &Inherited) -> Vec<Pid> {
 
 /// From now on a process whose parent ends becomes make's child, so that it can still be found.
 pub fn adopt_orphans() -> Inherited {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::set_child_subreaper(Some(getpid()));
+    process::adopt_orphans();
     Inherited(descendants(&Inherited::default()))
 }
 

@@ -11,11 +11,12 @@ use graph::{Graph, NodeId, Status};
 use runner::recorder::{Effects, Recorder};
 use runner::relay::Relay;
 use runner::{Event, Listener};
+use world::fs::Real;
 use world::{Mtime, glob};
 
-use super::disk::Disk;
 use super::journal::{Asked, Journal, Phase};
 use super::survey::{Findings, Survey, time_now};
+use super::tracker::Tracker;
 use crate::Method;
 
 pub struct Collector {
@@ -32,9 +33,9 @@ pub struct Collector {
 
 impl Collector {
     pub fn new(relay: Relay<Survey>, method: Method, session: &mut Session, recorder: Rc<Recorder>) -> Collector {
-        let disk = if method == Method::Notify { Disk::notified() } else { Disk::default() };
-        let journal = Arc::new(Journal::new(disk));
-        session.outside.db.set_witness(journal.clone());
+        let tracker = if method == Method::Notify { Tracker::notified() } else { Tracker::default() };
+        let journal = Arc::new(Journal::new(tracker));
+        session.outside.db.set_file_system(Arc::new(Real { base: None, feed: Some(journal.clone()) }));
         let inherited = relay.parent.is_none().then(super::children::adopt_orphans).unwrap_or_default();
         let (findings, is_read_ahead, restarts) = (RefCell::default(), Cell::new(false), session.invocation.restarts);
         Collector { relay, journal, recorder, findings, is_read_ahead, restarts, inherited }

@@ -1,4 +1,4 @@
-//! The database's witness. It notes what a reading and a build ask of the disk.
+//! The feed of changes under `--watch`. It also notes what a reading and a build ask of the disk.
 
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use base::Name;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use world::{Mtime, Question, Witness};
+use world::Mtime;
+use world::fs::{ChangeFeed, Question};
 
-use super::disk::Disk;
+use super::tracker::Tracker;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -32,7 +33,7 @@ pub struct Asked {
 }
 
 pub struct Journal {
-    pub disk: Disk,
+    pub tracker: Tracker,
     pub asked: Mutex<Asked>,
     phase: AtomicU8,
 }
@@ -44,8 +45,8 @@ pub fn literal(name: &[u8]) -> Vec<u8> {
 }
 
 impl Journal {
-    pub fn new(disk: Disk) -> Journal {
-        Journal { disk, asked: Mutex::default(), phase: AtomicU8::new(Phase::Idle as u8) }
+    pub fn new(tracker: Tracker) -> Journal {
+        Journal { tracker, asked: Mutex::default(), phase: AtomicU8::new(Phase::Idle as u8) }
     }
 
     /// A reading starts a new page.
@@ -69,7 +70,7 @@ impl Journal {
         if self.asked.lock().files.contains_key(&name) {
             return;
         }
-        let look = self.disk.look(name);
+        let look = self.tracker.look(name);
         let mut asked = self.asked.lock();
         asked.is_volatile |= !look.is_vouched;
         // What matters of a folder shows in the wildcards.
@@ -79,13 +80,17 @@ impl Journal {
     }
 }
 
-impl Witness for Journal {
-    fn vouches_for(&self, name: Name) -> bool {
-        self.disk.vouches_for(name)
+impl ChangeFeed for Journal {
+    fn track(&self, name: Name) -> bool {
+        self.tracker.vouches_for(name)
     }
 
     fn changes(&self) -> Vec<Name> {
-        self.disk.changes()
+        self.tracker.changes()
+    }
+
+    fn is_notified(&self) -> bool {
+        true
     }
 
     fn hear(&self, question: Question<'_>) -> bool {

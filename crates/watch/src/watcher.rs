@@ -12,13 +12,13 @@ use eval::Session;
 use graph::Status;
 use runner::Slots;
 use runner::system::console::Console;
+use sys::notify::Unwatchable;
 use sys::signals::{self, Response, Signal};
 use world::{Message, Mtime, Severity};
 
-use crate::disk::Disk;
-use crate::notifier::Blindness;
 use crate::outputs::{Blame, MOST_STRIKES, Outputs, Suspects};
 use crate::survey::Survey;
+use crate::tracker::Tracker;
 use crate::watchlist::{Differences, Watchlist};
 use crate::{Collector, children};
 
@@ -102,8 +102,8 @@ impl<'a> Watcher<'a> {
         self.collector.is_read_ahead.get()
     }
 
-    fn disk(&self) -> &Disk {
-        &self.collector.journal.disk
+    fn tracker(&self) -> &Tracker {
+        &self.collector.journal.tracker
     }
 
     /// Goes past the console, since these lines belong to no build and enter no directory.
@@ -128,7 +128,7 @@ impl<'a> Watcher<'a> {
         let status = (self.build)(session, slots)?;
         slots.close(&self.console);
         session.forget_disk();
-        self.disk().take_recent();
+        self.tracker().take_recent();
         self.collector.is_read_ahead.set(self.collector.read_ahead(session));
         // Not before, because reading looks at no signal and may never end.
         signals::respond(Response::Record);
@@ -152,10 +152,10 @@ impl<'a> Watcher<'a> {
         let (mut list, mut changed) = (Watchlist::default(), Differences::new());
         // The reading for the next cycle stands or falls with these answers, so they are the ones to compare with.
         list.wildcards = self.collector.journal.asked.lock().wildcards.clone();
-        surveys.iter().for_each(|survey| list.add(survey, &session.outside.db, self.disk(), &outputs, &mut changed));
+        surveys.iter().for_each(|survey| list.add(survey, &session.outside.db, self.tracker(), &outputs, &mut changed));
         let old = std::mem::take(&mut self.list);
         if status == Status::Failed {
-            list.keep(old, &session.outside.db, self.disk());
+            list.keep(old, &session.outside.db, self.tracker());
         }
         self.list = list;
         let overtaken = || surveys.iter().flat_map(|survey| &survey.overtaken).filter(|it| !outputs.holds(&it.0));
@@ -165,13 +165,13 @@ impl<'a> Watcher<'a> {
         for (source, target) in overtaken().filter(|(source, _)| changed.contains_key(source.as_slice())) {
             self.backdate(target, source);
             session.forget_disk();
-            self.list.accept(&self.collector.journal.disk, Name::new(target));
+            self.list.accept(&self.collector.journal.tracker, Name::new(target));
         }
         self.disturbed = changed;
     }
 
     fn is_edit(&mut self, subject: Name, file: Name, began: Mtime) -> bool {
-        let offset = since_epoch(self.disk().look(file).time).saturating_sub(since_epoch(began));
+        let offset = since_epoch(self.tracker().look(file).time).saturating_sub(since_epoch(began));
         let blame = self.suspects.judge(subject, offset);
         if blame == Blame::BuildFromNowOn {
             let name = self.shown(subject.bytes());
@@ -182,7 +182,7 @@ impl<'a> Watcher<'a> {
 
     /// A recipe that read the old source and wrote its target after the save would hide that save from any make.
     fn backdate(&self, target: &[u8], source: &[u8]) {
-        let [of_target, of_source] = [target, source].map(|name| self.disk().look(Name::new(name)));
+        let [of_target, of_source] = [target, source].map(|name| self.tracker().look(Name::new(name)));
         if of_target.time < of_source.time || !of_source.time.exists() || !sys::stat::is_file(target) {
             return;
         }
@@ -194,12 +194,12 @@ impl<'a> Watcher<'a> {
     }
 
     fn warn_of_polling(&mut self) {
-        let reason = match self.disk().blindness() {
+        let reason = match self.tracker().unwatchable() {
             _ if self.has_warned => return,
-            None | Some(Blindness::Missing | Blindness::Unreadable) => return,
-            Some(Blindness::OutOfWatches) => "Out of inotify watches (see fs.inotify.max_user_watches)".to_owned(),
-            Some(Blindness::Remote) => "Some files are on a network file system".to_owned(),
-            Some(Blindness::Unavailable(errno)) => format!("Cannot use inotify ({})", describe(&errno.into())),
+            None | Some(Unwatchable::Missing | Unwatchable::Unreadable) => return,
+            Some(Unwatchable::OutOfWatches) => "Out of inotify watches (see fs.inotify.max_user_watches)".to_owned(),
+            Some(Unwatchable::Remote) => "Some files are on a network file system".to_owned(),
+            Some(Unwatchable::Unavailable(errno)) => format!("Cannot use inotify ({})", describe(&errno.into())),
         };
         self.has_warned = true;
         self.say(format!("{reason}, so polling for changes."));
@@ -211,7 +211,7 @@ impl<'a> Watcher<'a> {
         let mut next_poll = Instant::now() + POLL_PERIOD;
         loop {
             let start = activity.map(|(first, last)| (last + self.quiet()).min(first + LONGEST_DELAY));
-            self.disk().wait(start.unwrap_or(next_poll).min(next_poll).saturating_duration_since(Instant::now()));
+            self.tracker().wait(start.unwrap_or(next_poll).min(next_poll).saturating_duration_since(Instant::now()));
             if let Some(signal) = signals::pending() {
                 return Err(signal);
             }
@@ -240,11 +240,11 @@ impl<'a> Watcher<'a> {
         let changed = || self.changed.iter().map(Name::new);
         if self.disturbed.keys().any(|name| self.suspects.is_on_last_strike(Name::new(name))) {
             QUIET_IN_DOUBT
-        } else if changed().any(|name| self.disk().is_open(name)) {
+        } else if changed().any(|name| self.tracker().is_open(name)) {
             QUIET_WHILE_OPEN
         } else if self.changed.len() == 1
             && self.changed_wildcards.is_empty()
-            && changed().map(|name| self.disk().look(name)).all(|look| look.time.exists() && look.is_vouched)
+            && changed().map(|name| self.tracker().look(name)).all(|look| look.time.exists() && look.is_vouched)
         {
             QUIET_AFTER_SAVE
         } else {
@@ -259,20 +259,20 @@ impl<'a> Watcher<'a> {
             self.follow_folder();
         }
         session.forget_disk();
-        let recent = self.disk().take_recent();
+        let recent = self.tracker().take_recent();
         let is_read = |name: &Name| self.collector.journal.asked.lock().files.contains_key(name);
         self.collector.is_read_ahead.update(|holds| holds && !recent.names.iter().any(is_read));
         let mut is_active = false;
         let polled = if polls { self.list.polled.as_slice() } else { &[] };
         for name in recent.names.iter().filter(|name| self.list.holds(**name)).chain(polled) {
-            if self.list.differs(&self.collector.journal.disk, *name) {
+            if self.list.differs(&self.collector.journal.tracker, *name) {
                 is_active |= self.changed.insert(name.bytes()) || recent.names.contains(name);
                 self.suspects.acquit(*name);
             } else {
                 self.changed.remove(name.bytes());
             }
         }
-        if recent.is_reshaped || polls && !self.disk().covers_all() {
+        if recent.is_reshaped || polls && !self.tracker().covers_all() {
             let wildcards = self.list.changed_wildcards(&session.outside.db);
             is_active |= !wildcards.is_empty() && (recent.is_reshaped || wildcards != self.changed_wildcards);
             self.changed_wildcards = wildcards;
@@ -286,7 +286,7 @@ impl<'a> Watcher<'a> {
         if identity(self.folder.bytes()).is_some_and(|wanted| identity(b".") != Some(wanted))
             && std::env::set_current_dir(path::as_path(self.folder.bytes())).is_ok()
         {
-            self.disk().doubt_all();
+            self.tracker().doubt_all();
         }
     }
 

@@ -6,10 +6,10 @@ use base::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Database, Mtime, glob};
 
-use super::disk::{Disk, Look};
 use super::journal::Wildcards;
 use super::outputs::Outputs;
 use super::survey::{Care, Survey};
+use super::tracker::{Look, Tracker};
 
 /// The files and wildcards that differ, by their text, each with the file to name for it.
 pub type Differences = BTreeMap<&'static [u8], Name>;
@@ -44,10 +44,17 @@ fn unshared<'a>(old: &'a [Vec<u8>], new: &'a [Vec<u8>]) -> Vec<&'a [u8]> {
 
 impl Watchlist {
     /// Adds what one make found, and notes what has changed since it looked, unless the build wrote it.
-    pub fn add(&mut self, survey: &Survey, db: &Database, disk: &Disk, outputs: &Outputs, changed: &mut Differences) {
+    pub fn add(
+        &mut self,
+        survey: &Survey,
+        db: &Database,
+        tracker: &Tracker,
+        outputs: &Outputs,
+        changed: &mut Differences,
+    ) {
         for file in &survey.files {
             let name = Name::new(&file.name);
-            let now = self.insert(disk, name, file.care);
+            let now = self.insert(tracker, name, file.care);
             let is_own = || outputs.holds(&file.name) || file.care == Care::Text && outputs.is_by_product(&file.name);
             if differs(file.care, file.seen(), now) && !is_own() {
                 changed.insert(name.bytes(), name);
@@ -63,8 +70,8 @@ impl Watchlist {
         }
     }
 
-    fn insert(&mut self, disk: &Disk, name: Name, care: Care) -> Look {
-        let now = disk.look(name);
+    fn insert(&mut self, tracker: &Tracker, name: Name, care: Care) -> Look {
+        let now = tracker.look(name);
         if !now.is_vouched && !self.files.contains_key(&name) {
             self.polled.push(name);
         }
@@ -74,24 +81,24 @@ impl Watchlist {
     }
 
     /// A build that fails does not get to everything, so what was watched before it stays watched.
-    pub fn keep(&mut self, old: Watchlist, db: &Database, disk: &Disk) {
-        old.files.into_iter().for_each(|(name, (care, _))| _ = self.insert(disk, name, care));
+    pub fn keep(&mut self, old: Watchlist, db: &Database, tracker: &Tracker) {
+        old.files.into_iter().for_each(|(name, (care, _))| _ = self.insert(tracker, name, care));
         for pattern in old.wildcards.into_keys() {
             self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(db, pattern).unwrap_or_default());
         }
     }
 
     /// Takes the file as it is now for unchanged.
-    pub fn accept(&mut self, disk: &Disk, name: Name) {
-        self.files.entry(name).and_modify(|file| file.1 = disk.look(name).time);
+    pub fn accept(&mut self, tracker: &Tracker, name: Name) {
+        self.files.entry(name).and_modify(|file| file.1 = tracker.look(name).time);
     }
 
     pub fn holds(&self, name: Name) -> bool {
         self.files.contains_key(&name)
     }
 
-    pub fn differs(&self, disk: &Disk, name: Name) -> bool {
-        self.files.get(&name).is_some_and(|(care, time)| differs(*care, *time, disk.look(name)))
+    pub fn differs(&self, tracker: &Tracker, name: Name) -> bool {
+        self.files.get(&name).is_some_and(|(care, time)| differs(*care, *time, tracker.look(name)))
     }
 
     /// Each wildcard that has other matches now, with the first that came or went.

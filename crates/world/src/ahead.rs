@@ -24,14 +24,14 @@ fn pool() -> Option<&'static rayon::ThreadPool> {
     POOL.get_or_init(start).as_ref()
 }
 
-struct Errand<T, Q> {
+struct Task<T, Q> {
     items: Vec<T>,
     query: Q,
     /// How many chunks have been taken.
     taken: AtomicUsize,
 }
 
-impl<T, Q: Fn(&Database, &T)> Errand<T, Q> {
+impl<T, Q: Fn(&Database, &T)> Task<T, Q> {
     /// It starts from the end, since the caller starts from the beginning: so they meet once and neither waits.
     /// Any change to the database ends it.
     fn run(&self, db: &Database) {
@@ -50,69 +50,69 @@ impl Database {
         query: impl Fn(&Database, &T) + Send + Sync + 'static,
     ) {
         if items.len() >= WORTH_THREADS {
-            self.start_errand(items, query);
+            self.start_task(items, query);
         }
     }
 
-    pub(crate) fn start_errand<T: Send + Sync + 'static>(
+    pub(crate) fn start_task<T: Send + Sync + 'static>(
         &self,
         items: impl Iterator<Item = T>,
         query: impl Fn(&Database, &T) + Send + Sync + 'static,
     ) {
         // A thread of the pool is inside a query, where it must not take up another handle.
         let Some(pool) = pool().filter(|pool| pool.current_thread_index().is_none()) else { return };
-        let errand = Arc::new(Errand { items: items.collect(), query, taken: AtomicUsize::new(0) });
+        let task = Arc::new(Task { items: items.collect(), query, taken: AtomicUsize::new(0) });
         let shares = (0..pool.current_num_threads()).map(|_| {
-            let (errand, db) = (errand.clone(), self.clone());
-            move || errand.run(&db)
+            let (task, db) = (task.clone(), self.clone());
+            move || task.run(&db)
         });
         if !self.is_long_lived() {
             return shares.for_each(|share| pool.spawn_fifo(share));
         }
-        // A witness or an overlay must have heard all that was asked by the time that the caller is done.
+        // The feed must have heard all that was asked by the time that the caller is done.
         pool.in_place_scope(|scope| {
             shares.for_each(|share| scope.spawn(move |_| share()));
-            errand.run(self);
+            task.run(self);
         });
     }
 
     /// Whether reading the file early is harmless. Opening a pipe or a device is an effect, which must wait its turn.
     pub fn may_read_ahead(&self, name: Name) -> bool {
         if self.is_long_lived() {
-            // What is seen before a witness hears of the name cannot be kept.
-            return self.knows(name) || sys::stat::is_file(name.bytes());
+            // What is seen before the feed tracks the name cannot be kept.
+            return self.knows(name) || self.fs().stat(name.bytes()).is_ok_and(|stat| stat.kind.is_file());
         }
-        let (scout, generation) = self.scout();
-        scout.survey(name, generation).is_ok_and(|sighting| sighting.size().is_some())
+        let (cache, generation) = self.cache();
+        cache.survey(name, generation).is_ok_and(|stat| stat.size().is_some())
     }
 
     /// As [`mtime`], for a caller that is no query. A time that was seen ahead needs no second memo, unless the database
     /// outlives the build.
     pub fn time_of(&self, name: Name) -> Result<Mtime, ReadError> {
-        let (scout, generation) = self.scout();
-        let sighting = (!self.is_long_lived()).then(|| scout.seen(name, generation)).flatten();
-        sighting.map_or_else(|| mtime(self, self.path(name)), |sighting| Ok(sighting.time))
+        let (cache, generation) = self.cache();
+        let stat = (!self.is_long_lived()).then(|| cache.seen(name, generation)).flatten();
+        stat.map_or_else(|| mtime(self, self.path(name)), |stat| Ok(stat.time))
     }
 
     /// Makes the answer to [`Database::time_of`] ready, and gives it.
     pub fn time_ahead(&self, name: Name) -> Result<Mtime, ReadError> {
-        let (scout, generation) = self.scout();
-        let sighting = (!self.is_long_lived()).then(|| scout.survey(name, generation).ok()).flatten();
-        sighting.map_or_else(|| self.time_of(name), |sighting| Ok(sighting.time))
+        let (cache, generation) = self.cache();
+        let stat = (!self.is_long_lived()).then(|| cache.survey(name, generation).ok()).flatten();
+        stat.map_or_else(|| self.time_of(name), |stat| Ok(stat.time))
     }
 
     /// Has an idle core, if there is one, look at these files' times while the caller goes on.
     pub fn stat_ahead(&self, names: &[Name]) {
         // A database that outlives one build mostly has the answers already.
         if let Some(pool) = (!self.is_long_lived()).then(pool).flatten() {
-            let (scout, generation) = self.scout();
-            let (scout, names, order) = (scout.clone(), names.to_vec(), scout.order());
-            pool.spawn_fifo(move || scout.visit(&names, generation, order));
+            let (cache, generation) = self.cache();
+            let (cache, names, order) = (cache.clone(), names.to_vec(), cache.order());
+            pool.spawn_fifo(move || cache.visit(&names, generation, order));
         }
     }
 
     /// Drops what is left of the work of [`Database::stat_ahead`].
-    pub fn recall_scout(&self) {
-        self.scout().0.recall();
+    pub fn stop_stat_ahead(&self) {
+        self.cache().0.recall();
     }
 }

@@ -2,15 +2,12 @@
 //!
 //! This reads the headers itself because `-t` has to write a member's date back in place.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 
 use base::path;
-use rustix::fs::OFlags;
 
-use crate::open::with_open;
 use crate::{Db, Mtime, PathKey, ReadError, Unreadable};
 
 const HEADER_LEN: u64 = 60;
@@ -59,12 +56,9 @@ fn number(field: &[u8]) -> Option<u64> {
 
 /// The members in order, or `None` if this is not an archive. Reading stops at a damaged header.
 pub fn read(file: &File) -> io::Result<Option<Vec<Member>>> {
-    let (file_len, failure) = (file.metadata()?.len(), Cell::new(None));
-    let members = parse(|offset, len| {
-        let mut bytes = vec![0; (offset.checked_add(len)? <= file_len).then_some(len)? as usize];
-        file.read_exact_at(&mut bytes, offset).map_err(|error| failure.set(Some(error))).ok().map(|()| bytes)
-    });
-    failure.take().map_or(Ok(members), Err)
+    let mut members = None;
+    crate::fs::read_parts(file, &mut |read_at| members = parse(read_at))?;
+    Ok(members)
 }
 
 fn parse(read_at: impl Fn(u64, u64) -> Option<Vec<u8>>) -> Option<Vec<Member>> {
@@ -120,7 +114,9 @@ pub fn members(db: &dyn Db, archive: PathKey) -> Result<&[Member], Unreadable> {
 #[salsa::tracked(returns(ref))]
 fn read_members(db: &dyn Db, archive: PathKey) -> Result<Vec<Member>, ReadError> {
     db.observe(archive);
-    Ok(with_open(archive.name(db).bytes(), OFlags::RDONLY, |file| Ok(read(&file.into())))??.unwrap_or_default())
+    let mut members = None;
+    db.fs().read_parts(archive.name(db).bytes(), &mut |read_at| members = parse(read_at))?;
+    Ok(members.unwrap_or_default())
 }
 
 #[cfg(test)]

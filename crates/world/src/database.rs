@@ -8,8 +8,8 @@ use salsa::{Durability, Setter};
 
 use crate::ahead::WORTH_THREADS;
 use crate::folder::{LastListing, Usage};
-use crate::scout::Scout;
-use crate::{Question, Witness};
+use crate::fs::{ChangeFeed, FileSystem, Question, Real};
+use crate::stat_cache::StatCache;
 
 /// A path as the key of queries.
 #[salsa::input(debug)]
@@ -27,15 +27,6 @@ pub struct Epoch {
     number: u32,
 }
 
-/// Stands between the queries and the disk, as an editor with unsaved buffers does.
-pub trait Overlay: Send + Sync {
-    /// The text to use in place of the file's. When it changes, call [`Database::forget_path`].
-    fn text(&self, name: Name) -> Option<Arc<[u8]>>;
-
-    /// A query is about to look at this file or folder.
-    fn observe(&self, name: Name);
-}
-
 #[salsa::db]
 pub trait Db: salsa::Database {
     fn path(&self, name: Name) -> PathKey;
@@ -43,15 +34,15 @@ pub trait Db: salsa::Database {
     /// Makes the running query depend on what is at `path` now. The number changes when its facts are voided.
     fn observe(&self, path: PathKey) -> u32;
 
-    fn overlay(&self) -> Option<&dyn Overlay>;
+    fn fs(&self) -> &dyn FileSystem;
 
     /// With the generation of the disk, which changes whenever a fact is voided. No query depends on either.
-    fn scout(&self) -> (&Arc<Scout>, NonZero<u32>);
+    fn cache(&self) -> (&Arc<StatCache>, NonZero<u32>);
 
     /// Lists folders ahead of their use, on all cores, if there are many.
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>);
 
-    /// Tells the witness, if there is one.
+    /// Tells the feed, if there is one.
     fn note(&self, question: Question<'_>);
 }
 
@@ -62,10 +53,10 @@ pub struct Database {
     paths: Arc<SharedNameMap<PathKey>>,
     epoch: OnceLock<Epoch>,
     generation: NonZero<u32>,
-    scout: Arc<Scout>,
+    cache: Arc<StatCache>,
     pub(crate) last_listing: Option<LastListing>,
-    overlay: Option<Arc<dyn Overlay>>,
-    witness: Option<Arc<dyn Witness>>,
+    /// Whether the file system has a feed, so that the database outlives one build.
+    is_long_lived: bool,
 }
 
 #[salsa::db]
@@ -85,35 +76,29 @@ impl Db for Database {
     }
 
     fn observe(&self, path: PathKey) -> u32 {
-        if let Some(overlay) = &self.overlay {
-            overlay.observe(path.name(self));
-        }
         let version = path.version(self);
-        match &self.witness {
-            Some(witness) if witness.vouches_for(path.name(self)) => version,
-            _ => self.epoch().number(self),
-        }
+        if self.feed().is_some_and(|feed| feed.track(path.name(self))) { version } else { self.epoch().number(self) }
     }
 
     #[inline]
     fn note(&self, question: Question<'_>) {
-        if self.witness.as_ref().is_some_and(|witness| witness.hear(question)) {
+        if self.feed().is_some_and(|feed| feed.hear(question)) {
             salsa::Database::report_untracked_read(self);
         }
     }
 
-    fn scout(&self) -> (&Arc<Scout>, NonZero<u32>) {
-        (&self.scout, self.generation)
+    fn cache(&self) -> (&Arc<StatCache>, NonZero<u32>) {
+        (&self.cache, self.generation)
     }
 
     fn list_ahead(&self, folders: &mut dyn ExactSizeIterator<Item = Name>) {
         if folders.len() >= WORTH_THREADS / 4 {
-            self.start_errand(folders, |db, folder| _ = crate::listing(db, db.path(*folder)));
+            self.start_task(folders, |db, folder| _ = crate::listing(db, db.path(*folder)));
         }
     }
 
-    fn overlay(&self) -> Option<&dyn Overlay> {
-        self.overlay.as_deref()
+    fn fs(&self) -> &dyn FileSystem {
+        &*self.cache.fs
     }
 }
 
@@ -130,22 +115,32 @@ impl Database {
             paths: Arc::default(),
             epoch: OnceLock::new(),
             generation: NonZero::<u32>::MIN,
-            scout: Arc::default(),
+            cache: Arc::new(StatCache::new(Arc::new(Real::default()))),
             last_listing: None,
-            overlay: None,
-            witness: None,
+            is_long_lived: false,
         };
         db.epoch();
         db
     }
 
-    pub fn with_overlay(overlay: Arc<dyn Overlay>) -> Self {
-        Database { overlay: Some(overlay), ..Database::default() }
+    pub fn over(fs: Arc<dyn FileSystem>) -> Self {
+        let mut db = Database::default();
+        db.set_file_system(fs);
+        db
     }
 
     /// Call it before the first query.
-    pub fn set_witness(&mut self, witness: Arc<dyn Witness>) {
-        self.witness = Some(witness);
+    pub fn set_file_system(&mut self, fs: Arc<dyn FileSystem>) {
+        (self.is_long_lived, self.cache) = (fs.feed().is_some(), Arc::new(StatCache::new(fs)));
+    }
+
+    pub fn file_system(&self) -> Arc<dyn FileSystem> {
+        self.cache.fs.clone()
+    }
+
+    #[inline]
+    fn feed(&self) -> Option<&dyn ChangeFeed> {
+        self.is_long_lived.then(|| self.cache.fs.feed()).flatten()
     }
 
     /// A database that reports each execution of a query, as `query(key)`.
@@ -161,17 +156,26 @@ impl Database {
         *self.epoch.get_or_init(|| Epoch::new(self, 0))
     }
 
-    /// Voids every fact about the disk, as any command may have changed it, except those that a witness vouches for.
+    /// Voids every fact about the disk, as any command may have changed it, except those whose changes the feed is sure to report.
     pub fn forget_disk(&mut self) {
-        // Work that waits behind the scout's holds a handle, which a change waits for.
-        self.scout.recall();
+        // Work that waits behind the looks ahead holds a handle, which a change waits for.
+        self.cache.recall();
         let epoch = self.epoch();
         let next = epoch.number(self).wrapping_add(1);
         epoch.set_number(self).to(next);
         self.advance_generation();
-        for name in self.witness.as_ref().map(|witness| witness.changes()).unwrap_or_default() {
-            self.paths.get(name).inspect(|path| self.void(*path));
+        if self.feed().is_some_and(ChangeFeed::is_notified) {
+            self.take_changes();
         }
+    }
+
+    /// Voids the facts about all that the feed reports as changed. Says whether there was any.
+    pub fn take_changes(&mut self) -> bool {
+        let changes = self.feed().map(ChangeFeed::changes).unwrap_or_default();
+        for name in &changes {
+            self.paths.get(*name).inspect(|path| self.void(*path));
+        }
+        !changes.is_empty()
     }
 
     fn advance_generation(&mut self) {
@@ -198,6 +202,6 @@ impl Database {
 
     /// Whether it outlives one build.
     pub(crate) fn is_long_lived(&self) -> bool {
-        self.witness.is_some() || self.overlay.is_some()
+        self.is_long_lived
     }
 }

@@ -1,7 +1,5 @@
 //! Why a look at the disk failed.
 
-use std::io;
-
 use base::Name;
 use rustix::io::Errno;
 
@@ -51,12 +49,6 @@ impl ReadError {
 impl From<Errno> for ReadError {
     fn from(errno: Errno) -> Self {
         ReadError(errno)
-    }
-}
-
-impl From<io::Error> for ReadError {
-    fn from(error: io::Error) -> Self {
-        ReadError(Errno::from_io_error(&error).unwrap_or(Errno::INVAL))
     }
 }
 

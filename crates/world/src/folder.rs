@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use base::{Name, cat, path};
-use sys::stat::Stat;
 
-use crate::{Database, Db, Listing, Mtime, PathKey, Question, ReadError, Unreadable, mtime};
+use crate::fs::Question;
+use crate::{Database, Db, Listing, Mtime, PathKey, ReadError, Unreadable, mtime};
 
 /// What a folder has cost so far. It steers how a question is answered, never the answer.
 #[derive(Debug, Default)]
@@ -33,8 +33,8 @@ pub fn listing(db: &dyn Db, folder: PathKey) -> Result<&Arc<Listing>, ReadError>
 #[salsa::tracked(returns(ref))]
 fn list_folder(db: &dyn Db, folder: PathKey) -> Result<Arc<Listing>, ReadError> {
     let epoch = db.observe(folder);
-    let (scout, generation) = db.scout();
-    let listing = scout.listings.of(folder.name(db), generation)?;
+    let (cache, generation) = db.cache();
+    let listing = cache.listings.of(db.fs(), folder.name(db), generation)?;
     let usage = folder.usage(db);
     usage.size.store(listing.entries().len() as u32, Relaxed);
     usage.epoch.store(epoch, Relaxed);
@@ -85,7 +85,7 @@ pub fn is_listed(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
     let (folder, base) = (folder_of(db, name), path::split(name).1);
     let answer = match listing_for(db, name) {
         Some(listing) => listing.contains(base),
-        None if !look_up(name)? => false,
+        None if !look_up(db, name)? => false,
         None => {
             base.is_empty()
                 || is_only_spelling(db, folder, name)
@@ -103,7 +103,7 @@ fn is_only_spelling(db: &dyn Db, folder: PathKey, name: &[u8]) -> bool {
         return true;
     }
     let swapped = Vec::from_iter(base.iter().map(|byte| if byte.is_ascii_alphabetic() { byte ^ b' ' } else { *byte }));
-    known.store(look_up(&cat!(prefix, swapped)) == Ok(false), Relaxed);
+    known.store(look_up(db, &cat!(prefix, swapped)) == Ok(false), Relaxed);
     known.load(Relaxed)
 }
 
@@ -117,16 +117,16 @@ fn listing_for<'db>(db: &'db dyn Db, name: &[u8]) -> Option<&'db Arc<Listing>> {
         .filter(|it| !name.ends_with(b"/") && !name.is_empty() && it.is_searchable())
 }
 
-fn look_up(name: &[u8]) -> Result<bool, Unreadable> {
-    Stat::of_entry(name).map(|_| true).or_else(|errno| ReadError::from(errno).excuse(name).map(|()| false))
+fn look_up(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
+    db.fs().stat_entry(name).map(|_| true).or_else(|errno| ReadError::from(errno).excuse(name).map(|()| false))
 }
 
-fn look_up_with(listing: Option<&Listing>, name: &[u8]) -> Result<bool, Unreadable> {
-    listing.and_then(|listing| listing.finds(path::split(name).1)).map_or_else(|| look_up(name), Ok)
+fn look_up_with(db: &dyn Db, listing: Option<&Listing>, name: &[u8]) -> Result<bool, Unreadable> {
+    listing.and_then(|listing| listing.finds(db.fs(), path::split(name).1)).map_or_else(|| look_up(db, name), Ok)
 }
 
 pub(crate) fn has_entry(db: &dyn Db, name: &[u8]) -> Result<bool, Unreadable> {
-    look_up_with(listing_for(db, name).map(|listing| &**listing), name)
+    look_up_with(db, listing_for(db, name).map(|listing| &**listing), name)
 }
 
 /// The listing that was used last. It spares a caller that is no query the way through the database, when it asks for
@@ -142,7 +142,7 @@ pub(crate) struct LastListing {
 impl Database {
     /// As [`glob::matches_itself`](crate::glob::matches_itself), for a caller that is no query.
     pub fn matches_itself(&mut self, name: &[u8]) -> Result<bool, Unreadable> {
-        let ((prefix, base), generation) = (path::split(name), self.scout().1);
+        let ((prefix, base), generation) = (path::split(name), self.cache().1);
         // A file system that tracks changes must hear each question.
         if self.is_long_lived() || base.is_empty() {
             return crate::glob::matches_itself(self, name);
@@ -154,6 +154,6 @@ impl Database {
                 listing: it.clone(),
             });
         }
-        look_up_with(self.last_listing.as_ref().map(|last| &*last.listing), name)
+        look_up_with(self, self.last_listing.as_ref().map(|last| &*last.listing), name)
     }
 }

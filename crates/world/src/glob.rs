@@ -3,7 +3,8 @@
 use base::{Name, cat, find, path};
 
 use crate::folder::has_entry;
-use crate::{Db, Question, Unreadable, listing};
+use crate::fs::Question;
+use crate::{Db, Unreadable, listing};
 
 #[inline]
 pub fn has_wildcards(text: &[u8]) -> bool {

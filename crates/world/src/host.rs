@@ -3,20 +3,14 @@
 use std::io;
 use std::rc::Rc;
 
-use base::Name;
-
-use crate::object::Object;
+use base::Position;
+use sys::object::Object;
+use sys::process::Command;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
     Out,
     Error,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Position {
-    pub file: Name,
-    pub line: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,14 +32,6 @@ pub struct Message {
 
 /// The most bytes in one value. A host stops reading a command's output once it has more.
 pub const LARGEST_VALUE: usize = 512 << 20;
-
-/// A program to start.
-#[derive(Debug, Clone, Copy)]
-pub struct Command<'a> {
-    pub arguments: &'a [Vec<u8>],
-    /// `NAME=value` entries, each ended by a NUL.
-    pub environment: &'a [u8],
-}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Captured {
@@ -93,9 +79,4 @@ pub trait Host {
     fn load(&self, _file: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
         Err(Refusal::Declined)
     }
-}
-
-/// The kind of machine, as `uname -m` says it.
-pub fn machine() -> Vec<u8> {
-    rustix::system::uname().machine().to_bytes().to_vec()
 }

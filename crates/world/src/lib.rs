@@ -1,4 +1,4 @@
-//! The outside as salsa sees it: file text, folder listings and times. Also interned names, and [`Host`].
+//! The outside as salsa sees it: file text, folder listings and times. Also [`Host`], for effects.
 //!
 //! Each fact about the disk is a query over two inputs: the version of its path, and an epoch that every
 //! command advances. So voiding all facts costs O(1), and each is fetched again only when it is next used.
@@ -9,23 +9,19 @@ mod database;
 mod error;
 mod file;
 mod folder;
+pub mod fs;
 pub mod glob;
 mod host;
 mod listing;
-pub mod object;
-mod open;
-mod scout;
 mod shapes;
-mod witness;
+mod stat_cache;
 
-pub use database::{Database, Db, Overlay, PathKey};
+pub use database::{Database, Db, PathKey};
 pub use error::{ReadError, Unreadable};
 pub use file::{file_text, is_stream, link_mtime, mtime, read_file};
 pub use folder::{exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};
-pub use host::{
-    Captured, Command, Host, LARGEST_VALUE, Message, Position, Refusal, Severity, Stream, WriteMode, machine,
-};
-pub use listing::{Entry, Listing};
+pub use host::{Captured, Host, LARGEST_VALUE, Message, Refusal, Severity, Stream, WriteMode};
+pub use listing::Listing;
 pub use shapes::Shapes;
+pub use sys::process::Command;
 pub use sys::time::Mtime;
-pub use witness::{Question, Witness};

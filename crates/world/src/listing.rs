@@ -1,28 +1,18 @@
 //! The names in a folder, and what they prove about a name that is not among them.
 
 use std::hash::Hasher;
-use std::mem::MaybeUninit;
 use std::num::NonZero;
-use std::os::fd::OwnedFd;
 use std::sync::{Arc, OnceLock};
 
 use base::{Name, cat};
 use hashbrown::HashTable;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHasher};
-use rustix::fs::{FileType, OFlags, RawDir};
 use rustix::io::Errno;
 use sys::stat::Stat;
 
-use crate::open::with_open;
+use crate::fs::{Entry, FileSystem};
 use crate::{Mtime, Shapes};
-
-#[derive(Debug, Clone, Copy)]
-pub struct Entry<'a> {
-    pub name: &'a [u8],
-    /// True for folders, and for links and unknown kinds, which may lead to one.
-    pub may_be_folder: bool,
-}
 
 /// The names in a folder, including `.` and `..`, in no particular order.
 #[derive(Debug, Default)]
@@ -96,31 +86,22 @@ impl Listing {
     }
 
     /// Whether the system would find an entry by this name, if the listing can tell.
-    pub(crate) fn finds(&self, name: &[u8]) -> Option<bool> {
+    pub(crate) fn finds(&self, fs: &dyn FileSystem, name: &[u8]) -> Option<bool> {
         let Some(folder) = self.folder else { return Some(false) };
         if self.has(name, <[u8]>::eq_ignore_ascii_case) {
             return self.contains(name).then_some(true);
         }
-        let is_complete = || self.names.is_ascii() && !sys::stat::hides_names(folder.bytes());
+        let is_complete = || self.names.is_ascii() && !fs.hides_names(folder.bytes());
         (is_plain(name) && *self.is_complete.get_or_init(is_complete)).then_some(false)
     }
 
-    fn read(folder: Name, file: OwnedFd) -> Result<Listing, Errno> {
+    fn read(fs: &dyn FileSystem, folder: Name) -> Result<Listing, Errno> {
         let mut listing = Listing { folder: Some(folder), ..Listing::default() };
-        let mut buffer = [MaybeUninit::uninit(); 8192];
-        let mut entries = RawDir::new(file, &mut buffer);
-        while let Some(entry) = entries.next() {
-            let entry = match entry {
-                Err(Errno::INTR) if sys::signals::pending().is_none() => continue,
-                entry => entry?,
-            };
-            let name = entry.file_name().to_bytes();
-            let may_be_folder =
-                matches!(entry.file_type(), FileType::Directory | FileType::Symlink | FileType::Unknown);
+        fs.list(folder.bytes(), &mut |Entry { name, may_be_folder }| {
             listing.names.extend_from_slice(name);
             listing.ends.push((listing.names.len() as u32, may_be_folder));
             listing.shapes.insert(name);
-        }
+        })?;
         Ok(listing)
     }
 }
@@ -136,9 +117,9 @@ struct Known {
 }
 
 impl Listings {
-    pub fn of(&self, folder: Name, generation: NonZero<u32>) -> Result<Arc<Listing>, Errno> {
-        let read = || with_open(folder.bytes(), OFlags::DIRECTORY, |file| Listing::read(folder, file));
-        let listed = match Stat::of(&cat!(folder, "/.")) {
+    pub fn of(&self, fs: &dyn FileSystem, folder: Name, generation: NonZero<u32>) -> Result<Arc<Listing>, Errno> {
+        let read = || Listing::read(fs, folder);
+        let listed = match fs.stat(&cat!(folder, "/.")) {
             Ok(stat) => self.shared(stat, generation, read),
             Err(Errno::ACCESS) => read().map(|listing| Arc::new(Listing { is_unsearchable: true, ..listing })),
             Err(errno) => Err(errno),
@@ -177,11 +158,11 @@ mod tests {
     fn a_listing_answers_only_what_holds_where_case_is_ignored_too() {
         let root = tempfile::tempdir().unwrap();
         std::fs::write(root.path().join("a_long_name.c"), "").unwrap();
-        let listings = Listings::default();
-        let list = |name: &[u8]| listings.of(Name::new(name), NonZero::<u32>::MIN).unwrap();
+        let (listings, fs) = (Listings::default(), crate::fs::Real::default());
+        let list = |name: &[u8]| listings.of(&fs, Name::new(name), NonZero::<u32>::MIN).unwrap();
         let folder = root.path().as_os_str().as_encoded_bytes();
-        let answers =
-            ["a_long_name.c", "b.c", "A_LONG_name.C", "A_LONG~1.C", "é.c"].map(|it| list(folder).finds(it.as_bytes()));
+        let answers = ["a_long_name.c", "b.c", "A_LONG_name.C", "A_LONG~1.C", "é.c"]
+            .map(|it| list(folder).finds(&fs, it.as_bytes()));
         assert_eq!(answers, [Some(true), Some(false), None, None, None]);
         assert!(Arc::ptr_eq(&list(folder), &list(&cat!(folder, "/./."))), "one listing serves all spellings");
     }

@@ -3,11 +3,10 @@
 mod examples;
 
 use std::fs::{self, File};
-use std::os::unix::process::CommandExt;
 use std::process::{ExitStatus, Stdio};
 
 use anyhow::{Result, ensure};
-use rustix::process::{Resource, Rlimit, setrlimit};
+use rustix::process::Resource;
 
 use crate::makes::{Installed, UnderTest};
 use crate::timing;
@@ -45,13 +44,11 @@ fn run_example(make: &Installed, name: &str, makefile: String) -> Result<Run> {
     let mut command = make.command();
     command.current_dir(&folder).stdin(Stdio::null()).stdout(stream()?).stderr(stream()?);
     command.args(name.split_once(": ").map(|(dialect, _)| format!("--dialect={dialect}")));
-    let cap = |resource, most| setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
-    // SAFETY: the hook makes only system calls.
-    unsafe { command.pre_exec(move || Ok(cap(Resource::As, MEMORY_CAP).and(cap(Resource::Cpu, MOST_SECONDS))?)) };
+    sys::harness::limit(&mut command, vec![(Resource::As, MEMORY_CAP), (Resource::Cpu, MOST_SECONDS)]);
     let (status, usage) = timing::run_to_end(&mut command)?;
-    let seconds = [usage.ru_utime, usage.ru_stime].iter().map(|it| it.tv_sec as f64 + it.tv_usec as f64 / 1e6).sum();
+    let seconds = usage.processor.as_secs_f64();
     let output = String::from_utf8_lossy(&fs::read(&log)?).into_owned();
-    Ok(Run { status, output, seconds, megabytes: usage.ru_maxrss / 1024 })
+    Ok(Run { status, output, seconds, megabytes: (usage.peak_bytes >> 20) as i64 })
 }
 
 impl Run {

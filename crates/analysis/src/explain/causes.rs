@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use base::{Name, path};
+use base::Name;
 use graph::{NodeId, Reason, RecipeSource, Verdict};
 use indexmap::IndexMap;
 use model::{Location, Traits};
@@ -177,7 +177,7 @@ impl Forecast {
             Mtime::MISSING => CauseKind::AbsentPrerequisite,
             Mtime::NEW => CauseKind::AssumedNew,
             time if time > self.now => CauseKind::Future,
-            _ if path::as_path(node.path.bytes()).is_dir() => CauseKind::Folder,
+            _ if self.fs.is_folder(node.path.bytes()) => CauseKind::Folder,
             _ => CauseKind::Newer,
         }
     }

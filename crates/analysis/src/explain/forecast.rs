@@ -8,6 +8,7 @@ use graph::{Edge, Effect, Goal, Graph, NodeId, State, Status, Step, Walk, WalkOp
 use model::{Automatic, Policy, Recipe, Settings};
 use rustc_hash::FxHashMap;
 use world::Mtime;
+use world::fs::FileSystem;
 
 use super::Absence;
 
@@ -22,6 +23,7 @@ pub struct Run {
 
 pub struct Forecast {
     pub graph: Graph,
+    pub(super) fs: Arc<dyn FileSystem>,
     pub goals: Vec<NodeId>,
     /// In the order of a build without `-j`, as if no failure stopped it.
     pub runs: Vec<Run>,
@@ -60,6 +62,7 @@ impl Forecast {
         let absences = session.reading.makefiles.iter().map(|makefile| (makefile.name, Absence::of(makefile)));
         Forecast {
             graph: Graph::new(session.snapshot()),
+            fs: session.outside.db.file_system(),
             goals: Vec::new(),
             runs: Vec::new(),
             lacking: Vec::new(),

@@ -17,11 +17,10 @@ mod values;
 
 use std::ops::Range;
 
-use base::cat;
+use base::{Position, cat};
 use eval::Session;
 use model::{Location, Sources};
 use rustc_hash::FxHashSet;
-use world::Position;
 
 use crate::excerpt::{Excerpt, Written};
 use doubt::Doubts;
@@ -33,34 +32,47 @@ pub use spelling::heeds;
 pub use switches::has_switch;
 
 macro_rules! lints {
-    ($($variant:ident $name:literal,)*) => {
+    ($($check:ident { $($variant:ident $name:literal,)* })*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        pub enum Lint { $($variant,)* }
+        pub enum Lint { $($($variant,)*)* }
 
         impl Lint {
-            pub const ALL: &[Lint] = &[$(Lint::$variant,)*];
+            pub const ALL: &[Lint] = &[$($(Lint::$variant,)*)*];
 
             pub fn name(self) -> &'static str {
-                match self { $(Lint::$variant => $name,)* }
+                match self { $($(Lint::$variant => $name,)*)* }
             }
+        }
+
+        fn check_all(survey: &mut Survey<'_>) {
+            $(survey.$check();)*
         }
     };
 }
 
+// Each check is a method of `Survey`, with the lints that it finds. They run in this order.
 lints! {
-    UndefinedVariable "undefined-variable",
-    UnbracketedVariable "unbracketed-variable",
-    MissingPhony "missing-phony",
-    OverriddenRecipe "overridden-recipe",
-    Cycle "cycle",
-    MissingRule "missing-rule",
-    UngroupedTargets "ungrouped-targets",
-    FolderPrerequisite "folder-prerequisite",
-    ExportedShell "exported-shell",
-    LoneCd "lone-cd",
-    BareMake "bare-make",
-    TrailingBlank "trailing-blank",
-    UnknownLint "unknown-lint",
+    check_spelling {
+        UndefinedVariable "undefined-variable",
+        UnbracketedVariable "unbracketed-variable",
+    }
+    check_lines {
+        LoneCd "lone-cd",
+        BareMake "bare-make",
+        TrailingBlank "trailing-blank",
+        UnknownLint "unknown-lint",
+    }
+    check_exports {
+        ExportedShell "exported-shell",
+    }
+    check_rules {
+        MissingPhony "missing-phony",
+        OverriddenRecipe "overridden-recipe",
+        Cycle "cycle",
+        MissingRule "missing-rule",
+        UngroupedTargets "ungrouped-targets",
+        FolderPrerequisite "folder-prerequisite",
+    }
 }
 
 /// A part of a statement that stands in a file.
@@ -129,12 +141,7 @@ struct Survey<'a> {
 /// It expands recipes, so the session's host should decline effects. The session is left as it was.
 pub fn lint(session: &mut Session) -> Vec<Finding> {
     let lines = &Lines::new(session);
-    survey(session, lines, &Doubts::new(session, lines), |survey| {
-        survey.check_spelling();
-        survey.check_lines();
-        survey.check_exports();
-        survey.check_rules();
-    })
+    survey(session, lines, &Doubts::new(session, lines), check_all)
 }
 
 fn survey(session: &mut Session, lines: &Lines, doubts: &Doubts, checks: fn(&mut Survey<'_>)) -> Vec<Finding> {

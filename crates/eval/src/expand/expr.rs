@@ -5,7 +5,7 @@ use std::sync::Arc;
 use base::{Name, find};
 use smallvec::SmallVec;
 use syntax::reference::{self, Piece};
-use world::object::Arguments;
+use sys::object::Arguments;
 
 use super::evaluator::Evaluator;
 use super::functions::{Body, Function};

@@ -1,16 +1,16 @@
 //! Turning a list into file names: quoted blanks, `./`, `~`, wildcards and archive members.
 
 use std::borrow::Cow;
-use std::os::unix::ffi::OsStringExt;
 
 use base::find::{self, Block, among, within};
-use base::path::{self, strip_dot_slash};
+use base::path::strip_dot_slash;
 use base::words::{is_blank, is_space, trim_start, word_len, words};
 use base::{Batch, Name, cat, name};
 use model::{Prerequisite, Traits};
 use smallvec::SmallVec;
 use syntax::scan::trailing_backslashes;
-use world::{Db, Question, ReadError, archive, glob};
+use world::fs::Question;
+use world::{Db, ReadError, archive, glob};
 
 use super::evaluator::{Backing, Evaluator};
 use crate::error::{Result, Stop};
@@ -205,9 +205,9 @@ impl Evaluator<'_> {
         let mut found = Vec::new();
         for name in names {
             self.count_lookup();
-            match path::as_path(name.as_ref()).canonicalize() {
-                Ok(real) => found.push(real.into_os_string().into_vec()),
-                Err(error) => ReadError::from(error).excuse(name)?,
+            match self.db().fs().real_path(name.as_ref()) {
+                Ok(real) => found.push(real),
+                Err(errno) => ReadError::from(errno).excuse(name)?,
             }
         }
         Ok(found)

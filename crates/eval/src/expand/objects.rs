@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use base::{Name, cat, describe, name, path};
+use base::{Name, Position, cat, describe, name, path};
 use bstr::ByteSlice;
 use model::{Location, Makefile, Marks, Modifiers, Necessity, Origin, Source, SourceText, Table, Text, escape};
 use options::DebugLevels;
 use syntax::scan::Operator;
-use world::object::{Object, ObjectFunction, Registration, Services};
-use world::{Position, Refusal};
+use sys::object::{Object, ObjectFunction, Registration, Services};
+use world::Refusal;
 
 use super::evaluator::Evaluator;
 use super::file_names::NameUse;

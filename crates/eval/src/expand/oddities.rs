@@ -1,8 +1,8 @@
 //! Warnings for text that is valid, but invisibly not what it looks like. No error would name the cause.
 
-use base::{Name, cat};
+use base::{Name, Position, cat};
 use model::{Location, SourceMap};
-use world::{Message, Position, Severity};
+use world::{Message, Severity};
 
 use super::session::Session;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use base::{Name, cat, name, path};
 use model::{BuiltInRules, Export, Flavor, Globals, Location, Origin, Rules, Table, Text, Variable};
 use options::{DebugLevels, Purpose};
-use world::{Database, Host, Message, PathKey, Severity, Stream, file_text, is_stream};
+use world::{Database, Host, Message, PathKey, Severity, Stream, is_stream};
 
 use super::evaluator::{Backing, Evaluator};
 use super::file_names::NameUse;
@@ -235,9 +235,8 @@ impl Session {
 
     /// Has a file that was just read be read anew next time, if it is a pipe or the like.
     pub(crate) fn forget_if_stream(&mut self, path: PathKey) {
-        let name = path.name(&self.outside.db);
-        if file_text(&self.outside.db, path).as_ref().is_ok_and(|text| is_stream(&self.outside.db, name, text)) {
-            self.outside.db.forget_path(name);
+        if is_stream(&self.outside.db, path) {
+            self.outside.db.forget_path(path.name(&self.outside.db));
         }
     }
 

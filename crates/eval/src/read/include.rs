@@ -2,13 +2,13 @@
 
 use base::path::strip_dot_slash;
 use base::words::words;
-use base::{Name, cat, name};
+use base::{Name, Position, cat, name};
 use model::{
     Flavor, Makefile, Marks, Modifiers, Necessity, Origin, Source, SourceText, Table, Text, describe_unreadable, escape,
 };
 use options::DebugLevels;
 use syntax::scan::Operator;
-use world::{Db, Position, ReadError, file_text};
+use world::{Db, ReadError, file_text};
 
 use super::{DefaultGoal, Unit};
 use crate::error::{Limit, Result, Stop};

@@ -2,8 +2,7 @@
 
 use std::time::Instant;
 
-use base::Name;
-use world::Position;
+use base::{Name, Position};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Activity<'a> {

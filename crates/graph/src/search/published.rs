@@ -153,7 +153,7 @@ impl Files for Queries<'_> {
         let (prefix, base) = path::split(name);
         let folder = listing(self.db, self.db.path(Name::new(path::folder(prefix)))).ok().filter(|_| !base.is_empty());
         let Some(answer) = folder.map(|folder| folder.contains(base)) else { return world::is_listed(self.db, name) };
-        self.db.note(world::Question::Entry(name, answer));
+        self.db.note(world::fs::Question::Entry(name, answer));
         Ok(answer)
     }
 

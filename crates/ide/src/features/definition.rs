@@ -82,7 +82,7 @@ pub(crate) fn of_target(project: &mut Project, name: Name) -> Vec<Span> {
     let rules: Vec<_> = implicit.into_iter().chain(explicit_rules(project, name)).collect();
     let mut spans: Vec<Span> = rules.into_iter().flat_map(|at| project.sites(at, wanted)).collect();
     if spans.is_empty() {
-        let path = source.map(|source| project.disk.real_path(source)).filter(|path| path.is_file());
+        let path = source.map(|source| project.overlay.buffer_path(source)).filter(|path| path.is_file());
         spans.extend(path.map(|path| Span::start_of(path, project.session.invocation.dialect)));
     }
     spans

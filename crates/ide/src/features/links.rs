@@ -7,7 +7,7 @@ use std::sync::Arc;
 use base::Name;
 use base::path::as_path;
 
-use crate::project::disk::real_path;
+use crate::project::buffers::real_path;
 use crate::project::view::View;
 use crate::text::index::Subject;
 
@@ -33,13 +33,14 @@ pub fn links(view: &mut View<'_>) -> Vec<Link> {
 /// The file that `name` means on an `include` line: the one that was read, or else one in a folder above.
 pub(crate) fn included(view: &View<'_>, statement: usize, name: Name) -> Option<Arc<Path>> {
     let (project, written) = (&view.project, as_path(name.bytes()));
-    let path = project.disk.real_path(name);
+    let path = project.overlay.buffer_path(name);
     if project.reads(&path) || path.is_file() {
         return Some(path);
     }
     let from = view.visits(statement).first.map(|first| first.0);
     let mut read = project.session.reading.makefiles.iter().filter(|it| it.error.is_none() && it.from == from);
-    let found = read.find(|it| as_path(it.name.bytes()).ends_with(written)).map(|it| project.disk.real_path(it.name));
+    let found =
+        read.find(|it| as_path(it.name.bytes()).ends_with(written)).map(|it| project.overlay.buffer_path(it.name));
     found.or_else(|| elsewhere(view, name))
 }
 

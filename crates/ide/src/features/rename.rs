@@ -12,7 +12,7 @@ use model::{Marks, Origin};
 use syntax::Kind;
 
 use super::references::{Reference, expand_everything, lookalikes, of_local, spelled};
-use crate::project::disk::read_regular;
+use crate::project::buffers::read_regular;
 use crate::project::record::FaultKind;
 use crate::project::view::View;
 use crate::project::watchdog::Cancelled;

@@ -1,6 +1,6 @@
 //! One root makefile and all that it reads, kept up to date with the buffers and the disk.
 
-pub(crate) mod disk;
+pub(crate) mod buffers;
 pub(crate) mod example;
 pub(crate) mod graphs;
 pub(crate) mod history;
@@ -19,9 +19,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Duration;
 
-use base::path::as_path;
 use base::{Name, cat};
 use eval::{Dialect, Invocation, NameUse, Scope, Session, Stop};
 use indexmap::{IndexMap, IndexSet};
@@ -29,13 +27,14 @@ use model::{Location, SourceId, SourceMap, SourceText};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::Kind;
 use world::Database;
+use world::fs::Overlay;
 
 use super::{Cancelled, Document, Interrupt, Settings};
 use crate::text::index::Subject;
 use crate::text::language::{LAYOUT_VARIABLES, Language};
-use disk::{Buffers, Disk, read_regular};
+use buffers::{Buffers, read_regular};
 use history::Moment;
-use host::{EditorHost, Shell};
+use host::{Commands, EditorHost, Shell};
 use lints::Lints;
 use record::Record;
 use roots::Root;
@@ -56,7 +55,8 @@ pub struct Project {
     pub root: Root,
     pub session: Session,
     pub trace: Rc<Trace>,
-    pub disk: Arc<Disk>,
+    pub buffers: Buffers,
+    pub overlay: Arc<Overlay>,
     interrupt: Interrupt,
     shell: Rc<RefCell<Shell>>,
     /// The files that were read, in order, each with its readings.
@@ -64,7 +64,7 @@ pub struct Project {
     paths: FxHashMap<SourceId, Arc<Path>>,
     documents: FxHashMap<Arc<Path>, Arc<Document>>,
     pub lints: Lints,
-    permit: Option<Duration>,
+    permit: Option<Commands>,
     is_stale: bool,
 }
 
@@ -91,16 +91,17 @@ impl Project {
 
     fn invoked(root: Root, invocation: Invocation, buffers: Buffers, interrupt: Interrupt, shell: Shell) -> Project {
         let (trace, shell) = (Rc::new(Trace::new(interrupt.clone())), Rc::new(RefCell::new(shell)));
-        let disk = Arc::new(Disk::new(as_path(invocation.folder.bytes()).to_owned(), buffers));
-        let host = Rc::new(EditorHost { trace: trace.clone(), shell: shell.clone() });
-        let mut session = Session::new(Database::with_overlay(disk.clone()), host, invocation);
+        let overlay = Arc::new(buffers::overlay(invocation.folder, buffers.clone()));
+        let host = Rc::new(EditorHost { trace: trace.clone(), shell: shell.clone(), folder: invocation.folder });
+        let mut session = Session::new(Database::over(overlay.clone()), host, invocation);
         session.outside.observer = Some(trace.clone());
         let (files, paths, documents) = Default::default();
         Project {
             root,
             session,
             trace,
-            disk,
+            buffers,
+            overlay,
             interrupt,
             shell,
             files,
@@ -114,7 +115,7 @@ impl Project {
 
     /// This project as it would be with `edited` documents, read while watching a variable. It runs no command.
     pub fn variant(&self, edited: &[Arc<Document>], watched: Option<Name>) -> Result<Project, Cancelled> {
-        let mut buffers = self.disk.buffers.read().clone();
+        let mut buffers = self.buffers.read().clone();
         buffers.extend(edited.iter().map(|document| (document.path.clone(), document.clone())));
         let shell = Shell { permit: None, results: self.shell.borrow().results.clone() };
         let (root, invocation) = (self.root.clone(), self.session.invocation.clone());
@@ -142,18 +143,17 @@ impl Project {
     }
 
     pub fn check_disk(&mut self) -> bool {
-        let changed = self.disk.take_changes();
-        if !changed.is_empty() {
-            changed.iter().for_each(|name| self.session.outside.db.forget_path(*name));
+        let has_changed = self.session.outside.db.take_changes();
+        if has_changed {
             self.documents.clear();
             self.is_stale = true;
         }
-        !changed.is_empty()
+        has_changed
     }
 
     /// Makes the next use of `path` fetch its text again. Says whether the makefiles have asked for it.
     fn forget_text(&mut self, path: &Path) -> bool {
-        let names = self.disk.names_of(path);
+        let names = self.overlay.names_of(path);
         names.iter().for_each(|name| self.session.outside.db.forget_path(*name));
         self.documents.remove(path);
         !names.is_empty()
@@ -184,7 +184,7 @@ impl Project {
         let is_plain =
             readings.iter().all(|id| map_of(id).is_some_and(|map| map.first_line == 1 && *map.tree() == tree))
                 && LAYOUT_VARIABLES.iter().all(|name| record.history.assignments(Name::new(name)).is_empty())
-                && !record.data_files.iter().any(|name| self.disk.real_path(*name) == new.path);
+                && !record.data_files.iter().any(|name| self.overlay.buffer_path(*name) == new.path);
         drop(record);
         if !is_plain || !old.means_the_same(new) {
             return false;
@@ -199,11 +199,8 @@ impl Project {
         true
     }
 
-    /// Enters the project's folder, and reads the makefiles again if anything that they depend on has changed.
-    pub fn refresh(&mut self, permit: Option<Duration>) -> Result<(), Cancelled> {
-        // Where a buffer's folder does not exist, nothing relative to it may be found.
-        let _ = std::env::set_current_dir(as_path(self.session.invocation.folder.bytes()))
-            .or_else(|_| std::env::set_current_dir("/"));
+    /// Reads the makefiles again if anything that they depend on has changed.
+    pub fn refresh(&mut self, permit: Option<Commands>) -> Result<(), Cancelled> {
         self.permit = permit;
         if self.is_stale {
             self.allow_commands(true);
@@ -250,14 +247,14 @@ impl Project {
                 let real = found.clone().next().filter(is_it).and_then(|_| found.next()).map_or(*name, |it| it.name);
                 *open.entry((*name, source.from)).insert_entry(real).get()
             });
-            let path = self.disk.real_path(name);
+            let path = self.overlay.buffer_path(name);
             self.files.entry(path.clone()).or_default().push(id);
             self.paths.insert(id, path);
         }
     }
 
     pub fn document(&mut self, path: &Arc<Path>) -> Arc<Document> {
-        let buffer = self.disk.buffers.read().get(path).cloned();
+        let buffer = self.buffers.read().get(path).cloned();
         let read = || Document::new(path.clone(), &read_regular(path), self.session.invocation.dialect);
         buffer.unwrap_or_else(|| self.documents.entry(path.clone()).or_insert_with(read).clone())
     }
@@ -272,7 +269,7 @@ impl Project {
             for name in
                 if may_skip && document.text().contains("include") { self.named_files(&document) } else { Vec::new() }
             {
-                paths.extend(Some(self.disk.real_path(name)).filter(|path| path.is_file()));
+                paths.extend(Some(self.overlay.buffer_path(name)).filter(|path| path.is_file()));
             }
             documents.push(document);
         }

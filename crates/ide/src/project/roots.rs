@@ -6,7 +6,7 @@ use bstr::ByteSlice;
 use eval::Dialect;
 use walkdir::WalkDir;
 
-use super::disk::{read_regular, real_path};
+use super::buffers::{read_regular, real_path};
 use super::workspace::Settings;
 
 /// How far up to look from a file that lies in no workspace folder.

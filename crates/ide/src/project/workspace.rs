@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use eval::Dialect;
 
 use super::Project;
-use super::disk::{Buffers, read_regular, real_path};
+use super::buffers::{Buffers, read_regular, real_path};
+use super::host::Commands;
 use super::roots::{self, Root, RootSearch};
 use super::view::View;
 use super::watchdog::{Cancelled, Interrupt};
@@ -28,8 +29,8 @@ pub struct Settings {
     pub variables: Vec<(String, String)>,
     /// As `-I`.
     pub include_folders: Vec<PathBuf>,
-    /// `$(shell)` and `!=` run only if there is one.
-    pub shell_time_limit: Option<Duration>,
+    /// `$(shell)` and `!=` run only if this says how.
+    pub commands: Option<Commands>,
 }
 
 type Key = (Root, &'static str);
@@ -113,7 +114,7 @@ impl Workspace {
 
     pub fn save(&mut self, path: &Path) {
         self.unsaved.remove(path);
-        if self.settings.shell_time_limit.is_some() {
+        if self.settings.commands.is_some() {
             self.projects.values_mut().for_each(Project::forget_commands);
         }
         self.next_poll = Instant::now();
@@ -168,7 +169,7 @@ impl Workspace {
         let is_chosen = self.folders.iter().any(|folder| root.makefile.starts_with(folder))
             || self.buffers.read().contains_key(root.makefile.as_path());
         // A command that is still being typed must not run: `rm -r $(BUILD)` passes through `rm -r $`.
-        let permit = self.settings.shell_time_limit.filter(|_| is_chosen && self.unsaved.is_empty());
+        let permit = self.settings.commands.filter(|_| is_chosen && self.unsaved.is_empty());
         let project = self.projects.entry((root.clone(), dialect.name)).or_insert_with(|| {
             Project::new(root.clone(), dialect, &self.settings, self.buffers.clone(), self.interrupt.clone())
         });

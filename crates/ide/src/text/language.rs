@@ -50,7 +50,8 @@ const BSD: Language = Language {
     template_marks: &[],
     glossary: Glossary::bsd,
     settle: |invocation| {
-        let eval::dialect::bsd::Folders { source, objects } = eval::dialect::bsd::Folders::find(invocation);
+        let eval::dialect::bsd::Folders { source, objects } =
+            eval::dialect::bsd::Folders::find(&world::fs::Real::default(), invocation);
         (invocation.source_folder, invocation.folder) = (Some(source), objects);
     },
     ..GNU

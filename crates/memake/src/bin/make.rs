@@ -7,6 +7,7 @@
 #[global_allocator]
 static HEAP: sys::memory::Heap = sys::memory::Heap;
 
+#[allow(unsafe_code, reason = "the C library calls it by this name")]
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> std::ffi::c_int {
     sys::io::reserve_standard_descriptors();

@@ -7,9 +7,10 @@ use base::words::join;
 use base::{Name, cat, name};
 use graph::{Graph, NodeId, State, Status, Verdict};
 use model::{List, Marks, Prerequisite, Rule, Table};
+use sys::time::local_time;
 use world::{Db, Mtime, mtime};
 
-use super::{Listing, local_time, prerequisites};
+use super::{Listing, prerequisites};
 
 /// One paragraph: a file, or one of its double-colon rules.
 struct Entry<'a> {

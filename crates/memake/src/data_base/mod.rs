@@ -5,7 +5,7 @@
 mod files;
 mod variables;
 
-use std::ffi::CStr;
+use sys::time::local_time;
 
 use base::words::join;
 use base::{Name, cat};
@@ -46,17 +46,6 @@ pub fn print(session: &Session, graph: Option<&Graph>) {
     listing.search_paths();
     listing.line(cat!("\n# Finished Make data base on ", now, "\n"));
     session.outside.host.trace(&listing.text);
-}
-
-pub fn local_time(time: Mtime, format: &CStr) -> Vec<u8> {
-    let (seconds, mut text) = (time.seconds() as libc::time_t, [0_u8; 64]);
-    // SAFETY: zeros are a valid `tm`, and the length is that of the array.
-    let len = unsafe {
-        let mut parts = std::mem::zeroed();
-        libc::localtime_r(&seconds, &mut parts);
-        libc::strftime(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), &parts)
-    };
-    text[..len].to_vec()
 }
 
 /// What follows a rule's colon. `deferred` is text that awaits its second expansion.

@@ -2,11 +2,10 @@
 
 use analysis::excerpt::{Hop, printable, trail};
 use analysis::explain::{Cause, CauseKind, Declared, Gap, Link};
-use base::{Name, count};
+use base::{Name, Position, count};
 use model::{Location, Sources};
-use world::{Mtime, Position};
-
-use crate::data_base::local_time;
+use sys::time::local_time;
+use world::Mtime;
 
 /// This many names of a list are spelled out.
 const MOST_NAMES: usize = 3;

@@ -38,7 +38,7 @@ pub(super) fn usage(program: &str, own: &[OwnOption]) -> String {
 
 /// Enters the object folder.
 pub(super) fn enter_folder(invocation: &mut Invocation) -> Result<(), UsageError> {
-    let Folders { source, objects } = Folders::find(invocation);
+    let Folders { source, objects } = Folders::find(&world::fs::Real::default(), invocation);
     if source != objects {
         std::env::set_current_dir(as_path(objects.bytes()))
             .map_err(|error| UsageError::fatal(cat!(objects, ": ", describe(&error))))?;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use runner::system::console::Console;
-use world::object::Object;
+use sys::object::Object;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
 /// Has every effect, but prints on standard error.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use analysis::explain::Forecast;
 use base::Name;
 use eval::{Dialect, Invocation, Observer, Session, Stop};
-use world::{Captured, Command, Database, Host, Message, Overlay, Refusal, Stream, WriteMode};
+use world::{Captured, Command, Database, Host, Message, Refusal, Stream, WriteMode};
 
 /// An honest makefile can take exponential time, so evaluation ends after this many steps.
 const STEPS: u32 = 3000;
@@ -50,17 +50,6 @@ impl Host for Recorder {
     }
 }
 
-/// `Makefile` holds the input, and every other file is empty.
-struct OneFile(Arc<[u8]>);
-
-impl Overlay for OneFile {
-    fn text(&self, name: Name) -> Option<Arc<[u8]>> {
-        Some(if name.bytes() == b"Makefile" { self.0.clone() } else { Arc::default() })
-    }
-
-    fn observe(&self, _: Name) {}
-}
-
 #[derive(Default)]
 struct Budget(Cell<u32>);
 
@@ -74,7 +63,9 @@ fn session(dialect: &'static Dialect, input: &[u8], host: Rc<Recorder>) -> Sessi
     let mut invocation = Invocation::new(dialect, Name::new("/none"));
     invocation.options.makefiles.push(b"Makefile".into());
     (invocation.options.no_builtin_rules, invocation.options.no_builtin_variables) = (true, true);
-    Session::new(Database::with_overlay(Arc::new(OneFile(confined(input).into()))), host, invocation)
+    let files = world::fs::Memory::new("/none");
+    files.write("Makefile", confined(input));
+    Session::new(Database::over(Arc::new(files)), host, invocation)
 }
 
 /// Reads the makefile, walks the graph, and expands each recipe that would run.

@@ -9,14 +9,14 @@ mod trace;
 use std::cell::RefCell;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use base::{Name, cat, describe, path};
+use base::{Name, Position, cat, describe, path};
 use eval::{Activity, Session};
 use graph::{Graph, NodeId, Status};
 use runner::relay::{Inbox, JobId, Relay};
 use runner::{Event, Listener};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use world::{Position, Stream};
+use world::Stream;
 
 use chains::Chains;
 

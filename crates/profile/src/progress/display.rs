@@ -122,8 +122,7 @@ impl Painter {
 
     /// The room for the status. There is none while make is in the background.
     fn width(&self) -> Option<usize> {
-        let is_behind =
-            tcgetpgrp(&self.terminal).is_ok_and(|front| Some(front) != runner::system::process::own_group());
+        let is_behind = tcgetpgrp(&self.terminal).is_ok_and(|front| Some(front) != sys::process::own_group());
         let columns = tcgetwinsize(&self.terminal).map_or(0, |size| size.ws_col.into());
         (!is_behind).then_some(if columns == 0 { USUAL_WIDTH } else { columns } - 1)
     }

@@ -63,6 +63,8 @@ pub struct Jobserver {
     auth: Vec<u8>,
     /// The pipe's two ends, under the numbers that `auth` gives.
     shared: Vec<RawFd>,
+    /// Those ends, if they came from the parent.
+    inherited: Vec<BorrowedFd<'static>>,
     /// Present in the make that created the pool.
     origin: Option<Origin>,
 }
@@ -137,10 +139,7 @@ impl Jobserver {
 
     /// Lets the program that replaces this one join the inherited pool.
     pub fn pass_on(&self) {
-        for &number in self.shared.iter().filter(|_| self.origin.is_none()) {
-            // SAFETY: an inherited descriptor is never closed.
-            _ = rustix::io::fcntl_setfd(unsafe { BorrowedFd::borrow_raw(number) }, FdFlags::empty());
-        }
+        self.inherited.iter().for_each(|end| _ = rustix::io::fcntl_setfd(end, FdFlags::empty()));
     }
 
     /// Closes the pool, once every token is dropped. The make that created it waits for the tokens that a client may
@@ -175,7 +174,14 @@ impl Jobserver {
             return Err(warning(cat!(subject, ": not a FIFO")));
         }
         let writer = Rc::new(open(OFlags::WRONLY)?);
-        Ok(Jobserver { reader, writer, auth: cat!("fifo:", path), shared: Vec::new(), origin: None })
+        Ok(Jobserver {
+            reader,
+            writer,
+            auth: cat!("fifo:", path),
+            shared: Vec::new(),
+            inherited: Vec::new(),
+            origin: None,
+        })
     }
 
     fn create_pipe() -> io::Result<(Jobserver, Channel)> {
@@ -186,17 +192,17 @@ impl Jobserver {
 
     fn adopt_pipe(reader: RawFd, writer: RawFd) -> Option<Jobserver> {
         let [reader, writer] = [inherited_end(reader, OFlags::WRONLY)?, inherited_end(writer, OFlags::RDONLY)?];
-        for end in [reader, writer].into_iter().filter(|end| end.as_raw_fd() > libc::STDERR_FILENO) {
+        for end in [reader, writer].into_iter().filter(|end| end.as_raw_fd() > rustix::stdio::raw_stderr()) {
             rustix::io::fcntl_setfd(end, FdFlags::CLOEXEC).ok()?;
         }
-        Jobserver::over_pipe(reader, writer).ok()
+        Some(Jobserver { inherited: vec![reader, writer], ..Jobserver::over_pipe(reader, writer).ok()? })
     }
 
     fn over_pipe(reader: BorrowedFd<'_>, writer: BorrowedFd<'_>) -> io::Result<Jobserver> {
         let shared = vec![reader.as_raw_fd(), writer.as_raw_fd()];
         let auth = format!("{},{}", shared[0], shared[1]).into_bytes();
         let writer = Rc::new(fcntl_dupfd_cloexec(writer, 0)?);
-        Ok(Jobserver { reader: private_reader(reader)?, writer, auth, shared, origin: None })
+        Ok(Jobserver { reader: private_reader(reader)?, writer, auth, shared, inherited: Vec::new(), origin: None })
     }
 
     /// Puts in as many of the tokens as fit, and returns their number.
@@ -222,9 +228,7 @@ fn parse_descriptors(auth: &[u8]) -> Option<[RawFd; 2]> {
 
 /// The descriptor with this number, if it is a pipe's end and was not opened with `wrong_access`.
 fn inherited_end(number: RawFd, wrong_access: OFlags) -> Option<BorrowedFd<'static>> {
-    // SAFETY: asking for flags is harmless on any number. If it is open and not close-on-exec, then it was
-    // inherited, so nothing in this process owns it or will close it.
-    let end = unsafe { (libc::fcntl(number, libc::F_GETFD) == 0).then(|| BorrowedFd::borrow_raw(number))? };
+    let end = sys::io::inherited(number)?;
     (is_channel(end) && rustix::fs::fcntl_getfl(end).ok()? & OFlags::ACCMODE != wrong_access).then_some(end)
 }
 

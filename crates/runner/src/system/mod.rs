@@ -1,14 +1,11 @@
-//! The boundary with the operating system: processes, signals, the jobserver, temporary files and the terminal.
+//! What a build keeps in the operating system: the console, the jobserver, temporary files and waiting for children.
 //!
 //! One thread drives all of it. Other threads may exist, but start no process and wait for none.
 
+pub mod capture;
 pub mod console;
 pub mod jobserver;
-mod launch;
-pub mod load;
-mod object;
 pub mod output_sync;
-pub mod process;
 pub mod temporary;
 pub mod tokens;
 pub mod wait;

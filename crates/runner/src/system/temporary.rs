@@ -55,22 +55,12 @@ impl Folder {
 
     /// As [`Folder::file`], but with no name, so that it cannot be left behind.
     pub fn unnamed_file(&self) -> Result<File, Message> {
-        #[cfg(target_os = "linux")]
-        {
-            let flags = OFlags::RDWR | OFlags::APPEND | OFlags::TMPFILE | OFlags::EXCL | OFlags::CLOEXEC;
-            if let Ok(file) = rustix::fs::open(&self.0[..], flags, Mode::RUSR | Mode::WUSR) {
-                return Ok(file.into());
-            }
-        }
-        self.file().map(|(_, file)| file)
+        sys::io::open_unnamed(&self.0).map_or_else(|| self.file().map(|(_, file)| file), Ok)
     }
 
     /// A new FIFO for the jobserver.
     pub fn fifo(&self) -> Result<Temporary, Message> {
-        let created = self.create("GMfifo", "jobserver mkfifo: ", |path| {
-            // SAFETY: the path is a C string.
-            if unsafe { libc::mkfifo(path.as_ptr(), 0o600) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-        });
+        let created = self.create("GMfifo", "jobserver mkfifo: ", |path| Ok(sys::io::make_fifo(path)?));
         created.map(|(fifo, ())| fifo)
     }
 

@@ -6,8 +6,8 @@ use std::os::fd::BorrowedFd;
 use graph::NodeId;
 
 use super::jobserver::Token;
-use super::process::Pid;
 use super::wait;
+use sys::process::Pid;
 
 #[derive(Debug, Default)]
 pub struct Tokens {

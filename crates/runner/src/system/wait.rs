@@ -11,10 +11,11 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::process::{WaitId, WaitIdOptions, WaitOptions};
+use sys::process::Exit;
 use sys::signals::{self, Signal};
 
 use super::jobserver::{Jobserver, Token};
-use super::process::{Exit, Pid};
+use sys::process::Pid;
 
 /// A child that ended. It may be one that make did not start, but got from the program that it replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -126,7 +127,7 @@ impl Bell {
         let (reader, writer) = io::pipe()?;
         rustix::io::ioctl_fionbio(&writer, true)?;
         let bell = BELL.get_or_init(|| Bell { reader, writer, armed: AtomicBool::new(false) });
-        signals::handle(libc::SIGCHLD, Bell::ring, libc::SA_RESTART | libc::SA_NOCLDSTOP);
+        signals::on_child_end(Bell::ring);
         Ok(bell)
     }
 

@@ -1,7 +1,7 @@
 //! `.CURDIR`, and the search for `.OBJDIR`.
 
 use base::{Name, cat, name};
-use sys::stat::Stat;
+use world::fs::FileSystem;
 
 use crate::expand::invocation::Invocation;
 
@@ -12,17 +12,14 @@ pub struct Folders {
     pub objects: Name,
 }
 
-fn identity(folder: &[u8]) -> Option<(u64, u64)> {
-    Stat::of(folder).ok().filter(|it| it.kind.is_dir()).map(|it| it.identity)
-}
-
 pub(super) fn machine(invocation: &Invocation) -> Vec<u8> {
-    invocation.inherited(name!("MACHINE")).map_or_else(world::machine, <[u8]>::to_vec)
+    invocation.inherited(name!("MACHINE")).map_or_else(sys::platform::machine, <[u8]>::to_vec)
 }
 
 impl Folders {
     /// The caller changes to the object folder before the makefiles are read.
-    pub fn find(invocation: &Invocation) -> Folders {
+    pub fn find(fs: &dyn FileSystem, invocation: &Invocation) -> Folders {
+        let identity = |folder: &[u8]| fs.stat(folder).ok().filter(|it| it.kind.is_dir()).map(|it| it.identity);
         let real = invocation.folder.bytes();
         let is_truthful = |pwd: &&[u8]| pwd.starts_with(b"/") && identity(pwd) == identity(real);
         let source = invocation.inherited(name!("PWD")).filter(is_truthful).unwrap_or(real);

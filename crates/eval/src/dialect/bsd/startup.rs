@@ -18,7 +18,7 @@ use crate::state::scope::Scope;
 
 /// As OpenBSD names the processor that this program was compiled for.
 fn architecture() -> &'static str {
-    match std::env::consts::ARCH {
+    match sys::platform::ARCH {
         "x86_64" => "amd64",
         "x86" => "i386",
         other => other,

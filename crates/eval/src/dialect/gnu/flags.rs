@@ -5,7 +5,8 @@ use base::{Name, cat, name};
 use model::{Export, Flavor, Modifiers, Origin, Table, Text, Variable};
 use options::{Outcome, Purpose, quote, split_flags};
 use syntax::scan::{Operator, assignment_head};
-use world::{Db, Question};
+use world::Db;
+use world::fs::Question;
 
 use crate::dialect::gnu::builtin::variables::VARIABLES;
 use crate::error::{Result, Stop};
@@ -51,7 +52,8 @@ pub(crate) fn find_include_folders(session: &mut Session) {
     let all = given[reset.map_or(0, |at| at + 1)..].iter().map(Vec::as_slice).chain(defaults);
     let without_slashes =
         |folder: &[u8]| Name::new(&folder[..folder.iter().rposition(|byte| *byte != b'/').map_or(1, |last| last + 1)]);
-    session.reading.include_folders = all.filter(|folder| sys::stat::is_folder(folder)).map(without_slashes).collect();
+    session.reading.include_folders =
+        all.filter(|folder| session.outside.db.fs().is_folder(folder)).map(without_slashes).collect();
     session.define(
         name!(".INCLUDE_DIRS"),
         join(session.reading.include_folders.iter()),

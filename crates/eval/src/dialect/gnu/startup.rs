@@ -41,7 +41,7 @@ fn define_own_variables(session: &mut Session) {
     let suffixes = session.built_in_rules().suffixes;
     for (name, value) in [
         ("MAKE_VERSION", "4.4.1"),
-        ("MAKE_HOST", &options::host()),
+        ("MAKE_HOST", &sys::platform::host()),
         ("MAKEFILES", ""),
         ("SHELL", "/bin/sh"),
         ("SUFFIXES", suffixes),

@@ -12,6 +12,7 @@ use base::{Name, cat, name};
 use model::{BuiltInRules, Flavor, Origin, Policy};
 use options::{OptionStyle, Vocabulary};
 use syntax::{Context, Layout};
+use world::Db;
 
 use crate::error::{Result, Stop};
 use crate::expand::dialect::Dialect;
@@ -80,7 +81,8 @@ fn read_plus(session: &mut Session) -> Result<()> {
 
 /// `-f name` also means `name.mak` or `name.make`.
 fn complete_makefile_names(session: &mut Session) {
-    let is_file = |name: &[u8]| world::exists(&session.outside.db, name) != Ok(false) && !sys::stat::is_folder(name);
+    let is_file =
+        |name: &[u8]| world::exists(&session.outside.db, name) != Ok(false) && !session.outside.db.fs().is_folder(name);
     for name in session.reading.options.makefiles.iter_mut().filter(|name| *name != b"-") {
         let mut candidates = ["", ".mak", ".make"].into_iter().map(|ending| cat!(&**name, ending));
         if let Some(found) = candidates.find(|candidate| is_file(candidate)) {

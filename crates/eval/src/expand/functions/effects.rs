@@ -3,6 +3,7 @@
 use base::words::words;
 use base::{Name, cat, describe, find, name};
 use model::{Flavor, Origin, Text, Variable, command_line};
+use world::fs::Contents;
 use world::{Command, Db, ReadError, Refusal, Stream, WriteMode, read_file};
 
 use crate::error::{Result, Stop};
@@ -52,7 +53,7 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         let session = &*evaluator.live()?;
         let db = &session.outside.db;
         match read_file(db, db.path(Name::new(name))) {
-            Ok(text) => {
+            Ok(Contents { text, .. }) => {
                 let line = text.strip_suffix(b"\n").map(|line| line.strip_suffix(b"\r").unwrap_or(line));
                 out.extend_from_slice(line.unwrap_or(&text));
             }

@@ -27,7 +27,7 @@ pub(crate) enum Body {
     /// Expands its arguments itself, if at all.
     Lazy(Lazy),
     /// Runs in a loaded object.
-    Loaded(world::object::Arguments),
+    Loaded(sys::object::Arguments),
 }
 
 #[derive(Debug)]

@@ -39,9 +39,9 @@ impl Evaluator<'_> {
         // With any other answer, `rm -r $(abspath build)/*` would reach for the root.
         if folder == Name::EMPTY
             && names.any(|name| !name.starts_with(b"/"))
-            && let Err(error) = std::env::current_dir()
+            && let Err(error) = self.db().fs().real_path(b".")
         {
-            return Err(Stop::fatal(self.at, cat!("abspath: getcwd: ", describe(&error))));
+            return Err(Stop::fatal(self.at, cat!("abspath: getcwd: ", describe(&error.into()))));
         }
         Ok(folder)
     }

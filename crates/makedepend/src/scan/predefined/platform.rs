@@ -1,7 +1,7 @@
 //! The macros that name the system and the processor, which are those that this program runs on.
 
-use std::env::consts::{ARCH, OS};
 use std::ffi::c_char;
+use sys::platform::{ARCH, OS};
 
 use super::{Options, Table, types, x86};
 use crate::scan::Language;

@@ -1,7 +1,7 @@
 //! The macros of x86 processors, which `-m32`, `-march=` and options such as `-mavx2` change.
 
 use std::collections::BTreeSet;
-use std::env::consts::ARCH;
+use sys::platform::ARCH;
 
 use super::types::Model;
 use super::{Options, Table};
@@ -61,31 +61,9 @@ fn with_bases(name: &str) -> impl Iterator<Item = &'static str> {
     std::iter::successors(find(name), move |(_, base)| find(base)).map(|(name, _)| *name)
 }
 
-#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-fn native() -> Vec<&'static str> {
-    macro_rules! detected {
-        ($($name:tt)*) => { [$(($name, is_x86_feature_detected!($name))),*] };
-    }
-    let all = detected!("mmx" "sse2" "sse3" "ssse3" "sse4.1" "sse4.2" "avx" "avx2" "fma" "f16c" "avx512f" "avx512bw"
-        "avx512cd" "avx512dq" "avx512vl" "aes" "pclmulqdq" "sha" "popcnt" "lzcnt" "bmi1" "bmi2" "movbe" "adx"
-        "rdrand" "rdseed");
-    let as_option = |name| match name {
-        "pclmulqdq" => "pclmul",
-        "bmi1" => "bmi",
-        "rdrand" => "rdrnd",
-        same => same,
-    };
-    all.into_iter().filter(|(_, is_there)| *is_there).map(|(name, _)| as_option(name)).collect()
-}
-
-#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-fn native() -> Vec<&'static str> {
-    Vec::new()
-}
-
 fn of_processor(name: &str) -> Vec<&'static str> {
     if name == "native" {
-        return native();
+        return sys::platform::x86_extensions();
     }
     let place = GENERATIONS.iter().position(|(names, _)| names.split(' ').any(|other| other == name));
     GENERATIONS[..place.map_or(0, |place| place + 1)].iter().flat_map(|(_, added)| added.split(' ')).collect()

@@ -5,23 +5,23 @@
 mod sync;
 
 use std::cell::{Cell, RefCell};
-use std::ffi::CStr;
 use std::io::{self, IsTerminal};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
+use std::os::fd::{AsFd, BorrowedFd, RawFd};
 
-use base::cat;
+use base::{Position, cat};
 use options::OutputSync;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 use sys::io::{retry, write_all};
-use world::{Captured, Command, Host, Message, Position, Refusal, Severity, Stream, WriteMode};
+use sys::process::{self, Descriptors, Exit, Input, Pid};
+use world::{Captured, Command, Host, Message, Refusal, Severity, Stream, WriteMode};
 
 use super::output_sync::{Buffer, Lock, Streams};
-use super::process::{self, Descriptors, Exit, Input, Pid};
 use super::temporary::Folder;
 use super::tokens::Tokens;
 use super::{failure, warning};
 use crate::Event;
+use crate::system::capture;
 
 /// Whether and how make says which folder it works in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -230,12 +230,12 @@ impl Host for Console {
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
         let buffer = self.begin_output();
-        match process::capture(
+        match capture::capture(
             command,
             buffer.as_ref().and_then(|buffer| buffer.descriptor(Stream::Error)),
             &self.tokens,
         ) {
-            Err(Refusal::Failed { call: process::SPAWN, error }) => {
+            Err(Refusal::Failed { call: capture::SPAWN, error }) => {
                 self.report_not_started(command, error);
                 Ok(Captured { output: Vec::new(), status: Exit::NOT_STARTED.shell_status() })
             }
@@ -243,8 +243,8 @@ impl Host for Console {
         }
     }
 
-    fn load(&self, file: &[u8]) -> Result<std::rc::Rc<dyn world::object::Object>, Refusal> {
-        super::object::open(file)
+    fn load(&self, file: &[u8]) -> Result<std::rc::Rc<dyn sys::object::Object>, Refusal> {
+        sys::object::open(file).map_err(|error| Refusal::Failed { call: "dlopen", error })
     }
 
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal> {
@@ -277,13 +277,7 @@ pub fn is_terminal(stream: Stream) -> bool {
 
 /// The value for `MAKE_TERMOUT` or `MAKE_TERMERR`, if the stream is a terminal.
 pub fn terminal_name(stream: Stream) -> Option<Vec<u8>> {
-    let mut name = [0u8; 256];
-    // SAFETY: the length is that of the array.
-    match unsafe { libc::ttyname_r(descriptor(stream).as_raw_fd(), name.as_mut_ptr().cast(), name.len()) } {
-        0 => Some(CStr::from_bytes_until_nul(&name).ok()?.to_bytes().to_vec()),
-        libc::ENOTTY => None,
-        _ => std::io::IsTerminal::is_terminal(&descriptor(stream)).then(|| b"true".to_vec()),
-    }
+    sys::io::terminal_name(descriptor(stream))
 }
 
 fn descriptor(stream: Stream) -> BorrowedFd<'static> {

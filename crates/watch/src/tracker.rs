@@ -9,10 +9,9 @@ use base::{Name, NameMap, cat, path};
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use sys::notify::{Change, Notice, Notifier, Unwatchable, WatchId};
 use sys::stat::Stat;
 use world::Mtime;
-
-use super::notifier::{Blindness, Change, Event, Notifier, WatchId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Look {
@@ -60,7 +59,7 @@ struct Tree {
     recent: Recent,
     /// The files that were written to and have not been closed since.
     open: FxHashSet<Name>,
-    blindness: Option<Blindness>,
+    unwatchable: Option<Unwatchable>,
 }
 
 impl Tree {
@@ -76,10 +75,12 @@ impl Tree {
             }
             let watch = notifier.watch(name);
             watch.iter().for_each(|id| self.spellings.entry(*id).or_default().push(prefix));
-            let is_absent = || watch == Err(Blindness::Missing) && !path::as_path(name).is_symlink();
+            let is_absent = || watch == Err(Unwatchable::Missing) && !path::as_path(name).is_symlink();
             let is_covered = is_reached && (watch.is_ok() || is_absent());
-            if !is_covered && self.blindness.is_none_or(|it| matches!(it, Blindness::Missing | Blindness::Unreadable)) {
-                self.blindness = watch.err().or(self.blindness);
+            if !is_covered
+                && self.unwatchable.is_none_or(|it| matches!(it, Unwatchable::Missing | Unwatchable::Unreadable))
+            {
+                self.unwatchable = watch.err().or(self.unwatchable);
             }
             self.folders.insert(prefix, Folder { watch: watch.ok(), is_covered, ..Folder::default() });
         }
@@ -128,30 +129,32 @@ impl Tree {
         }
     }
 
-    fn take(&mut self, notifier: &Notifier, event: Event<'_>) {
+    fn take(&mut self, notifier: &Notifier, event: Notice<'_>) {
         let spellings = |id| self.spellings.get(&id).cloned().unwrap_or_default();
         match event {
-            Event::Within(id, base, change) => {
+            Notice::Within(id, base, change) => {
                 spellings(id).into_iter().for_each(|prefix| self.change(notifier, prefix, base, change));
             }
-            Event::Folder(id) => spellings(id).into_iter().for_each(|prefix| self.uncover(notifier, prefix.bytes())),
-            Event::Overflow => [&b""[..], b"/"].into_iter().for_each(|root| self.uncover(notifier, root)),
+            Notice::Folder(id) => spellings(id).into_iter().for_each(|prefix| self.uncover(notifier, prefix.bytes())),
+            Notice::Overflow => [&b""[..], b"/"].into_iter().for_each(|root| self.uncover(notifier, root)),
         }
     }
 }
 
 /// The default has no notifier, and vouches for nothing.
 #[derive(Default)]
-pub struct Disk {
+pub struct Tracker {
     notifier: Option<Notifier>,
     tree: Mutex<Tree>,
 }
 
-impl Disk {
-    pub fn notified() -> Disk {
+impl Tracker {
+    pub fn notified() -> Tracker {
         match Notifier::new() {
-            Ok(notifier) => Disk { notifier: Some(notifier), ..Disk::default() },
-            Err(why) => Disk { notifier: None, tree: Mutex::new(Tree { blindness: Some(why), ..Tree::default() }) },
+            Ok(notifier) => Tracker { notifier: Some(notifier), ..Tracker::default() },
+            Err(why) => {
+                Tracker { notifier: None, tree: Mutex::new(Tree { unwatchable: Some(why), ..Tree::default() }) }
+            }
         }
     }
 
@@ -191,7 +194,7 @@ impl Disk {
                 let look = Look::now(name, false);
                 if !look.time.exists() {
                     // A folder can come to be behind a dangling link, unheard.
-                    self.tree.lock().blindness.get_or_insert(Blindness::Missing);
+                    self.tree.lock().unwatchable.get_or_insert(Unwatchable::Missing);
                 }
                 look
             }
@@ -208,7 +211,7 @@ impl Disk {
 
     /// For when the current folder has become another one.
     pub fn doubt_all(&self) {
-        self.notifier.iter().for_each(|notifier| self.tree.lock().take(notifier, Event::Overflow));
+        self.notifier.iter().for_each(|notifier| self.tree.lock().take(notifier, Notice::Overflow));
     }
 
     pub fn take_recent(&self) -> Recent {
@@ -219,13 +222,13 @@ impl Disk {
         self.tree.lock().open.contains(&name)
     }
 
-    pub fn blindness(&self) -> Option<Blindness> {
-        self.tree.lock().blindness
+    pub fn unwatchable(&self) -> Option<Unwatchable> {
+        self.tree.lock().unwatchable
     }
 
     /// Whether every folder that was asked about is watched.
     pub fn covers_all(&self) -> bool {
-        self.notifier.is_some() && self.blindness().is_none()
+        self.notifier.is_some() && self.unwatchable().is_none()
     }
 
     /// Sleeps until the kernel has something to report, a signal comes or time is up.

@@ -11,7 +11,7 @@ pub type WatchId = i32;
 
 /// Why the kernel reports nothing about a folder.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Blindness {
+pub enum Unwatchable {
     Missing,
     Unreadable,
     OutOfWatches,
@@ -34,7 +34,7 @@ pub enum Change {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Event<'a> {
+pub enum Notice<'a> {
     Within(WatchId, &'a [u8], Change),
     /// The folder itself was moved, removed or changed.
     Folder(WatchId),
@@ -80,19 +80,19 @@ mod linux {
     ];
 
     impl Notifier {
-        pub fn new() -> Result<Notifier, Blindness> {
-            inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).map(Notifier).map_err(Blindness::Unavailable)
+        pub fn new() -> Result<Notifier, Unwatchable> {
+            inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).map(Notifier).map_err(Unwatchable::Unavailable)
         }
 
         /// Two names of one folder get the same id.
-        pub fn watch(&self, folder: &[u8]) -> Result<WatchId, Blindness> {
+        pub fn watch(&self, folder: &[u8]) -> Result<WatchId, Unwatchable> {
             let classify = |errno| match errno {
-                Errno::NOENT | Errno::NOTDIR => Blindness::Missing,
-                Errno::NOSPC | Errno::NOMEM => Blindness::OutOfWatches,
-                _ => Blindness::Unreadable,
+                Errno::NOENT | Errno::NOTDIR => Unwatchable::Missing,
+                Errno::NOSPC | Errno::NOMEM => Unwatchable::OutOfWatches,
+                _ => Unwatchable::Unreadable,
             };
             if REMOTE.contains(&(rustix::fs::statfs(folder).map_err(classify)?.f_type as u32)) {
-                return Err(Blindness::Remote);
+                return Err(Unwatchable::Remote);
             }
             let ignored = WatchFlags::ACCESS | WatchFlags::OPEN | WatchFlags::CLOSE_NOWRITE;
             let flags = (WatchFlags::ALL_EVENTS - ignored) | WatchFlags::ONLYDIR;
@@ -105,16 +105,16 @@ mod linux {
         }
 
         /// Hands over every event that has been queued.
-        pub fn drain(&self, mut take: impl FnMut(Event<'_>)) {
+        pub fn drain(&self, mut take: impl FnMut(Notice<'_>)) {
             let mut buffer = [MaybeUninit::uninit(); 16 * 1024];
             let mut reader = Reader::new(self, &mut buffer);
             while let Ok(event) = reader.next() {
                 let flags = event.events();
                 let change = CHANGES.iter().find(|it| flags.contains(it.0)).map_or(Change::Entry, |it| it.1);
                 take(match event.file_name() {
-                    _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Event::Overflow,
-                    Some(name) => Event::Within(event.wd(), name.to_bytes(), change),
-                    None => Event::Folder(event.wd()),
+                    _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Notice::Overflow,
+                    Some(name) => Notice::Within(event.wd(), name.to_bytes(), change),
+                    None => Notice::Folder(event.wd()),
                 });
             }
         }
@@ -124,15 +124,15 @@ mod linux {
 /// Other systems have no notifier, so everything is polled.
 #[cfg(not(target_os = "linux"))]
 impl Notifier {
-    pub fn new() -> Result<Notifier, Blindness> {
-        Err(Blindness::Unavailable(Errno::NOSYS))
+    pub fn new() -> Result<Notifier, Unwatchable> {
+        Err(Unwatchable::Unavailable(Errno::NOSYS))
     }
 
-    pub fn watch(&self, _: &[u8]) -> Result<WatchId, Blindness> {
-        Err(Blindness::Unavailable(Errno::NOSYS))
+    pub fn watch(&self, _: &[u8]) -> Result<WatchId, Unwatchable> {
+        Err(Unwatchable::Unavailable(Errno::NOSYS))
     }
 
     pub fn unwatch(&self, _: WatchId) {}
 
-    pub fn drain(&self, _: impl FnMut(Event<'_>)) {}
+    pub fn drain(&self, _: impl FnMut(Notice<'_>)) {}
 }

@@ -10,12 +10,12 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::{io, ptr};
 
+use crate::signals;
 use rustix::io::Errno;
 use rustix::process::Pid;
-use sys::signals;
 
 /// Set once code is loaded that may ignore a signal at any time.
-pub(super) static SIGNALS_MAY_CHANGE: AtomicBool = AtomicBool::new(false);
+pub(crate) static SIGNALS_MAY_CHANGE: AtomicBool = AtomicBool::new(false);
 
 /// An older glibc makes two system calls for each signal in each child: to see that it is not ignored, and to reset it.
 /// Naming the signals that are not ignored spares the first.

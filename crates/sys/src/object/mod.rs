@@ -1,8 +1,12 @@
 //! Shared objects that a makefile loads, as evaluation sees them.
 
+mod shared;
+
 use std::rc::Rc;
 
-use crate::Position;
+use base::Position;
+
+pub use shared::open;
 
 /// An open shared object. It is closed once it and all its functions are dropped.
 pub trait Object {

@@ -1,20 +1,19 @@
 //! Starts programs, and tells how they ended.
 
+pub(crate) mod launch;
+
 use std::ffi::{CStr, CString};
 use std::io::{self, PipeReader};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::sync::OnceLock;
 
 use base::cat;
-use rustix::buffer::spare_capacity;
 use rustix::io::Errno;
-use rustix::process::{WaitOptions, WaitStatus};
-use sys::signals::{self, Signal};
-use sys::stat::is_folder;
-use world::{Captured, Command, Refusal};
+use rustix::process::WaitStatus;
 
-use super::launch::{Setup, launch};
-use super::tokens::Tokens;
+use crate::signals::Signal;
+use crate::stat::is_folder;
+use launch::{Setup, launch};
 
 pub use rustix::process::Pid;
 
@@ -23,6 +22,14 @@ const DEFAULT_PATH: &[u8] = b"/bin:/usr/bin";
 
 /// Runs an executable file that the system does not know how to run.
 const SCRIPT_SHELL: &CStr = c"/bin/sh";
+
+/// A program to start.
+#[derive(Debug, Clone, Copy)]
+pub struct Command<'a> {
+    pub arguments: &'a [Vec<u8>],
+    /// `NAME=value` entries, each ended by a NUL.
+    pub environment: &'a [u8],
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -35,7 +42,7 @@ impl Exit {
     /// Stands for a program that could not be started.
     pub const NOT_STARTED: Exit = Exit::Code(127);
 
-    pub(super) fn of(status: WaitStatus) -> Exit {
+    pub fn of(status: WaitStatus) -> Exit {
         match status.terminating_signal() {
             Some(number) => Exit::Killed { signal: Signal(number), core_dumped: libc::WCOREDUMP(status.as_raw()) },
             None => Exit::Code(libc::WEXITSTATUS(status.as_raw())),
@@ -110,67 +117,11 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
     }
 }
 
-/// The `call` of the [`Refusal`] with which [`capture`] says that the program did not start.
-pub const SPAWN: &str = "posix_spawn";
-
-/// Runs a program to its end and collects its standard output. No other child is reaped, but the tokens
-/// of jobs that end meanwhile go back.
-pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>, tokens: &Tokens) -> Result<Captured, Refusal> {
-    check_signals()?;
-    let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
-    let child = signals::uninterrupted(|| {
-        let descriptors = Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() };
-        let child = spawn(command, descriptors)?;
-        signals::forward_to(Some(child));
-        Ok(child)
-    });
-    let child = child.map_err(|error| Refusal::Failed { call: SPAWN, error })?;
-    drop(writer);
-    let output = read_to_end(reader, tokens);
-    if output.as_ref().is_ok_and(|output| output.len() > world::LARGEST_VALUE) {
-        signals::kill(child, Signal::TERMINATE);
-    }
-    let exit = wait_for(child);
-    signals::forward_to(None);
-    let (output, exit) = (output?, exit?);
-    Ok(Captured { output, status: exit.shell_status() })
-}
-
-fn check_signals() -> Result<(), Refusal> {
-    signals::pending().map_or(Ok(()), |_| Err(Refusal::Interrupted))
-}
-
-fn read_to_end(reader: PipeReader, tokens: &Tokens) -> Result<Vec<u8>, Refusal> {
-    let mut output = Vec::new();
-    loop {
-        tokens.give_back_until_readable(reader.as_fd());
-        check_signals()?;
-        output.reserve(4096);
-        match rustix::io::read(&reader, spare_capacity(&mut output)) {
-            Ok(0) => return Ok(output),
-            Ok(_) if output.len() > world::LARGEST_VALUE => return Ok(output),
-            Ok(_) | Err(Errno::INTR) => {}
-            Err(error) => return Err(Refusal::Failed { call: "read", error: error.into() }),
-        }
-    }
-}
-
-fn wait_for(child: Pid) -> Result<Exit, Refusal> {
-    loop {
-        check_signals()?;
-        match rustix::process::waitpid(Some(child), WaitOptions::empty()) {
-            Ok(Some((_, status))) => return Ok(Exit::of(status)),
-            Ok(None) | Err(Errno::INTR) => {}
-            Err(error) => return Err(Refusal::Failed { call: "wait", error: error.into() }),
-        }
-    }
-}
-
 fn before_nul(bytes: &[u8]) -> &[u8] {
     CStr::from_bytes_until_nul(bytes).map_or(bytes, CStr::to_bytes)
 }
 
-pub(super) fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
+fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
     std::iter::from_fn(move || {
         let first = CStr::from_bytes_until_nul(text).ok()?;
         text = &text[first.count_bytes() + 1..];
@@ -181,11 +132,11 @@ pub(super) fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
 /// Asks as the effective user. rustix would do so with a system call that older sandboxes do not know.
 fn check_executable(name: &CStr) -> Result<(), Errno> {
     // SAFETY: the name ends in a NUL.
-    sys::io::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
+    crate::io::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
 }
 
 /// Fails with the last error that says more than "not found".
-pub(super) fn find_program(name: &[u8], environment: &[u8]) -> io::Result<CString> {
+fn find_program(name: &[u8], environment: &[u8]) -> io::Result<CString> {
     if name.contains(&b'/') {
         return Ok(CString::new(name)?);
     }
@@ -233,4 +184,10 @@ pub fn own_session() -> Option<Pid> {
 pub fn own_group() -> Option<Pid> {
     // SAFETY: it only reads a number of this process.
     Pid::from_raw(unsafe { libc::getpgrp() })
+}
+
+/// From now on a process whose parent ends becomes this one's child, where the system can do that.
+pub fn adopt_orphans() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
 }

@@ -1,6 +1,7 @@
 //! Times of files, seen before any query asks: by an idle core while makefiles are read, or from an open file.
 
 use std::num::NonZero;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
@@ -9,81 +10,86 @@ use rustix::io::Errno;
 use sys::stat::Stat;
 
 use crate::Mtime;
+use crate::fs::FileSystem;
 use crate::listing::Listings;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Sighting {
+pub(crate) struct CachedStat {
     pub time: Mtime,
     /// The generation of the disk for which it holds.
     generation: NonZero<u32>,
     size: u32,
 }
 
-impl Sighting {
+impl CachedStat {
     const NO_SIZE: u32 = u32::MAX;
 
     /// Only a regular file has one.
     pub fn size(self) -> Option<usize> {
-        (self.size != Sighting::NO_SIZE).then_some(self.size as usize)
+        (self.size != CachedStat::NO_SIZE).then_some(self.size as usize)
     }
 }
 
-#[derive(Debug, Default)]
-pub struct Scout {
-    sightings: SharedNameMap<Sighting>,
+pub struct StatCache {
+    pub(crate) fs: Arc<dyn FileSystem>,
+    stats: SharedNameMap<CachedStat>,
     pub(crate) listings: Listings,
     /// Work that was ordered under an earlier number is dropped.
     order: AtomicU32,
     has_missed_folder: AtomicBool,
 }
 
-impl Scout {
-    pub(crate) fn seen(&self, name: Name, generation: NonZero<u32>) -> Option<Sighting> {
-        self.sightings.get(name).filter(|it| it.generation == generation)
+impl StatCache {
+    pub(crate) fn new(fs: Arc<dyn FileSystem>) -> StatCache {
+        let (stats, listings, order, has_missed_folder) = Default::default();
+        StatCache { fs, stats, listings, order, has_missed_folder }
     }
 
-    pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: Stat) -> Sighting {
-        let size = stat.size.try_into().ok().filter(|_| stat.kind.is_file()).unwrap_or(Sighting::NO_SIZE);
-        self.sightings.update(name, |_| Sighting { time: stat.time, generation, size })
+    pub(crate) fn seen(&self, name: Name, generation: NonZero<u32>) -> Option<CachedStat> {
+        self.stats.get(name).filter(|it| it.generation == generation)
     }
 
-    fn note_missing(&self, name: Name, generation: NonZero<u32>) -> Sighting {
-        self.sightings.update(name, |_| Sighting { time: Mtime::MISSING, generation, size: Sighting::NO_SIZE })
+    pub(crate) fn note(&self, name: Name, generation: NonZero<u32>, stat: Stat) -> CachedStat {
+        let size = stat.size.try_into().ok().filter(|_| stat.kind.is_file()).unwrap_or(CachedStat::NO_SIZE);
+        self.stats.update(name, |_| CachedStat { time: stat.time, generation, size })
     }
 
-    pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
+    fn note_missing(&self, name: Name, generation: NonZero<u32>) -> CachedStat {
+        self.stats.update(name, |_| CachedStat { time: Mtime::MISSING, generation, size: CachedStat::NO_SIZE })
+    }
+
+    pub(crate) fn look(&self, name: Name, generation: NonZero<u32>) -> Result<CachedStat, Errno> {
         self.seen(name, generation).map_or_else(|| self.ask(name, generation), Ok)
     }
 
-    fn ask(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
-        match Stat::of(name.bytes()) {
+    fn ask(&self, name: Name, generation: NonZero<u32>) -> Result<CachedStat, Errno> {
+        match self.fs.stat(name.bytes()) {
             Ok(stat) => Ok(self.note(name, generation, stat)),
             Err(Errno::NOENT | Errno::NOTDIR) => Ok(self.note_missing(name, generation)),
             Err(errno) => Err(errno),
         }
     }
 
-    /// As [`Scout::look`], for one of many files. Those that `VPATH` finds elsewhere, and those yet to be made, are often
+    /// As [`StatCache::look`], for one of many files. Those that `VPATH` finds elsewhere, and those yet to be made, are often
     /// named in a folder that is missing too, and then one look at that answers for all.
-    pub(crate) fn survey(&self, name: Name, generation: NonZero<u32>) -> Result<Sighting, Errno> {
+    pub(crate) fn survey(&self, name: Name, generation: NonZero<u32>) -> Result<CachedStat, Errno> {
         /// A longer name may be refused before its folder is looked for.
         const SURE_TO_FIT: usize = 1000;
-        if let Some(sighting) = self.seen(name, generation) {
-            return Ok(sighting);
+        if let Some(stat) = self.seen(name, generation) {
+            return Ok(stat);
         }
         let folder =
             || Some(path::split(name.bytes()).0).filter(|it| !it.is_empty() && name.bytes().len() < SURE_TO_FIT);
-        let is_missing = |sighting: Sighting| !sighting.time.exists();
+        let is_missing = |stat: CachedStat| !stat.time.exists();
         let known_folder = self.has_missed_folder.load(Relaxed).then(|| Name::find(folder()?)).flatten();
         if known_folder.and_then(|folder| self.seen(folder, generation)).is_some_and(is_missing) {
             return Ok(self.note_missing(name, generation));
         }
-        let sighting = self.ask(name, generation)?;
-        if is_missing(sighting) && folder().is_some_and(|it| self.look(Name::new(it), generation).is_ok_and(is_missing))
-        {
+        let stat = self.ask(name, generation)?;
+        if is_missing(stat) && folder().is_some_and(|it| self.look(Name::new(it), generation).is_ok_and(is_missing)) {
             self.has_missed_folder.store(true, Relaxed);
         }
-        Ok(sighting)
+        Ok(stat)
     }
 
     pub(crate) fn order(&self) -> u32 {
@@ -107,10 +113,10 @@ mod tests {
 
     #[test]
     fn a_missing_folder_answers_for_its_files_until_the_next_generation() {
-        let (root, scout) = (tempfile::tempdir().unwrap(), Scout::default());
+        let (root, cache) = (tempfile::tempdir().unwrap(), StatCache::new(Arc::new(crate::fs::Real::default())));
         let exists = |name: &str, generation| {
             let name = Name::new(root.path().join(name).as_os_str().as_encoded_bytes());
-            scout.survey(name, NonZero::new(generation).unwrap()).unwrap().time.exists()
+            cache.survey(name, NonZero::new(generation).unwrap()).unwrap().time.exists()
         };
         assert!(!exists("sub/a", 1));
         std::fs::create_dir(root.path().join("sub")).unwrap();

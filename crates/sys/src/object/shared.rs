@@ -8,10 +8,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
-use base::{Name, cat};
+use base::{Name, Position, cat};
 use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_LAZY};
-use world::object::{Arguments, Object, ObjectFunction, Registration, Services};
-use world::{Position, Refusal};
+
+use super::{Arguments, Object, ObjectFunction, Registration, Services};
 
 const NOEXPAND: c_uint = 1;
 
@@ -70,14 +70,14 @@ unsafe fn bytes<'a>(text: *const c_char) -> &'a [u8] {
 struct Shared(Rc<Library>);
 
 /// A name without a folder is tried in the current one, and then wherever the system looks.
-pub fn open(file: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
-    super::launch::SIGNALS_MAY_CHANGE.store(true, std::sync::atomic::Ordering::Relaxed);
+pub fn open(file: &[u8]) -> std::io::Result<Rc<dyn Object>> {
+    crate::process::launch::SIGNALS_MAY_CHANGE.store(true, std::sync::atomic::Ordering::Relaxed);
     // SAFETY: the makefile has asked for this code to run.
     let open = |path: &[u8]| unsafe { Library::open(Some(OsStr::from_bytes(path)), RTLD_LAZY | RTLD_GLOBAL) };
     let here = (!file.contains(&b'/')).then(|| open(&cat!("./", file)).ok()).flatten();
     match here.map_or_else(|| open(file), Ok) {
         Ok(library) => Ok(Rc::new(Shared(Rc::new(library)))),
-        Err(error) => Err(Refusal::Failed { call: "dlopen", error: std::io::Error::other(error.to_string()) }),
+        Err(error) => Err(std::io::Error::other(error.to_string())),
     }
 }
 
@@ -127,7 +127,7 @@ fn allocate(size: usize) -> *mut c_char {
     // SAFETY: any size is valid.
     let memory = unsafe { libc::malloc(size.max(1)) };
     if memory.is_null() {
-        sys::memory::exhausted();
+        crate::memory::exhausted();
     }
     memory.cast()
 }

@@ -1,0 +1,38 @@
+//! The kind of machine that this program is built for, and runs on.
+
+pub use std::env::consts::{ARCH, OS};
+
+/// The kind of machine that this program is built for, as `MAKE_HOST` names it.
+pub fn host() -> String {
+    let vendor = if cfg!(target_arch = "x86_64") { "pc" } else { "unknown" };
+    let library = if cfg!(target_env = "musl") { "musl" } else { "gnu" };
+    format!("{}-{vendor}-{}-{library}", ARCH, OS)
+}
+
+/// The kind of machine, as `uname -m` says it.
+pub fn machine() -> Vec<u8> {
+    rustix::system::uname().machine().to_bytes().to_vec()
+}
+
+/// Those of this processor, as gcc's options name them.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub fn x86_extensions() -> Vec<&'static str> {
+    macro_rules! detected {
+        ($($name:tt)*) => { [$(($name, is_x86_feature_detected!($name))),*] };
+    }
+    let all = detected!("mmx" "sse2" "sse3" "ssse3" "sse4.1" "sse4.2" "avx" "avx2" "fma" "f16c" "avx512f" "avx512bw"
+        "avx512cd" "avx512dq" "avx512vl" "aes" "pclmulqdq" "sha" "popcnt" "lzcnt" "bmi1" "bmi2" "movbe" "adx"
+        "rdrand" "rdseed");
+    let as_option = |name| match name {
+        "pclmulqdq" => "pclmul",
+        "bmi1" => "bmi",
+        "rdrand" => "rdrnd",
+        same => same,
+    };
+    all.into_iter().filter(|(_, is_there)| *is_there).map(|(name, _)| as_option(name)).collect()
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+pub fn x86_extensions() -> Vec<&'static str> {
+    Vec::new()
+}
