@@ -44,7 +44,7 @@ pub fn target_folder() -> Result<PathBuf> {
 /// Builds the chosen binaries, and returns their folder.
 pub fn build(profile: &str, choice: &[&str]) -> Result<PathBuf> {
     let (mut build, target) = (Command::new(cargo()), target_folder()?);
-    build.args(["build", "--profile", profile, "--package", "memake"]).args(choice).arg("--target-dir").arg(&target);
+    build.args(["build", "--profile", profile]).args(choice).arg("--target-dir").arg(&target);
     ensure!(build.current_dir(workspace()).status().context("cannot run cargo")?.success(), "cannot build make");
     Ok(target.join(profile))
 }

@@ -7,13 +7,15 @@
 //! | `lower` | From the tree to statements |
 //! | `queries` | Files as salsa queries, and the published tables |
 //! | `state` | The outside, the state of a reading, and the snapshot |
-//! | `expand` | The evaluator, its functions and the session |
+//! | `expand` | The evaluator and the session |
+//! | `functions` | The table of built-in functions |
 //! | `read` | Runs statements: rules, conditionals and directives |
 //! | `dialect` | `gnu`, `bsd` and `plus` |
 
 pub mod dialect;
 mod error;
 mod expand;
+mod functions;
 pub mod lower;
 mod queries;
 mod read;
@@ -23,10 +25,11 @@ pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop, heed_signals};
 pub use expand::dialect::{Alias, Child, Dialect};
 pub use expand::evaluator::Evaluator;
 pub use expand::file_names::{NameUse, expand_home, refuse_archive_symbol};
-pub use expand::functions::{FUNCTIONS, Function};
+pub use expand::function::Function;
 pub use expand::invocation::Invocation;
 pub use expand::oddities::carriage_returns;
 pub use expand::session::Session;
+pub use functions::FUNCTIONS;
 pub use queries::published::Published;
 pub use state::observer::{Assigned, Observer};
 pub use state::outside::{Outside, Stage};

@@ -117,7 +117,8 @@ impl Diagnosis {
 fn mark(written: &Written, fatal: &Fatal) -> Excerpt {
     let text = &written.text;
     let indent = String::from_utf8_lossy(text).chars().take_while(|it| it.is_whitespace()).map(char::len_utf8).sum();
-    let function = fatal.text.split(|byte| *byte == b'\'').nth(1).filter(|it| eval::Function::built_in(it).is_some());
+    let function =
+        fatal.text.split(|byte| *byte == b'\'').nth(1).filter(|it| (eval::Dialect::GNU.function)(it).is_some());
     let range = match (fatal.is_raised, function) {
         (true, _) => written.find(b"$(error").or_else(|| written.find(b"${error")),
         (false, Some(function)) => written.find(function),

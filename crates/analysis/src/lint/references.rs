@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eval::Function;
+use eval::Dialect;
 use syntax::reference::{Piece, pieces};
 
 /// Each level scans its text again, so deeper references are not looked at.
@@ -26,7 +26,7 @@ pub fn references(text: &[u8], within: Range<usize>) -> Vec<Reference> {
             let len = text[inner.clone()].iter().take_while(|byte| **byte != b':').count();
             Some(inner.start..inner.start + len).filter(|name| !text[name.clone()].contains(&b'$'))
         };
-        for (whole, piece) in pieces(&text[outer.clone()], Function::built_in).filter(|_| depth < MOST_NESTING) {
+        for (whole, piece) in pieces(&text[outer.clone()], Dialect::GNU.function).filter(|_| depth < MOST_NESTING) {
             match piece {
                 Piece::Variable(inner) if whole.len() == 2 => found.push(Reference::Letter(moved(inner).start)),
                 Piece::Variable(inner) => found.extend(name(moved(inner)).map(Reference::Bracketed)),
@@ -69,7 +69,7 @@ pub const MASK: u8 = 1;
 /// `text` with its references blotted out, so that what is left keeps its place. `$$` gives the shell's `$`.
 pub fn masked(text: &[u8]) -> Vec<u8> {
     let mut masked = text.to_vec();
-    for (whole, piece) in pieces(text, Function::built_in) {
+    for (whole, piece) in pieces(text, Dialect::GNU.function) {
         match piece {
             Piece::Literal(kept) if kept == whole => {}
             Piece::Literal(_) => masked[whole.start] = MASK,

@@ -7,7 +7,7 @@ use syntax::Tree;
 
 use super::evaluator::{Backing, Evaluator};
 use super::expr::Expr;
-use super::functions::Function;
+use super::function::Function;
 use super::session::Session;
 use crate::error::Result;
 use crate::lower::Directive;
@@ -46,6 +46,8 @@ pub struct Dialect {
     pub policy: Policy,
     /// The functions that it adds to the shared ones, or has in their place.
     pub functions: &'static [Function],
+    /// Looks among those and the shared ones.
+    pub function: fn(&[u8]) -> Option<&'static Function>,
     /// The long names that it gives the automatic variables.
     pub aliases: &'static [Alias],
     /// The tree of a whole file.
@@ -73,12 +75,6 @@ pub struct Dialect {
     pub(crate) expand_recipe: fn(&mut Evaluator<'_>, &Recipe) -> Result<Commands>,
     pub(crate) shell_settings: fn(&mut Evaluator<'_>) -> Result<ShellSettings>,
     pub(crate) environment: fn(&mut Evaluator<'_>, Child) -> Result<Vec<u8>>,
-}
-
-impl Dialect {
-    pub fn function(&self, name: &[u8]) -> Option<&'static Function> {
-        self.functions.iter().find(|function| function.name.as_bytes() == name).or_else(|| Function::built_in(name))
-    }
 }
 
 impl PartialEq for Dialect {

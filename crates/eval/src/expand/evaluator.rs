@@ -9,7 +9,7 @@ use syntax::reference::{self, Piece};
 use world::Db;
 
 use super::expr::{Expr, Part};
-use super::functions::Function;
+use super::function::Function;
 use super::locals::Locals;
 use super::session::Session;
 use crate::error::{Impurity, Limit, Result, Stop};
@@ -189,7 +189,7 @@ impl<'a> Evaluator<'a> {
         if bytes.len() < LONG || !self.live()?.objects.entries.is_empty() {
             return self.expand(text);
         }
-        let functions = |name: &[u8]| dialect.function(name);
+        let functions = |name: &[u8]| (dialect.function)(name);
         self.with_buffer(|this, out| {
             for (_, piece) in reference::pieces(bytes, functions) {
                 match piece {
@@ -235,7 +235,7 @@ impl<'a> Evaluator<'a> {
             Backing::Live(session) => session.objects.entries.iter().rfind(|added| added.name.as_bytes() == name),
             Backing::Published { .. } => None,
         };
-        added.copied().or_else(|| self.dialect().function(name))
+        added.copied().or_else(|| (self.dialect().function)(name))
     }
 
     pub(crate) fn write_text(&mut self, text: &Text, out: &mut Vec<u8>) -> Result<()> {

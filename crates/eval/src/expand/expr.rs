@@ -8,7 +8,7 @@ use syntax::reference::{self, Piece};
 use sys::object::Arguments;
 
 use super::evaluator::Evaluator;
-use super::functions::{Body, Function};
+use super::function::{Body, Function};
 use crate::error::{Limit, Result};
 
 /// A reference in a syntax that only its dialect can expand.

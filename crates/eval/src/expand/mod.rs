@@ -1,14 +1,15 @@
-//! Expansion: the evaluator, its functions, and the session that it works on.
+//! Expansion: the evaluator, and the session that it works on.
 //!
-//! These belong together, since a function can assign variables, run commands and read text as a makefile. What lies in
+//! These belong together, since an expansion can assign variables, run commands and read text as a makefile. What lies in
 //! later stages, they reach through the [`Dialect`](dialect::Dialect).
 
+pub(crate) mod arguments;
 pub(crate) mod assign;
 pub(crate) mod dialect;
 pub(crate) mod evaluator;
 pub(crate) mod expr;
 pub(crate) mod file_names;
-pub(crate) mod functions;
+pub(crate) mod function;
 pub(crate) mod invocation;
 pub(crate) mod locals;
 pub(crate) mod lookup;
@@ -16,3 +17,4 @@ pub(crate) mod memo;
 pub(crate) mod objects;
 pub(crate) mod oddities;
 pub(crate) mod session;
+pub(crate) mod shell;

@@ -12,7 +12,7 @@ use world::Refusal;
 
 use super::evaluator::Evaluator;
 use super::file_names::NameUse;
-use super::functions::{Body, Function};
+use super::function::{Body, Function};
 use super::session::Session;
 use crate::error::{Result, Stop};
 use crate::state::scope::Scope;

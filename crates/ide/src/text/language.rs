@@ -9,8 +9,8 @@ use syntax::scan::Joining;
 use syntax::{Context, Kind, Layout, Tree};
 
 use super::glossary::Glossary;
-use super::index::Scanner;
 use super::outline::Statement;
+use super::scanner::Scanner;
 
 pub struct Language {
     dialect: &'static str,

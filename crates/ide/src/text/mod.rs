@@ -1,5 +1,6 @@
 //! One file by itself: its lines, its statements and the names in it.
 
+pub(crate) mod bsd_scanner;
 pub(crate) mod diagnostic;
 pub(crate) mod document;
 pub(crate) mod glossary;
@@ -8,3 +9,4 @@ pub(crate) mod language;
 pub(crate) mod lines;
 pub(crate) mod markdown;
 pub(crate) mod outline;
+pub(crate) mod scanner;

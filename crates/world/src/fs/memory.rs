@@ -18,10 +18,13 @@ pub struct Memory {
     state: Mutex<State>,
 }
 
+/// Its text and time, or the error that each look at it gives.
+type File = Result<(Arc<[u8]>, Mtime), Errno>;
+
 #[derive(Default)]
 struct State {
-    /// By their absolute names. A file that cannot be read holds the error.
-    files: BTreeMap<Vec<u8>, Result<(Arc<[u8]>, Mtime), Errno>>,
+    /// By their absolute names.
+    files: BTreeMap<Vec<u8>, File>,
     /// Each write takes a second.
     clock: i64,
     tracked: FxHashSet<Name>,
@@ -56,7 +59,7 @@ impl Memory {
         self.change(name, |_| Some(Err(Errno::IO)));
     }
 
-    fn change(&self, name: &str, new: impl FnOnce(Mtime) -> Option<Result<(Arc<[u8]>, Mtime), Errno>>) {
+    fn change(&self, name: &str, new: impl FnOnce(Mtime) -> Option<File>) {
         let (name, mut state) = (self.locate(name.as_bytes()), self.state.lock());
         state.clock += 1;
         match new(Mtime::new(state.clock, 0)) {

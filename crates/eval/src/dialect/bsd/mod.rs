@@ -33,6 +33,7 @@ use world::Stream;
 
 use crate::expand::dialect::Dialect;
 use crate::expand::session::Session;
+use crate::functions;
 use crate::state::reading::Reading;
 use startup::bsd_environment;
 
@@ -53,6 +54,7 @@ impl Dialect {
         features: "",
         options: OptionStyle::Bsd,
         functions: &[],
+        function: functions::built_in,
         aliases: &expand::ALIASES,
         policy: Policy::PASSES_ON_TIMES.union(Policy::KEEPS_NAMES_APART),
         built_in_rules: BuiltInRules::NONE,

@@ -17,8 +17,8 @@ use crate::error::Result;
 use crate::expand::dialect::Dialect;
 use crate::expand::evaluator::Evaluator;
 use crate::expand::expr::Expr;
-use crate::expand::functions::Function;
 use crate::expand::session::Session;
+use crate::functions;
 use crate::lower::Directive;
 use crate::state::scope::Scope;
 use builtin::rules::{PATTERN_RULES, SUFFIX_RULES, SUFFIXES};
@@ -48,9 +48,10 @@ impl Dialect {
         is_system_makefile: |_, _| false,
         change_folder: |_, _| None,
         functions: &[],
+        function: functions::built_in,
         aliases: &[],
         parse: |text| syntax::parse(text, Context::default()),
-        compile: |text| Expr::compile(text, &Function::built_in),
+        compile: |text| Expr::compile(text, &functions::built_in),
         read,
         read_text: |evaluator, text| evaluator.read_text(text),
         assigned,

@@ -7,7 +7,8 @@ use super::names::{escaped, has_blank, plain, written};
 use crate::error::Result;
 use crate::expand::evaluator::Evaluator;
 use crate::expand::file_names::NameUse;
-use crate::expand::functions::{Body, Function, folder_part, functions, split_suffix};
+use crate::expand::function::{Body, Function};
+use crate::functions::{folder_part, functions, split_suffix};
 
 functions! {
     "abspath" "names" 0 1 Strict(abspath) "Makes each name absolute, without following links.";
@@ -24,6 +25,10 @@ functions! {
     "realpath" "names" 0 1 Strict(realpath) "The absolute name of each existing file, with links followed.";
     "suffix" "names" 0 1 Pure(suffix) "The suffix of each name that has one.";
     "wildcard" "patterns" 0 1 Strict(wildcard) "The existing files that match the patterns, with spaces escaped.";
+}
+
+pub(super) fn find(name: &[u8]) -> Option<&'static Function> {
+    FUNCTIONS.iter().find(|function| function.name.as_bytes() == name).or_else(|| crate::functions::built_in(name))
 }
 
 fn abspath(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {

@@ -1,14 +1,13 @@
 //! Functions that print, stop, run commands, use files or read text as a makefile.
 
 use base::words::words;
-use base::{Name, cat, describe, find, name};
-use model::{Flavor, Origin, Text, Variable, command_line};
+use base::{Name, cat, describe};
 use world::fs::Contents;
-use world::{Command, Db, ReadError, Refusal, Stream, WriteMode, read_file};
+use world::{Db, ReadError, Refusal, Stream, WriteMode, read_file};
 
 use crate::error::{Result, Stop};
-use crate::expand::dialect::Child;
 use crate::expand::evaluator::Evaluator;
+use crate::expand::shell::TrailingNewlines;
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
     evaluator.tell(|observer| observer.raised());
@@ -84,60 +83,6 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
     Ok(())
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TrailingNewlines {
-    DropAll,
-    DropOne,
-}
-
 pub fn shell(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     evaluator.run_shell(arguments[0], TrailingNewlines::DropAll, out)
-}
-
-impl Evaluator<'_> {
-    pub(crate) fn run_shell(&mut self, command: &[u8], trailing: TrailingNewlines, out: &mut Vec<u8>) -> Result<()> {
-        self.live()?;
-        let settings = self.shell_settings()?;
-        let Some(arguments) = command_line::function_arguments(command, &settings.shell()) else { return Ok(()) };
-        let exporting = std::mem::replace(&mut self.exporting, true);
-        let environment = self.deeper(|this| this.environment(Child::Other));
-        self.exporting = exporting;
-        let (environment, at, written) = (environment?, self.at, self.definition.or(self.at));
-        let session = self.live()?;
-        let began = session.outside.begin_lap();
-        let captured = session.outside.host.capture(Command { arguments: &arguments, environment: &environment });
-        session.outside.end_lap(began, || {
-            crate::state::timing::Activity::Shell(command, session.reading.sources.position(written))
-        });
-        let captured = match captured {
-            Ok(captured) => captured,
-            Err(Refusal::Declined) => return Ok(()),
-            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
-            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
-        };
-        session.forget_disk();
-        self.check_size(captured.output.len())?;
-        self.set_shell_status(captured.status)?;
-        let output = &captured.output[..find::byte(0, &captured.output).unwrap_or(captured.output.len())];
-        let output = find::replace(output, b"\r\n", b"\n");
-        let kept = match trailing {
-            TrailingNewlines::DropAll => {
-                &output[..output.iter().rposition(|byte| *byte != b'\n').map_or(0, |at| at + 1)]
-            }
-            TrailingNewlines::DropOne => output.strip_suffix(b"\n").unwrap_or(&output),
-        };
-        out.extend(kept.iter().map(|byte| if *byte == b'\n' { b' ' } else { *byte }));
-        Ok(())
-    }
-
-    /// The status belongs to the innermost scope: a `call` or `foreach`, a recipe, or the makefile.
-    fn set_shell_status(&mut self, status: i32) -> Result<()> {
-        let (name, text) = (name!(".SHELLSTATUS"), status.to_string());
-        if self.locals.mark() > 0 {
-            self.locals.bind(name, text.as_bytes(), Origin::Override);
-        } else if let Some((table, _)) = { self.scope.tables().next() } {
-            self.live()?.store(table, name, Variable::new(Text::shared(text), Flavor::Simple, Origin::Override));
-        }
-        Ok(())
-    }
 }

@@ -1,15 +1,12 @@
 //! Where a document names variables, targets, functions and files.
 
-mod bsd;
-mod scanner;
-
 use std::ops::Range;
 
 use eval::Function;
 use syntax::scan;
 
 use super::document::Document;
-pub(crate) use scanner::Scanner;
+use super::scanner;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {

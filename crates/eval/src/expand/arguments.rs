@@ -2,7 +2,7 @@
 
 use model::Flavor;
 
-use super::{Body, Function, Pure};
+use super::function::{Body, Function, Pure};
 use crate::error::Result;
 use crate::expand::evaluator::{Backing, Evaluator, FRAME};
 use crate::expand::expr::{Expr, Part};
@@ -21,7 +21,7 @@ impl Evaluator<'_> {
     /// What `text` expands to, if it is a lone variable whose value is stored as it stands. Much of what functions get
     /// is one, which can be long and need not be copied.
     #[inline]
-    pub(super) fn standing(&self, text: &Expr) -> Option<&[u8]> {
+    pub(crate) fn standing(&self, text: &Expr) -> Option<&[u8]> {
         let [Part::Variable(name)] = *text.0 else { return None };
         self.locals.value(name).or_else(|| match &self.backing {
             Backing::Live(session) if !self.is_observed && self.scope.is_global() && name != self.variables_name => {

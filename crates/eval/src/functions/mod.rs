@@ -1,45 +1,14 @@
-//! The table of built-in functions.
+//! The table of built-in functions. Each has its body in one of the files here.
 
-mod arguments;
 mod control;
 mod effects;
 mod lists;
 mod names;
 mod strings;
 
-use crate::error::Result;
-use crate::expand::evaluator::Evaluator;
-use crate::expand::expr::Expr;
+use crate::expand::function::{Body, Function};
 
-pub(crate) use effects::TrailingNewlines;
 pub(crate) use names::{folder_part, split_suffix};
-
-type Pure = fn(&[&[u8]], &mut Vec<u8>);
-type Strict = fn(&mut Evaluator<'_>, &[&[u8]], &mut Vec<u8>) -> Result<()>;
-type Lazy = fn(&mut Evaluator<'_>, &[Expr], &mut Vec<u8>) -> Result<()>;
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Body {
-    /// Computes text from its expanded arguments alone, and no more than a few times their size.
-    Pure(Pure),
-    /// Takes its arguments expanded.
-    Strict(Strict),
-    /// Expands its arguments itself, if at all.
-    Lazy(Lazy),
-    /// Runs in a loaded object.
-    Loaded(sys::object::Arguments),
-}
-
-#[derive(Debug)]
-pub struct Function {
-    pub name: &'static str,
-    /// The names of the arguments, as they would be written.
-    pub parameters: &'static str,
-    pub doc: &'static str,
-    pub fewest: usize,
-    pub most: usize,
-    pub(crate) body: Body,
-}
 
 const ANY: usize = usize::MAX;
 
@@ -94,49 +63,20 @@ functions! {
     "words" "text" 0 1 Pure(lists::count) "The number of words.";
 }
 
-impl Function {
-    pub fn built_in(name: &[u8]) -> Option<&'static Function> {
-        /// Where the functions of each first letter start, and then their end.
-        static STARTS: [u8; 27] = {
-            let (mut starts, mut letter, mut place) = ([0; 27], 0, 0);
-            while letter < starts.len() {
-                if place < FUNCTIONS.len() && FUNCTIONS[place].name.as_bytes()[0] < b'a' + letter as u8 {
-                    place += 1;
-                } else {
-                    starts[letter] = place as u8;
-                    letter += 1;
-                }
-            }
-            starts
-        };
-        let letter = usize::from(name.first().filter(|first| first.is_ascii_lowercase())? - b'a');
-        FUNCTIONS[STARTS[letter].into()..STARTS[letter + 1].into()].iter().find(|it| it.name.as_bytes() == name)
-    }
-
-    #[inline]
-    pub(crate) fn check_count(&self, evaluator: &Evaluator<'_>, count: usize) -> Result<()> {
-        if count < self.fewest {
-            return Err(
-                evaluator.fault(format!("insufficient number of arguments ({count}) to function '{}'", self.name))
-            );
-        }
-        Ok(())
-    }
-
-    /// Calls the function with arguments that are expanded already. A lazy one expands them again.
-    pub(crate) fn apply(&self, evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-        self.check_count(evaluator, arguments.len())?;
-        match self.body {
-            Body::Loaded(_) => evaluator.call_loaded(self.name, arguments, out)?,
-            _ if arguments.is_empty() => {}
-            Body::Pure(body) => body(arguments, out),
-            Body::Strict(body) => body(evaluator, arguments, out)?,
-            Body::Lazy(body) => {
-                let compile = |text: &&[u8]| Expr::compile(text, &|name| evaluator.function(name));
-                let arguments: Vec<Expr> = arguments.iter().map(compile).collect();
-                evaluator.deeper(|evaluator| body(evaluator, &arguments, out))?;
+pub(crate) fn built_in(name: &[u8]) -> Option<&'static Function> {
+    /// Where the functions of each first letter start, and then their end.
+    static STARTS: [u8; 27] = {
+        let (mut starts, mut letter, mut place) = ([0; 27], 0, 0);
+        while letter < starts.len() {
+            if place < FUNCTIONS.len() && FUNCTIONS[place].name.as_bytes()[0] < b'a' + letter as u8 {
+                place += 1;
+            } else {
+                starts[letter] = place as u8;
+                letter += 1;
             }
         }
-        Ok(())
-    }
+        starts
+    };
+    let letter = usize::from(name.first().filter(|first| first.is_ascii_lowercase())? - b'a');
+    FUNCTIONS[STARTS[letter].into()..STARTS[letter + 1].into()].iter().find(|it| it.name.as_bytes() == name)
 }

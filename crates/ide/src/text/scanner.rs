@@ -10,7 +10,7 @@ use eval::{Dialect, Function};
 use syntax::reference::{self, Piece};
 use syntax::{Kind, scan};
 
-use super::{Binding, Expression, Index, Occurrence, Role, Subject, words};
+use super::index::{Binding, Expression, Index, Occurrence, Role, Subject, words};
 use crate::text::document::Document;
 use crate::text::language::{Language, bare};
 use crate::text::outline::{self, Statement};
@@ -203,7 +203,7 @@ impl Scanner<'_> {
         let (bytes, shift) =
             (self.text.as_bytes(), |part: Range<usize>| range.start + part.start..range.start + part.end);
         let dialect = self.dialect;
-        for (whole, piece) in reference::pieces(&bytes[range.clone()], |name| dialect.function(name)) {
+        for (whole, piece) in reference::pieces(&bytes[range.clone()], |name| (dialect.function)(name)) {
             let whole = shift(whole);
             match piece {
                 Piece::Literal(_) => {}
@@ -267,7 +267,7 @@ impl Scanner<'_> {
         }
         self.locals.truncate(bound);
         match function.name {
-            "call" if self.dialect.function(&self.text.as_bytes()[first.clone()]).is_some() => {
+            "call" if (self.dialect.function)(&self.text.as_bytes()[first.clone()]).is_some() => {
                 self.note(first, Subject::Function, Role::Use);
             }
             "call" | "value" | "origin" | "flavor" | "defined" => {

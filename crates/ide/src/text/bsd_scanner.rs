@@ -5,8 +5,8 @@ use std::ops::Range;
 use base::words::is_space;
 use syntax::{Kind, bsd, scan};
 
+use super::index::{Role, Subject, words};
 use super::scanner::Scanner;
-use super::{Role, Subject, words};
 use crate::text::outline::Statement;
 
 impl Scanner<'_> {
