@@ -21,7 +21,7 @@ pub enum Ending {
     Abrupt,
 }
 
-/// Serves one client. It changes the working folder of the process to that of each makefile it reads.
+/// Serves one client, until it exits or its input ends.
 pub fn serve(input: impl Read + Send + 'static, output: impl Write + 'static) -> io::Result<Ending> {
     server::Server::new(inbox::Inbox::start(BufReader::new(input)), Box::new(output)).run()
 }
