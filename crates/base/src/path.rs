@@ -15,6 +15,7 @@ pub fn split(name: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// The name of the folder that a first half of [`split`] stands for.
+#[inline]
 pub fn folder(prefix: &[u8]) -> &[u8] {
     match prefix {
         [] => b".",
@@ -44,6 +45,7 @@ pub fn absolute(base: &[u8], name: &[u8]) -> Vec<u8> {
 }
 
 /// `name` without leading `./`, so that both spellings are one file.
+#[inline]
 pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {
     while let [b'.', b'/', rest @ ..] = name
         && !rest.is_empty()

@@ -41,6 +41,7 @@ impl Member {
 }
 
 /// The archive and the member of a name like `lib.a(member.o)`.
+#[inline]
 pub fn split_name(name: &[u8]) -> Option<(&[u8], &[u8])> {
     let inner = name.strip_suffix(b")")?;
     let open = inner.iter().position(|byte| *byte == b'(')?;

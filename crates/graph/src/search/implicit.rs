@@ -129,7 +129,7 @@ pub(crate) fn kind_of<'n>(index: &SearchIndex, name: &'n [u8]) -> Option<(&'n [u
 }
 
 #[inline]
-fn stem_of<'n>(pattern: &Pattern<'_>, name: &'n [u8], folder: &'n [u8]) -> Option<(&'n [u8], &'n [u8])> {
+pub(crate) fn stem_of<'n>(pattern: &Pattern<'_>, name: &'n [u8], folder: &'n [u8]) -> Option<(&'n [u8], &'n [u8])> {
     if pattern.suffix().last().is_some_and(|last| Some(last) != name.last()) || name.len() < pattern.text().len() {
         return None;
     }

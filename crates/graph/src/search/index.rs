@@ -108,11 +108,12 @@ impl SearchIndex {
         targets
     }
 
-    /// As [`SearchIndex::matching`] in no order, with those whose suffix is longer. `None` if they are more than `most`.
+    /// As [`SearchIndex::matching`] in no order, less those with no suffix and with those whose suffix is longer.
+    /// `None` if they are more than `most`.
     pub fn overlapping(&self, start: &[u8], ending: &[u8], most: usize) -> Option<RuleTargets> {
         let (mut targets, mut open) = (RuleTargets::new(), SmallVec::<[u32; 16]>::new());
         self.nodes(start, ending, |node, len| {
-            targets.extend_from_slice(&node.targets);
+            targets.extend_from_slice(if len > 0 { &node.targets } else { &[] });
             open.extend(node.longer.iter().filter(|_| len == ending.len()).map(|edge| edge.1));
         });
         while let Some(node) = open.pop().map(|node| &self.suffixes[node as usize]) {

@@ -8,14 +8,15 @@ use std::sync::Arc;
 use base::path;
 use model::{List, Pattern, PatternRule};
 use smallvec::SmallVec;
-use world::glob;
+use world::{Shapes, glob};
 
 use super::directory;
 use super::files::Files;
-use super::index::{RuleTarget, SearchIndex};
+use super::index::{RuleTarget, RuleTargets, SearchIndex};
 
 /// Past this many steps for one rule, the answer is "perhaps".
 const EFFORT: usize = 200;
+const FEW_FOLDERS: usize = 8;
 
 pub(crate) fn matches_anything(pattern: &Pattern<'_>) -> bool {
     pattern.text() == b"%"
@@ -33,10 +34,12 @@ pub(crate) fn viable(files: &impl Files, folder: &[u8], ending: &[u8]) -> Arc<[R
     let mut targets = index.matching(folder, ending);
     let names_type = |pattern: &Pattern<'_>| pattern.prefix().is_empty() && !pattern.suffix().is_empty();
     let has_type = targets.iter().any(|it| names_type(index.pattern(*it)));
-    let mut search = KindSearch { files, index, in_use: SmallVec::new(), steps: 0 };
+    let mut search = KindSearch { files, index, in_use: SmallVec::new(), steps: 0, folders: Vec::new() };
     targets.retain(|target| {
         search.steps = 0;
-        search.may_apply(*target, folder, ending, has_type)
+        // One such as `lib%.a` is soon ruled out by the name itself, and for most kinds by every name.
+        !path::split(index.pattern(*target).prefix()).1.is_empty()
+            || search.may_apply(*target, folder, ending, has_type)
     });
     targets.as_slice().into()
 }
@@ -46,6 +49,15 @@ struct KindSearch<'a, F> {
     index: &'a SearchIndex,
     in_use: SmallVec<[u32; 8]>,
     steps: usize,
+    folders: Vec<Folder>,
+}
+
+/// What one search has learned of a folder. Chains come back to the same few again and again.
+struct Folder {
+    name: SmallVec<[u8; 64]>,
+    shapes: Shapes,
+    /// The targets that a link in a chain can match whatever its name, less those that nothing here can serve.
+    for_any_name: Option<RuleTargets>,
 }
 
 /// What is known of a stem.
@@ -89,16 +101,39 @@ impl<F: Files> KindSearch<'_, F> {
         may_hold
     }
 
+    fn folder(&mut self, name: &[u8]) -> &mut Folder {
+        // The one that was added last is the likeliest.
+        let place = self.folders.iter().rev().take(FEW_FOLDERS).position(|folder| *folder.name == *name);
+        if place.is_none() {
+            self.folders.push(Folder { name: name.into(), shapes: self.files.shapes_in(name), for_any_name: None });
+        }
+        let last = self.folders.len() - 1;
+        &mut self.folders[last - place.unwrap_or(0)]
+    }
+
+    /// Those with no suffix. A terminal rule that serves no name at all, as one for RCS mostly does, is left out.
+    fn for_any_name(&mut self, folder: &[u8]) -> RuleTargets {
+        if let Some(known) = &self.folder(folder).for_any_name {
+            return known.clone();
+        }
+        let (mut targets, in_use) = (self.index.matching(folder, &[]), std::mem::take(&mut self.in_use));
+        targets.retain(|at| match self.index.rules.patterns[at.rule as usize].terminal {
+            true => self.may_apply(*at, folder, &[], true),
+            false => !matches_anything(self.index.pattern(*at)),
+        });
+        self.in_use = in_use;
+        self.folder(folder).for_any_name.insert(targets).clone()
+    }
+
     fn may_be_made(&mut self, folder: &[u8], ending: &[u8]) -> bool {
-        let targets = self.index.overlapping(folder, ending, EFFORT);
-        targets.is_none_or(|targets| targets.into_iter().any(|target| self.may_apply(target, folder, ending, true)))
+        let Some(targets) = self.index.overlapping(folder, ending, EFFORT) else { return true };
+        let general = self.for_any_name(folder);
+        targets.iter().chain(&general).any(|target| self.may_apply(*target, folder, ending, true))
     }
 
     fn may_hold(&mut self, rule: &PatternRule, stem: &Stem<'_>) -> bool {
         self.steps += 1;
         let List::Known(list) = &rule.prerequisites else { return true };
-        let join =
-            |parts: &[&[u8]]| parts.iter().flat_map(|part| part.iter().copied()).collect::<SmallVec<[u8; 128]>>();
         list.iter().map(|prerequisite| Pattern::verbatim(prerequisite.name.bytes())).all(|pattern| {
             let (start, ending) =
                 (join(&[stem.outer, pattern.prefix(), stem.inner]), join(&[stem.ending, pattern.suffix()]));
@@ -107,9 +142,15 @@ impl<F: Files> KindSearch<'_, F> {
             !is_plain
                 || ending.contains(&b'/')
                 || self.steps > EFFORT
-                || self.files.shapes_in(folder).allows(prefix, &ending)
+                || self.folder(folder).shapes.allows(prefix, &ending)
                 || directory::may_find(self.files, folder, prefix, &ending)
                 || !rule.terminal && self.may_be_made(folder, &ending)
         })
     }
+}
+
+fn join(parts: &[&[u8]]) -> SmallVec<[u8; 128]> {
+    let mut joined = SmallVec::new();
+    parts.iter().for_each(|part| joined.extend_from_slice(part));
+    joined
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use world::{Db, PathKey, Shapes, Unreadable, listing};
 
 use super::files::{Files, as_mentioned, outer_folders};
-use super::implicit::{Candidate, Context, Match, Search, Unexpanded, WantedList, kind_of};
+use super::implicit::{Candidate, Context, Match, Search, Unexpanded, WantedList, kind_of, stem_of};
 use super::index::{RuleTarget, SearchIndex};
 use super::{directory, kinds};
 
@@ -102,16 +102,17 @@ fn viable_rules<'db>(db: &'db dyn Db, kind: Kind<'db>) -> Arc<[RuleTarget]> {
 #[derive(Debug, Default)]
 pub(crate) struct Sieve {
     index: Option<Arc<SearchIndex>>,
-    /// By folder and ending, whether any rule may apply.
-    kinds: FxHashMap<(&'static [u8], &'static [u8]), bool>,
+    /// By folder and ending, the targets that may apply.
+    kinds: FxHashMap<[&'static [u8]; 2], Arc<[RuleTarget]>>,
 }
 
 impl Sieve {
     pub fn passes(&mut self, db: &dyn Db, name: Name) -> bool {
         let index = self.index.get_or_insert_with(|| Queries::new(db).index.clone());
         let Some((folder, ending)) = kind_of(index, name.bytes()) else { return true };
-        let may_apply = || Queries::new(db).viable(folder, ending, false).is_none_or(|targets| !targets.is_empty());
-        *self.kinds.entry((folder, ending)).or_insert_with(may_apply)
+        let viable = || viable_rules(db, Kind::new(db, Name::new(folder), Name::new(ending)));
+        let targets = self.kinds.entry([folder, ending]).or_insert_with(viable);
+        targets.iter().any(|target| stem_of(index.pattern(*target), name.bytes(), folder).is_some())
     }
 }
 
