@@ -43,6 +43,7 @@ impl Build<'_> {
             self.session.pass_on_options(Purpose::RemakingMakefiles);
         }
         Mode::default().impose(&mut self.session.reading.options);
+        let sources = self.session.reading.sources.iter().count();
         let debug = self.session.reading.options.debug;
         if !debug.contains(DebugLevels::MAKEFILES) {
             self.session.reading.options.debug = DebugLevels::empty();
@@ -53,7 +54,10 @@ impl Build<'_> {
         result?;
         (0..self.goal_states.len()).for_each(|goal| self.goal_states[goal].mode = self.mode(goal));
         given.impose(&mut self.session.reading.options);
-        self.session.pass_on_options(Purpose::Build);
+        // A recipe may have left its own text in `MAKEFLAGS`.
+        if !given.is_real() || self.session.reading.sources.iter().count() > sources {
+            self.session.pass_on_options(Purpose::Build);
+        }
         self.judge_makefiles(&times)
     }
 
