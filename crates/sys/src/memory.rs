@@ -56,3 +56,14 @@ unsafe impl GlobalAlloc for Heap {
         unsafe { System.dealloc(memory, layout) }
     }
 }
+
+/// Has the heap grow in larger steps, and keep what is freed: make soon needs it again, or ends.
+pub fn expect_growth() {
+    #[cfg(target_env = "gnu")]
+    for (setting, bytes) in
+        [(libc::M_TOP_PAD, 4 << 20), (libc::M_MMAP_THRESHOLD, 4 << 20), (libc::M_TRIM_THRESHOLD, 32 << 20)]
+    {
+        // SAFETY: it takes no pointer.
+        unsafe { libc::mallopt(setting, bytes) };
+    }
+}

@@ -18,7 +18,7 @@ const OWN_NAMES: [&str; 3] = ["memake", "bsdmake", "make+"];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Pack the binaries in this folder [default: build and use target/packaged]
+    /// Pack the binaries in this folder [default: build and use target/release]
     #[arg(long, value_name = "FOLDER")]
     binaries: Option<PathBuf>,
 }
@@ -65,7 +65,8 @@ fn lay_out_support(prefix: &Path, programs: &Path) -> Result<()> {
         let fish = include_str!("completion.fish").replace("PROGRAM", name);
         put(share.join(format!("fish/vendor_completions.d/{name}.fish")), fish)?;
     }
-    let top = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].map(|name| workspace().join(name));
+    let top =
+        ["README.md", "CONTRIBUTING.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].map(|name| workspace().join(name));
     for entry in top.iter().filter(|path| path.exists()).flat_map(walkdir::WalkDir::new) {
         let path = entry?.into_path();
         if path.is_file() {
@@ -128,7 +129,7 @@ fn deb(binaries: &Path, output: &Path) -> Result<PathBuf> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let binaries = options.binaries.clone().map_or_else(|| build("packaged", &["--bins"]), Ok)?;
+    let binaries = options.binaries.clone().map_or_else(|| build("release", &["--bins"]), Ok)?;
     let output = target_folder()?.join("dist");
     fs::create_dir_all(&output)?;
     println!("{}", tarball(&binaries, &output)?.display());

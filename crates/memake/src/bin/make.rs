@@ -10,6 +10,7 @@ static HEAP: sys::memory::Heap = sys::memory::Heap;
 #[allow(unsafe_code, reason = "the C library calls it by this name")]
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> std::ffi::c_int {
+    sys::memory::expect_growth();
     sys::io::reserve_standard_descriptors();
     memake::make()
 }
