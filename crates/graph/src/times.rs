@@ -38,7 +38,7 @@ fn seconds_between(earlier: Mtime, later: Mtime) -> String {
 fn time_on_disk(expander: &dyn Expander, name: Name) -> Result<Mtime> {
     let db = expander.db();
     Ok(match db.time_of(name) {
-        Ok(time) if expander.options().check_symlink_times => time.max(link_mtime(db, db.path(name))),
+        Ok(time) if expander.options().check_symlink_times => time.max(link_mtime(db, db.path(name))?),
         Ok(time) => time,
         Err(error) => {
             error.excuse(name)?;

@@ -3,7 +3,6 @@
 mod build;
 mod cleanup;
 mod complaints;
-mod events;
 mod folder;
 mod framing;
 mod idle;
@@ -17,6 +16,6 @@ mod touch;
 
 pub use build::{Build, Halt};
 pub use complaints::Failure;
-pub use events::{Event, Listener, Listeners};
 pub use makefiles::Makefiles;
 pub use slots::Slots;
+pub use system::events::{Event, Listener, Listeners};

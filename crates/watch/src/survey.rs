@@ -137,7 +137,7 @@ impl Findings {
             let file = file_of(node);
             let is_found_elsewhere = node.path != node.name;
             // The time of a member, of a link, or from `-o` or `-W` is not the file's.
-            let is_of_link = || first == link_mtime(&session.outside.db, session.outside.db.path(file));
+            let is_of_link = || Ok(first) == link_mtime(&session.outside.db, session.outside.db.path(file));
             let is_of_file = (first.is_real() || !first.exists())
                 && file == node.path
                 && !(session.reading.options.check_symlink_times && is_of_link());

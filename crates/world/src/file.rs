@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use base::{cat, path};
 
-use crate::fs::Contents;
-use crate::{Db, Mtime, PathKey, ReadError};
+use crate::fs::{Contents, Stat};
+use crate::{Db, Mtime, PathKey, ReadError, Unreadable};
 
 /// After using the text of a [stream](is_stream), void it.
 pub fn file_text(db: &dyn Db, path: PathKey) -> &Result<Arc<[u8]>, ReadError> {
@@ -42,15 +42,20 @@ pub fn mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, ReadError> {
 
 /// The latest time of the symbolic links that lead from `path` to its file.
 #[salsa::tracked(returns(copy))]
-pub fn link_mtime(db: &dyn Db, path: PathKey) -> Mtime {
+pub fn link_mtime(db: &dyn Db, path: PathKey) -> Result<Mtime, Unreadable> {
     const MOST_LINKS: usize = 40;
     db.observe(path);
     let (mut name, mut latest) = (path.name(db).bytes().to_vec(), Mtime::MISSING);
     for _ in 0..MOST_LINKS {
-        let Some(link) = db.fs().stat_entry(&name).ok().filter(|stat| stat.kind.is_symlink()) else { break };
-        latest = latest.max(link.time);
-        let Ok(target) = db.fs().read_link(&name) else { break };
+        let follow =
+            |link: Stat| link.kind.is_symlink().then(|| Ok((link.time, db.fs().read_link(&name)?))).transpose();
+        let (time, target) = match db.fs().stat_entry(&name).and_then(follow) {
+            Ok(Some(link)) => link,
+            Ok(None) => break,
+            Err(errno) => return ReadError::from(errno).excuse(name).map(|()| latest),
+        };
+        latest = latest.max(time);
         name = if target.starts_with(b"/") { target } else { cat!(path::split(&name).0, target) };
     }
-    latest
+    Ok(latest)
 }

@@ -1,7 +1,6 @@
 //! What an error is about: its line, how make came to that line, and what to try.
 
 use base::Name;
-use eval::dialect::gnu::SPECIAL_TARGETS;
 use eval::{Fatal, Session};
 use model::{Location, Sources};
 
@@ -90,7 +89,7 @@ impl Diagnosis {
         if let Some(written) = evaluated.or_else(|| Written::at(sources, exact_command(session, at))) {
             diagnosis.excerpts.push((mark(&written, fatal), String::new()));
             if text == "missing separator" && !fatal.is_raised {
-                diagnosis.advice = misspelt_keyword(&written.text).or(diagnosis.advice);
+                diagnosis.advice = misspelt_keyword(session.invocation.dialect, &written.text).or(diagnosis.advice);
             }
         } else if text == "missing 'endif'" {
             let open = open_conditional(sources, at).and_then(|at| Excerpt::of(sources, at));
@@ -127,14 +126,14 @@ fn mark(written: &Written, fatal: &Fatal) -> Excerpt {
     range.map_or_else(|| written.excerpt(), |range| written.excerpt_of(range))
 }
 
-fn misspelt_keyword(line: &[u8]) -> Option<String> {
+fn misspelt_keyword(dialect: &eval::Dialect, line: &[u8]) -> Option<String> {
     let word = line.trim_ascii_start().split(|byte| byte.is_ascii_whitespace() || *byte == b'(').next()?;
     if matches!(word, b"elif" | b"elseif" | b"elsif") {
         return Some("write 'else ifeq (...)' for a further branch".to_owned());
     }
-    let special = SPECIAL_TARGETS.iter().find(|it| it.name.as_bytes() == word);
+    let special = (dialect.special_targets)().into_iter().find(|(name, _)| name.as_bytes() == word);
     let meant = similar(word, KEYWORDS.split_whitespace().map(Name::new)).first().map(Name::to_string);
-    special.map(|it| format!("{}:", it.name)).or(meant).map(|meant| format!("did you mean '{meant}'?"))
+    special.map(|(name, _)| format!("{name}:")).or(meant).map(|meant| format!("did you mean '{meant}'?"))
 }
 
 /// The innermost conditional without an `endif` in the file that ends at `end`.

@@ -57,7 +57,6 @@ impl Names {
                 names.defined.entry(name).or_insert(variable.at);
             }
         }
-        names.known.extend(eval::dialect::bsd::LOCAL_VARIABLES.iter().map(|(_, name, _)| name.as_bytes().to_vec()));
         for alias in session.invocation.dialect.aliases {
             names.known.insert(alias.name.into());
             names.defined.insert(Name::new(alias.name), None);

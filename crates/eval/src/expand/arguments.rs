@@ -3,7 +3,7 @@
 use model::Flavor;
 
 use super::function::{Body, Function, Pure};
-use crate::error::Result;
+use crate::error::{Result, heed_signals};
 use crate::expand::evaluator::{Backing, Evaluator, FRAME};
 use crate::expand::expr::{Expr, Part};
 
@@ -71,7 +71,8 @@ impl Evaluator<'_> {
                         body(&[&buffer[..split], &buffer[split..]], out);
                     }
                 }
-                Ok(())
+                // A signal may have cut the result short.
+                heed_signals()
             })
         })
     }

@@ -50,6 +50,8 @@ pub struct Dialect {
     pub function: fn(&[u8]) -> Option<&'static Function>,
     /// The long names that it gives the automatic variables.
     pub aliases: &'static [Alias],
+    /// The special targets, each with one line on what it does.
+    pub special_targets: fn() -> Vec<(&'static str, &'static str)>,
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
     pub built_in_rules: BuiltInRules,

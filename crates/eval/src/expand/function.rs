@@ -56,6 +56,6 @@ impl Function {
                 evaluator.deeper(|evaluator| body(evaluator, &arguments, out))?;
             }
         }
-        Ok(())
+        crate::error::heed_signals()
     }
 }

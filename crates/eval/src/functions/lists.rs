@@ -51,6 +51,11 @@ impl<'a> Patterns<'a> {
         patterns
     }
 
+    /// The words that match, or those that do not. Many patterns make this slow, so a signal ends it.
+    fn select<'t>(&self, text: &'t [u8], wanted: bool) -> impl Iterator<Item = &'t [u8]> {
+        words(text).take_while(|_| !sys::signals::interrupts_work()).filter(move |word| self.matches(word) == wanted)
+    }
+
     fn matches(&self, word: &[u8]) -> bool {
         self.each.iter().any(|pattern| pattern.stem(word).is_some())
             || !self.exact.is_empty() && self.exact.contains(word)
@@ -68,7 +73,7 @@ pub fn filter(arguments: &[&[u8]], out: &mut Vec<u8>) {
         return list.extend(occurrences(text, word).map(|_| word));
     }
     let patterns = Patterns::new(arguments[0]);
-    list.extend(words(text).filter(|word| patterns.matches(word)));
+    list.extend(patterns.select(text, true));
 }
 
 pub fn filter_out(arguments: &[&[u8]], out: &mut Vec<u8>) {
@@ -80,7 +85,7 @@ pub fn filter_out(arguments: &[&[u8]], out: &mut Vec<u8>) {
         return list.push_words(&text[done..]);
     }
     let patterns = Patterns::new(arguments[0]);
-    list.extend(words(text).filter(|word| !patterns.matches(word)));
+    list.extend(patterns.select(text, false));
 }
 
 pub fn firstword(arguments: &[&[u8]], out: &mut Vec<u8>) {

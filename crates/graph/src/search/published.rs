@@ -72,7 +72,11 @@ fn mentions_in<'db>(db: &'db dyn Db, folder: Folder<'db>) -> FxHashMap<Name, Mar
 }
 
 pub(crate) fn shapes_mentioned_in(db: &dyn Db, folder: &[u8]) -> Option<Shapes> {
-    mentioned_shapes(db, Folder::new(db, Name::new(as_mentioned(folder))))
+    match Name::find(as_mentioned(folder)) {
+        Some(folder) => mentioned_shapes(db, Folder::new(db, folder)),
+        // Directory search asks for each folder below each other one, and nearly all of those are nowhere.
+        None => mentions_by_folder(db, Published::get(db)).get(as_mentioned(folder)).map(|found| found.0),
+    }
 }
 
 #[salsa::tracked(returns(ref))]

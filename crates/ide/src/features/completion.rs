@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use base::cat;
 use base::path::as_path;
 use rustc_hash::FxHashSet;
 use syntax::Kind;
+use world::Db;
 
 use super::hover;
 use super::symbols::rank;
@@ -198,10 +200,14 @@ fn targets(view: &View<'_>, offset: usize, items: &mut Vec<Completion>) {
 
 fn files(view: &View<'_>, typed: &str, items: &mut Vec<Completion>) {
     let (prefix, base) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
-    let entries =
-        std::fs::read_dir(view.project.root.folder.join(as_path(prefix.as_bytes()))).into_iter().flatten().flatten();
-    let mut found: Vec<_> =
-        entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path().is_dir()))).collect();
+    let db = &view.project.session.outside.db;
+    let folder = view.project.root.folder.join(as_path(prefix.as_bytes())).into_os_string().into_encoded_bytes();
+    let mut found = Vec::new();
+    _ = db.fs().list(&folder, &mut |entry| {
+        let is_folder = entry.may_be_folder && db.fs().is_folder(&cat!(folder, "/", entry.name));
+        let name = str::from_utf8(entry.name).ok().filter(|name| !matches!(*name, "." | ".."));
+        found.extend(name.map(|name| (name.to_owned(), is_folder)));
+    });
     found.retain(|(name, _)| !name.starts_with('.') || base.starts_with('.'));
     found.sort();
     items.extend(found.into_iter().map(|(name, is_folder)| {

@@ -1,7 +1,6 @@
 //! The documentation of all that is built in, by name.
 
 use eval::dialect::bsd::LOCAL_VARIABLES;
-use eval::dialect::gnu::SPECIAL_TARGETS;
 use eval::dialect::gnu::builtin::docs::{AUTOMATIC_VARIABLES, DIRECTIVES, SPECIAL_VARIABLES};
 use eval::dialect::gnu::builtin::variables::VARIABLES;
 use eval::{Dialect, FUNCTIONS, Function};
@@ -84,7 +83,7 @@ impl Glossary {
             special: BSD_VARIABLES.to_vec(),
             conventional: Vec::new(),
             directives: own.map(|directive| (directive.name, directive.doc)).collect(),
-            targets: eval::dialect::bsd::SPECIAL_TARGETS.iter().map(|target| (target.name, target.doc)).collect(),
+            targets: (Dialect::BSD.special_targets)(),
             functions: Vec::new(),
             modifiers: bsd::reference::MODIFIERS.iter().map(|(name, _, doc)| (*name, *doc)).collect(),
             tests: bsd::condition::FUNCTIONS.iter().map(|(name, _, doc)| (*name, *doc)).collect(),
@@ -111,7 +110,7 @@ impl Glossary {
             special: SPECIAL_VARIABLES.to_vec(),
             conventional: VARIABLES.iter().map(|variable| (variable.name, variable.doc)).collect(),
             directives: DIRECTIVES.to_vec(),
-            targets: SPECIAL_TARGETS.iter().map(|target| (target.name, target.doc)).collect(),
+            targets: (Dialect::GNU.special_targets)(),
             functions: FUNCTIONS.iter().collect(),
             ..Glossary::default()
         }

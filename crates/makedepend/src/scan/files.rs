@@ -91,13 +91,21 @@ impl Files {
         if let Some(&known) = self.by_path.read().get(given) {
             return known;
         }
-        let Some(identity) = identify(given) else {
-            self.by_path.write().insert(given.to_vec(), None);
-            return None;
+        let identity = match identify(given) {
+            Ok(Some(identity)) => identity,
+            Ok(None) => {
+                self.by_path.write().insert(given.to_vec(), None);
+                return None;
+            }
+            // It may well be there, so no later folder may stand in for it.
+            Err(kind) => {
+                let contents = self.contents.push(Err(kind).into());
+                return Some(self.files.push(File { path: given.into(), contents, targets: OnceLock::new() }));
+            }
         };
         let mut name = tidy(given);
         // Through a symbolic link, `folder/..` is somewhere else.
-        if given.contains_str("..") && identify(&name) != Some(identity) {
+        if given.contains_str("..") && identify(&name) != Ok(Some(identity)) {
             name = given.to_vec();
         }
         let contents = *self.by_identity.lock().entry(identity).or_insert_with(|| self.contents.push(OnceLock::new()));
@@ -127,8 +135,12 @@ fn path(bytes: &[u8]) -> &Path {
 }
 
 /// Only regular files count: a folder is no header, and reading a pipe or a device might never end.
-fn identify(name: &[u8]) -> Option<Identity> {
-    fs::metadata(path(name)).ok().filter(fs::Metadata::is_file).map(|found| (found.dev(), found.ino()))
+fn identify(name: &[u8]) -> Result<Option<Identity>, ErrorKind> {
+    match fs::metadata(path(name)) {
+        Ok(found) => Ok(found.is_file().then(|| (found.dev(), found.ino()))),
+        Err(error) if super::folders::is_absence(&error) => Ok(None),
+        Err(error) => Err(error.kind()),
+    }
 }
 
 /// Removes `./`, `folder/../` and doubled slashes.

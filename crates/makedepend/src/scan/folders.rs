@@ -1,8 +1,8 @@
 //! The folders that hold headers, and the order in which a compiler searches them.
 
-use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use rustc_hash::FxHashSet;
 
@@ -24,8 +24,15 @@ pub struct IncludeFolders {
 /// Device and inode.
 type Identity = (u64, u64);
 
-fn identify(folder: &Path) -> Option<Identity> {
-    fs::metadata(folder).ok().map(|found| (found.dev(), found.ino()))
+/// Whether a failed look shows that the name leads to nothing that this user may read.
+pub(crate) fn is_absence(error: &io::Error) -> bool {
+    use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound, PermissionDenied};
+    matches!(error.kind(), NotFound | NotADirectory | PermissionDenied | InvalidFilename | InvalidInput)
+        || error.raw_os_error() == Some(rustix::io::Errno::LOOP.raw_os_error())
+}
+
+fn identify(folder: &Path) -> io::Result<Identity> {
+    fs::metadata(folder).map(|found| (found.dev(), found.ino()))
 }
 
 /// A folder named twice would make `#include_next` find the same file again.
@@ -33,7 +40,7 @@ fn unseen<'a>(folders: impl IntoIterator<Item = &'a PathBuf>, seen: &mut FxHashS
     folders
         .into_iter()
         .map(PathBuf::as_path)
-        .filter(|folder| identify(folder).is_some_and(|it| seen.insert(it)))
+        .filter(|folder| identify(folder).map_or_else(|error| !is_absence(&error), |it| seen.insert(it)))
         .collect()
 }
 
@@ -45,7 +52,7 @@ impl IncludeFolders {
         let system = unseen([&self.system, &self.standard, &self.last].into_iter().flatten(), &mut seen);
         let mut quoted = unseen(&self.quoted, &mut seen.clone());
         let angled = [unseen(&self.plain, &mut seen), system].concat();
-        quoted.pop_if(|last| angled.first().is_some_and(|first| identify(first) == identify(last)));
+        quoted.pop_if(|last| angled.first().is_some_and(|first| identify(first).ok() == identify(last).ok()));
         (quoted, angled)
     }
 }

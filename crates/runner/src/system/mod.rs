@@ -4,6 +4,7 @@
 
 pub mod capture;
 pub mod console;
+pub(crate) mod events;
 pub mod jobserver;
 pub mod output_sync;
 pub mod temporary;

@@ -68,4 +68,9 @@ pub trait FileSystem: Send + Sync {
     fn is_folder(&self, name: &[u8]) -> bool {
         self.stat(name).is_ok_and(|stat| stat.kind.is_dir())
     }
+
+    /// True also if the look failed without an answer, so that using the folder brings the error to light.
+    fn may_be_folder(&self, name: &[u8]) -> bool {
+        self.stat(name).map_or_else(|errno| !crate::ReadError::from(errno).is_answer(), |stat| stat.kind.is_dir())
+    }
 }

@@ -169,6 +169,7 @@ impl Evaluator<'_> {
             let value = out.split_off(start);
             out.extend(self.modify(&value, modifier, written, range.clone())?);
             self.check_size(out.len())?;
+            crate::error::heed_signals()?;
         }
         let state = self.bsd()?;
         if mode == Undefined::Kept && !is_defined

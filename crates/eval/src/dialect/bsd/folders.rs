@@ -29,7 +29,7 @@ impl Folders {
             _ => vec![cat!("obj.", machine(invocation)), cat!("obj"), cat!("/usr/obj", source)],
         };
         let absolute = |folder: Vec<u8>| if folder.starts_with(b"/") { folder } else { cat!(source, "/", folder) };
-        let objects = candidates.into_iter().map(absolute).find(|folder| identity(folder).is_some());
+        let objects = candidates.into_iter().map(absolute).find(|folder| fs.may_be_folder(folder));
         let objects = objects.filter(|folder| identity(folder) != identity(source));
         Folders { source: Name::new(source), objects: Name::new(objects.as_deref().unwrap_or(source)) }
     }

@@ -41,7 +41,7 @@ pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub use folders::Folders;
 pub use lower::lower_alike;
-pub use special::SPECIAL_TARGETS;
+use special::SPECIAL_TARGETS;
 
 impl Dialect {
     pub const BSD: Dialect = Dialect {
@@ -59,6 +59,7 @@ impl Dialect {
         policy: Policy::PASSES_ON_TIMES.union(Policy::KEEPS_NAMES_APART),
         built_in_rules: BuiltInRules::NONE,
         posix_variables: &[],
+        special_targets: || SPECIAL_TARGETS.iter().map(|target| (target.name, target.doc)).collect(),
         is_system_makefile: include::is_system_makefile,
         change_folder: |_, _| None,
         // It has no `$(eval)` and no `vpath`, does not assign through shared code, and shares no jobserver.

@@ -53,7 +53,7 @@ pub(crate) fn find_include_folders(session: &mut Session) {
     let without_slashes =
         |folder: &[u8]| Name::new(&folder[..folder.iter().rposition(|byte| *byte != b'/').map_or(1, |last| last + 1)]);
     session.reading.include_folders =
-        all.filter(|folder| session.outside.db.fs().is_folder(folder)).map(without_slashes).collect();
+        all.filter(|folder| session.outside.db.fs().may_be_folder(folder)).map(without_slashes).collect();
     session.define(
         name!(".INCLUDE_DIRS"),
         join(session.reading.include_folders.iter()),

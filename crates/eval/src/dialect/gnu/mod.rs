@@ -24,7 +24,7 @@ use crate::state::scope::Scope;
 use builtin::rules::{PATTERN_RULES, SUFFIX_RULES, SUFFIXES};
 use builtin::variables::POSIX_VARIABLES;
 
-pub use seal::SPECIAL_TARGETS;
+use seal::SPECIAL_TARGETS;
 pub use startup::{import_environment, leading_count};
 
 impl Dialect {
@@ -45,6 +45,7 @@ impl Dialect {
             .union(Policy::MEMOIZES),
         built_in_rules: BuiltInRules { suffixes: SUFFIXES, suffix_rules: SUFFIX_RULES, pattern_rules: PATTERN_RULES },
         posix_variables: POSIX_VARIABLES,
+        special_targets: || SPECIAL_TARGETS.iter().map(|target| (target.name, target.doc)).collect(),
         is_system_makefile: |_, _| false,
         change_folder: |_, _| None,
         functions: &[],

@@ -15,7 +15,7 @@ use crate::state::outside::Stage;
 
 /// The number that a variable such as `MAKELEVEL` starts with, or zero.
 pub fn leading_count(text: &[u8]) -> u32 {
-    let digits = text.iter().take_while(|byte| byte.is_ascii_digit());
+    let digits = text.trim_ascii_start().iter().take_while(|byte| byte.is_ascii_digit());
     digits.fold(0_u32, |number, digit| number.saturating_mul(10).saturating_add(u32::from(digit - b'0'))).min(1 << 30)
 }
 

@@ -16,11 +16,11 @@ use sys::io::{retry, write_all};
 use sys::process::{self, Descriptors, Exit, Input, Pid};
 use world::{Captured, Command, Host, Message, Refusal, Severity, Stream, WriteMode};
 
+use super::events::{Event, Listeners};
 use super::output_sync::{Buffer, Lock, Streams};
 use super::temporary::Folder;
 use super::tokens::Tokens;
 use super::{failure, warning};
-use crate::Event;
 use crate::system::capture;
 
 /// Whether and how make says which folder it works in.
@@ -38,7 +38,7 @@ pub struct OutputLost;
 
 #[derive(Debug)]
 pub struct Console {
-    pub listeners: crate::Listeners,
+    pub listeners: Listeners,
     pub(crate) tokens: Tokens,
     program: Vec<u8>,
     level: Cell<u32>,

@@ -7,7 +7,7 @@ use eval::{Lap, Session};
 use graph::{Graph, NodeId, Status};
 use world::Message;
 
-use crate::system::output_sync::Buffer;
+use super::output_sync::Buffer;
 
 /// They come in this order, and all again when a remade makefile is read.
 pub enum Event<'a> {
