@@ -49,7 +49,7 @@ fn heads(session: &Session) -> Vec<(Location, Head)> {
     for (source, read) in session.reading.sources.iter() {
         let SourceText::File { map, .. } = &read.text else { continue };
         let (text, mut end, mut carried) = (map.text(), 0, Vec::new());
-        for (statement, node) in (0..).zip(map.tree().root().nodes()) {
+        for (statement, node) in map.statements() {
             let gap = &text[std::mem::replace(&mut end, node.range().end)..node.range().start];
             let comments = gap.lines().rev().take_while(|line| line.trim_start().starts_with("##"));
             let mut above: Vec<_> = comments.filter_map(|line| described(line.trim_start())).collect();

@@ -45,14 +45,14 @@ impl Written {
     /// Text from `$(eval)` is in no file, so the line of the `$(eval)` stands for it.
     pub fn at(sources: &Sources, at: Location) -> Option<Written> {
         let (file, map, at) = sources.trail(at).find_map(|at| match &sources.get(at.source).text {
-            SourceText::File { name, map } => Some((*name, map, at)),
+            SourceText::File { name, map, .. } => Some((*name, map, at)),
             _ => None,
         })?;
         let text = map.text();
         // An offset counts the commands of a recipe, each of which is a statement.
-        let later = map.tree().root().nodes().zip(0..).skip(at.statement as usize + 1);
-        let mut commands = later.filter(|(node, _)| node.kind() == Kind::RecipeLine).map(|(_, statement)| statement);
-        let statement = at.offset.checked_sub(1).and_then(|skip| commands.nth(skip as usize)).unwrap_or(at.statement);
+        let later = || map.statements_from(at.statement).skip(1).filter(|(_, node)| node.kind() == Kind::RecipeLine);
+        let statement =
+            at.offset.checked_sub(1).and_then(|skip| later().nth(skip as usize)).map_or(at.statement, |it| it.0);
         let range = map.range(statement);
         let start = Position { file, line: map.line(statement) };
         (!range.is_empty()).then(|| Written { start, text: to_bytes(&text[range]).into_owned() })
@@ -111,13 +111,13 @@ pub fn exact_command(session: &Session, at: Location) -> Location {
     let explicit = rules.targets().iter().flat_map(|target| &target.rules).map(|rule| &rule.recipe);
     let mut recipes = explicit.chain(rules.pattern_bodies.iter().map(|body| &body.0)).flatten();
     let wanted = recipes.find(|it| it.at == Some(start)).and_then(|it| it.lines.get(1..=at.offset as usize));
-    let mut later = map.tree().root().nodes().zip(0..).skip(at.statement as usize + 1);
+    let mut later = map.statements_from(at.statement).skip(1);
     let found = wanted.unwrap_or_default().iter().try_fold(at, |_, line| {
         let is_it =
             |node: Node<'_>| node.token(Kind::RecipeText).map(Token::bytes).unwrap_or_default() == line.written.bytes();
         later
-            .find(|(node, _)| node.kind() == Kind::RecipeLine && is_it(*node))
-            .map(|it| Location { statement: it.1, ..start })
+            .find(|(_, node)| node.kind() == Kind::RecipeLine && is_it(*node))
+            .map(|it| Location { statement: it.0, ..start })
     });
     found.unwrap_or(at)
 }

@@ -5,7 +5,7 @@ use base::Name;
 const MOST_NAMES: usize = 3;
 
 /// Comparing takes quadratic time, and nobody types a name this long.
-const LONGEST_NAME: usize = 256;
+pub const LONGEST_NAME: usize = 256;
 
 /// How many slips lie between two names, if they are few enough for their length. Case alone counts as none.
 pub fn slips(written: &[u8], other: &[u8]) -> Option<usize> {

@@ -105,6 +105,10 @@ pub fn text(number: u32) -> &'static [u8] {
     TEXTS[number as usize]
 }
 
+pub fn count() -> usize {
+    TEXTS.count()
+}
+
 pub fn find(text: &[u8]) -> Option<u32> {
     Table::current().find(hash(text), text)
 }

@@ -57,6 +57,11 @@ impl Name {
         Name::fixed(text).unwrap_or_else(|| Name::numbered(FIXED + interner::intern(text)))
     }
 
+    /// How many there are. None is ever freed.
+    pub fn count() -> usize {
+        interner::count()
+    }
+
     /// The name, if anything has interned it. A miss proves that no table holds it.
     #[inline]
     pub fn find(text: &[u8]) -> Option<Name> {

@@ -7,6 +7,7 @@
 //! | `lower` | From the tree to statements |
 //! | `queries` | Files as salsa queries, and the published tables |
 //! | `state` | The outside, the state of a reading, and the snapshot |
+//! | `timeline` | The record of a reading: what each part read and wrote, the history of variables, and doubts |
 //! | `expand` | The evaluator and the session |
 //! | `functions` | The table of built-in functions |
 //! | `read` | Runs statements: rules, conditionals and directives |
@@ -20,6 +21,7 @@ pub mod lower;
 mod queries;
 mod read;
 mod state;
+mod timeline;
 
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop, heed_signals};
 pub use expand::dialect::{Alias, Child, Dialect};
@@ -31,9 +33,16 @@ pub use expand::oddities::carriage_returns;
 pub use expand::session::Session;
 pub use functions::FUNCTIONS;
 pub use queries::published::Published;
-pub use state::observer::{Assigned, Observer};
-pub use state::outside::{Outside, Stage};
+pub use state::doubt::Doubt;
+pub use state::outside::{Alarm, Outside, Stage, Watchdog, Work};
 pub use state::reading::Reading;
 pub use state::scope::Scope;
 pub use state::snapshot::Snapshot;
 pub use state::timing::{Activity, Lap};
+pub use timeline::account::{Account, Fault, FaultKind, Gap};
+pub use timeline::census::Census;
+pub use timeline::history::{Assignment, Note, Outcome, Step};
+pub use timeline::memo::Memo;
+pub use timeline::sources::FileChanges;
+pub use timeline::unit::Moment;
+pub use timeline::{Purpose, Timeline};

@@ -13,6 +13,7 @@ use world::Mtime;
 
 use crate::implicit::Searches;
 use crate::prerequisites::Deferred;
+use crate::reuse::Kept;
 use crate::times::Clock;
 use crate::{Node, NodeId, RecipeSource, State};
 
@@ -28,12 +29,17 @@ pub struct Graph {
     pub(crate) namesakes: FxHashMap<Name, NodeId>,
     /// What is left to expand for nodes that are half loaded.
     pub(crate) postponed: FxHashMap<NodeId, Deferred>,
+    /// The nodes whose variables have been needed.
+    pub(crate) scoped: Vec<NodeId>,
     pub(crate) searches: Searches,
     pub(crate) clock: Clock,
     pub(crate) policy: Policy,
     pub(crate) shuffle: Shuffle,
     pub is_remaking_makefiles: bool,
     pub(crate) random: fastrand::Rng,
+    /// Whether loading has done what each build must do again: a second expansion, or a warning of a cycle.
+    pub(crate) is_unrepeatable: bool,
+    pub(crate) kept: Option<Kept>,
 }
 
 impl Graph {
@@ -49,12 +55,15 @@ impl Graph {
             late_rules: Vec::new(),
             namesakes: FxHashMap::default(),
             postponed: FxHashMap::default(),
+            scoped: Vec::new(),
             searches: Searches::new(&snapshot),
             clock: Clock::default(),
             policy: snapshot.policy,
             shuffle,
             is_remaking_makefiles: false,
             random: fastrand::Rng::with_seed(if let Shuffle::Random(seed) = shuffle { seed.into() } else { 0 }),
+            is_unrepeatable: false,
+            kept: None,
             snapshot,
         }
     }

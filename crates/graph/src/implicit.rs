@@ -27,7 +27,7 @@ pub(crate) struct Searches {
 
 impl Searches {
     pub fn new(snapshot: &Snapshot) -> Searches {
-        Searches { commands: snapshot.commands, is_live: snapshot.is_observed, ..Searches::default() }
+        Searches { commands: snapshot.commands, ..Searches::default() }
     }
 
     /// Notes a name that only this run has mentioned.

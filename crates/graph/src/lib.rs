@@ -11,6 +11,7 @@ mod namesakes;
 mod node;
 mod placement;
 mod prerequisites;
+mod reuse;
 mod search;
 mod second_expansion;
 mod staleness;

@@ -155,6 +155,7 @@ impl Graph {
         let mut added = 0;
         for (place, group) in deferred {
             let List::Deferred(text, stem) = &group.list else { continue };
+            self.is_unrepeatable = true;
             let mut automatic = self.automatic_for_second_expansion(id);
             if expander.options().always_make {
                 Arc::make_mut(&mut automatic.prerequisites).iter_mut().for_each(|it| it.traits |= Traits::CHANGED);
@@ -211,6 +212,7 @@ impl Graph {
     /// Drops an edge that closes a cycle, also from the peer that it came from.
     /// `turn` is its place in the order of the visit.
     pub(crate) fn drop_edge(&mut self, id: NodeId, place: usize, turn: usize) {
+        self.is_unrepeatable = true;
         let node = &mut self[id];
         if place != turn {
             // Under `--shuffle`, GNU make strikes out the prerequisite that was written in that place instead.

@@ -37,6 +37,7 @@ impl Context for Live<'_> {
     }
 
     fn expand(&mut self, name: &[u8], candidate: &Candidate<'_>, rest: &mut Unexpanded<'_>) -> Result<WantedList> {
+        self.graph.is_unrepeatable = true;
         let (mut scope, mut automatic) =
             (self.graph.scope(self.expander, self.target)?, self.graph.automatic_for_second_expansion(self.target));
         if !automatic.target.ends_with(name) {

@@ -11,7 +11,14 @@ use crate::{Expander, Graph, NodeId, RecipeSource};
 impl Graph {
     /// Changes when `$(eval)` gives another target variables, which voids the scopes that skipped it.
     pub(crate) fn scope_generation(expander: &dyn Expander) -> usize {
-        expander.specific().targets.len() + expander.specific().assignments.len()
+        expander.specific().targets.len() + expander.specific().patterns.assignments.len()
+    }
+
+    /// Call it before a graph is used again, once what patterns gave its targets has been undone.
+    pub fn forget_scopes(&mut self) {
+        for id in std::mem::take(&mut self.scoped) {
+            (self[id].scope, self[id].patterns_seen) = (None, None);
+        }
     }
 
     fn ancestors(&self, first: Option<NodeId>) -> impl Iterator<Item = NodeId> {
@@ -35,6 +42,7 @@ impl Graph {
         }
         for ancestor in unknown.into_iter().rev() {
             scope = self.extend_scope(expander, ancestor, scope, false)?;
+            self.scoped.push(ancestor);
             self[ancestor].scope = Some((scope.clone(), generation));
         }
         Ok(scope)
@@ -45,7 +53,8 @@ impl Graph {
         let aliases = node.aliases.iter().copied().filter(|alias| expander.specific().targets.contains_key(alias));
         let aliases: Vec<_> = aliases.collect();
         let specific = expander.specific();
-        let has_own = match node.patterns_seen.is_some_and(|seen| (seen as usize) < specific.assignments.len()) {
+        let has_own = match node.patterns_seen.is_some_and(|seen| (seen as usize) < specific.patterns.assignments.len())
+        {
             // A pattern that `$(eval)` has given variables since then comes too late.
             true => specific.targets.contains_key(&node.name) || specific.from_patterns.contains_key(&node.name),
             false => expander.prepare_target(node.name)?,
@@ -59,7 +68,8 @@ impl Graph {
     pub fn scope(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<Scope> {
         let mut next = Some(id);
         while let Some(target) = next.filter(|it| self[*it].patterns_seen.is_none()) {
-            self[target].patterns_seen = Some(expander.specific().assignments.len() as u32);
+            self[target].patterns_seen = Some(expander.specific().patterns.assignments.len() as u32);
+            self.scoped.push(target);
             next = self[target].parent;
         }
         let inherited = self.inherited_scope(expander, self[id].parent)?;

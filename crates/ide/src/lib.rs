@@ -27,7 +27,7 @@ pub use features::symbols::{Symbol, SymbolKind, document_symbols, workspace_symb
 pub use project::buffers::real_path;
 pub use project::host::Commands;
 pub use project::view::View;
-pub use project::watchdog::{Cancelled, Interrupt};
+pub use project::watchdog::{Cancelled, Interrupt, Urgency};
 pub use project::workspace::{Settings, Workspace};
 pub use text::document::{Document, Edit, Span};
 pub use text::index::Role;

@@ -1,26 +1,46 @@
 //! The queue of messages, and what those still in it mean for the work in progress.
 
 use std::collections::HashMap;
-use std::io::BufRead;
+use std::fs::File;
+use std::io::{BufReader, Read};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use ide::Interrupt;
+use ide::{Interrupt, Urgency};
 use lsp_server::{ErrorCode, Message, RequestId};
 use parking_lot::Mutex;
+use rustix::event::{PollFd, PollFlags, poll};
 
 use crate::transport::{self, Incoming};
 
 /// A request that takes less than this is answered even though a newer edit waits.
 const GRACE: Duration = Duration::from_millis(250);
 
+/// Work that a request does not need gives way to it after this long.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+/// The requests that need no reading of the makefiles.
+const ABOUT_TEXT: [&str; 4] = [
+    "textDocument/documentSymbol",
+    "textDocument/foldingRange",
+    "textDocument/formatting",
+    "textDocument/selectionRange",
+];
+
+/// A request without an answer yet.
+struct Waiting {
+    is_cancelled: bool,
+    is_about_text: bool,
+    is_shutdown: bool,
+}
+
 #[derive(Default)]
 struct State {
+    queued: usize,
     waiting_edits: usize,
     closing: bool,
-    /// The requests without an answer yet, and whether each is cancelled.
-    unanswered: HashMap<RequestId, bool>,
+    unanswered: HashMap<RequestId, Waiting>,
     /// When the current work began, and its request unless it is for diagnostics.
     work: Option<(Instant, Option<RequestId>)>,
     interrupted: Option<ErrorCode>,
@@ -31,29 +51,42 @@ fn is_edit(message: &Message) -> bool {
 }
 
 impl State {
-    fn arrive(&mut self, message: &Message) {
+    fn arrive(&mut self, incoming: &Incoming) {
+        self.queued += 1;
+        let Incoming::Message(message) = incoming else { return };
         self.waiting_edits += usize::from(is_edit(message));
         match message {
             Message::Request(request) => {
-                self.closing |= request.method == "shutdown";
-                self.unanswered.insert(request.id.clone(), false);
+                let (is_shutdown, is_about_text) =
+                    (request.method == "shutdown", ABOUT_TEXT.contains(&&*request.method));
+                self.closing |= is_shutdown;
+                self.unanswered.insert(request.id.clone(), Waiting { is_cancelled: false, is_about_text, is_shutdown });
             }
             Message::Notification(notification) if notification.method == "$/cancelRequest" => {
                 let id = notification.params.get("id").and_then(|id| serde_json::from_value(id.clone()).ok());
-                if let Some(cancelled) = id.and_then(|id: RequestId| self.unanswered.get_mut(&id)) {
-                    *cancelled = true;
+                if let Some(request) = id.and_then(|id: RequestId| self.unanswered.get_mut(&id)) {
+                    request.is_cancelled = true;
                 }
             }
             _ => {}
         }
     }
 
+    /// Whether the work in hand is for no request, and has taken long while one of these waits.
+    fn keeps_waiting(&self, is_meant: impl Fn(&Waiting) -> bool) -> bool {
+        self.work.as_ref().is_some_and(|(start, request)| request.is_none() && start.elapsed() > PATIENCE)
+            && self.unanswered.values().any(|request| !request.is_shutdown && is_meant(request))
+    }
+
     fn should_stop(&mut self) -> bool {
         let Some((start, request)) = &self.work else { return false };
         let outdated = self.waiting_edits > 0;
-        if request.as_ref().is_some_and(|id| self.unanswered.get(id) == Some(&true)) {
+        if request.as_ref().is_some_and(|id| self.unanswered.get(id).is_some_and(|it| it.is_cancelled)) {
             self.interrupted = Some(ErrorCode::RequestCanceled);
-        } else if outdated && request.is_none() || (outdated || self.closing) && start.elapsed() > GRACE {
+        } else if outdated && request.is_none()
+            || (outdated || self.closing) && start.elapsed() > GRACE
+            || self.keeps_waiting(|request| request.is_about_text)
+        {
             self.interrupted = Some(ErrorCode::ContentModified);
         }
         self.interrupted.is_some()
@@ -63,38 +96,60 @@ impl State {
 pub struct Inbox {
     messages: Receiver<Incoming>,
     state: Arc<Mutex<State>>,
+    /// Held while a message has been read in part.
+    gate: Arc<Mutex<()>>,
+}
+
+/// Returns once there is something to read, and reads nothing.
+pub fn await_input(input: &File) {
+    _ = rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(input, PollFlags::IN)], None));
 }
 
 impl Inbox {
-    pub fn start(mut input: impl BufRead + Send + 'static) -> Inbox {
+    pub fn start<R: Read + Send + 'static>(input: R, wait: fn(&R)) -> Inbox {
         let (sender, messages) = mpsc::channel();
-        let state = Arc::<Mutex<State>>::default();
-        let shared = state.clone();
-        std::thread::spawn(move || {
-            while let Ok(Some(incoming)) = transport::read(&mut input) {
-                if let Incoming::Message(message) = &incoming {
-                    shared.lock().arrive(message);
-                }
-                if sender.send(incoming).is_err() {
-                    break;
+        let inbox = Inbox { messages, state: Arc::default(), gate: Arc::default() };
+        let (shared, gate, mut input) = (inbox.state.clone(), inbox.gate.clone(), BufReader::new(input));
+        let mut pass_on = move |state: &Mutex<State>| -> Option<()> {
+            wait(input.get_ref());
+            let _held = gate.lock();
+            loop {
+                let incoming = transport::read(&mut input).ok()??;
+                state.lock().arrive(&incoming);
+                sender.send(incoming).ok()?;
+                if input.buffer().is_empty() {
+                    return Some(());
                 }
             }
+        };
+        std::thread::spawn(move || {
+            while pass_on(&shared).is_some() {}
             shared.lock().closing = true;
         });
-        Inbox { messages, state }
+        inbox
+    }
+
+    /// Does `work` if no message has been read, in whole or in part. None is read meanwhile.
+    pub fn while_empty<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        let _held = self.gate.try_lock()?;
+        let is_empty = self.state.lock().queued == 0;
+        is_empty.then(work)
     }
 
     pub fn next(&self, patience: Duration) -> Result<Incoming, RecvTimeoutError> {
         let incoming = self.messages.recv_timeout(patience)?;
-        if matches!(&incoming, Incoming::Message(message) if is_edit(message)) {
-            self.state.lock().waiting_edits -= 1;
-        }
+        let mut state = self.state.lock();
+        state.queued -= 1;
+        state.waiting_edits -= usize::from(matches!(&incoming, Incoming::Message(message) if is_edit(message)));
         Ok(incoming)
     }
 
     pub fn interrupt(&self) -> Interrupt {
         let state = self.state.clone();
-        Interrupt::new(move || state.lock().should_stop())
+        Interrupt::new(move |urgency| {
+            let mut state = state.lock();
+            state.should_stop() || urgency == Urgency::Deferrable && state.keeps_waiting(|_| true)
+        })
     }
 
     /// Does the work for a request, or for diagnostics, unless it is or becomes pointless.

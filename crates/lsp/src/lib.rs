@@ -6,13 +6,17 @@ mod capabilities;
 mod client;
 mod inbox;
 mod notifications;
+mod renewal;
 mod requests;
 mod server;
 mod settings;
 mod shell;
 mod transport;
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+pub use renewal::{OPTION as RESUME_OPTION, Streams};
 
 /// How a session ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,5 +27,13 @@ pub enum Ending {
 
 /// Serves one client, until it exits or its input ends.
 pub fn serve(input: impl Read + Send + 'static, output: impl Write + 'static) -> io::Result<Ending> {
-    server::Server::new(inbox::Inbox::start(BufReader::new(input)), Box::new(output)).run()
+    server::Server::new(inbox::Inbox::start(input, |_| {}), Box::new(output)).run(None)
+}
+
+/// The same, in a process of its own, which may hand over to a new one. That is told the file to `resume` from.
+pub fn serve_process(streams: Streams, resume: Option<&Path>) -> io::Result<Ending> {
+    let inbox = inbox::Inbox::start(streams.input.try_clone()?, inbox::await_input);
+    let mut server = server::Server::new(inbox, Box::new(BufWriter::new(streams.output.try_clone()?)));
+    resume.map(|file| server.resume(file)).transpose()?;
+    server.run(Some(streams))
 }

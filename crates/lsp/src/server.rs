@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use crate::capabilities::{self, Abilities};
 use crate::client::{Client, spelled_path};
 use crate::inbox::Inbox;
+use crate::renewal::Streams;
 use crate::requests::{self, Failure};
 use crate::transport::{self, Incoming};
 use crate::{Ending, settings};
@@ -38,7 +39,10 @@ pub struct Server {
     pub workspace: Workspace,
     /// Whether anything has changed since diagnostics were last published.
     pub changed: bool,
-    requests_sent: i32,
+    /// As the client gave them.
+    pub capabilities: Value,
+    pub settings: Value,
+    pub requests_sent: i32,
     /// The latest request for the settings.
     settings_request: Option<RequestId>,
 }
@@ -52,10 +56,23 @@ impl Server {
     pub fn new(inbox: Inbox, output: Box<dyn Write>) -> Server {
         let workspace = Workspace::new(inbox.interrupt());
         let (phase, client) = (Phase::Starting, Client::default());
-        Server { inbox, output, phase, client, workspace, changed: false, requests_sent: 0, settings_request: None }
+        let (changed, capabilities, settings, requests_sent, settings_request) = Default::default();
+        Server {
+            inbox,
+            output,
+            phase,
+            client,
+            workspace,
+            changed,
+            capabilities,
+            settings,
+            requests_sent,
+            settings_request,
+        }
     }
 
-    pub fn run(mut self) -> io::Result<Ending> {
+    /// With `streams`, it may [renew](Server::renew) the process.
+    pub fn run(mut self, mut streams: Option<Streams>) -> io::Result<Ending> {
         loop {
             let rest = if self.workspace.has_lints_due() { PAUSE } else { REST };
             match self.inbox.next(if self.changed { Duration::ZERO } else { rest }) {
@@ -68,11 +85,25 @@ impl Server {
                     let finish = || contained(&mut self.workspace, Workspace::finish_lints);
                     self.changed = self.inbox.attempt(None, finish).is_ok();
                 }
-                Err(RecvTimeoutError::Timeout) => self.catch_up()?,
+                Err(RecvTimeoutError::Timeout) => {
+                    let has_rested = !self.changed;
+                    self.catch_up()?;
+                    streams.take_if(|streams| self.renew_if_due(streams, has_rested).is_err());
+                }
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
         Ok(if self.phase == Phase::ShutDown { Ending::AfterShutdown } else { Ending::Abrupt })
+    }
+
+    fn renew_if_due(&self, streams: &Streams, has_rested: bool) -> io::Result<()> {
+        let census = self.workspace.census();
+        let is_due = if has_rested { census.is_wasteful() } else { census.is_very_wasteful() && census.live > 0 };
+        if !is_due || self.changed || self.phase != Phase::Running || self.settings_request.is_some() {
+            return Ok(());
+        }
+        let result = self.inbox.while_empty(|| self.renew(streams)).unwrap_or(Ok(()));
+        result.inspect_err(|error| eprintln!("make-lsp: cannot start a new process to free memory: {error}"))
     }
 
     pub fn notify(&mut self, method: &str, params: impl serde::Serialize) -> io::Result<()> {
@@ -98,7 +129,10 @@ impl Server {
     pub fn configure(&mut self, value: &Value) -> io::Result<bool> {
         match settings::parse(value) {
             Ok(None) => return Ok(false),
-            Ok(Some(settings)) => self.workspace.configure(settings),
+            Ok(Some(settings)) => {
+                self.settings = value.clone();
+                self.workspace.configure(settings);
+            }
             Err(error) => {
                 let message = format!("make-lsp ignores its settings: {error}");
                 self.notify("window/showMessage", lsp::ShowMessageParams { kind: lsp::MessageType::Error, message })?;
@@ -113,15 +147,28 @@ impl Server {
         self.workspace.set_folders(self.client.folders.iter().map(|folder| folder.1.clone()).collect());
     }
 
+    pub fn begin(
+        &mut self,
+        capabilities: Value,
+        folders: impl Iterator<Item = PathBuf>,
+        settings: &Value,
+    ) -> io::Result<()> {
+        (self.phase, self.client.abilities) = (Phase::Running, Abilities::of(&capabilities));
+        self.capabilities = capabilities;
+        self.set_folders(folders);
+        self.configure(settings).map(drop)
+    }
+
     fn initialize(&mut self, params: &Value) -> io::Result<Value> {
-        self.phase = Phase::Running;
-        self.client.abilities = Abilities::of(&params["capabilities"]);
         let listed = params["workspaceFolders"].as_array().filter(|folders| !folders.is_empty());
         let uris = listed.map_or(vec![&params["rootUri"]], |folders| folders.iter().map(|it| &it["uri"]).collect());
         let folders: Vec<PathBuf> = uris.iter().filter_map(|uri| spelled_path(uri.as_str()?)).collect();
         let old_style = params["rootPath"].as_str().filter(|_| folders.is_empty()).map(PathBuf::from);
-        self.set_folders(folders.into_iter().chain(old_style));
-        self.configure(&params["initializationOptions"])?;
+        self.begin(
+            params["capabilities"].clone(),
+            folders.into_iter().chain(old_style),
+            &params["initializationOptions"],
+        )?;
         Ok(capabilities::announce(&self.client.abilities))
     }
 

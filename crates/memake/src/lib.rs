@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
-mod data_base;
+pub mod data_base;
 mod diagnostics;
 mod explain;
 mod front;

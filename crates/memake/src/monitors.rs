@@ -14,8 +14,6 @@ use sys::signals::Signal;
 use watch::{Collector, Method, Watcher};
 use world::{Host, Message, Severity};
 
-use crate::run::Start;
-
 /// The options that follow a build.
 #[derive(Debug, Clone, Default)]
 pub struct MonitorOptions {
@@ -96,7 +94,7 @@ impl Monitors {
     /// Builds once, or under `--watch` again and again. The error is the signal that make must now die by.
     pub fn run(&self, session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status, Signal> {
         if let Some(mut watcher) = self.watcher(session, console) {
-            return Err(watcher.run(session, slots));
+            return Err(watcher.run(session, slots, &|session| crate::restart::start_afresh(session)));
         }
         let status = self.build(session, console, slots)?;
         self.collector.iter().for_each(|collector| collector.report(session, status));
@@ -105,12 +103,12 @@ impl Monitors {
 
     fn build(&self, session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<Status, Signal> {
         if console.listeners.is_empty() {
-            return crate::run::build(session, console, slots, Start::Read);
+            return crate::run::build(session, console, slots, None);
         }
-        let is_read = self.collector.as_ref().is_some_and(|collector| collector.begin());
+        self.collector.iter().for_each(|collector| collector.begin());
         self.profiler.iter().for_each(|profiler| profiler.begin());
         self.progress.iter().for_each(|progress| progress.begin());
-        let mut result = crate::run::build(session, console, slots, if is_read { Start::Build } else { Start::Read });
+        let mut result = crate::run::build(session, console, slots, self.collector.as_deref());
         self.progress.iter().for_each(|progress| progress.end_display());
         // `Leaving directory` belongs to the build, and comes before what is said about it.
         if result.is_ok() && console.finish().is_err() {

@@ -1,11 +1,11 @@
-//! Executes make again once a makefile is remade, where reading it again in this process would not do.
+//! Executes make again, where reading the makefiles again in this process would not do.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 
 use base::{Name, cat, describe, path};
-use eval::Session;
+use eval::{Invocation, Session};
 use options::DebugLevels;
 use runner::system::console::Console;
 use runner::{Event, Slots};
@@ -18,24 +18,40 @@ pub fn needs_new_process(session: &Session, console: &Console) -> bool {
     session.has_loaded_objects() || session.invocation.standard_input.is_some() && console.listeners.is_empty()
 }
 
-pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) -> ! {
-    let invocation = &session.invocation;
+/// This process's own words.
+fn words(invocation: &Invocation) -> Vec<Vec<u8>> {
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(|word| word.as_bytes().to_vec()).collect();
     if let (None, Some(saved)) = (&invocation.options.temp_stdin, invocation.standard_input) {
         words.insert(1, cat!("--temp-stdin=", saved));
     }
-    let restarts = invocation.restarts.to_string();
-    session.debug(DebugLevels::BASIC, || cat!("Re-executing[", restarts, "]: ", base::words::join(&words)));
-    console.listeners.send(Event::Restarting);
-    slots.pass_on(console);
+    words
+}
+
+fn execute(session: &Session, restarts: Option<String>) -> ! {
+    let (invocation, words) = (&session.invocation, words(&session.invocation));
     sys::temporary::remove_others(invocation.standard_input.map(Name::bytes));
     let mut command = std::process::Command::new(path::as_path(&words[0]));
     command.args(words[1..].iter().map(|word| OsStr::from_bytes(word)));
-    // As between two GNU makes, the sign says that `Entering directory` has been printed.
-    command.env("MAKE_RESTARTS", format!("{}{restarts}", if console.has_entered() { "-" } else { "" }));
+    command.envs(restarts.map(|restarts| ("MAKE_RESTARTS", restarts)));
     if invocation.folder != invocation.first_folder {
         command.current_dir(path::as_path(invocation.first_folder.bytes()));
     }
     session.warn(None, cat!(words[0], ": ", describe(&command.exec())));
     std::process::exit(CANNOT_EXECUTE)
+}
+
+/// For when a makefile has been remade.
+pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) -> ! {
+    let restarts = session.invocation.restarts.to_string();
+    let shown = || cat!("Re-executing[", restarts, "]: ", base::words::join(words(&session.invocation)));
+    session.debug(DebugLevels::BASIC, shown);
+    console.listeners.send(Event::Restarting);
+    slots.pass_on(console);
+    // As between two GNU makes, the sign says that `Entering directory` has been printed.
+    execute(session, Some(format!("{}{restarts}", if console.has_entered() { "-" } else { "" })))
+}
+
+/// For `--watch`, between two builds.
+pub fn start_afresh(session: &Session) -> ! {
+    execute(session, None)
 }

@@ -11,6 +11,7 @@ use runner::system::console::{Console, PrintDirectory};
 use runner::system::temporary::Folder;
 use runner::{Build, Event, Halt, Makefiles, Slots};
 use sys::signals::{self, Signal};
+use watch::Collector;
 use world::{Database, Host, Stream};
 
 use crate::monitors::Monitors;
@@ -139,23 +140,15 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     })
 }
 
-/// The step with which a round begins.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Start {
-    Read,
-    /// The makefiles have been read in advance.
-    Build,
-}
-
 /// The error is the signal that make must now die by.
 pub(crate) fn build(
     session: &mut Session,
     console: &Rc<Console>,
     slots: &mut Slots,
-    mut start: Start,
+    collector: Option<&Collector>,
 ) -> Result<Status, Signal> {
     loop {
-        match round(session, console, slots, std::mem::replace(&mut start, Start::Read)) {
+        match round(session, console, slots, collector) {
             Round::Finished(status) => return Ok(status),
             Round::Signalled(signal) => return Err(signal),
             Round::Again(makefile) if session.invocation.restarts as usize >= Limit::RESTARTS.most => {
@@ -177,18 +170,16 @@ pub(crate) fn build(
     }
 }
 
-fn read(session: &mut Session, console: &Console, slots: &mut Slots, start: Start) -> Result<(), Stop> {
+fn read(session: &mut Session, console: &Console, slots: &mut Slots) -> Result<(), Stop> {
     console.listeners.send(Event::ReadingBegan);
     console.begin_reading();
-    if start == Start::Read {
-        session.read()?;
-    }
+    session.read()?;
     console.end_reading();
     slots.settle(session, console)
 }
 
-fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots, start: Start) -> Round {
-    if let Err(stop) = read(session, console, slots, start) {
+fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots, collector: Option<&Collector>) -> Round {
+    if let Err(stop) = read(session, console, slots) {
         report::stop(session, &stop);
         front::print_after(session, None);
         return signals::pending().map_or(Round::Finished(Status::Failed), Round::Signalled);
@@ -197,7 +188,10 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots, start:
         return Round::Finished(Status::Success);
     }
     console.listeners.send(Event::BuildBegan(session));
-    let mut build = Build::new(session, console.clone(), slots);
+    let mut build = match collector.and_then(|collector| collector.kept_graph(session)) {
+        Some(graph) => Build::on(graph, session, console.clone(), slots),
+        None => Build::new(session, console.clone(), slots),
+    };
     let result = build.remake_makefiles().and_then(|makefiles| match makefiles {
         Makefiles::Remade(makefile) => Ok(Round::Again(makefile)),
         Makefiles::Unchanged => build.make_goals().map(Round::Finished),
@@ -214,8 +208,11 @@ fn round(session: &mut Session, console: &Rc<Console>, slots: &mut Slots, start:
     if !matches!(round, Round::Signalled(_)) {
         front::print_after(build.session, Some(&build.graph));
     }
-    if !matches!(round, Round::Again(_)) && console.listeners.is_empty() {
-        std::mem::forget(build);
+    match (collector, &round) {
+        (Some(collector), Round::Finished(Status::Success)) => collector.keep_graph(build.graph),
+        (_, Round::Again(_)) => {}
+        _ if console.listeners.is_empty() => std::mem::forget(build),
+        _ => {}
     }
     round
 }

@@ -59,16 +59,18 @@ fn executions(folders: usize) -> String {
 
     write("src/m1/f12.c", "saved", 4000);
     watcher.await_change(&mut session).unwrap();
-    assert!(watcher.is_read_ahead());
+    let before = session.outside.work.get();
     assert_eq!(watcher.cycle(&mut session, &mut slots), Ok(Status::Success));
     let is_remade = |name| fs::metadata(name).unwrap().modified().unwrap() > UNIX_EPOCH + Duration::from_secs(4000);
     assert_eq!(["obj/m1/f12.o", "app", "obj/m1/f13.o"].map(is_remade), [true, true, false]);
-    format!("{:?}", counts.lock().unwrap())
+    let work = session.outside.work.get();
+    let (statements, targets) = (work.statements - before.statements, work.targets - before.targets);
+    format!("{statements} statements, {targets} targets, {:?}", counts.lock().unwrap())
 }
 
 #[test]
 fn a_save_runs_the_same_few_queries_in_a_tree_of_any_size() {
     let small = executions(3);
-    expect![[r#"{"mtime": 3}"#]].assert_eq(&small);
+    expect![[r#"0 statements, 3 targets, {"mtime": 3}"#]].assert_eq(&small);
     assert_eq!(executions(100), small);
 }

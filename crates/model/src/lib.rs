@@ -26,8 +26,9 @@ pub use recipe_folder::RecipeFolder;
 pub use rules::{Group, List, Marks, Overridden, Prerequisite, Rule, Rules, Settings, Target, Traits};
 pub use search_rules::{Keep, PatternRule, SearchPath, SearchRules};
 pub use source::{Location, Source, SourceId, SourceText, Sources};
-pub use source_map::SourceMap;
+pub use source_map::{Numbering, SourceMap};
 pub use text::{Text, Value, escape};
 pub use variables::{
-    Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, Specific, Table, Variable, VariableSet, Visibility,
+    Export, Flavor, Globals, Modifiers, Origin, PatternAssignment, PatternAssignments, Specific, Table, Variable,
+    VariableSet, Visibility,
 };

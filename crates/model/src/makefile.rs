@@ -5,7 +5,7 @@ use world::ReadError;
 
 use crate::Location;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Necessity {
     Required,
     /// It is no error if it is missing and cannot be made.

@@ -10,7 +10,13 @@ use crate::SourceMap;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SourceId(NonZero<u32>);
 
-/// A statement, by number, so that an edit which only moves lines leaves every location valid.
+impl SourceId {
+    pub fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// A statement, by a [number](crate::Numbering) that outlives edits to the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Location {
     pub source: SourceId,
@@ -32,13 +38,13 @@ impl Location {
 #[derive(Debug, Clone)]
 pub enum SourceText {
     File {
+        /// As it was written, and as it was found.
         name: Name,
+        path: Name,
         map: Arc<SourceMap>,
     },
     /// Text given to `$(eval)`, and the innermost `$(call)` made while computing it, with that macro's definition.
-    Evaluated {
-        via: Option<(Name, Location)>,
-    },
+    Evaluated { via: Option<(Name, Location)> },
     /// A position that a loaded object names.
     Foreign(Position),
 }
@@ -60,12 +66,22 @@ impl Sources {
         SourceId(NonZero::new(self.0.len() as u32).unwrap_or(NonZero::<u32>::MAX))
     }
 
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        if count < self.count() {
+            Arc::make_mut(&mut self.0).truncate(count);
+        }
+    }
+
     pub fn get(&self, id: SourceId) -> &Source {
-        &self.0[id.0.get() as usize - 1]
+        &self.0[id.index()]
     }
 
     pub fn get_mut(&mut self, id: SourceId) -> &mut Source {
-        &mut Arc::make_mut(&mut self.0)[id.0.get() as usize - 1]
+        &mut Arc::make_mut(&mut self.0)[id.index()]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (SourceId, &Source)> {
@@ -83,7 +99,9 @@ impl Sources {
         self.trail(at.into()?).find_map(|at| {
             offset += at.offset;
             match &self.get(at.source).text {
-                SourceText::File { name, map } => Some(Position { file: *name, line: map.line(at.statement) + offset }),
+                SourceText::File { name, map, .. } => {
+                    Some(Position { file: *name, line: map.line(at.statement) + offset })
+                }
                 SourceText::Foreign(position) => Some(Position { line: position.line + offset, ..*position }),
                 SourceText::Evaluated { .. } => None,
             }

@@ -59,6 +59,13 @@ impl Text {
         self.compiled.get_or_init(|| Box::new(compile(&self.bytes))).downcast_ref()
     }
 
+    /// Adds `more` as it is, in place where nothing shares the value.
+    pub fn extend(value: &mut Value, more: &[u8]) {
+        let text = Arc::make_mut(value);
+        text.compiled.take();
+        text.bytes.to_mut().extend_from_slice(more);
+    }
+
     /// Adds `more` after a space, in place where nothing shares the value.
     pub fn append(value: &mut Value, more: &[u8]) {
         let text = Arc::make_mut(value);

@@ -1,6 +1,7 @@
 //! The tables of variables: global, target-specific and pattern-specific.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use base::{Name, NameMap};
 use indexmap::IndexMap;
@@ -136,6 +137,11 @@ impl Globals {
         self.entries.reserve(more);
     }
 
+    /// With those that have been undefined.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
     #[inline]
     pub fn get(&self, name: Name) -> Option<&Variable> {
         self.entries[self.index.get(name)? as usize].1.as_ref()
@@ -143,6 +149,11 @@ impl Globals {
 
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Variable)> {
         self.entries.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
+    }
+
+    pub fn sort_by_key<K: Ord>(&mut self, mut key: impl FnMut(Name) -> K) {
+        self.entries.sort_by_cached_key(|entry| key(entry.0));
+        (0..).zip(&self.entries).for_each(|(index, entry)| *self.index.slot(entry.0) = Some(index));
     }
 
     pub fn slot(&mut self, name: Name) -> &mut Option<Variable> {
@@ -178,6 +189,11 @@ impl VariableSet {
         self.entries.iter().filter_map(|(name, variable)| Some((*name, variable.as_ref()?)))
     }
 
+    pub fn sort_by_key<K: Ord>(&mut self, mut key: impl FnMut(Name) -> K) {
+        self.entries.sort_by_cached_key(|entry| key(entry.0));
+        self.later = self.entries.iter().map(|entry| entry.0).zip(0..).skip(Self::FEW).collect();
+    }
+
     pub fn slot(&mut self, name: Name) -> &mut Option<Variable> {
         let index = self.place(name).unwrap_or_else(|| {
             if self.entries.len() >= Self::FEW {
@@ -200,7 +216,7 @@ pub enum Table {
 }
 
 /// A pattern-specific assignment. It is carried out for each matching target, when that is first used.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PatternAssignment {
     pub pattern: Pattern<'static>,
     pub name: Name,
@@ -216,13 +232,18 @@ pub struct PatternAssignment {
 pub struct Specific {
     pub targets: IndexMap<Name, VariableSet, FxBuildHasher>,
     pub from_patterns: FxHashMap<Name, VariableSet>,
+    pub patterns: Arc<PatternAssignments>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct PatternAssignments {
     pub assignments: Vec<PatternAssignment>,
     /// The places of the assignments, by the text before and after the `%`.
     by_affixes: FxHashMap<(&'static [u8], &'static [u8]), Vec<usize>>,
     affix_lengths: BTreeSet<(usize, usize)>,
 }
 
-impl Specific {
+impl PatternAssignments {
     pub fn add(&mut self, assignment: PatternAssignment) {
         let (pattern, text) = (&assignment.pattern, assignment.pattern.name().bytes());
         let (prefix, suffix) = (&text[..pattern.prefix().len()], &text[text.len() - pattern.suffix().len()..]);
@@ -231,7 +252,7 @@ impl Specific {
         self.assignments.push(assignment);
     }
 
-    /// The assignments whose patterns match `target` with a stem that is not empty, as [`Specific::in_order`] has them.
+    /// The assignments whose patterns match `target` with a stem that is not empty, as [`PatternAssignments::in_order`] has them.
     pub fn matching(&self, target: Name) -> Vec<PatternAssignment> {
         let name = target.bytes();
         let fitting = self.affix_lengths.iter().filter(|(prefix, suffix)| prefix + suffix < name.len());

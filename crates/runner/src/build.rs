@@ -64,6 +64,11 @@ impl<'a> Build<'a> {
     pub fn new(session: &'a mut Session, console: Rc<Console>, slots: &'a mut Slots) -> Build<'a> {
         let mut graph = Graph::new(session.snapshot());
         graph.assume_old_files();
+        Build::on(graph, session, console, slots)
+    }
+
+    /// For a graph that is [reused](Graph::reuse).
+    pub fn on(mut graph: Graph, session: &'a mut Session, console: Rc<Console>, slots: &'a mut Slots) -> Build<'a> {
         let walk = Walk::new(&mut graph, Vec::new(), WalkOptions::default());
         Build {
             session,

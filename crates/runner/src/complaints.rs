@@ -45,7 +45,8 @@ impl Build<'_> {
         let Some(name) = state.and_then(|state| Some(self.session.reading.makefiles[state.makefile?].name)) else {
             return;
         };
-        let Some(makefile) = self.session.reading.makefiles.iter_mut().find(|first| first.name == name) else { return };
+        let makefiles = std::sync::Arc::make_mut(&mut self.session.reading.makefiles);
+        let Some(makefile) = makefiles.iter_mut().find(|first| first.name == name) else { return };
         if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
             let (from, name) = (makefile.from, makefile.name);
             self.session.warn(from, describe_unreadable(name, error));

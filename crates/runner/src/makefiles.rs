@@ -30,6 +30,9 @@ impl Build<'_> {
         self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
         let (mut goal_states, mut times, given) = (Vec::new(), Vec::new(), Mode::of(&self.session.reading.options));
         for place in 0..self.session.reading.makefiles.len() {
+            if self.graph.is_settled(self.session.reading.makefiles[place].name) {
+                continue;
+            }
             let Some(goal) = self.graph.makefile_goal(&self.session.outside.db, &self.session.reading.makefiles, place)
             else {
                 continue;
@@ -43,7 +46,7 @@ impl Build<'_> {
             self.session.pass_on_options(Purpose::RemakingMakefiles);
         }
         Mode::default().impose(&mut self.session.reading.options);
-        let sources = self.session.reading.sources.iter().count();
+        let sources = self.session.reading.sources.count();
         let debug = self.session.reading.options.debug;
         if !debug.contains(DebugLevels::MAKEFILES) {
             self.session.reading.options.debug = DebugLevels::empty();
@@ -55,7 +58,7 @@ impl Build<'_> {
         (0..self.goal_states.len()).for_each(|goal| self.goal_states[goal].mode = self.mode(goal));
         given.impose(&mut self.session.reading.options);
         // A recipe may have left its own text in `MAKEFLAGS`.
-        if !given.is_real() || self.session.reading.sources.iter().count() > sources {
+        if !given.is_real() || self.session.reading.sources.count() > sources {
             self.session.pass_on_options(Purpose::Build);
         }
         self.judge_makefiles(&times)
@@ -85,12 +88,10 @@ impl Build<'_> {
             return Ok(Makefiles::Remade(name));
         }
         self.session.reopen_objects()?;
-        let unreadable = self
-            .session
-            .reading
-            .makefiles
-            .iter()
-            .filter(|it| it.necessity == Necessity::Required && self.graph.would_loop(it.name));
+        let unreadable =
+            self.session.reading.makefiles.iter().filter(|it| {
+                it.error.is_some() && it.necessity == Necessity::Required && self.graph.would_loop(it.name)
+            });
         let mut is_hopeless = false;
         for (makefile, error) in unreadable.rev().filter_map(|makefile| Some((makefile, makefile.error?))) {
             self.session.warn(makefile.from, describe_unreadable(makefile.name, error));

@@ -1,6 +1,6 @@
 //! Two hosts: one that remembers the effects of the real build, and one for looking ahead without any.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use eval::Session;
@@ -35,19 +35,14 @@ impl Recorder {
     }
 
     /// Runs `work` with a host that prints, runs and writes nothing. A command that the build has run gives the
-    /// same result again. Also says whether `work` asked for any effect.
-    pub fn without_effects<T>(
-        self: &Rc<Self>,
-        session: &mut Session,
-        work: impl FnOnce(&mut Session) -> T,
-    ) -> (T, Effects) {
-        let dry = Rc::new(DryHost { recorder: self.clone(), effects: Cell::new(Effects::None) });
-        let host = std::mem::replace(&mut session.outside.host, dry.clone());
+    /// same result again.
+    pub fn without_effects<T>(self: &Rc<Self>, session: &mut Session, work: impl FnOnce(&mut Session) -> T) -> T {
+        let host = std::mem::replace(&mut session.outside.host, Rc::new(DryHost(self.clone())));
         let on_stage = session.outside.on_stage.take();
         let on_lap = session.outside.on_lap.take();
         let result = work(session);
         (session.outside.host, session.outside.on_stage, session.outside.on_lap) = (host, on_stage, on_lap);
-        (result, dry.effects.get())
+        result
     }
 }
 
@@ -80,44 +75,22 @@ impl Host for Recorder {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Effects {
-    None,
-    Withheld,
-}
-
-struct DryHost {
-    recorder: Rc<Recorder>,
-    effects: Cell<Effects>,
-}
-
-impl DryHost {
-    fn withhold(&self) -> Refusal {
-        self.effects.set(Effects::Withheld);
-        Refusal::Declined
-    }
-}
+struct DryHost(Rc<Recorder>);
 
 impl Host for DryHost {
-    fn print(&self, _: Stream, _: &[u8]) {
-        self.withhold();
-    }
+    fn print(&self, _: Stream, _: &[u8]) {}
 
-    fn report(&self, _: &Message) {
-        self.withhold();
-    }
+    fn report(&self, _: &Message) {}
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
-        // A remembered answer counts as withheld too, since a real reading would run the command again.
-        let refusal = self.withhold();
-        self.recorder.answers.borrow().get(command.arguments).cloned().ok_or(refusal)
+        self.0.answers.borrow().get(command.arguments).cloned().ok_or(Refusal::Declined)
     }
 
     fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
-        Err(self.withhold())
+        Err(Refusal::Declined)
     }
 
     fn load(&self, _: &[u8]) -> Result<Rc<dyn Object>, Refusal> {
-        Err(self.withhold())
+        Err(Refusal::Declined)
     }
 }

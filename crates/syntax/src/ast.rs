@@ -26,6 +26,8 @@ impl<'a> Token<'a> {
     }
 }
 
+pub type Element<'a> = NodeOrToken<Node<'a>, Token<'a>>;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Node<'a> {
     green: &'a GreenNodeData,
@@ -45,7 +47,7 @@ impl<'a> Node<'a> {
         self.offset..self.offset + usize::from(self.green.text_len())
     }
 
-    fn children(self) -> impl Iterator<Item = NodeOrToken<Node<'a>, Token<'a>>> {
+    pub fn children(self) -> impl Iterator<Item = Element<'a>> {
         let mut next = self.offset;
         self.green.children().map(move |child| {
             let offset = next;
@@ -59,8 +61,37 @@ impl<'a> Node<'a> {
         })
     }
 
+    pub fn write_text(self, out: &mut String) {
+        for child in self.children() {
+            match child {
+                NodeOrToken::Node(node) => node.write_text(out),
+                NodeOrToken::Token(token) => out.push_str(token.text),
+            }
+        }
+    }
+
+    /// Whether the two have the same text and structure, wherever they stand.
+    pub fn is_like(self, other: Node<'_>) -> bool {
+        self.green == other.green
+    }
+
     pub fn nodes(self) -> impl Iterator<Item = Node<'a>> {
         self.children().filter_map(NodeOrToken::into_node)
+    }
+
+    /// The nodes at any depth below this one, the outer first.
+    pub fn descendants(self) -> impl Iterator<Item = Node<'a>> {
+        let mut pending = vec![self.nodes()];
+        std::iter::from_fn(move || {
+            loop {
+                let Some(node) = pending.last_mut()?.next() else {
+                    pending.pop();
+                    continue;
+                };
+                pending.push(node.nodes());
+                return Some(node);
+            }
+        })
     }
 
     /// The tokens directly below this node.

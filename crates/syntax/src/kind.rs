@@ -31,18 +31,42 @@ kinds! {
     Body,
     /// Text where the statement allows none.
     Extraneous,
+    /// `$(` or `${`, or the `$` before a name of one character.
+    Opener,
+    Closer,
+    /// `$$`
+    Escape,
+    FunctionName,
+    Comma,
+    /// It starts a modifier.
+    Colon,
 
     Root,
     Assignment,
     Define,
     Undefine,
-    /// One line of a conditional. Conditionals do not nest in the tree, since only evaluation can pair them.
+    /// One line of a conditional.
     Conditional,
     /// `include`, `export`, `vpath`, `load` and their variants.
     Directive,
     /// A rule, a target-specific assignment, or a line whose expansion decides what it is.
     Rule,
     RecipeLine,
+
+    /// A conditional from its `if` to its `endif`, in a [nested](crate::blocks) tree.
+    ConditionalBlock,
+    /// An `if` or an `else`, and what it guards.
+    Branch,
+
+    /// The root of an [expression](crate::expression)'s tree.
+    Expression,
+    Reference,
+    /// It may hold references.
+    VariableName,
+    /// What follows a colon in a reference.
+    Modifier,
+    Call,
+    Argument,
 }
 
 impl From<Kind> for rowan::SyntaxKind {

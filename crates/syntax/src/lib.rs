@@ -1,12 +1,15 @@
 //! Makefile text to a lossless rowan tree. Parsing never fails, and any bytes round-trip.
 //!
-//! The tree has one node per statement and coarse tokens: a value or a list of prerequisites is one `Text`
-//! token. make scans such text again whenever it lands in a variable, so references are split on demand, by
-//! [`reference`], for tokens and computed text alike.
+//! The parser gives one node per statement, and coarse tokens: a value or a list of prerequisites is one `Text` token.
+//! That is all that a build needs. On demand, [`expression`] parses such text down to references and calls, and
+//! [`blocks`] nests the conditionals. The evaluator and [`expression`] split text with the one lexer in [`reference`].
 
 pub mod ast;
+pub mod blocks;
 pub mod bsd;
 pub mod bytes;
+mod diff;
+pub mod expression;
 mod kind;
 mod layout;
 pub mod nul;
@@ -15,6 +18,7 @@ pub mod plus;
 pub mod reference;
 pub mod scan;
 
+pub use diff::{Diff, Origin, diff};
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
 pub use layout::Layout;
 pub use parser::{Context, Nodes, Tree, parse};

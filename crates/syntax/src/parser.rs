@@ -56,8 +56,29 @@ impl Default for Context {
 pub struct Tree(GreenNode);
 
 impl Tree {
+    pub(crate) fn new(kind: Kind, elements: Vec<NodeOrToken<GreenNode, GreenToken>>) -> Tree {
+        Tree(GreenNode::new(kind.into(), elements))
+    }
+
+    pub(crate) fn green(&self) -> &GreenNode {
+        &self.0
+    }
+
+    /// This tree with its end replaced by another parse of the same text.
+    pub fn ending_in(&self, rest: &Tree) -> Tree {
+        let mut left = self.0.text_len() - rest.0.text_len().min(self.0.text_len());
+        let kept = self.0.children().take_while(|it| left.checked_sub(it.text_len()).map(|it| left = it).is_some());
+        Tree::new(Kind::Root, kept.chain(rest.0.children()).map(|element| element.to_owned()).collect())
+    }
+
     pub fn syntax(&self) -> SyntaxNode {
         SyntaxNode::new_root(self.0.clone())
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = String::with_capacity(self.root().range().end);
+        self.root().write_text(&mut text);
+        text
     }
 
     pub fn root(&self) -> ast::Node<'_> {
@@ -137,11 +158,19 @@ pub(crate) struct Parser<'a> {
     pub at: usize,
     pub elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
     pub context: Context,
+    /// A bit for each open conditional, from the innermost: whether a rule may be open if its branch is skipped.
+    pub open_if_skipped: u64,
 }
 
 impl<'a> Parser<'a> {
+    /// For a text that is no whole file, so that a byte order mark is a character like any other.
+    pub fn unmarked(text: &'a str, context: Context) -> Self {
+        let open_if_skipped = if context.in_rule { u64::MAX } else { 0 };
+        Parser { text, written: text, at: 0, elements: Vec::with_capacity(16), context, open_if_skipped }
+    }
+
     fn new(text: &'a str, context: Context) -> Self {
-        let mut parser = Parser { text, written: text, at: 0, elements: Vec::with_capacity(16), context };
+        let mut parser = Parser::unmarked(text, context);
         if text.starts_with('\u{feff}') {
             parser.token(Kind::ByteOrderMark, '\u{feff}'.len_utf8());
         }
@@ -154,7 +183,11 @@ impl<'a> Parser<'a> {
         while parser.at < text.len() {
             line(&mut parser);
         }
-        Tree(GreenNode::new(Kind::Root.into(), parser.elements))
+        parser.finish(Kind::Root)
+    }
+
+    pub fn finish(self, kind: Kind) -> Tree {
+        Tree::new(kind, self.elements)
     }
 
     pub fn up_to(&self, end: usize) -> &'a [u8] {
@@ -263,7 +296,7 @@ impl<'a> Parser<'a> {
             return Some(Kind::Rule);
         };
         // Inside a conditional the statement may be skipped, which leaves the rule open.
-        self.context.in_rule &= self.context.open_conditionals > 0;
+        self.context.in_rule &= self.context.open_conditionals > 0 && self.open_if_skipped & 1 != 0;
         Some(kind)
     }
 
@@ -340,6 +373,19 @@ impl<'a> Parser<'a> {
 
     fn conditional(&mut self, keyword: &[u8], end: usize) {
         self.token(Kind::Keyword, self.at + keyword.len());
+        let Context { in_rule, open_conditionals, .. } = &mut self.context;
+        match keyword {
+            _ if *open_conditionals == 0 && matches!(keyword, b"else" | b"endif") => {}
+            b"else" => {
+                self.open_if_skipped |= u64::from(*in_rule);
+                *in_rule = self.open_if_skipped & 1 != 0;
+            }
+            b"endif" => {
+                *in_rule |= self.open_if_skipped & 1 != 0;
+                self.open_if_skipped = self.open_if_skipped >> 1 | 1 << 63;
+            }
+            _ => self.open_if_skipped = self.open_if_skipped << 1 | u64::from(*in_rule),
+        }
         let next = self.next_word(end);
         let rest = match keyword {
             b"else" if self.is_test(&self.text.as_bytes()[next.clone()]) => {

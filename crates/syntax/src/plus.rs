@@ -116,10 +116,10 @@ impl Parser<'_> {
     fn masked_statement(&mut self, end: usize) -> Option<Kind> {
         let written = &self.text[self.at..end];
         let Cow::Owned(masked) = mask(written) else { return self.statement(end) };
-        let mut inner = Parser { text: &masked, written, at: 0, elements: Vec::new(), context: self.context };
+        let mut inner = Parser { text: &masked, written, at: 0, elements: Vec::new(), ..*self };
         let kind = inner.statement(written.len());
         self.elements.append(&mut inner.elements);
-        (self.at, self.context) = (self.at + inner.at, inner.context);
+        (self.at, self.context, self.open_if_skipped) = (self.at + inner.at, inner.context, inner.open_if_skipped);
         kind
     }
 

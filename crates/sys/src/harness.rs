@@ -46,3 +46,17 @@ pub fn wait(child: Child) -> io::Result<(ExitStatus, Usage)> {
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
     Ok((ExitStatus::from_raw(status), Usage { processor, peak_bytes: usage.ru_maxrss as u64 * unit }))
 }
+
+/// The processor time that all threads of a running child have used, without that of its own children.
+pub fn processor_time(child: &std::process::Child) -> std::io::Result<std::time::Duration> {
+    let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
+    // SAFETY: both calls only write through their pointers, which are valid.
+    match unsafe { libc::clock_getcpuclockid(child.id() as libc::pid_t, &raw mut clock) } {
+        // SAFETY: as above.
+        0 if unsafe { libc::clock_gettime(clock, &raw mut time) } == 0 => {
+            Ok(std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+        }
+        0 => Err(std::io::Error::last_os_error()),
+        error => Err(std::io::Error::from_raw_os_error(error)),
+    }
+}

@@ -48,6 +48,10 @@ pub fn adopt_orphans() -> Inherited {
     Inherited(descendants(&Inherited::default()))
 }
 
+pub fn have_ended(spared: &Inherited) -> bool {
+    descendants(spared).is_empty()
+}
+
 pub fn reap_orphans() {
     while wait::reap().is_some() {}
 }

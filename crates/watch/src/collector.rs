@@ -6,17 +6,16 @@ use std::sync::Arc;
 
 use analysis::explain::Forecast;
 use base::{Name, cat};
-use eval::Session;
+use eval::{Purpose, Session, Timeline};
 use graph::{Graph, NodeId, Status};
-use runner::recorder::{Effects, Recorder};
+use runner::recorder::Recorder;
 use runner::relay::Relay;
 use runner::{Event, Listener};
-use world::fs::Real;
+use world::fs::{Real, Tracker};
 use world::{Mtime, glob};
 
 use super::journal::{Asked, Journal, Phase};
 use super::survey::{Findings, Survey, time_now};
-use super::tracker::Tracker;
 use crate::Method;
 
 pub struct Collector {
@@ -24,56 +23,124 @@ pub struct Collector {
     pub journal: Arc<Journal>,
     recorder: Rc<Recorder>,
     findings: RefCell<Findings>,
-    /// Whether the session and the journal already hold the reading that is about to begin.
-    pub(crate) is_read_ahead: Cell<bool>,
+    /// What the reading depends on, with the latest answers. An incremental reading asks only some of it again.
+    inputs: RefCell<Asked>,
+    /// That of the last build, if it has succeeded, and the last change to the reading before that build.
+    graph: RefCell<Option<Graph>>,
+    revision: Cell<Option<u32>>,
+    /// Whether this build goes on from the last one's graph. If so, its survey holds only what it has looked at.
+    pub(crate) is_partial: Cell<bool>,
+    /// The files whose changes nobody reports.
+    pub(crate) polled: RefCell<Vec<Name>>,
     restarts: u32,
     /// The children that make had from the start, which are not its own to end.
     pub inherited: super::children::Inherited,
 }
 
+fn revision_of(session: &Session) -> Option<u32> {
+    session.timeline().map(Timeline::last_change)
+}
+
 impl Collector {
     pub fn new(relay: Relay<Survey>, method: Method, session: &mut Session, recorder: Rc<Recorder>) -> Collector {
-        let tracker = if method == Method::Notify { Tracker::notified() } else { Tracker::default() };
+        let tracker = if method == Method::Notify { Tracker::notified(None) } else { Tracker::default() };
         let journal = Arc::new(Journal::new(tracker));
         session.outside.db.set_file_system(Arc::new(Real { base: None, feed: Some(journal.clone()) }));
         let inherited = relay.parent.is_none().then(super::children::adopt_orphans).unwrap_or_default();
-        let (findings, is_read_ahead, restarts) = (RefCell::default(), Cell::new(false), session.invocation.restarts);
-        Collector { relay, journal, recorder, findings, is_read_ahead, restarts, inherited }
+        relay.parent.is_none().then(|| session.record(Purpose::Watch));
+        let (findings, inputs, graph, revision, is_partial, polled) = Default::default();
+        let restarts = session.invocation.restarts;
+        Collector {
+            relay,
+            journal,
+            recorder,
+            findings,
+            inputs,
+            graph,
+            revision,
+            is_partial,
+            polled,
+            restarts,
+            inherited,
+        }
     }
 
-    /// Comes before each build. Says whether its makefiles have been read already.
-    pub fn begin(&self) -> bool {
+    /// Comes before each build.
+    pub fn begin(&self) {
         self.recorder.clear();
-        self.is_read_ahead.get()
+        self.is_partial.set(false);
+    }
+
+    /// Whether rules, variables and the entries of folders are as they were when the last build began.
+    fn is_unchanged(&self, session: &Session) -> bool {
+        self.journal.tracker.has_same_entries()
+            && self.revision.get().is_some_and(|revision| revision_of(session) == Some(revision))
+    }
+
+    /// The graph to go on from, after a reading.
+    pub fn kept_graph(&self, session: &mut Session) -> Option<Graph> {
+        let options = &session.reading.options;
+        let looks_at_all = options.always_make || options.check_symlink_times || !options.debug.is_empty();
+        let graph = self.graph.take().filter(|_| !looks_at_all && self.is_unchanged(session));
+        self.journal.tracker.mark_entries();
+        self.revision.set(revision_of(session));
+        let changed = std::mem::take(&mut *self.journal.changed.lock());
+        let graph = graph?.reuse(session.snapshot(), changed.into_iter().chain(self.polled.borrow().iter().copied()));
+        self.is_partial.set(graph.is_some());
+        graph
+    }
+
+    pub fn keep_graph(&self, graph: Graph) {
+        self.graph.replace(Some(graph));
+    }
+
+    pub(crate) fn drop_graph(&self) {
+        self.graph.take();
+    }
+
+    /// Adds the journal's page to the inputs.
+    fn take_page(&self) -> Asked {
+        let (page, inputs) = (self.journal.asked.lock().clone(), &mut *self.inputs.borrow_mut());
+        inputs.files.extend(&page.files);
+        inputs.wildcards.extend(page.wildcards.clone());
+        page
+    }
+
+    /// What the last reading has asked, and the build after it.
+    fn asked(&self, session: &Session) -> Asked {
+        let page = self.take_page();
+        let Some(timeline) = session.timeline().filter(|_| !self.is_partial.get()) else { return page };
+        let inputs = &mut *self.inputs.borrow_mut();
+        inputs.files.retain(|name, _| page.files.contains_key(name) || timeline.uses_path(*name));
+        inputs.wildcards.retain(|pattern, _| page.wildcards.contains_key(pattern) || timeline.uses_wildcard(pattern));
+        inputs.clone()
     }
 
     /// Reads the makefiles again without effects, since recipes write dependency files that name more sources.
-    /// Says whether a real reading would be no different.
-    pub fn read_ahead(&self, session: &mut Session) -> bool {
-        self.findings.borrow_mut().take_asked(std::mem::take(&mut self.journal.asked.lock()));
+    pub fn read_ahead(&self, session: &mut Session) {
+        self.findings.borrow_mut().take_asked(self.asked(session));
         session.invocation.restarts = self.restarts;
         self.journal.enter(Phase::Reading);
-        let (result, effects) = self.recorder.without_effects(session, Session::read);
+        let result = self.recorder.without_effects(session, Session::read);
         self.journal.enter(Phase::Building);
-        let is_faithful = result.is_ok() && effects == Effects::None && !self.journal.asked.lock().is_volatile;
         let look = |session: &mut Session| {
             let Ok(forecast) = Forecast::new(session, &[]) else { return };
             let mut findings = self.findings.borrow_mut();
-            findings.take_overtaken(session, &forecast.graph);
+            findings.take_overtaken(session, &forecast.graph, None);
             findings.take_files(session, &forecast.graph);
             forecast.lacking.iter().for_each(|id| findings.take_lacking(session, forecast.graph[*id].name));
         };
-        if result.is_ok() {
+        // Where nothing has changed, the build has come to all that a forecast would.
+        if result.is_ok() && !(self.graph.borrow().is_some() && self.is_unchanged(session)) {
             self.recorder.without_effects(session, |session| session.aside(look));
         }
-        is_faithful
     }
 
     /// All that the run has found. `base` goes before each relative name.
-    pub fn survey(&self, base: &[u8]) -> Survey {
+    pub fn survey(&self, session: &Session, base: &[u8]) -> Survey {
         self.journal.enter(Phase::Idle);
         let mut findings = self.findings.take();
-        findings.take_asked(self.journal.asked.lock().clone());
+        findings.take_asked(self.asked(session));
         findings.made.extend(self.recorder.written.take().iter().map(Name::new));
         findings.into_survey(base)
     }
@@ -93,7 +160,7 @@ impl Collector {
         if status == Status::Failed || has_worked && is_outdated() {
             self.read_ahead(session);
         }
-        self.relay.send(&self.survey(&cat!(session.invocation.folder, "/")));
+        self.relay.send(&self.survey(session, &cat!(session.invocation.folder, "/")));
     }
 }
 
@@ -113,9 +180,8 @@ impl Listener for Collector {
 
 impl Collector {
     fn reading_began(&self) {
-        if !self.is_read_ahead.take() {
-            self.journal.enter(Phase::Reading);
-        }
+        self.take_page();
+        self.journal.enter(Phase::Reading);
         // What an earlier reading of this run saw has been acted on.
         self.findings.borrow_mut().files.clear();
     }
@@ -140,10 +206,11 @@ impl Collector {
 
     fn build_ended(&self, session: &Session, graph: &Graph) {
         let mut findings = self.findings.borrow_mut();
-        findings.take_asked(Asked { files: self.journal.asked.lock().files.clone(), ..Asked::default() });
+        findings.take_asked(Asked { files: self.asked(session).files, ..Asked::default() });
         findings.take_made(graph);
         findings.take_files(session, graph);
-        findings.take_overtaken(session, graph);
+        let changed = || self.journal.changed.lock().iter().chain(&*self.polled.borrow()).copied().collect();
+        findings.take_overtaken(session, graph, graph.is_reused().then(changed).as_ref());
         findings.take_unread_dependencies(session);
     }
 }

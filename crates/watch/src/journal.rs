@@ -5,11 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use base::Name;
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use world::Mtime;
-use world::fs::{ChangeFeed, Question};
-
-use super::tracker::Tracker;
+use world::fs::{ChangeFeed, Question, Tracker};
+use world::glob::literal;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -28,25 +27,20 @@ pub struct Asked {
     /// The files that the reading asked about.
     pub files: FxHashMap<Name, Mtime>,
     pub wildcards: Wildcards,
-    /// Whether the reading used something that could change unheard.
-    pub is_volatile: bool,
 }
 
 pub struct Journal {
     pub tracker: Tracker,
+    /// Since the last reading began. One that is incremental asks only what may have changed.
     pub asked: Mutex<Asked>,
+    /// The files that have changed since this was last taken.
+    pub changed: Mutex<FxHashSet<Name>>,
     phase: AtomicU8,
-}
-
-/// The wildcard that matches just `name`.
-pub fn literal(name: &[u8]) -> Vec<u8> {
-    let escape = |byte: &u8| matches!(byte, b'*' | b'?' | b'[' | b'\\').then_some(b'\\').into_iter().chain([*byte]);
-    name.iter().flat_map(escape).collect()
 }
 
 impl Journal {
     pub fn new(tracker: Tracker) -> Journal {
-        Journal { tracker, asked: Mutex::default(), phase: AtomicU8::new(Phase::Idle as u8) }
+        Journal { tracker, asked: Mutex::default(), changed: Mutex::default(), phase: AtomicU8::new(Phase::Idle as u8) }
     }
 
     /// A reading starts a new page.
@@ -71,11 +65,9 @@ impl Journal {
             return;
         }
         let look = self.tracker.look(name);
-        let mut asked = self.asked.lock();
-        asked.is_volatile |= !look.is_vouched;
         // What matters of a folder shows in the wildcards.
         if !look.is_folder {
-            asked.files.insert(name, look.time);
+            self.asked.lock().files.insert(name, look.time);
         }
     }
 }
@@ -86,7 +78,9 @@ impl ChangeFeed for Journal {
     }
 
     fn changes(&self) -> Vec<Name> {
-        self.tracker.changes()
+        let changes = self.tracker.changes();
+        self.changed.lock().extend(&changes);
+        changes
     }
 
     fn is_notified(&self) -> bool {
@@ -103,8 +97,7 @@ impl ChangeFeed for Journal {
                 return self.note_wildcard(literal(name), || is_there.then(|| name.to_vec()).into_iter().collect());
             }
             Question::Path(name) => self.note_path(name),
-            Question::Volatile => self.asked.lock().is_volatile = true,
-            Question::Wildcard(..) => {}
+            Question::Wildcard(..) | Question::Volatile => {}
         }
         false
     }

@@ -1,8 +1,7 @@
 //! `--watch`: builds, and builds again when a source, a makefile or the result of a wildcard changes.
 //!
-//! Each cycle is an ordinary run on a database that is kept. Two things make it quick. The [`tracker::Tracker`] vouches for
-//! files that have not changed, so no query about them runs again. And the makefiles are read for the next cycle
-//! while nothing else is to do, which stands as long as the reading had no effect and all that it asked is the same.
+//! Each cycle is an ordinary run on a session that is kept. Its reading is incremental, and where that has changed
+//! nothing, the walk goes on from the last graph.
 
 mod children;
 mod collector;
@@ -10,7 +9,6 @@ mod dependencies;
 mod journal;
 mod outputs;
 mod survey;
-mod tracker;
 mod watcher;
 mod watchlist;
 

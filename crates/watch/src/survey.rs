@@ -6,9 +6,10 @@ use graph::{Edge, Graph, Node, NodeId, Verdict};
 use model::Traits;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
+use world::glob::literal;
 use world::{Db, Mtime, archive, glob, link_mtime, mtime};
 
-use super::journal::{Asked, Wildcards, literal};
+use super::journal::{Asked, Wildcards};
 use super::{dependencies, outputs};
 
 /// The clock that stamps files lags behind the real one by up to 10 ms.
@@ -35,6 +36,10 @@ pub struct Sighting {
 }
 
 impl Sighting {
+    pub fn new(name: Vec<u8>, care: Care, time: Mtime) -> Sighting {
+        Sighting { name, care, seen: time.exists().then(|| (time.seconds(), time.nanoseconds())) }
+    }
+
     /// Whether the file was written after `began` and is gone again, like a makefile that a recipe pipes to a sub-make.
     pub fn was_passing(&self, began: Mtime) -> bool {
         self.seen() >= a_tick_before(began) && !path::as_path(&self.name).exists()
@@ -96,7 +101,7 @@ impl Findings {
     }
 
     pub fn take_made(&mut self, graph: &Graph) {
-        for node in graph.ids().map(|id| &graph[id]) {
+        for node in graph.walked().into_iter().map(|id| &graph[id]) {
             // A target without a recipe is made on the side by that of a prerequisite.
             let is_on_the_side = || node.recipe.is_none() && node.edges.iter().any(|edge| is_remade(&graph[edge.node]));
             if node.recipe.is_some() && is_remade(node) || is_on_the_side() {
@@ -105,11 +110,13 @@ impl Findings {
         }
     }
 
-    pub fn take_overtaken(&mut self, session: &Session, graph: &Graph) {
+    /// `changed` has all the files that may have changed during the build, if those are known.
+    pub fn take_overtaken(&mut self, session: &Session, graph: &Graph, changed: Option<&FxHashSet<Name>>) {
         let end = Mtime::now();
         for (target, began) in &self.began {
             let Some(node) = graph.find(*target).map(|id| &graph[id]).filter(|node| !node.is_phony()) else { continue };
-            for source in normal_edges(node).map(|edge| file_of(&graph[edge.node])) {
+            let may_differ = |source: &Name| changed.is_none_or(|changed| changed.contains(source));
+            for source in normal_edges(node).map(|edge| file_of(&graph[edge.node])).filter(may_differ) {
                 let now = time_now(session, source);
                 let since = match self.files.get(&source) {
                     Some((_, seen)) if *seen == now => continue,
@@ -124,13 +131,14 @@ impl Findings {
     }
 
     pub fn take_files(&mut self, session: &Session, graph: &Graph) {
-        let mut is_timed = FxHashSet::<NodeId>::default();
-        for id in graph.ids() {
+        let (mut is_timed, walked) = (FxHashSet::<NodeId>::default(), graph.walked());
+        // The list knows the rest of a reused graph, and which of its files are timed.
+        for &id in walked.iter().filter(|_| !graph.is_reused()) {
             is_timed.extend(
                 normal_edges(&graph[id]).map(|edge| edge.node).chain(normal_edges(&graph[id]).take(1).map(|_| id)),
             );
         }
-        for (id, node) in graph.ids().map(|id| (id, &graph[id])).filter(|(_, node)| !node.is_phony()) {
+        for (id, node) in walked.into_iter().map(|id| (id, &graph[id])).filter(|(_, node)| !node.is_phony()) {
             let Some(first) = node.first_time.filter(|_| graph.resolve(id) == id) else { continue };
             // A target that is to be remade gives up the path at which it was found, and so that time.
             let first = if is_remade(node) && node.recipe.is_some() { Mtime::NEW } else { first };
@@ -189,10 +197,7 @@ impl Findings {
     pub fn into_survey(self, base: &[u8]) -> Survey {
         let whole = |name: &[u8], base: &[u8]| cat!(if name.starts_with(b"/") { &[] } else { base }, name);
         let named = |name: Name| whole(name.bytes(), base);
-        let sighting = |(name, (care, time)): (Name, (Care, Mtime))| {
-            let seen = time.exists().then(|| (time.seconds(), time.nanoseconds()));
-            Sighting { name: named(name), care, seen }
-        };
+        let sighting = |(name, (care, time)): (Name, (Care, Mtime))| Sighting::new(named(name), care, time);
         let wildcard = |(pattern, matches): (Vec<u8>, Vec<Vec<u8>>)| {
             (whole(&pattern, &literal(base)), matches.iter().map(|name| whole(name, base)).collect())
         };

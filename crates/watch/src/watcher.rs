@@ -14,11 +14,11 @@ use runner::Slots;
 use runner::system::console::Console;
 use sys::notify::Unwatchable;
 use sys::signals::{self, Response, Signal};
+use world::fs::Tracker;
 use world::{Message, Mtime, Severity};
 
 use crate::outputs::{Blame, MOST_STRIKES, Outputs, Suspects};
 use crate::survey::Survey;
-use crate::tracker::Tracker;
 use crate::watchlist::{Differences, Watchlist};
 use crate::{Collector, children};
 
@@ -86,20 +86,19 @@ impl<'a> Watcher<'a> {
         })
     }
 
-    /// Goes on until a signal comes, and returns that.
-    pub fn run(&mut self, session: &mut Session, slots: &mut Slots) -> Signal {
+    /// Goes on until a signal comes, and returns that. `start_afresh` replaces the process with a new make.
+    pub fn run(&mut self, session: &mut Session, slots: &mut Slots, start_afresh: &dyn Fn(&Session)) -> Signal {
         loop {
             if let Err(signal) = self.cycle(session, slots).and_then(|_| self.await_change(session)) {
                 children::end(&self.collector.inherited);
                 children::reap_orphans();
                 return signal;
             }
+            // A new make would not know what recipes have left running.
+            if session.census().is_wasteful() && children::have_ended(&self.collector.inherited) {
+                start_afresh(session);
+            }
         }
-    }
-
-    /// Whether the next cycle needs no reading of its own.
-    pub fn is_read_ahead(&self) -> bool {
-        self.collector.is_read_ahead.get()
     }
 
     fn tracker(&self) -> &Tracker {
@@ -120,20 +119,29 @@ impl<'a> Watcher<'a> {
     pub fn cycle(&mut self, session: &mut Session, slots: &mut Slots) -> Result<Status, Signal> {
         let (mut inbox, began) = (self.collector.relay.restart(), Mtime::now());
         self.suspects.begin_cycle();
-        if !self.is_read_ahead() {
-            session.reading.options = session.invocation.options.clone();
-        }
+        session.reading.options = session.invocation.options.clone();
         session.reach(eval::Stage::OptionsChanged);
         signals::respond(Response::Die);
         let status = (self.build)(session, slots)?;
         slots.close(&self.console);
         session.forget_disk();
-        self.tracker().take_recent();
-        self.collector.is_read_ahead.set(self.collector.read_ahead(session));
+        let recent = self.tracker().take_recent();
+        self.collector.read_ahead(session);
         // Not before, because reading looks at no signal and may never end.
         signals::respond(Response::Record);
         let mut surveys = inbox.take();
-        surveys.push(self.collector.survey(b""));
+        if !surveys.is_empty() {
+            // What a sub-make no longer needs goes off the list only if the whole of that is drawn up again.
+            self.collector.drop_graph();
+        }
+        let mut own = self.collector.survey(session, b"");
+        if self.collector.is_partial.get() {
+            self.list.complete(&mut own, &recent.names);
+            if !self.tracker().has_same_entries() {
+                own.wildcards.extend(std::mem::take(&mut self.list.wildcards));
+            }
+        }
+        surveys.push(own);
         self.take_stock(session, &surveys, status, began);
         self.warn_of_polling();
         if self.disturbed.is_empty() {
@@ -149,15 +157,16 @@ impl<'a> Watcher<'a> {
         let of_sub_makes = surveys.iter().rev().skip(1).flat_map(|survey| &survey.files);
         let passing = of_sub_makes.filter(|file| file.was_passing(began)).map(|file| file.name.as_slice());
         let outputs = Outputs::new(self.folder, made.chain(passing).chain(self.trace_file));
-        let (mut list, mut changed) = (Watchlist::default(), Differences::new());
-        // The reading for the next cycle stands or falls with these answers, so they are the ones to compare with.
-        list.wildcards = self.collector.journal.asked.lock().wildcards.clone();
-        surveys.iter().for_each(|survey| list.add(survey, &session.outside.db, self.tracker(), &outputs, &mut changed));
-        let old = std::mem::take(&mut self.list);
-        if status == Status::Failed {
-            list.keep(old, &session.outside.db, self.tracker());
+        let (mut old, mut changed) = (Watchlist::default(), Differences::new());
+        if !self.collector.is_partial.get() {
+            old = std::mem::take(&mut self.list);
         }
-        self.list = list;
+        let (db, tracker) = (&session.outside.db, &self.collector.journal.tracker);
+        surveys.iter().for_each(|survey| self.list.add(survey, db, tracker, &outputs, &mut changed));
+        if status == Status::Failed {
+            self.list.keep(old, db, tracker);
+        }
+        self.collector.polled.replace(self.list.polled.clone());
         let overtaken = || surveys.iter().flat_map(|survey| &survey.overtaken).filter(|it| !outputs.holds(&it.0));
         changed.extend(overtaken().map(|(source, _)| Name::new(source)).map(|name| (name.bytes(), name)));
         self.suspects.end_cycle(|name| changed.contains_key(name.bytes()));
@@ -227,7 +236,6 @@ impl<'a> Watcher<'a> {
             if is_active && now < first + LONGEST_DELAY {
                 activity = Some((first, now));
             } else if is_due {
-                self.collector.is_read_ahead.update(|holds| holds && self.changed_wildcards.is_empty());
                 if self.announce() {
                     return Ok(());
                 }
@@ -260,8 +268,6 @@ impl<'a> Watcher<'a> {
         }
         session.forget_disk();
         let recent = self.tracker().take_recent();
-        let is_read = |name: &Name| self.collector.journal.asked.lock().files.contains_key(name);
-        self.collector.is_read_ahead.update(|holds| holds && !recent.names.iter().any(is_read));
         let mut is_active = false;
         let polled = if polls { self.list.polled.as_slice() } else { &[] };
         for name in recent.names.iter().filter(|name| self.list.holds(**name)).chain(polled) {
@@ -272,7 +278,9 @@ impl<'a> Watcher<'a> {
                 self.changed.remove(name.bytes());
             }
         }
-        if recent.is_reshaped || polls && !self.tracker().covers_all() {
+        if recent.is_reshaped && self.tracker().has_same_entries() {
+            self.changed_wildcards.clear();
+        } else if recent.is_reshaped || polls && !self.tracker().covers_all() {
             let wildcards = self.list.changed_wildcards(&session.outside.db);
             is_active |= !wildcards.is_empty() && (recent.is_reshaped || wildcards != self.changed_wildcards);
             self.changed_wildcards = wildcards;

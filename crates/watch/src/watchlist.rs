@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use base::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
+use world::fs::{Look, Tracker};
 use world::{Database, Mtime, glob};
 
 use super::journal::Wildcards;
 use super::outputs::Outputs;
-use super::survey::{Care, Survey};
-use super::tracker::{Look, Tracker};
+use super::survey::{Care, Sighting, Survey};
 
 /// The files and wildcards that differ, by their text, each with the file to name for it.
 pub type Differences = BTreeMap<&'static [u8], Name>;
@@ -76,7 +76,7 @@ impl Watchlist {
             self.polled.push(name);
         }
         let known = self.files.entry(name).or_insert((care, now.time));
-        known.0 = known.0.max(care);
+        *known = (known.0.max(care), now.time);
         now
     }
 
@@ -86,6 +86,19 @@ impl Watchlist {
         for pattern in old.wildcards.into_keys() {
             self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(db, pattern).unwrap_or_default());
         }
+    }
+
+    /// Fills in a survey that holds only what one build has looked at: how much each file matters, and the files that
+    /// have changed where it did not look.
+    pub fn complete(&self, survey: &mut Survey, changed: &FxHashSet<Name>) {
+        let mut unseen: FxHashSet<Name> = changed.iter().chain(&self.polled).copied().collect();
+        for file in &mut survey.files {
+            let name = Name::new(&file.name);
+            unseen.remove(&name);
+            file.care = self.files.get(&name).map_or(file.care, |known| known.0.max(file.care));
+        }
+        let known = unseen.into_iter().filter_map(|name| self.files.get_key_value(&name));
+        survey.files.extend(known.map(|(name, (care, time))| Sighting::new(name.bytes().to_vec(), *care, *time)));
     }
 
     /// Takes the file as it is now for unchanged.

@@ -1,5 +1,6 @@
 //! The salsa database, and the two inputs behind every fact about the disk.
 
+use std::cell::RefCell;
 use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
@@ -36,6 +37,9 @@ pub trait Db: salsa::Database {
 
     fn fs(&self) -> &dyn FileSystem;
 
+    /// Whether it outlives one build.
+    fn is_long_lived(&self) -> bool;
+
     /// With the generation of the disk, which changes whenever a fact is voided. No query depends on either.
     fn cache(&self) -> (&Arc<StatCache>, NonZero<u32>);
 
@@ -57,6 +61,30 @@ pub struct Database {
     pub(crate) last_listing: Option<LastListing>,
     /// Whether the file system has a feed, so that the database outlives one build.
     is_long_lived: bool,
+    log: Log,
+}
+
+/// What was asked of the disk.
+#[derive(Debug, Default)]
+pub struct Asked {
+    pub paths: Vec<Name>,
+    /// Those that the feed has asked to hear.
+    pub wildcards: Vec<Name>,
+    /// Whether any of it can change without a file doing so.
+    pub is_volatile: bool,
+}
+
+/// What an incremental reading must know of one handle. A copy, as another thread gets, starts without any.
+#[derive(Default)]
+struct Log {
+    asked: RefCell<Option<Asked>>,
+    voided: Option<Vec<Name>>,
+}
+
+impl Clone for Log {
+    fn clone(&self) -> Log {
+        Log::default()
+    }
 }
 
 #[salsa::db]
@@ -77,13 +105,23 @@ impl Db for Database {
 
     fn observe(&self, path: PathKey) -> u32 {
         let version = path.version(self);
-        if self.feed().is_some_and(|feed| feed.track(path.name(self))) { version } else { self.epoch().number(self) }
+        if self.is_tracked(path.name(self)) { version } else { self.epoch().number(self) }
     }
 
     #[inline]
     fn note(&self, question: Question<'_>) {
-        if self.feed().is_some_and(|feed| feed.hear(question)) {
+        let is_heard = self.feed().is_some_and(|feed| feed.hear(question));
+        if is_heard {
             salsa::Database::report_untracked_read(self);
+        }
+        if let Some(asked) = &mut *self.log.asked.borrow_mut() {
+            match question {
+                Question::Path(name) if asked.paths.last() != Some(&name) => asked.paths.push(name),
+                Question::Entry(name, _) if is_heard => asked.wildcards.push(Name::new(crate::glob::literal(name))),
+                Question::Wildcard(pattern, _) if is_heard => asked.wildcards.push(Name::new(pattern)),
+                Question::Volatile => asked.is_volatile = true,
+                _ => {}
+            }
         }
     }
 
@@ -99,6 +137,10 @@ impl Db for Database {
 
     fn fs(&self) -> &dyn FileSystem {
         &*self.cache.fs
+    }
+
+    fn is_long_lived(&self) -> bool {
+        self.is_long_lived
     }
 }
 
@@ -118,6 +160,7 @@ impl Database {
             cache: Arc::new(StatCache::new(Arc::new(Real::default()))),
             last_listing: None,
             is_long_lived: false,
+            log: Log::default(),
         };
         db.epoch();
         db
@@ -185,6 +228,8 @@ impl Database {
     fn void(&mut self, path: PathKey) {
         let next = path.version(self).wrapping_add(1);
         path.set_version(self).to(next);
+        let name = path.name(self);
+        self.log.voided.iter_mut().for_each(|voided| voided.push(name));
         self.advance_generation();
     }
 
@@ -196,12 +241,36 @@ impl Database {
         }
     }
 
-    pub(crate) fn knows(&self, name: Name) -> bool {
-        self.paths.get(name).is_some()
+    /// Voids the facts about a file whose text has changed, and which is still there.
+    pub fn forget_text(&mut self, name: Name) {
+        self.void(self.path(name));
     }
 
-    /// Whether it outlives one build.
-    pub(crate) fn is_long_lived(&self) -> bool {
-        self.is_long_lived
+    /// Whether its facts stand until it is [voided](Database::take_voided). Those of others last for one epoch.
+    pub fn is_tracked(&self, name: Name) -> bool {
+        self.feed().is_some_and(|feed| feed.track(name))
+    }
+
+    /// It advances with every command.
+    pub fn epoch_number(&self) -> u32 {
+        self.epoch().number(self)
+    }
+
+    /// The paths whose facts have been voided one by one since the last call.
+    pub fn take_voided(&mut self) -> Vec<Name> {
+        self.log.voided.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// From now on, notes what is asked outside any memo.
+    pub fn begin_asking(&self) {
+        self.log.asked.replace(Some(Asked::default()));
+    }
+
+    pub fn end_asking(&self) -> Asked {
+        self.log.asked.take().unwrap_or_default()
+    }
+
+    pub(crate) fn knows(&self, name: Name) -> bool {
+        self.paths.get(name).is_some()
     }
 }

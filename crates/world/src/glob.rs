@@ -25,6 +25,12 @@ pub fn matches(pattern: &[u8], name: &[u8]) -> bool {
     sys::locale::matches_name(pattern, name)
 }
 
+/// The wildcard that matches just `name`.
+pub fn literal(name: &[u8]) -> Vec<u8> {
+    let escape = |byte: &u8| matches!(byte, b'*' | b'?' | b'[' | b'\\').then_some(b'\\').into_iter().chain([*byte]);
+    name.iter().flat_map(escape).collect()
+}
+
 fn without_backslashes(text: &[u8]) -> Vec<u8> {
     let mut bytes = text.iter().copied();
     std::iter::from_fn(|| bytes.next().map(|byte| if byte == b'\\' { bytes.next().unwrap_or(byte) } else { byte }))

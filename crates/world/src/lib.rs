@@ -16,7 +16,7 @@ mod listing;
 mod shapes;
 mod stat_cache;
 
-pub use database::{Database, Db, PathKey};
+pub use database::{Asked, Database, Db, PathKey};
 pub use error::{ReadError, Unreadable};
 pub use file::{file_text, is_stream, link_mtime, mtime, read_file};
 pub use folder::{exists, is_file, is_listed, list_once, listing, listing_if_worthwhile};

@@ -3,6 +3,7 @@
 use base::Name;
 use eval::{Fatal, Session};
 use model::{Location, Sources};
+use syntax::blocks::ConditionalBlock;
 
 use crate::excerpt::{Excerpt, Hop, Written, exact_command, trail};
 use crate::similar::similar;
@@ -139,13 +140,8 @@ fn misspelt_keyword(dialect: &eval::Dialect, line: &[u8]) -> Option<String> {
 /// The innermost conditional without an `endif` in the file that ends at `end`.
 fn open_conditional(sources: &Sources, end: Location) -> Option<Location> {
     let model::SourceText::File { map, .. } = &sources.get(end.source).text else { return None };
-    let mut open = Vec::new();
-    for (node, statement) in map.tree().root().nodes().zip(0..).filter(|it| it.0.kind() == syntax::Kind::Conditional) {
-        match node.keywords().next() {
-            Some("endif") => _ = open.pop(),
-            Some("else") => {}
-            _ => open.push(statement),
-        }
-    }
-    Some(Location { statement: open.pop()?, ..end })
+    let nested = syntax::blocks::nest(map.tree());
+    let head = ConditionalBlock::all_in(&nested).filter(|block| block.end().is_none()).last()?.heads().next()?;
+    let (statement, _) = map.statements().find(|(_, node)| node.range() == head.range())?;
+    Some(Location { statement, ..end })
 }

@@ -51,7 +51,7 @@ impl Forecast {
         forecast.foresee(session, goals).map(|()| forecast)
     }
 
-    /// The graph as far as such a forecast comes, also if a fault or the session's observer ends it.
+    /// The graph as far as such a forecast comes, also if a fault or the session's watchdog ends it.
     pub fn graph_of(session: &mut Session, goals: &[Name]) -> Graph {
         let mut forecast = Forecast::empty(session);
         forecast.foresee(session, goals).unwrap_or_default();
@@ -104,7 +104,8 @@ impl Forecast {
         let options = WalkOptions { keep_going, always_make: self.is_forced };
         let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, options), Vec::new());
         loop {
-            if session.outside.observer.as_ref().is_some_and(|observer| observer.stops_walk()) {
+            session.outside.next_statement();
+            if session.outside.alarm().is_some() {
                 return Err(Stop::Interrupted);
             }
             match walk.next(&mut self.graph, session)? {

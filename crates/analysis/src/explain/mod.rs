@@ -23,4 +23,4 @@ pub use note::{is_misreading, odd_text};
 pub use rule::{ChosenRule, RuleKind};
 pub use standing::{Absence, Standing, Why};
 pub use summary::{DefaultGoal, Doubt, Outlook, Summary};
-pub use variable::{Event, Fate, Historian, History};
+pub use variable::{Event, Fate, History};

@@ -24,11 +24,13 @@ const MISREADINGS: [&str; 6] = [
 /// The statement that an error names, and the tree that holds it.
 fn faulty_statement(session: &Session, fatal: &Fatal) -> Option<(Tree, u32, Vec<u8>)> {
     let at = fatal.at?;
-    let (tree, written) = match &session.reading.sources.get(at.source).text {
-        SourceText::File { map, .. } => (map.tree().clone(), Written::at(&session.reading.sources, at)?),
-        _ => Written::evaluated(session, fatal)?,
+    let ((tree, written), index) = match &session.reading.sources.get(at.source).text {
+        SourceText::File { map, .. } => {
+            ((map.tree().clone(), Written::at(&session.reading.sources, at)?), map.index(at.statement)? as u32)
+        }
+        _ => (Written::evaluated(session, fatal)?, at.statement),
     };
-    Some((tree, at.statement, written.text))
+    Some((tree, index, written.text))
 }
 
 fn follows_rule(tree: &Tree, statement: u32) -> bool {
@@ -84,7 +86,7 @@ fn spaces_for_tab(session: &Session, fatal: &Fatal, line: &[u8]) -> Option<Strin
 }
 
 fn line_ends_of(source: &Source) -> Option<Vec<u8>> {
-    let SourceText::File { name, map } = &source.text else { return None };
+    let SourceText::File { name, map, .. } = &source.text else { return None };
     eval::carriage_returns(*name, map)
 }
 

@@ -1,13 +1,9 @@
 //! Where a variable's value came from: each assignment that built it, and each that lost.
 
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
-
 use base::Name;
-use eval::lower::Statement;
-use eval::{Assigned, Observer, Result, Scope, Session, Stop};
+use eval::{Assignment, Outcome, Result, Scope, Session, Stop};
 use graph::NodeId;
-use model::{Flavor, Globals, Location, Origin, Table, Variable};
+use model::{Flavor, Location, Origin, Table, Variable};
 use syntax::scan::Operator;
 
 use super::Forecast;
@@ -64,66 +60,34 @@ pub struct History {
     pub similar: Vec<Name>,
 }
 
-/// Watches a reading for what happens to one variable.
-pub struct Historian {
-    name: Name,
-    events: RefCell<Vec<Event>>,
-    /// From then on, an assignment without a line is make repeating one from the command line.
-    has_started: Cell<bool>,
-    /// The current statement, and whether it is skipped.
-    statement: Cell<Option<(Location, bool)>>,
-}
-
 fn event(operator: Option<Operator>, written: &[u8], origin: Origin, at: Option<Location>) -> Event {
     Event { table: Table::Global, owner: None, operator, written: written.to_vec(), origin, at, fate: Fate::Sets }
 }
 
-impl Observer for Historian {
-    fn starting(&self, globals: &Globals) {
-        self.has_started.set(true);
-        let mut events = self.events.borrow_mut();
-        if let Some(own) = globals.get(self.name).filter(|_| events.is_empty()) {
-            events.push(event(Some(Operator::Recursive), own.value.bytes(), own.origin, None));
-        }
-    }
-
-    fn statement(&self, at: Location) {
-        self.statement.set(Some((at, false)));
-    }
-
-    fn skipped(&self, at: Location) {
-        self.statement.set(Some((at, true)));
-    }
-
-    fn content(&self, statement: &Statement) {
-        let assignment = match statement {
-            Statement::Assignment(assignment) => assignment,
-            Statement::Define(define) => &define.assignment,
-            _ => return,
+/// All that has happened to the variable, in order, each with its fate at the time.
+fn events(session: &Session, name: Name) -> Vec<Event> {
+    let given = |value: &[u8], origin| event(Some(Operator::Recursive), value, origin, None);
+    let of_assignment = |Assignment { table, note, .. }: Assignment| {
+        let fate = match (note.outcome, note.operator) {
+            (Outcome::Skipped, _) => Fate::Skipped,
+            (Outcome::LostTo(origin), Some(Operator::Conditional)) => Fate::AlreadySet(origin),
+            (Outcome::LostTo(origin), _) => Fate::LostTo(origin),
+            (Outcome::Done, Some(Operator::Append)) => Fate::Appends,
+            (Outcome::Done, _) => Fate::Sets,
         };
-        if let Some((at, true)) = self.statement.get().filter(|_| assignment.name.bytes() == self.name.bytes()) {
-            let skipped = event(Some(assignment.operator), assignment.value.bytes(), Origin::File, Some(at));
-            self.events.borrow_mut().push(Event { fate: Fate::Skipped, ..skipped });
-        }
+        Event { table, owner: holder(table), fate, ..event(note.operator, note.written.bytes(), note.origin, note.at) }
+    };
+    let all = session.timeline().into_iter().flat_map(|timeline| timeline.assignments(name));
+    let (early, late): (Vec<_>, Vec<_>) = all.partition(|assignment| assignment.is_early);
+    let mut events = Vec::from_iter(session.invocation.inherited(name).map(|value| given(value, Origin::Environment)));
+    events.extend(early.into_iter().map(of_assignment));
+    if events.is_empty() {
+        events
+            .extend(session.timeline().and_then(|it| it.initial(name)).map(|own| given(own.value.bytes(), own.origin)));
     }
-
-    fn assigned(&self, it: &Assigned<'_>) {
-        let fate = match (it.lost_to, it.operator) {
-            _ if it.name != self.name || it.at.is_none() && self.has_started.get() => return,
-            (Some(origin), Operator::Conditional) => Fate::AlreadySet(origin),
-            (Some(origin), _) => Fate::LostTo(origin),
-            (None, Operator::Append) => Fate::Appends,
-            (None, _) => Fate::Sets,
-        };
-        let event = event(Some(it.operator), it.written, it.origin, it.at);
-        self.events.borrow_mut().push(Event { table: it.table, owner: holder(it.table), fate, ..event });
-    }
-
-    fn undefined(&self, name: Name) {
-        if name == self.name {
-            self.events.borrow_mut().push(event(None, b"", Origin::File, self.statement.get().map(|it| it.0)));
-        }
-    }
+    // A late assignment without a line is make repeating one from the command line.
+    events.extend(late.into_iter().filter(|it| it.note.at.is_some() || it.note.operator.is_none()).map(of_assignment));
+    events
 }
 
 fn counts(event: &Event) -> bool {
@@ -157,20 +121,10 @@ fn locate(session: &mut Session, target: Name) -> Result<(Forecast, NodeId)> {
     Ok((forecast, id))
 }
 
-impl Historian {
-    /// Call this before the session reads.
-    pub fn watch(session: &mut Session, name: Name) -> Rc<Historian> {
-        let inherited = session.invocation.inherited(name);
-        let events = inherited.map(|value| event(Some(Operator::Recursive), value, Origin::Environment, None));
-        let events = RefCell::new(events.into_iter().collect());
-        let historian = Rc::new(Historian { name, events, has_started: Cell::default(), statement: Cell::default() });
-        session.outside.observer = Some(historian.clone());
-        historian
-    }
-
-    /// The variable as the last goal of the command line sees it, or globally if there is none.
-    pub fn history(&self, session: &mut Session) -> Result<History> {
-        let name = self.name;
+impl History {
+    /// The variable as the last goal of the command line sees it, or globally if there is none. The session's reading
+    /// must have been recorded.
+    pub fn of(session: &mut Session, name: Name) -> Result<History> {
         let mut located = named_goals(session).last().copied().map(|target| locate(session, target)).transpose()?;
         let (mut scope, mut targets, mut automatic) = (Scope::GLOBAL, Vec::new(), None);
         if let Some((Forecast { graph, .. }, id)) = &mut located {
@@ -179,7 +133,7 @@ impl Historian {
             targets.extend(upwards.map(|id| graph[id].name));
         }
         let is_target_unknown = located.is_some_and(|(forecast, id)| forecast.lacking.contains(&id));
-        let events = self.judge(session, &scope);
+        let events = History::judge(session, name, &scope);
         let mut evaluator = session.evaluator(scope);
         automatic.inspect(|automatic| evaluator.bind_automatic(automatic));
         let variable = evaluator.lookup(name)?;
@@ -201,8 +155,8 @@ impl Historian {
     }
 
     /// Settles the fate of each event that did not lose at once, and puts them in order.
-    fn judge(&self, session: &Session, scope: &Scope) -> Vec<Event> {
-        let mut events = self.events.take();
+    fn judge(session: &Session, name: Name, scope: &Scope) -> Vec<Event> {
+        let mut events = events(session, name);
         let mut winners = rustc_hash::FxHashMap::default();
         for event in events.iter_mut().rev().filter(|event| counts(event)) {
             match winners.get(&event.table) {
@@ -213,12 +167,11 @@ impl Historian {
             }
         }
         let tables: Vec<Table> = scope.tables().map(|(table, _)| table).collect();
-        let visible: Vec<(Table, &Variable)> = session.reading.visible(scope, self.name).collect();
+        let visible: Vec<(Table, &Variable)> = session.reading.visible(scope, name).collect();
         let base = visible.iter().position(|(_, variable)| variable.flavor != Flavor::Appending);
         for event in events.iter_mut().filter(|event| event.fate != Fate::Skipped) {
             let place = visible.iter().position(|(table, _)| *table == event.table);
-            let imposed =
-                session.reading.variable(event.table, self.name).filter(|it| is_imposed(it)).map(|it| it.origin);
+            let imposed = session.reading.variable(event.table, name).filter(|it| is_imposed(it)).map(|it| it.origin);
             event.fate = match (place, base, imposed) {
                 _ if !tables.contains(&event.table) => Fate::Elsewhere,
                 _ if !counts(event) || event.operator.is_none() => event.fate,
@@ -233,7 +186,7 @@ impl Historian {
         // A pattern's assignment is carried out once for each target that it matches.
         events.retain(|event| event.fate != Fate::Elsewhere || !matches!(event.table, Table::Patterns(_)));
         events.sort_by_key(|it| tables.iter().rev().position(|table| *table == it.table).unwrap_or(tables.len()));
-        let patterns = session.reading.specific.assignments.iter().filter(|it| it.name == self.name);
+        let patterns = session.reading.specific.patterns.assignments.iter().filter(|it| it.name == name);
         for event in events.iter_mut().filter(|event| matches!(event.table, Table::Patterns(_))) {
             let Some(written) = patterns.clone().find(|it| it.at == event.at) else { continue };
             event.owner = Some(written.pattern.name());

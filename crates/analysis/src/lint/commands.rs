@@ -9,7 +9,7 @@ use model::Prefixes;
 use syntax::scan::logical_line;
 use syntax::{Context, Kind};
 
-use super::lines::Line;
+use super::line::Line;
 use super::references::{MASK, masked};
 use super::{Finding, Lint, Survey};
 
@@ -40,37 +40,41 @@ fn start_of(program: &str, command: &Command) -> Option<usize> {
 
 impl Survey<'_> {
     pub(super) fn check_commands(&mut self) {
-        for line in self.lines.all.iter().filter(|line| line.text.contains_str("cd") || line.text.contains_str("make"))
-        {
-            for range in recipe_lines(line, self.session.context()) {
-                let script = Prefixes::split(&line.text[range.clone()]).1;
-                let commands: Vec<Command> = commands(&masked(script)).collect();
-                self.lone_cd(line, range.end - script.len(), &commands);
-                self.bare_make(line, range.end - script.len(), &commands);
-            }
+        let (context, one_shell) = (self.session.context(), self.session.rules().settings.one_shell);
+        for line in self.parts.iter().flat_map(|part| &part.lines) {
+            let found = line.of_commands.get_or_init(|| check(line, context));
+            self.findings.extend(found.iter().filter(|it| !one_shell || it.lint != Lint::LoneCd).cloned());
         }
     }
+}
 
-    fn lone_cd(&mut self, line: &Line, offset: usize, commands: &[Command]) {
-        let [first, rest @ ..] = commands else { return };
-        // A reference after the folder may hold the rest of a command.
-        if let (Some(start), [.., last]) = (start_of("cd", first), first.words.as_slice())
-            && first.words.len() <= 2
-            && rest.iter().all(|command| command.runs(&["exit"]))
-            && !self.session.rules().settings.one_shell
-        {
-            let message = cat!("this 'cd' has no effect, since each line of a recipe runs in a shell of its own");
-            let site = line.site(offset + start..offset + last.range.end);
-            self.findings.push(Finding::new(Lint::LoneCd, site, message, "join it to the next command with '&&'"));
-        }
+fn check(line: &Line, context: Context) -> Vec<Finding> {
+    let (mut found, is_suspect) = (Vec::new(), line.text.contains_str("cd") || line.text.contains_str("make"));
+    for range in if is_suspect { recipe_lines(line, context) } else { Vec::new() } {
+        let script = Prefixes::split(&line.text[range.clone()]).1;
+        let commands: Vec<Command> = commands(&masked(script)).collect();
+        found.extend(lone_cd(line, range.end - script.len(), &commands));
+        found.extend(bare_make(line, range.end - script.len(), &commands));
     }
+    found
+}
 
-    fn bare_make(&mut self, line: &Line, offset: usize, commands: &[Command]) {
-        let only_asks = |command: &&Command| command.words.iter().any(|word| word.is(&["-v", "--version", "--help"]));
-        for start in commands.iter().filter(|it| !only_asks(it)).filter_map(|command| start_of("make", command)) {
-            let message = cat!("'make' may be another make, and does not share the job slots of this one");
-            let site = line.site(offset + start..offset + start + "make".len());
-            self.findings.push(Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)"));
-        }
-    }
+fn lone_cd(line: &Line, offset: usize, commands: &[Command]) -> Option<Finding> {
+    let [first, rest @ ..] = commands else { return None };
+    let (start, last) = (start_of("cd", first)?, first.words.last()?);
+    // A reference after the folder may hold the rest of a command.
+    (first.words.len() <= 2 && rest.iter().all(|command| command.runs(&["exit"]))).then(|| {
+        let message = cat!("this 'cd' has no effect, since each line of a recipe runs in a shell of its own");
+        let site = line.site(offset + start..offset + last.range.end);
+        Finding::new(Lint::LoneCd, site, message, "join it to the next command with '&&'")
+    })
+}
+
+fn bare_make(line: &Line, offset: usize, commands: &[Command]) -> impl Iterator<Item = Finding> {
+    let only_asks = |command: &Command| command.words.iter().any(|word| word.is(&["-v", "--version", "--help"]));
+    commands.iter().filter(move |it| !only_asks(it)).filter_map(|command| start_of("make", command)).map(move |start| {
+        let message = cat!("'make' may be another make, and does not share the job slots of this one");
+        let site = line.site(offset + start..offset + start + "make".len());
+        Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)")
+    })
 }

@@ -9,8 +9,8 @@ use model::Traits;
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Db, listing};
 
-use super::doubt::runs_command;
-use super::lines::whole_word;
+use super::gaps::{may_be_phony, may_have_rule};
+use super::line::whole_word;
 use super::targets::may_make;
 use super::{Finding, Lint, Survey};
 use crate::catalogue::looks_like_file;
@@ -81,7 +81,7 @@ impl Survey<'_> {
     fn missing_rule(&mut self, graph: &Graph, id: NodeId, usual: &FxHashSet<NodeId>) -> Option<Finding> {
         let (name, parent) = (graph[id].name, graph[id].parent?);
         let at = graph.declaration(parent, id);
-        if self.is_doubtful(at) || self.doubts.may_have_rule(name) || self.may_appear(graph, id) {
+        if self.is_doubtful(at) || may_have_rule(&self.account, name) || self.may_appear(graph, id) {
             return None;
         }
         // Another goal may be meant for other settings, under which its prerequisites have other names.
@@ -115,11 +115,9 @@ impl Survey<'_> {
     /// Whether a `$(shell)`, a `$(file)` or the recipe of an earlier prerequisite may leave the file behind.
     fn may_appear(&mut self, graph: &Graph, id: NodeId) -> bool {
         let name = graph[id].name.bytes();
-        let has_effect = |line: &&super::lines::Line| runs_command(line) || line.text.contains_str("(file ");
-        let mut mentions = self.lines.all.iter().filter(|line| whole_word(&line.text, name).is_some());
         let siblings = graph[id].parent.into_iter().flat_map(|parent| graph[parent].prerequisites());
         let earlier = siblings.take_while(|edge| edge.node != id).filter_map(|edge| graph[edge.node].recipe.as_ref());
-        mentions.any(|line| has_effect(&line))
+        self.lines.all().any(|line| whole_word(&line.text, name).is_some() && line.has_effect())
             || earlier.flat_map(|recipe| &recipe.lines).any(|line| {
                 line.prefixes().contains(model::Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
             })
@@ -135,7 +133,7 @@ impl Survey<'_> {
         let name = graph[id].name.bytes();
         let is_short = graph[id].recipe.as_ref().is_some_and(|recipe| recipe.lines.len() <= 2);
         let commands = (is_short && !base::path::split(name).1.contains(&b'.')).then(|| self.commands_of(graph, id));
-        let commands = commands.flatten().unwrap_or_default();
+        let commands = commands.flatten().unwrap_or_default().0;
         commands
             .iter()
             .all(|command| command.runs(&["mkdir", "echo", "printf", "test", "["]) && command.redirected.is_empty())
@@ -145,9 +143,9 @@ impl Survey<'_> {
     fn folder_prerequisite(&mut self, graph: &mut Graph, target: NodeId, folder: NodeId) -> Option<Finding> {
         let (name, above) = (graph[folder].name, graph[target].name);
         let at = graph.declaration(target, folder);
-        let commands = self.commands_of(graph, target).filter(|_| !graph[target].is_phony())?;
+        let (commands, _) = (!graph[target].is_phony()).then(|| self.commands_of(graph, target)).flatten()?;
         let is_file = looks_like_file(above) || commands.iter().any(|command| may_make(command, above.bytes()));
-        if !is_file || self.is_doubtful(at) || self.doubts.may_be_phony(above) || self.doubts.may_be_phony(name) {
+        if !is_file || self.is_doubtful(at) || may_be_phony(&self.account, above) || may_be_phony(&self.account, name) {
             return None;
         }
         let is_inside = above.bytes().starts_with(&cat!(name.bytes().trim_end_with(|it| it == '/'), "/"));

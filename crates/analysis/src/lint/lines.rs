@@ -1,155 +1,180 @@
-//! The statements of all makefiles as they are written, whether or not their branch was taken.
+//! The statements of all makefiles. After an edit, only those that have changed are looked at again.
 
-use std::ops::Range;
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use base::Name;
-use eval::Session;
+use eval::{FileChanges, Session};
 use indexmap::IndexMap;
 use model::{Location, SourceId, SourceMap, SourceText, Sources};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use syntax::ast::Node;
-use syntax::{Kind, Layout};
+use syntax::{Context, Kind};
 
 use super::Site;
+use super::line::{Line, whole_word};
+use super::mentions::{Counts, Mentions};
 use crate::excerpt::{Hop, Written, trail};
 
-pub struct Line {
-    pub at: Location,
-    pub kind: Kind,
-    pub text: Vec<u8>,
-    tokens: Vec<(Kind, Range<usize>)>,
-    /// The line of a conditional, or the `include`, that decides whether this one is read.
-    pub guard: Option<usize>,
-}
-
-impl Line {
-    fn new(at: Location, node: Node<'_>, guard: Option<usize>, layout: Layout) -> Line {
-        let mut found: Vec<_> = node.tokens().chain(node.nodes().flat_map(Node::tokens)).collect();
-        found.sort_by_key(|token| token.offset);
-        let mut line = Line { at, kind: node.kind(), text: Vec::new(), tokens: Vec::new(), guard };
-        for token in found {
-            let start = line.text.len();
-            // In Make+, a comment on a continued line lies inside the statement's text.
-            let written = token.bytes();
-            line.text.extend_from_slice(&if token.kind == Kind::Text {
-                layout.mask(&written)
-            } else {
-                written[..].into()
-            });
-            line.tokens.push((token.kind, start..line.text.len()));
-        }
-        line
-    }
-
-    pub fn tokens(&self) -> impl Iterator<Item = (Kind, Range<usize>)> {
-        self.tokens.iter().cloned()
-    }
-
-    pub fn range(&self, kind: Kind) -> Option<Range<usize>> {
-        Some(self.tokens().find(|token| token.0 == kind)?.1)
-    }
-
-    /// The text of the first token of this kind, or nothing.
-    pub fn token(&self, kind: Kind) -> &[u8] {
-        &self.text[self.range(kind).unwrap_or_default()]
-    }
-
-    /// The parts that make expands, sooner or later.
-    pub fn expanded(&self) -> impl Iterator<Item = (Kind, Range<usize>)> {
-        self.tokens().filter(|token| matches!(token.0, Kind::Name | Kind::Text | Kind::RecipeText | Kind::Body))
-    }
-
-    pub fn site(&self, range: Range<usize>) -> Site {
-        Site { at: self.at, range }
-    }
-}
-
-/// A file, or the part of one that was parsed in one go.
+/// A file, or the part of one that was parsed in one go, in its first reading.
 pub struct Part {
+    pub source: SourceId,
     pub map: Arc<SourceMap>,
-    /// Whether it has anything besides lists of prerequisites, which is all that a `.d` file has.
-    pub has_lines: bool,
+    /// The line from which the file was parsed again.
+    pub end: Option<u32>,
+    pub lines: Vec<Line>,
+    /// The comments between its statements.
+    comments: String,
+    /// The lints that comments switch off, for each statement that has any.
+    pub switches: OnceCell<FxHashMap<u32, Vec<u8>>>,
+}
+
+/// What an edit may have done to the findings that are kept.
+#[derive(Debug, Default)]
+pub struct Edits {
+    pub mention_other_names: bool,
+    /// The statements that have changed, if all of them only set a variable.
+    pub assignments: Vec<Location>,
+    pub are_others: bool,
 }
 
 #[derive(Default)]
 pub struct Lines {
-    pub all: Vec<Line>,
-    /// The first reading of each.
-    pub parts: IndexMap<SourceId, Part, FxBuildHasher>,
-    first_readings: FxHashMap<SourceId, SourceId>,
-    places: FxHashMap<Location, usize>,
+    pub parts: Vec<Part>,
+    pub mentions: Counts,
+    /// The place in `parts` for each reading.
+    places: FxHashMap<SourceId, usize>,
+    context: Context,
 }
 
-fn is_plain_rule(node: Node<'_>) -> bool {
-    node.kind() == Kind::Rule
-        && node.nodes().next().is_none()
-        && node.tokens().all(|it| !it.text.contains(['$', ';', '#']))
+fn map_of(sources: &Sources, id: SourceId) -> Option<(Name, &Arc<SourceMap>)> {
+    if let SourceText::File { name, map, .. } = &sources.get(id).text { Some((*name, map)) } else { None }
+}
+
+impl Part {
+    fn empty(source: SourceId) -> Part {
+        let map = Arc::new(SourceMap::new(syntax::parse(b"", Context::default()), 1));
+        Part { source, map, end: None, lines: Vec::new(), comments: String::new(), switches: OnceCell::new() }
+    }
+
+    /// Takes on a new text. `gone` and `come` get the mentions of what differs.
+    fn update(&mut self, session: &Session, map: &Arc<SourceMap>, edits: &mut Edits, [gone, come]: &mut [Mentions; 2]) {
+        let old_map = std::mem::replace(&mut self.map, map.clone());
+        let mut old_nodes: FxHashMap<_, _> = old_map.statements().collect();
+        let mut old_lines: FxHashMap<_, _> = self.lines.drain(..).map(|line| (line.at.statement, line)).collect();
+        let mut note = |statement, line: Option<&Line>| {
+            edits.are_others |= line.is_none_or(|line| line.kind != Kind::Assignment || line.has_effect());
+            edits.assignments.extend((!edits.are_others).then_some(Location {
+                source: self.source,
+                statement,
+                offset: 0,
+            }));
+        };
+        for (statement, node) in map.statements().take_while(|it| self.end.is_none_or(|end| map.line(it.0) < end)) {
+            let is_same = old_nodes.get(&statement).is_some_and(|old| old.is_like(node));
+            if is_same && (old_lines.contains_key(&statement) || self.end.is_none()) {
+                old_nodes.remove(&statement);
+                self.lines.extend(old_lines.remove(&statement));
+                continue;
+            }
+            let at = Location { source: self.source, statement, offset: 0 };
+            let line = Line::new(at, node, session.invocation.dialect, session.context().layout);
+            if line.is_some() || !is_same {
+                note(statement, line.as_ref());
+            }
+            old_nodes.remove(&statement).filter(|_| !is_same).inspect(|_| note(statement, old_lines.get(&statement)));
+            come.0.extend(line.iter().flat_map(|line| &line.mentions.0).cloned());
+            self.lines.extend(line);
+        }
+        // Past the end of a part lie statements that it never had.
+        let gone_nodes = old_nodes.into_keys().filter(|it| self.end.is_none() || map.index(*it).is_none());
+        gone_nodes.for_each(|statement| note(statement, old_lines.get(&statement)));
+        gone.0.extend(old_lines.into_values().flat_map(|line| line.mentions.0));
+        // Those of a list of prerequisites say nothing of variables.
+        let comments = map.tree().root().tokens().filter(|token| token.kind == Kind::Comment && !self.lines.is_empty());
+        let comments: String = comments.flat_map(|comment| [comment.text, "\n"]).collect();
+        if comments != self.comments {
+            gone.0.extend(Mentions::of_text(self.comments.as_bytes()).0);
+            come.0.extend(Mentions::of_text(comments.as_bytes()).0);
+        }
+        (self.comments, self.switches) = (comments, OnceCell::new());
+    }
+
+    fn mentions(self) -> impl Iterator<Item = (super::mentions::Mention, Box<[u8]>)> {
+        Mentions::of_text(self.comments.as_bytes())
+            .0
+            .into_iter()
+            .chain(self.lines.into_iter().flat_map(|it| it.mentions.0))
+    }
 }
 
 impl Lines {
-    pub fn new(session: &Session) -> Lines {
-        Lines::of(session, session.reading.sources.iter().map(|(id, _)| id))
+    /// Follows the session's last readings.
+    pub fn update(&mut self, session: &Session, changes: &FileChanges) -> Edits {
+        let (mut edits, mut mentions, sources) = (Edits::default(), Default::default(), &session.reading.sources);
+        let is_split = |id: &SourceId| self.part(*id).is_none_or(|part| part.end.is_some() || part.map.first_line > 1);
+        if changes.are_files_other || self.context != session.context() || changes.reread.iter().any(is_split) {
+            self.list_parts(session, &mut edits, &mut mentions);
+        } else {
+            for id in &changes.reread {
+                let part = &mut self.parts[self.places[id]];
+                if let Some((_, map)) = map_of(sources, part.source).filter(|(_, map)| !Arc::ptr_eq(map, &part.map)) {
+                    part.update(session, map, &mut edits, &mut mentions);
+                }
+            }
+        }
+        let [gone, come] = mentions;
+        Edits { mention_other_names: self.mentions.replace(gone, come), ..edits }
     }
 
-    pub fn of(session: &Session, readings: impl Iterator<Item = SourceId>) -> Lines {
-        let (mut lines, mut firsts) = (Lines::default(), IndexMap::<(Name, u32), _, FxBuildHasher>::default());
-        for (id, source) in readings.map(|id| (id, session.reading.sources.get(id))) {
-            if let SourceText::File { name, map } = &source.text {
-                let first = firsts.entry((*name, map.first_line)).or_insert((id, map, source.from));
-                lines.first_readings.insert(id, first.0);
-            }
+    fn list_parts(&mut self, session: &Session, edits: &mut Edits, mentions: &mut [Mentions; 2]) {
+        let is_same_context = std::mem::replace(&mut self.context, session.context()) == self.context;
+        let mut firsts = IndexMap::<(Name, u32), _, FxBuildHasher>::default();
+        self.places.clear();
+        for id in session.file_readings() {
+            let Some((name, map)) = map_of(&session.reading.sources, id) else { continue };
+            let first = firsts.entry((name, map.first_line));
+            self.places.insert(id, first.index());
+            first.or_insert((id, map));
         }
         let later: Vec<(Name, u32)> = firsts.keys().copied().filter(|(_, line)| *line > 1).collect();
-        for ((name, start), (id, map, from)) in firsts {
+        let mut old: FxHashMap<SourceId, Part> = self.parts.drain(..).map(|part| (part.source, part)).collect();
+        for ((name, start), (source, map)) in firsts {
             let end = later.iter().filter(|it| it.0 == name && it.1 > start).map(|it| it.1).min();
-            let guard = from.and_then(|from| lines.place(&session.reading.sources, from));
-            lines.add(id, map, end, guard, session.context().layout);
+            let is_kept = is_same_context && old.get(&source).is_some_and(|part| part.end.is_some() == end.is_some());
+            let mut part = is_kept.then(|| old.remove(&source)).flatten().unwrap_or_else(|| Part::empty(source));
+            if std::mem::replace(&mut part.end, end) != end || !Arc::ptr_eq(&part.map, map) {
+                part.update(session, map, edits, mentions);
+            }
+            self.parts.push(part);
         }
-        lines
+        edits.are_others |= !old.is_empty();
+        mentions[0].0.extend(old.into_values().flat_map(Part::mentions));
     }
 
-    /// `end` is the line from which the file was parsed again.
-    fn add(
-        &mut self,
-        source: SourceId,
-        map: &Arc<SourceMap>,
-        end: Option<u32>,
-        include: Option<usize>,
-        layout: Layout,
-    ) {
-        let (before, mut open) = (self.all.len(), Vec::new());
-        let nodes = (0..).zip(map.tree().root().nodes());
-        for (statement, node) in nodes.take_while(|(statement, _)| end.is_none_or(|end| map.line(*statement) < end)) {
-            if open.is_empty() && is_plain_rule(node) {
-                continue;
-            }
-            let (at, place) = (Location { source, statement, offset: 0 }, self.all.len());
-            self.places.insert(at, place);
-            self.all.push(Line::new(at, node, open.last().copied().or(include), layout));
-            if node.kind() == Kind::Conditional {
-                let keyword =
-                    node.keywords().next().unwrap_or_default().trim_start_matches(|it: char| !it.is_alphabetic());
-                open.pop_if(|_| !keyword.starts_with("if"));
-                open.extend((keyword != "endif").then_some(place));
-            }
-        }
-        self.parts.insert(source, Part { map: map.clone(), has_lines: self.all.len() > before });
+    /// The place in `parts` of a reading's text.
+    pub fn rank(&self, source: SourceId) -> Option<usize> {
+        self.places.get(&source).copied()
     }
 
-    pub fn rank(&self, at: Location) -> Option<usize> {
-        self.parts.get_index_of(&at.source)
+    pub fn part(&self, source: SourceId) -> Option<&Part> {
+        Some(&self.parts[self.rank(source)?])
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Line> {
+        self.parts.iter().flat_map(|part| &part.lines)
     }
 
     /// The statement of a file that `at` is, or that led to it, in the file's first reading.
     fn in_file(&self, sources: &Sources, at: Location) -> Option<Location> {
-        let at = sources.trail(at).find(|at| matches!(sources.get(at.source).text, SourceText::File { .. }))?;
-        Some(Location { source: *self.first_readings.get(&at.source)?, offset: 0, ..at })
+        let (at, map) = sources.trail(at).find_map(|at| Some((at, map_of(sources, at.source)?.1)))?;
+        let part = self.part(at.source)?;
+        Some(Location { source: part.source, statement: part.map.number(map.index(at.statement)?), offset: 0 })
     }
 
-    /// The place in [`Lines::all`]. A rule of plain names outside any conditional has none.
-    pub fn place(&self, sources: &Sources, at: Location) -> Option<usize> {
-        self.places.get(&self.in_file(sources, at)?).copied()
+    pub fn line(&self, sources: &Sources, at: Location) -> Option<&Line> {
+        let at = self.in_file(sources, at)?;
+        let Part { lines, map, .. } = self.part(at.source)?;
+        Some(&lines[lines.binary_search_by_key(&map.index(at.statement), |line| map.index(line.at.statement)).ok()?])
     }
 
     /// Where `word` stands in the statement, or in the macro that gave it. Failing that, the statement's first line.
@@ -166,13 +191,4 @@ impl Lines {
             Some(Site { at, range: line.len() - line.trim_ascii_start().len()..line.len() })
         })
     }
-}
-
-/// The first place where `word` stands and is no part of a longer name.
-pub fn whole_word(text: &[u8], word: &[u8]) -> Option<Range<usize>> {
-    let joins =
-        |at: usize| text.get(at).is_some_and(|it| it.is_ascii_alphanumeric() || b"_.-/$)}".contains(it) || *it > 127);
-    let is_whole = |at: &usize| !at.checked_sub(1).is_some_and(joins) && !joins(at + word.len());
-    let start = memchr::memmem::find_iter(text, word).take_while(|_| !word.is_empty()).find(is_whole)?;
-    Some(start..start + word.len())
 }

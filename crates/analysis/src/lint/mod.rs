@@ -2,12 +2,14 @@
 //!
 //! A lint speaks only where it is sure. Since no `$(shell)` is run, whatever depends on one is left alone.
 
-mod alone;
 mod commands;
-mod doubt;
 mod edges;
 mod exports;
+mod gaps;
+mod line;
 mod lines;
+mod linter;
+mod mentions;
 mod reading;
 mod references;
 mod spelling;
@@ -18,21 +20,16 @@ mod values;
 use std::ops::Range;
 
 use base::{Position, cat};
-use eval::Session;
 use model::{Location, Sources};
-use rustc_hash::FxHashSet;
 
 use crate::excerpt::{Excerpt, Written};
-use doubt::Doubts;
-use lines::Lines;
+use linter::{Check, Input, Survey};
 
-pub use alone::{Alone, lint_alone};
+pub use linter::{Effort, Findings, Linter, lint};
 pub use reading::{Inert, read};
-pub use spelling::heeds;
-pub use switches::has_switch;
 
 macro_rules! lints {
-    ($($check:ident { $($variant:ident $name:literal,)* })*) => {
+    ($($check:ident $input:ident { $($variant:ident $name:literal $needs_all:literal,)* })*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Lint { $($($variant,)*)* }
 
@@ -42,36 +39,46 @@ macro_rules! lints {
             pub fn name(self) -> &'static str {
                 match self { $($(Lint::$variant => $name,)*)* }
             }
+
+            /// Whether it is wrong to report it for a fragment whose includer is unknown.
+            pub fn needs_all_makefiles(self) -> bool {
+                match self { $($(Lint::$variant => $needs_all,)*)* }
+            }
         }
 
-        fn check_all(survey: &mut Survey<'_>) {
-            $(survey.$check();)*
-        }
+        const CHECKS: &[Check] = &[$(
+            Check { run: |survey| survey.$check(), input: Input::$input, lints: &[$(Lint::$variant),*] },
+        )*];
     };
 }
 
-// Each check is a method of `Survey`, with the lints that it finds. They run in this order.
+// Each check is a method of `Survey`, with what it looks at and the lints that it finds. They run in this order.
+// After a lint's name stands whether it needs all makefiles.
 lints! {
-    check_spelling {
-        UndefinedVariable "undefined-variable",
-        UnbracketedVariable "unbracketed-variable",
+    check_spelling Names {
+        UndefinedVariable "undefined-variable" true,
+        UnbracketedVariable "unbracketed-variable" false,
     }
-    check_lines {
-        LoneCd "lone-cd",
-        BareMake "bare-make",
-        TrailingBlank "trailing-blank",
-        UnknownLint "unknown-lint",
+    check_commands Lines {
+        LoneCd "lone-cd" false,
+        BareMake "bare-make" false,
     }
-    check_exports {
-        ExportedShell "exported-shell",
+    check_values Lines {
+        TrailingBlank "trailing-blank" false,
     }
-    check_rules {
-        MissingPhony "missing-phony",
-        OverriddenRecipe "overridden-recipe",
-        Cycle "cycle",
-        MissingRule "missing-rule",
-        UngroupedTargets "ungrouped-targets",
-        FolderPrerequisite "folder-prerequisite",
+    check_switches Lines {
+        UnknownLint "unknown-lint" false,
+    }
+    check_exports Project {
+        ExportedShell "exported-shell" false,
+    }
+    check_rules Project {
+        MissingPhony "missing-phony" true,
+        OverriddenRecipe "overridden-recipe" true,
+        Cycle "cycle" true,
+        MissingRule "missing-rule" true,
+        UngroupedTargets "ungrouped-targets" false,
+        FolderPrerequisite "folder-prerequisite" true,
     }
 }
 
@@ -126,39 +133,4 @@ impl Finding {
         let title = cat!("Write '", replacement, "'");
         Finding { fix: Some(Fix { title, site: self.site.clone(), replacement }), ..self }
     }
-}
-
-/// What all lints look at, and what they have found.
-struct Survey<'a> {
-    session: &'a mut Session,
-    lines: &'a Lines,
-    doubts: &'a Doubts,
-    findings: Vec<Finding>,
-}
-
-/// The findings for a session that has read its makefiles, file by file and line by line.
-///
-/// It expands recipes, so the session's host should decline effects. The session is left as it was.
-pub fn lint(session: &mut Session) -> Vec<Finding> {
-    let lines = &Lines::new(session);
-    survey(session, lines, &Doubts::new(session, lines), check_all)
-}
-
-fn survey(session: &mut Session, lines: &Lines, doubts: &Doubts, checks: fn(&mut Survey<'_>)) -> Vec<Finding> {
-    session.aside(|session| {
-        let mut survey = Survey { session, lines, doubts, findings: Vec::new() };
-        checks(&mut survey);
-        survey.apply_switches();
-        let (mut findings, mut seen) = (survey.findings, FxHashSet::default());
-        let file = |site: &Site| session.reading.sources.position(site.at).map(|position| position.file);
-        findings.retain(|finding| {
-            !file(&finding.site).is_some_and(|file| (session.invocation.dialect.is_system_makefile)(session, file))
-        });
-        // A template or a pattern rule is wrong once, however often it is used.
-        findings.retain(|Finding { lint, site, message, .. }| {
-            seen.insert((*lint, site.clone(), (*lint == Lint::MissingRule).then(|| message.clone())))
-        });
-        findings.sort_by_key(|Finding { site, .. }| (lines.rank(site.at), site.at.statement, site.range.start));
-        findings
-    })
 }

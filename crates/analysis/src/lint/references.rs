@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use eval::Dialect;
+use syntax::expression::{self, Expression};
 use syntax::reference::{Piece, pieces};
-
-/// Each level scans its text again, so deeper references are not looked at.
-const MOST_NESTING: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Reference {
@@ -14,35 +12,33 @@ pub enum Reference {
     Bracketed(Range<usize>),
     /// The character after a `$`.
     Letter(usize),
-    /// A function and its arguments.
+    /// A function and its first argument.
     Call(&'static str, Range<usize>),
 }
 
-pub fn references(text: &[u8], within: Range<usize>) -> Vec<Reference> {
-    let (mut found, mut pending) = (Vec::new(), vec![(within, 0)]);
-    while let Some((outer, depth)) = pending.pop() {
-        let moved = |range: Range<usize>| outer.start + range.start..outer.start + range.end;
-        let name = |inner: Range<usize>| {
-            let len = text[inner.clone()].iter().take_while(|byte| **byte != b':').count();
-            Some(inner.start..inner.start + len).filter(|name| !text[name.clone()].contains(&b'$'))
-        };
-        for (whole, piece) in pieces(&text[outer.clone()], Dialect::GNU.function).filter(|_| depth < MOST_NESTING) {
-            match piece {
-                Piece::Variable(inner) if whole.len() == 2 => found.push(Reference::Letter(moved(inner).start)),
-                Piece::Variable(inner) => found.extend(name(moved(inner)).map(Reference::Bracketed)),
-                Piece::Computed(inner) => {
-                    found.extend(name(moved(inner.clone())).map(Reference::Bracketed));
-                    pending.push((moved(inner), depth + 1));
-                }
-                Piece::Call { function, arguments, .. } => {
-                    found.push(Reference::Call(function.name, moved(arguments.clone())));
-                    pending.push((moved(arguments), depth + 1));
-                }
-                _ => {}
-            }
-        }
+pub fn references(dialect: &Dialect, text: &[u8], within: Range<usize>) -> Vec<Reference> {
+    let part = &text[within.clone()];
+    if !part.contains(&b'$') {
+        return Vec::new();
     }
-    found
+    // Each byte keeps its place.
+    let plain: String = part.iter().map(|byte| if byte.is_ascii() { char::from(*byte) } else { '?' }).collect();
+    let placed = |range: Range<usize>| within.start + range.start..within.start + range.end;
+    let tree = expression::parse(&plain, dialect.grammar);
+    let found = Expression::all_in(tree.root()).filter(|it| it.is_terminated()).filter_map(|found| match found {
+        Expression::Reference(it) if found.bracket().is_none() => Some(Reference::Letter(placed(it.inner()).start)),
+        Expression::Reference(it) => {
+            // In a dialect without modifiers, one is most likely a slip from another.
+            let name = it.name().range();
+            let name = name.start..plain[name.clone()].find(':').map_or(name.end, |colon| name.start + colon);
+            (!plain[name.clone()].contains('$')).then(|| Reference::Bracketed(placed(name)))
+        }
+        Expression::Call(it) => {
+            let function = (dialect.function)(it.function()?.text.as_bytes())?;
+            Some(Reference::Call(function.name, placed(it.arguments().next()?.range())))
+        }
+    });
+    found.collect()
 }
 
 impl Reference {
@@ -51,9 +47,7 @@ impl Reference {
         match self {
             Reference::Bracketed(name) => Some(&text[name.clone()]),
             Reference::Letter(at) => Some(&text[*at..=*at]),
-            Reference::Call("call", arguments) => {
-                text[arguments.clone()].split(|it| *it == b',').next().map(<[u8]>::trim_ascii)
-            }
+            Reference::Call("call", name) => Some(text[name.clone()].trim_ascii()),
             Reference::Call(..) => None,
         }
     }

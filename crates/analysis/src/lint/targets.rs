@@ -5,12 +5,15 @@ use std::sync::Arc;
 use base::shell::{Command, Word, commands};
 use base::{Name, cat, path};
 use bstr::ByteSlice;
+use eval::{Doubt, Session};
 use graph::{Graph, NodeId};
 use indexmap::IndexMap;
 use model::command_line::scripts;
-use model::{Location, Marks, Recipe, Rule, Target};
+use model::{Location, Marks, Recipe, Rule, Rules, Target};
+use rustc_hash::FxHashSet;
 use syntax::Kind;
 
+use super::gaps::may_be_phony;
 use super::{Finding, Fix, Lint, Site, Survey};
 use crate::catalogue::looks_like_file;
 use crate::explain::Forecast;
@@ -50,22 +53,55 @@ pub(super) fn may_make(command: &Command, name: &[u8]) -> bool {
     command.redirected.iter().any(is_it) || !command.runs(&BARREN) && arguments.map(|it| it.1).any(is_it)
 }
 
+/// The targets that are neither special nor suffix rules.
+fn ordinary_targets(rules: &Rules) -> impl Iterator<Item = &Target> {
+    let is_suffix_rule = |name: &[u8]| rules.settings.suffixes.iter().any(|suffix| name.starts_with(suffix.bytes()));
+    let is_special =
+        move |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);
+    rules.targets().iter().filter(move |target| !is_special(target.name.bytes()))
+}
+
+/// The walk from all targets.
+pub(super) struct Walked {
+    /// A second expansion that fails is the build's to report.
+    forecast: Option<Forecast>,
+    /// What the goals of this run lead to.
+    usual: FxHashSet<NodeId>,
+    /// Whether it can be used again, which it cannot if it has changed what recipes see.
+    is_whole: bool,
+}
+
+impl Walked {
+    fn new(session: &mut Session) -> Walked {
+        let (mut goals, sources) = (session.goals_or_default().unwrap_or_default(), session.reading.sources.count());
+        let defaults = goals.len();
+        goals.extend(ordinary_targets(session.rules()).map(|target| target.name));
+        let forecast = Forecast::new(session, &goals).ok();
+        let usual = forecast.iter().flat_map(|it| bottom_up(&it.graph, &it.goals[..defaults])).collect();
+        Walked { is_whole: forecast.is_some() && session.reading.sources.count() == sources, forecast, usual }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+}
+
 impl Survey<'_> {
     pub(super) fn check_rules(&mut self) {
         self.overridden_recipes();
+        let mut walked = self.walked.take().filter(|memo| memo.last().is_whole);
+        if let Walked { forecast: Some(forecast), usual, .. } = self.session.recall(&mut walked, Walked::new) {
+            self.check_targets(forecast);
+            self.check_edges(forecast, usual);
+            forecast.graph.forget_scopes();
+        }
+        *self.walked = walked;
+    }
+
+    fn check_targets(&mut self, forecast: &mut Forecast) {
         let rules = self.session.rules().clone();
-        let is_suffix_rule =
-            |name: &[u8]| rules.settings.suffixes.iter().any(|suffix| name.starts_with(suffix.bytes()));
-        let is_special =
-            |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);
-        let targets: Vec<&Target> = rules.targets().iter().filter(|target| !is_special(target.name.bytes())).collect();
-        let mut goals = self.session.goals_or_default().unwrap_or_default();
-        let defaults = goals.len();
-        goals.extend(targets.iter().map(|target| target.name));
-        // A second expansion that fails is the build's to report.
-        let Ok(mut forecast) = Forecast::new(self.session, &goals) else { return };
         let mut shared = IndexMap::<*const Recipe, Vec<&Target>>::new();
-        for target in targets.into_iter().filter(|target| !rules.marks(target.name).intersects(NO_FILE)) {
+        for target in ordinary_targets(&rules).filter(|target| !rules.marks(target.name).intersects(NO_FILE)) {
             if self.is_action(&mut forecast.graph, target) {
                 self.missing_phony(&forecast.graph, target);
             } else if let [Rule { recipe: Some(recipe), stem: None, peers: None, .. }] = target.rules.as_slice() {
@@ -76,8 +112,6 @@ impl Survey<'_> {
             let finding = self.ungrouped_targets(&mut forecast.graph, targets);
             self.findings.extend(finding);
         }
-        let usual = bottom_up(&forecast.graph, &forecast.goals[..defaults]);
-        self.check_edges(&mut forecast, &usual.into_iter().collect());
     }
 
     pub(super) fn site(&self, at: Option<Location>, name: Name) -> Option<Site> {
@@ -85,22 +119,25 @@ impl Survey<'_> {
     }
 
     pub(super) fn is_doubtful(&self, at: Option<Location>) -> bool {
-        at.is_none_or(|at| self.doubts.of_statement(self.session, self.lines, at))
+        at.is_none_or(|at| self.account.doubts(at))
     }
 
     pub(super) fn has_feature(&self, feature: &str) -> bool {
         is_listed(self.session.invocation.dialect.features, feature.as_bytes())
     }
 
-    /// The expanded commands of a node's recipe, if it has one that can be expanded.
-    pub(super) fn commands_of(&mut self, graph: &mut Graph, id: NodeId) -> Option<Vec<Command>> {
+    /// The expanded commands of a node's recipe, if it has one that can be expanded, and whether they are all known.
+    pub(super) fn commands_of(&mut self, graph: &mut Graph, id: NodeId) -> Option<(Vec<Command>, bool)> {
         let recipe = graph[id].recipe.clone()?;
+        self.session.outside.next_statement();
+        self.session.begin_probe(true);
         let lines = graph.evaluator(self.session, id).and_then(|mut it| it.expand_recipe(&recipe)).ok()?;
-        Some(lines.iter().flat_map(|(_, line)| scripts(line)).flat_map(|script| commands(&script)).collect())
+        let all = lines.iter().flat_map(|(_, line)| scripts(line)).flat_map(|script| commands(&script)).collect();
+        Some((all, self.session.take_doubt() != Doubt::Unknown))
     }
 
     fn overridden_recipes(&mut self) {
-        for &model::Overridden { target, dropped, kept } in &self.session.reading.overridden {
+        for &model::Overridden { target, dropped, kept } in self.session.reading.overridden.iter() {
             let (Some(site), Some(other)) = (self.site(Some(dropped), target), self.site(Some(kept), target)) else {
                 continue;
             };
@@ -127,8 +164,8 @@ impl Survey<'_> {
             // Without prerequisites it is the `FORCE` idiom, or a header from a `.d` file.
             return is_named_as_action(name) && graph[id].prerequisites().next().is_some();
         };
-        let Some(commands) = self.commands_of(graph, id) else { return false };
-        let is_known = !self.doubts.of_recipe(&recipe) && !commands.is_empty();
+        let Some((commands, is_known)) = self.commands_of(graph, id) else { return false };
+        let is_known = is_known && !commands.is_empty();
         let writes = recipe.lines.iter().any(|line| line.written.bytes().contains_str("(file "));
         !writes
             && !commands.iter().any(|command| may_make(command, name))
@@ -144,7 +181,7 @@ impl Survey<'_> {
         };
         let always_runs = target.double_colon && rule.groups.is_empty()
             || rule.prerequisites().any(|it| !it.traits.contains(model::Traits::ORDER_ONLY) && is_forcing(it.name));
-        let Some(site) = self.site(rule.at, name).filter(|_| !always_runs && !self.doubts.may_be_phony(name)) else {
+        let Some(site) = self.site(rule.at, name).filter(|_| !always_runs && !may_be_phony(&self.account, name)) else {
             return;
         };
         let message = cat!("'", name, "' is an action, but make takes it for a file");
@@ -158,11 +195,13 @@ impl Survey<'_> {
 
     fn ungrouped_targets(&mut self, graph: &mut Graph, targets: &[&Target]) -> Option<Finding> {
         let (first, second, rule) = (targets[0].name, targets[1].name, &targets[0].rules[0]);
-        if !self.has_feature("grouped-target") || self.doubts.of_recipe(rule.recipe.as_ref()?) {
+        if !self.has_feature("grouped-target") {
             return None;
         }
         let mut work_for = |name| {
-            let commands = self.commands_of(graph, graph.find(name).filter(|_| !self.doubts.may_be_phony(name))?)?;
+            let (commands, _) = self
+                .commands_of(graph, graph.find(name).filter(|_| !may_be_phony(&self.account, name))?)
+                .filter(|(_, is_known)| *is_known)?;
             let texts =
                 |it: Command| it.words.into_iter().chain(it.redirected).map(|word| word.text).collect::<Vec<_>>();
             Some(commands.into_iter().filter(|command| !is_barren(command)).map(texts).collect::<Vec<_>>())
@@ -177,15 +216,8 @@ impl Survey<'_> {
         let message = cat!("the same commands run for '", first, "' and for '", second, "', and under -j both at once");
         let mut finding =
             Finding::new(Lint::UngroupedTargets, self.site(rule.at, first)?, message, "group the targets with '&:'");
-        let line = self
-            .lines
-            .parts
-            .get(&finding.site.at.source)?
-            .map
-            .tree()
-            .root()
-            .nodes()
-            .nth(finding.site.at.statement as usize)?;
+        let (_, line) =
+            self.lines.part(finding.site.at.source)?.map.statements_from(finding.site.at.statement).next()?;
         if let Some(colon) = line.token(Kind::RuleOperator) {
             let before = line.tokens().take_while(|token| token.offset < colon.offset).map(|token| token.bytes().len());
             let start = before.sum();

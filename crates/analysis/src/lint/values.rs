@@ -4,12 +4,12 @@ use base::{Name, cat};
 use bstr::ByteSlice;
 use syntax::Kind;
 
-use super::lines::Line;
+use super::line::Line;
 use super::{Finding, Fix, Lint, Survey};
 
 impl Survey<'_> {
     pub(super) fn check_values(&mut self) {
-        for line in &self.lines.all {
+        for line in self.parts.iter().flat_map(|part| &part.lines) {
             let finding = self.trailing_blank(line);
             self.findings.extend(finding);
         }

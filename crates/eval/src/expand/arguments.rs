@@ -24,7 +24,7 @@ impl Evaluator<'_> {
     pub(crate) fn standing(&self, text: &Expr) -> Option<&[u8]> {
         let [Part::Variable(name)] = *text.0 else { return None };
         self.locals.value(name).or_else(|| match &self.backing {
-            Backing::Live(session) if !self.is_observed && self.scope.is_global() && name != self.variables_name => {
+            Backing::Live(session) if !self.is_recorded && self.scope.is_global() && name != self.variables_name => {
                 session.globals().get(name).filter(|it| it.flavor == Flavor::Simple).map(|it| it.value.bytes())
             }
             _ => None,

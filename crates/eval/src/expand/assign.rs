@@ -14,8 +14,9 @@ use super::session::Session;
 use super::shell::TrailingNewlines;
 use crate::error::{Result, Stop};
 use crate::lower::Assignment;
-use crate::state::observer::Assigned;
+use crate::state::declaration::Declaration;
 use crate::state::scope::Scope;
+use crate::timeline::run::Edit;
 
 /// `MAKEFLAGS += more`. The assignments go, so that the new options count as options. They come back when the
 /// variable is rewritten, which, as in GNU make, `override` prevents.
@@ -25,14 +26,16 @@ fn append_flags(old: &[u8], more: &[u8]) -> Vec<u8> {
 
 impl Session {
     /// The global value that beats a target's or pattern's own, as one from the command line does.
-    fn imposed(&self, name: Name, origin: Origin) -> Option<Variable> {
-        self.globals().get(name).filter(|global| global.origin.imposes() && origin != Origin::Override).cloned()
+    fn imposed(&mut self, name: Name, origin: Origin) -> Option<Variable> {
+        self.global(name).filter(|global| global.origin.imposes() && origin != Origin::Override).cloned()
     }
 
     /// Carries out the pattern-specific assignments for `target`, once. Says whether it has variables of its own.
     pub fn prepare_target(&mut self, target: Name) -> Result<bool> {
-        if !self.reading.specific.assignments.is_empty() && !self.reading.specific.from_patterns.contains_key(&target) {
-            let assignments = self.reading.specific.matching(target);
+        if !self.reading.specific.patterns.assignments.is_empty()
+            && !self.reading.specific.from_patterns.contains_key(&target)
+        {
+            let assignments = self.reading.specific.patterns.matching(target);
             let table = Table::Patterns(target);
             let mut evaluator = self.evaluator(Scope::for_assigning(table));
             for PatternAssignment { name, operator, value, modifiers, at, .. } in assignments {
@@ -111,34 +114,30 @@ impl Evaluator<'_> {
                 self.run_shell(&command, TrailingNewlines::DropOne, &mut output)?;
                 self.put(table, name, Text::shared(output), Flavor::Recursive, origin)?
             }
-            Operator::Conditional => match self.lookup(name)? {
-                Some(old) => Some(old.origin),
+            Operator::Conditional => match self.origin_of(name)? {
                 None => self.put(table, name, value.clone(), Flavor::Recursive, origin)?,
+                held => held,
             },
             Operator::Append => self.append(table, name, value, origin)?,
         };
-        let at = self.at.map(Location::start);
-        // The modifiers of a `?=` that has no effect go to the variable that it found.
-        let holder = if operator == Operator::Conditional { self.table_of(name)?.unwrap_or(table) } else { table };
-        let session = self.live()?;
-        if (with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global)
-            && let Some(variable) = session.slot(holder, name)
-        {
-            // Even an assignment that loses to `override +=` stops that from adding to the inherited value.
-            if variable.flavor == Flavor::Appending && !matches!(operator, Operator::Append | Operator::Conditional) {
-                variable.flavor = Flavor::Recursive;
-            }
-            // A pattern's assignment without `export` even takes that away.
-            if with.export != Export::Unspecified || matches!(table, Table::Patterns(_)) {
-                variable.export = with.export;
-            }
-            if with.visibility == Visibility::Private || table != Table::Global {
-                variable.visibility = with.visibility;
-            }
-        }
-        if let Some(observer) = &session.outside.observer {
-            let (written, result) = (value.bytes(), session.reading.variable(table, name));
-            observer.assigned(&Assigned { table, name, operator, written, origin, at, lost_to, result });
+        self.note_assignment((table, name), (operator, value), origin, lost_to)?;
+        if with.export != Export::Unspecified || with.visibility == Visibility::Private || table != Table::Global {
+            // The modifiers of a `?=` that has no effect go to the variable that it found.
+            let holder = if operator == Operator::Conditional { self.table_of(name)?.unwrap_or(table) } else { table };
+            self.live()?.attributes(holder, name, |variable| {
+                // Even an assignment that loses to `override +=` stops that from adding to the inherited value.
+                if variable.flavor == Flavor::Appending && !matches!(operator, Operator::Append | Operator::Conditional)
+                {
+                    variable.flavor = Flavor::Recursive;
+                }
+                // A pattern's assignment without `export` even takes that away.
+                if with.export != Export::Unspecified || matches!(table, Table::Patterns(_)) {
+                    variable.export = with.export;
+                }
+                if with.visibility == Visibility::Private || table != Table::Global {
+                    variable.visibility = with.visibility;
+                }
+            });
         }
         if table == Table::Global { (self.dialect().assigned)(self, name, origin) } else { Ok(()) }
     }
@@ -159,8 +158,13 @@ impl Evaluator<'_> {
     fn append(&mut self, table: Table, name: Name, more: &Value, origin: Origin) -> Result<Option<Origin>> {
         // A global `+=` builds on whatever the name means here, even a local binding or a target's variable.
         let is_plain = table != Table::Global || self.scope.is_global() && self.locals.get(name).is_none();
-        let old = if is_plain { self.live()?.reading.variable(table, name).cloned() } else { self.lookup(name)? };
-        let Some(Variable { value: mut old, flavor, .. }) = old else {
+        let outer = if is_plain { None } else { self.lookup(name)? };
+        let flavor = if is_plain {
+            self.live()?.attributes(table, name, |old| old.flavor)
+        } else {
+            outer.as_ref().map(|it| it.flavor)
+        };
+        let Some(flavor) = flavor else {
             let flavor = if table == Table::Global { Flavor::Recursive } else { Flavor::Appending };
             return self.put(table, name, more.clone(), flavor, origin);
         };
@@ -168,24 +172,34 @@ impl Evaluator<'_> {
         if more.is_empty() {
             return Ok(None);
         }
-        self.check_size(old.bytes().len() + more.len())?;
-        let session = self.live()?;
+        let (at, session) = (self.at.map(Location::start), self.live()?);
         if let Some(stronger) = session.stronger_than(table, name, origin) {
             return Ok(Some(stronger));
         }
-        if let Some(stored) = session.slot(table, name) {
-            // With the table's share gone, the text grows in place and a long series of `+=` stays linear.
-            let current = std::mem::replace(&mut stored.value, Text::empty());
-            // An `$(eval)` in the added text may have changed it.
-            old = if is_plain { current } else { old };
-        }
-        if name == name!("MAKEFLAGS") {
-            old = Text::shared(append_flags(old.bytes(), &more));
-        } else {
-            Text::append(&mut old, &more);
-        }
         let flavor = if table == Table::Global && flavor == Flavor::Appending { Flavor::Recursive } else { flavor };
-        self.put(table, name, old, flavor, origin)
+        let (origin, is_flags) =
+            (origin.challenged(session.reading.options.environment_overrides), name == name!("MAKEFLAGS"));
+        let length =
+            session.change(table, name, if is_plain && !is_flags { Edit::Append } else { Edit::Any }, |slot| {
+                // An `$(eval)` in the added text may have changed it. With no other share, the text grows in place.
+                let variable = slot.get_or_insert_with(|| Variable::new(Text::empty(), flavor, origin));
+                outer.into_iter().for_each(|outer| variable.value = outer.value);
+                match is_flags {
+                    true => variable.value = Text::shared(append_flags(variable.value.bytes(), &more)),
+                    false => Text::append(&mut variable.value, &more),
+                }
+                (variable.flavor, variable.origin, variable.at) = (flavor, origin, at);
+                variable.value.bytes().len()
+            });
+        self.check_size(length).map(|()| None)
+    }
+
+    /// That of the variable which `name` means.
+    fn origin_of(&mut self, name: Name) -> Result<Option<Origin>> {
+        if self.scope.is_global() && self.locals.get(name).is_none() && name != self.variables_name {
+            return Ok(self.live()?.attributes(Table::Global, name, |variable| variable.origin));
+        }
+        Ok(self.lookup(name)?.map(|variable| variable.origin))
     }
 
     /// Carries out `target: name = value`.
@@ -196,11 +210,7 @@ impl Evaluator<'_> {
         }
         let target = pattern.name();
         let table = Table::Target(target);
-        let session = self.live()?;
-        if !session.reading.modes.sealed {
-            session.rules_mut().mention(target, model::Marks::MENTIONED);
-        }
-        session.reading.specific.targets.entry(target).or_default();
+        self.live()?.declare(Declaration::Specific(target))?;
         if let Some(full_scope) = self.full_scope.take() {
             self.scope = full_scope(self.live()?)?;
         }
@@ -212,12 +222,13 @@ impl Evaluator<'_> {
         let (name, scope) = (name?, self.scope.clone());
         let session = self.live()?;
         // In a recipe, the command line wins only where no variable of a target hides it, not even this new one.
+        session.see_in(&scope, name);
         let is_hidden = session.reading.visible(&scope, name).next().is_some_and(|(_, seen)| !seen.origin.imposes());
-        if let Some(origin) = session.reading.variable(table, name).map(|own| own.origin).filter(|_| !is_hidden)
-            && let Some(global) = session.imposed(name, origin)
-            && let Some(own) = session.slot(table, name)
+        if let Some(origin) = session.variable(table, name).map(|own| own.origin).filter(|_| !is_hidden)
+            && let Some(Variable { value, flavor, origin, .. }) = session.imposed(name, origin)
         {
-            (own.value, own.flavor, own.origin) = (global.value, global.flavor, global.origin);
+            let impose = |own: Variable| Variable { value, flavor, origin, ..own };
+            session.change(table, name, Edit::Replace, |slot| *slot = slot.take().map(impose));
         }
         Ok(())
     }
@@ -234,7 +245,7 @@ impl Evaluator<'_> {
         if let Some(global) = session.imposed(name, modifiers.origin) {
             (value, modifiers.origin) = (global.value, global.origin);
         }
-        session.reading.specific.add(PatternAssignment { pattern, name, operator, value, modifiers, at });
-        Ok(())
+        let assignment = PatternAssignment { pattern, name, operator, value, modifiers, at };
+        session.declare(Declaration::PatternAssignment(Box::new(assignment)))
     }
 }

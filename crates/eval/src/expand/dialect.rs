@@ -11,6 +11,7 @@ use super::function::Function;
 use super::session::Session;
 use crate::error::Result;
 use crate::lower::Directive;
+use crate::timeline::task::{Bounds, Passage, Pause, Request};
 
 #[derive(Debug)]
 pub struct Alias {
@@ -19,6 +20,8 @@ pub struct Alias {
     pub short: u8,
 }
 
+/// Without bounds, it runs all.
+type RunStatements = fn(&mut Evaluator<'_>, &Passage, Option<&Bounds>) -> Result<Option<Pause>>;
 type Commands = Vec<(Prefixes, Vec<u8>)>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +57,7 @@ pub struct Dialect {
     pub special_targets: fn() -> Vec<(&'static str, &'static str)>,
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
+    pub grammar: syntax::expression::Grammar,
     pub built_in_rules: BuiltInRules,
     /// What `.POSIX` defines.
     pub(crate) posix_variables: &'static [BuiltInVariable],
@@ -63,7 +67,12 @@ pub struct Dialect {
     pub is_system_makefile: fn(&Session, Name) -> bool,
 
     pub(crate) compile: fn(&[u8]) -> Expr,
-    pub(crate) read: fn(&mut Session) -> Result<()>,
+    /// What the [tasks](crate::timeline::task::Task) of a reading do.
+    pub(crate) steps: &'static [fn(&mut Evaluator<'_>) -> Result<()>],
+    pub(crate) open: fn(&mut Evaluator<'_>, Request) -> Result<()>,
+    pub(crate) read: fn(&mut Evaluator<'_>, Request) -> Result<()>,
+    pub(crate) run: RunStatements,
+    pub(crate) finish: fn(&mut Evaluator<'_>) -> Result<()>,
     /// Reads the text of an `$(eval)`.
     pub(crate) read_text: fn(&mut Evaluator<'_>, &[u8]) -> Result<()>,
     /// Acts on a global variable that steers make itself, once it is assigned.
@@ -98,7 +107,7 @@ impl Evaluator<'_> {
     pub(crate) fn dialect(&self) -> &'static Dialect {
         match &self.backing {
             Backing::Live(session) => session.invocation.dialect,
-            Backing::Published { dialect, .. } => dialect,
+            Backing::Published { query, .. } => query.dialect,
         }
     }
 

@@ -11,6 +11,7 @@ use world::Db;
 use super::expr::{Expr, Part};
 use super::function::Function;
 use super::locals::Locals;
+use super::memo::Query;
 use super::session::Session;
 use crate::error::{Impurity, Limit, Result, Stop};
 use crate::state::scope::Scope;
@@ -24,8 +25,8 @@ pub(crate) const FRAME: usize = 2048;
 pub(crate) enum Backing<'a> {
     /// The session's own tables. Effects are possible.
     Live(&'a mut Session),
-    /// The published variables, inside a query. `reads` collects the names asked for.
-    Published { db: &'a dyn Db, dialect: &'static super::dialect::Dialect, reads: Vec<Name> },
+    /// The published variables, inside a query.
+    Published { db: &'a dyn Db, query: Query },
 }
 
 type FullScope<'a> = &'a dyn Fn(&mut Session) -> Result<Scope>;
@@ -53,10 +54,12 @@ pub struct Evaluator<'a> {
     /// Whether undefined variables go unreported.
     pub(crate) quiet: bool,
     pub(crate) variables_name: Name,
-    pub(crate) include_depth: usize,
+    pub(crate) include_depth: u16,
+    /// Whether it runs a unit, and is at a point where that can leave tasks to its children.
+    pub(crate) may_defer: bool,
     /// The origin of a plain assignment in the text being read.
     pub(crate) file_origin: Origin,
-    pub(crate) is_observed: bool,
+    pub(crate) is_recorded: bool,
     depth: usize,
     /// The bytes that enclosing expansions keep while this one runs, apart from local bindings.
     held: usize,
@@ -66,7 +69,7 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(backing: Backing<'a>, scope: Scope) -> Self {
         Evaluator {
-            is_observed: matches!(&backing, Backing::Live(session) if session.outside.observer.is_some()),
+            is_recorded: matches!(&backing, Backing::Live(session) if session.timeline.is_some()),
             backing,
             scope,
             full_scope: None,
@@ -81,6 +84,7 @@ impl<'a> Evaluator<'a> {
             quiet: false,
             variables_name: Evaluator::variables_name(),
             include_depth: 0,
+            may_defer: false,
             file_origin: Origin::File,
             depth: 0,
             held: 0,
@@ -136,16 +140,15 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    pub(crate) fn heed_observer(&mut self) -> Result<()> {
+    pub(crate) fn heed_limits(&mut self) -> Result<()> {
         if self.held + self.locals.size() > Limit::EXPANSION_MEMORY.most {
             return Err(Limit::EXPANSION_MEMORY.exceeded(self.definition.or(self.at)));
         }
-        if sys::signals::interrupts_work()
-            || self.is_observed && self.live()?.outside.observer.as_ref().is_some_and(|observer| observer.wants_stop())
-        {
-            return Err(Stop::Interrupted);
-        }
-        Ok(())
+        let is_over = match &mut self.backing {
+            Backing::Live(session) => session.outside.alarm().is_some(),
+            Backing::Published { query, .. } => query.is_exhausted(),
+        };
+        if is_over { Err(Stop::Interrupted) } else { crate::error::heed_signals() }
     }
 
     /// Runs `work` while `bytes` count towards the limit on memory.
@@ -163,7 +166,7 @@ impl<'a> Evaluator<'a> {
         if self.depth >= Limit::EXPANSION_DEPTH.most {
             return Err(Limit::EXPANSION_DEPTH.exceeded(self.definition.or(self.at)));
         }
-        self.heed_observer()?;
+        self.heed_limits()?;
         self.depth += 1;
         let result = base::with_stack(|| work(self));
         self.depth -= 1;
@@ -335,8 +338,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     fn write_stored(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
-        if self.is_observed && self.stored(name)?.is_some() {
-            self.observe_reference(name.bytes(), true);
+        if self.is_recorded && !self.quiet {
+            let is_defined = self.stored(name)?.is_some();
+            self.note_use(name, is_defined);
         }
         let Some(variable) = self.stored(name)? else {
             self.note_undefined(name.bytes());
@@ -349,7 +353,7 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let variable = variable.into_owned();
-        if self.depth < DEEPEST_MEMO && self.write_memoized(name, out) {
+        if self.depth < DEEPEST_MEMO && self.write_memoized(name, out)? {
             return Ok(());
         }
         self.write_recursive(name, &variable, out)
@@ -406,6 +410,7 @@ impl<'a> Evaluator<'a> {
     fn write_appended(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
         let (scope, start) = (self.scope.clone(), out.len());
         let mut layers = SmallVec::<[Variable; 2]>::new();
+        self.live()?.see_in(&scope, name);
         for (_, variable) in self.live()?.reading.visible(&scope, name) {
             layers.push(variable.clone());
             if variable.flavor != Flavor::Appending {

@@ -1,15 +1,26 @@
-//! `expand_var`: the value of a global variable as a query, for where nothing else can change it.
+//! `expand_var`: the value of a global variable as a query, for any scope that binds none of the names which it reads.
 
 use base::Name;
-use model::{Table, Variable};
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use model::{Policy, Table, Variable};
+use rustc_hash::FxBuildHasher;
 use world::Db;
 
 use super::dialect::Dialect;
 use super::evaluator::{Backing, Evaluator};
-use crate::error::{Impurity, Stop};
+use super::session::Session;
+use crate::error::{Impurity, Result, Stop};
 use crate::queries::published::variable;
 use crate::state::scope::Scope;
+
+/// The query calls itself for the variables in a value, down to this level. So it meets no cycle.
+const DEEPEST_QUERY: u8 = 4;
+/// No watchdog reaches into a query, so under one it gives up after this many nested expansions.
+const MOST_STEPS: u32 = 20_000;
+/// Deeper than this, checking the local bindings against a memo costs more than expanding.
+const MOST_LOCALS: usize = 64;
+
+type Names = IndexSet<Name, FxBuildHasher>;
 
 #[salsa::interned(debug)]
 struct ExpansionKey<'db> {
@@ -17,55 +28,102 @@ struct ExpansionKey<'db> {
     dialect: &'static Dialect,
     #[returns(copy)]
     name: Name,
+    #[returns(copy)]
+    level: u8,
+    #[returns(copy)]
+    is_bounded: bool,
+}
+
+/// The state of one run of the query.
+pub(crate) struct Query {
+    pub dialect: &'static Dialect,
+    pub reads: Names,
+    level: u8,
+    steps_left: Option<u32>,
+}
+
+impl Query {
+    #[inline]
+    pub fn is_exhausted(&mut self) -> bool {
+        self.steps_left = self.steps_left.map(|steps| steps.saturating_sub(1));
+        self.steps_left == Some(0)
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
 struct Expansion {
     text: Vec<u8>,
-    /// Every name that was looked up. The text holds in any scope that binds none of them.
-    reads: FxHashSet<Name>,
+    /// Every name that was looked up, in order. Origins and doubts follow from them.
+    reads: Names,
     reads_private: bool,
 }
 
 #[salsa::tracked(returns(ref))]
-fn expand_var<'db>(db: &'db dyn Db, key: ExpansionKey<'db>) -> Result<Expansion, Impurity> {
-    let dialect = key.dialect(db);
-    let mut evaluator = Evaluator::new(Backing::Published { db, dialect, reads: Vec::new() }, Scope::GLOBAL);
-    let text = evaluator.value_of(key.name(db)).map_err(|stop| match stop {
+fn expand_var<'db>(db: &'db dyn Db, key: ExpansionKey<'db>) -> std::result::Result<Expansion, Impurity> {
+    let (dialect, level, steps_left) = (key.dialect(db), key.level(db), key.is_bounded(db).then_some(MOST_STEPS));
+    let query = Query { dialect, reads: Names::from_iter([key.name(db)]), level, steps_left };
+    let (mut evaluator, mut text) = (Evaluator::new(Backing::Published { db, query }, Scope::GLOBAL), Vec::new());
+    let own = variable(db, key.name(db)).ok_or(Impurity::HasEffects)?;
+    evaluator.write_recursive(key.name(db), own, &mut text).map_err(|stop| match stop {
         Stop::NeedsLive(impurity) => impurity,
         // An error is an effect too: the live expansion reports it, with its location.
         Stop::Fatal(_) | Stop::Interrupted => Impurity::HasEffects,
     })?;
-    let Backing::Published { reads, .. } = evaluator.backing else { return Err(Impurity::HasEffects) };
-    let reads: FxHashSet<Name> = reads.into_iter().collect();
+    let Backing::Published { query: Query { reads, .. }, .. } = evaluator.backing else {
+        return Err(Impurity::HasEffects);
+    };
     let reads_private = reads.iter().any(|name| variable(db, *name).is_some_and(Variable::is_private));
     Ok(Expansion { text, reads, reads_private })
 }
 
-/// Deeper than this, checking the local bindings against a memo costs more than expanding.
-const MOST_LOCALS: usize = 64;
+impl Session {
+    /// Whether a memoized expansion can stand for a live one.
+    fn may_use_memos(&self) -> bool {
+        self.is_published
+            && self.invocation.dialect.policy.contains(Policy::MEMOIZES)
+            && !self.reading.options.warn_undefined_variables
+            && self.objects.entries.is_empty()
+            // A memo does not say where each of its references stands.
+            && self.timeline().is_none_or(|timeline| timeline.probe.watched.is_none())
+    }
+}
 
 impl Evaluator<'_> {
     /// Writes the memoized value of a recursive variable, if there is one that holds here.
-    pub(crate) fn write_memoized(&mut self, name: Name, out: &mut Vec<u8>) -> bool {
-        let Backing::Live(session) = &self.backing else { return false };
-        if !session.may_use_memos() || self.locals.mark() > MOST_LOCALS || self.scope.is_long() {
-            return false;
-        }
-        let Ok(expansion) =
-            expand_var(&session.outside.db, ExpansionKey::new(&session.outside.db, session.invocation.dialect, name))
-        else {
-            return false;
+    pub(crate) fn write_memoized(&mut self, name: Name, out: &mut Vec<u8>) -> Result<bool> {
+        let (level, is_bounded) = match &self.backing {
+            _ if self.locals.mark() > MOST_LOCALS || self.scope.is_long() => return Ok(false),
+            Backing::Live(session) if session.may_use_memos() => (0, session.outside.watchdog.is_some()),
+            Backing::Published { query, .. } if query.level < DEEPEST_QUERY => {
+                (query.level + 1, query.steps_left.is_some())
+            }
+            _ => return Ok(false),
+        };
+        let db = self.db();
+        let expansion = match expand_var(db, ExpansionKey::new(db, self.dialect(), name, level, is_bounded)) {
+            Ok(expansion) => expansion,
+            Err(impurity) if level > 0 && self.locals.mark() == 0 => return Err(Stop::NeedsLive(*impurity)),
+            Err(_) => return Ok(false),
         };
         let read = |name: Name| expansion.reads.contains(&name);
-        let binds = |table: Table| session.reading.set(table).is_some_and(|set| set.iter().any(|(name, _)| read(name)));
-        let holds = !expansion.reads_private
-            && !self.locals.iter().any(|local| read(local.name))
-            && !self.scope.tables().any(|(table, _)| binds(table))
-            && !self.is_expanding_any(read);
-        if holds {
-            out.extend_from_slice(&expansion.text);
+        let binds = |table: Table| match &self.backing {
+            Backing::Live(session) => session.reading.set(table).is_some_and(|set| set.iter().any(|it| read(it.0))),
+            Backing::Published { .. } => false,
+        };
+        if expansion.reads_private
+            || self.locals.iter().any(|local| read(local.name))
+            || self.scope.tables().any(|(table, _)| binds(table))
+            || self.is_expanding_any(read)
+        {
+            return Ok(false);
         }
-        holds
+        out.extend_from_slice(&expansion.text);
+        if level > 0 || self.is_recorded {
+            for name in expansion.reads.clone() {
+                let is_defined = self.stored(name)?.is_some();
+                self.note_use(name, is_defined);
+            }
+        }
+        Ok(true)
     }
 }

@@ -4,7 +4,9 @@
 //! later stages, they reach through the [`Dialect`](dialect::Dialect).
 
 pub(crate) mod arguments;
+pub(crate) mod aside;
 pub(crate) mod assign;
+pub(crate) mod declare;
 pub(crate) mod dialect;
 pub(crate) mod evaluator;
 pub(crate) mod expr;
@@ -16,5 +18,9 @@ pub(crate) mod lookup;
 pub(crate) mod memo;
 pub(crate) mod objects;
 pub(crate) mod oddities;
+pub(crate) mod rules;
 pub(crate) mod session;
 pub(crate) mod shell;
+pub(crate) mod tasks;
+pub(crate) mod trace;
+pub(crate) mod variables;

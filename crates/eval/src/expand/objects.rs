@@ -15,6 +15,7 @@ use super::file_names::NameUse;
 use super::function::{Body, Function};
 use super::session::Session;
 use crate::error::{Result, Stop};
+use crate::state::declaration::Declaration;
 use crate::state::scope::Scope;
 
 /// The most bytes in a function's name, and the highest count of arguments that it can state.
@@ -43,7 +44,7 @@ pub(crate) struct Objects {
     functions: Vec<Added>,
     /// The entries by which compiled text calls those.
     pub entries: Vec<&'static Function>,
-    was_any_opened: bool,
+    pub(crate) was_any_opened: bool,
 }
 
 #[derive(Clone)]
@@ -115,19 +116,12 @@ impl Evaluator<'_> {
                 Outcome::Loaded | Outcome::Pinned => self.list_object(file)?,
             }
             let session = self.live()?;
-            if !session.reading.modes.sealed {
-                session.rules_mut().mention(file, Marks::MENTIONED);
-            }
+            session.declare(Declaration::Mention(file, Marks::MENTIONED))?;
             if !matches!(outcome, Outcome::Pinned) {
                 // As in GNU make 4.4.1, even a `-load` needs the file to exist or to have a rule.
                 let necessity = Necessity::Required;
-                session.reading.makefiles.push(Makefile {
-                    name: file,
-                    necessity,
-                    from,
-                    is_included: false,
-                    error: None,
-                });
+                let makefile = Makefile { name: file, necessity, from, is_included: false, error: None };
+                session.declare(Declaration::Makefile(makefile))?;
             }
         }
         Ok(())
@@ -142,9 +136,12 @@ impl Evaluator<'_> {
     fn open_object(&mut self, request: Request, necessity: Necessity) -> Result<Option<Outcome>> {
         let Request { file, symbol, at } = request;
         let session = self.live()?;
-        let object = match session.outside.host.load(file.bytes()) {
+        let object = match session.outside.act().load(file.bytes()) {
             Ok(object) => object,
-            Err(Refusal::Declined) => return Ok(None),
+            Err(Refusal::Declined) => {
+                session.note_declined(&[]);
+                return Ok(None);
+            }
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
             Err(Refusal::Failed { error, .. }) => {
                 match necessity {
@@ -252,8 +249,7 @@ impl Services for Server<'_, '_> {
         self.attempt(|evaluator| {
             let from = evaluator.at;
             if let Some(position) = at {
-                let source =
-                    evaluator.live()?.reading.sources.add(Source { text: SourceText::Foreign(position), from });
+                let source = evaluator.live()?.add_source(Source { text: SourceText::Foreign(position), from });
                 evaluator.at = Some(Location { source, statement: 0, offset: 0 });
             }
             let result = (evaluator.dialect().read_text)(evaluator, text);

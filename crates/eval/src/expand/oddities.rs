@@ -24,7 +24,7 @@ pub(crate) fn check_included_line_ends(session: &Session, file: Name, map: &Sour
 #[cold]
 pub(crate) fn warn_of_nul(session: &Session, position: Position) {
     let text = cat!("warning: NUL character seen; rest of line ignored");
-    session.outside.host.report(&Message { severity: Severity::Warning, position: Some(position), text });
+    session.outside.act().report(&Message { severity: Severity::Warning, position: Some(position), text });
 }
 
 /// A line with a `:` or `=` that is indented with a no-break space names a target or a variable with it.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use base::{Name, cat, name, path};
-use model::{BuiltInRules, Export, Flavor, Globals, Location, Origin, Rules, Table, Text, Variable};
+use model::{BuiltInRules, Location, Origin, Rules, Source, SourceId, SourceText, Variable};
 use options::{DebugLevels, Purpose};
 use world::{Database, Host, Message, PathKey, Severity, Stream, is_stream};
 
@@ -12,13 +12,14 @@ use super::evaluator::{Backing, Evaluator};
 use super::file_names::NameUse;
 use super::invocation::Invocation;
 use super::objects::Objects;
-use crate::error::{Result, Stop};
+use crate::error::{Fatal, Result, Stop};
 use crate::queries::published::Published;
-use crate::state::observer::Observer;
 use crate::state::outside::{Outside, Stage};
 use crate::state::reading::Reading;
 use crate::state::scope::Scope;
 use crate::state::snapshot::Snapshot;
+use crate::timeline::account::{Account, FaultKind};
+use crate::timeline::{self, Timeline};
 
 /// The makefiles of one invocation, from the first line that is read to the last recipe that is expanded.
 pub struct Session {
@@ -26,26 +27,51 @@ pub struct Session {
     pub outside: Outside,
     pub reading: Reading,
     pub(crate) objects: Objects,
+    /// A build that reads once has none.
+    pub(crate) timeline: Option<Box<Timeline>>,
     /// Whether queries see the global variables as they are now.
-    is_published: bool,
+    pub(crate) is_published: bool,
 }
 
 impl Session {
     pub fn new(db: Database, host: Rc<dyn Host>, invocation: Invocation) -> Session {
         let (outside, reading) = (Outside::new(db, host), Reading::new(invocation.options.clone()));
-        Session { invocation, outside, reading, objects: Objects::default(), is_published: false }
+        Session { invocation, outside, reading, objects: Objects::default(), timeline: None, is_published: false }
     }
 
-    /// Reads the makefiles from the start. After an error, the tables hold what came before it. The database stays, so
-    /// unchanged files are not parsed again.
-    pub fn read(&mut self) -> Result<()> {
-        self.reading = Reading::new(self.invocation.options.clone());
-        (self.objects, self.is_published, self.outside.commands) = Default::default();
-        (self.invocation.dialect.read)(self)
+    /// Has the readings from now on recorded.
+    pub fn record(&mut self, purpose: timeline::Purpose) {
+        self.timeline = Some(Box::new(Timeline::new(purpose)));
     }
 
-    /// Completes the rules and publishes them. It is public for callers that go on after an error in reading.
-    pub fn seal(&mut self) -> Result<()> {
+    pub fn timeline(&self) -> Option<&Timeline> {
+        self.timeline.as_deref()
+    }
+
+    pub fn timeline_mut(&mut self) -> Option<&mut Timeline> {
+        self.timeline.as_deref_mut()
+    }
+
+    /// That of a reading which has gone past its errors. Any other has nothing in doubt.
+    pub fn account(&self) -> Rc<Account> {
+        self.timeline().map(Timeline::account).cloned().unwrap_or_default()
+    }
+
+    /// The readings of files, in the order in which they began.
+    pub fn file_readings(&self) -> Vec<SourceId> {
+        let files = self.reading.sources.iter().filter(|(_, source)| matches!(source.text, SourceText::File { .. }));
+        self.timeline().map_or_else(|| files.map(|(id, _)| id).collect(), |it| it.file_readings(&self.reading.sources))
+    }
+
+    pub(crate) fn add_source(&mut self, source: Source) -> SourceId {
+        match &mut self.timeline {
+            Some(timeline) => timeline.add_source(source, &mut self.reading.sources),
+            None => self.reading.sources.add(source),
+        }
+    }
+
+    /// Completes the rules and publishes them.
+    pub(crate) fn seal(&mut self) -> Result<()> {
         if self.reading.modes.sealed {
             return Ok(());
         }
@@ -67,7 +93,6 @@ impl Session {
             new_files: names(&self.reading.options.new_files),
             standard_input: self.invocation.standard_input,
             commands: self.outside.commands,
-            is_observed: self.outside.observer.is_some(),
         }
     }
 
@@ -106,29 +131,6 @@ impl Session {
         }
     }
 
-    /// Tells the observer, if there is one.
-    #[inline]
-    pub(crate) fn tell(&self, news: impl FnOnce(&dyn Observer)) {
-        if let Some(observer) = &self.outside.observer {
-            news(&**observer);
-        }
-    }
-
-    /// Runs `work`, and then undoes what its expansions have done to the variables and rules.
-    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
-        let saved = self.reading.clone();
-        let result = work(self);
-        let edits = std::mem::replace(&mut self.reading, saved).target_edits;
-        (self.reading.target_edits, self.is_published) = (edits + 1, false);
-        result
-    }
-
-    /// Goes back into the read phase, with these variables as they were at some point of it.
-    pub fn rewind(&mut self, variables: impl Iterator<Item = (Name, Option<Variable>)>) {
-        self.reading.modes.sealed = false;
-        variables.for_each(|(name, variable)| *self.slot(Table::Global, name) = variable);
-    }
-
     pub fn evaluator(&mut self, scope: Scope) -> Evaluator<'_> {
         Evaluator::new(Backing::Live(self), scope)
     }
@@ -142,89 +144,9 @@ impl Session {
         &self.reading.rules
     }
 
+    /// While makefiles are read, [declare](Session::declare) instead, or call [`Session::edit_rules`] first.
     pub(crate) fn rules_mut(&mut self) -> &mut Rules {
         Arc::make_mut(&mut self.reading.rules)
-    }
-
-    #[inline]
-    pub fn globals(&self) -> &Globals {
-        &self.reading.globals
-    }
-
-    pub(crate) fn globals_mut(&mut self) -> &mut Globals {
-        if std::mem::take(&mut self.is_published) {
-            // Taking the table back spares a copy of it.
-            Published::replace_globals(&mut self.outside.db, Arc::default());
-        }
-        Arc::make_mut(&mut self.reading.globals)
-    }
-
-    /// Lets queries see the global variables, until the next assignment to one.
-    pub fn publish(&mut self) {
-        if !std::mem::replace(&mut self.is_published, true) {
-            Published::replace_globals(&mut self.outside.db, self.reading.globals.clone());
-        }
-    }
-
-    /// Whether a memoized expansion can stand for a live one.
-    pub(crate) fn may_use_memos(&self) -> bool {
-        self.is_published
-            && self.invocation.dialect.policy.contains(model::Policy::MEMOIZES)
-            && !self.reading.options.warn_undefined_variables
-            && self.outside.observer.is_none()
-            && self.objects.entries.is_empty()
-    }
-
-    pub(crate) fn slot(&mut self, table: Table, name: Name) -> &mut Option<Variable> {
-        self.reading.target_edits += u64::from(matches!(table, Table::Target(_)));
-        match table {
-            Table::Global => self.globals_mut().slot(name),
-            Table::Target(target) => self.reading.specific.targets.entry(target).or_default().slot(name),
-            Table::Patterns(target) => self.reading.specific.from_patterns.entry(target).or_default().slot(name),
-        }
-    }
-
-    /// Stores a value, unless a stronger origin holds the name. Returns that origin.
-    #[inline(always)]
-    pub(crate) fn store(&mut self, table: Table, name: Name, mut new: Variable) -> Option<Origin> {
-        let overrides = self.reading.options.environment_overrides;
-        new.origin = new.origin.challenged(overrides);
-        let slot = self.slot(table, name);
-        if let Some(old) = slot {
-            old.origin = old.origin.challenged(overrides);
-            if old.origin > new.origin {
-                return Some(old.origin);
-            }
-            (new.export, new.visibility) = (old.export, old.visibility);
-        }
-        *slot = Some(new);
-        None
-    }
-
-    /// Defines a global variable on make's own behalf.
-    pub fn define(&mut self, name: Name, value: impl Into<Vec<u8>>, flavor: Flavor, origin: Origin) {
-        self.store(Table::Global, name, Variable::new(Text::shared(value), flavor, origin));
-    }
-
-    pub(crate) fn set_export(&mut self, name: Name, export: Export) {
-        if let Some(variable) = self.slot(Table::Global, name) {
-            variable.export = export;
-        }
-    }
-
-    /// The origin of the variable, if an assignment from `origin` loses to it.
-    pub(crate) fn stronger_than(&mut self, table: Table, name: Name, origin: Origin) -> Option<Origin> {
-        let overrides = self.reading.options.environment_overrides;
-        let held = &mut self.slot(table, name).as_mut()?.origin;
-        *held = held.challenged(overrides);
-        (*held > origin).then_some(*held)
-    }
-
-    pub(crate) fn undefine(&mut self, name: Name, origin: Origin) {
-        if self.stronger_than(Table::Global, name, origin).is_none() {
-            *self.slot(Table::Global, name) = None;
-            self.tell(|observer| observer.undefined(name));
-        }
     }
 
     /// Notes that a command ran, which may have changed any file.
@@ -242,12 +164,14 @@ impl Session {
 
     pub fn warn(&self, at: impl Into<Option<Location>>, text: impl Into<Vec<u8>>) {
         let (at, text) = (at.into(), text.into());
-        self.tell(|observer| observer.warned(at, &text));
-        self.outside.host.report(&Message {
-            severity: Severity::Warning,
-            position: self.reading.sources.position(at),
-            text,
-        });
+        if let Some(timeline) = &self.timeline {
+            if let Some(count) = timeline.run.muted.get() {
+                return timeline.run.muted.set(Some(count + 1));
+            }
+            timeline.note_fault(FaultKind::Warning, Fatal { at, text: text.clone(), ..Fatal::default() });
+        }
+        let position = self.reading.sources.position(at);
+        self.outside.act().report(&Message { severity: Severity::Warning, position, text });
     }
 
     /// Prints a line of `--debug` output.
@@ -256,9 +180,9 @@ impl Session {
         if self.reading.options.debug.intersects(level) {
             let line = cat!(text(), "\n");
             if level == DebugLevels::WHY {
-                self.outside.host.print(Stream::Out, &line)
+                self.outside.act().print(Stream::Out, &line)
             } else {
-                self.outside.host.trace(&line)
+                self.outside.act().trace(&line)
             }
         }
     }

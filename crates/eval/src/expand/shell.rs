@@ -25,13 +25,16 @@ impl Evaluator<'_> {
         let (environment, at, written) = (environment?, self.at, self.definition.or(self.at));
         let session = self.live()?;
         let began = session.outside.begin_lap();
-        let captured = session.outside.host.capture(Command { arguments: &arguments, environment: &environment });
+        let captured = session.outside.act().capture(Command { arguments: &arguments, environment: &environment });
         session.outside.end_lap(began, || {
             crate::state::timing::Activity::Shell(command, session.reading.sources.position(written))
         });
         let captured = match captured {
             Ok(captured) => captured,
-            Err(Refusal::Declined) => return Ok(()),
+            Err(Refusal::Declined) => {
+                session.note_declined(&arguments);
+                return Ok(());
+            }
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
             Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
         };

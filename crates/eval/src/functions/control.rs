@@ -60,7 +60,7 @@ fn with_bindings(
     arguments: &[Expr],
     body: impl FnOnce(&mut Evaluator<'_>, &[u8], &[u8]) -> Result<()>,
 ) -> Result<()> {
-    evaluator.heed_observer()?;
+    evaluator.heed_limits()?;
     evaluator.with_buffer(|evaluator, buffer| {
         evaluator.write(&arguments[0].0, buffer)?;
         let names_len = buffer.len();
@@ -106,11 +106,12 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         return evaluator.deeper(|evaluator| function.apply(evaluator, &arguments[1..], out));
     }
     let name = Name::new(callee);
-    let Some(variable) = evaluator.lookup(name)? else {
+    let variable = evaluator.lookup(name)?;
+    evaluator.note_use(name, variable.is_some());
+    let Some(variable) = variable else {
         evaluator.note_undefined(callee);
         return Ok(());
     };
-    evaluator.tell(|observer| observer.inspected(callee, evaluator.definition.or(evaluator.at), true));
     if variable.flavor == Flavor::Simple || variable.value.is_empty() {
         out.extend_from_slice(variable.value.bytes());
         return Ok(());

@@ -10,7 +10,6 @@ use crate::expand::evaluator::Evaluator;
 use crate::expand::shell::TrailingNewlines;
 
 pub fn error(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
-    evaluator.tell(|observer| observer.raised());
     Err(Stop::fatal(evaluator.at, arguments[0]).amended(|fatal| fatal.is_raised = true))
 }
 
@@ -21,7 +20,7 @@ pub fn warning(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u
 }
 
 pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>) -> Result<()> {
-    evaluator.live()?.outside.host.print(Stream::Out, &cat!(arguments[0], "\n"));
+    evaluator.live()?.outside.act().print(Stream::Out, &cat!(arguments[0], "\n"));
     Ok(())
 }
 
@@ -48,11 +47,14 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
         if arguments.len() > 1 {
             return Err(evaluator.fault("file: too many arguments"));
         }
-        evaluator.tell(|observer| observer.read_data(Name::new(name)));
+        evaluator.live()?.note_data(Name::new(name));
         let session = &*evaluator.live()?;
         let db = &session.outside.db;
         match read_file(db, db.path(Name::new(name))) {
-            Ok(Contents { text, .. }) => {
+            Ok(Contents { text, is_stream, .. }) => {
+                if is_stream {
+                    db.note(world::fs::Question::Volatile);
+                }
                 let line = text.strip_suffix(b"\n").map(|line| line.strip_suffix(b"\r").unwrap_or(line));
                 out.extend_from_slice(line.unwrap_or(&text));
             }
@@ -72,9 +74,9 @@ pub fn file(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
     };
     let text = arguments.get(1).map(|text| cat!(text, if text.ends_with(b"\n") { "" } else { "\n" }));
     let session = evaluator.live()?;
-    match session.outside.host.write_file(name, &text.unwrap_or_default(), mode) {
+    match session.outside.act().write_file(name, &text.unwrap_or_default(), mode) {
         Ok(()) => session.forget_disk(),
-        Err(Refusal::Declined) => {}
+        Err(Refusal::Declined) => session.note_unwritten(Name::new(name)),
         Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
         Err(Refusal::Failed { call, error }) => {
             return Err(Stop::fatal(at, cat!(call, ": ", name, ": ", describe(&error))));

@@ -53,6 +53,10 @@ pub enum Statement {
 }
 
 impl Statement {
+    pub fn is_conditional(&self) -> bool {
+        matches!(self, Statement::If(_) | Statement::ElseIf(_) | Statement::Else { .. } | Statement::Endif { .. })
+    }
+
     pub fn is_rule(&self) -> bool {
         matches!(self, Statement::BareTarget(_) | Statement::PlainRule(_) | Statement::Rule(_))
     }

@@ -58,8 +58,14 @@ impl Lowered {
     fn new(db: &dyn Db, path: PathKey, context: Context, joining: Joining) -> Lowered {
         let text = file_text(db, path).clone().unwrap_or_default();
         let readable = nul::readable(&text);
-        let program = Arc::new(Program::of_text(&readable, context, joining));
         let ignored_lines = if let Cow::Owned(_) = readable { nul::ignored_lines(&text) } else { Vec::new() };
-        Lowered { program, map: Arc::new(SourceMap::of_file(text, context)), ignored_lines }
+        let (program, map) = if db.fs().is_edited() {
+            // An editor looks at the tree again.
+            let tree = syntax::parse(&readable, context);
+            (Program::new(&tree, context, joining), SourceMap::new(tree, 1))
+        } else {
+            (Program::of_text(&readable, context, joining), SourceMap::of_file(text.clone(), context))
+        };
+        Lowered { program: Arc::new(program), map: Arc::new(map), ignored_lines }
     }
 }

@@ -2,59 +2,18 @@
 
 use base::words::{trim_start, word_len};
 use model::Policy;
-use smallvec::SmallVec;
 
 use super::Reader;
 use crate::error::{Result, Stop};
 use crate::lower::{Condition, Statement, Test};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Branch {
-    Taken,
-    /// Not this one, but perhaps a later one.
-    Awaited,
-    /// None from here to the `endif`.
-    Past,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct Level {
-    branch: Branch,
-    has_else: bool,
-}
-
-/// The open conditionals of one text.
-#[derive(Debug, Default)]
-pub(super) struct Conditionals(SmallVec<[Level; 8]>);
-
-impl Conditionals {
-    pub fn is_open(&self) -> bool {
-        !self.0.is_empty()
-    }
-
-    pub fn depth(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Stands in for a condition that has failed. None of its branches is taken.
-    pub fn open_broken(&mut self) {
-        self.0.push(Level { branch: Branch::Past, has_else: false });
-    }
-
-    pub fn is_skipping(&self) -> bool {
-        self.0.last().is_some_and(|level| level.branch != Branch::Taken)
-    }
-}
+use crate::state::conditionals::{Branch, Level};
 
 impl Reader<'_, '_> {
     pub(super) fn conditional(&mut self, statement: &Statement) -> Result<()> {
         let at = self.evaluator.at;
-        let level = match statement {
-            Statement::If(_) if self.conditionals.is_skipping() => Level { branch: Branch::Past, has_else: false },
-            Statement::If(condition) => {
-                let branch = self.branch(condition)?.ok_or_else(|| self.invalid())?;
-                Level { branch, has_else: false }
-            }
+        let (branch, has_else) = match statement {
+            Statement::If(_) if self.conditionals.is_skipping() => (Branch::Past, false),
+            Statement::If(condition) => (self.branch(condition)?.ok_or_else(|| self.invalid())?, false),
             Statement::Endif { extraneous } => {
                 self.note_extraneous(*extraneous, "endif")?;
                 return self.conditionals.0.pop().map(drop).ok_or_else(|| Stop::fatal(at, "extraneous 'endif'"));
@@ -70,11 +29,10 @@ impl Reader<'_, '_> {
                     _ => Some(Branch::Taken),
                 };
                 self.note_extraneous(branch.is_none() || *statement == Statement::Else { extraneous: true }, "else")?;
-                let has_else = *statement == Statement::Else { extraneous: false };
-                Level { branch: branch.unwrap_or(Branch::Taken), has_else }
+                (branch.unwrap_or(Branch::Taken), *statement == Statement::Else { extraneous: false })
             }
         };
-        self.conditionals.0.push(level);
+        self.conditionals.0.push(Level { branch, has_else, guard: self.evaluator.doubt() });
         Ok(())
     }
 

@@ -7,6 +7,8 @@ use model::{Export, Flavor, Necessity, Origin, Table, Text, Variable};
 use super::Reader;
 use crate::error::Result;
 use crate::lower::Directive;
+use crate::state::declaration::Declaration;
+use crate::timeline::run::Edit;
 
 impl Reader<'_, '_> {
     pub(super) fn directive(&mut self, directive: Directive, argument: &Text) -> Result<()> {
@@ -19,10 +21,9 @@ impl Reader<'_, '_> {
             }
             Directive::Export => self.export(&text, Export::Yes),
             Directive::Unexport => self.export(&text, Export::No),
-            Directive::Vpath | Directive::Path => self
-                .evaluator
-                .live()
-                .map(|session| (session.invocation.dialect.set_search_path)(session, directive, &text)),
+            Directive::Vpath | Directive::Path => {
+                self.evaluator.live()?.declare(Declaration::SearchPath(directive, text.into()))
+            }
             Directive::Load => self.evaluator.load(&text, Necessity::Required),
             Directive::OptionalLoad => self.evaluator.load(&text, Necessity::Optional),
         }
@@ -32,7 +33,9 @@ impl Reader<'_, '_> {
         for name in words(names).map(Name::new) {
             let (table, at) = (self.evaluator.table_of(name)?.unwrap_or(Table::Global), self.evaluator.at);
             let empty = || Variable { at, ..Variable::new(Text::empty(), Flavor::Simple, Origin::File) };
-            self.evaluator.live()?.slot(table, name).get_or_insert_with(empty).export = export;
+            self.evaluator
+                .live()?
+                .change(table, name, Edit::Attributes, |slot| slot.get_or_insert_with(empty).export = export);
         }
         Ok(())
     }

@@ -2,33 +2,45 @@
 
 mod conditional;
 mod directive;
-mod include;
+pub(crate) mod include;
+mod intent;
 mod record;
 mod reparse;
+mod replay;
 mod rule;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use base::cat;
-use model::{Location, RecipeLine, Source, SourceId, SourceText, Table, Value};
+use model::{Location, RecipeLine, Source, SourceId, SourceMap, SourceText, Table, Value};
 use syntax::Context;
-use syntax::scan::Joining;
 
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::lower::{Define, Line, Program, Statement};
-use conditional::Conditionals;
+use crate::state::conditionals::{Branch, Conditionals, Level};
+use crate::timeline::task::{Bounds, DefaultGoal, ParseState, Passage, Pause, Request};
+use intent::{intent, reads_variables};
 use record::{OpenRule, count_repeated_targets};
 
 /// A parsed text, and the state of evaluation that its parse assumed.
-struct Unit<'t> {
+struct Parsed<'t> {
     program: Arc<Program>,
     /// Evaluated text, with the context in which it was parsed. A file's is in its source map.
     evaluated: Option<(Cow<'t, [u8]>, Context)>,
+    /// A file's request, and the map that numbers its statements.
+    file: Option<(Request, Arc<SourceMap>)>,
     source: SourceId,
-    context: Context,
-    joining: Joining,
+    state: ParseState,
+}
+
+impl Parsed<'_> {
+    #[inline]
+    fn location(&self, index: usize) -> Location {
+        let statement = self.file.as_ref().map_or(index as u32, |(_, map)| map.number(index));
+        Location { source: self.source, statement, offset: 0 }
+    }
 }
 
 /// What a line with the recipe prefix belongs to.
@@ -39,13 +51,6 @@ enum Open {
     /// A rule without targets, whose recipe is dropped.
     Void,
     Rule(OpenRule),
-}
-
-/// Whether a text's first target can become the default goal. Those of `MAKEFILES` cannot.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum DefaultGoal {
-    Offer,
-    Withhold,
 }
 
 struct Reader<'r, 'a> {
@@ -66,11 +71,16 @@ impl Evaluator<'_> {
     pub fn read_text(&mut self, text: &[u8]) -> Result<()> {
         let source = Source { text: SourceText::Evaluated { via: self.last_call.take() }, from: self.at };
         let session = self.live()?;
-        let (context, joining) = (session.reading.modes.context, session.reading.modes.joining);
+        let state =
+            ParseState { context: session.reading.modes.context, joining: session.reading.modes.joining, reparses: 0 };
         let (program, source) =
-            (Arc::new(Program::of_text(text, context, joining)), session.reading.sources.add(source));
-        let unit = Unit { program, evaluated: Some((text.into(), context)), source, context, joining };
-        self.read_unit(unit, DefaultGoal::Offer).map_err(|stop| {
+            (Arc::new(Program::of_text(text, state.context, state.joining)), session.add_source(source));
+        let parsed = Parsed { program, evaluated: Some((text.into(), state.context)), file: None, source, state };
+        let (outer, guard) = ((self.at, self.definition), self.doubt());
+        let read = |this: &mut Self| Reader::new(this, Conditionals::default(), DefaultGoal::Offer).read(parsed, None);
+        let result = self.at_once(|this| this.in_text(Some(text), guard, read));
+        (self.at, self.definition) = outer;
+        result.map(drop).map_err(|stop| {
             stop.amended(|fatal| {
                 if fatal.at.is_some_and(|at| at.source == source) {
                     fatal.evaluated = Some(text.to_vec());
@@ -79,73 +89,105 @@ impl Evaluator<'_> {
         })
     }
 
-    fn read_unit(&mut self, unit: Unit<'_>, default_goal: DefaultGoal) -> Result<()> {
-        self.tell(|observer| observer.entered(unit.evaluated.as_ref().map(|(text, _)| &**text)));
-        let outer = (self.at, self.definition);
-        let mut reader =
-            Reader { evaluator: self, conditionals: Conditionals::default(), open: Open::Nothing, default_goal };
-        let result = reader.read(unit);
-        (self.at, self.definition) = outer;
-        self.tell(|observer| observer.left(result.is_err()));
-        result
+    /// Runs the statements of a file, or those within bounds.
+    pub(crate) fn run_statements(&mut self, passage: &Passage, bounds: Option<&Bounds>) -> Result<Option<Pause>> {
+        let &Passage { source, request, state, .. } = passage;
+        let program = passage.program.clone().downcast().expect("this dialect has parsed it");
+        let parsed = Parsed { program, evaluated: None, file: Some((request, passage.map.clone())), source, state };
+        let conditionals = bounds.map_or(&passage.conditionals, |bounds| &bounds.conditionals).clone();
+        Reader::new(self, conditionals, request.default_goal).read(parsed, bounds)
     }
 }
 
-impl Reader<'_, '_> {
-    fn read(&mut self, mut unit: Unit<'_>) -> Result<()> {
-        let (mut number, mut reparses) = (0, reparse::Reparses::default());
+impl<'r, 'a> Reader<'r, 'a> {
+    fn new(evaluator: &'r mut Evaluator<'a>, conditionals: Conditionals, default_goal: DefaultGoal) -> Self {
+        Reader { evaluator, conditionals, open: Open::Nothing, default_goal }
+    }
+
+    fn read(&mut self, mut text: Parsed<'_>, mut bounds: Option<&Bounds>) -> Result<Option<Pause>> {
+        let (mut index, mut reparses) = (bounds.map_or(0, |bounds| bounds.start), reparse::Reparses::default());
+        let (mut has_read, mut has_assigned) = (false, false);
         loop {
             crate::error::heed_signals()?;
-            let at = Location { source: unit.source, statement: number, offset: 0 };
+            let (at, line) = (text.location(index), text.program.lines.get(index));
             self.evaluator.at = Some(at);
+            if let Some(bounds) = bounds {
+                let reads = line.is_none_or(|line| self.reads_variables(line));
+                let is_apart = has_assigned && line.is_some_and(|line| line.statement.is_rule());
+                if bounds.ends_at(index, reads || has_read || is_apart) && self.may_pause_before(line, &text)? {
+                    let has_looked_ahead = !matches!(self.open, Open::Nothing);
+                    self.end_rule()?;
+                    return Ok(Some(Pause {
+                        index,
+                        conditionals: std::mem::take(&mut self.conditionals),
+                        has_looked_ahead,
+                    }));
+                }
+                has_read |= reads;
+                has_assigned |= line.is_some_and(|line| matches!(line.statement, Statement::Assignment(_)));
+            }
+            self.evaluator.last_call.take_if(|_| text.file.is_some());
             let session = self.evaluator.live()?;
             let modes = &session.reading.modes;
-            let parse = match unit.program.lines.get(number as usize) {
-                _ if (modes.context, modes.joining) != (unit.context, unit.joining) => Parse::Failed,
-                _ if reparses.is_at_edge(&unit, number) => Parse::Failed,
+            let parse = match line {
+                _ if (modes.context, modes.joining) != (text.state.context, text.state.joining) => Parse::Failed,
+                _ if reparses.is_at_edge(&text, index) => Parse::Failed,
                 // The first statement was parsed in the true state.
                 Some(Line { statement: Statement::Define(define), .. })
-                    if !define.has_plain_end && number > 0 && self.conditionals.is_skipping() =>
+                    if !define.has_plain_end && index > 0 && self.conditionals.is_skipping() =>
                 {
                     Parse::Failed
                 }
-                Some(_)
-                    if let count @ 1.. = count_repeated_targets(session, &unit.program.lines[number as usize..]) =>
-                {
-                    number += count as u32;
+                Some(_) if let count @ 1.. = count_repeated_targets(session, &text.program.lines[index..]) => {
+                    index += count;
                     continue;
                 }
-                Some(line) => self.line(line, at).or_else(|stop| self.go_on(stop, Some(&line.statement)))?,
-                None if self.conditionals.is_open() => {
-                    self.go_on(Stop::fatal(at, "missing 'endif'"), None)?;
-                    return Ok(());
-                }
-                None => return self.close_rule().or_else(|stop| self.go_on(stop, None).map(drop)),
+                Some(line) => self.line(line, at)?,
+                None => return self.end_text(at).map(|()| None),
             };
             match parse {
-                Parse::Held => number += 1,
-                Parse::Failed => (unit, number) = (self.parse_again(&unit, number, &mut reparses)?, 0),
+                Parse::Held => index += 1,
+                Parse::Failed => match self.parse_again(&text, index, &mut reparses)? {
+                    Some(rest) => (text, index, bounds) = (rest, 0, None),
+                    None => return Ok(None),
+                },
             }
         }
     }
 
-    /// Fails with `stop`, unless the observer wants the rest of the text read as if the statement had done nothing.
-    #[cold]
-    fn go_on(&mut self, stop: Stop, statement: Option<&Statement>) -> Result<Parse> {
-        if !self.evaluator.live()?.outside.observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, statement))
-        {
-            return Err(stop);
+    fn reads_variables(&self, line: &Line) -> bool {
+        match line.statement {
+            Statement::Recipe(_) if !matches!(self.open, Open::Nothing) => false,
+            Statement::ElseIf(_) => true,
+            _ => !self.conditionals.is_skipping() && reads_variables(&line.statement),
         }
-        match statement {
-            Some(Statement::If(_) | Statement::ElseIf(_)) => {
-                self.conditionals.open_broken();
-                self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));
-            }
-            Some(rule) if rule.is_rule() => self.open = Open::Void,
-            None => self.close_rule().unwrap_or_default(),
-            _ => {}
+    }
+
+    /// Whether no rule is open, or `next` is sure to close it.
+    fn may_pause_before(&mut self, next: Option<&Line>, text: &Parsed<'_>) -> Result<bool> {
+        let closes = match next {
+            None => !self.conditionals.is_open(),
+            Some(Line { statement: Statement::Recipe(_), .. } | Line { is_indented: true, .. }) => false,
+            Some(line) => !line.statement.is_conditional() && !self.conditionals.is_skipping(),
+        };
+        Ok(matches!(self.open, Open::Nothing)
+            || closes && self.evaluator.live()?.reading.modes.context == text.state.context)
+    }
+
+    fn end_text(&mut self, at: Location) -> Result<()> {
+        if self.conditionals.is_open() {
+            // It is no fault of the last statement.
+            self.evaluator.timeline().into_iter().for_each(|timeline| timeline.frame.end());
+            self.evaluator.go_on(Stop::fatal(at, "missing 'endif'"))?;
         }
-        Ok(Parse::Held)
+        self.end_rule()
+    }
+
+    /// Closes the rule between two statements, so that neither is blamed for it.
+    fn end_rule(&mut self) -> Result<()> {
+        let frame = self.evaluator.timeline().map(|timeline| &mut timeline.frame);
+        frame.filter(|frame| !frame.is_evaluated).into_iter().for_each(|frame| frame.statement = None);
+        self.close_rule().or_else(|stop| self.evaluator.go_on(stop))
     }
 
     fn line(&mut self, line: &Line, at: Location) -> Result<Parse> {
@@ -160,10 +202,16 @@ impl Reader<'_, '_> {
 
     /// Runs a line that was parsed as a recipe, though no rule turned out to be open.
     fn indented_statement(&mut self, text: &Value, at: Location) -> Result<Parse> {
-        let modes = &self.evaluator.live()?.reading.modes;
+        let session = self.evaluator.live()?;
+        let (modes, shows_tree) =
+            (session.reading.modes, session.timeline().is_some_and(|it| it.purpose.goes_past_errors()));
         let line = cat!([modes.context.recipe_prefix], text.bytes());
         match Program::of_text(&line, modes.context, modes.joining).lines.first() {
             Some(Line { statement: Statement::Define(_), .. }) => return Ok(Parse::Failed),
+            // Lints and the editor look at the tree, which must say what the line is.
+            Some(line) if shows_tree && (line.statement.is_conditional() || !self.conditionals.is_skipping()) => {
+                return Ok(Parse::Failed);
+            }
             Some(line) => self.statement(line, at)?,
             None => {}
         }
@@ -171,19 +219,45 @@ impl Reader<'_, '_> {
     }
 
     fn statement(&mut self, line: &Line, at: Location) -> Result<()> {
-        let is_conditional = matches!(
-            line.statement,
-            Statement::If(_) | Statement::ElseIf(_) | Statement::Else { .. } | Statement::Endif { .. }
-        );
         let is_skipped = self.conditionals.is_skipping();
-        self.evaluator.announce(at, is_skipped, |observer| observer.content(&line.statement))?;
-        if is_conditional {
-            self.conditional(&line.statement)?;
-            self.evaluator.tell(|observer| observer.branched(self.conditionals.depth()));
-            return Ok(());
-        } else if is_skipped {
-            return Ok(());
+        let may_close =
+            self.evaluator.is_recorded && !is_skipped && !line.is_indented && !matches!(self.open, Open::Nothing);
+        if may_close && !line.statement.is_conditional() && !matches!(line.statement, Statement::Recipe(_)) {
+            self.end_rule()?;
         }
+        let begun = self.evaluator.begin_statement(at, is_skipped, self.conditionals.guard());
+        let result = begun.and_then(|()| match line.statement.is_conditional() {
+            true => self.conditional(&line.statement),
+            false if is_skipped => Ok(()),
+            false => self.run(line, at),
+        });
+        let has_run = result.is_ok() && !is_skipped;
+        result.or_else(|stop| self.recover(stop, &line.statement))?;
+        self.evaluator.end_statement(has_run, || intent(&line.statement));
+        Ok(())
+    }
+
+    /// Fails with `stop`, unless the rest of the text is to be read as if the statement had done nothing.
+    #[cold]
+    fn recover(&mut self, stop: Stop, statement: &Statement) -> Result<()> {
+        self.evaluator.go_on(stop)?;
+        match statement {
+            // None of the branches is taken.
+            Statement::If(_) | Statement::ElseIf(_) => {
+                self.conditionals.0.push(Level {
+                    branch: Branch::Past,
+                    has_else: false,
+                    guard: self.evaluator.doubt(),
+                });
+            }
+            rule if rule.is_rule() => self.open = Open::Void,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Runs a statement that is no conditional.
+    fn run(&mut self, line: &Line, at: Location) -> Result<()> {
         let layout = self.evaluator.live()?.reading.modes.context.layout;
         match &line.statement {
             Statement::Recipe(text) => {

@@ -10,11 +10,13 @@ use smallvec::{SmallVec, smallvec};
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
 
 use super::record::{OpenRule, Written, note_special};
-use super::{DefaultGoal, Open, Reader};
+use super::{Open, Reader};
 use crate::error::{Result, Stop};
 use crate::expand::file_names::{NameUse, next_word, split_unquoted};
 use crate::expand::oddities::check_indent;
 use crate::lower::{Assignment, RuleLine, Tail, modifiers};
+use crate::state::declaration::Declaration;
+use crate::timeline::task::DefaultGoal;
 
 /// A rule line, expanded up to its colon.
 struct Head<'l> {
@@ -23,6 +25,10 @@ struct Head<'l> {
     /// If the colon came from an expansion: what that gave after it, and the unexpanded rest of the line.
     rest: Option<(Vec<u8>, Vec<u8>)>,
     command: Option<Value>,
+}
+
+fn may_be_goal(target: &[u8]) -> bool {
+    !target.starts_with(b".") || target.contains(&b'/')
 }
 
 fn find_unescaped(text: &[u8], byte: u8) -> Option<usize> {
@@ -117,6 +123,7 @@ impl Reader<'_, '_> {
             return Err(Stop::fatal(at, "missing rule before recipe"));
         }
         let Head { targets, operator, rest, mut command } = self.head(line)?;
+        self.evaluator.note_targets();
         if operator.is_empty() {
             if let Some(list) = self.bare_suffixes(&targets) {
                 let special = smallvec![name!(".SUFFIXES")];
@@ -175,10 +182,20 @@ impl Reader<'_, '_> {
         }
         let (at, session) = (self.evaluator.at, self.evaluator.live()?);
         check_indent(session, rule.targets[0].bytes(), at);
-        rule.targets.iter().filter(|target| target.bytes().starts_with(b".")).for_each(|it| note_special(session, *it));
+        rule.targets
+            .iter()
+            .filter(|target| target.bytes().starts_with(b"."))
+            .try_for_each(|it| note_special(session, *it))?;
         if self.default_goal == DefaultGoal::Offer
-            && session.globals().get(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())
+            && session.global(name!(".DEFAULT_GOAL")).is_none_or(|goal| goal.value.is_empty())
+            && rule
+                .targets
+                .iter()
+                .map(|target| target.bytes())
+                .take_while(|name| !name.contains(&b'%'))
+                .any(may_be_goal)
         {
+            session.consult_rules()?;
             let suffixes: SmallVec<[&[u8]; 8]> = session
                 .reading
                 .rules
@@ -192,11 +209,10 @@ impl Reader<'_, '_> {
                 rests.any(|rest| rest.is_empty() || suffixes.contains(&rest))
             };
             let names = rule.targets.iter().map(|target| target.bytes()).take_while(|name| !name.contains(&b'%'));
-            let mut eligible =
-                names.filter(|name| (!name.starts_with(b".") || name.contains(&b'/')) && !is_suffix_rule(name));
+            let mut eligible = names.filter(|name| may_be_goal(name) && !is_suffix_rule(name));
             if let Some(goal) = eligible.next() {
                 session.define(name!(".DEFAULT_GOAL"), goal, Flavor::Simple, Origin::File);
-                session.reading.first_target_at = at;
+                session.declare(Declaration::FirstTarget(at))?;
             }
         }
         self.open = Open::Rule(rule);

@@ -1,6 +1,8 @@
 //! What evaluation works on: the outside, the state of a reading, and the snapshot that a reading yields.
 
-pub(crate) mod observer;
+pub(crate) mod conditionals;
+pub(crate) mod declaration;
+pub(crate) mod doubt;
 pub(crate) mod outside;
 pub(crate) mod reading;
 pub(crate) mod scope;

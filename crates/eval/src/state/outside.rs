@@ -1,12 +1,12 @@
 //! What evaluation reaches beyond its own tables: the disk, effects, and those who follow it.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Instant;
 
 use options::Options;
 use world::{Database, Host};
 
-use super::observer::Observer;
 use super::timing::{Activity, Lap};
 
 /// The moments in reading at which the process must follow the options.
@@ -24,20 +24,71 @@ pub enum Stage {
 pub type StageHook = Box<dyn Fn(Stage, &Options, u32)>;
 pub type LapHook = Box<dyn Fn(Lap<'_>)>;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Alarm {
+    /// One statement takes too long. The next may go on.
+    SlowStatement,
+    OutOfTime,
+    /// Nobody waits for the result any more.
+    Cancelled,
+}
+
+/// Ends an evaluation that has no end, or that is no longer wanted, with `Stop::Interrupted`.
+pub trait Watchdog {
+    /// Asked before each statement and each nested expansion.
+    fn alarm(&self) -> Option<Alarm>;
+
+    /// A statement of a file begins, or other work of that size.
+    fn next_statement(&self);
+}
+
+/// How much has been done since the session began.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Work {
+    /// Those that were run or skipped, also in text from `$(eval)`.
+    pub statements: u64,
+    /// The visits of the graph's walk.
+    pub targets: u64,
+}
+
 pub struct Outside {
     pub db: Database,
     pub host: Rc<dyn Host>,
-    pub observer: Option<Rc<dyn Observer>>,
+    pub watchdog: Option<Rc<dyn Watchdog>>,
     pub on_stage: Option<StageHook>,
-    /// Unlike an observer, it changes nothing about how evaluation runs.
     pub on_lap: Option<LapHook>,
     /// How many commands have voided the facts about the disk.
     pub commands: u64,
+    pub work: Cell<Work>,
+    /// How often evaluation has asked the host for an effect.
+    effects: Cell<u64>,
 }
 
 impl Outside {
     pub(crate) fn new(db: Database, host: Rc<dyn Host>) -> Outside {
-        Outside { db, host, observer: None, on_stage: None, on_lap: None, commands: 0 }
+        let (work, effects) = Default::default();
+        Outside { db, host, watchdog: None, on_stage: None, on_lap: None, commands: 0, work, effects }
+    }
+
+    /// The host, for an effect of evaluation.
+    pub(crate) fn act(&self) -> &dyn Host {
+        self.effects.update(|count| count + 1);
+        &*self.host
+    }
+
+    pub fn effects(&self) -> u64 {
+        self.effects.get()
+    }
+
+    #[inline]
+    pub fn alarm(&self) -> Option<Alarm> {
+        self.watchdog.as_ref()?.alarm()
+    }
+
+    /// Gives the next piece of work the time of a statement.
+    #[inline]
+    pub fn next_statement(&self) {
+        self.watchdog.iter().for_each(|watchdog| watchdog.next_statement());
     }
 
     /// The time, if anything is timed.

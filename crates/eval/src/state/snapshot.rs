@@ -21,6 +21,4 @@ pub struct Snapshot {
     pub standard_input: Option<Name>,
     /// How many commands had run when it was taken.
     pub commands: u64,
-    /// Whether an observer must hear of all that is looked at, so that no memo may answer.
-    pub is_observed: bool,
 }

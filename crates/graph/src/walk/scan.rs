@@ -79,6 +79,7 @@ impl Walk {
             Some(progress) => progress,
             None => {
                 let name = graph[id].name;
+                expander.outside().work.update(|work| eval::Work { targets: work.targets + 1, ..work });
                 self.debug_visit(graph, expander, id);
                 if !graph.time(expander, id)?.exists() {
                     self.debug(expander, DebugLevels::BASIC, || cat!(" File '", name, "' does not exist."));

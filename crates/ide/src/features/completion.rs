@@ -175,7 +175,8 @@ fn variables(view: &mut View<'_>, glossary: &Glossary, offset: usize, items: &mu
             items.push(item(&document.text()[occurrence.range.clone()], CompletionKind::Variable));
         }
     }
-    let specific: indexmap::IndexSet<_> = view.project.record().specific.iter().map(|it| it.0).collect();
+    let mut specific: Vec<_> = view.project.timeline().specific_names().collect();
+    specific.sort_unstable_by_key(|name| name.bytes());
     items.extend(specific.iter().map(|name| item(name, CompletionKind::Variable)));
     items.extend(
         [&glossary.special, &glossary.conventional].into_iter().flat_map(|it| documented(it, CompletionKind::Variable)),

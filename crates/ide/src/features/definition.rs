@@ -35,10 +35,10 @@ pub fn definition(view: &mut View<'_>, offset: usize) -> Vec<Span> {
 
 /// The assignments that make up the value which a use sees.
 pub(crate) fn sources(view: &mut View<'_>, when: When, offset: usize, name: Name) -> Vec<Location> {
-    let moment = if let When::Reading(moment) = when { moment } else { u32::MAX };
-    let global = view.project.record().history.sources(name, moment);
-    let is_specific = view.project.record().specific.iter().any(|it| it.0 == name)
-        || view.project.session.reading.specific.assignments.iter().any(|it| it.name == name);
+    let moment = if let When::Reading(moment) = when { Some(moment) } else { None };
+    let global = view.project.timeline().sources_of(name, moment);
+    let is_specific = view.project.timeline().specific_names().any(|it| it == name)
+        || view.project.session.reading.specific.patterns.assignments.iter().any(|it| it.name == name);
     if !is_specific || !matches!(when, When::Making(_)) {
         return global;
     }

@@ -9,19 +9,24 @@ use super::faults::faults;
 use super::syntax_errors::{carriage_returns, spaces_to_tab, syntax_errors};
 use crate::project::lints::lints;
 use crate::project::view::View;
+use crate::project::watchdog::Urgency;
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
 use crate::text::document::Document;
 
 pub(crate) const MOST_DIAGNOSTICS: usize = 500;
 
 pub fn diagnostics(view: &mut View<'_>) -> Vec<Diagnostic> {
+    diagnose(view, Urgency::Deferrable)
+}
+
+fn diagnose(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
     let document = view.document.clone();
     if let Some(diagnostic) = carriage_returns(&document) {
         return vec![diagnostic];
     }
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
     add_where_sound(&document, &mut found, faults(view));
-    add_where_sound(&document, &mut found, lints(view));
+    add_where_sound(&document, &mut found, lints(view, urgency));
     found.sort_by(|a, b| (a.range.start, a.severity, &a.message).cmp(&(b.range.start, b.severity, &b.message)));
     found.dedup_by(|later, first| (&later.range, &later.message) == (&first.range, &first.message));
     found.truncate(MOST_DIAGNOSTICS);
@@ -60,6 +65,8 @@ fn name_cause(document: &Document, diagnostic: &mut Diagnostic) {
 pub fn quick_fixes(view: &mut View<'_>, range: Range<usize>) -> Vec<(Diagnostic, Fix)> {
     let lines = view.document.lines.around(range.start).start..view.document.lines.around(range.end).end;
     view.project.lints.forget_shown(&view.document.path);
-    let near = diagnostics(view).into_iter().filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
+    let near = diagnose(view, Urgency::Needed)
+        .into_iter()
+        .filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
     near.flat_map(|it| it.fixes.iter().map(|fix| (it.clone(), fix.clone())).collect::<Vec<_>>()).collect()
 }

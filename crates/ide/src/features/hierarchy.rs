@@ -81,8 +81,8 @@ pub fn dependents(view: &mut View<'_>, prerequisite: &str) -> Vec<Edge> {
     let name = Name::new(syntax::bytes::to_bytes(prerequisite));
     let listed = super::references::listings(view.project, name).into_iter().filter(|it| !graphs::is_special(it.0));
     let mut pairs: IndexMap<_, _> = listed.map(|(target, at)| ((target, name), Some(at))).collect();
-    view.project.aside(None, |session, _| {
-        let graph = graphs::walk_all(session);
+    view.project.aside(None, |session, graphs| {
+        let graph = &*graphs.of(session, graphs::Goals::All);
         let Some(needed) = graph.find(name) else { return };
         for id in graph.ids().filter(|id| graph[*id].prerequisites().any(|edge| edge.node == needed)) {
             pairs.entry((graph[id].name, name)).or_insert_with(|| graph.declaration(id, needed));

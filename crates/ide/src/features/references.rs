@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use base::Name;
-use eval::Session;
+use eval::{Outcome, Session};
 use model::Location;
 
 use super::definition;
 use crate::project::sites::{Wanted, counts, distinct};
-use crate::project::trace::Trace;
 use crate::project::view::View;
 use crate::project::watchdog::Cancelled;
 use crate::project::{Project, graphs};
@@ -84,10 +83,10 @@ pub(crate) fn spelled(project: &mut Project, subject: Subject, name: Name) -> Ve
 /// Every assignment to a variable, whether or not it ran.
 pub(crate) fn definitions(project: &mut Project, name: Name) -> Vec<Span> {
     let written = spelled(project, Subject::Variable, name).into_iter().filter(|it| it.role == Role::Definition);
-    let mut ran = project.record().history.assignments(name);
-    ran.extend(project.record().specific.iter().filter(|it| it.0 == name).map(|it| it.1));
+    let notes = project.timeline().assignments(name).into_iter().map(|assignment| assignment.note);
+    let ran = notes.filter(|note| note.outcome == Outcome::Done && note.operator.is_some()).filter_map(|note| note.at);
     let wanted = Wanted { subject: Subject::Variable, role: Role::Definition, name };
-    distinct(written.map(|it| it.span).chain(ran.into_iter().flat_map(|at| project.sites(at, wanted))))
+    distinct(written.map(|it| it.span).chain(ran.flat_map(|at| project.sites(at, wanted))))
 }
 
 /// The computed names that have the form of `name`.
@@ -103,11 +102,11 @@ pub(crate) fn lookalikes(project: &mut Project, subject: Subject, name: Name) ->
 }
 
 /// Each target's prerequisites and expanded recipe.
-pub(crate) fn expand_everything(session: &mut Session, trace: &Trace) -> Vec<(Name, Vec<Name>, Vec<Vec<u8>>)> {
-    let mut graph = graphs::walk_all(session);
+pub(crate) fn expand_everything(session: &mut Session) -> Vec<(Name, Vec<Name>, Vec<Vec<u8>>)> {
+    let mut graph = graphs::walk(session, graphs::Goals::All);
     let ids = graph.ids();
     let describe = |id: graph::NodeId| {
-        trace.watchdog.next_statement();
+        session.outside.next_statement();
         let recipe = graph[id].recipe.clone();
         let lines = recipe.and_then(|recipe| graph.evaluator(session, id).ok()?.expand_recipe(&recipe).ok());
         let prerequisites = graph[id].edges.iter().map(|edge| graph[edge.node].name).collect();
@@ -119,8 +118,8 @@ pub(crate) fn expand_everything(session: &mut Session, trace: &Trace) -> Vec<(Na
 /// Reads the project again and expands every recipe, to see which statements use a variable.
 fn uses(project: &Project, name: Name) -> Result<(Project, Vec<Location>), Cancelled> {
     let mut watched = project.variant(&[], Some(name))?;
-    expand_everything(&mut watched.session, &watched.trace);
-    let touches = watched.record().touches.iter().flatten().copied().collect();
+    expand_everything(&mut watched.session);
+    let touches = watched.timeline().probe.touches.iter().flatten().copied().collect();
     Ok((watched, touches))
 }
 

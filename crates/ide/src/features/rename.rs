@@ -13,13 +13,13 @@ use syntax::Kind;
 
 use super::references::{Reference, expand_everything, lookalikes, of_local, spelled};
 use crate::project::buffers::read_regular;
-use crate::project::record::FaultKind;
 use crate::project::view::View;
 use crate::project::watchdog::Cancelled;
 use crate::project::{Project, roots};
 use crate::text::document::{Document, Edit, Span};
 use crate::text::glossary::{self, Glossary};
 use crate::text::index::{Occurrence, Role, Subject};
+use eval::FaultKind;
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -132,7 +132,7 @@ fn mentions(project: &mut Project, name: Name, wanted: impl Fn(Kind, &str) -> bo
 }
 
 fn check_variable(project: &mut Project, name: Name) -> Result<()> {
-    let origin = project.record().history.initial.get(name).map(|variable| variable.origin);
+    let origin = project.timeline().initial(name).map(|variable| variable.origin);
     if let Some(origin) = origin.filter(|origin| *origin != Origin::Default) {
         return Err(format!("'{name}' is also set from outside the makefiles ({}).", origin.name()));
     }
@@ -205,8 +205,8 @@ fn compare(
         let line = lists.chain(super::definition::explicit_rules(&after, old)).next().and_then(|at| after.place(at));
         return Ok(line.map(|place| format!("A computed name at {} is '{old}' too.", after.position(&place.line()))));
     }
-    let rules = expand_everything(&mut after.session, &after.trace);
-    let touch = after.record().touches.first().copied();
+    let rules = expand_everything(&mut after.session);
+    let touch = after.timeline().probe.touches.first().copied();
     if let Some(at) = touch {
         // A built-in rule or variable has no line of its own.
         let place = at.and_then(|at| after.template(at).or_else(|| after.place(at)));
@@ -218,8 +218,8 @@ fn compare(
         }));
     }
     let mut before = project.variant(&[], None)?;
-    let former = expand_everything(&mut before.session, &before.trace);
-    if [&before, &after].iter().any(|it| it.record().faults.iter().any(|it| it.kind == FaultKind::TooSlow)) {
+    let former = expand_everything(&mut before.session);
+    if [&before, &after].iter().any(|it| it.account().faults.iter().any(|it| it.kind == FaultKind::TooSlow)) {
         return Ok(Some("The makefiles take too long to evaluate, so the result cannot be checked.".to_owned()));
     }
     let differing = former.iter().zip(&rules).find(|(before, after)| before != after).map(|(before, _)| before.0);

@@ -5,9 +5,11 @@
 use std::ops::Range;
 
 use base::Name;
+use eval::Function;
 use eval::lower::{Program, Statement as Lowered, Test};
 use model::SourceMap;
 use syntax::Kind;
+use syntax::expression::{self, Expression};
 use syntax::scan::{Joining, closer};
 
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
@@ -27,43 +29,56 @@ fn fixed(mut diagnostic: Diagnostic, title: impl Into<String>, edit: Edit) -> Di
 /// `is_skipped` says which statements lie in a branch that is not taken, where make accepts any text.
 pub fn syntax_errors(document: &Document, is_skipped: impl Fn(usize) -> bool) -> Vec<Diagnostic> {
     let mut found = unbalanced(document);
-    let is_checked = |number: usize| document.language().context.is_some() && !is_skipped(number);
-    for (number, statement) in document.statements().iter().enumerate().filter(|(number, _)| is_checked(*number)) {
-        found.extend(match statement.kind {
-            Kind::Rule => bad_rule(document, number),
-            Kind::Conditional => bad_condition(document, statement),
+    let (has_gnu_lines, text) =
+        (document.language().context.is_some(), document.language().masked(document.text(), document.statements()));
+    for (number, statement) in document.statements().iter().enumerate() {
+        let mut own = Vec::from_iter(match statement.kind {
+            Kind::Rule if has_gnu_lines => bad_rule(document, number),
+            Kind::Conditional if has_gnu_lines => bad_condition(document, statement),
             _ => None,
         });
-    }
-    let calls = document
-        .index()
-        .expressions
-        .iter()
-        .filter(|it| it.is_terminated && !it.is_escaped && !is_skipped(it.statement));
-    for (call, function) in
-        calls.filter_map(|it| Some((it, it.function.filter(|function| it.arguments.len() < function.fewest)?)))
-    {
-        let message =
-            format!("insufficient number of arguments ({}) to function '{}'", call.arguments.len(), function.name);
-        found.push(error(call.range.clone(), message));
-    }
-    let mut reported = None;
-    for expression in document.index().expressions.iter().filter(|it| !it.is_terminated && !it.is_escaped) {
-        let (number, range) = (expression.statement, &expression.range);
-        // A macro's text is read a second time line by line, where a call that spans lines looks unterminated.
-        let ends_token = document.statements()[number].tokens.iter().any(|token| token.range.end == range.end);
-        if !ends_token || is_skipped(number) || reported.replace(number) == Some(number) {
-            continue;
+        bad_expressions(document, &text, statement, &mut own);
+        if !own.is_empty() && !is_skipped(number) {
+            found.append(&mut own);
         }
-        let closer = char::from(closer(document.text().as_bytes()[range.start + 1]));
-        let message = match expression.function {
-            Some(function) => format!("unterminated call to function '{}': missing '{closer}'", function.name),
-            None => "unterminated variable reference".to_owned(),
-        };
-        let end = range.start + document.text()[range.clone()].trim_ascii_end().len();
-        found.push(fixed(error(range.start..end, message), format!("Add '{closer}'"), Edit::new(end..end, closer)));
     }
     found
+}
+
+/// Each call with too few arguments, and the first reference or call that is not closed.
+fn bad_expressions(document: &Document, text: &str, statement: &Statement, found: &mut Vec<Diagnostic>) {
+    let (mut has_unterminated, is_expanded) =
+        (false, |kind| matches!(kind, Kind::Name | Kind::Text | Kind::Body | Kind::RecipeText));
+    for token in
+        statement.tokens.iter().filter(|token| is_expanded(token.kind) && text[token.range.clone()].contains('$'))
+    {
+        let tree = expression::parse(&text[token.range.clone()], document.dialect.grammar);
+        for it in Expression::all_in(tree.root()) {
+            let range = token.range.start + it.node().range().start..token.range.start + it.node().range().end;
+            let call = if let Expression::Call(call) = it { Some(call) } else { None };
+            let function = call.and_then(|call| (document.dialect.function)(call.function()?.text.as_bytes()));
+            if let Some(bracket) = it.bracket().filter(|_| !it.is_terminated()) {
+                let is_first = range.end == token.range.end && !std::mem::replace(&mut has_unterminated, true);
+                found.extend(is_first.then(|| unterminated(text, range, function, char::from(closer(bracket)))));
+            } else if let Some((count, function)) = call.map(|call| call.arguments().count()).zip(function)
+                && count < function.fewest
+            {
+                found.push(error(
+                    range,
+                    format!("insufficient number of arguments ({count}) to function '{}'", function.name),
+                ));
+            }
+        }
+    }
+}
+
+fn unterminated(text: &str, range: Range<usize>, function: Option<&Function>, closer: char) -> Diagnostic {
+    let message = match function {
+        Some(function) => format!("unterminated call to function '{}': missing '{closer}'", function.name),
+        None => "unterminated variable reference".to_owned(),
+    };
+    let end = range.start + text[range.clone()].trim_ascii_end().len();
+    fixed(error(range.start..end, message), format!("Add '{closer}'"), Edit::new(end..end, closer))
 }
 
 /// An editor shows the lines of such a file, but to make it is one line, which makes any other diagnostic idle.
@@ -71,7 +86,7 @@ pub fn carriage_returns(document: &Document) -> Option<Diagnostic> {
     let (text, first) = (document.text(), document.lines.around(0));
     let name = Name::new(document.path.file_name()?.as_encoded_bytes());
     let is_suspect = text[first.end..].starts_with('\r') && document.line_end() != "\r\n";
-    let message = is_suspect.then(|| eval::carriage_returns(name, &SourceMap::new(document.tree(), 1)))??;
+    let message = is_suspect.then(|| eval::carriage_returns(name, &SourceMap::new(document.tree().clone(), 1)))??;
     let edit = Edit::new(0..text.len(), text.replace("\r\n", "\n").replace('\r', "\n"));
     Some(fixed(error(first, String::from_utf8_lossy(&message)), "End the lines with LF", edit))
 }

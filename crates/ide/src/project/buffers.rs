@@ -7,7 +7,7 @@ use std::sync::Arc;
 use base::Name;
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
-use world::fs::{Overlay, Real};
+use world::fs::{Overlay, Real, Tracker};
 
 use crate::text::document::Document;
 
@@ -29,7 +29,7 @@ pub fn read_regular(path: &Path) -> Vec<u8> {
 }
 
 /// The disk as a project in `folder` sees it: buffers win over files.
-pub fn overlay(folder: Name, buffers: Buffers) -> Overlay {
+pub fn overlay(folder: Name, buffers: Buffers, tracker: Tracker) -> Overlay {
     let below = Box::new(Real { base: Some(folder.bytes().into()), feed: None });
-    Overlay::new(below, folder, Box::new(move |path| Some(buffers.read().get(path)?.all_bytes().into())))
+    Overlay::new(below, folder, Box::new(move |path| Some(buffers.read().get(path)?.all_bytes().into())), tracker)
 }

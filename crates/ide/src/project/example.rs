@@ -7,7 +7,7 @@ use model::{Automatic, Location, Pattern, SourceId, SourceText};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 
-use crate::project::graphs::{is_special, walk, walk_all};
+use crate::project::graphs::{Goals, Graphs, is_special};
 use crate::project::view::View;
 use crate::text::index::Subject;
 
@@ -59,12 +59,11 @@ impl Example {
     }
 
     /// What the recipe of such a target sees, in a plain `make` if that reaches one.
-    pub fn find(&self, session: &mut Session) -> Option<(Scope, Automatic)> {
-        let mut graph = walk(session, self.own());
-        if self.pick(session, &graph).is_none() {
-            graph = walk_all(session);
-        }
-        let node = self.pick(session, &graph)?;
-        Some((graph.scope(session, node).ok()?, graph.automatic(node)))
+    pub fn find(&self, session: &mut Session, graphs: &mut Graphs) -> Option<(Scope, Automatic)> {
+        [Goals::Default(self.own()), Goals::All].into_iter().find_map(|goals| {
+            let graph = graphs.of(session, goals);
+            let node = self.pick(session, graph)?;
+            Some(graph.scope(session, node).ok().map(|scope| (scope, graph.automatic(node))))
+        })?
     }
 }

@@ -1,21 +1,58 @@
 //! Graphs for the features that speak of targets.
 
 use base::Name;
-use eval::Session;
+use eval::{Memo, Session};
 use graph::{Graph, NodeId};
 
 use analysis::explain::Forecast;
 
-/// The graph of the default goal and then of `others`, after a build in which no recipe really ran.
-pub fn walk(session: &mut Session, others: impl IntoIterator<Item = Name>) -> Graph {
-    let goals: Vec<Name> = session.goals_or_default().unwrap_or_default().into_iter().chain(others).collect();
-    Forecast::graph_of(session, &goals)
+/// What a graph is walked from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goals {
+    Only(Name),
+    /// The default goal, and then this.
+    Default(Option<Name>),
+    /// The default goal, and then every target.
+    All,
 }
 
-/// The same for every target.
-pub fn walk_all(session: &mut Session) -> Graph {
-    let rules = session.rules().clone();
-    walk(session, rules.targets().iter().map(|target| target.name).filter(|name| !is_special(*name)))
+/// The graph after a build in which no recipe really ran.
+pub fn walk(session: &mut Session, goals: Goals) -> Graph {
+    let mut names =
+        if let Goals::Only(name) = goals { vec![name] } else { session.goals_or_default().unwrap_or_default() };
+    match goals {
+        Goals::Only(_) => {}
+        Goals::Default(other) => names.extend(other),
+        Goals::All => {
+            names.extend(session.rules().targets().iter().map(|it| it.name).filter(|name| !is_special(*name)))
+        }
+    }
+    Forecast::graph_of(session, &names)
+}
+
+/// A graph, and whether it may be used again.
+type Walk = (Graph, bool);
+
+/// The latest few graphs. Each stands until the rules or the disk change, or a variable that its walk has read.
+#[derive(Default)]
+pub struct Graphs(Vec<(Goals, Option<Memo<Walk>>)>);
+
+impl Graphs {
+    const MOST: usize = 4;
+
+    pub fn of(&mut self, session: &mut Session, goals: Goals) -> &mut Graph {
+        let known = self.0.iter().position(|(own, _)| *own == goals).and_then(|place| self.0.remove(place).1);
+        self.0.truncate(Graphs::MOST - 1);
+        self.0.insert(0, (goals, known.filter(|memo| memo.last().1)));
+        let (graph, _) = session.recall(&mut self.0[0].1, |session| {
+            let sources = session.reading.sources.count();
+            let graph = walk(session, goals);
+            // One that was cut short, or whose `$(eval)` has changed what recipes see, is good only once.
+            (graph, session.outside.alarm().is_none() && session.reading.sources.count() == sources)
+        });
+        graph.forget_scopes();
+        graph
+    }
 }
 
 /// Special targets and suffix rules.

@@ -6,10 +6,11 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use base::Name;
+use eval::Watchdog as _;
 use rustc_hash::FxHashMap;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
-use super::trace::Trace;
+use super::watchdog::Watchdog;
 
 /// Runs a command in a folder and collects its output. It gives up once the last argument returns true.
 pub type RunCommand = fn(Command<'_>, &Path, &dyn Fn() -> bool) -> Option<Captured>;
@@ -21,16 +22,19 @@ pub struct Commands {
     pub run: RunCommand,
 }
 
+/// What each command gave, or `None` if it took too long.
+pub type CommandResults = FxHashMap<Vec<Vec<u8>>, Option<Captured>>;
+
 #[derive(Debug, Default)]
 pub struct Shell {
     /// There is none unless a command may start now.
     pub permit: Option<Commands>,
-    /// What each command gave, or `None` if it took too long. A keystroke must not run them all again.
-    pub results: FxHashMap<Vec<Vec<u8>>, Option<Captured>>,
+    /// A keystroke must not run them all again.
+    pub results: CommandResults,
 }
 
 pub struct EditorHost {
-    pub trace: Rc<Trace>,
+    pub watchdog: Rc<Watchdog>,
     pub folder: Name,
     pub shell: Rc<RefCell<Shell>>,
 }
@@ -46,22 +50,18 @@ impl Host for EditorHost {
             shell.permit.filter(|_| !shell.results.contains_key(command.arguments))
         {
             let deadline = Instant::now() + time_limit;
-            let is_over = || Instant::now() >= deadline || self.trace.watchdog.is_cancelled();
+            let is_over = || Instant::now() >= deadline || self.watchdog.is_cancelled();
             let result = run(command, base::path::as_path(self.folder.bytes()), &is_over);
-            if self.trace.watchdog.is_cancelled() {
+            if self.watchdog.is_cancelled() {
                 return Err(Refusal::Interrupted);
             }
-            self.trace.watchdog.next_statement();
+            self.watchdog.next_statement();
             shell.results.insert(command.arguments.to_vec(), result);
         }
-        shell.results.get(command.arguments).cloned().flatten().ok_or_else(|| {
-            self.trace.declined(command.arguments);
-            Refusal::Declined
-        })
+        shell.results.get(command.arguments).cloned().flatten().ok_or(Refusal::Declined)
     }
 
-    fn write_file(&self, path: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
-        self.trace.unwritten(path);
+    fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
         Err(Refusal::Declined)
     }
 }

@@ -1,51 +1,42 @@
-//! The findings of `--lint` as diagnostics. They are kept for as long as an edit cannot change them.
+//! The findings of `--lint` as diagnostics.
 //!
-//! Some lints look at all makefiles and walk the whole graph. They run only for a file in which they may find
-//! something. In a large project they wait for a pause in the typing, and until then the earlier ones stay in place.
+//! Some lints look at all makefiles and walk the whole graph. If an edit may have changed what those find in a large
+//! project, they wait for a pause in the typing, and until then the earlier findings stay in place. They give way to a
+//! request in any project.
 
-use std::ops::Range;
 use std::path::Path;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use analysis::lint::{self, Alone, Finding, Lint, Site};
+use analysis::lint::{Effort, Finding, Findings, Lint, Linter, Site};
+use eval::{Doubt, FileChanges};
+use model::SourceId;
 use rustc_hash::FxHashMap;
-use syntax::Kind;
 
 use super::Project;
-use super::record::Doubt;
 use super::view::View;
+use super::watchdog::Urgency;
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
 use crate::text::document::{Document, Edit, Span};
-use crate::text::outline::Statement;
 
-/// Whether two texts that evaluate alike also look alike to the lints, which read some comments.
-pub fn look_alike(old: &Document, new: &Document) -> bool {
-    fn seen(document: &Document) -> impl Iterator<Item = &str> {
-        let visible = |statement: &Statement| {
-            let is_idle = |comment: &Range<usize>| {
-                statement.kind != Kind::Define && !lint::heeds(document.text()[comment.clone()].as_bytes())
-            };
-            let end = statement.first(Kind::Comment).filter(is_idle).map_or(statement.range.end, |it| it.start + 1);
-            Some(&document.text()[statement.range.start..end]).filter(|text| *text != "#")
-        };
-        document.statements().iter().filter_map(visible)
-    }
-    !lint::has_switch(old.text()) && seen(old).eq(seen(new))
-}
-
-/// A project with more statements and names than this is large.
-const LARGE: usize = 20_000;
+/// A project with more variables and file names than this is large.
+const LARGE: usize = 10_000;
 
 #[derive(Default)]
 pub struct Lints {
-    pub findings: Option<Rc<[Finding]>>,
+    pub linter: Linter,
+    /// What the linter has not been told of yet.
+    changes: FileChanges,
     /// Whether earlier diagnostics have been given in place of fresh ones.
     pub are_due: bool,
     shown: FxHashMap<Arc<Path>, (Arc<Document>, Vec<Diagnostic>)>,
 }
 
 impl Lints {
+    pub fn note(&mut self, changes: FileChanges) {
+        self.changes.are_files_other |= changes.are_files_other;
+        self.changes.reread.extend(changes.reread);
+    }
+
     /// Makes the next diagnostics of a file fresh ones, however long those take.
     pub fn forget_shown(&mut self, path: &Path) {
         self.shown.remove(path);
@@ -65,15 +56,20 @@ fn carried(old: &str, new: &str, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> 
 }
 
 impl Project {
-    pub fn findings(&mut self) -> Rc<[Finding]> {
-        if let Some(findings) = &self.lints.findings {
-            return findings.clone();
-        }
-        let findings: Rc<[Finding]> = self.watched(|session, _| lint::lint(session)).into();
-        if !self.trace.watchdog.is_cancelled() {
-            (self.lints.findings, self.lints.are_due) = (Some(findings.clone()), false);
-        }
+    fn findings(&mut self, readings: &[SourceId], effort: Effort, urgency: Urgency) -> Findings {
+        let Lints { linter, changes, are_due, .. } = &mut self.lints;
+        linter.update(&self.session, &std::mem::take(changes));
+        self.watchdog.urgency.set(urgency);
+        let findings = linter.findings(&mut self.session, Some(readings), effort);
+        self.watchdog.urgency.take();
+        self.watchdog.restart();
+        *are_due = !findings.unchecked.is_empty();
         findings
+    }
+
+    /// Does what has been put off, unless a request comes.
+    pub fn finish_lints(&mut self) {
+        self.findings(&[], Effort::Full, Urgency::Deferrable);
     }
 
     fn span(&mut self, site: &Site) -> Option<Span> {
@@ -92,51 +88,33 @@ fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 
-pub fn lints(view: &mut View<'_>) -> Vec<Diagnostic> {
-    let found = match view.project.lints.findings.clone() {
-        Some(findings) => diagnostics_of(view, &findings),
-        None => lint_anew(view),
-    };
-    view.project.lints.shown.insert(view.document.path.clone(), (view.document.clone(), found.clone()));
+pub fn lints(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
+    let (project, document) = (&mut *view.project, view.document.clone());
+    let readings = project.files.get(&document.path).cloned().unwrap_or_default();
+    let is_large = project.session.globals().count() + project.session.rules().mentioned().len() > LARGE;
+    let shown = project.lints.shown.remove(&document.path);
+    let effort = if is_large && shown.is_some() { Effort::Quick } else { Effort::Full };
+    let Findings { found, unchecked } = project.findings(&readings, effort, urgency);
+    let mut found = diagnostics_of(view, &found);
+    if let Some((old, shown)) = shown.filter(|_| !unchecked.is_empty()) {
+        let earlier = carried(old.text(), document.text(), &shown).into_iter();
+        found.extend(earlier.filter(|it| unchecked.iter().any(|lint| lint.name() == it.code)));
+    }
+    view.project.lints.shown.insert(document.path.clone(), (document, found.clone()));
     found
 }
 
-fn lint_anew(view: &mut View<'_>) -> Vec<Diagnostic> {
-    let (project, document) = (&mut *view.project, view.document.clone());
-    let readings = project.files.get(&document.path).cloned().unwrap_or_default();
-    let Alone { findings, is_complete } = project.watched(|session, _| lint::lint_alone(session, &readings));
-    if is_complete {
-        return diagnostics_of(view, &findings);
-    }
-    let is_large = project.record().steps.len() + project.session.rules().mentioned().len() > LARGE;
-    let Some((old, shown)) = project.lints.shown.get(&document.path).filter(|_| is_large) else {
-        let findings = project.findings();
-        return diagnostics_of(view, &findings);
-    };
-    let mut earlier = carried(old.text(), document.text(), shown);
-    earlier.retain(|it| Lint::ALL.iter().any(|lint| lint.name() == it.code && !lint.is_of_one_line()));
-    project.lints.are_due = true;
-    [diagnostics_of(view, &findings), earlier].concat()
-}
-
 fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> {
-    let (is_partial, mut found) = (view.is_partial(), Vec::new());
+    let (is_partial, mut found) = (!findings.is_empty() && view.is_partial(), Vec::new());
     for finding in findings {
-        let needs_whole = matches!(
-            finding.lint,
-            Lint::MissingRule
-                | Lint::MissingPhony
-                | Lint::UndefinedVariable
-                | Lint::FolderPrerequisite
-                | Lint::Cycle
-                | Lint::OverriddenRecipe
-        );
-        let is_here = view.project.in_file(finding.site.at).is_some_and(|(_, path)| *path == view.document.path);
         // A name that is built on an undefined variable is one that a caller of make will give another value.
-        let is_open = || view.project.record().steps.iter().any(|it| it.at == finding.site.at && it.own != Doubt::None);
-        if !is_here || needs_whole && is_partial || finding.lint == Lint::MissingRule && is_open() {
+        let mut steps = view.project.timeline().steps(finding.site.at.source).map(|(step, _)| step);
+        if finding.lint.needs_all_makefiles() && is_partial
+            || finding.lint == Lint::MissingRule && steps.any(|it| it.at == finding.site.at && it.own != Doubt::None)
+        {
             continue;
         }
+        drop(steps);
         let Some(span) = view.project.span(&finding.site) else { continue };
         let (message, help) = (text(&finding.message), text(&finding.help));
         let mut diagnostic =

@@ -3,43 +3,38 @@
 pub(crate) mod buffers;
 pub(crate) mod example;
 pub(crate) mod graphs;
-pub(crate) mod history;
 pub(crate) mod host;
 pub(crate) mod lints;
-pub(crate) mod record;
 pub(crate) mod roots;
 pub(crate) mod sites;
-pub(crate) mod trace;
 pub(crate) mod view;
 pub(crate) mod watchdog;
 pub(crate) mod workspace;
 
-use std::cell::{Ref, RefCell};
+use std::cell::RefCell;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use base::{Name, cat};
-use eval::{Dialect, Invocation, NameUse, Scope, Session, Stop};
+use eval::{Account, Dialect, Fault, Invocation, Memo, Moment, NameUse, Purpose, Scope, Session, Timeline};
 use indexmap::{IndexMap, IndexSet};
-use model::{Location, SourceId, SourceMap, SourceText};
+use model::{Location, SourceId, SourceText};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::Kind;
 use world::Database;
-use world::fs::Overlay;
+use world::fs::{Overlay, Tracker};
 
 use super::{Cancelled, Document, Interrupt, Settings};
 use crate::text::index::Subject;
-use crate::text::language::{LAYOUT_VARIABLES, Language};
+use crate::text::language::Language;
 use buffers::{Buffers, read_regular};
-use history::Moment;
+use graphs::Graphs;
 use host::{Commands, EditorHost, Shell};
 use lints::Lints;
-use record::Record;
 use roots::Root;
-use trace::Trace;
-use watchdog::Alarm;
+use watchdog::Watchdog;
 
 /// They describe a make that happens to have started the editor.
 const NOT_INHERITED: [&str; 6] = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "MAKE_RESTARTS", "MAKECMDGOALS"];
@@ -54,7 +49,7 @@ pub struct Place {
 pub struct Project {
     pub root: Root,
     pub session: Session,
-    pub trace: Rc<Trace>,
+    pub watchdog: Rc<Watchdog>,
     pub buffers: Buffers,
     pub overlay: Arc<Overlay>,
     interrupt: Interrupt,
@@ -64,6 +59,9 @@ pub struct Project {
     paths: FxHashMap<SourceId, Arc<Path>>,
     documents: FxHashMap<Arc<Path>, Arc<Document>>,
     pub lints: Lints,
+    graphs: Graphs,
+    /// For each variable that has been asked about, the fault if it leads back to itself.
+    pub loops: FxHashMap<Name, Option<Memo<Option<Fault>>>>,
     permit: Option<Commands>,
     is_stale: bool,
 }
@@ -86,20 +84,31 @@ impl Project {
         let folders = settings.include_folders.iter().map(|folder| folder.as_os_str().as_bytes().to_vec());
         invocation.options.include_dirs.extend(folders);
         (Language::of(dialect).settle)(&mut invocation);
-        Project::invoked(root, invocation, buffers, interrupt, Shell::default())
+        Project::invoked(root, invocation, buffers, interrupt, Shell::default(), Purpose::Editor)
     }
 
-    fn invoked(root: Root, invocation: Invocation, buffers: Buffers, interrupt: Interrupt, shell: Shell) -> Project {
-        let (trace, shell) = (Rc::new(Trace::new(interrupt.clone())), Rc::new(RefCell::new(shell)));
-        let overlay = Arc::new(buffers::overlay(invocation.folder, buffers.clone()));
-        let host = Rc::new(EditorHost { trace: trace.clone(), shell: shell.clone(), folder: invocation.folder });
+    fn invoked(
+        root: Root,
+        invocation: Invocation,
+        buffers: Buffers,
+        interrupt: Interrupt,
+        shell: Shell,
+        purpose: Purpose,
+    ) -> Project {
+        let (watchdog, shell) = (Rc::new(Watchdog::new(interrupt.clone())), Rc::new(RefCell::new(shell)));
+        let tracker =
+            if purpose == Purpose::Editor { Tracker::notified(Some(invocation.folder)) } else { Tracker::default() };
+        let overlay = Arc::new(buffers::overlay(invocation.folder, buffers.clone(), tracker));
+        let host = Rc::new(EditorHost { watchdog: watchdog.clone(), shell: shell.clone(), folder: invocation.folder });
         let mut session = Session::new(Database::over(overlay.clone()), host, invocation);
-        session.outside.observer = Some(trace.clone());
-        let (files, paths, documents) = Default::default();
+        session.outside.watchdog = Some(watchdog.clone());
+        session.record(purpose);
+        let (files, paths, documents, lints, graphs, loops, permit) = Default::default();
+        let is_stale = true;
         Project {
             root,
             session,
-            trace,
+            watchdog,
             buffers,
             overlay,
             interrupt,
@@ -107,9 +116,11 @@ impl Project {
             files,
             paths,
             documents,
-            lints: Lints::default(),
-            permit: None,
-            is_stale: true,
+            lints,
+            graphs,
+            loops,
+            permit,
+            is_stale,
         }
     }
 
@@ -118,18 +129,28 @@ impl Project {
         let mut buffers = self.buffers.read().clone();
         buffers.extend(edited.iter().map(|document| (document.path.clone(), document.clone())));
         let shell = Shell { permit: None, results: self.shell.borrow().results.clone() };
-        let (root, invocation) = (self.root.clone(), self.session.invocation.clone());
-        let mut variant = Project::invoked(root, invocation, Arc::new(buffers.into()), self.interrupt.clone(), shell);
-        variant.read(watched)?;
+        let (root, invocation, buffers) =
+            (self.root.clone(), self.session.invocation.clone(), Arc::new(buffers.into()));
+        let mut variant = Project::invoked(root, invocation, buffers, self.interrupt.clone(), shell, Purpose::Lint);
+        variant.session.timeline_mut().into_iter().for_each(|timeline| timeline.probe.watched = watched);
+        variant.read()?;
         Ok(variant)
     }
 
-    pub fn record(&self) -> Ref<'_, Record> {
-        self.trace.record.borrow()
+    pub fn timeline(&self) -> &Timeline {
+        self.session.timeline().expect("a project records its readings")
+    }
+
+    pub fn account(&self) -> &Account {
+        self.timeline().account()
     }
 
     pub fn reads(&self, path: &Path) -> bool {
         self.files.contains_key(path)
+    }
+
+    pub fn permit(&self) -> Option<Commands> {
+        self.permit
     }
 
     /// Lets new commands start, if the settings do.
@@ -139,124 +160,102 @@ impl Project {
 
     pub fn forget_commands(&mut self) {
         self.shell.borrow_mut().results.clear();
-        self.is_stale = true;
+        self.ask_for_effects();
+    }
+
+    fn ask_for_effects(&mut self) {
+        self.session.timeline_mut().into_iter().for_each(Timeline::repeat_effects);
+        self.forget_answers();
+    }
+
+    /// Drops the results that depend on more than variables and rules.
+    fn forget_answers(&mut self) {
+        (self.graphs, self.loops, self.is_stale) = (Graphs::default(), FxHashMap::default(), true);
+        self.lints.linter.forget_disk();
     }
 
     pub fn check_disk(&mut self) -> bool {
         let has_changed = self.session.outside.db.take_changes();
         if has_changed {
             self.documents.clear();
-            self.is_stale = true;
+            self.forget_answers();
         }
         has_changed
     }
 
-    /// Makes the next use of `path` fetch its text again. Says whether the makefiles have asked for it.
-    fn forget_text(&mut self, path: &Path) -> bool {
+    /// Makes the next use of `path` fetch its text again.
+    pub fn text_changed(&mut self, path: &Path) {
         let names = self.overlay.names_of(path);
-        names.iter().for_each(|name| self.session.outside.db.forget_path(*name));
+        names.iter().for_each(|name| self.session.outside.db.forget_text(*name));
         self.documents.remove(path);
-        !names.is_empty()
+        self.is_stale |= !names.is_empty();
     }
 
     pub fn reload(&mut self, path: &Path) {
-        self.is_stale |= self.forget_text(path);
+        self.text_changed(path);
         self.lints.forget_shown(path);
-    }
-
-    pub fn text_changed(&mut self, document: &Document) {
-        if self.forget_text(&document.path) && !self.is_stale {
-            self.is_stale = !self.move_lines(document);
-        }
-    }
-
-    /// Keeps the reading if the new text lowers to the same statements, as it does after an edit to a comment.
-    fn move_lines(&mut self, new: &Document) -> bool {
-        let map_of = |id: &SourceId| match &self.session.reading.sources.get(*id).text {
-            SourceText::File { map, .. } => Some(map.clone()),
-            _ => None,
-        };
-        let Some(readings) = self.files.get(&new.path) else { return false };
-        let Some(first) = readings.first().and_then(map_of) else { return false };
-        let old = Document::new(new.path.clone(), &syntax::bytes::to_bytes(&first.text()), new.dialect);
-        let (record, tree) = (self.record(), old.tree());
-        // Otherwise the reader has seen more of the text than its usual lowering.
-        let is_plain =
-            readings.iter().all(|id| map_of(id).is_some_and(|map| map.first_line == 1 && *map.tree() == tree))
-                && LAYOUT_VARIABLES.iter().all(|name| record.history.assignments(Name::new(name)).is_empty())
-                && !record.data_files.iter().any(|name| self.overlay.buffer_path(*name) == new.path);
-        drop(record);
-        if !is_plain || !old.means_the_same(new) {
-            return false;
-        }
-        self.lints.findings.take_if(|_| !lints::look_alike(&old, new));
-        let moved = Arc::new(SourceMap::new(new.tree(), 1));
-        for id in readings {
-            if let SourceText::File { map, .. } = &mut self.session.reading.sources.get_mut(*id).text {
-                *map = moved.clone();
-            }
-        }
-        true
     }
 
     /// Reads the makefiles again if anything that they depend on has changed.
     pub fn refresh(&mut self, permit: Option<Commands>) -> Result<(), Cancelled> {
-        self.permit = permit;
+        // A command that was declined may run now.
+        if std::mem::replace(&mut self.permit, permit).is_none()
+            && permit.is_some()
+            && !self.account().commands.is_empty()
+        {
+            self.ask_for_effects();
+        }
         if self.is_stale {
             self.allow_commands(true);
-            self.read(None)?;
+            self.read()?;
         }
         self.allow_commands(false);
-        self.trace.watchdog.restart();
+        self.watchdog.restart();
         Ok(())
     }
 
-    fn read(&mut self, watched: Option<Name>) -> Result<(), Cancelled> {
-        self.trace.start(watched);
-        self.lints.findings = None;
-        if let Err(stop) = self.session.read().or_else(|stop| self.session.seal().and(Err(stop))) {
-            match stop {
-                _ if self.trace.watchdog.alarm() == Some(Alarm::Cancelled) => return Err(Cancelled),
-                Stop::Fatal(fatal) => self.trace.record.borrow_mut().fatal(&fatal),
-                _ => self.trace.record.borrow_mut().give_up(),
-            }
+    fn read(&mut self) -> Result<(), Cancelled> {
+        self.watchdog.restart();
+        self.session.read().map_err(|_| Cancelled)?;
+        let changes = self.session.timeline_mut().map(Timeline::take_file_changes).unwrap_or_default();
+        if changes.are_files_other {
+            self.list_files();
         }
-        let makefiles = &self.session.reading.makefiles;
-        let is_lacking = makefiles.iter().any(|it| it.error.is_some() && it.necessity == model::Necessity::Required);
-        self.trace.record.borrow_mut().finish(is_lacking);
-        self.list_files();
+        self.lints.note(changes);
         self.is_stale = false;
         Ok(())
     }
 
     fn list_files(&mut self) {
         (self.files, self.paths) = Default::default();
-        let mut found = self.session.reading.makefiles.iter().filter(|makefile| makefile.error.is_none());
-        let mut open = FxHashMap::default();
-        for (id, source) in self.session.reading.sources.iter() {
-            let SourceText::File { name, map } = &source.text else { continue };
-            if name.bytes().starts_with(b"<") {
-                continue;
+        for id in self.session.file_readings() {
+            if let SourceText::File { path, .. } = self.session.reading.sources.get(id).text
+                && !path.bytes().starts_with(b"<")
+            {
+                let path = self.overlay.buffer_path(path);
+                self.files.entry(path.clone()).or_default().push(id);
+                self.paths.insert(id, path);
             }
-            // A source has the name that was written. The rest of a file that is parsed again is a source too.
-            let known = open.get(&(*name, source.from)).filter(|_| map.first_line > 1);
-            let name = known.copied().unwrap_or_else(|| {
-                let is_it = |it: &&model::Makefile| {
-                    it.from == source.from && it.name.bytes().ends_with(base::path::strip_dot_slash(name.bytes()))
-                };
-                let real = found.clone().next().filter(is_it).and_then(|_| found.next()).map_or(*name, |it| it.name);
-                *open.entry((*name, source.from)).insert_entry(real).get()
-            });
-            let path = self.overlay.buffer_path(name);
-            self.files.entry(path.clone()).or_default().push(id);
-            self.paths.insert(id, path);
         }
+    }
+
+    /// The tree of a file as its first reading has parsed it. That may have parsed the rest again, knowing better.
+    fn tree_of(&self, path: &Path) -> Option<syntax::Tree> {
+        let sources = self.files.get(path)?.iter().map(|id| self.session.reading.sources.get(*id));
+        let mut maps = sources
+            .filter_map(|it| if let SourceText::File { map, .. } = &it.text { Some((map, it.from)) } else { None });
+        let (first, from) = maps.next()?;
+        let rests = maps.take_while(|(map, own)| *own == from && map.first_line > 1);
+        Some(rests.fold(first.tree().clone(), |tree, (rest, _)| tree.ending_in(rest.tree())))
     }
 
     pub fn document(&mut self, path: &Arc<Path>) -> Arc<Document> {
         let buffer = self.buffers.read().get(path).cloned();
         let read = || Document::new(path.clone(), &read_regular(path), self.session.invocation.dialect);
-        buffer.unwrap_or_else(|| self.documents.entry(path.clone()).or_insert_with(read).clone())
+        let known = self.documents.get(path).cloned().or(buffer).unwrap_or_else(read);
+        let document = self.tree_of(path).map_or_else(|| known.clone(), |tree| known.parsed_as(tree));
+        self.documents.insert(path.clone(), document.clone());
+        document
     }
 
     /// The files that were read, and then those that an `include` names in a branch that is not taken.
@@ -314,31 +313,11 @@ impl Project {
     }
 
     /// Lets `work` evaluate as things were at `moment`, or at the end, and then undoes all that it changed.
-    pub fn aside<T>(&mut self, moment: Option<Moment>, work: impl FnOnce(&mut Session, &Trace) -> T) -> T {
-        self.watched(|session, trace| {
-            session.aside(|session| {
-                if let Some(moment) = moment {
-                    let record = &mut *trace.record.borrow_mut();
-                    session.rewind(record.history.as_of(moment).map(|(name, variable, doubt)| {
-                        record.doubts.set(name, doubt);
-                        (name, variable)
-                    }));
-                }
-                work(session, trace)
-            })
-        })
-    }
-
-    /// Lets `work` evaluate within the time limits, and keeps that out of the record of the reading.
-    pub fn watched<T>(&mut self, work: impl FnOnce(&mut Session, &Trace) -> T) -> T {
-        let (doubts, faults) = (self.record().doubts.clone(), self.record().faults.len());
-        self.trace.record.borrow_mut().take_doubt();
-        self.trace.watchdog.next_statement();
-        let result = work(&mut self.session, &self.trace);
-        let record = &mut *self.trace.record.borrow_mut();
-        record.doubts = doubts;
-        record.faults.truncate(faults);
-        record.evaluated.clear();
-        result
+    pub fn aside<T>(&mut self, moment: Option<Moment>, work: impl FnOnce(&mut Session, &mut Graphs) -> T) -> T {
+        self.session.outside.next_statement();
+        match moment {
+            Some(moment) => self.session.aside_at(moment, |session| work(session, &mut Graphs::default())),
+            None => self.session.aside(|session| work(session, &mut self.graphs)),
+        }
     }
 }

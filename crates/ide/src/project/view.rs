@@ -7,16 +7,13 @@ use std::sync::Arc;
 
 use base::Name;
 use base::words::words;
-use eval::{Evaluator, NameUse, Scope, Stop};
+use eval::{Doubt, Evaluator, Moment, NameUse, Scope, Stop};
 use model::{Flavor, Location, SourceText, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use syntax::Kind;
 use syntax::scan::{Joining, join_lines, unquote};
 
 use super::example::Example;
-use super::history::Moment;
-use super::record::Doubt;
-use super::trace::Trace;
 use super::{Project, graphs};
 use crate::text::document::Document;
 use crate::text::index::{Occurrence, Subject, touches};
@@ -70,7 +67,6 @@ pub enum When {
 /// Expands text at one point of the makefiles.
 pub struct Probe<'a> {
     pub evaluator: Evaluator<'a>,
-    pub trace: &'a Trace,
     scope: Scope,
     pub target: Option<Name>,
     /// The variables of the loops around the text, each bound to its first word.
@@ -78,9 +74,18 @@ pub struct Probe<'a> {
 }
 
 impl Probe<'_> {
+    fn take_doubt(&mut self) -> Doubt {
+        self.evaluator.live().map_or(Doubt::None, |session| session.take_doubt())
+    }
+
+    /// The start of the text that `$(eval)` has been given.
+    pub fn take_evaluated(&mut self) -> Vec<u8> {
+        self.evaluator.timeline().map(|timeline| std::mem::take(&mut timeline.probe.evaluated)).unwrap_or_default()
+    }
+
     fn outcome(&mut self, expand: impl FnOnce(&mut Evaluator<'_>) -> eval::Result<Vec<u8>>) -> Outcome {
-        self.trace.record.borrow_mut().take_doubt();
-        match (expand(&mut self.evaluator), self.trace.record.borrow_mut().take_doubt()) {
+        self.take_doubt();
+        match (expand(&mut self.evaluator), self.take_doubt()) {
             (result, Doubt::Unknown) => Outcome::Unknown(result.unwrap_or_default()),
             (Ok(value), _) => Outcome::Value(value),
             (Err(Stop::Fatal(fatal)), _) => Outcome::Fault(String::from_utf8_lossy(&fatal.text).into_owned()),
@@ -94,7 +99,9 @@ impl Probe<'_> {
 
     pub fn value(&mut self, name: Name) -> Outcome {
         match self.outcome(|evaluator| evaluator.value_of(name)) {
-            Outcome::Value(value) if self.trace.record.borrow().doubts.of(name.bytes()) == Doubt::Unknown => {
+            Outcome::Value(value)
+                if self.evaluator.timeline().is_some_and(|it| it.doubt_of(name) == Doubt::Unknown) =>
+            {
                 Outcome::Unknown(value)
             }
             outcome => outcome,
@@ -136,42 +143,43 @@ impl<'a> View<'a> {
     }
 
     fn count_visits(&self) -> Vec<Visits> {
-        let (record, sources) = (self.project.record(), &self.project.session.reading.sources);
-        let readings: FxHashSet<_> = self.project.files.get(&self.document.path).into_iter().flatten().collect();
         let (mut all, mut numbers) = (vec![Visits::default(); self.document.statements().len()], FxHashMap::default());
-        for (index, step) in record.steps.iter().enumerate().filter(|(_, step)| readings.contains(&step.at.source)) {
-            let SourceText::File { map, .. } = &sources.get(step.at.source).text else { continue };
-            let number = numbers.entry((map.first_line, step.at.statement));
-            let Some(number) = *number.or_insert_with(|| self.document.statement_on_line(map.line(step.at.statement)))
-            else {
+        for source in self.project.files.get(&self.document.path).into_iter().flatten() {
+            let SourceText::File { map, .. } = &self.project.session.reading.sources.get(*source).text else {
                 continue;
             };
-            let (visits, next) = (&mut all[number], record.steps.get(index + 1));
-            if visits.first.is_none() || visits.runs == 0 && !step.is_skipped {
-                visits.first = Some((step.at, step.moment, next.map_or(record.history.now(), |next| next.moment)));
+            for (step, [before, after]) in self.project.timeline().steps(*source) {
+                let number = numbers.entry((map.first_line, map.index(step.at.statement)));
+                let Some(number) =
+                    *number.or_insert_with(|| self.document.statement_on_line(map.line(step.at.statement)))
+                else {
+                    continue;
+                };
+                let visits = &mut all[number];
+                if visits.first.is_none() || visits.runs == 0 && !step.is_skipped {
+                    visits.first = Some((step.at, before, after));
+                }
+                *(if step.is_skipped { &mut visits.skips } else { &mut visits.runs }) += 1;
+                visits.is_unsure |= self.is_unsure(step.guard);
             }
-            *(if step.is_skipped { &mut visits.skips } else { &mut visits.runs }) += 1;
-            visits.is_unsure |= self.is_unsure(step.guard);
         }
         all
     }
 
     /// Whether a real run might well come out otherwise.
     pub(crate) fn is_unsure(&self, doubt: Doubt) -> bool {
-        let is_partial = self.is_orphan || self.project.record().doubts.variables_missing;
-        doubt == Doubt::Unknown || doubt != Doubt::None && is_partial
+        self.project.account().is_unsure(doubt) || self.is_orphan && doubt != Doubt::None
     }
 
     /// Whether the document seems to be only a part of what make reads, so that names may be defined elsewhere.
     /// That is so for a fragment, and for a makefile below another that builds its names on undefined variables.
     pub(crate) fn is_partial(&self) -> bool {
-        let record = self.project.record();
         let has_parent = || {
             self.project.root.makefile == *self.document.path
                 && self.above.iter().skip(1).any(|it| it.join("Makefile").is_file())
         };
         self.is_orphan
-            || (record.doubts.expects_caller
+            || (self.project.account().expects_caller
                 || self.project.session.rules().targets().iter().all(|it| graphs::is_special(it.name)))
                 && has_parent()
     }
@@ -206,16 +214,17 @@ impl<'a> View<'a> {
         let loops = document.index().bindings.iter().filter(|binding| touches(&binding.scope, offset));
         // A build would run the commands in a recipe's text only to make its target.
         self.project.allow_commands(self.runs_commands && example.is_none());
-        let result = self.project.aside(moment, |session, trace| {
-            let found = example.and_then(|example| example.find(session));
-            trace.record.borrow_mut().doubts.in_recipe = found.is_some();
+        let result = self.project.aside(moment, |session, graphs| {
+            moment.is_none().then(|| session.publish());
+            let found = example.and_then(|example| example.find(session, graphs));
+            session.begin_probe(found.is_some());
             let scope = found.as_ref().map_or(Scope::GLOBAL, |found| found.0.clone());
             let mut evaluator = session.evaluator(scope.clone());
             let target = found.map(|(_, automatic)| {
                 evaluator.bind_automatic(&automatic);
                 Name::new(automatic.target)
             });
-            let mut probe = Probe { evaluator, trace, scope, target, bound: Vec::new() };
+            let mut probe = Probe { evaluator, scope, target, bound: Vec::new() };
             for binding in loops {
                 let list = probe.expand(&document.as_read(binding.list.clone()));
                 let list = if let Outcome::Value(list) = list { list } else { Vec::new() };

@@ -4,14 +4,25 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use eval::{Alarm, Watchdog as _};
 use rustix::time::{ClockId, clock_gettime};
+
+/// How much the work in hand matters.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Urgency {
+    /// An answer needs it.
+    #[default]
+    Needed,
+    /// It can be done later, and must keep no request waiting.
+    Deferrable,
+}
 
 /// Asked now and then during long work. True abandons it.
 #[derive(Clone)]
-pub struct Interrupt(Rc<dyn Fn() -> bool>);
+pub struct Interrupt(Rc<dyn Fn(Urgency) -> bool>);
 
 impl Interrupt {
-    pub fn new(is_wanted: impl Fn() -> bool + 'static) -> Interrupt {
+    pub fn new(is_wanted: impl Fn(Urgency) -> bool + 'static) -> Interrupt {
         Interrupt(Rc::new(is_wanted))
     }
 }
@@ -32,15 +43,9 @@ fn time_used() -> Duration {
     clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Alarm {
-    SlowStatement,
-    OutOfTime,
-    Cancelled,
-}
-
 pub struct Watchdog {
     interrupt: Interrupt,
+    pub urgency: Cell<Urgency>,
     calls: Cell<u32>,
     last_look: Cell<Instant>,
     start: Cell<Duration>,
@@ -52,9 +57,9 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn new(interrupt: Interrupt) -> Watchdog {
-        let (calls, start, statement_start, has_met_slow_statement, alarm) = Default::default();
+        let (urgency, calls, start, statement_start, has_met_slow_statement, alarm) = Default::default();
         let last_look = Cell::new(Instant::now());
-        Watchdog { interrupt, calls, last_look, start, statement_start, has_met_slow_statement, alarm }
+        Watchdog { interrupt, urgency, calls, last_look, start, statement_start, has_met_slow_statement, alarm }
     }
 
     pub fn restart(&self) {
@@ -64,26 +69,9 @@ impl Watchdog {
         self.next_statement();
     }
 
-    pub fn next_statement(&self) {
-        self.statement_start.set(None);
-        if self.alarm.get() == Some(Alarm::SlowStatement) {
-            self.alarm.set(None);
-        }
-    }
-
-    pub fn alarm(&self) -> Option<Alarm> {
-        self.alarm.get()
-    }
-
-    #[inline]
-    pub fn wants_stop(&self) -> bool {
-        self.calls.set(self.calls.get().wrapping_add(1));
-        self.alarm.get().is_some() || self.calls.get().is_multiple_of(CALLS_BETWEEN_GLANCES) && self.look()
-    }
-
-    fn look(&self) -> bool {
+    fn look(&self) {
         if self.last_look.get().elapsed() < BETWEEN_LOOKS {
-            return false;
+            return;
         }
         self.last_look.set(Instant::now());
         let now = time_used();
@@ -95,13 +83,30 @@ impl Watchdog {
             self.has_met_slow_statement.set(true);
             self.alarm.set(Some(Alarm::SlowStatement));
         }
-        self.is_cancelled() || self.alarm.get().is_some()
+        self.is_cancelled();
     }
 
     pub fn is_cancelled(&self) -> bool {
-        if self.interrupt.0() {
+        if self.interrupt.0(self.urgency.get()) {
             self.alarm.set(Some(Alarm::Cancelled));
         }
         self.alarm.get() == Some(Alarm::Cancelled)
+    }
+}
+
+impl eval::Watchdog for Watchdog {
+    fn alarm(&self) -> Option<Alarm> {
+        self.calls.set(self.calls.get().wrapping_add(1));
+        if self.alarm.get().is_none() && self.calls.get().is_multiple_of(CALLS_BETWEEN_GLANCES) {
+            self.look();
+        }
+        self.alarm.get()
+    }
+
+    fn next_statement(&self) {
+        self.statement_start.set(None);
+        if self.alarm.get() == Some(Alarm::SlowStatement) {
+            self.alarm.set(None);
+        }
     }
 }

@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use eval::Dialect;
+use eval::{Census, Dialect, Work};
 
 use super::Project;
 use super::buffers::{Buffers, read_regular, real_path};
-use super::host::Commands;
+use super::host::{CommandResults, Commands};
 use super::roots::{self, Root, RootSearch};
 use super::view::View;
 use super::watchdog::{Cancelled, Interrupt};
 use crate::text::document::Document;
 use crate::text::index::Subject;
+use crate::text::language::LAYOUT_VARIABLES;
 
 /// Looking for changes on disk takes at most one part in this many of the time.
 const POLL_SHARE: u32 = 50;
@@ -55,13 +56,32 @@ pub struct Workspace {
     /// The makefiles below each workspace folder.
     makefiles: BTreeMap<PathBuf, Vec<PathBuf>>,
     next_poll: Instant,
+    /// The names of the projects that have been closed.
+    dead_names: usize,
+    has_closed: bool,
+    /// For projects that are still to be read, by their root makefiles.
+    inherited: BTreeMap<PathBuf, CommandResults>,
 }
 
 impl Workspace {
     pub fn new(interrupt: Interrupt) -> Workspace {
-        let (folders, settings, buffers, unsaved, projects, searches, makefiles) = Default::default();
+        let (folders, settings, buffers, unsaved, projects, searches, makefiles, dead_names, has_closed, inherited) =
+            Default::default();
         let next_poll = Instant::now();
-        Workspace { interrupt, folders, settings, buffers, unsaved, projects, searches, makefiles, next_poll }
+        Workspace {
+            interrupt,
+            folders,
+            settings,
+            buffers,
+            unsaved,
+            projects,
+            searches,
+            makefiles,
+            next_poll,
+            dead_names,
+            has_closed,
+            inherited,
+        }
     }
 
     /// Drops all that was derived from the buffers, the settings and the disk.
@@ -100,7 +120,7 @@ impl Workspace {
     fn set_buffer(&mut self, path: &Path, text: &[u8], dialect: &'static Dialect) {
         let document = Document::new(path.into(), text, dialect);
         self.buffers.write().insert(document.path.clone(), document.clone());
-        self.projects.values_mut().for_each(|project| project.text_changed(&document));
+        self.projects.values_mut().for_each(|project| project.text_changed(&document.path));
     }
 
     pub fn open(&mut self, path: &Path, text: String) {
@@ -115,6 +135,7 @@ impl Workspace {
     pub fn save(&mut self, path: &Path) {
         self.unsaved.remove(path);
         if self.settings.commands.is_some() {
+            self.inherited.clear();
             self.projects.values_mut().for_each(Project::forget_commands);
         }
         self.next_poll = Instant::now();
@@ -123,11 +144,15 @@ impl Workspace {
     pub fn close(&mut self, path: &Path) {
         self.unsaved.remove(path);
         self.buffers.write().remove(path);
+        self.has_closed = true;
         self.searches.retain(|file, _| self.buffers.read().contains_key(file.as_path()));
         // The files of a tree are often opened one after another, and each asks the makefiles above it.
         let is_above = |root: &Root| path.starts_with(&root.folder) && root.makefile != path;
-        self.projects
-            .retain(|key, _| is_above(&key.0) || self.searches.values().any(|search| search.projects.contains(key)));
+        let is_closed = |key: &Key, _: &mut Project| {
+            !is_above(&key.0) && !self.searches.values().any(|search| search.projects.contains(key))
+        };
+        let closed = self.projects.extract_if(.., is_closed).map(|(_, project)| project.session.census());
+        self.dead_names += closed.map(|census| census.live + census.dead).sum::<usize>();
         self.projects.values_mut().for_each(|project| project.reload(path));
     }
 
@@ -171,7 +196,10 @@ impl Workspace {
         // A command that is still being typed must not run: `rm -r $(BUILD)` passes through `rm -r $`.
         let permit = self.settings.commands.filter(|_| is_chosen && self.unsaved.is_empty());
         let project = self.projects.entry((root.clone(), dialect.name)).or_insert_with(|| {
-            Project::new(root.clone(), dialect, &self.settings, self.buffers.clone(), self.interrupt.clone())
+            let project =
+                Project::new(root.clone(), dialect, &self.settings, self.buffers.clone(), self.interrupt.clone());
+            project.shell.borrow_mut().results = self.inherited.remove(&root.makefile).unwrap_or_default();
+            project
         });
         project.refresh(permit)?;
         Ok(project)
@@ -228,7 +256,55 @@ impl Workspace {
         self.searches.entry(path.to_owned()).or_default().projects.insert((root.clone(), document.dialect.name));
         let above = self.with_search(|search| search.ancestors(path).map(Path::to_owned).collect());
         let project = self.project(&root, document.dialect)?;
-        Ok(View::new(document, project, is_orphan, above))
+        Ok(View::new(project.document(&document.path), project, is_orphan, above))
+    }
+
+    /// A file for a question about its text alone. Only if that may change how recipes start is its project read first.
+    pub fn parsed(&mut self, path: &Path) -> Result<Arc<Document>, Cancelled> {
+        let document = self.document(path);
+        let is_plain = !LAYOUT_VARIABLES.iter().any(|name| document.text().contains(name));
+        if is_plain { Ok(document) } else { Ok(self.view(path)?.document) }
+    }
+
+    /// What all projects have done since they were opened.
+    pub fn work(&self) -> Work {
+        let each = self.projects.values().map(|project| project.session.outside.work.get());
+        each.fold(Work::default(), |all, it| Work {
+            statements: all.statements + it.statements,
+            targets: all.targets + it.targets,
+        })
+    }
+
+    /// Once the last file is closed, no name counts as live.
+    pub fn census(&self) -> Census {
+        let (live, dead) = self
+            .projects
+            .values()
+            .map(|project| project.session.census())
+            .fold((0, self.dead_names), |all, it| (all.0 + it.live, all.1 + it.dead));
+        if self.buffers.read().is_empty() && self.has_closed {
+            Census { live: 0, dead: live + dead }
+        } else {
+            Census { live, dead }
+        }
+    }
+
+    pub fn is_unsaved(&self, path: &Path) -> bool {
+        self.unsaved.contains(path)
+    }
+
+    /// What the commands of each root makefile have given.
+    pub fn command_results(&self) -> BTreeMap<PathBuf, CommandResults> {
+        let own = self
+            .projects
+            .values()
+            .map(|project| (project.root.makefile.clone(), project.shell.borrow().results.clone()));
+        self.inherited.clone().into_iter().chain(own).collect()
+    }
+
+    /// Takes over those of another workspace, so that no command runs again before a file is saved.
+    pub fn inherit(&mut self, results: BTreeMap<PathBuf, CommandResults>) {
+        self.inherited = results;
     }
 
     pub fn has_lints_due(&self) -> bool {
@@ -238,8 +314,8 @@ impl Workspace {
     /// Does the work that `diagnostics` has put off.
     pub fn finish_lints(&mut self) {
         for project in self.projects.values_mut().filter(|project| project.lints.are_due) {
-            if project.refresh(None).is_ok() {
-                project.findings();
+            if project.refresh(project.permit().filter(|_| self.unsaved.is_empty())).is_ok() {
+                project.finish_lints();
             }
         }
     }

@@ -1,4 +1,4 @@
-//! What only the BSD dialect has: modifiers, the expressions of conditionals, and `.for`.
+//! What only the BSD dialect has: the expressions of conditionals, and `.for`.
 
 use std::ops::Range;
 
@@ -49,24 +49,6 @@ impl Scanner<'_> {
             words(self.text, range.clone(), is_space).into_iter().find(|word| &self.text[word.clone()] == "in")
         {
             self.bind(range.start..word.start, word.end..range.end, head.range.end..end);
-        }
-    }
-
-    pub(crate) fn modified_references(&mut self, range: Range<usize>) {
-        let (bytes, mut at) = (&self.text.as_bytes()[..range.end], range.start);
-        while let Some(dollar) =
-            memchr::memchr(b'$', &bytes[at..]).map(|len| at + len).filter(|dollar| dollar + 1 < range.end)
-        {
-            let Some(found) = bsd::reference::parse(bytes, dollar) else {
-                return self.reference(dollar..range.end, dollar + 2..range.end);
-            };
-            at = found.end;
-            if bytes[dollar + 1] != b'$' {
-                let inner = found.name.start..found.modifiers.last().map_or(found.name.end, |last| last.0.end);
-                self.record(dollar..at, None, std::slice::from_ref(&inner), found.modifiers.into_iter().map(|it| it.0));
-                self.note(found.name, Subject::Variable, Role::Use);
-                self.expression(inner);
-            }
         }
     }
 }

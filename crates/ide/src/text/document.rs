@@ -17,6 +17,7 @@ pub struct Document {
     pub path: Arc<Path>,
     pub lines: Lines,
     pub(crate) dialect: &'static Dialect,
+    tree: OnceLock<Tree>,
     statements: OnceLock<Vec<Statement>>,
     index: OnceLock<Index>,
 }
@@ -64,7 +65,14 @@ impl Edit {
 impl Document {
     pub(crate) fn new(path: Arc<Path>, bytes: &[u8], dialect: &'static Dialect) -> Arc<Document> {
         let lines = Lines::new(syntax::bytes::to_text(bytes).into_owned());
-        Arc::new(Document { path, lines, dialect, statements: OnceLock::new(), index: OnceLock::new() })
+        Arc::new(Document {
+            path,
+            lines,
+            dialect,
+            tree: OnceLock::new(),
+            statements: OnceLock::new(),
+            index: OnceLock::new(),
+        })
     }
 
     pub fn text(&self) -> &str {
@@ -98,20 +106,30 @@ impl Document {
         Language::of(self.dialect)
     }
 
-    pub(crate) fn tree(&self) -> Tree {
-        (self.dialect.parse)(&self.all_bytes())
+    /// That of a reading if it was [given one](Document::parsed_as) in time, or else the parser's best guess.
+    pub(crate) fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| (self.dialect.parse)(&syntax::bytes::to_bytes(self.text())))
+    }
+
+    /// This document with a reading's tree, if that is one of the same text.
+    pub(crate) fn parsed_as(self: &Arc<Self>, tree: Tree) -> Arc<Document> {
+        if tree.root().range().end != self.text().len() || *self.tree.get_or_init(|| tree.clone()) == tree {
+            return self.clone();
+        }
+        Document::new(self.path.clone(), &self.all_bytes(), self.dialect).parsed_as(tree)
     }
 
     pub(crate) fn means_the_same(&self, other: &Document) -> bool {
-        self.language().reads_alike(&self.tree(), &other.tree())
+        let parse = |document: &Document| (self.dialect.parse)(&document.all_bytes());
+        self.language().reads_alike(&parse(self), &parse(other))
     }
 
     pub(crate) fn statements(&self) -> &[Statement] {
-        self.statements.get_or_init(|| outline::parse(self.text(), self.dialect))
+        self.statements.get_or_init(|| outline::statements(self.text(), self.tree()))
     }
 
     pub(crate) fn blocks(&self) -> Blocks {
-        outline::blocks(self.text(), self.statements())
+        outline::blocks(self.tree(), self.statements())
     }
 
     pub(crate) fn index(&self) -> &Index {

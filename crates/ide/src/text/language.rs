@@ -16,7 +16,6 @@ pub struct Language {
     dialect: &'static str,
     /// The state in which GNU's parser starts a file, if the language uses that.
     pub context: Option<Context>,
-    pub(crate) references: fn(&mut Scanner<'_>, Range<usize>),
     /// Scans what follows the keyword of a directive or a conditional.
     pub(crate) argument: fn(&mut Scanner<'_>, &str, Range<usize>),
     /// A value with one of these in it may be meant for `$(eval)`.
@@ -33,7 +32,6 @@ pub struct Language {
 const GNU: Language = Language {
     dialect: Dialect::GNU.name,
     context: Some(Context::new(Layout::Gnu)),
-    references: |scanner, range| scanner.references_and_calls(range),
     argument: |scanner, keyword, range| scanner.argument(keyword, range),
     template_marks: &["$$", "$1", "$(1)", "${1}"],
     glossary: Glossary::gnu,
@@ -45,7 +43,6 @@ const GNU: Language = Language {
 const BSD: Language = Language {
     dialect: Dialect::BSD.name,
     context: None,
-    references: |scanner, range| scanner.modified_references(range),
     argument: |scanner, keyword, range| scanner.bsd_argument(keyword, range),
     template_marks: &[],
     glossary: Glossary::bsd,

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use eval::Dialect;
-use syntax::{Context, Kind, Layout, ast};
+use syntax::blocks::{self, ConditionalBlock};
+use syntax::{Kind, Tree, ast};
 
-use super::language::{Language, bare};
+use super::language::bare;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Token {
@@ -60,66 +60,27 @@ impl Statement {
     }
 }
 
-/// Each change of `.RECIPEPREFIX` costs a parse of the rest.
-const MOST_PREFIX_CHANGES: usize = 16;
-
-pub fn parse(text: &str, dialect: &Dialect) -> Vec<Statement> {
-    let mut context = Language::of(dialect).context;
-    let (mut statements, mut start, mut line) = (Vec::<Statement>::new(), 0, 1);
-    for changes in 0.. {
-        let rest = syntax::bytes::to_bytes(&text[start..]);
-        let tree = context.map_or_else(|| (dialect.parse)(&rest), |context| syntax::parse(&rest, context));
-        let comments = tree.root().tokens().filter(|token| token.kind == Kind::Comment);
-        let comment = |token: ast::Token<'_>| (Kind::Comment, token.range(), vec![shifted(token, start)]);
-        let nodes = tree.root().nodes().map(|node| (node.kind(), node.range(), flatten(node, start)));
-        let mut parts: Vec<_> = nodes.chain(comments.map(comment)).collect();
-        parts.sort_by_key(|part| part.1.start);
-        let (base, mut next) = (start, None);
-        for (kind, range, tokens) in parts {
-            let range = base + range.start..base + range.end;
-            let counted = statements.last().map_or(0, |last| last.range.start);
-            line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..range.start]).count() as u32;
-            start = range.end;
-            let statement = Statement { kind, range, line, tokens };
-            next = context
-                .filter(|_| changes < MOST_PREFIX_CHANGES)
-                .and_then(|context| changed(context, text, &statement));
-            statements.push(statement);
-            if next.is_some() {
-                break;
-            }
-        }
-        let Some(next) = next else { break };
-        context = Some(next);
-    }
-    statements
+/// `tree` is that of `text`.
+pub fn statements(text: &str, tree: &Tree) -> Vec<Statement> {
+    let (mut line, mut counted) = (1, 0);
+    let statement = |element: ast::Element<'_>| {
+        let (kind, range, mut tokens) = match element {
+            ast::Element::Node(node) => (node.kind(), node.range(), Vec::with_capacity(8)),
+            ast::Element::Token(token) if token.kind == Kind::Comment => (Kind::Comment, token.range(), Vec::new()),
+            ast::Element::Token(_) => return None,
+        };
+        flatten(element, &mut tokens);
+        line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..range.start]).count() as u32;
+        counted = range.start;
+        Some(Statement { kind, range, line, tokens })
+    };
+    tree.root().children().filter_map(statement).collect()
 }
 
-fn shifted(token: ast::Token<'_>, by: usize) -> Token {
-    Token { kind: token.kind, range: token.offset + by..token.range().end + by }
-}
-
-fn flatten(node: ast::Node<'_>, by: usize) -> Vec<Token> {
-    let mut tokens: Vec<Token> = node.tokens().map(|token| shifted(token, by)).collect();
-    tokens.extend(node.nodes().flat_map(|inner| flatten(inner, by)));
-    tokens.sort_by_key(|token| token.range.start);
-    tokens
-}
-
-/// The context after a statement that changes how recipe lines start.
-fn changed(context: Context, text: &str, statement: &Statement) -> Option<Context> {
-    let name = statement.first(Kind::Name).filter(|_| statement.kind == Kind::Assignment)?;
-    let value = &text[statement.value().unwrap_or_default()];
-    match (&text[name], context.layout) {
-        (".RECIPEPREFIX", Layout::Gnu) => {
-            // A reference, as in `$(empty) $(empty)`, is the usual way to spell a space.
-            let first = value.bytes().next().map(|byte| if byte == b'$' { b' ' } else { byte });
-            Some(Context { recipe_prefix: first.unwrap_or(b'\t'), ..context })
-        }
-        (".RECIPEINDENT", Layout::Plus { .. }) => {
-            Some(Context::new(Layout::Plus { indent: value.trim().parse().ok()? }))
-        }
-        _ => None,
+fn flatten(element: ast::Element<'_>, tokens: &mut Vec<Token>) {
+    match element {
+        ast::Element::Node(node) => node.children().for_each(|child| flatten(child, tokens)),
+        ast::Element::Token(token) => tokens.push(Token { kind: token.kind, range: token.range() }),
     }
 }
 
@@ -138,24 +99,12 @@ pub struct Blocks {
     pub strays: Vec<usize>,
 }
 
-pub fn blocks(text: &str, statements: &[Statement]) -> Blocks {
-    let (mut found, mut open) = (Blocks::default(), Vec::<usize>::new());
-    for (index, statement) in statements.iter().enumerate().filter(|(_, it)| it.kind == Kind::Conditional) {
-        let keyword = bare(statement.keyword(text));
-        match (if keyword.starts_with("el") { "else" } else { keyword }, open.last()) {
-            ("else" | "endif", None) => found.strays.push(index),
-            ("else", Some(&block)) => found.blocks[block].heads.push(index),
-            ("endif", Some(&block)) => {
-                found.blocks[block].end = Some(index);
-                open.pop();
-            }
-            _ => {
-                open.push(found.blocks.len());
-                found.blocks.push(Block { heads: vec![index], end: None });
-            }
-        }
-    }
-    found
+pub fn blocks(tree: &Tree, statements: &[Statement]) -> Blocks {
+    let nested = blocks::nest(tree);
+    let index = |line: ast::Node<'_>| statements.partition_point(|it| it.range.start < line.range().start);
+    let block = |it: ConditionalBlock<'_>| Block { heads: it.heads().map(index).collect(), end: it.end().map(index) };
+    let strays = nested.root().nodes().filter(|node| node.kind() == Kind::Conditional).map(index).collect();
+    Blocks { blocks: ConditionalBlock::all_in(&nested).map(block).collect(), strays }
 }
 
 /// Each `.for` with its `.endfor`, if it has one.

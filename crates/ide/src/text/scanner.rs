@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use base::words::is_space;
 use eval::{Dialect, Function};
-use syntax::reference::{self, Piece};
+use syntax::ast::Node;
+use syntax::expression;
 use syntax::{Kind, scan};
 
 use super::index::{Binding, Expression, Index, Occurrence, Role, Subject, words};
@@ -15,7 +16,6 @@ use crate::text::document::Document;
 use crate::text::language::{Language, bare};
 use crate::text::outline::{self, Statement};
 
-const DEEPEST_EXPRESSION: usize = 100;
 const DEEPEST_TEMPLATE: usize = 2;
 /// Stands for a `$` that an expansion has removed, so that offsets stay as they are.
 const FILLER: char = '\u{1}';
@@ -56,7 +56,6 @@ fn unescaped(text: &str) -> String {
 #[derive(Debug, Clone, Copy, Default)]
 struct State {
     statement: usize,
-    depth: usize,
     /// How many expansions the text has been through.
     templates: usize,
     needs_eval: bool,
@@ -186,84 +185,68 @@ impl Scanner<'_> {
 
     fn template(&mut self, range: Range<usize>, state: State) {
         self.again(range, state, |inner| {
-            outline::parse(inner.text, inner.dialect).iter().for_each(|statement| inner.statement(statement));
+            outline::statements(inner.text, &(inner.dialect.parse)(&syntax::bytes::to_bytes(inner.text)))
+                .iter()
+                .for_each(|statement| inner.statement(statement));
         });
     }
 
     pub fn expression(&mut self, range: Range<usize>) {
-        if self.state.depth >= DEEPEST_EXPRESSION {
-            return;
+        if let Some(text) = self.text.get(range.clone()).filter(|text| text.contains('$')) {
+            self.expressions_in(expression::parse(text, self.dialect.grammar).root(), range.start);
         }
-        self.state.depth += 1;
-        (self.language().references)(self, range);
-        self.state.depth -= 1;
     }
 
-    pub(crate) fn references_and_calls(&mut self, range: Range<usize>) {
-        let (bytes, shift) =
-            (self.text.as_bytes(), |part: Range<usize>| range.start + part.start..range.start + part.end);
-        let dialect = self.dialect;
-        for (whole, piece) in reference::pieces(&bytes[range.clone()], |name| (dialect.function)(name)) {
-            let whole = shift(whole);
-            match piece {
-                Piece::Literal(_) => {}
-                Piece::Variable(inner) | Piece::Computed(inner) => self.reference(whole, shift(inner)),
-                Piece::UnterminatedVariable => self.reference(whole.clone(), whole.start + 2..whole.end),
-                Piece::Call { function, opener, arguments } => self.call(whole, function, opener, shift(arguments)),
-                Piece::UnterminatedCall { function, opener } => {
-                    let start = scan::skip_space(&bytes[..whole.end], whole.start + 2 + function.name.len());
-                    self.call(whole.clone(), function, opener, start..whole.end);
+    /// `start` is where the tree of `node` starts in the text.
+    fn expressions_in(&mut self, node: Node<'_>, start: usize) {
+        let placed = |range: Range<usize>| start + range.start..start + range.end;
+        for child in node.nodes() {
+            match expression::Expression::cast(child) {
+                Some(found @ expression::Expression::Reference(reference)) => {
+                    let modifiers = reference.modifiers().map(|modifier| placed(modifier.range()));
+                    self.record(found, start, None, [placed(reference.inner())], modifiers);
+                    self.note(placed(reference.name().range()), Subject::Variable, Role::Use);
+                    self.expressions_in(child, start);
                 }
+                Some(expression::Expression::Call(call)) => _ = self.call(call, start),
+                None => self.expressions_in(child, start),
             }
         }
     }
 
-    pub fn record(
+    fn record(
         &mut self,
-        whole: Range<usize>,
+        found: expression::Expression<'_>,
+        start: usize,
         function: Option<&'static Function>,
-        arguments: &[Range<usize>],
+        arguments: impl IntoIterator<Item = Range<usize>>,
         modifiers: impl IntoIterator<Item = Range<usize>>,
     ) {
-        let is_bracketed = matches!(self.text.as_bytes()[whole.start + 1], b'(' | b'{');
-        let is_escaped = self.text[..whole.start].ends_with(FILLER);
+        let whole = start + found.node().range().start..start + found.node().range().end;
         self.index.expressions.push(Expression {
-            is_terminated: !is_bracketed || arguments.last().is_some_and(|last| last.end < whole.end),
+            is_terminated: found.is_terminated(),
+            is_escaped: self.text[..whole.start].ends_with(FILLER),
             range: self.placed(whole),
             function,
-            arguments: arguments.iter().map(|argument| self.placed(argument.clone())).collect(),
+            arguments: arguments.into_iter().map(|argument| self.placed(argument)).collect(),
             modifiers: modifiers.into_iter().map(|modifier| self.placed(modifier)).collect(),
-            is_escaped,
             statement: self.state.statement,
         });
     }
 
-    pub fn reference(&mut self, whole: Range<usize>, inner: Range<usize>) {
-        let bytes = &self.text.as_bytes()[inner.clone()];
-        let colon = scan::find_unquoted(bytes, b':', b':').filter(|colon| bytes[*colon..].contains(&b'='));
-        self.record(
-            whole.clone(),
-            None,
-            std::slice::from_ref(&inner),
-            colon.map(|colon| inner.start + colon + 1..inner.end),
-        );
-        let is_open = inner.end == whole.end && inner.start > whole.start + 1;
-        let end = colon.or(bytes.iter().position(|byte| is_space(*byte)).filter(|_| is_open)).unwrap_or(bytes.len());
-        self.note(inner.start..inner.start + end, Subject::Variable, Role::Use);
-        self.expression(inner);
-    }
-
-    fn call(&mut self, whole: Range<usize>, function: &'static Function, opener: u8, all: Range<usize>) {
-        let arguments: Vec<_> = reference::arguments(self.text.as_bytes(), all, opener, function.most).collect();
-        self.record(whole.clone(), Some(function), &arguments, None);
-        self.note(whole.start + 2..whole.start + 2 + function.name.len(), Subject::Function, Role::Use);
-        let (outer, bound, first) = (self.state, self.locals.len(), self.trimmed(arguments[0].clone()));
+    fn call(&mut self, call: expression::Call<'_>, start: usize) -> Option<()> {
+        let (placed, name) = (|range: Range<usize>| start + range.start..start + range.end, call.function()?);
+        let function = (self.dialect.function)(name.text.as_bytes())?;
+        let arguments: Vec<_> = call.arguments().map(|argument| placed(argument.range())).collect();
+        self.record(expression::Expression::Call(call), start, Some(function), arguments.clone(), None);
+        self.note(placed(name.range()), Subject::Function, Role::Use);
+        let (outer, bound, first) = (self.state, self.locals.len(), self.trimmed(arguments.first()?.clone()));
         self.state.in_eval |= function.name == "eval";
-        for (number, argument) in arguments.iter().enumerate() {
+        for (number, argument) in call.arguments().enumerate() {
             if number == 2 && matches!(function.name, "foreach" | "let") {
-                self.bind(first.clone(), arguments[1].clone(), argument.clone());
+                self.bind(first.clone(), arguments[1].clone(), arguments[2].clone());
             }
-            self.expression(argument.clone());
+            self.expressions_in(argument, start);
         }
         self.locals.truncate(bound);
         match function.name {
@@ -279,5 +262,6 @@ impl Scanner<'_> {
             _ => {}
         }
         self.state = outer;
+        Some(())
     }
 }

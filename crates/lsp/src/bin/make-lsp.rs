@@ -1,12 +1,13 @@
 //! `make-lsp`: the language server, on standard input and output.
 
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::os::fd::AsFd;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, Command};
-use lsp::Ending;
+use lsp::{Ending, RESUME_OPTION, Streams};
 
 fn command() -> Command {
     Command::new("make-lsp")
@@ -15,11 +16,15 @@ fn command() -> Command {
         .arg(
             Arg::new("stdio").long("stdio").action(ArgAction::SetTrue).help("Use standard input and output, as always"),
         )
+        .arg(Arg::new(RESUME_OPTION).long(RESUME_OPTION).hide(true).value_parser(clap::value_parser!(PathBuf)))
 }
 
 /// Moves the protocol to descriptors of its own, where `include /dev/stdin` or a stray print cannot disturb it.
-fn take_streams() -> io::Result<(File, File)> {
-    let streams = (io::stdin().as_fd().try_clone_to_owned()?.into(), io::stdout().as_fd().try_clone_to_owned()?.into());
+fn take_streams() -> io::Result<Streams> {
+    let streams = Streams {
+        input: io::stdin().as_fd().try_clone_to_owned()?.into(),
+        output: io::stdout().as_fd().try_clone_to_owned()?.into(),
+    };
     rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
     rustix::stdio::dup2_stdout(io::stderr())?;
     Ok(streams)
@@ -29,8 +34,8 @@ fn take_streams() -> io::Result<(File, File)> {
 static HEAP: sys::memory::Heap = sys::memory::Heap;
 
 fn main() -> ExitCode {
-    command().get_matches();
-    match take_streams().and_then(|(input, output)| lsp::serve(input, BufWriter::new(output))) {
+    let resume = command().get_matches().remove_one::<PathBuf>(RESUME_OPTION);
+    match take_streams().and_then(|streams| lsp::serve_process(streams, resume.as_deref())) {
         Ok(Ending::AfterShutdown) => ExitCode::SUCCESS,
         Ok(Ending::Abrupt) => ExitCode::FAILURE,
         Err(error) => {

@@ -30,7 +30,7 @@ pub fn rename(client: &Client, workspace: &mut Workspace, params: lsp::RenamePar
 }
 
 pub fn formatting(client: &Client, workspace: &mut Workspace, params: Whole) -> Result<Vec<lsp::TextEdit>> {
-    let document = document(client, workspace, &params.text_document);
+    let document = document(client, workspace, &params.text_document)?;
     Ok(ide::format(&document).iter().map(|edit| client.edit(&document, edit)).collect())
 }
 

@@ -71,7 +71,7 @@ pub fn folding(client: &Client, workspace: &mut Workspace, params: Whole) -> Res
         }),
         ..lsp::FoldingRange::default()
     };
-    Ok(ide::folds(&document(client, workspace, &params.text_document)).into_iter().map(fold).collect())
+    Ok(ide::folds(&*document(client, workspace, &params.text_document)?).into_iter().map(fold).collect())
 }
 
 pub fn selection(
@@ -79,7 +79,7 @@ pub fn selection(
     workspace: &mut Workspace,
     params: lsp::SelectionRangeParams,
 ) -> Result<Vec<lsp::SelectionRange>> {
-    let document = document(client, workspace, &params.text_document);
+    let document = document(client, workspace, &params.text_document)?;
     let chain = |position: &lsp::Position| {
         let ranges = ide::selection_ranges(&document, client.offset(&document.lines, *position));
         let link = |parent: Option<lsp::SelectionRange>, range| {

@@ -90,8 +90,8 @@ struct Whole {
     text_document: lsp::TextDocumentIdentifier,
 }
 
-fn document(client: &Client, workspace: &mut Workspace, id: &lsp::TextDocumentIdentifier) -> Arc<Document> {
-    workspace.document(&client.path(&id.uri))
+fn document(client: &Client, workspace: &mut Workspace, id: &lsp::TextDocumentIdentifier) -> Result<Arc<Document>> {
+    Ok(workspace.parsed(&client.path(&id.uri))?)
 }
 
 fn view<'a>(client: &Client, workspace: &'a mut Workspace, id: &lsp::TextDocumentIdentifier) -> Result<View<'a>> {

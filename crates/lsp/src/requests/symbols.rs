@@ -28,7 +28,7 @@ pub fn document_symbols(
     workspace: &mut Workspace,
     params: Whole,
 ) -> Result<lsp::DocumentSymbolResponse> {
-    let document = document(client, workspace, &params.text_document);
+    let document = document(client, workspace, &params.text_document)?;
     let symbols = ide::document_symbols(&document).into_iter();
     if !client.abilities.nests_symbols {
         let symbols = symbols.map(|symbol| flat_symbol(client, symbol));

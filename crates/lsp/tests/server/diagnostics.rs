@@ -176,8 +176,8 @@ fn lints_are_warnings_and_heed_their_switch() {
 
 #[test]
 fn in_a_large_project_the_lints_follow_after_a_pause() {
-    let mut editor =
-        Editor::new(&format!("include large.mk\nclean:\n\trm a\n--- large.mk\n{}", "A = 1\n".repeat(20_000)));
+    let large: String = (0..20_000).map(|number| format!("A{number} = 1\n")).collect();
+    let mut editor = Editor::new(&format!("include large.mk\nclean:\n\trm a\n--- large.mk\n{large}"));
     assert!(editor.diagnostics("Makefile").starts_with("Makefile:2: \"clean\" warning[missing-phony]"));
     editor.replace("Makefile", "include", "B = 1 # one\ndistclean: ; rm b\ninclude");
     let mut next_lines = || {

@@ -37,13 +37,13 @@ impl Listing<'_> {
         self.line("\n# Variables\n");
         session.globals().iter().for_each(|(name, variable)| self.variable(b"", name, variable));
         self.line("\n# Pattern-specific Variable Values");
-        for it in session.reading.specific.in_order() {
+        for it in session.reading.specific.patterns.in_order() {
             self.line(cat!("\n", it.pattern.text(), " :"));
             // GNU make shows `:=` whatever the operator was.
             let variable = Variable::new(it.value.clone(), Flavor::Simple, it.modifiers.origin);
             self.variable(b"# ", it.name, &Variable { visibility: it.modifiers.visibility, at: it.at, ..variable });
         }
-        match session.reading.specific.assignments.len() {
+        match session.reading.specific.patterns.assignments.len() {
             0 => self.line("\n# No pattern-specific variable values."),
             count => self.text.extend(format!("\n# {count} pattern-specific variable values").bytes()),
         }

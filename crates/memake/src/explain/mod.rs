@@ -9,7 +9,7 @@ mod variable;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
-use analysis::explain::{Forecast, Historian};
+use analysis::explain::{Forecast, History};
 use base::Name;
 use eval::{Result, Session};
 use runner::Slots;
@@ -35,9 +35,9 @@ pub fn answer(question: Question, session: &mut Session, console: &Rc<Console>, 
     };
     let colour = Colour::of(Stream::Out);
     if let Question::Variable(name) = question {
-        let historian = Historian::watch(session, name);
+        session.record(eval::Purpose::Explain);
         read(session)?;
-        let history = historian.history(session)?;
+        let history = History::of(session, name)?;
         return Ok(variable::render(&session.reading.sources, &history, colour));
     }
     read(session)?;

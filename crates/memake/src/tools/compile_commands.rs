@@ -57,7 +57,8 @@ fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Resu
         session.read()?;
         let mut forecast = Forecast::new(session, &[])?;
         let mut due = Vec::new();
-        for makefile in session.reading.makefiles.clone().into_iter().filter(|it| !it.name.bytes().ends_with(b".d")) {
+        for makefile in session.reading.makefiles.clone().iter().filter(|it| !it.name.bytes().ends_with(b".d")).cloned()
+        {
             let Some(id) = forecast.graph.find(makefile.name).filter(|id| forecast.is_remade(*id)) else { continue };
             if !takes_compiling(session, &mut forecast, id)? {
                 due.push(makefile);
@@ -71,7 +72,7 @@ fn read(session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Resu
         if due.is_empty() {
             return Ok(Some(forecast));
         }
-        session.reading.makefiles = due;
+        session.reading.makefiles = due.into();
         let mut build = Build::new(session, console.clone(), slots);
         let result = build.remake_makefiles();
         build.wind_down(&report::stop);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use analysis::explain::Forecast;
 use base::Name;
-use eval::{Dialect, Invocation, Observer, Session, Stop};
+use eval::{Alarm, Dialect, Invocation, Session, Stop, Watchdog};
 use world::{Captured, Command, Database, Host, Message, Refusal, Stream, WriteMode};
 
 /// An honest makefile can take exponential time, so evaluation ends after this many steps.
@@ -22,8 +22,10 @@ pub fn confined(input: &[u8]) -> Vec<u8> {
 pub fn parses(dialect: &'static Dialect, input: &[u8]) {
     let text = (dialect.parse)(input).syntax().to_string();
     assert_eq!(*syntax::bytes::to_bytes(&text), *input);
+    assert_eq!(syntax::blocks::nest(&(dialect.parse)(input)).text(), text);
+    assert_eq!(syntax::expression::parse(&text, dialect.grammar).text(), text);
     let mut session = session(dialect, input, Rc::default());
-    session.outside.observer = Some(Rc::new(Budget::default()));
+    session.outside.watchdog = Some(Rc::new(Budget::default()));
     // An error is as good an answer as any.
     let _ = session.read();
 }
@@ -53,10 +55,12 @@ impl Host for Recorder {
 #[derive(Default)]
 struct Budget(Cell<u32>);
 
-impl Observer for Budget {
-    fn wants_stop(&self) -> bool {
-        self.0.replace(self.0.get().saturating_add(1)) > STEPS
+impl Watchdog for Budget {
+    fn alarm(&self) -> Option<Alarm> {
+        (self.0.replace(self.0.get().saturating_add(1)) > STEPS).then_some(Alarm::OutOfTime)
     }
+
+    fn next_statement(&self) {}
 }
 
 fn session(dialect: &'static Dialect, input: &[u8], host: Rc<Recorder>) -> Session {
@@ -69,11 +73,11 @@ fn session(dialect: &'static Dialect, input: &[u8], host: Rc<Recorder>) -> Sessi
 }
 
 /// Reads the makefile, walks the graph, and expands each recipe that would run.
-fn dry_run(session: &mut Session) -> Result<(), Stop> {
+fn dry_run(session: &mut Session, memoizes: bool) -> Result<(), Stop> {
     session.read()?;
     let mut forecast = Forecast::new(session, &[])?;
     for run in forecast.runs.clone() {
-        session.publish();
+        memoizes.then(|| session.publish());
         let lines = forecast.graph.evaluator(session, run.node)?.expand_recipe(&run.recipe)?;
         lines.iter().for_each(|(_, line)| session.outside.host.print(Stream::Out, line));
     }
@@ -82,19 +86,19 @@ fn dry_run(session: &mut Session) -> Result<(), Stop> {
 
 /// With effects off, a dry run ends, and memoized expansion gives what live expansion does.
 pub fn evaluates(dialect: &'static Dialect, input: &[u8]) {
-    let outcome = |observer: Option<Rc<dyn Observer>>| {
+    let outcome = |memoizes: bool| {
         let host = Rc::<Recorder>::default();
         let mut session = session(dialect, input, host.clone());
-        session.outside.observer = observer;
-        let result = dry_run(&mut session);
+        session.outside.watchdog = (!memoizes).then(|| Rc::new(Budget::default()) as _);
+        let result = dry_run(&mut session, memoizes);
         if let Err(Stop::Fatal(fatal)) = &result {
             assert!(session.reading.sources.position(fatal.at).is_none_or(|position| position.line > 0));
         }
         (result, host.0.take().escape_ascii().to_string())
     };
-    let live = outcome(Some(Rc::new(Budget::default())));
+    let live = outcome(false);
     if live.0 != Err(Stop::Interrupted) {
-        assert_eq!(outcome(None), live);
+        assert_eq!(outcome(true), live);
     }
 }
 

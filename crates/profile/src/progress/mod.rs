@@ -153,7 +153,7 @@ impl Progress {
             let Ok(forecast) = Forecast::new(session, &[]) else { return Vec::new() };
             forecast.runs.iter().map(|run| forecast.graph[run.node].name).collect()
         };
-        let targets = self.recorder.without_effects(session, |session| session.aside(foresee)).0;
+        let targets = self.recorder.without_effects(session, |session| session.aside(foresee));
         let mut jobs = self.jobs.borrow_mut();
         jobs.waiting = targets.len();
         targets.into_iter().for_each(|target| *jobs.expected.entry(target).or_default() += 1);

@@ -45,6 +45,13 @@ impl Memory {
         Memory { base: base.into(), state: Mutex::default() }
     }
 
+    /// The same files, with a feed of their own.
+    pub fn copy(&self) -> Memory {
+        let state = self.state.lock();
+        let state = State { files: state.files.clone(), clock: state.clock, ..State::default() };
+        Memory { base: self.base.clone(), state: Mutex::new(state) }
+    }
+
     /// The file is newer than all that were written before.
     pub fn write(&self, name: &str, text: impl AsRef<[u8]>) {
         self.change(name, |time| Some(Ok((text.as_ref().into(), time))));

@@ -5,6 +5,7 @@ mod memory;
 mod open;
 mod overlay;
 mod real;
+mod tracker;
 
 use std::sync::Arc;
 
@@ -16,6 +17,7 @@ pub use memory::Memory;
 pub use overlay::Overlay;
 pub use real::Real;
 pub(crate) use real::read_parts;
+pub use tracker::{Look, Tracker};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry<'a> {
@@ -64,6 +66,11 @@ pub trait FileSystem: Send + Sync {
 
     /// There is none where the database serves one build.
     fn feed(&self) -> Option<&dyn ChangeFeed>;
+
+    /// Whether it holds the buffers of an editor.
+    fn is_edited(&self) -> bool {
+        false
+    }
 
     fn is_folder(&self, name: &[u8]) -> bool {
         self.stat(name).is_ok_and(|stat| stat.kind.is_dir())

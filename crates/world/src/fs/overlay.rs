@@ -1,4 +1,4 @@
-//! An editor's buffers over another file system, whose changes are found by looking again.
+//! An editor's buffers over another file system. Changes that a [`Tracker`] does not report are found by looking again.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use rustix::io::Errno;
 
-use super::{ChangeFeed, Contents, Entry, FileSystem, ReadAt, Stat};
+use super::{ChangeFeed, Contents, Entry, FileSystem, ReadAt, Stat, Tracker};
 
 /// The text of the buffer for a real path, if one is open.
 type Buffers = Box<dyn Fn(&Path) -> Option<Arc<[u8]>> + Send + Sync>;
@@ -18,19 +18,26 @@ pub struct Overlay {
     /// That of the file system below.
     base: Name,
     buffers: Buffers,
-    /// Each tracked name as it was when first looked at.
+    tracker: Tracker,
+    /// Each name that the tracker does not vouch for, as it was when first looked at.
     stats: Mutex<FxHashMap<Name, Option<Stat>>>,
-    real_paths: Mutex<FxHashMap<Name, Arc<Path>>>,
+    paths: Mutex<RealPaths>,
+}
+
+#[derive(Default)]
+struct RealPaths {
+    of_names: FxHashMap<Name, Arc<Path>>,
+    names: FxHashMap<Arc<Path>, Vec<Name>>,
 }
 
 impl Overlay {
-    pub fn new(below: Box<dyn FileSystem>, base: Name, buffers: Buffers) -> Overlay {
-        Overlay { below, base, buffers, stats: Mutex::default(), real_paths: Mutex::default() }
+    pub fn new(below: Box<dyn FileSystem>, base: Name, buffers: Buffers, tracker: Tracker) -> Overlay {
+        Overlay { below, base, buffers, tracker, stats: Mutex::default(), paths: Mutex::default() }
     }
 
     /// The path by which a buffer for this name is known. The file need not exist.
     pub fn buffer_path(&self, name: Name) -> Arc<Path> {
-        let resolve = || {
+        let resolve = || -> Arc<Path> {
             let (prefix, file) = path::split(name.bytes());
             let in_real_folder = |_| self.below.real_path(path::folder(prefix)).map(|folder| cat!(folder, "/", file));
             let real =
@@ -41,13 +48,18 @@ impl Overlay {
                 .collect::<std::path::PathBuf>()
                 .into()
         };
-        self.real_paths.lock().entry(name).or_insert_with(resolve).clone()
+        let RealPaths { of_names, names } = &mut *self.paths.lock();
+        let entry = of_names.entry(name).or_insert_with(|| {
+            let path = resolve();
+            names.entry(path.clone()).or_default().push(name);
+            path
+        });
+        entry.clone()
     }
 
     /// The names by which `path` has been asked for. Void them when its buffer changes.
     pub fn names_of(&self, path: &Path) -> Vec<Name> {
-        let paths = self.real_paths.lock();
-        paths.iter().filter(|(_, real)| real.as_os_str() == path.as_os_str()).map(|(name, _)| *name).collect()
+        self.paths.lock().names.get(path).cloned().unwrap_or_default()
     }
 
     /// A pipe or a device could block, or never end, so it counts as empty.
@@ -95,20 +107,30 @@ impl FileSystem for Overlay {
     fn feed(&self) -> Option<&dyn ChangeFeed> {
         Some(self)
     }
+
+    fn is_edited(&self) -> bool {
+        true
+    }
 }
 
 impl ChangeFeed for Overlay {
     fn track(&self, name: Name) -> bool {
-        self.stats.lock().entry(name).or_insert_with(|| self.below.stat(name.bytes()).ok());
+        if !self.tracker.vouches_for(name) {
+            self.stats.lock().entry(name).or_insert_with(|| self.below.stat(name.bytes()).ok());
+        }
         false
     }
 
     /// They are tracked afresh from their next use.
     fn changes(&self) -> Vec<Name> {
         let differs = |name: &Name, stat: &mut Option<Stat>| self.below.stat(name.bytes()).ok() != *stat;
-        let changed: Vec<Name> = self.stats.lock().extract_if(differs).map(|(name, _)| name).collect();
-        let mut real_paths = self.real_paths.lock();
-        changed.iter().for_each(|name| drop(real_paths.remove(name)));
+        let mut changed = self.tracker.changes();
+        self.tracker.take_recent();
+        changed.extend(self.stats.lock().extract_if(differs).map(|(name, _)| name));
+        let RealPaths { of_names, names } = &mut *self.paths.lock();
+        for (name, path) in changed.iter().filter_map(|name| of_names.remove_entry(name)) {
+            names.entry(path).or_default().retain(|other| *other != name);
+        }
         changed
     }
 

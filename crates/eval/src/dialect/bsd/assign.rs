@@ -5,7 +5,7 @@ use base::{Name, cat, describe};
 use model::{Flavor, Origin, Table, Text, Value, Variable};
 use options::bsd::Debug;
 use syntax::bsd::scan::{Compute, Merge, Operator};
-use syntax::scan::Operator as Observed;
+use syntax::scan::Operator as Shared;
 use world::{Command, Refusal};
 
 use super::expand::Undefined;
@@ -14,16 +14,16 @@ use super::{Poison, trace};
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::session::Session;
-use crate::state::observer::Assigned;
+use crate::timeline::run::Edit;
 
-/// The nearest of the operators that observers know.
-pub(super) fn observed(operator: Operator) -> Observed {
+/// The nearest of the operators that the history knows.
+pub(super) fn nearest(operator: Operator) -> Shared {
     match (operator.merge, operator.compute) {
-        (Merge::Append, _) => Observed::Append,
-        (Merge::IfUndefined, _) => Observed::Conditional,
-        (_, Compute::Nothing) => Observed::Recursive,
-        (_, Compute::Expand) => Observed::Simple,
-        (_, Compute::Run | Compute::RunOnFirstUse) => Observed::Shell,
+        (Merge::Append, _) => Shared::Append,
+        (Merge::IfUndefined, _) => Shared::Conditional,
+        (_, Compute::Nothing) => Shared::Recursive,
+        (_, Compute::Expand) => Shared::Simple,
+        (_, Compute::Run | Compute::RunOnFirstUse) => Shared::Shell,
     }
 }
 
@@ -34,22 +34,17 @@ impl Evaluator<'_> {
         if session.reading.bsd().poisoned.get(&name) == Some(&Poison::Always) {
             return Err(Stop::fatal(at, cat!("poisoned variable '", name, "' is assigned")));
         }
-        let held = session.globals().get(name).map(|variable| variable.origin);
+        let held = session.attributes(Table::Global, name, |variable| variable.origin);
         let lost_to = match held {
             Some(_) if operator.merge == Merge::IfUndefined => held,
             _ => self.compute_and_store(name, operator, written, origin)?,
         };
         let session = self.live()?;
-        trace(session, Debug::VARIABLES, || match (lost_to, session.globals().get(name)) {
-            (None, Some(variable)) => cat!("variable: ", name, " = ", variable.value.bytes()),
-            _ => cat!("variable: ", name, " keeps its value"),
-        });
-        if let Some(observer) = &session.outside.observer {
-            let (table, operator, written) = (Table::Global, observed(operator), written.bytes());
-            let result = session.globals().get(name);
-            observer.assigned(&Assigned { table, name, operator, written, origin, at, lost_to, result });
+        if session.reading.options.bsd.debug.contains(Debug::VARIABLES) {
+            let value = session.global(name).filter(|_| lost_to.is_none()).map(|it| cat!(" = ", it.value.bytes()));
+            trace(session, Debug::VARIABLES, || cat!("variable: ", name, value.unwrap_or(cat!(" keeps its value"))));
         }
-        Ok(())
+        self.note_assignment((Table::Global, name), (nearest(operator), written), origin, lost_to)
     }
 
     fn compute_and_store(
@@ -59,8 +54,8 @@ impl Evaluator<'_> {
         written: &Value,
         origin: Origin,
     ) -> Result<Option<Origin>> {
-        let was_defined = self.live()?.globals().get(name).is_some();
-        let mut value = match operator.compute {
+        let was_defined = self.live()?.attributes(Table::Global, name, |_| {}).is_some();
+        let value = match operator.compute {
             Compute::Expand => {
                 if !was_defined {
                     // Or `A := ${A} b` would keep a reference to itself.
@@ -80,14 +75,15 @@ impl Evaluator<'_> {
         }
         if operator.merge == Merge::Append && was_defined {
             self.run_if_pending(name)?;
-            if let Some(old) = self.live()?.slot(Table::Global, name) {
-                let more = std::mem::replace(&mut value, std::mem::replace(&mut old.value, Text::empty()));
-                match value.is_empty() {
-                    true => value = Text::shared(cat!(" ", more.bytes())),
-                    false => Text::append(&mut value, more.bytes()),
-                }
-            }
-            self.check_size(value.bytes().len())?;
+            let (at, session) = (self.at, self.live()?);
+            let origin = origin.challenged(session.reading.options.environment_overrides);
+            let length = session.change(Table::Global, name, Edit::Append, |slot| {
+                let old = slot.get_or_insert_with(|| Variable::new(Text::empty(), Flavor::Recursive, origin));
+                Text::extend(&mut old.value, &cat!(" ", value.bytes()));
+                (old.flavor, old.origin, old.at) = (Flavor::Recursive, origin, at);
+                old.value.bytes().len()
+            });
+            return self.check_size(length).map(|()| None);
         }
         let variable = Variable { at: self.at, ..Variable::new(value, Flavor::Recursive, origin) };
         let session = self.live()?;
@@ -103,7 +99,8 @@ impl Evaluator<'_> {
         if self.bsd()?.pending.remove(&name) {
             let command = self.with_undefined(Undefined::Nothing, |this| this.value_of(name))?;
             let output = self.command_output(&command)?;
-            self.live()?.slot(Table::Global, name).iter_mut().for_each(|it| it.value = Text::shared(output.clone()));
+            let fill = |variable| Variable { value: Text::shared(output), ..variable };
+            self.live()?.change(Table::Global, name, Edit::Any, |slot| *slot = slot.take().map(fill));
         }
         Ok(())
     }
@@ -113,13 +110,16 @@ impl Evaluator<'_> {
         let session = self.live()?;
         let environment = bsd_environment(session);
         let began = session.outside.begin_lap();
-        let captured = session.outside.host.capture(Command { arguments: &arguments, environment: &environment });
+        let captured = session.outside.act().capture(Command { arguments: &arguments, environment: &environment });
         session
             .outside
             .end_lap(began, || crate::state::timing::Activity::Shell(command, session.reading.sources.position(at)));
         let captured = match captured {
             Ok(captured) => captured,
-            Err(Refusal::Declined) => return Ok(Vec::new()),
+            Err(Refusal::Declined) => {
+                session.note_declined(&arguments);
+                return Ok(Vec::new());
+            }
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
             Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
         };
@@ -158,7 +158,7 @@ impl Evaluator<'_> {
             return Err(Stop::fatal(at, ".poison takes NAME, '!defined (NAME)' or 'empty (NAME)'"));
         }
         let (name, session) = (Name::new(name), self.live()?);
-        if poison == Poison::Always && session.globals().get(name).is_some() {
+        if poison == Poison::Always && session.global(name).is_some() {
             return Err(Stop::fatal(at, cat!("poisoned variable '", name, "' is already set")));
         }
         session.reading.bsd_mut().poisoned.insert(name, poison);

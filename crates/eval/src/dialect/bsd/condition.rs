@@ -89,12 +89,15 @@ impl Evaluator<'_> {
     fn call_test(&mut self, function: Function, argument: &[u8]) -> Result<bool> {
         let (text, at) = (self.expand_bytes(argument)?, self.at);
         let session = self.live()?;
+        if !matches!(function, Function::Empty | Function::Defined) {
+            session.consult_rules()?;
+        }
         let (name, rules) = (|| Name::new(&text), session.rules());
         Ok(match function {
             Function::Empty => trim(&text).is_empty(),
             Function::Defined => {
                 let is_defined = self.check_use(name())?;
-                self.tell(|observer| observer.inspected(&text, at, is_defined));
+                self.note_use(name(), is_defined);
                 is_defined
             }
             Function::Exists if text.is_empty() => return Err(Stop::fatal(at, "exists() is given no file name")),
@@ -102,7 +105,7 @@ impl Evaluator<'_> {
             Function::Make
                 if session.reading.goals.is_empty() && !rules.marks(name!(".MAIN")).contains(Marks::TARGET) =>
             {
-                session.reading.bsd().first_target == Some(name())
+                session.reading.bsd_rules().first_target == Some(name())
             }
             Function::Make => session.reading.goals.contains(&name()),
             Function::Target => rules.marks(name()).contains(Marks::TARGET),

@@ -23,7 +23,7 @@ pub fn dump(session: &Session, remark: impl Fn(Name) -> Option<&'static str>) ->
         rules.search.paths.iter().flat_map(|it| cat!(".PATH", it.pattern.suffix(), ": ", join(&it.folders), "\n")),
     );
     text.extend(cat!("\n# Inference rules\n.SUFFIXES: ", join(&rules.settings.suffixes), "\n"));
-    for ((source, target), rule) in &session.reading.bsd().inference {
+    for ((source, target), rule) in &session.reading.bsd_rules().inference {
         text.extend(cat!(source, target, ":\n", commands(Some(&rule.recipe))));
     }
     text.extend(b"\n# Targets\n");

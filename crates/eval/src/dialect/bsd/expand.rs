@@ -129,6 +129,7 @@ impl Evaluator<'_> {
             return Ok(true);
         }
         let session = self.live()?;
+        session.see(model::Table::Global, name);
         let value = session.globals().get(name).map(|variable| variable.value.bytes());
         let state = match (session.reading.bsd().poisoned.get(&name), value) {
             (Some(Poison::Always), _) => "",
@@ -150,7 +151,7 @@ impl Evaluator<'_> {
         let name = local.map_or_else(|| Name::new(&text), |(short, _)| Name::byte(short));
         let is_defined = self.check_use(name)?;
         if !is_defined && mode == Undefined::Fails {
-            self.tell(|observer| observer.referenced(&text, self.at, false));
+            self.note_use(name, false);
             let note = Some("put the reference in double quotes, or test defined() first");
             return Err(
                 Stop::fatal(self.at, cat!("malformed conditional: '", text, "' is not defined")).with_note(note)

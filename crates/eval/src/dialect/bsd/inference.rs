@@ -12,7 +12,7 @@ use super::include::find_file;
 use super::trace;
 use crate::expand::session::Session;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct InferenceRule {
     pub recipe: Arc<Recipe>,
     /// What it adds to each target that it makes. The group's place is the rule's.
@@ -53,7 +53,11 @@ pub(super) fn stem(session: &Session, name: &'static [u8]) -> Name {
 }
 
 fn inferred(session: &Session, suffixes: (Name, Name), source: Name, stem: &[u8]) -> Option<Inferred> {
-    Some(Inferred { source, stem: Name::new(stem), rule: session.reading.bsd().inference.get(&suffixes)?.clone() })
+    Some(Inferred {
+        source,
+        stem: Name::new(stem),
+        rule: session.reading.bsd_rules().inference.get(&suffixes)?.clone(),
+    })
 }
 
 /// The rule that puts the file `member` into `archive`.
@@ -66,7 +70,7 @@ impl Inference {
     pub fn new(session: &Session) -> Inference {
         let suffixes = &session.reading.rules.settings.suffixes;
         let sources = |target: Name| {
-            let has_rule = |source: &&Name| session.reading.bsd().inference.contains_key(&(**source, target));
+            let has_rule = |source: &&Name| session.reading.bsd_rules().inference.contains_key(&(**source, target));
             (target, suffixes.iter().filter(has_rule).copied().collect())
         };
         Inference(suffixes.iter().copied().chain([Name::EMPTY]).map(sources).collect())

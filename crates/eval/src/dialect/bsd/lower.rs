@@ -4,21 +4,21 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use bstr::ByteSlice;
-use model::{Modifiers, Origin, Text, Value};
+use model::{SourceMap, Text, Value};
 use syntax::ast::{Node, Token};
 use syntax::bsd::condition::{self, Condition, Malformed};
-use syntax::bsd::scan::{Operator, join_lines};
+use syntax::bsd::scan::{Compute, Operator, join_lines, rule_operator};
 use syntax::bsd::{Bare, Directive, Keyword};
 use syntax::{Kind, Tree};
 use world::{Db, PathKey};
 
-use crate::lower as shared;
+use crate::expand::trace::Intent;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Line {
     pub statement: Statement,
-    /// The number of its node. The copies that a loop makes share it.
-    pub number: u32,
+    /// The index of its node. The copies that a loop makes share it.
+    pub index: usize,
     /// The text that an enclosing loop substitutes in. Empty outside loops.
     pub written: Box<[u8]>,
 }
@@ -55,45 +55,48 @@ pub(super) enum Statement {
 }
 
 impl Statement {
-    /// The GNU statement that may set the same things, which is what observers understand.
-    pub fn likeness(&self) -> Option<shared::Statement> {
-        Some(match self {
+    pub fn intent(&self) -> Intent<'_> {
+        match self {
             Statement::Assignment { name, operator, value } => {
-                shared::Statement::Assignment(Box::new(shared::Assignment {
-                    plain_name: None,
-                    name: name.clone(),
-                    operator: super::assign::observed(*operator),
-                    value: value.clone(),
-                    modifiers: Modifiers::plain(Origin::File),
-                }))
+                Intent::Sets(name.bytes(), Some((super::assign::nearest(*operator), value)))
             }
-            Statement::Directive(Keyword::Undef, name) => {
-                shared::Statement::Undefine(Box::new(Text::new(&**name)), Origin::File)
+            Statement::Directive(Keyword::Undef, name) => Intent::Sets(name, None),
+            Statement::Directive(Keyword::Poison, _) => Intent::Nothing,
+            Statement::Directive(_, text) | Statement::For(text) => Intent::Includes(text),
+            Statement::Rule { head, .. } => {
+                let operator = rule_operator(head.bytes()).unwrap_or(head.bytes().len()..head.bytes().len());
+                let (targets, prerequisites) = (&head.bytes()[..operator.start], &head.bytes()[operator.end..]);
+                Intent::Rule { targets: targets.to_vec(), prerequisites: prerequisites.to_vec() }
             }
-            Statement::Directive(Keyword::Poison, _) => return None,
-            Statement::Directive(_, text) | Statement::For(text) => {
-                shared::Statement::Directive(shared::Directive::Include, Box::new(Text::new(&**text)))
+            _ => Intent::Nothing,
+        }
+    }
+
+    pub fn reads_variables(&self) -> bool {
+        match self {
+            Statement::Assignment { name, operator, .. } => {
+                name.literal().is_none() || operator.compute != Compute::Nothing
             }
-            Statement::Rule { .. } => shared::Statement::PlainRule(Default::default()),
-            _ => return None,
-        })
+            Statement::Else | Statement::Endif | Statement::Command(_) => false,
+            _ => true,
+        }
     }
 }
 
-/// The tree of a file. One that cannot be read is empty.
-#[salsa::tracked(returns(ref))]
-pub(super) fn parse_bsd(db: &dyn Db, path: PathKey) -> Tree {
-    syntax::bsd::parse(&crate::queries::parse::makefile_text(db, path))
+/// The statements of a file, and their positions. One that cannot be read is empty.
+#[salsa::tracked(returns(clone), no_eq)]
+pub(super) fn parse_bsd(db: &dyn Db, path: PathKey) -> (Arc<Vec<Line>>, Arc<SourceMap>) {
+    lowered(&crate::queries::parse::makefile_text(db, path))
 }
 
-#[salsa::tracked(returns(ref))]
-pub(super) fn lower_bsd(db: &dyn Db, path: PathKey) -> Arc<[Line]> {
-    lines(parse_bsd(db, path)).into()
+pub(super) fn lowered(text: &[u8]) -> (Arc<Vec<Line>>, Arc<SourceMap>) {
+    let tree = syntax::bsd::parse(text);
+    (Arc::new(lines(&tree)), Arc::new(SourceMap::new(tree, 1)))
 }
 
-pub(super) fn lines(tree: &Tree) -> Vec<Line> {
+fn lines(tree: &Tree) -> Vec<Line> {
     let mut open_loops = 0_usize;
-    let lower = |(number, node)| {
+    let lower = |(index, node)| {
         let statement = statement(node);
         let written = if open_loops > 0 { joined(node.tokens()) } else { Vec::new() };
         match statement {
@@ -101,12 +104,12 @@ pub(super) fn lines(tree: &Tree) -> Vec<Line> {
             Statement::Endfor => open_loops = open_loops.saturating_sub(1),
             _ => {}
         }
-        Line { statement, number, written: written.into() }
+        Line { statement, index, written: written.into() }
     };
     (0..).zip(tree.root().nodes()).map(lower).collect()
 }
 
-/// Whether evaluation cannot tell the two trees apart.
+/// Whether evaluation would see the same in both.
 pub fn lower_alike(first: &Tree, second: &Tree) -> bool {
     lines(first) == lines(second)
 }

@@ -34,13 +34,14 @@ use world::Stream;
 use crate::expand::dialect::Dialect;
 use crate::expand::session::Session;
 use crate::functions;
+use crate::state::conditionals::Conditionals;
 use crate::state::reading::Reading;
+use read::Reader;
 use startup::bsd_environment;
 
 pub use dump::dump;
 pub use expand::LOCAL_VARIABLES;
 pub use folders::Folders;
-pub use lower::lower_alike;
 use special::SPECIAL_TARGETS;
 
 impl Dialect {
@@ -68,8 +69,18 @@ impl Dialect {
         set_search_path: |_, _, _| {},
         pass_on_options: |_, _| {},
         parse: syntax::bsd::parse,
+        grammar: syntax::expression::Grammar::Modifiers,
         compile: expand::compile,
-        read: startup::read_bsd,
+        steps: &[
+            startup::start_up,
+            |evaluator| Reader::new(evaluator).read_built_in_rules(),
+            |evaluator| Reader::new(evaluator).read_makefiles(),
+            |evaluator| Reader::new(evaluator).read_depend(),
+        ],
+        open: |evaluator, request| Reader::new(evaluator).open_file(request),
+        read: |evaluator, request| Reader::new(evaluator).read_file(request),
+        run: |evaluator, passage, bounds| Reader::new(evaluator).run(passage, bounds),
+        finish: |evaluator| Reader::new(evaluator).finish(),
         complete: resolve::complete_bsd_rules,
         bind_automatic: |evaluator, automatic| evaluator.bind_locals(automatic),
         expand_recipe: |evaluator, recipe| evaluator.expand_commands(recipe),
@@ -95,9 +106,16 @@ enum Poison {
     IfEmpty,
 }
 
-/// What a session knows that only this dialect has.
-#[derive(Debug, Clone, Default)]
+pub use lower::lower_alike;
+
+/// What passes from one statement to the next in this dialect alone.
+#[derive(Debug, Clone, Default, PartialEq)]
 struct State {
+    /// A conditional and a rule's commands may go on in another file.
+    conditionals: Conditionals,
+    /// Where each of those was opened.
+    conditionals_at: Vec<model::Location>,
+    open: Option<rule::OpenRule>,
     undefined: expand::Undefined,
     /// Whether the reference being expanded needs a local variable that is not bound.
     met_local: bool,
@@ -110,6 +128,11 @@ struct State {
     pending: FxHashSet<Name>,
     /// The variables that the command line sets, which commands and sub-makes get.
     overrides: Vec<Name>,
+}
+
+/// What it declares beside the shared rules.
+#[derive(Debug, Clone, Default, PartialEq)]
+struct OwnRules {
     first_target: Option<Name>,
     /// The inference rules, active or not, by source and target suffix. The latter may be empty.
     inference: IndexMap<(Name, Name), inference::InferenceRule, FxBuildHasher>,
@@ -128,17 +151,26 @@ impl State {
 impl Reading {
     fn bsd(&self) -> &State {
         static UNREAD: std::sync::LazyLock<State> = std::sync::LazyLock::new(State::default);
-        self.dialect_state().unwrap_or(&UNREAD)
+        self.dialect_modes.get().unwrap_or(&UNREAD)
     }
 
     fn bsd_mut(&mut self) -> &mut State {
-        self.dialect_state_mut()
+        self.dialect_modes.get_mut()
+    }
+
+    fn bsd_rules(&self) -> &OwnRules {
+        static UNREAD: std::sync::LazyLock<OwnRules> = std::sync::LazyLock::new(OwnRules::default);
+        self.dialect_rules.get().unwrap_or(&UNREAD)
+    }
+
+    fn bsd_rules_mut(&mut self) -> &mut OwnRules {
+        self.dialect_rules.get_mut()
     }
 }
 
 /// Prints a line of `-d` output.
 pub fn trace(session: &Session, flag: Debug, text: impl FnOnce() -> Vec<u8>) {
     if session.reading.options.bsd.debug.contains(flag) {
-        session.outside.host.print(Stream::Out, &cat!(text(), "\n"));
+        session.outside.act().print(Stream::Out, &cat!(text(), "\n"));
     }
 }

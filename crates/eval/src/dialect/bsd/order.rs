@@ -28,7 +28,7 @@ pub(super) fn order_jobs(session: &mut Session, needed: &[Name]) {
         return;
     }
     let places: FxHashMap<Name, usize> = needed.iter().copied().zip(0..).collect();
-    for (mut targets, recipe) in std::mem::take(&mut session.reading.bsd_mut().siblings) {
+    for (mut targets, recipe) in std::mem::take(&mut session.reading.bsd_rules_mut().siblings) {
         targets.retain(|target| places.contains_key(target));
         if targets.len() < 2 || names_its_target(session, &recipe) {
             continue;
@@ -41,7 +41,7 @@ pub(super) fn order_jobs(session: &mut Session, needed: &[Name]) {
             session.rules_mut().mention(pair[1], Marks::SIBLING);
         }
     }
-    for (earlier, later) in std::mem::take(&mut session.reading.bsd_mut().order) {
+    for (earlier, later) in std::mem::take(&mut session.reading.bsd_rules_mut().order) {
         if places.contains_key(&earlier) && places.contains_key(&later) && !needs(session, earlier, later) {
             hold_back(session, later, earlier);
         }
@@ -68,19 +68,19 @@ fn needs(session: &Session, target: Name, other: Name) -> bool {
 }
 
 /// Whether the commands use `$@`, `$*` or `$<`, themselves or through variables, and so differ between targets.
-fn names_its_target(session: &Session, recipe: &Recipe) -> bool {
-    let mut waiting: Vec<&[u8]> = recipe.lines.iter().map(|line| line.written.bytes()).collect();
+fn names_its_target(session: &mut Session, recipe: &Recipe) -> bool {
+    let mut waiting: Vec<model::Value> = recipe.lines.iter().map(|line| line.written.clone()).collect();
     let mut seen = FxHashSet::default();
     while let Some(text) = waiting.pop() {
-        let mut from = 0;
+        let (text, mut from) = (text.bytes(), 0);
         while let Some(dollar) = text.get(from..).and_then(|rest| memchr::memchr(b'$', rest)).map(|len| from + len) {
             from = dollar + 2;
             let Some(name) = reference::parse(text, dollar).map(|found| &text[found.name]) else { break };
             if matches!(local_variable(name), Some((b'@' | b'*' | b'<', _))) {
                 return true;
             }
-            let variable = Name::find(name).filter(|name| seen.insert(*name)).and_then(|it| session.globals().get(it));
-            waiting.extend(variable.map(|variable| variable.value.bytes()));
+            let variable = Some(Name::new(name)).filter(|name| seen.insert(*name)).and_then(|it| session.global(it));
+            waiting.extend(variable.map(|variable| variable.value.clone()));
         }
     }
     false

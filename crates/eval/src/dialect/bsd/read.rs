@@ -2,7 +2,7 @@
 
 use base::words::{join, trim, trim_start, words};
 use base::{Name, cat};
-use model::{Location, SourceId};
+use model::Location;
 use options::bsd::Debug;
 use syntax::bsd::{Keyword, reference};
 
@@ -12,33 +12,18 @@ use super::trace;
 use super::words::quoted_words;
 use crate::error::{Limit, Result, Stop};
 use crate::expand::evaluator::Evaluator;
+use crate::state::conditionals::{Branch, Conditionals, Level};
+use crate::timeline::task::{Bounds, Passage, Pause};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Branch {
-    Taken,
-    Awaited,
-    Past,
-}
-
-struct Level {
-    branch: Branch,
-    has_else: bool,
-    at: Location,
-}
-
-/// One reader goes through all files, since a conditional or a rule's commands may go on in another file.
 pub(super) struct Reader<'r, 'a> {
     pub evaluator: &'r mut Evaluator<'a>,
-    pub open: Option<OpenRule>,
     /// The folder of the included file being read, with its slash.
-    pub folder: Vec<u8>,
-    conditionals: Vec<Level>,
-    depth: usize,
+    pub folder: &'static [u8],
 }
 
 impl<'r, 'a> Reader<'r, 'a> {
     pub fn new(evaluator: &'r mut Evaluator<'a>) -> Self {
-        Reader { evaluator, open: None, folder: Vec::new(), conditionals: Vec::new(), depth: 0 }
+        Reader { evaluator, folder: b"" }
     }
 
     pub fn error(&self, text: impl Into<Vec<u8>>) -> Stop {
@@ -48,72 +33,77 @@ impl<'r, 'a> Reader<'r, 'a> {
     /// Ends a file that no other included.
     pub fn finish(&mut self) -> Result<()> {
         self.close_rule()?;
-        while let Some(level) = self.conditionals.pop() {
-            self.go_on(Stop::fatal(level.at, "missing .endif for this conditional"), None)?;
+        self.evaluator.bsd()?.conditionals = Conditionals::default();
+        while let Some(at) = self.evaluator.bsd()?.conditionals_at.pop() {
+            self.evaluator.go_on(Stop::fatal(at, "missing .endif for this conditional"))?;
         }
         Ok(())
     }
 
-    pub fn read(&mut self, lines: &[Line], source: SourceId) -> Result<()> {
-        if self.depth >= Limit::INCLUDE_DEPTH.most {
-            return Err(Limit::INCLUDE_DEPTH.exceeded(self.evaluator.at));
-        }
-        let outer = self.evaluator.at;
-        self.depth += 1;
-        self.evaluator.tell(|observer| observer.entered(None));
-        let result = base::with_stack(|| self.read_lines(lines, source));
-        self.evaluator.tell(|observer| observer.left(result.is_err()));
-        self.depth -= 1;
-        self.evaluator.at = outer;
-        result
+    pub fn run(&mut self, passage: &Passage, bounds: Option<&Bounds>) -> Result<Option<Pause>> {
+        let lines: &Vec<Line> = passage.program.downcast_ref().expect("this dialect has parsed it");
+        self.folder = passage.request.from.map_or(&[], |_| base::path::split(passage.request.path.bytes()).0);
+        self.read_lines(&lines[bounds.map_or(0, |bounds| bounds.start)..], passage, bounds)
     }
 
-    fn is_skipping(&self) -> bool {
-        self.conditionals.last().is_some_and(|level| level.branch != Branch::Taken)
-    }
-
-    fn read_lines(&mut self, mut lines: &[Line], source: SourceId) -> Result<()> {
-        let outer_depth = self.conditionals.len();
-        while let Some(line) = lines.split_off_first() {
-            let (at, is_skipped) = (Location { source, statement: line.number, offset: 0 }, self.is_skipping());
-            self.evaluator.at = Some(at);
-            self.evaluator.announce(at, is_skipped, |observer| {
-                line.statement.likeness().inspect(|likeness| observer.content(likeness));
-            })?;
-            let result = match &line.statement {
+    fn read_lines(
+        &mut self,
+        mut lines: &[Line],
+        passage: &Passage,
+        mut bounds: Option<&Bounds>,
+    ) -> Result<Option<Pause>> {
+        let location =
+            |line: &Line| Location { source: passage.source, statement: passage.map.number(line.index), offset: 0 };
+        let (end, mut has_read) = (bounds.map_or(0, |bounds| bounds.start) + lines.len(), false);
+        loop {
+            let state = self.evaluator.live()?.reading.bsd();
+            let (is_skipped, guard, is_open) =
+                (state.conditionals.is_skipping(), state.conditionals.guard(), state.open.is_some());
+            let (index, next) = (end - lines.len(), lines.first().map(|line| &line.statement));
+            let reads = next.is_none_or(|next| !is_skipped && next.reads_variables());
+            let closes = !is_skipped && matches!(next, Some(Statement::Assignment { .. } | Statement::Rule { .. }));
+            let has_deferred = self.evaluator.timeline().is_some_and(|timeline| !timeline.run.tasks.is_empty());
+            if bounds.is_some_and(|bounds| bounds.ends_at(index, reads || has_read))
+                && (!is_open || closes || has_deferred)
+            {
+                let has_looked_ahead = is_open && !has_deferred;
+                has_looked_ahead.then(|| self.close_rule()).transpose()?;
+                return Ok(Some(Pause { index, conditionals: Conditionals::default(), has_looked_ahead }));
+            }
+            let Some(line) = lines.split_off_first() else { return Ok(None) };
+            let at = location(line);
+            (self.evaluator.at, has_read) = (Some(at), has_read || reads);
+            let begun = self.evaluator.begin_statement(at, is_skipped, guard);
+            let result = begun.and_then(|()| match &line.statement {
                 Statement::If(_) | Statement::ElseIf(_) | Statement::Else | Statement::Endif => {
-                    let result = self.conditional(&line.statement, at).or_else(|stop| self.go_on(stop, None));
-                    self.evaluator.tell(|it| it.branched(self.conditionals.len().saturating_sub(outer_depth)));
-                    result?;
-                    continue;
+                    self.conditional(&line.statement, at)
                 }
-                _ if is_skipped => continue,
+                _ if is_skipped => Ok(()),
                 Statement::For(head) => match body_len(lines).and_then(|len| lines.split_off(..=len)) {
-                    Some([body @ .., end]) => {
-                        let result = self.repeat(head, body, at);
-                        self.evaluator.tell(|it| it.statement(Location { statement: end.number, ..at }));
-                        result
+                    Some([body @ .., end]) => self.repeat(head, body, passage).and_then(|()| self.pass(location(end))),
+                    _ => {
+                        // An `.endfor` anywhere below would change that.
+                        (bounds, self.evaluator.may_defer) = (None, false);
+                        Err(self.error("missing .endfor: a loop ends in its own file"))
                     }
-                    _ => Err(self.error("missing .endfor: a loop ends in its own file")),
                 },
                 statement => self.statement(statement, at),
-            };
-            result.or_else(|stop| self.go_on(stop, Some(&line.statement)))?;
+            });
+            let has_run = result.is_ok() && !is_skipped;
+            if let Err(stop) = result {
+                self.evaluator.go_on(stop)?;
+                if matches!(line.statement, Statement::Rule { .. }) {
+                    self.evaluator.bsd()?.open = Some(OpenRule::new(at));
+                }
+            }
+            self.evaluator.end_statement(has_run, || line.statement.intent());
         }
-        Ok(())
     }
 
-    /// Fails with `stop`, unless the observer wants the rest read as if the statement had done nothing.
-    fn go_on(&mut self, stop: Stop, statement: Option<&Statement>) -> Result<()> {
-        let likeness = statement.and_then(Statement::likeness);
-        let observer = &self.evaluator.live()?.outside.observer;
-        if !observer.as_ref().is_some_and(|observer| observer.goes_on(&stop, likeness.as_ref())) {
-            return Err(stop);
-        }
-        if let (Some(Statement::Rule { .. }), Some(at)) = (statement, self.evaluator.at) {
-            self.open = Some(OpenRule::new(at));
-        }
-        Ok(())
+    /// Notes that the end of a loop has been reached.
+    fn pass(&mut self, at: Location) -> Result<()> {
+        let guard = self.evaluator.doubt();
+        self.evaluator.in_text(None, guard, |evaluator| evaluator.begin_statement(at, false, guard))
     }
 
     fn statement(&mut self, statement: &Statement, at: Location) -> Result<()> {
@@ -141,32 +131,42 @@ impl<'r, 'a> Reader<'r, 'a> {
     }
 
     fn conditional(&mut self, statement: &Statement, at: Location) -> Result<()> {
-        let mut level = match statement {
+        let state = self.evaluator.bsd()?;
+        let (Level { branch, has_else, .. }, opened_at) = match statement {
             Statement::If(_) => {
-                Level { branch: if self.is_skipping() { Branch::Past } else { Branch::Awaited }, has_else: false, at }
+                let branch = if state.conditionals.is_skipping() { Branch::Past } else { Branch::Awaited };
+                (Level { branch, has_else: false, guard: Default::default() }, at)
             }
-            _ => self.conditionals.pop().ok_or_else(|| self.error("no .if is open here"))?,
+            _ => state
+                .conditionals
+                .0
+                .pop()
+                .zip(state.conditionals_at.pop())
+                .ok_or_else(|| self.error("no .if is open here"))?,
         };
-        level.branch = match statement {
+        let branch = match statement {
             Statement::Endif => return Ok(()),
-            _ if level.has_else => {
+            _ if has_else => {
                 self.evaluator.live()?.warn(at, "warning: this conditional has had its .else");
                 Branch::Past
             }
-            _ if level.branch != Branch::Awaited => Branch::Past,
+            _ if branch != Branch::Awaited => Branch::Past,
             Statement::If(test) | Statement::ElseIf(test) => match self.evaluator.passes(test) {
                 Ok(true) => Branch::Taken,
                 Ok(false) => Branch::Awaited,
-                Err(stop) => self.go_on(stop, None).map(|()| Branch::Past)?,
+                Err(stop) => self.evaluator.go_on(stop).map(|()| Branch::Past)?,
             },
             _ => Branch::Taken,
         };
-        level.has_else |= *statement == Statement::Else;
-        self.conditionals.push(level);
+        let level =
+            Level { branch, has_else: has_else || *statement == Statement::Else, guard: self.evaluator.doubt() };
+        let state = self.evaluator.bsd()?;
+        state.conditionals.0.push(level);
+        state.conditionals_at.push(opened_at);
         Ok(())
     }
 
-    fn repeat(&mut self, head: &[u8], body: &[Line], at: Location) -> Result<()> {
+    fn repeat(&mut self, head: &[u8], body: &[Line], passage: &Passage) -> Result<()> {
         let mut rest = words(head);
         let names: Vec<Name> = rest.clone().take_while(|word| *word != b"in").map(Name::new).collect();
         if rest.nth(names.len()).is_none() || names.is_empty() {
@@ -184,16 +184,28 @@ impl<'r, 'a> Reader<'r, 'a> {
             trace(self.evaluator.live()?, Debug::LOOPS, || cat!("for: ", join(&names), " = ", join(values)));
             let mark = self.evaluator.locals.mark();
             names.iter().zip(values).for_each(|(name, value)| self.evaluator.bind(*name, value));
-            let copy: Result<Vec<_>> = body.iter().map(|line| self.copy(line, &names, at)).collect();
+            let copy: Result<Vec<_>> = body.iter().map(|line| self.copy(line, &names, passage)).collect();
             self.evaluator.locals.release(mark);
-            self.read(&copy?.into_iter().flatten().collect::<Vec<_>>(), at.source)?;
+            let copy: Vec<Line> = copy?.into_iter().flatten().collect();
+            let request = self.evaluator.request(passage.request);
+            self.check_depth()?;
+            let read = |evaluator: &mut Evaluator<'_>| {
+                Reader { evaluator, folder: self.folder }.read_lines(&copy, passage, None)
+            };
+            self.evaluator.at_once(|evaluator| evaluator.for_request(&request, read))?;
         }
         Ok(())
     }
 
+    pub fn check_depth(&self) -> Result<()> {
+        let is_deep = usize::from(self.evaluator.include_depth) + 1 >= Limit::INCLUDE_DEPTH.most;
+        if is_deep { Err(Limit::INCLUDE_DEPTH.exceeded(self.evaluator.at)) } else { Ok(()) }
+    }
+
     /// A line of a loop's body with the loop's variables put in, as text.
-    fn copy(&mut self, line: &Line, names: &[Name], at: Location) -> Result<Option<Line>> {
-        self.evaluator.at = Some(Location { statement: line.number, ..at });
+    fn copy(&mut self, line: &Line, names: &[Name], passage: &Passage) -> Result<Option<Line>> {
+        self.evaluator.at =
+            Some(Location { source: passage.source, statement: passage.map.number(line.index), offset: 0 });
         let (mut text, mut rest) = (Vec::with_capacity(line.written.len()), &line.written[..]);
         while let Some(dollar) = memchr::memchr(b'$', rest) {
             let is_ours =
@@ -223,13 +235,14 @@ impl<'r, 'a> Reader<'r, 'a> {
         {
             new.condition = Err("a loop's variable needs double quotes on the left of a comparison");
         }
-        Ok(Some(Line { statement, number: line.number, written: text.into() }))
+        Ok(Some(Line { statement, index: line.index, written: text.into() }))
     }
 
     fn add_command(&mut self, command: &model::Value, at: Location) -> Result<()> {
-        match &mut self.open {
+        let session = self.evaluator.live()?;
+        match session.reading.bsd().open {
             _ if trim(command.bytes()).is_empty() => {}
-            Some(rule) => rule.add_command(self.evaluator.live()?, command.clone(), at),
+            Some(_) => super::rule::add_command(session, command.clone(), at)?,
             None if trim_start(command.bytes()).starts_with(b"#") => {}
             None => return Err(self.error("this command belongs to no rule")),
         }

@@ -41,7 +41,7 @@ pub(crate) fn complete_bsd_rules(session: &mut Session) -> Result<()> {
     let mut evaluator = session.evaluator(Scope::GLOBAL);
     evaluator.take_randomness()?;
     let folders = SearchPath::folders(&evaluator.value_of(name!("VPATH"))?);
-    let first_target = session.reading.bsd().first_target;
+    let first_target = session.reading.bsd_rules().first_target;
     let rules = session.rules_mut();
     rules.search_mut().general.extend(folders);
     rules.settings.last_resort = rules.target(name!(".DEFAULT")).and_then(|it| it.rules[0].recipe.clone());

@@ -32,6 +32,7 @@ enum Operator {
 }
 
 /// A dependency line whose commands may still grow.
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct OpenRule {
     /// The targets that have no commands yet.
     targets: Vec<Name>,
@@ -46,15 +47,20 @@ impl OpenRule {
     pub fn new(at: Location) -> OpenRule {
         OpenRule { targets: Vec::new(), complete: Vec::new(), inference: Vec::new(), recipe: None, at }
     }
+}
 
-    pub fn add_command(&mut self, session: &mut Session, written: Value, at: Location) {
-        if self.recipe.is_none() {
-            // From here on `commands()` is true. Closing the rule puts in the whole recipe.
-            give_commands(session, &self.targets, &Recipe::built_in(""), self.at);
-        }
-        let recipe = self.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' });
-        recipe.lines.push(RecipeLine { written, at: Some(at) });
+/// Adds to the rule that is open.
+pub(super) fn add_command(session: &mut Session, written: Value, at: Location) -> Result<()> {
+    session.edit_rules()?;
+    let Some(mut rule) = session.reading.bsd_mut().open.take() else { return Ok(()) };
+    if rule.recipe.is_none() {
+        // From here on `commands()` is true. Closing the rule puts in the whole recipe.
+        give_commands(session, &rule.targets, &Recipe::built_in(""), rule.at);
     }
+    let recipe = rule.recipe.get_or_insert_with(|| Recipe { lines: Vec::new(), at: Some(at), prefix: b'\t' });
+    recipe.lines.push(RecipeLine { written, at: Some(at) });
+    session.reading.bsd_mut().open = Some(rule);
+    Ok(())
 }
 
 pub(super) fn group(list: impl IntoIterator<Item = Prerequisite>, at: Option<Location>) -> Group {
@@ -85,6 +91,7 @@ impl Reader<'_, '_> {
 
     pub fn open_rule(&mut self, head: &Text, at: Location) -> Result<()> {
         self.close_rule()?;
+        self.evaluator.live()?.edit_rules()?;
         let line = self.evaluator.with_undefined(Undefined::KeptIfLocal, |evaluator| evaluator.expand(head))?;
         let Some(place) = rule_operator(&line) else {
             return if trim(&line).is_empty() { Ok(()) } else { Err(self.missing_operator(&line)) };
@@ -104,7 +111,7 @@ impl Reader<'_, '_> {
             None | Some((_, Role::Commands)) => self.add_targets(&targets, operator, rest, &mut rule)?,
             Some((special, role)) => self.special_target(special, role, rest, at)?,
         }
-        self.open = Some(rule);
+        self.evaluator.bsd()?.open = Some(rule);
         Ok(())
     }
 
@@ -132,7 +139,7 @@ impl Reader<'_, '_> {
         for target in targets {
             if let Some(suffixes) = inference_suffixes(session, target) {
                 trace(session, Debug::SUFFIXES, || cat!("inference: defining ", target));
-                session.reading.bsd_mut().inference.shift_remove(&suffixes);
+                session.reading.bsd_rules_mut().inference.shift_remove(&suffixes);
                 rule.inference.push((suffixes, group.clone(), marks));
                 continue;
             }
@@ -169,7 +176,9 @@ impl Reader<'_, '_> {
                 }
             }
             Role::NotParallel => session.rules_mut().settings.everywhere |= Marks::NOT_PARALLEL,
-            Role::Order => session.reading.bsd_mut().order.extend(listed.windows(2).map(|pair| (pair[0], pair[1]))),
+            Role::Order => {
+                session.reading.bsd_rules_mut().order.extend(listed.windows(2).map(|pair| (pair[0], pair[1])))
+            }
             Role::Path => extend_path(session, &special[".PATH".len()..], listed),
             Role::Suffixes => {
                 let suffixes = &mut session.rules_mut().settings.suffixes;
@@ -184,10 +193,11 @@ impl Reader<'_, '_> {
     }
 
     pub fn close_rule(&mut self) -> Result<()> {
-        let Some(OpenRule { targets, complete, inference, recipe: Some(recipe), at }) = self.open.take() else {
-            return Ok(());
-        };
-        let (recipe, session) = (Arc::new(recipe), self.evaluator.live()?);
+        let session = self.evaluator.live()?;
+        let open = session.reading.bsd().open.is_some().then(|| session.reading.bsd_mut().open.take()).flatten();
+        let Some(OpenRule { targets, complete, inference, recipe: Some(recipe), at }) = open else { return Ok(()) };
+        session.edit_rules()?;
+        let recipe = Arc::new(recipe);
         if !complete.is_empty() && session.reading.options.bsd.debug.contains(Debug::DOUBLE_COMMANDS) {
             session.warn(
                 at,
@@ -196,18 +206,22 @@ impl Reader<'_, '_> {
         }
         for target in complete {
             let kept = session.reading.rules.target(target).and_then(|it| it.rules[0].at);
-            session.reading.overridden.extend(kept.map(|kept| model::Overridden { target, dropped: at, kept }));
+            Arc::make_mut(&mut session.reading.overridden).extend(kept.map(|kept| model::Overridden {
+                target,
+                dropped: at,
+                kept,
+            }));
         }
         for (suffixes, prerequisites, marks) in inference {
             session
                 .reading
-                .bsd_mut()
+                .bsd_rules_mut()
                 .inference
                 .insert(suffixes, InferenceRule { recipe: recipe.clone(), prerequisites, marks });
         }
         give_commands(session, &targets, &recipe, at);
         if targets.len() > 1 {
-            session.reading.bsd_mut().siblings.push((targets, recipe));
+            session.reading.bsd_rules_mut().siblings.push((targets, recipe));
         }
         Ok(())
     }
@@ -271,7 +285,7 @@ fn declare(session: &mut Session, name: Name, operator: Operator, mut marks: Mar
         Operator::DoubleColon => Marks::PRECIOUS,
     };
     if !is_special && !(marks | old_marks).intersects(Marks::NOT_MAIN | Marks::MACRO) {
-        session.reading.bsd_mut().first_target.get_or_insert(name);
+        session.reading.bsd_rules_mut().first_target.get_or_insert(name);
     }
     let rules = session.rules_mut();
     rules.mention(name, marks | Marks::TARGET | Marks::EXPLICIT);

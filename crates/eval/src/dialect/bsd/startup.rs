@@ -10,11 +10,9 @@ use syntax::bsd::scan::{Operator, assignment_head};
 use super::Folders;
 use super::assign::inherit;
 use super::folders::machine;
-use super::read::Reader;
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::session::Session;
-use crate::state::scope::Scope;
 
 /// As OpenBSD names the processor that this program was compiled for.
 fn architecture() -> &'static str {
@@ -25,15 +23,10 @@ fn architecture() -> &'static str {
     }
 }
 
-pub(crate) fn read_bsd(session: &mut Session) -> Result<()> {
-    define_bsd_variables(session);
-    let mut evaluator = session.evaluator(Scope::GLOBAL);
+pub(super) fn start_up(evaluator: &mut Evaluator<'_>) -> Result<()> {
+    define_bsd_variables(evaluator.live()?);
     let operands = evaluator.live()?.invocation.operands.clone();
-    evaluator.take_bsd_operands(&operands, 0)?;
-    let started = evaluator.live()?;
-    started.tell(|observer| observer.starting(started.globals()));
-    Reader::new(&mut evaluator).read_makefiles()?;
-    session.seal()
+    evaluator.take_bsd_operands(&operands, 0)
 }
 
 pub(super) fn working_folders(session: &Session) -> Folders {
@@ -73,12 +66,19 @@ pub(super) fn add_goals(session: &mut Session, goals: impl IntoIterator<Item = N
     session.define(name!(".TARGETS"), join(&session.reading.goals), Flavor::Recursive, Origin::File);
 }
 
+fn see_overrides(session: &mut Session) {
+    session.reading.bsd().overrides.clone().into_iter().for_each(|name| session.see(model::Table::Global, name));
+}
+
 fn value_as_written(session: &Session, name: Name) -> &[u8] {
     session.globals().get(name).map_or(&[], |variable| variable.value.bytes())
 }
 
 /// The inherited variables and those of the command line. No makefile's variable is exported.
-pub(crate) fn bsd_environment(session: &Session) -> Vec<u8> {
+pub(crate) fn bsd_environment(session: &mut Session) -> Vec<u8> {
+    see_overrides(session);
+    session.see(model::Table::Global, name!(".MAKEFLAGS"));
+    let session = &*session;
     let overrides = session.reading.bsd().overrides.iter().map(|name| (*name, value_as_written(session, *name)));
     let own = [
         (name!("MAKEFLAGS"), value_as_written(session, name!(".MAKEFLAGS"))),
@@ -113,6 +113,7 @@ impl Evaluator<'_> {
         }
         let session = self.live()?;
         add_goals(session, goals);
+        see_overrides(session);
         let assignments =
             session.reading.bsd().overrides.iter().map(|name| cat!(name, "=", value_as_written(session, *name)));
         let flags =

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::expand::dialect::Child;
 use crate::expand::evaluator::Evaluator;
 use crate::expand::lookup::AUTOMATIC;
+use crate::timeline::track::Class;
 
 /// Added to `MAKEFLAGS` for a child that does not get the jobserver's pipe, lest it take other files for it.
 const WITHHELD: &[u8] = b" --jobserver-auth=-2,-2";
@@ -23,7 +24,11 @@ impl Evaluator<'_> {
     /// The exported variables that this scope sees.
     fn exported(&mut self) -> Result<Vec<(Name, Variable)>> {
         let (scope, is_in_function) = (self.scope.clone(), self.is_in_function());
-        let session = &*self.live()?;
+        let session = self.live()?;
+        session.see_all(Class::ListsExports);
+        if let Some((table @ Table::Target(_), _)) = scope.tables().next() {
+            session.see_table(table);
+        }
         let mut specific: Vec<(Name, Variable)> = Vec::new();
         let mut places: FxHashMap<Name, usize> = FxHashMap::default();
         let mut exported = Vec::with_capacity(128);
@@ -86,7 +91,7 @@ impl Evaluator<'_> {
                 || variable.origin.is_environment() && *name != makeflags
             {
                 entries.extend_from_slice(variable.value.bytes());
-            } else if !self.write_memoized(*name, &mut entries) {
+            } else if !self.write_memoized(*name, &mut entries)? {
                 self.write_recursive(*name, variable, &mut entries)?;
             }
             if withholds

@@ -4,7 +4,7 @@ use base::words::{join, trim_start};
 use base::{Name, cat, name};
 use model::{Export, Flavor, Modifiers, Origin, Table, Text, Variable};
 use options::{Outcome, Purpose, quote, split_flags};
-use syntax::scan::{Operator, assignment_head};
+use syntax::scan::{Joining, Operator, assignment_head};
 use world::Db;
 use world::fs::Question;
 
@@ -35,9 +35,12 @@ fn define_flags_in(session: &mut Session, table: Table, purpose: Purpose) {
     if !session.reading.options.evals.is_empty() {
         makeflags.extend(b" $(-*-eval-flags-*-)");
     }
-    let overrides =
-        if session.reading.rules.settings.posix { name!("-*-command-variables-*-") } else { name!("MAKEOVERRIDES") };
-    if session.globals().get(overrides).is_some_and(|variable| !variable.value.is_empty()) {
+    let overrides = if session.reading.modes.joining == Joining::Posix {
+        name!("-*-command-variables-*-")
+    } else {
+        name!("MAKEOVERRIDES")
+    };
+    if session.global(overrides).is_some_and(|variable| !variable.value.is_empty()) {
         makeflags.extend(cat!(" -- $(", overrides, ")"));
     }
     session.store(table, name!("MFLAGS"), Variable::new(Text::shared(mflags), Flavor::Recursive, Origin::Environment));
@@ -47,6 +50,12 @@ fn define_flags_in(session: &mut Session, table: Table, purpose: Purpose) {
 
 pub(crate) fn find_include_folders(session: &mut Session) {
     let given = &session.reading.options.include_dirs;
+    // A build may make one of these, so the reading depends on them.
+    let db = &session.outside.db;
+    given
+        .iter()
+        .filter(|_| db.is_long_lived())
+        .for_each(|folder| _ = db.is_tracked(db.path(Name::new(folder)).name(db)));
     let reset = given.iter().rposition(|folder| folder == b"-");
     let defaults = DEFAULT_INCLUDE_FOLDERS.iter().filter(|_| reset.is_none()).map(|folder| folder.as_bytes());
     let all = given[reset.map_or(0, |at| at + 1)..].iter().map(Vec::as_slice).chain(defaults);
@@ -98,7 +107,7 @@ impl Evaluator<'_> {
     pub(crate) fn define_overrides(&mut self, names: &[Name]) -> Result<()> {
         let session = self.live()?;
         let assignments = names.iter().rev().filter_map(|name| {
-            let variable = session.globals().get(*name)?;
+            let variable = session.global(*name)?;
             let value = quote(variable.value.bytes());
             Some(cat!(quote(name.bytes()), if variable.flavor == Flavor::Simple { ":=" } else { "=" }, value))
         });
@@ -164,7 +173,7 @@ impl Evaluator<'_> {
         if session.reading.options.no_builtin_variables && !session.invocation.options.no_builtin_variables {
             VARIABLES.iter().for_each(|variable| session.undefine(Name::new(variable.name), Origin::Default));
         }
-        if session.globals().get(name!("MAKEFLAGS")).is_some_and(|flags| flags.export == Export::Unspecified) {
+        if session.global(name!("MAKEFLAGS")).is_some_and(|flags| flags.export == Export::Unspecified) {
             session.set_export(name!("MAKEFLAGS"), Export::Yes);
         }
         Ok(())

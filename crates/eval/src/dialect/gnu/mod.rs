@@ -12,6 +12,7 @@ use base::{Name, name};
 use model::{BuiltInRules, Origin, Pattern, Policy, SearchPath};
 use options::{OptionStyle, Vocabulary};
 use syntax::Context;
+use syntax::expression::Grammar;
 
 use crate::error::Result;
 use crate::expand::dialect::Dialect;
@@ -20,7 +21,6 @@ use crate::expand::expr::Expr;
 use crate::expand::session::Session;
 use crate::functions;
 use crate::lower::Directive;
-use crate::state::scope::Scope;
 use builtin::rules::{PATTERN_RULES, SUFFIX_RULES, SUFFIXES};
 use builtin::variables::POSIX_VARIABLES;
 
@@ -52,8 +52,17 @@ impl Dialect {
         function: functions::built_in,
         aliases: &[],
         parse: |text| syntax::parse(text, Context::default()),
+        grammar: Grammar::Calls(|name| Some(functions::built_in(name)?.most)),
         compile: |text| Expr::compile(text, &functions::built_in),
-        read,
+        steps: &[
+            |evaluator| evaluator.start_up(|evaluator| evaluator.live().map(startup::define_built_in_variables)),
+            |evaluator| evaluator.read_inherited_makefiles(),
+            |evaluator| evaluator.read_makefiles(),
+        ],
+        open: |evaluator, request| evaluator.open_file(request),
+        read: |evaluator, request| evaluator.read_file(request),
+        run: |evaluator, passage, bounds| evaluator.run_statements(passage, bounds),
+        finish,
         read_text: |evaluator, text| evaluator.read_text(text),
         assigned,
         set_search_path,
@@ -66,15 +75,11 @@ impl Dialect {
     };
 }
 
-fn read(session: &mut Session) -> Result<()> {
-    let mut evaluator = session.evaluator(Scope::GLOBAL);
-    evaluator.start_up(|evaluator| evaluator.live().map(startup::define_built_in_variables))?;
-    evaluator.read_makefiles()?;
+fn finish(evaluator: &mut Evaluator<'_>) -> Result<()> {
     if evaluator.lookup(name!("GNUMAKEFLAGS"))?.is_none() {
         evaluator.note_undefined(b"GNUMAKEFLAGS");
     }
-    evaluator.settle_flags()?;
-    session.seal()
+    evaluator.settle_flags()
 }
 
 fn assigned(evaluator: &mut Evaluator<'_>, name: Name, origin: Origin) -> Result<()> {
@@ -82,7 +87,7 @@ fn assigned(evaluator: &mut Evaluator<'_>, name: Name, origin: Origin) -> Result
         evaluator.take_flags(name, origin)?;
     } else if name == name!(".RECIPEPREFIX") {
         let session = evaluator.live()?;
-        let first = session.globals().get(name).and_then(|variable| variable.value.bytes().first().copied());
+        let first = session.global(name).and_then(|variable| variable.value.bytes().first().copied());
         session.reading.modes.context.recipe_prefix = first.unwrap_or(b'\t');
     }
     Ok(())

@@ -87,7 +87,7 @@ fn apply_special_targets(session: &mut Session) -> Result<()> {
     // Unlike a general `.SILENT`, a general `.IGNORE` reaches sub-makes.
     session.reading.options.ignore_errors |= session.reading.rules.settings.everywhere.contains(Marks::IGNORE_ERRORS);
     session.reading.modes.export_all |= session.reading.rules.is_target(name!(".EXPORT_ALL_VARIABLES"));
-    let keeps_suffixes = session.reading.modes.suffixes_changed || !session.reading.options.no_builtin_rules;
+    let keeps_suffixes = session.reading.suffixes_changed || !session.reading.options.no_builtin_rules;
     let suffixes = if keeps_suffixes { session.reading.rules.listed_under(name!(".SUFFIXES")) } else { Vec::new() };
     let rules = session.rules_mut();
     rules.settings.suffixes = suffixes;
@@ -97,7 +97,7 @@ fn apply_special_targets(session: &mut Session) -> Result<()> {
 }
 
 fn extra_prerequisites(session: &mut Session, table: Table) -> Result<Vec<Prerequisite>> {
-    let Some(variable) = session.reading.variable(table, name!(".EXTRA_PREREQS")).cloned() else {
+    let Some(variable) = session.variable(table, name!(".EXTRA_PREREQS")).cloned() else {
         return Ok(Vec::new());
     };
     let mut evaluator = session.evaluator(Scope::GLOBAL);

@@ -49,10 +49,9 @@ fn define_own_variables(session: &mut Session) {
         session.define(Name::new(name), value, Flavor::Simple, Origin::Default);
     }
     session.set_export(name!("MAKEFILES"), Export::IfSet);
-    if let Some(shell) = session.slot(Table::Global, name!("SHELL"))
-        && (shell.origin.is_environment() || shell.value.is_empty())
-    {
-        (shell.value, shell.origin) = (Text::constant("/bin/sh"), Origin::File);
+    if let Some(shell) = session.global(name!("SHELL")).filter(|it| it.origin.is_environment() || it.value.is_empty()) {
+        let shell = Variable { value: Text::constant("/bin/sh"), origin: Origin::File, ..shell.clone() };
+        session.replace(name!("SHELL"), Some(shell));
     }
     session.define(name!("MAKE_COMMAND"), session.invocation.program.clone(), Flavor::Simple, Origin::Default);
     session.define(name!("MAKE"), "$(MAKE_COMMAND)", Flavor::Recursive, Origin::Default);
@@ -75,20 +74,20 @@ pub fn import_environment(session: &mut Session) {
         } else if name == name!("GNUMAKEFLAGS") {
             variable.value = Text::empty();
         }
-        *session.slot(Table::Global, name) = Some(variable);
+        session.replace(name, Some(variable));
     }
     if session.invocation.restarts > 0 {
         let count = Text::shared(session.invocation.restarts.to_string());
         let mut variable = Variable::new(count, Flavor::Recursive, Origin::Environment);
         variable.export = Export::No;
-        *session.slot(Table::Global, name!("MAKE_RESTARTS")) = Some(variable);
+        session.replace(name!("MAKE_RESTARTS"), Some(variable));
     }
 }
 
 /// An assignment on the command line sets the level for make itself too.
 fn define_level(session: &mut Session) {
     let name = name!("MAKELEVEL");
-    if let Some(given) = session.globals().get(name).filter(|it| it.origin == Origin::CommandLine) {
+    if let Some(given) = session.global(name).filter(|it| it.origin == Origin::CommandLine) {
         session.invocation.level = leading_count(given.value.bytes());
         session.reach(Stage::OptionsChanged);
     }
@@ -140,7 +139,7 @@ impl Evaluator<'_> {
         /// About how many variables make defines beside those of the tables.
         const OWN: usize = 48;
         let count = session.invocation.environment.len() + VARIABLES.len() + OWN;
-        session.globals_mut().reserve(count);
+        std::sync::Arc::make_mut(&mut session.reading.globals).reserve(count);
         define_first_variables(session);
         import_environment(session);
         self.take_operands()?;

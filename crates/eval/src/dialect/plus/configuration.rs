@@ -16,10 +16,11 @@ use crate::dialect::gnu::seal::complete_gnu_rules;
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::session::Session;
+use crate::timeline::task::{DefaultGoal, Request, Task};
 
 const FILE: &str = "make.conf";
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 struct Configuration {
     rules: Arc<Rules>,
     /// Each macro that it set, with what the name meant before.
@@ -65,7 +66,7 @@ fn set_aside(session: &mut Session, rules: Arc<Rules>, before: &Globals) {
     session.rules_mut().search_mut().paths.clone_from(&rules.search.paths);
     let set = session.globals().iter().filter(|(_, variable)| is_configured(variable));
     let replaced = set.map(|(name, _)| (name, before.get(name).cloned())).collect();
-    *session.reading.dialect_state_mut() = Configuration { rules, replaced };
+    *session.reading.dialect_rules.get_mut() = Configuration { rules, replaced };
 }
 
 /// Carries out `-R`.
@@ -73,9 +74,9 @@ fn drop_configured_macros(session: &mut Session) {
     if !session.reading.options.no_builtin_variables {
         return;
     }
-    for (name, before) in std::mem::take(&mut session.reading.dialect_state_mut::<Configuration>().replaced) {
-        if session.globals().get(name).is_some_and(is_configured) {
-            *session.slot(Table::Global, name) = before;
+    for (name, before) in std::mem::take(&mut session.reading.dialect_rules.get_mut::<Configuration>().replaced) {
+        if session.global(name).is_some_and(is_configured) {
+            session.replace(name, before);
         }
     }
 }
@@ -83,7 +84,7 @@ fn drop_configured_macros(session: &mut Session) {
 pub(super) fn complete_with_configuration(session: &mut Session) -> Result<()> {
     drop_configured_macros(session);
     let configuration =
-        session.reading.dialect_state::<Configuration>().filter(|_| !session.reading.options.no_builtin_rules);
+        session.reading.dialect_rules.get::<Configuration>().filter(|_| !session.reading.options.no_builtin_rules);
     let Some(configured) = configuration.map(|it| it.rules.clone()) else { return complete_gnu_rules(session) };
     for target in configured.targets().iter().filter(|target| target.name.bytes().starts_with(b".")) {
         if let Some(recipe) = target.rules[0].recipe.as_ref().filter(|_| target.name != name!(".DEFAULT")) {
@@ -108,17 +109,15 @@ impl Evaluator<'_> {
         let folder = session.invocation.folder.bytes();
         session.debug(DebugLevels::BASIC, || cat!("Configuration file: ", path::absolute(folder, file.bytes())));
         // The environment has no say in these two, so it must not keep the file from setting them.
-        let inherited_flags = session.slot(Table::Global, name!("GNUMAKEFLAGS")).take();
+        let inherited_flags = session.replace(name!("GNUMAKEFLAGS"), None);
         session.define(name!("GNUMAKEFLAGS"), "", Flavor::Recursive, Origin::Default);
         let before = session.globals().clone();
-        if let Some(shell) = session.slot(Table::Global, name!("SHELL")).as_mut().filter(|it| it.origin == Origin::File)
-        {
-            shell.origin = Origin::Default;
-        }
+        let demote = |origin| if origin == Origin::File { Origin::Default } else { origin };
+        session.attributes(Table::Global, name!("SHELL"), |shell| shell.origin = demote(shell.origin));
         let rules = self.read_as_defaults(file)?;
         self.take_default_options()?;
         let session = self.live()?;
-        *session.slot(Table::Global, name!("GNUMAKEFLAGS")) = inherited_flags;
+        session.replace(name!("GNUMAKEFLAGS"), inherited_flags);
         set_aside(session, rules, &before);
         drop_configured_macros(session);
         Ok(())
@@ -127,13 +126,14 @@ impl Evaluator<'_> {
     /// Reads a file that counts as no makefile, and returns its rules.
     fn read_as_defaults(&mut self, file: Name) -> Result<Arc<Rules>> {
         let session = self.live()?;
-        let (outer, modes) = (std::mem::take(&mut session.reading.rules), session.reading.modes.clone());
+        let (outer, modes) = (std::mem::take(&mut session.reading.rules), session.reading.modes);
         self.file_origin = Origin::Default;
-        let result = self.read_without_goal(file);
+        let result = self.then(Task::Open(Request::new(file, Necessity::Required, DefaultGoal::Withhold)));
         self.file_origin = Origin::File;
         let session = self.live()?;
         let rules = std::mem::replace(&mut session.reading.rules, outer);
         session.reading.modes = crate::state::reading::Modes { context: session.reading.modes.context, ..modes };
+        session.reading.suffixes_changed = false;
         let read = std::mem::take(&mut session.reading.makefiles);
         result?;
         let mut required = read.iter().filter(|it| it.necessity == Necessity::Required);

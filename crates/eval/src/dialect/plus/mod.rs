@@ -11,6 +11,7 @@ use base::words::trim;
 use base::{Name, cat, name};
 use model::{BuiltInRules, Flavor, Origin, Policy};
 use options::{OptionStyle, Vocabulary};
+use syntax::expression::Grammar;
 use syntax::{Context, Layout};
 use world::Db;
 
@@ -19,7 +20,6 @@ use crate::expand::dialect::Dialect;
 use crate::expand::evaluator::Evaluator;
 use crate::expand::expr::Expr;
 use crate::expand::session::Session;
-use crate::state::scope::Scope;
 use run_time::define_modifiers;
 
 pub use run_time::ALIASES;
@@ -53,8 +53,10 @@ impl Dialect {
         function: functions::find,
         aliases: &ALIASES,
         parse: |text| syntax::parse(text, Context::new(Layout::Plus { indent: INDENT })),
+        grammar: Grammar::Calls(|name| Some(functions::find(name)?.most)),
         compile: |text| Expr::compile(text, &functions::find),
-        read: read_plus,
+        steps: &[start_up, Dialect::GNU.steps[1], Dialect::GNU.steps[2]],
+        finish: |evaluator| evaluator.settle_flags(),
         complete: configuration::complete_with_configuration,
         bind_automatic: |evaluator, automatic| evaluator.bind_run_time_macros(automatic),
         expand_recipe: |evaluator, recipe| evaluator.expand_following_folders(recipe),
@@ -62,7 +64,8 @@ impl Dialect {
     };
 }
 
-fn read_plus(session: &mut Session) -> Result<()> {
+fn start_up(evaluator: &mut Evaluator<'_>) -> Result<()> {
+    let session = evaluator.live()?;
     session.reading.modes.context = Context::new(Layout::Plus { indent: INDENT });
     session.reading.options.vocabulary = Vocabulary::Plus;
     for (name, value, _) in MACROS {
@@ -70,14 +73,10 @@ fn read_plus(session: &mut Session) -> Result<()> {
     }
     define_modifiers(session);
     complete_makefile_names(session);
-    let mut evaluator = session.evaluator(Scope::GLOBAL);
     evaluator.start_up(|evaluator| {
         evaluator.live()?.undefine(name!(".RECIPEPREFIX"), Origin::Default);
         evaluator.read_configuration()
-    })?;
-    evaluator.read_makefiles()?;
-    evaluator.settle_flags()?;
-    session.seal()
+    })
 }
 
 /// `-f name` also means `name.mak` or `name.make`.

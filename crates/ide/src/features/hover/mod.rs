@@ -109,7 +109,7 @@ fn expansion(view: &mut View<'_>, statement: usize, range: Range<usize>, label: 
     view.probe(view.when(statement, range.start), range.start, |probe| {
         let outcome = probe.expand(&text);
         let shown = show(&format!("{label}{}", circumstances(probe)), &outcome);
-        let evaluated = std::mem::take(&mut probe.trace.record.borrow_mut().evaluated);
+        let evaluated = probe.take_evaluated();
         match outcome {
             _ if evaluated.trim_ascii().is_empty() => shown,
             Outcome::Value(value) if value.trim_ascii().is_empty() => {

@@ -1,10 +1,10 @@
 //! The hover of a target: its rule, and whether and why it is stale.
 
-use analysis::explain::Forecast;
 use base::{Name, cat};
 use graph::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
 
 use super::whence;
+use crate::project::graphs::Goals;
 use crate::project::view::View;
 use crate::text::glossary::{self, Glossary};
 use crate::text::markdown::{block, code, prose};
@@ -17,17 +17,17 @@ pub fn target(view: &mut View<'_>, glossary: &Glossary, name: Name) -> Vec<Strin
     } else if name.bytes().contains(&b'%') {
         return vec![format!("{} is a pattern. Its `%` matches any text, which becomes the stem `$*`.", code(name))];
     }
-    let is_partial = view.is_orphan || view.project.record().doubts.rules_missing;
+    let is_partial = view.is_orphan || view.project.account().lacks_rules;
     let (rule, at, kind, state) = view
         .project
-        .aside(None, |session, _| {
-            let graph = Forecast::graph_of(session, &[name]);
+        .aside(None, |session, graphs| {
+            let graph = &*graphs.of(session, Goals::Only(name));
             let id = graph.find(name)?;
             let at = match graph[id].recipe_source {
                 RecipeSource::Pattern(rule) => graph.rules.pattern_bodies[rule as usize].1,
                 _ => graph.explicit_rules(id).find_map(|rule| rule.at),
             };
-            Some((rule_text(&graph, id), at, kind(&graph, id), staleness(&graph, id)))
+            Some((rule_text(graph, id), at, kind(graph, id), staleness(graph, id)))
         })
         .unwrap_or_default();
     let comment =

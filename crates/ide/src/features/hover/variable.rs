@@ -6,11 +6,11 @@ use model::{Flavor, Location, Origin, Variable};
 use super::{circumstances, show, whence};
 use crate::features::signature::arguments_of;
 use crate::project::Project;
-use crate::project::record::Doubt;
 use crate::project::view::{Outcome, View, When};
 use crate::text::glossary::{self, Glossary};
 use crate::text::index::{Occurrence, Role};
 use crate::text::markdown::{block, code, prose};
+use eval::Doubt;
 
 const MOST_DEFINITIONS: usize = 6;
 

@@ -3,6 +3,7 @@
 //! A name is vouched for when its folder, and each folder on the way there, was being watched before the name was
 //! looked at. A symbolic link, or a file with several names, can change unheard, so it is polled.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use base::{Name, NameMap, cat, path};
@@ -11,7 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use sys::notify::{Change, Notice, Notifier, Unwatchable, WatchId};
 use sys::stat::Stat;
-use world::Mtime;
+
+use crate::Mtime;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Look {
@@ -21,8 +23,8 @@ pub struct Look {
 }
 
 impl Look {
-    fn now(name: Name, is_vouched: bool) -> Look {
-        let stat = Stat::of(name.bytes());
+    fn now(name: &[u8], is_vouched: bool) -> Look {
+        let stat = Stat::of(name);
         let is_folder = stat.is_ok_and(|stat| stat.kind.is_dir());
         Look { time: stat.map_or(Mtime::MISSING, |stat| stat.time), is_folder, is_vouched }
     }
@@ -44,19 +46,48 @@ struct Folder {
 #[derive(Default)]
 pub struct Recent {
     pub names: FxHashSet<Name>,
-    /// Whether some folder may have other entries now.
+    /// Whether an entry has come or gone in some folder, if only for a moment.
     pub is_reshaped: bool,
+}
+
+/// The entries that have come or gone, each with whether it was there before. `None` if that is not known.
+struct Entries(Option<FxHashMap<Vec<u8>, bool>>);
+
+impl Default for Entries {
+    fn default() -> Entries {
+        Entries(Some(FxHashMap::default()))
+    }
+}
+
+impl Entries {
+    fn note(&mut self, name: Vec<u8>, was_there: Option<bool>) {
+        const MOST: usize = 4096;
+        match (&mut self.0, was_there) {
+            (Some(all), _) if all.contains_key(&name) => {}
+            (Some(all), Some(was_there)) if all.len() < MOST => _ = all.insert(name, was_there),
+            _ => self.0 = None,
+        }
+    }
+}
+
+/// `name` as the system must be given it.
+fn whole<'n>(base: Option<Name>, name: &'n [u8]) -> Cow<'n, [u8]> {
+    base.filter(|_| !name.starts_with(b"/")).map_or(name.into(), |base| cat!(base, "/", name).into())
 }
 
 #[derive(Default)]
 struct Tree {
+    base: Option<Name>,
     looks: NameMap<Look>,
+    /// What the last look found, even if a write has voided that since.
+    was_there: NameMap<bool>,
     /// By the part of a name up to and including its last slash.
     folders: FxHashMap<Name, Folder>,
     spellings: FxHashMap<WatchId, Vec<Name>>,
     /// The changes that the database has not been told of.
     voided: Vec<Name>,
     recent: Recent,
+    entries: Entries,
     /// The files that were written to and have not been closed since.
     open: FxHashSet<Name>,
     unwatchable: Option<Unwatchable>,
@@ -73,6 +104,7 @@ impl Tree {
                 parent.entries.insert(Name::new(name));
                 is_reached = parent.is_covered;
             }
+            let name = &*whole(self.base, name);
             let watch = notifier.watch(name);
             watch.iter().for_each(|id| self.spellings.entry(*id).or_default().push(prefix));
             let is_absent = || watch == Err(Unwatchable::Missing) && !path::as_path(name).is_symlink();
@@ -98,6 +130,7 @@ impl Tree {
     /// Voids all that lies in or below a folder, which may now be another one.
     fn uncover(&mut self, notifier: &Notifier, prefix: &[u8]) {
         let Some((prefix, folder)) = Name::find(prefix).and_then(|it| self.folders.remove_entry(&it)) else { return };
+        self.entries.0 = None;
         if let Some(id) = folder.watch {
             let spellings = self.spellings.entry(id).or_default();
             spellings.retain(|it| *it != prefix);
@@ -107,6 +140,7 @@ impl Tree {
             }
         }
         for name in folder.entries.into_iter().chain(folder.selves) {
+            self.was_there.slot(name).take();
             self.void(name);
             base::with_stack(|| self.uncover(notifier, &cat!(name, "/")));
         }
@@ -117,6 +151,8 @@ impl Tree {
         // A name that nothing has asked about is not interned, so passing files cost no memory.
         let name = Name::find(&cat!(prefix, base)).filter(|name| folder.entries.contains(name));
         if matches!(change, Change::Created | Change::Entry) {
+            let was_there = name.and_then(|name| self.was_there.slot(name).take());
+            self.entries.note(cat!(prefix, base), if change == Change::Created { Some(false) } else { was_there });
             std::mem::take(&mut folder.selves).into_iter().for_each(|name| self.void(name));
         }
         let Some(name) = name else { return };
@@ -145,22 +181,23 @@ impl Tree {
 #[derive(Default)]
 pub struct Tracker {
     notifier: Option<Notifier>,
+    /// Where relative names start, if that is not the folder of the process.
+    base: Option<Name>,
     tree: Mutex<Tree>,
 }
 
 impl Tracker {
-    pub fn notified() -> Tracker {
-        match Notifier::new() {
-            Ok(notifier) => Tracker { notifier: Some(notifier), ..Tracker::default() },
-            Err(why) => {
-                Tracker { notifier: None, tree: Mutex::new(Tree { unwatchable: Some(why), ..Tree::default() }) }
-            }
-        }
+    pub fn notified(base: Option<Name>) -> Tracker {
+        let notifier = Notifier::new();
+        let tree = Mutex::new(Tree { base, unwatchable: notifier.as_ref().err().copied(), ..Tree::default() });
+        Tracker { notifier: notifier.ok(), base, tree }
     }
 
     /// As it was when last heard of, or for a name that is not vouched for, as it is now.
     pub fn look(&self, name: Name) -> Look {
-        self.known(name).filter(|look| look.is_vouched).unwrap_or_else(|| Look::now(name, false))
+        self.known(name)
+            .filter(|look| look.is_vouched)
+            .unwrap_or_else(|| Look::now(&whole(self.base, name.bytes()), false))
     }
 
     pub fn vouches_for(&self, name: Name) -> bool {
@@ -177,21 +214,22 @@ impl Tracker {
         folder.entries.insert(name);
         let is_covered = folder.is_covered;
         drop(tree);
-        let look = match Stat::of_entry(name.bytes()) {
+        let real = &*whole(self.base, name.bytes());
+        let look = match Stat::of_entry(real) {
             Ok(stat) if stat.kind.is_file() => {
                 Look { time: stat.time, is_folder: false, is_vouched: is_covered && stat.links == 1 }
             }
-            Ok(_) if sys::stat::is_folder(name.bytes()) => {
+            Ok(_) if sys::stat::is_folder(real) => {
                 let mut tree = self.tree.lock();
                 let itself = tree.cover(notifier, Name::new(cat!(name, "/")));
                 itself.selves.insert(name);
-                Look::now(name, itself.is_covered)
+                Look::now(real, itself.is_covered)
             }
             Err(rustix::io::Errno::NOENT | rustix::io::Errno::NOTDIR) => {
                 Look { time: Mtime::MISSING, is_folder: false, is_vouched: is_covered }
             }
             _ => {
-                let look = Look::now(name, false);
+                let look = Look::now(real, false);
                 if !look.time.exists() {
                     // A folder can come to be behind a dangling link, unheard.
                     self.tree.lock().unwatchable.get_or_insert(Unwatchable::Missing);
@@ -199,7 +237,9 @@ impl Tracker {
                 look
             }
         };
-        Some(*self.tree.lock().looks.slot(name).insert(look))
+        let mut tree = self.tree.lock();
+        *tree.was_there.slot(name) = Some(look.time.exists());
+        Some(*tree.looks.slot(name).insert(look))
     }
 
     /// Takes in the kernel's reports, and returns the names that they void.
@@ -216,6 +256,18 @@ impl Tracker {
 
     pub fn take_recent(&self) -> Recent {
         std::mem::take(&mut self.tree.lock().recent)
+    }
+
+    /// Takes the entries that folders have now as those to compare with.
+    pub fn mark_entries(&self) {
+        self.tree.lock().entries = Entries::default();
+    }
+
+    /// Whether each folder is sure to have the [marked](Tracker::mark_entries) entries. A file may have been replaced.
+    pub fn has_same_entries(&self) -> bool {
+        let is_same =
+            |(name, was_there): (&Vec<u8>, &bool)| Stat::of_entry(&whole(self.base, name)).is_ok() == *was_there;
+        self.covers_all() && self.tree.lock().entries.0.as_ref().is_some_and(|all| all.iter().all(is_same))
     }
 
     pub fn is_open(&self, name: Name) -> bool {
