@@ -7,6 +7,7 @@ mod compile_commands;
 mod difftest;
 mod dist;
 mod distcc;
+mod edits;
 mod faults;
 mod jobserver;
 mod limits;
@@ -38,6 +39,8 @@ enum Task {
     Dist(dist::Options),
     /// Build through two distccd servers on this machine, also with one stopped midway
     Distcc(distcc::Options),
+    /// Compare the answers after many edits with those of a fresh database
+    Edits(edits::Options),
     /// Interrupt 500 parallel builds with signals, and run the other tests of faults
     Faults(faults::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
@@ -59,6 +62,7 @@ fn main() -> ExitCode {
         Task::Difftest(options) => difftest::run(&options),
         Task::Dist(options) => dist::run(&options),
         Task::Distcc(options) => distcc::run(&options),
+        Task::Edits(options) => edits::run(&options),
         Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
         Task::Limits(options) => limits::run(&options),

@@ -1,8 +1,8 @@
-//! Wall time and peak memory of commands, measured in alternation so that a noisy machine treats all alike.
+//! Time and memory of commands, measured in alternation so that a noisy machine treats all alike.
 
 use std::ffi::{OsStr, OsString};
-use std::process::{Command, ExitStatus, Stdio};
-use std::time::Instant;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
@@ -48,6 +48,27 @@ fn wait_for(command: &mut Command) -> Result<sys::harness::Usage> {
 pub fn run_to_end(command: &mut Command) -> Result<(ExitStatus, sys::harness::Usage)> {
     let child = command.spawn().with_context(|| format!("cannot run {}", command.get_program().display()))?;
     Ok(sys::harness::wait(child)?)
+}
+
+/// The seconds of processor time that a process has used once it is idle, with the work that it puts off for a pause.
+pub fn seconds_until_idle(process: &Child) -> Result<f64> {
+    const PAUSE: Duration = Duration::from_millis(300);
+    /// A glance at the disk takes less.
+    const IDLE: Duration = Duration::from_micros(500);
+    let mut before = sys::harness::processor_time(process)?;
+    loop {
+        std::thread::sleep(PAUSE);
+        let now = sys::harness::processor_time(process)?;
+        if now - std::mem::replace(&mut before, now) < IDLE {
+            return Ok(now.as_secs_f64());
+        }
+    }
+}
+
+pub fn resident_megabytes(process: &Child) -> Result<f64> {
+    let mut command = Command::new("ps");
+    command.args(["-o", "rss=", "-p", &process.id().to_string()]);
+    Ok(crate::makes::output_of(command)?.trim().parse::<f64>()? * 1024.0 / 1e6)
 }
 
 /// Takes one sample of each contender in every round, and returns each contender's samples.

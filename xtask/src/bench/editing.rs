@@ -1,129 +1,123 @@
-//! The rows of `make-lsp`: the time from an edit to fresh diagnostics and hover, and memory over many edits.
+//! The rows of `make-lsp`: the processor time of an edit against that of the first reading, and memory over many edits.
 
 use std::path::Path;
-use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail};
 
 use super::workload::{Macros, Shape};
-use super::{Goal, Options, milliseconds};
+use super::{Options, print_memory, print_times};
 use crate::lsp::client::Client;
-use crate::{makes, timing};
+use crate::timing;
 
 pub const NAME: &str = "lsp";
-const SHAPE: Shape = Shape::Macros(Macros::Plain);
-const EDITS_PER_ROUND: usize = 5;
-/// The memory is watched on a small tree, where a leak stands out and so many edits take little time.
-const MANY_EDITS: usize = 10_000;
-const SMALL_SIZE: usize = 20;
-const MOST_GROWTH: f64 = 1.1;
+pub const REAL: &str = "lsp-real";
+/// The check for duplicates is quadratic, so the tree of ten times the size goes without.
+const SHAPES: [Shape; 2] = [Shape::Macros(Macros::Plain), Shape::Macros(Macros::Linear)];
 
-#[derive(Clone, Copy)]
-enum Change {
-    Value,
-    Comment,
-    /// A value with a blank at its end, which only a lint objects to.
-    Lint,
-}
-
-/// The module in the middle of a tree, open in a server, with a comment and a variable of its own at its end.
-struct Module {
+/// A file that is open in a server of its own.
+struct Open {
     client: Client,
     file: String,
-    lines: usize,
-    edits: usize,
-    value: usize,
+    text: String,
+    /// The processor time so far.
+    seconds: f64,
 }
 
-impl Module {
-    fn open(server: &Path, tree: &Path, size: usize) -> Result<Module> {
-        let (mut client, file) = (Client::start(server, tree)?, format!("mod{}/module.mk", size / 2));
-        let text = std::fs::read_to_string(tree.join(&file))?;
-        client.open(&file, &format!("{text}# edit 0\nFLAGS := -DEDIT=0\n"))?;
-        Ok(Module { client, file, lines: text.lines().count(), edits: 0, value: 0 })
+impl Open {
+    fn new(server: &Path, tree: &Path, file: &str, change: impl FnOnce(String) -> String) -> Result<Open> {
+        let (mut client, text) = (Client::start(server, tree)?, change(std::fs::read_to_string(tree.join(file))?));
+        client.open(file, &text)?;
+        Ok(Open { seconds: timing::seconds_until_idle(&client.server)?, client, file: file.to_owned(), text })
     }
 
-    /// The seconds from an edit until its lint shows, including the pause that the server waits for.
-    fn lint(&mut self) -> Result<f64> {
-        let mut seconds = 0.0;
-        for (blank, count) in [(" ", 1), ("", 0)] {
-            let (start, line) = (Instant::now(), format!("FLAGS := -DEDIT={}{blank}#", self.value));
-            let mut diagnostics = self.client.set_line(&self.file, self.lines + 1, &line)?;
-            while diagnostics.len() != count {
-                diagnostics = self.client.diagnostics(&self.file)?;
-            }
-            seconds += start.elapsed().as_secs_f64() * count as f64;
+    /// The first line that starts with these words, and its number.
+    fn line(&self, start: &str) -> Result<(usize, String)> {
+        let found = self.text.lines().enumerate().find(|(_, line)| line.starts_with(start));
+        found.map(|(number, line)| (number, line.to_owned())).with_context(|| format!("no line starts with `{start}`"))
+    }
+
+    /// The median processor time of `work`, which is given the number of its round.
+    fn seconds(&mut self, rounds: u16, mut work: impl FnMut(&mut Client, &str, u16) -> Result<()>) -> Result<f64> {
+        let mut samples = Vec::new();
+        for round in 0..rounds {
+            work(&mut self.client, &self.file, round)?;
+            let now = timing::seconds_until_idle(&self.client.server)?;
+            samples.push(now - std::mem::replace(&mut self.seconds, now));
         }
-        Ok(seconds)
+        Ok(timing::median(&samples))
     }
 
-    /// The seconds from an edit until its diagnostics are there and a hover has shown the current value.
-    fn edit(&mut self, change: Change) -> Result<f64> {
-        self.edits += 1;
-        let start = Instant::now();
-        let diagnostics = match change {
-            Change::Lint => return self.lint(),
-            Change::Comment => self.client.set_line(&self.file, self.lines, &format!("# edit {}", self.edits))?,
-            Change::Value => {
-                self.value = self.edits;
-                self.client.set_line(&self.file, self.lines + 1, &format!("FLAGS := -DEDIT={}", self.value))?
-            }
-        };
-        let hover = self.client.request("textDocument/hover", self.client.at(&self.file, self.lines + 1, 0))?;
-        let seconds = start.elapsed().as_secs_f64();
-        let is_fresh = hover.to_string().contains(&format!("text\\n-DEDIT={}\\n", self.value));
-        ensure!(is_fresh && diagnostics.is_empty(), "wrong answers: {hover} {diagnostics:?}");
-        Ok(seconds)
+    /// Each edit gives the value another last word.
+    fn edit(&mut self, start: &str, rounds: u16) -> Result<f64> {
+        let (number, line) = self.line(start)?;
+        self.seconds(rounds, |client, file, round| {
+            client.set_line(file, number, &format!("{line} -DEDIT={round}")).map(drop)
+        })
     }
+}
+
+/// The times of the first reading, and of each kind of edit.
+fn on_macros(server: &Path, (shape, size): (Shape, usize), rounds: u16) -> Result<(f64, [(&'static str, f64); 4])> {
+    let scratch = tempfile::tempdir()?;
+    shape.write(scratch.path(), size)?;
+    rustix::fs::sync();
+    let mut root = Open::new(server, scratch.path(), "Makefile", |text| format!("TOP = 0\n{text}BOTTOM = 0\n"))?;
+    let (first, top, bottom) = (root.seconds, root.edit("TOP =", rounds)?, root.edit("BOTTOM =", rounds)?);
+    let goal = root.line("all:")?.0;
+    let hover =
+        |client: &mut Client, file: &str, _| client.request("textDocument/hover", client.at(file, goal, 0)).map(drop);
+    root.seconds(1, hover)?;
+    let hover = root.seconds(rounds, hover)?;
+    drop(root);
+    let flags = Open::new(server, scratch.path(), &format!("mod{}/module.mk", size / 2), |text| text)?
+        .edit("FLAGS :=", rounds)?;
+    Ok((first, [("top", top), ("bottom", bottom), ("flags", flags), ("hover", hover)]))
 }
 
 pub fn measure(options: &Options) -> Result<()> {
-    let (server, scratch) = (options.make.server()?, tempfile::tempdir()?);
-    let (tree, size) = (scratch.path().join("macros"), options.size(SHAPE));
-    SHAPE.write(&tree, size)?;
-    rustix::fs::sync();
-    let mut module = Module::open(&server, &tree, size)?;
-    let gnu = makes::locate(&options.gnu)?;
-    let no_op = || {
-        let mut command = makes::isolated(&gnu);
-        command.current_dir(&tree);
-        command
-    };
-    let contenders = [None, Some(Change::Value), Some(Change::Comment), Some(Change::Lint)];
-    let times = timing::alternate(&contenders, options.rounds.get().into(), |change| match change {
-        None => timing::seconds(no_op()),
-        Some(change) => {
-            let samples = (0..EDITS_PER_ROUND).map(|_| module.edit(*change)).collect::<Result<Vec<_>>>()?;
-            Ok(timing::median(&samples))
-        }
-    })?;
-    let memory =
-        format!("{:.1} MB | {:.1} MB", module.client.resident_megabytes()?, timing::peak_memory(no_op())? as f64 / 1e6);
-    for (name, ours, goal) in [
-        ("lsp-value", &times[1], Goal::AtLeast(4.0)),
-        ("lsp-comment", &times[2], Goal::AtLeast(50.0)),
-        ("lsp-lint", &times[3], Goal::None),
-    ] {
-        let (ratio, [ours, theirs]) =
-            (timing::median_ratio(&times[0], ours), [ours, &times[0]].map(|it| milliseconds(timing::median(it))));
-        let goal = goal.describe(ratio, 1.0);
-        println!("| `{name}` | GNU make's no-op | {ours} | {theirs} | {ratio:.2} | {goal} | {memory} |");
+    let (server, rounds, size) = (options.make.server()?, options.rounds.get(), options.size(SHAPES[0]));
+    let (first, edits) = on_macros(&server, (SHAPES[0], size), rounds)?;
+    edits.iter().for_each(|(name, seconds)| print_times(&format!("lsp-{name}"), "the first reading", *seconds, first));
+    let (small, large) =
+        (on_macros(&server, (SHAPES[1], size), rounds)?, on_macros(&server, (SHAPES[1], size * 10), rounds)?);
+    for ((name, small), (_, large)) in small.1.into_iter().zip(large.1) {
+        print_times(&format!("lsp-{name}-x10"), "ours at ten times the size", small, large);
     }
-    watch_memory(&server, &scratch.path().join("small"))
+    measure_memory(&server, (size / 10).max(1))
 }
 
-fn watch_memory(server: &Path, tree: &Path) -> Result<()> {
-    SHAPE.write(tree, SMALL_SIZE)?;
-    let mut module = Module::open(server, tree, SMALL_SIZE)?;
-    let mut after = |edits: usize| {
-        let change = |edit: usize| if edit % 4 == 3 { Change::Comment } else { Change::Value };
-        (module.edits..edits).try_for_each(|edit| module.edit(change(edit)).map(drop))?;
-        module.client.resident_megabytes()
+/// The rows of `--edit`.
+pub fn measure_real(options: &Options) -> Result<()> {
+    for edit in &options.edit {
+        let [tree, file, start] = edit.splitn(3, ',').collect::<Vec<_>>()[..] else {
+            bail!("--edit takes FOLDER,FILE,TEXT")
+        };
+        let mut open = Open::new(&options.make.server()?, &Path::new(tree).canonicalize()?, file, |text| text)?;
+        let first = open.seconds;
+        print_times(&format!("{file}: {start}"), "the first reading", open.edit(start, options.rounds.get())?, first);
+    }
+    Ok(())
+}
+
+/// Each edit gives every object another name.
+fn measure_memory(server: &Path, size: usize) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    SHAPES[0].write(scratch.path(), size)?;
+    let empty = timing::resident_megabytes(&Client::start(server, scratch.path())?.server)?;
+    let mut root = Open::new(server, scratch.path(), "Makefile", |text| text)?;
+    let (number, line) = root.line("out/$1/$(basename $2).o: $1")?;
+    let mut after = |edits: std::ops::Range<usize>| {
+        let mut most: f64 = 0.0;
+        for edit in edits {
+            root.client.set_line("Makefile", number, &format!("{edit}{line}"))?;
+            most = most.max(timing::resident_megabytes(&root.client.server)?);
+        }
+        anyhow::Ok(most)
     };
-    let (early, late) = (after(MANY_EDITS / 100)?, after(MANY_EDITS)?);
-    let verdict = if late <= early * MOST_GROWTH { "met" } else { "**missed**" };
-    println!(
-        "| `lsp-memory` | ours after 100 of its {MANY_EDITS} edits | | | | flat: {verdict} | {late:.1} MB | {early:.1} MB |"
-    );
+    let (early, late) = (after(0..10)?, after(10..1000)?);
+    print_memory("lsp-memory", "the most during the first 10 of 1,000 edits", late, early);
+    root.client.close("Makefile")?;
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    print_memory("lsp-closed", "a new server", timing::resident_megabytes(&root.client.server)?, empty);
     Ok(())
 }

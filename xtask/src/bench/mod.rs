@@ -24,7 +24,7 @@ pub struct Options {
     /// GNU make 4.4.1
     gnu: PathBuf,
     /// The rows to measure [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows()).chain([editing::NAME])))]
+    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows()).chain([editing::NAME, editing::REAL, watch::GROWTH])))]
     rows: Vec<String>,
     #[command(flatten)]
     make: UnderTest,
@@ -37,6 +37,9 @@ pub struct Options {
     /// A built Linux tree, for the `linux` row. make runs in it
     #[arg(long, value_name = "FOLDER")]
     linux: Option<PathBuf>,
+    /// For the `lsp-real` row: in this project's file, edit the first line that starts with the text
+    #[arg(long, value_name = "FOLDER,FILE,TEXT")]
+    edit: Vec<String>,
     #[command(flatten)]
     makedepend: makedepend::Trees,
     /// How often to time each tool. Start-up is timed 200 times as often
@@ -62,9 +65,10 @@ pub fn run(options: &Options) -> Result<()> {
     println!("|---|---|--:|--:|--:|---|--:|--:|");
     rows.try_for_each(|row| measure(options, &ours, row).with_context(|| format!("in the row {}", row.name)))?;
     makedepend::measure(options, &ours.with_file_name("makedepend"))?;
-    if options.rows.is_empty() || options.rows.iter().any(|name| name == editing::NAME) {
-        editing::measure(options).context("in the rows of make-lsp")?;
-    }
+    let is_chosen = |row: &str| options.rows.is_empty() || options.rows.iter().any(|name| name == row);
+    is_chosen(watch::GROWTH).then(|| watch::measure_growth(options, &ours)).transpose()?;
+    is_chosen(editing::NAME).then(|| editing::measure(options)).transpose().context("in the rows of make-lsp")?;
+    is_chosen(editing::REAL).then(|| editing::measure_real(options)).transpose()?;
     Ok(())
 }
 
@@ -160,6 +164,15 @@ fn print_row(work: &str, against: &str, times: [&[f64]; 2], memory: [u64; 2], go
     println!(
         "| `{work}` | {against} | {our_time} | {its_time} | {ratio:.2} | {goal} | {ours:.1} MB | {theirs:.1} MB |"
     );
+}
+
+/// For processor times.
+fn print_times(work: &str, against: &str, ours: f64, other: f64) {
+    println!("| `{work}` | {against} | {} | {} | {:.2} | | | |", milliseconds(ours), milliseconds(other), other / ours);
+}
+
+fn print_memory(work: &str, against: &str, ours: f64, other: f64) {
+    println!("| `{work}` | {against} | | | | | {ours:.1} MB | {other:.1} MB |");
 }
 
 /// Checks that every contender on the same tree writes the same files.

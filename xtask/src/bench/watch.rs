@@ -1,4 +1,4 @@
-//! The time from saving one source under `--watch` to the start of its recipe, against our own cold no-op.
+//! The rows of `--watch`: the time from a save to its recipe, the processor time of a cycle, and memory over many edits.
 
 use std::fs;
 use std::io::{BufRead, BufReader, Lines, PipeReader};
@@ -10,10 +10,12 @@ use anyhow::{Context, Result, ensure};
 
 use super::contender::Contender;
 use super::rows::{Row, Save};
-use super::workload::Shape;
-use super::{Goal, milliseconds};
+use super::workload::{Deps, Shape};
+use super::{Goal, Options, milliseconds, print_memory, print_times};
 use crate::{makes, timing};
 
+pub const GROWTH: &str = "watch-growth";
+const DEPS: Shape = Shape::Deps(Deps::Plain);
 const GOAL: f64 = 5.0;
 /// The time depends on how soon the walk comes to the source, so each round saves this many, spread evenly.
 const SAVES_PER_ROUND: usize = 5;
@@ -94,5 +96,47 @@ pub fn measure(ours: &Path, row: Row, (shape, size): (Shape, usize), save: Save,
         row.name,
         memory.join(" | ")
     );
+    Ok(())
+}
+
+/// The median processor time of make itself, from the save of a source until it is idle.
+fn cycle_seconds(ours: &Path, size: usize, saves: usize) -> Result<f64> {
+    let scratch = tempfile::tempdir()?;
+    DEPS.write(scratch.path(), size)?;
+    let (mut watch, mut samples) = (Watch::start(ours, scratch.path())?, Vec::new());
+    let mut before = timing::seconds_until_idle(&watch.make)?;
+    for number in (0..saves).map(|place| (2 * place + 1) * size / (2 * saves)) {
+        watch.seconds(scratch.path(), number, Save::InPlace)?;
+        let now = timing::seconds_until_idle(&watch.make)?;
+        samples.push(now - std::mem::replace(&mut before, now));
+    }
+    Ok(timing::median(&samples))
+}
+
+pub fn measure_growth(options: &Options, ours: &Path) -> Result<()> {
+    let (size, saves) = (options.size(DEPS), usize::from(options.rounds.get()) * SAVES_PER_ROUND);
+    let small = (size / 10).max(1);
+    print_times(
+        "watch-cycle",
+        "ours at ten times the size",
+        cycle_seconds(ours, small, saves)?,
+        cycle_seconds(ours, size, saves)?,
+    );
+    let scratch = tempfile::tempdir()?;
+    DEPS.write(scratch.path(), small)?;
+    let (makefile, mut watch) = (scratch.path().join("Makefile"), Watch::start(ours, scratch.path())?);
+    let text = fs::read_to_string(&makefile)?;
+    let mut after = |edits: std::ops::Range<usize>| {
+        let mut most: f64 = 0.0;
+        for edit in edits {
+            fs::write(makefile.with_extension("new"), format!("{text}-include $(OBJS:.o=.{edit}.mk)\n"))?;
+            fs::rename(makefile.with_extension("new"), &makefile)?;
+            watch.expect(&["changed.", "is up to date.", "Watching for changes."])?;
+            most = most.max(timing::resident_megabytes(&watch.make)?);
+        }
+        anyhow::Ok(most)
+    };
+    let (early, late) = (after(0..10)?, after(10..1000)?);
+    print_memory("watch-memory", "the most during the first 10 of 1,000 edits", late, early);
     Ok(())
 }

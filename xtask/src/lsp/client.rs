@@ -9,7 +9,7 @@ use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 pub struct Client {
-    server: Child,
+    pub server: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     folder: PathBuf,
@@ -72,6 +72,10 @@ impl Client {
         self.diagnostics(file)
     }
 
+    pub fn close(&mut self, file: &str) -> Result<()> {
+        self.notify("textDocument/didClose", json!({ "textDocument": { "uri": self.uri(file) } }))
+    }
+
     /// Replaces a line, and gives the file's new diagnostics.
     pub fn set_line(&mut self, file: &str, line: usize, text: &str) -> Result<Vec<Value>> {
         self.counter += 1;
@@ -85,12 +89,6 @@ impl Client {
     /// The parameters of a request at a position.
     pub fn at(&self, file: &str, line: usize, character: usize) -> Value {
         json!({ "textDocument": { "uri": self.uri(file) }, "position": { "line": line, "character": character } })
-    }
-
-    pub fn resident_megabytes(&self) -> Result<f64> {
-        let mut command = std::process::Command::new("ps");
-        command.args(["-o", "rss=", "-p", &self.server.id().to_string()]);
-        Ok(crate::makes::output_of(command)?.trim().parse::<f64>()? * 1024.0 / 1e6)
     }
 }
 
