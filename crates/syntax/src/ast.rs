@@ -39,6 +39,10 @@ impl<'a> Node<'a> {
         Node { green, offset: 0 }
     }
 
+    pub(crate) fn green(self) -> &'a GreenNodeData {
+        self.green
+    }
+
     pub fn kind(self) -> Kind {
         self.green.kind().into()
     }
@@ -72,7 +76,7 @@ impl<'a> Node<'a> {
 
     /// Whether the two have the same text and structure, wherever they stand.
     pub fn is_like(self, other: Node<'_>) -> bool {
-        self.green == other.green
+        std::ptr::eq(self.green, other.green) || self.green == other.green
     }
 
     pub fn nodes(self) -> impl Iterator<Item = Node<'a>> {

@@ -18,12 +18,22 @@ pub enum Role {
 
 /// What a line of a conditional does, in any dialect.
 pub fn role(line: Node<'_>) -> Option<Role> {
-    let keyword = line.keywords().next().filter(|_| line.kind() == Kind::Conditional)?;
+    let keyword = (line.kind() == Kind::Conditional).then(|| line.keywords().next())??;
     Some(match keyword.trim_start_matches(['.', ' ', '\t']) {
         "endif" => Role::Endif,
         keyword if keyword.starts_with("el") => Role::Else,
         _ => Role::If,
     })
+}
+
+/// Whether each `else` and `endif` has its `if`, and each `if` its `endif`. It is much quicker than [`nest`].
+pub fn are_balanced(tree: &Tree) -> bool {
+    let deeper = |depth: usize, role| match role {
+        Role::If => Some(depth + 1),
+        Role::Else => (depth > 0).then_some(depth),
+        Role::Endif => depth.checked_sub(1),
+    };
+    tree.root().nodes().filter_map(role).try_fold(0, deeper) == Some(0)
 }
 
 fn wrap(elements: &mut Elements, first: usize, kind: Kind) {

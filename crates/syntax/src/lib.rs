@@ -9,6 +9,7 @@ pub mod blocks;
 pub mod bsd;
 pub mod bytes;
 mod diff;
+mod edit;
 pub mod expression;
 mod kind;
 mod layout;
@@ -19,6 +20,7 @@ pub mod reference;
 pub mod scan;
 
 pub use diff::{Diff, Origin, diff};
+pub use edit::parse_edit;
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
 pub use layout::Layout;
 pub use parser::{Context, Nodes, Tree, parse};

@@ -71,6 +71,10 @@ impl Tree {
         Tree::new(Kind::Root, kept.chain(rest.0.children()).map(|element| element.to_owned()).collect())
     }
 
+    pub(crate) fn with_child(&self, place: usize, node: ast::Node<'_>) -> Tree {
+        Tree(self.0.replace_child(place, node.green().to_owned().into()))
+    }
+
     pub fn syntax(&self) -> SyntaxNode {
         SyntaxNode::new_root(self.0.clone())
     }
@@ -291,9 +295,13 @@ impl<'a> Parser<'a> {
             self.rest(Kind::Text, end);
             Kind::Directive
         } else {
-            self.rule(end, line_end);
-            self.context.in_rule = true;
-            return Some(Kind::Rule);
+            // A line without a colon may expand to a rule, but is far more often a call such as `$(eval)` or `$(error)`.
+            let opens_rule = self.rule(end, line_end) || self.is_before_recipe(line_end);
+            if opens_rule {
+                self.context.in_rule = true;
+                return Some(Kind::Rule);
+            }
+            Kind::Rule
         };
         // Inside a conditional the statement may be skipped, which leaves the rule open.
         self.context.in_rule &= self.context.open_conditionals > 0 && self.open_if_skipped & 1 != 0;
@@ -405,11 +413,17 @@ impl<'a> Parser<'a> {
         self.rest(rest, end);
     }
 
-    /// `end` is where a comment would start; after a semicolon there are no comments.
-    fn rule(&mut self, end: usize, line_end: usize) {
+    fn is_before_recipe(&self, line_end: usize) -> bool {
+        let rest = &self.text.as_bytes()[line_end..];
+        find::byte(b'\n', rest).is_some_and(|end| self.context.recipe_prefix_len(&rest[end + 1..]).is_some())
+    }
+
+    /// Says whether there is a colon. `end` is where a comment would start; after a semicolon there are no comments.
+    fn rule(&mut self, end: usize, line_end: usize) -> bool {
         let semicolon = self.find(b';', b';', end);
         let head_end = semicolon.unwrap_or(end);
-        if let Some(colon) = self.find(b':', b':', head_end) {
+        let colon = self.find(b':', b':', head_end);
+        if let Some(colon) = colon {
             // `$&` is a reference.
             let is_free = |before: &[u8]| before.iter().rev().take_while(|byte| **byte == b'$').count() % 2 == 0;
             let operator = colon - usize::from(self.up_to(colon)[self.at..].strip_suffix(b"&").is_some_and(is_free));
@@ -427,5 +441,6 @@ impl<'a> Parser<'a> {
             self.token(Kind::Semicolon, semicolon + 1);
             self.token(Kind::RecipeText, line_end);
         }
+        colon.is_some()
     }
 }

@@ -182,3 +182,24 @@ proptest! {
         prop_assert!(round_trips(&source, Context::default()) && round_trips(&source, other));
     }
 }
+
+#[test]
+fn an_edit_within_a_statement_gives_the_tree_of_a_whole_parse() {
+    const TEXT: &str = "a = 1 \\\n 2\n$(r)\n\tb = 2\nifdef c\nd: ; e\n\tf\n    g # h\nelse\n\ti = 3\nendif\ndefine j\nk\nendef\n l += 4\nm = 5";
+    let pieces = ["", "x", " ", "\t", "\n", "\\", "\r", "#", ":", "=", "$(", "é", "else", "\nendef\n", "\ndefine n\n"];
+    let mut shortcuts = 0;
+    for context in [Context::default(), Context::new(Layout::Plus { indent: 4 })] {
+        let tree = parse(TEXT.as_bytes(), context);
+        for (start, removed) in (0..TEXT.len()).flat_map(|start| (0..4).map(move |removed| (start, removed))) {
+            for new in pieces.map(|piece| [&TEXT[..start], piece, &TEXT[(start + removed).min(TEXT.len())..]].concat())
+            {
+                let Some((edited, index)) = syntax::parse_edit(&tree, TEXT, &new, context) else { continue };
+                assert_eq!(edited, parse(new.as_bytes(), context), "{new:?}");
+                let mut pairs = tree.root().nodes().zip(edited.root().nodes()).enumerate();
+                assert!(pairs.all(|(place, (old, new))| place == index || old.is_like(new)), "{new:?}");
+                shortcuts += 1;
+            }
+        }
+    }
+    assert!(shortcuts > 1000, "{shortcuts}");
+}

@@ -6,6 +6,7 @@ mod repeats;
 mod rule;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use base::{Name, find};
 use model::{Export, Modifiers, Origin, Text, Value, Visibility};
@@ -24,31 +25,31 @@ pub struct Program {
     pub lines: Box<[Line]>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Line {
     pub statement: Statement,
     /// Whether it starts with the recipe prefix.
     pub is_indented: bool,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Statement {
-    Assignment(Box<Assignment>),
-    Define(Box<Define>),
-    Undefine(Box<Text>, Origin),
-    If(Box<Condition>),
-    ElseIf(Box<Condition>),
+    Assignment(Arc<Assignment>),
+    Define(Arc<Define>),
+    Undefine(Arc<Text>, Origin),
+    If(Arc<Condition>),
+    ElseIf(Arc<Condition>),
     Else {
         extraneous: bool,
     },
     Endif {
         extraneous: bool,
     },
-    Directive(Directive, Box<Text>),
+    Directive(Directive, Arc<Text>),
     /// A [`PlainRule`] with one target and nothing else.
     BareTarget(Name),
-    PlainRule(Box<PlainRule>),
-    Rule(Box<RuleLine>),
+    PlainRule(Arc<PlainRule>),
+    Rule(Arc<RuleLine>),
     Recipe(Value),
 }
 
@@ -88,6 +89,13 @@ pub enum Directive {
 impl Program {
     pub fn new(tree: &Tree, context: Context, joining: Joining) -> Program {
         Program { lines: tree.root().nodes().filter_map(|node| Line::new(node, context, joining)).collect() }
+    }
+
+    /// The program of a tree that differs from this one's only in statement `index`.
+    pub fn edited(&self, tree: &Tree, index: usize, context: Context, joining: Joining) -> Program {
+        let (mut lines, node) = (self.lines.to_vec(), tree.root().nodes().nth(index));
+        lines.splice(index..=index, node.and_then(|node| Line::new(node, context, joining)));
+        Program { lines: lines.into() }
     }
 
     /// The tree is several times the size of the text, and a build seldom looks at it again, so it is never whole.
@@ -180,7 +188,7 @@ impl Lowering {
 
     fn conditional(self, line: ast::Directive<'_>) -> Statement {
         let (mut keywords, extraneous) = (line.0.keywords(), line.extraneous().is_some());
-        let condition = |keyword| Box::new(Condition::new(keyword, &self.bytes(line.argument())));
+        let condition = |keyword| Arc::new(Condition::new(keyword, &self.bytes(line.argument())));
         match (keywords.next().unwrap_or_default(), keywords.next()) {
             ("endif", _) => Statement::Endif { extraneous },
             ("else", None) => Statement::Else { extraneous },
@@ -197,12 +205,12 @@ impl Lowering {
                 if parts.has_comment {
                     value.truncate(before_comment(&value).len());
                 }
-                Statement::Assignment(Box::new(self.assignment(parts, value)))
+                Statement::Assignment(Arc::new(self.assignment(parts, value)))
             }
-            ast::Statement::Define(setter) => Statement::Define(Box::new(self.define(setter))),
+            ast::Statement::Define(setter) => Statement::Define(Arc::new(self.define(setter))),
             ast::Statement::Undefine(setter) => {
                 let Assignment { name, modifiers, .. } = self.assignment(setter.parts(), Vec::new());
-                Statement::Undefine(Box::new(name), modifiers.origin)
+                Statement::Undefine(Arc::new(name), modifiers.origin)
             }
             ast::Statement::Conditional(line) => self.conditional(line),
             ast::Statement::Directive(line) => {
@@ -216,14 +224,14 @@ impl Lowering {
                     "-load" => Directive::OptionalLoad,
                     _ => Directive::OptionalInclude,
                 };
-                Statement::Directive(directive, Box::new(Text::new(self.bytes(line.argument()))))
+                Statement::Directive(directive, Arc::new(Text::new(self.bytes(line.argument()))))
             }
             ast::Statement::Rule(rule) => match PlainRule::new(rule) {
                 Some(PlainRule { targets, prerequisites: None }) if let [name] = *targets => {
                     Statement::BareTarget(name)
                 }
-                Some(plain) => Statement::PlainRule(Box::new(plain)),
-                None => Statement::Rule(Box::new(self.rule(rule))),
+                Some(plain) => Statement::PlainRule(Arc::new(plain)),
+                None => Statement::Rule(Arc::new(self.rule(rule))),
             },
             ast::Statement::RecipeLine(text) => {
                 Statement::Recipe(self.recipe_text(text.map(Token::bytes).unwrap_or_default()))

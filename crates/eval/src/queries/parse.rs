@@ -1,11 +1,12 @@
 //! From a file to its statements.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::sync::Arc;
 
 use model::SourceMap;
 use syntax::scan::Joining;
-use syntax::{Context, nul};
+use syntax::{Context, Tree, nul};
 use world::{Db, PathKey, file_text};
 
 use crate::lower::Program;
@@ -60,12 +61,33 @@ impl Lowered {
         let readable = nul::readable(&text);
         let ignored_lines = if let Cow::Owned(_) = readable { nul::ignored_lines(&text) } else { Vec::new() };
         let (program, map) = if db.fs().is_edited() {
-            // An editor looks at the tree again.
-            let tree = syntax::parse(&readable, context);
-            (Program::new(&tree, context, joining), SourceMap::new(tree, 1))
+            parse_whole(&readable, context, joining)
         } else {
-            (Program::of_text(&readable, context, joining), SourceMap::of_file(text.clone(), context))
+            (Arc::new(Program::of_text(&readable, context, joining)), SourceMap::of_file(text.clone(), context))
         };
-        Lowered { program: Arc::new(program), map: Arc::new(map), ignored_lines }
+        Lowered { program, map: Arc::new(map), ignored_lines }
     }
+}
+
+struct Parse {
+    text: String,
+    state: (Context, Joining),
+    tree: Tree,
+    program: Arc<Program>,
+}
+
+/// Keeps the tree, which an editor looks at again. After a keystroke it shares all but one statement with the last.
+fn parse_whole(bytes: &[u8], context: Context, joining: Joining) -> (Arc<Program>, SourceMap) {
+    thread_local!(static LAST: Cell<Option<Parse>> = const { Cell::new(None) });
+    let (text, state) = (syntax::bytes::to_text(bytes).into_owned(), (context, joining));
+    let edited = LAST.take().filter(|last| last.state == state).and_then(|last| {
+        let (tree, index) = syntax::parse_edit(&last.tree, &last.text, &text, context)?;
+        Some((Arc::new(last.program.edited(&tree, index, context, joining)), tree))
+    });
+    let (program, tree) = edited.unwrap_or_else(|| {
+        let tree = syntax::parse(bytes, context);
+        (Arc::new(Program::new(&tree, context, joining)), tree)
+    });
+    LAST.set(Some(Parse { text, state, tree: tree.clone(), program: program.clone() }));
+    (program, SourceMap::new(tree, 1))
 }

@@ -9,13 +9,14 @@ use eval::Function;
 use eval::lower::{Program, Statement as Lowered, Test};
 use model::SourceMap;
 use syntax::Kind;
+use syntax::blocks::are_balanced;
 use syntax::expression::{self, Expression};
 use syntax::scan::{Joining, closer};
 
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
 use crate::text::document::{Document, Edit};
 use crate::text::language::bare;
-use crate::text::outline::Statement;
+use crate::text::outline::{Blocks, Statement};
 
 fn error(range: Range<usize>, message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(range, Severity::Error, "syntax", message)
@@ -45,12 +46,21 @@ pub fn syntax_errors(document: &Document, is_skipped: impl Fn(usize) -> bool) ->
     found
 }
 
+/// Whether each `$` starts a reference like `$(NAME)`, which is so in most lines and cannot be wrong.
+fn has_only_plain_references(text: &str) -> bool {
+    let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+    memchr::memchr_iter(b'$', text.as_bytes()).all(|at| {
+        let name = text.as_bytes()[at..].strip_prefix(b"$(");
+        name.is_some_and(|name| name.iter().find(|byte| !is_in_name(byte)) == Some(&b')'))
+    })
+}
+
 /// Each call with too few arguments, and the first reference or call that is not closed.
 fn bad_expressions(document: &Document, text: &str, statement: &Statement, found: &mut Vec<Diagnostic>) {
     let (mut has_unterminated, is_expanded) =
         (false, |kind| matches!(kind, Kind::Name | Kind::Text | Kind::Body | Kind::RecipeText));
     for token in
-        statement.tokens.iter().filter(|token| is_expanded(token.kind) && text[token.range.clone()].contains('$'))
+        statement.tokens.iter().filter(|it| is_expanded(it.kind) && !has_only_plain_references(&text[it.range.clone()]))
     {
         let tree = expression::parse(&text[token.range.clone()], document.dialect.grammar);
         for it in Expression::all_in(tree.root()) {
@@ -97,7 +107,8 @@ fn append_line(document: &Document, at: usize, line: &str) -> Edit {
 }
 
 fn unbalanced(document: &Document) -> Vec<Diagnostic> {
-    let (text, statements, blocks) = (document.text(), document.statements(), document.blocks());
+    let (text, statements) = (document.text(), document.statements());
+    let blocks = if are_balanced(document.tree()) { Blocks::default() } else { document.blocks() };
     let stray = |number: &usize| {
         let statement = &statements[*number];
         let diagnostic = error(statement.content(), format!("extraneous '{}'", statement.keyword(text)));

@@ -113,7 +113,9 @@ impl Document {
 
     /// This document with a reading's tree, if that is one of the same text.
     pub(crate) fn parsed_as(self: &Arc<Self>, tree: Tree) -> Arc<Document> {
-        if tree.root().range().end != self.text().len() || *self.tree.get_or_init(|| tree.clone()) == tree {
+        if tree.root().range().end != self.text().len()
+            || self.tree.get_or_init(|| tree.clone()).root().is_like(tree.root())
+        {
             return self.clone();
         }
         Document::new(self.path.clone(), &self.all_bytes(), self.dialect).parsed_as(tree)
