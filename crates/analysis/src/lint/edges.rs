@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use base::{Name, cat};
 use bstr::ByteSlice;
+use eval::Session;
 use graph::{Graph, NodeId};
 use model::Traits;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,6 +12,7 @@ use world::{Db, listing};
 
 use super::gaps::{may_be_phony, may_have_rule};
 use super::line::whole_word;
+use super::recipes::Commands;
 use super::targets::may_make;
 use super::{Finding, Lint, Survey};
 use crate::catalogue::looks_like_file;
@@ -37,9 +39,24 @@ fn way(graph: &Graph, start: NodeId, end: NodeId) -> Vec<NodeId> {
     way
 }
 
+/// The prerequisites that are folders with files in them.
+pub(super) fn full_folders(session: &Session, graph: &Graph) -> FxHashSet<NodeId> {
+    let (db, edges) = (&session.outside.db, graph.ids().flat_map(|id| &graph[id].edges));
+    let edges = edges.filter(|edge| !edge.traits.intersects(Traits::ORDER_ONLY | Traits::OF_PEER));
+    let mut below: FxHashSet<NodeId> = edges.map(|edge| graph.resolve(edge.node)).collect();
+    let has_files = |path| listing(db, db.path(path)).is_ok_and(|listing| listing.entries().next().is_some());
+    below.retain(|id| !graph[*id].is_phony() && has_files(graph[*id].path));
+    below
+}
+
 impl Survey<'_> {
     /// `usual` holds what the goals of this run lead to.
-    pub(super) fn check_edges(&mut self, forecast: &mut Forecast, usual: &FxHashSet<NodeId>) {
+    pub(super) fn check_edges(
+        &mut self,
+        forecast: &mut Forecast,
+        usual: &FxHashSet<NodeId>,
+        full_folders: &FxHashSet<NodeId>,
+    ) {
         let (graph, mut folders) = (&mut forecast.graph, FxHashMap::default());
         for id in graph.ids() {
             for edge in graph[id].edges.clone().into_iter().filter(|edge| !edge.traits.contains(Traits::OF_PEER)) {
@@ -47,7 +64,10 @@ impl Survey<'_> {
                 let finding = if edge.traits.contains(Traits::DROPPED) {
                     self.cycle(graph, id, below)
                 } else if !edge.traits.contains(Traits::ORDER_ONLY)
-                    && *folders.entry(below).or_insert_with(|| self.is_folder(graph, below))
+                    && *folders.entry(below).or_insert_with(|| {
+                        full_folders.contains(&below)
+                            || !graph[below].is_phony() && self.only_makes_folder(graph, below)
+                    })
                 {
                     self.folder_prerequisite(graph, id, below)
                 } else {
@@ -123,17 +143,15 @@ impl Survey<'_> {
             })
     }
 
-    fn is_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
-        let db = &self.session.outside.db;
-        let is_there = || listing(db, db.path(graph[id].path)).is_ok_and(|listing| listing.entries().next().is_some());
-        !graph[id].is_phony() && (is_there() || self.only_makes_folder(graph, id))
-    }
-
     fn only_makes_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
         let name = graph[id].name.bytes();
         let is_short = graph[id].recipe.as_ref().is_some_and(|recipe| recipe.lines.len() <= 2);
-        let commands = (is_short && !base::path::split(name).1.contains(&b'.')).then(|| self.commands_of(graph, id));
-        let commands = commands.flatten().unwrap_or_default().0;
+        let may_be_folder = is_short && !base::path::split(name).1.contains(&b'.');
+        let Some(Commands { all: commands, .. }) =
+            may_be_folder.then(|| self.recipes.sample(self.session, graph, id)).flatten()
+        else {
+            return false;
+        };
         commands
             .iter()
             .all(|command| command.runs(&["mkdir", "echo", "printf", "test", "["]) && command.redirected.is_empty())
@@ -143,7 +161,8 @@ impl Survey<'_> {
     fn folder_prerequisite(&mut self, graph: &mut Graph, target: NodeId, folder: NodeId) -> Option<Finding> {
         let (name, above) = (graph[folder].name, graph[target].name);
         let at = graph.declaration(target, folder);
-        let (commands, _) = (!graph[target].is_phony()).then(|| self.commands_of(graph, target)).flatten()?;
+        let commands =
+            (!graph[target].is_phony()).then(|| self.recipes.sample(self.session, graph, target)).flatten()?.all;
         let is_file = looks_like_file(above) || commands.iter().any(|command| may_make(command, above.bytes()));
         if !is_file || self.is_doubtful(at) || may_be_phony(&self.account, above) || may_be_phony(&self.account, name) {
             return None;

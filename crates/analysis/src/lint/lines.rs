@@ -8,6 +8,7 @@ use eval::{FileChanges, Session};
 use indexmap::IndexMap;
 use model::{Location, SourceId, SourceMap, SourceText, Sources};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use syntax::ast::Node;
 use syntax::{Context, Kind};
 
 use super::Site;
@@ -50,6 +51,13 @@ fn map_of(sources: &Sources, id: SourceId) -> Option<(Name, &Arc<SourceMap>)> {
     if let SourceText::File { name, map, .. } = &sources.get(id).text { Some((*name, map)) } else { None }
 }
 
+/// How many statements at the start, and then at the end, are the same in both.
+fn common_ends(old: &[(u32, Node<'_>)], new: &[(u32, Node<'_>)]) -> (usize, usize) {
+    let is_same = |(old, new): &(&(u32, Node<'_>), &(u32, Node<'_>))| old.0 == new.0 && old.1.is_like(new.1);
+    let head = old.iter().zip(new).take_while(is_same).count();
+    (head, old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(is_same).count())
+}
+
 impl Part {
     fn empty(source: SourceId) -> Part {
         let map = Arc::new(SourceMap::new(syntax::parse(b"", Context::default()), 1));
@@ -59,8 +67,13 @@ impl Part {
     /// Takes on a new text. `gone` and `come` get the mentions of what differs.
     fn update(&mut self, session: &Session, map: &Arc<SourceMap>, edits: &mut Edits, [gone, come]: &mut [Mentions; 2]) {
         let old_map = std::mem::replace(&mut self.map, map.clone());
-        let mut old_nodes: FxHashMap<_, _> = old_map.statements().collect();
-        let mut old_lines: FxHashMap<_, _> = self.lines.drain(..).map(|line| (line.at.statement, line)).collect();
+        let (old, new) = (Vec::from_iter(old_map.statements()), Vec::from_iter(map.statements()));
+        let (head, tail) = if self.end.is_none() { common_ends(&old, &new) } else { (0, 0) };
+        let place = |index| self.lines.partition_point(|line| old_map.index(line.at.statement) < Some(index));
+        let (between, mut fresh) = (place(head)..place(old.len() - tail), Vec::new());
+        let mut old_nodes: FxHashMap<_, _> = old[head..old.len() - tail].iter().copied().collect();
+        let mut old_lines: FxHashMap<_, _> =
+            self.lines.drain(between.clone()).map(|line| (line.at.statement, line)).collect();
         let mut note = |statement, line: Option<&Line>| {
             edits.are_others |= line.is_none_or(|line| line.kind != Kind::Assignment || line.has_effect());
             edits.assignments.extend((!edits.are_others).then_some(Location {
@@ -69,11 +82,13 @@ impl Part {
                 offset: 0,
             }));
         };
-        for (statement, node) in map.statements().take_while(|it| self.end.is_none_or(|end| map.line(it.0) < end)) {
+        for &(statement, node) in
+            new[head..new.len() - tail].iter().take_while(|it| self.end.is_none_or(|end| map.line(it.0) < end))
+        {
             let is_same = old_nodes.get(&statement).is_some_and(|old| old.is_like(node));
             if is_same && (old_lines.contains_key(&statement) || self.end.is_none()) {
                 old_nodes.remove(&statement);
-                self.lines.extend(old_lines.remove(&statement));
+                fresh.extend(old_lines.remove(&statement));
                 continue;
             }
             let at = Location { source: self.source, statement, offset: 0 };
@@ -83,8 +98,9 @@ impl Part {
             }
             old_nodes.remove(&statement).filter(|_| !is_same).inspect(|_| note(statement, old_lines.get(&statement)));
             come.0.extend(line.iter().flat_map(|line| &line.mentions.0).cloned());
-            self.lines.extend(line);
+            fresh.extend(line);
         }
+        self.lines.splice(between.start..between.start, fresh);
         // Past the end of a part lie statements that it never had.
         let gone_nodes = old_nodes.into_keys().filter(|it| self.end.is_none() || map.index(*it).is_none());
         gone_nodes.for_each(|statement| note(statement, old_lines.get(&statement)));

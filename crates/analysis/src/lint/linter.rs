@@ -7,6 +7,7 @@ use model::SourceId;
 use rustc_hash::FxHashSet;
 
 use super::lines::{Lines, Part};
+use super::recipes::Recipes;
 use super::spelling::Vocabulary;
 use super::targets::Walked;
 use super::{CHECKS, Finding, Lint, Site};
@@ -38,6 +39,8 @@ pub(super) struct Survey<'a> {
     pub account: Rc<Account>,
     pub vocabulary: &'a mut Option<Memo<Vocabulary>>,
     pub walked: &'a mut Option<Memo<Walked>>,
+    /// Those of `walked`, while the rules are checked.
+    pub recipes: Recipes,
     pub findings: Vec<Finding>,
 }
 
@@ -118,8 +121,8 @@ impl Linter {
             let mut run = |session: &mut Session| {
                 session.aside(|session| {
                     let account = session.account();
-                    let mut survey =
-                        Survey { session, lines, parts, account, vocabulary, walked, findings: Vec::new() };
+                    let (recipes, findings) = Default::default();
+                    let mut survey = Survey { session, lines, parts, account, vocabulary, walked, recipes, findings };
                     (check.run)(&mut survey);
                     survey.findings
                 })

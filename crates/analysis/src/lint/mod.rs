@@ -11,6 +11,7 @@ mod lines;
 mod linter;
 mod mentions;
 mod reading;
+mod recipes;
 mod references;
 mod spelling;
 mod switches;

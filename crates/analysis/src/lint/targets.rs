@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use base::shell::{Command, Word, commands};
+use base::shell::{Command, Word};
 use base::{Name, cat, path};
 use bstr::ByteSlice;
-use eval::{Doubt, Session};
+use eval::Session;
 use graph::{Graph, NodeId};
 use indexmap::IndexMap;
-use model::command_line::scripts;
 use model::{Location, Marks, Recipe, Rule, Rules, Target};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
 
+use super::edges::full_folders;
 use super::gaps::may_be_phony;
+use super::recipes::{Commands, Recipes};
 use super::{Finding, Fix, Lint, Site, Survey};
 use crate::catalogue::looks_like_file;
 use crate::explain::Forecast;
@@ -67,6 +68,9 @@ pub(super) struct Walked {
     forecast: Option<Forecast>,
     /// What the goals of this run lead to.
     usual: FxHashSet<NodeId>,
+    /// The nodes that are folders with files in them.
+    full_folders: FxHashSet<NodeId>,
+    recipes: Recipes,
     /// Whether it can be used again, which it cannot if it has changed what recipes see.
     is_whole: bool,
 }
@@ -78,7 +82,9 @@ impl Walked {
         goals.extend(ordinary_targets(session.rules()).map(|target| target.name));
         let forecast = Forecast::new(session, &goals).ok();
         let usual = forecast.iter().flat_map(|it| bottom_up(&it.graph, &it.goals[..defaults])).collect();
-        Walked { is_whole: forecast.is_some() && session.reading.sources.count() == sources, forecast, usual }
+        let full_folders = forecast.iter().flat_map(|it| full_folders(session, &it.graph)).collect();
+        let is_whole = forecast.is_some() && session.reading.sources.count() == sources;
+        Walked { forecast, usual, full_folders, recipes: Recipes::default(), is_whole }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -90,10 +96,15 @@ impl Survey<'_> {
     pub(super) fn check_rules(&mut self) {
         self.overridden_recipes();
         let mut walked = self.walked.take().filter(|memo| memo.last().is_whole);
-        if let Walked { forecast: Some(forecast), usual, .. } = self.session.recall(&mut walked, Walked::new) {
-            self.check_targets(forecast);
-            self.check_edges(forecast, usual);
+        if let Walked { forecast: Some(forecast), usual, full_folders, recipes, .. } =
+            self.session.recall(&mut walked, Walked::new)
+        {
             forecast.graph.forget_scopes();
+            self.recipes = std::mem::take(recipes);
+            self.recipes.begin_run();
+            self.check_targets(forecast);
+            self.check_edges(forecast, usual, full_folders);
+            *recipes = std::mem::take(&mut self.recipes);
         }
         *self.walked = walked;
     }
@@ -126,16 +137,6 @@ impl Survey<'_> {
         is_listed(self.session.invocation.dialect.features, feature.as_bytes())
     }
 
-    /// The expanded commands of a node's recipe, if it has one that can be expanded, and whether they are all known.
-    pub(super) fn commands_of(&mut self, graph: &mut Graph, id: NodeId) -> Option<(Vec<Command>, bool)> {
-        let recipe = graph[id].recipe.clone()?;
-        self.session.outside.next_statement();
-        self.session.begin_probe(true);
-        let lines = graph.evaluator(self.session, id).and_then(|mut it| it.expand_recipe(&recipe)).ok()?;
-        let all = lines.iter().flat_map(|(_, line)| scripts(line)).flat_map(|script| commands(&script)).collect();
-        Some((all, self.session.take_doubt() != Doubt::Unknown))
-    }
-
     fn overridden_recipes(&mut self) {
         for &model::Overridden { target, dropped, kept } in self.session.reading.overridden.iter() {
             let (Some(site), Some(other)) = (self.site(Some(dropped), target), self.site(Some(kept), target)) else {
@@ -164,8 +165,11 @@ impl Survey<'_> {
             // Without prerequisites it is the `FORCE` idiom, or a header from a `.d` file.
             return is_named_as_action(name) && graph[id].prerequisites().next().is_some();
         };
-        let Some((commands, is_known)) = self.commands_of(graph, id) else { return false };
-        let is_known = is_known && !commands.is_empty();
+        let look = if is_named_as_action(name) { Recipes::commands } else { Recipes::sample };
+        let Some(Commands { all: commands, are_known }) = look(&mut self.recipes, self.session, graph, id) else {
+            return false;
+        };
+        let is_known = are_known && !commands.is_empty();
         let writes = recipe.lines.iter().any(|line| line.written.bytes().contains_str("(file "));
         !writes
             && !commands.iter().any(|command| may_make(command, name))
@@ -199,12 +203,11 @@ impl Survey<'_> {
             return None;
         }
         let mut work_for = |name| {
-            let (commands, _) = self
-                .commands_of(graph, graph.find(name).filter(|_| !may_be_phony(&self.account, name))?)
-                .filter(|(_, is_known)| *is_known)?;
+            let id = graph.find(name).filter(|_| !may_be_phony(&self.account, name))?;
+            let commands = self.recipes.commands(self.session, graph, id).filter(|it| it.are_known)?.all;
             let texts =
-                |it: Command| it.words.into_iter().chain(it.redirected).map(|word| word.text).collect::<Vec<_>>();
-            Some(commands.into_iter().filter(|command| !is_barren(command)).map(texts).collect::<Vec<_>>())
+                |it: &Command| it.words.iter().chain(&it.redirected).map(|word| word.text.clone()).collect::<Vec<_>>();
+            Some(commands.iter().filter(|command| !is_barren(command)).map(texts).collect::<Vec<_>>())
         };
         let work = work_for(first).filter(|work| !work.is_empty())?;
         // Several names for one action are no files at all.
