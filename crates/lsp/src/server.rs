@@ -76,7 +76,10 @@ impl Server {
         loop {
             let rest = if self.workspace.has_lints_due() { PAUSE } else { REST };
             match self.inbox.next(if self.changed { Duration::ZERO } else { rest }) {
-                Ok(Incoming::Message(Message::Request(request))) => self.request(request)?,
+                Ok(Incoming::Message(Message::Request(request))) => {
+                    self.request(request)?;
+                    streams.take_if(|streams| self.renew_if_due(streams, false).is_err());
+                }
                 Ok(Incoming::Message(Message::Response(response))) => self.response(response)?,
                 Ok(Incoming::Message(Message::Notification(notification))) if notification.method == "exit" => break,
                 Ok(Incoming::Message(Message::Notification(notification))) => self.notification(notification)?,

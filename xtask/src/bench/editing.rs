@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use serde_json::json;
 
 use super::workload::{Macros, Shape};
 use super::{Options, print_memory, print_times};
@@ -25,7 +26,9 @@ struct Open {
 
 impl Open {
     fn new(server: &Path, tree: &Path, file: &str, change: impl FnOnce(String) -> String) -> Result<Open> {
-        let (mut client, text) = (Client::start(server, tree)?, change(std::fs::read_to_string(tree.join(file))?));
+        // Without its commands, a project such as Buildroot hides all but its first lines.
+        let mut client = Client::configured(server, tree, json!({ "allowShell": true }))?;
+        let text = change(std::fs::read_to_string(tree.join(file))?);
         client.open(file, &text)?;
         Ok(Open { seconds: timing::seconds_until_idle(&client.server)?, client, file: file.to_owned(), text })
     }
@@ -47,11 +50,12 @@ impl Open {
         Ok(timing::median(&samples))
     }
 
-    /// Each edit gives the value another last word.
+    /// Each edit gives the value's first line another last word.
     fn edit(&mut self, start: &str, rounds: u16) -> Result<f64> {
         let (number, line) = self.line(start)?;
+        let (value, continuation) = line.split_at(line.trim_end_matches('\\').len());
         self.seconds(rounds, |client, file, round| {
-            client.set_line(file, number, &format!("{line} -DEDIT={round}")).map(drop)
+            client.set_line(file, number, &format!("{value} -DEDIT={round}{continuation}")).map(drop)
         })
     }
 }

@@ -37,7 +37,7 @@ pub struct Options {
     /// A built Linux tree, for the `linux` row. make runs in it
     #[arg(long, value_name = "FOLDER")]
     linux: Option<PathBuf>,
-    /// For the `lsp-real` row: in this project's file, edit the first line that starts with the text
+    /// For the `lsp-real` row: in this project's file, edit the first line that starts with the text. Its `$(shell)` runs
     #[arg(long, value_name = "FOLDER,FILE,TEXT")]
     edit: Vec<String>,
     #[command(flatten)]

@@ -18,10 +18,17 @@ pub struct Client {
 
 impl Client {
     pub fn start(program: &Path, folder: &Path) -> Result<Client> {
+        Client::configured(program, folder, json!({}))
+    }
+
+    pub fn configured(program: &Path, folder: &Path, settings: Value) -> Result<Client> {
         let mut server = crate::makes::isolated(program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (input, output) = server.stdin.take().zip(server.stdout.take()).context("no pipes")?;
         let mut client = Client { server, input, output: BufReader::new(output), folder: folder.into(), counter: 0 };
-        client.request("initialize", json!({ "rootUri": client.uri(""), "capabilities": {} }))?;
+        client.request(
+            "initialize",
+            json!({ "rootUri": client.uri(""), "capabilities": {}, "initializationOptions": settings }),
+        )?;
         client.notify("initialized", json!({}))?;
         Ok(client)
     }

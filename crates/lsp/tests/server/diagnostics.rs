@@ -259,3 +259,9 @@ fn quick_fixes() {
     "#]],
     );
 }
+
+#[test]
+fn an_indented_endif_is_no_error_where_make_takes_it() {
+    let mut editor = Editor::new("ifndef QUIET\n\tifndef SKIP\n.PHONY: all\nall: ; @:\nDONE = 1\n\tendif\nendif\n");
+    assert_eq!(editor.diagnostics("Makefile"), "");
+}

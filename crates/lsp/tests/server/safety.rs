@@ -103,3 +103,23 @@ fn a_pipe_is_not_opened() {
     editor.replace("Makefile", "A = 1", "A = 2\ninclude pipe\nB := $(file <pipe)");
     assert!(editor.hover().contains("```text\n2\n```"));
 }
+
+#[test]
+fn a_renewed_server_keeps_buffers_settings_and_the_results_of_commands() {
+    let fixture = "V = 0\nn = 0 1 2 3 4 5 6 7 8 9\n$(foreach a,$n,$(foreach b,$n,$(foreach c,$n,$V-$a$b$c))):\n\
+        S := $(shell echo ran >>log; echo result)\n¦A := $V $S $(GIVEN)\n";
+    let mut editor = Editor::configured(fixture, json!({ "allowShell": true, "variables": { "GIVEN": "given" } }));
+    let arguments = format!("/proc/{}/cmdline", editor.server.id());
+    for version in 0..8 {
+        assert!(editor.hover().contains(&format!("{version} result given")), "{}", editor.hover());
+        editor.replace("Makefile", &format!("V = {version}"), &format!("V = {}", version + 1));
+    }
+    // It waits for a moment at which no message is on its way.
+    let is_renewed = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        std::fs::read_to_string(&arguments).unwrap().contains("--resume")
+    };
+    assert!((0..600).any(is_renewed));
+    assert!(editor.hover().contains("8 result given"));
+    assert_eq!(std::fs::read_to_string(editor.path("log")).unwrap(), "ran\n");
+}

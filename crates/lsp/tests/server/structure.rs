@@ -136,3 +136,10 @@ fn inlay_hints() {
     "#]]
     .assert_eq(&lines(list(&hints).iter().map(show)));
 }
+
+#[test]
+fn the_outline_ignores_a_recipe_prefix_that_is_never_set() {
+    let mut editor = Editor::new("ifdef NEVER\n.RECIPEPREFIX = >\nendif\nV = 1\nall:\n\techo $(V)\n\tX=$(V) true\n");
+    let symbols = editor.ask("documentSymbol");
+    assert_eq!(list(&symbols).iter().map(|it| text(&it["name"])).collect::<Vec<_>>(), [".RECIPEPREFIX", "V", "all"]);
+}

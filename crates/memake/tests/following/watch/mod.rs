@@ -4,6 +4,7 @@ mod changes;
 #[cfg(target_os = "linux")]
 mod resources;
 mod timing;
+mod twins;
 
 use std::fs::File;
 use std::os::unix::process::CommandExt;
