@@ -26,6 +26,7 @@ const FAULTS: &[(&str, IsCause)] = &[
     ("deletes a file under -q", deletes_under_question),
     ("deletes an intermediate file given with -o", deletes_old_file),
     ("deletes a file that GPATH led to as if it were intermediate", deletes_file_in_place),
+    ("deletes a file that the makefile names, once a chain of pattern rules has gone through it", deletes_named_file),
     ("remakes a file that VPATH led to twice or in that folder, after a cycle of pattern rules", revisits_found_file),
     ("loses a variable that $(eval) gives to a target that VPATH led to", loses_late_variable),
     ("forgets a bare .SILENT once $(eval) changes MAKEFLAGS", forgets_silence),
@@ -125,6 +126,13 @@ fn deletes_file_in_place(it: &Difference) -> Result<bool> {
     Ok(it.is_removal_of(it.case.files.iter().map(|file| file.path.as_str()).filter(is_in_place).collect()))
 }
 
+fn deletes_named_file(it: &Difference) -> Result<bool> {
+    let is_marked = |name: &str| it.lines().any(|line| line.contains(".INTERMEDIATE") && line.contains(name));
+    let lists = it.lines().filter(|line| !line.starts_with('\t'));
+    let lists = lists.filter_map(|line| line.split_once(".EXTRA_PREREQS =").or_else(|| line.rsplit_once(':')));
+    Ok(it.is_removal_of(lists.flat_map(|list| list.1.split_whitespace()).filter(|name| !is_marked(name)).collect()))
+}
+
 /// The outcomes are the same but for the folder of a file that has lost a prerequisite, and repeated lines about it.
 fn revisits_found_file(it: &Difference) -> Result<bool> {
     let is_cause = |path: &str| {
@@ -161,7 +169,12 @@ fn loses_late_variable(it: &Difference) -> Result<bool> {
 
 fn forgets_silence(it: &Difference) -> Result<bool> {
     let as_option = |line: &str| if line.trim_end() == ".SILENT:" { "MAKEFLAGS += -s" } else { line }.to_owned();
-    Ok(it.lines().any(|line| line.contains("$(eval MAKEFLAGS")) && it.is_mended_by(&it.case.edited(as_option))?)
+    let mut rewritten = it.case.edited(as_option);
+    // Under `-e`, the makefile cannot add to MAKEFLAGS.
+    if rewritten != *it.case && it.case.has_argument("-e") {
+        rewritten.arguments.push("-s".to_owned());
+    }
+    Ok(it.lines().any(|line| line.contains("$(eval MAKEFLAGS")) && it.is_mended_by(&rewritten)?)
 }
 
 /// A file that some rule names as well is in the table before `.SECONDARY` is applied.

@@ -70,7 +70,8 @@ impl Tester {
 
     pub fn compare(&self, case: &Case) -> Result<Comparison> {
         let expected = self.run_gnu(case)?;
-        if !matches!(expected.ending, Ending::Exited(_)) {
+        let has_sub_make_crashed = expected.stderr.contains("] Segmentation fault");
+        if !matches!(expected.ending, Ending::Exited(_)) || has_sub_make_crashed {
             return Ok(Comparison { verdict: Verdict::ReferenceBroke, actual: expected.clone(), expected });
         }
         let actual = self.run_ours(case)?;
