@@ -73,6 +73,11 @@ pub trait Host {
     /// Runs a command and collects its standard output.
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal>;
 
+    /// Whether `capture` would give an earlier result, and so leave the disk as it is.
+    fn remembers(&self, _command: Command<'_>) -> bool {
+        false
+    }
+
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal>;
 
     /// Opens a shared object, which runs its code.

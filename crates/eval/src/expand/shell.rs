@@ -1,17 +1,42 @@
 //! Takes a command's output as text, for `$(shell)` and `!=`.
 
 use base::{cat, describe, find, name};
-use model::{Flavor, Origin, Text, Variable, command_line};
-use world::{Command, Refusal};
+use model::{Flavor, Location, Origin, Text, Variable, command_line};
+use world::{Captured, Command, Refusal};
 
 use super::dialect::Child;
 use super::evaluator::Evaluator;
+use super::session::Session;
 use crate::error::{Result, Stop};
+use crate::state::timing::Activity;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TrailingNewlines {
     DropAll,
     DropOne,
+}
+
+impl Session {
+    /// Runs a command for its output, unless the host declines. Its text was `written` there, and is needed `at`.
+    pub(crate) fn capture(
+        &mut self,
+        command: Command<'_>,
+        text: &[u8],
+        written: Option<Location>,
+        at: Option<Location>,
+    ) -> Result<Option<Captured>> {
+        let (began, host) = (self.outside.begin_lap(), self.outside.act());
+        let (runs, result) = (!host.remembers(command), host.capture(command));
+        self.outside.end_lap(began, || Activity::Shell(text, self.reading.sources.position(written)));
+        match &result {
+            Ok(_) if runs => self.forget_disk(),
+            Ok(_) => {}
+            Err(Refusal::Declined) => self.note_declined(command.arguments),
+            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
+            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(error)))),
+        }
+        Ok(result.ok())
+    }
 }
 
 impl Evaluator<'_> {
@@ -23,22 +48,8 @@ impl Evaluator<'_> {
         let environment = self.deeper(|this| this.environment(Child::Other));
         self.exporting = exporting;
         let (environment, at, written) = (environment?, self.at, self.definition.or(self.at));
-        let session = self.live()?;
-        let began = session.outside.begin_lap();
-        let captured = session.outside.act().capture(Command { arguments: &arguments, environment: &environment });
-        session.outside.end_lap(began, || {
-            crate::state::timing::Activity::Shell(command, session.reading.sources.position(written))
-        });
-        let captured = match captured {
-            Ok(captured) => captured,
-            Err(Refusal::Declined) => {
-                session.note_declined(&arguments);
-                return Ok(());
-            }
-            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
-            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
-        };
-        session.forget_disk();
+        let words = Command { arguments: &arguments, environment: &environment };
+        let Some(captured) = self.live()?.capture(words, command, written, at)? else { return Ok(()) };
         self.check_size(captured.output.len())?;
         self.set_shell_status(captured.status)?;
         let output = &captured.output[..find::byte(0, &captured.output).unwrap_or(captured.output.len())];

@@ -106,8 +106,6 @@ pub struct Account {
     pub lacks_rules: bool,
     /// Whether a rule or an `include` is built on an undefined variable.
     pub expects_caller: bool,
-    /// The commands that were declined, run together.
-    pub commands: Vec<u8>,
     pub may_make_files: bool,
     /// The files that `$(file >)` would have written.
     pub unwritten: FxHashSet<Name>,
@@ -150,7 +148,7 @@ impl Account {
                 self.gaps.push(gap.clone());
             }
             Notice::ExpectsCaller => self.expects_caller = true,
-            Notice::Declined(command) => self.commands.extend_from_slice(command),
+            Notice::Declined(_) => {}
             Notice::MayMakeFiles => self.may_make_files = true,
             Notice::Unwritten(name) => _ = self.unwritten.insert(*name),
         }
@@ -160,6 +158,16 @@ impl Account {
 impl Timeline {
     pub fn account(&self) -> &Rc<Account> {
         &self.account
+    }
+
+    /// The words of each command that was declined, run together. They change with many a keystroke, so the account does
+    /// without them.
+    pub fn declined(&self) -> impl Iterator<Item = &[u8]> {
+        self.notices().filter_map(|notice| if let Notice::Declined(command) = notice { Some(&**command) } else { None })
+    }
+
+    fn notices(&self) -> impl Iterator<Item = &Notice> {
+        self.tracks.readers(Key::Class(Class::HasNotices)).iter().flat_map(|unit| &self.units[*unit].record.notices)
     }
 
     pub(crate) fn notice(&self, notice: Notice) {
@@ -191,8 +199,7 @@ impl Timeline {
     /// Sums up the notices of all units.
     pub(crate) fn draw_up_account(&mut self, reading: &Reading) {
         let mut account = Account::default();
-        let units = self.tracks.readers(Key::Class(Class::HasNotices));
-        units.iter().flat_map(|unit| &self.units[*unit].record.notices).for_each(|notice| account.add(notice));
+        self.notices().for_each(|notice| account.add(notice));
         let unread = || reading.makefiles.iter().filter(|makefile| makefile.error.is_some());
         account.missing.extend(unread().filter(|makefile| makefile.necessity == Necessity::Required).cloned());
         if unread().any(|makefile| is_lacking(reading, makefile)) {

@@ -179,7 +179,8 @@ impl Timeline {
     fn replace_record(&mut self, id: UnitId, record: Record) {
         let old = std::mem::replace(&mut self.units[id].record, record);
         let new = &self.units[id].record;
-        self.run.has_news |= old.notices != new.notices;
+        let [before, after] = [&old, new].map(|it| it.notices.iter().filter(|it| !matches!(it, Notice::Declined(_))));
+        self.run.has_news |= before.ne(after);
         self.sources.release(old.sources.get(new.sources.len()..).unwrap_or_default());
         for read in old.reads.iter().merge_join_by(&new.reads, Ord::cmp) {
             match read {

@@ -147,8 +147,8 @@ fn self_references(view: &mut View<'_>) -> Vec<Fault> {
 /// Whether a build would find the file after all: by a rule, by a command, or in the folder where make really runs.
 fn may_turn_up(view: &mut View<'_>, name: Name) -> bool {
     let account = view.project.account();
-    let is_written =
-        account.unwritten.contains(&name) || account.commands.contains_str(base::path::split(name.bytes()).1);
+    let is_written = account.unwritten.contains(&name)
+        || view.project.timeline().declined().any(|it| it.contains_str(base::path::split(name.bytes()).1));
     is_written
         || links::elsewhere(view, name).is_some()
         || view.project.aside(None, |session, _| {

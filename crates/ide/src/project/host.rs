@@ -61,6 +61,10 @@ impl Host for EditorHost {
         shell.results.get(command.arguments).cloned().flatten().ok_or(Refusal::Declined)
     }
 
+    fn remembers(&self, command: Command<'_>) -> bool {
+        self.shell.borrow().results.contains_key(command.arguments)
+    }
+
     fn write_file(&self, _: &[u8], _: &[u8], _: WriteMode) -> Result<(), Refusal> {
         Err(Refusal::Declined)
     }

@@ -201,7 +201,7 @@ impl Project {
         // A command that was declined may run now.
         if std::mem::replace(&mut self.permit, permit).is_none()
             && permit.is_some()
-            && !self.account().commands.is_empty()
+            && self.timeline().declined().next().is_some()
         {
             self.ask_for_effects();
         }

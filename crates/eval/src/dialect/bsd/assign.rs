@@ -1,12 +1,12 @@
 //! Assignments, `.undef` and `.poison`.
 
 use base::words::{trim, words};
-use base::{Name, cat, describe};
+use base::{Name, cat};
 use model::{Flavor, Origin, Table, Text, Value, Variable};
 use options::bsd::Debug;
 use syntax::bsd::scan::{Compute, Merge, Operator};
 use syntax::scan::Operator as Shared;
-use world::{Command, Refusal};
+use world::Command;
 
 use super::expand::Undefined;
 use super::startup::bsd_environment;
@@ -109,21 +109,8 @@ impl Evaluator<'_> {
         let (arguments, at) = ([b"/bin/sh".to_vec(), b"-c".to_vec(), command.to_vec()], self.at);
         let session = self.live()?;
         let environment = bsd_environment(session);
-        let began = session.outside.begin_lap();
-        let captured = session.outside.act().capture(Command { arguments: &arguments, environment: &environment });
-        session
-            .outside
-            .end_lap(began, || crate::state::timing::Activity::Shell(command, session.reading.sources.position(at)));
-        let captured = match captured {
-            Ok(captured) => captured,
-            Err(Refusal::Declined) => {
-                session.note_declined(&arguments);
-                return Ok(Vec::new());
-            }
-            Err(Refusal::Interrupted) => return Err(Stop::Interrupted),
-            Err(Refusal::Failed { call, error }) => return Err(Stop::fatal(at, cat!(call, ": ", describe(&error)))),
-        };
-        session.forget_disk();
+        let words = Command { arguments: &arguments, environment: &environment };
+        let Some(captured) = session.capture(words, command, at, at)? else { return Ok(Vec::new()) };
         let session = self.check_size(captured.output.len()).and_then(|()| self.live())?;
         if captured.status != 0 {
             session.warn(at, cat!("warning: \"", command, "\" returned non-zero status"));
