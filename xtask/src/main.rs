@@ -13,10 +13,12 @@ mod jobserver;
 mod limits;
 mod lsp;
 mod makes;
+mod projects;
 mod timing;
 mod tree;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -49,6 +51,10 @@ enum Task {
     Limits(limits::Options),
     /// Open every makefile of some trees in make-lsp, and try the documented set-up of Neovim
     Lsp(lsp::Options),
+    /// Time both makes on real projects: the wall clock, their own processor time, and memory
+    Projects(projects::Options),
+    #[command(hide = true)]
+    OwnTime { log: PathBuf, program: PathBuf, arguments: Vec<OsString> },
     #[command(hide = true)]
     PeakMemory { program: OsString, arguments: Vec<OsString> },
 }
@@ -67,6 +73,11 @@ fn main() -> ExitCode {
         Task::Jobserver(options) => jobserver::run(&options),
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
+        Task::Projects(options) => projects::run(&options),
+        Task::OwnTime { log, program, arguments } => match projects::note_own_time(&log, &program, &arguments) {
+            Ok(code) => return code,
+            Err(error) => Err(error),
+        },
         Task::PeakMemory { program, arguments } => timing::print_peak_memory(&program, &arguments),
     };
     result.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

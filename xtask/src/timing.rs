@@ -1,6 +1,8 @@
 //! Time and memory of commands, measured in alternation so that a noisy machine treats all alike.
 
 use std::ffi::{OsStr, OsString};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -9,7 +11,8 @@ use anyhow::{Context, Result, ensure};
 /// The wall time in seconds of a command that must succeed. Its output is discarded.
 pub fn seconds(mut command: Command) -> Result<f64> {
     let start = Instant::now();
-    wait_for(&mut command)?;
+    let status = run_to_end(command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()))?.0;
+    ensure!(status.success(), "{} ended with {status}", command.get_program().display());
     Ok(start.elapsed().as_secs_f64())
 }
 
@@ -33,15 +36,9 @@ pub fn peak_memory(command: Command) -> Result<u64> {
 pub fn print_peak_memory(program: &OsStr, arguments: &[OsString]) -> Result<()> {
     let mut command = Command::new(program);
     sys::harness::limit(command.args(arguments), Vec::new());
-    println!("{}", wait_for(&mut command)?.peak_bytes);
+    command.arg0(Path::new(program).file_name().unwrap_or(program)).stdout(Stdio::null()).stderr(Stdio::null());
+    println!("{}", run_to_end(&mut command)?.1.peak_bytes);
     Ok(())
-}
-
-fn wait_for(command: &mut Command) -> Result<sys::harness::Usage> {
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    let (status, usage) = run_to_end(command)?;
-    ensure!(status.success(), "{} ended with {status}", command.get_program().display());
-    Ok(usage)
 }
 
 /// How a command ended, and what it and its children used.
@@ -98,6 +95,10 @@ pub fn median(samples: &[f64]) -> f64 {
 /// The median, over the rounds of [`alternate`], of how many times longer `theirs` took than `ours`.
 pub fn median_ratio(theirs: &[f64], ours: &[f64]) -> f64 {
     median(&theirs.iter().zip(ours).map(|(theirs, ours)| theirs / ours).collect::<Vec<_>>())
+}
+
+pub fn milliseconds(seconds: f64) -> String {
+    format!("{:.*} ms", if seconds < 0.01 { 2 } else { 0 }, seconds * 1000.0)
 }
 
 #[cfg(test)]

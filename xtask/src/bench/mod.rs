@@ -14,6 +14,7 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
 
 use crate::makes::{self, UnderTest};
+use crate::timing::milliseconds;
 use crate::{timing, tree};
 use contender::Contender;
 use rows::{Against, GROWTH_GOAL, Peer, ROWS, Row, Work};
@@ -197,8 +198,4 @@ impl Goal {
             }
         }
     }
-}
-
-fn milliseconds(seconds: f64) -> String {
-    format!("{:.*} ms", if seconds < 0.01 { 2 } else { 0 }, seconds * 1000.0)
 }

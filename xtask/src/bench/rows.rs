@@ -75,9 +75,9 @@ const UNBUILT: Shape = Shape::Deps(Deps::Unbuilt);
 const GNU_AND_NINJA: &[(Peer, Option<f64>)] = &[(Gnu, None), (Ninja, None)];
 
 pub const ROWS: &[Row] = &[
-    row("deps", DEPS, &[(Gnu, Some(30.0)), (Ninja, Some(1.0)), (Ckati, None)]),
+    row("deps", DEPS, &[(Gnu, Some(30.0)), (Ninja, Some(1.5)), (Ckati, None)]),
     Row { arguments: &["-r"], ..row("deps-r", DEPS, &[(Gnu, Some(4.0))]) },
-    row("macros", MACROS, &[(Gnu, Some(4.0)), (Ckati, Some(3.0))]),
+    row("macros", MACROS, &[(Gnu, Some(7.0)), (Ckati, Some(3.0))]),
     row("recursive", Shape::Recursive, &[(Gnu, Some(1.3))]),
     Row { arguments: &["-j2"], ..row("spawn", Shape::Spawn, &[(Gnu, Some(1.0)), (Ninja, Some(1.0))]) },
     row("start-up", Shape::StartUp, &[(Gnu, Some(1.0))]),
@@ -85,7 +85,7 @@ pub const ROWS: &[Row] = &[
     row("deps-mp", Shape::Deps(Deps::PhonyHeaders), GNU_AND_NINJA),
     row("deps-vpath", Shape::Deps(Deps::Vpath), GNU_AND_NINJA),
     row("deps-one-folder", Shape::Deps(Deps::OneFolder), GNU_AND_NINJA),
-    Row { cores: Cores::One, ..row("deps-one-core", DEPS, GNU_AND_NINJA) },
+    Row { cores: Cores::One, ..row("deps-one-core", DEPS, &[(Gnu, None), (Ninja, Some(1.0))]) },
     Row { cores: Cores::One, ..row("macros-one-core", MACROS, &[(Gnu, None), (Ckati, None)]) },
     // ninja's recipe also copies a `.d` file, so its full build is not the same work.
     Row { arguments: &["-j2"], ..row("deps-build", UNBUILT, &[(Gnu, None)]) },
