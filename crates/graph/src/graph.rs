@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use world::Mtime;
 
 use crate::implicit::Searches;
+use crate::lookahead::Lookahead;
 use crate::prerequisites::Deferred;
 use crate::reuse::Kept;
 use crate::times::Clock;
@@ -33,6 +34,7 @@ pub struct Graph {
     pub(crate) scoped: Vec<NodeId>,
     pub(crate) searches: Searches,
     pub(crate) clock: Clock,
+    pub(crate) lookahead: Lookahead,
     pub(crate) policy: Policy,
     pub(crate) shuffle: Shuffle,
     pub is_remaking_makefiles: bool,
@@ -58,6 +60,7 @@ impl Graph {
             scoped: Vec::new(),
             searches: Searches::new(&snapshot),
             clock: Clock::default(),
+            lookahead: Lookahead::default(),
             policy: snapshot.policy,
             shuffle,
             is_remaking_makefiles: false,

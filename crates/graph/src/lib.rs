@@ -7,6 +7,7 @@ mod directory;
 mod expander;
 mod graph;
 mod implicit;
+mod lookahead;
 mod namesakes;
 mod node;
 mod placement;

@@ -8,18 +8,10 @@ use world::{Db, Mtime, archive, link_mtime};
 use crate::node::SpareEntry;
 use crate::{Expander, Goal, Graph, NodeId, State, Status, Verdict};
 
-/// After so many looks with no command between, the graph counts as large.
-const MANY_LOOKS: usize = 128;
-
 #[derive(Debug, Default)]
 pub(crate) struct Clock {
     now: Option<Mtime>,
     is_skewed: bool,
-    /// The session's count of commands when `looks` began.
-    commands: u64,
-    looks: usize,
-    /// How many of the mentioned names have been fetched ahead.
-    fetched: usize,
 }
 
 /// The difference as GNU make words it: two significant digits, or whole seconds from 100 on.
@@ -137,7 +129,7 @@ impl Graph {
                 self.member_time(expander, id, file, member)?
             }
             None => {
-                if self.clock.looks >= MANY_LOOKS {
+                if self.lookahead.is_large() {
                     // What another core would have done, had it got here first. That spares the file a memo.
                     _ = expander.db().time_ahead(name);
                 }
@@ -175,29 +167,6 @@ impl Graph {
             self.check_future(expander, id, time);
         }
         Ok(time)
-    }
-
-    /// Once many files have been looked at with no command between, more will be: do that in parallel.
-    fn fetch_ahead(&mut self, expander: &dyn Expander) {
-        let clock = &mut self.clock;
-        if std::mem::replace(&mut clock.commands, expander.outside().commands) != expander.outside().commands {
-            clock.looks = 0;
-        }
-        clock.looks += 1;
-        if clock.looks < MANY_LOOKS || !clock.looks.is_power_of_two() {
-            return;
-        }
-        let rest = &self.rules.mentioned()[clock.fetched..];
-        let window = &rest[..rest.len().min(clock.looks * 64)];
-        clock.fetched += window.len();
-        let is_unknown = |name: &Name| self.find(*name).is_none_or(|id| self[id].time.is_none());
-        let work = window.iter().copied().filter(is_unknown).map(|name| (name, self.awaits_search(expander, name)));
-        expander.db().stop_stat_ahead();
-        expander.db().work_ahead(work.collect::<Vec<_>>().into_iter(), |db, (name, awaits_search)| {
-            if db.time_ahead(*name).is_ok_and(Mtime::exists) && *awaits_search {
-                crate::search::published::match_implicit_rule(db, db.path(*name));
-            }
-        });
     }
 
     fn member_time(&mut self, expander: &mut dyn Expander, id: NodeId, file: &[u8], member: &[u8]) -> Result<Mtime> {

@@ -105,42 +105,83 @@ impl<'a> Node<'a> {
 
     #[inline]
     pub fn token(self, kind: Kind) -> Option<Token<'a>> {
-        self.tokens().find(|token| token.kind == kind)
+        Parent::token(self, kind)
     }
 
     pub fn keywords(self) -> impl Iterator<Item = &'a str> {
-        self.tokens().filter(|token| token.kind == Kind::Keyword).map(|token| token.text)
+        Parent::keywords(self)
     }
 
-    /// This node as a statement. Every node below the root is one.
+    /// Every node below the root is a statement.
     pub fn statement(self) -> Option<Statement<'a>> {
-        Some(match self.kind() {
-            Kind::Assignment => Statement::Assignment(Setter(self)),
-            Kind::Define => Statement::Define(Setter(self)),
-            Kind::Undefine => Statement::Undefine(Setter(self)),
-            Kind::Conditional => Statement::Conditional(Directive(self)),
-            Kind::Directive => Statement::Directive(Directive(self)),
-            Kind::Rule => Statement::Rule(Rule(self)),
-            Kind::RecipeLine => Statement::RecipeLine(self.token(Kind::RecipeText)),
+        Statement::new(self)
+    }
+}
+
+/// A node of a tree, or the same as the parser gave it. The typed views take either.
+pub trait Parent<'a>: Copy {
+    fn kind(self) -> Kind;
+
+    /// Those directly below it.
+    fn tokens(self) -> impl Iterator<Item = Token<'a>>;
+
+    /// The first node below it.
+    fn inner(self) -> Option<Self>;
+
+    #[inline]
+    fn token(self, kind: Kind) -> Option<Token<'a>> {
+        self.tokens().find(|token| token.kind == kind)
+    }
+
+    fn keywords(self) -> impl Iterator<Item = &'a str> {
+        self.tokens().filter(|token| token.kind == Kind::Keyword).map(|token| token.text)
+    }
+}
+
+impl<'a> Parent<'a> for Node<'a> {
+    fn kind(self) -> Kind {
+        Node::kind(self)
+    }
+
+    fn tokens(self) -> impl Iterator<Item = Token<'a>> {
+        Node::tokens(self)
+    }
+
+    fn inner(self) -> Option<Self> {
+        self.nodes().next()
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Statement<'a, N = Node<'a>> {
+    Assignment(Setter<N>),
+    Define(Setter<N>),
+    Undefine(Setter<N>),
+    Conditional(Directive<N>),
+    Directive(Directive<N>),
+    Rule(Rule<N>),
+    RecipeLine(Option<Token<'a>>),
+}
+
+impl<'a, N: Parent<'a>> Statement<'a, N> {
+    #[inline]
+    pub fn new(node: N) -> Option<Self> {
+        Some(match node.kind() {
+            Kind::Assignment => Statement::Assignment(Setter(node)),
+            Kind::Define => Statement::Define(Setter(node)),
+            Kind::Undefine => Statement::Undefine(Setter(node)),
+            Kind::Conditional => Statement::Conditional(Directive(node)),
+            Kind::Directive => Statement::Directive(Directive(node)),
+            Kind::Rule => Statement::Rule(Rule(node)),
+            Kind::RecipeLine => Statement::RecipeLine(node.token(Kind::RecipeText)),
             _ => return None,
         })
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub enum Statement<'a> {
-    Assignment(Setter<'a>),
-    Define(Setter<'a>),
-    Undefine(Setter<'a>),
-    Conditional(Directive<'a>),
-    Directive(Directive<'a>),
-    Rule(Rule<'a>),
-    RecipeLine(Option<Token<'a>>),
-}
-
 /// An assignment, a `define` or an `undefine`.
 #[derive(Debug, Clone, Copy)]
-pub struct Setter<'a>(pub Node<'a>);
+pub struct Setter<N>(pub N);
 
 /// What one pass over a [`Setter`] finds.
 #[derive(Debug, Clone, Copy, Default)]
@@ -150,16 +191,10 @@ pub struct SetterParts<'a> {
     /// The text after the operator, or the body of a `define`.
     pub value: Option<Token<'a>>,
     pub has_comment: bool,
-    with_keywords: Option<Node<'a>>,
+    pub has_keywords: bool,
 }
 
-impl<'a> SetterParts<'a> {
-    pub fn keywords(self) -> impl Iterator<Item = &'a str> {
-        self.with_keywords.into_iter().flat_map(Node::keywords)
-    }
-}
-
-impl<'a> Setter<'a> {
+impl<'a, N: Parent<'a>> Setter<N> {
     pub fn name(self) -> Option<Token<'a>> {
         self.parts().name
     }
@@ -181,7 +216,7 @@ impl<'a> Setter<'a> {
                 Kind::AssignOperator => parts.operator = Operator::at_start(token.text.as_bytes()).map(|it| it.0),
                 Kind::Text | Kind::Body => parts.value = Some(token),
                 Kind::Comment => parts.has_comment = true,
-                Kind::Keyword => parts.with_keywords = Some(self.0),
+                Kind::Keyword => parts.has_keywords = true,
                 _ => {}
             }
         }
@@ -199,9 +234,9 @@ impl<'a> Setter<'a> {
 
 /// A line that starts with a keyword.
 #[derive(Debug, Clone, Copy)]
-pub struct Directive<'a>(pub Node<'a>);
+pub struct Directive<N>(pub N);
 
-impl<'a> Directive<'a> {
+impl<'a, N: Parent<'a>> Directive<N> {
     pub fn argument(self) -> Option<Token<'a>> {
         self.0.token(Kind::Text)
     }
@@ -212,9 +247,9 @@ impl<'a> Directive<'a> {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Rule<'a>(pub Node<'a>);
+pub struct Rule<N>(pub N);
 
-impl<'a> Rule<'a> {
+impl<'a, N: Parent<'a>> Rule<N> {
     /// The text before the colon, or all of it when the line shows none.
     pub fn targets(self) -> Option<Token<'a>> {
         self.0.tokens().take_while(|token| token.kind != Kind::RuleOperator).find(|token| token.kind == Kind::Text)
@@ -228,8 +263,8 @@ impl<'a> Rule<'a> {
         self.0.tokens().skip_while(|token| token.kind != Kind::RuleOperator).find(|token| token.kind == Kind::Text)
     }
 
-    pub fn assignment(self) -> Option<Setter<'a>> {
-        self.0.nodes().next().map(Setter)
+    pub fn assignment(self) -> Option<Setter<N>> {
+        self.0.inner().map(Setter)
     }
 
     /// The text after the semicolon: the first line of the recipe, or the rest of an assignment's value.

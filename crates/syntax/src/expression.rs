@@ -37,7 +37,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn node(&mut self, kind: Kind, fill: impl FnOnce(&mut Self)) {
-        let first = self.parser.elements.len();
+        let first = self.parser.events.len();
         fill(self);
         self.parser.node(kind, first);
     }

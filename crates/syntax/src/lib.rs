@@ -10,6 +10,7 @@ pub mod bsd;
 pub mod bytes;
 mod diff;
 mod edit;
+mod events;
 pub mod expression;
 mod kind;
 mod layout;

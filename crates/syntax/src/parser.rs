@@ -3,12 +3,13 @@
 //! Only evaluation knows whether a rule is open, and so whether a line with the recipe prefix is a recipe.
 //! The parser predicts it. A reader that finds the prediction wrong parses again with the right [`Context`].
 
-use std::cell::RefCell;
 use std::ops::Range;
 
 use base::find;
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
+use crate::ast::{Parent, Token};
+use crate::events::{self, Event, Flat};
 use crate::kind::{Kind, SyntaxNode};
 use crate::scan::{self, AssignmentHead, Setter, skip_space, word_end};
 use crate::{Layout, ast, bytes, plus};
@@ -30,7 +31,7 @@ impl Context {
     }
 
     /// Whether `node` would be a recipe line if a rule were open.
-    pub fn is_indented(self, node: ast::Node<'_>) -> bool {
+    pub fn is_indented<'a>(self, node: impl Parent<'a>) -> bool {
         let start = node.tokens().next().map_or(&[][..], |token| token.text.as_bytes());
         self.recipe_prefix_len(start).is_some()
             && !(self.layout.indents_conditionals() && node.kind() == Kind::Conditional)
@@ -94,8 +95,7 @@ pub fn parse(source: &[u8], context: Context) -> Tree {
     Parser::run(&bytes::to_text(source), context, Parser::line)
 }
 
-/// The nodes below the root of [`parse`]'s tree, one at a time. It keeps none, so a long text takes the memory of one
-/// statement.
+/// The nodes below the root of [`parse`]'s tree, one at a time and without building it.
 pub struct Nodes<'a>(Parser<'a>);
 
 impl<'a> Nodes<'a> {
@@ -108,16 +108,16 @@ impl<'a> Nodes<'a> {
         self.0.at >= self.0.text.len()
     }
 
-    /// Parses a line, and gives its node if it is a statement. Offsets count from the node's start.
-    pub fn parse_line(&mut self) -> Option<ast::Node<'_>> {
+    /// Parses a line, and gives it if it is a statement.
+    pub fn parse_line(&mut self) -> Option<Flat<'_>> {
         if let Some([b'#' | b'\n', ..]) = self.plain_rest() {
             // It has no node, so nothing would see its tokens.
             self.0.at = scan::logical_line(self.0.text.as_bytes(), self.0.at).1;
             return None;
         }
-        self.0.elements.clear();
+        self.0.events.clear();
         self.0.line();
-        self.0.elements.iter().find_map(NodeOrToken::as_node).map(|node| ast::Node::root(node))
+        Flat::new(&self.0.events)
     }
 
     /// The rest of the text, unless what its first line means may depend on what came before.
@@ -142,25 +142,12 @@ const TESTS: [&[u8]; 4] = [b"ifeq", b"ifneq", b"ifdef", b"ifndef"];
 const DIRECTIVES: [&[u8]; 8] =
     [b"include", b"-include", b"sinclude", b"export", b"unexport", b"vpath", b"load", b"-load"];
 
-/// Most tokens are a blank, a line end or an operator, so the latest few of up to two bytes are shared.
-fn green_token(kind: Kind, text: &str) -> GreenToken {
-    const SLOTS: usize = 64;
-    thread_local!(static RECENT: RefCell<[Option<(u32, GreenToken)>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) });
-    let ([first, last] | [first @ last]) = *text.as_bytes() else { return GreenToken::new(kind.into(), text) };
-    let key = u32::from_le_bytes([first, last, text.len() as u8, kind as u8]);
-    RECENT.with_borrow_mut(|recent| match &mut recent[(key.wrapping_mul(0x9E37_79B1) >> 16) as usize % SLOTS] {
-        Some((known, token)) if *known == key => token.clone(),
-        slot => slot.insert((key, GreenToken::new(kind.into(), text))).1.clone(),
-    })
-}
-
-/// Builds green nodes directly: rowan's builder hashes every token to share it, which coarse tokens do not repay.
 pub(crate) struct Parser<'a> {
     pub text: &'a str,
     /// What the tokens hold. It differs from `text` only where comments are masked there.
     pub written: &'a str,
     pub at: usize,
-    pub elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
+    pub events: Vec<Event<'a>>,
     pub context: Context,
     /// A bit for each open conditional, from the innermost: whether a rule may be open if its branch is skipped.
     pub open_if_skipped: u64,
@@ -170,7 +157,7 @@ impl<'a> Parser<'a> {
     /// For a text that is no whole file, so that a byte order mark is a character like any other.
     pub fn unmarked(text: &'a str, context: Context) -> Self {
         let open_if_skipped = if context.in_rule { u64::MAX } else { 0 };
-        Parser { text, written: text, at: 0, elements: Vec::with_capacity(16), context, open_if_skipped }
+        Parser { text, written: text, at: 0, events: Vec::with_capacity(16), context, open_if_skipped }
     }
 
     fn new(text: &'a str, context: Context) -> Self {
@@ -183,15 +170,21 @@ impl<'a> Parser<'a> {
 
     /// Builds the tree with a dialect's parser of one line.
     pub fn run(text: &'a str, context: Context, line: impl Fn(&mut Self)) -> Tree {
-        let mut parser = Parser::new(text, context);
-        while parser.at < text.len() {
+        let (mut parser, mut elements) = (Parser::new(text, context), Vec::new());
+        loop {
+            events::build(&parser.events, &mut elements);
+            parser.events.clear();
+            if parser.at >= text.len() {
+                return Tree::new(Kind::Root, elements);
+            }
             line(&mut parser);
         }
-        parser.finish(Kind::Root)
     }
 
     pub fn finish(self, kind: Kind) -> Tree {
-        Tree::new(kind, self.elements)
+        let mut elements = Vec::new();
+        events::build(&self.events, &mut elements);
+        Tree::new(kind, elements)
     }
 
     pub fn up_to(&self, end: usize) -> &'a [u8] {
@@ -206,15 +199,15 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[inline]
     fn push_token(&mut self, kind: Kind, end: usize) {
         let end = self.written.ceil_char_boundary(end);
-        self.elements.push(green_token(kind, &self.written[self.at..end]).into());
+        self.events.push(Event::Token(Token { kind, text: &self.written[self.at..end], offset: self.at }));
         self.at = end;
     }
 
     pub fn node(&mut self, kind: Kind, first: usize) {
-        let node = GreenNode::new(kind.into(), self.elements.drain(first..));
-        self.elements.push(node.into());
+        self.events.push(Event::Node(kind, self.events.len() - first));
     }
 
     pub fn space(&mut self, limit: usize) {
@@ -244,7 +237,7 @@ impl<'a> Parser<'a> {
         if let Layout::Plus { indent } = self.context.layout {
             return self.plus_line(indent);
         }
-        let first = self.elements.len();
+        let first = self.events.len();
         let (end, next) = scan::logical_line(self.text.as_bytes(), self.at);
         let kind = if self.context.in_rule && self.has_prefix(self.at) {
             self.token(Kind::RecipePrefix, self.at + 1);
@@ -431,7 +424,7 @@ impl<'a> Parser<'a> {
             self.token(Kind::RuleOperator, operator + scan::rule_operator_len(&self.up_to(head_end)[operator..]));
             self.space(head_end);
             if let Some(Setter::Assignment(head)) = scan::setter(self.up_to(head_end), self.at) {
-                let first = self.elements.len();
+                let first = self.events.len();
                 self.assignment(head, Kind::Text, head_end);
                 self.node(Kind::Assignment, first);
             }

@@ -9,6 +9,8 @@ use base::words::is_blank;
 use memchr::{memchr, memchr_iter};
 
 use crate::Kind;
+use crate::ast::Token;
+use crate::events::Event;
 use crate::parser::Parser;
 use crate::scan::{self, skip_space, trailing_backslashes, word_end};
 
@@ -116,15 +118,23 @@ impl Parser<'_> {
     fn masked_statement(&mut self, end: usize) -> Option<Kind> {
         let written = &self.text[self.at..end];
         let Cow::Owned(masked) = mask(written) else { return self.statement(end) };
-        let mut inner = Parser { text: &masked, written, at: 0, elements: Vec::new(), ..*self };
+        let mut inner = Parser { text: &masked, written, at: 0, events: Vec::new(), ..*self };
         let kind = inner.statement(written.len());
-        self.elements.append(&mut inner.elements);
+        let (text, start) = (self.text, self.at);
+        self.events.extend(inner.events.iter().map(|event| match *event {
+            Event::Token(token) => Event::Token(Token {
+                text: &text[start..][token.range()],
+                offset: start + token.offset,
+                kind: token.kind,
+            }),
+            Event::Node(kind, count) => Event::Node(kind, count),
+        }));
         (self.at, self.context, self.open_if_skipped) = (self.at + inner.at, inner.context, inner.open_if_skipped);
         kind
     }
 
     pub(crate) fn plus_line(&mut self, indent: u8) {
-        let first = self.elements.len();
+        let first = self.events.len();
         let (blanks, next) = logical_line(self.text.as_bytes(), self.at);
         let end = blanks.start;
         let prefix = recipe_prefix_len(&self.up_to(end)[self.at..], indent);

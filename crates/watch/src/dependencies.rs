@@ -7,7 +7,7 @@ use syntax::scan::{Joining, join_lines, unquote};
 use syntax::{Context, Kind, Tree};
 
 /// The rules of a text that has nothing but rules without recipes, references or assignments.
-fn rules(tree: &Tree) -> Option<Vec<Rule<'_>>> {
+fn rules(tree: &Tree) -> Option<Vec<Rule<Node<'_>>>> {
     let is_plain = |node: Node<'_>| {
         let mut tokens = node.tokens().filter(|token| token.kind != Kind::Comment);
         node.nodes().next().is_none() && tokens.all(|token| !token.text.contains(['=', ';', '(']))

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use base::find;
 use syntax::Kind;
-use syntax::ast::{self, Token};
+use syntax::ast::{self, Parent, Token};
 use syntax::scan::{find_unquoted, join_lines, logical_line, skip_space, unquote, word_end};
 
 use super::{Assignment, Lowering, before_comment};
@@ -26,7 +26,7 @@ fn count_lines(text: &[u8]) -> u32 {
 }
 
 impl Lowering {
-    pub(super) fn define(self, setter: ast::Setter<'_>) -> Define {
+    pub(super) fn define<'a, N: Parent<'a>>(self, setter: ast::Setter<N>) -> Define {
         let body = setter.0.token(Kind::Body);
         let lines_before = |offset: usize| -> u32 {
             let before = setter.0.tokens().take_while(|token| token.offset < offset);
@@ -43,7 +43,7 @@ impl Lowering {
         text_after_endefs.extend(stray.map(|token| lines_before(token.offset + 1)));
         Define {
             has_plain_end: stray.is_none() && !nests,
-            assignment: self.assignment(setter.parts(), joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
+            assignment: self.assignment(setter, setter.parts(), joined.strip_suffix(b"\n").unwrap_or(&joined).to_vec()),
             text_after_define: setter.extraneous().any(|token| token.offset < endef),
             text_after_endefs,
             endef: setter.endef().map(|_| lines_before(endef)),

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use base::{Name, find};
 use model::{Export, Modifiers, Origin, Text, Value, Visibility};
 use smallvec::SmallVec;
-use syntax::ast::{self, Token};
+use syntax::ast::{self, Parent, Token};
 use syntax::scan::{Joining, Operator, join_lines, unquote};
 use syntax::{Context, Layout, Tree};
 
@@ -118,9 +118,9 @@ impl Program {
 }
 
 impl Line {
-    fn new(node: ast::Node<'_>, context: Context, joining: Joining) -> Option<Line> {
+    fn new<'a>(node: impl Parent<'a>, context: Context, joining: Joining) -> Option<Line> {
         let Context { layout, recipe_prefix, .. } = context;
-        let statement = Lowering { joining, layout, recipe_prefix }.statement(node.statement()?);
+        let statement = Lowering { joining, layout, recipe_prefix }.statement(ast::Statement::new(node)?);
         Some(Line { statement, is_indented: context.is_indented(node) })
     }
 }
@@ -173,7 +173,12 @@ impl Lowering {
         !self.layout.cleans_lines() && find::any([b'\n', b'#', syntax::bytes::ESCAPE_LEAD], text).is_none()
     }
 
-    fn assignment(self, parts: ast::SetterParts<'_>, value: Vec<u8>) -> Assignment {
+    fn assignment<'a>(
+        self,
+        setter: ast::Setter<impl Parent<'a>>,
+        parts: ast::SetterParts<'a>,
+        value: Vec<u8>,
+    ) -> Assignment {
         let name = self.bytes(parts.name);
         let plain_name =
             (name.first().is_some_and(u8::is_ascii) && find::byte(b'$', &name).is_none()).then(|| Name::new(&name));
@@ -182,11 +187,13 @@ impl Lowering {
             plain_name,
             operator: parts.operator.unwrap_or(Operator::Recursive),
             value: Text::shared(value),
-            modifiers: modifiers(parts.keywords().map(str::as_bytes)),
+            modifiers: modifiers(
+                parts.has_keywords.then(|| setter.0.keywords()).into_iter().flatten().map(str::as_bytes),
+            ),
         }
     }
 
-    fn conditional(self, line: ast::Directive<'_>) -> Statement {
+    fn conditional<'a, N: Parent<'a>>(self, line: ast::Directive<N>) -> Statement {
         let (mut keywords, extraneous) = (line.0.keywords(), line.extraneous().is_some());
         let condition = |keyword| Arc::new(Condition::new(keyword, &self.bytes(line.argument())));
         match (keywords.next().unwrap_or_default(), keywords.next()) {
@@ -197,7 +204,7 @@ impl Lowering {
         }
     }
 
-    fn statement(self, statement: ast::Statement<'_>) -> Statement {
+    fn statement<'a, N: Parent<'a>>(self, statement: ast::Statement<'a, N>) -> Statement {
         match statement {
             ast::Statement::Assignment(setter) => {
                 let parts = setter.parts();
@@ -205,11 +212,11 @@ impl Lowering {
                 if parts.has_comment {
                     value.truncate(before_comment(&value).len());
                 }
-                Statement::Assignment(Arc::new(self.assignment(parts, value)))
+                Statement::Assignment(Arc::new(self.assignment(setter, parts, value)))
             }
             ast::Statement::Define(setter) => Statement::Define(Arc::new(self.define(setter))),
             ast::Statement::Undefine(setter) => {
-                let Assignment { name, modifiers, .. } = self.assignment(setter.parts(), Vec::new());
+                let Assignment { name, modifiers, .. } = self.assignment(setter, setter.parts(), Vec::new());
                 Statement::Undefine(Arc::new(name), modifiers.origin)
             }
             ast::Statement::Conditional(line) => self.conditional(line),

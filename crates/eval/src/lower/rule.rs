@@ -9,7 +9,7 @@ use base::words::{is_blank, is_space};
 use base::{Batch, Name, cat};
 use model::{Prerequisite, Text, Value};
 use smallvec::SmallVec;
-use syntax::ast::{self, Token};
+use syntax::ast::{self, Parent, Token};
 use syntax::scan::{join_lines, reference_end, unquote};
 
 use super::{Assignment, Lowering};
@@ -55,7 +55,7 @@ fn plain_names(token: Option<Token<'_>>, found: impl FnMut(Name)) -> Option<()> 
 }
 
 impl PlainRule {
-    pub(super) fn new(rule: ast::Rule<'_>) -> Option<PlainRule> {
+    pub(super) fn new<'a, N: Parent<'a>>(rule: ast::Rule<N>) -> Option<PlainRule> {
         if rule.operator()?.text != ":" || rule.assignment().is_some() || rule.after_semicolon().is_some() {
             return None;
         }
@@ -126,21 +126,21 @@ impl Lowering {
         unquote(self.bytes(token), b';')
     }
 
-    fn specific_assignment(self, rule: ast::Rule<'_>, setter: ast::Setter<'_>) -> Tail {
+    fn specific_assignment<'a, N: Parent<'a>>(self, rule: ast::Rule<N>, setter: ast::Setter<N>) -> Tail {
         let parts = setter.parts();
         let mut value = self.rule_text(parts.value).into_owned();
         if let Some(rest) = rule.after_semicolon() {
             value.extend(cat!(";", join_lines(&self.layout.verbatim(rest), self.joining)));
         }
-        let mut written = Vec::with_capacity(setter.0.range().len());
+        let mut written = Vec::with_capacity(setter.0.tokens().map(|token| token.text.len()).sum());
         setter.0.tokens().for_each(|token| written.extend_from_slice(token.text.as_bytes()));
         if !self.is_as_written(&written) {
             written = setter.0.tokens().map(|token| self.bytes(Some(token))).collect::<Vec<_>>().concat();
         }
-        Tail::Assignment(self.assignment(parts, value), written)
+        Tail::Assignment(self.assignment(setter, parts, value), written)
     }
 
-    pub(super) fn rule(self, rule: ast::Rule<'_>) -> RuleLine {
+    pub(super) fn rule<'a, N: Parent<'a>>(self, rule: ast::Rule<N>) -> RuleLine {
         let written = rule.operator().map_or("", |token| token.text);
         let tail = match rule.assignment() {
             Some(setter) => self.specific_assignment(rule, setter),

@@ -116,6 +116,7 @@ impl Walk {
         if !graph.is_remaking_makefiles {
             graph.shuffle(&mut order);
         }
+        graph.lookahead.begin(Vec::from_iter(goals.iter().map(|goal| graph[goal.node].name)).into_iter());
         let mut walk = Walk {
             options,
             goals,

@@ -108,7 +108,7 @@ pub fn parse(source: &[u8]) -> Tree {
 }
 
 fn line(parser: &mut Parser<'_>) {
-    let (text, start, first) = (parser.text.as_bytes(), parser.at, parser.elements.len());
+    let (text, start, first) = (parser.text.as_bytes(), parser.at, parser.events.len());
     let indent = text[start..].iter().take_while(|byte| **byte == b' ').count();
     // A backslash does not continue a line that is all comment.
     let (end, next) = match text.get(start + indent) {
