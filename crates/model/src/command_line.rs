@@ -217,10 +217,7 @@ fn split_at_line_end(text: &[u8]) -> (&[u8], &[u8]) {
 /// `SHELL` and `.SHELLFLAGS` may hold several words and quotes, so they are read as a command of their own, with
 /// `command` as its last word.
 fn through_shell(command: &[u8], shell: &Shell<'_>) -> Option<Words> {
-    if shell.program == DEFAULT_SHELL && is_plain_flag(shell.flags) && base::find::byte(b'\n', command).is_none() {
-        return Some([shell.program, shell.flags, command].map(<[u8]>::to_vec).into());
-    }
-    let mut line = Vec::with_capacity(shell.program.len() + shell.flags.len() + 2 * command.len() + 2);
+    let mut line = Vec::with_capacity(shell.program.len() + shell.flags.len() + 8);
     for &byte in shell.program {
         if SPECIAL[usize::from(byte)] {
             line.push(b'\\');
@@ -230,6 +227,18 @@ fn through_shell(command: &[u8], shell: &Shell<'_>) -> Option<Words> {
     line.push(b' ');
     line.extend_from_slice(shell.flags);
     line.push(b' ');
+    // Mostly the command stays one word, which then need not be escaped and split again.
+    let is_whole =
+        !command.starts_with(b"\n") && base::find::each_byte(b'\n', command).all(|at| command[at - 1] == b'\\');
+    if let Some((mut words, _)) =
+        split_simple(skip_blanks(&[&line[..], b"x"].concat()), &Shell::DEFAULT, Newline::IsText)
+        && is_whole
+        && words.len() > 1
+        && words.pop_if(|last| last == b"x").is_some()
+    {
+        words.push(command.to_vec());
+        return Some(words);
+    }
     let mut previous = 0;
     for &byte in command {
         // Escaping a bare newline makes it vanish, as it does in GNU make's `$(shell)`.
