@@ -11,7 +11,7 @@ mod stack;
 pub mod words;
 
 pub use name::{Batch, Name};
-pub use name_map::{NameMap, SharedNameMap};
+pub use name_map::{NameIndex, NameMap, SharedNameMap};
 pub use stack::with_stack;
 
 /// Joins anything that is bytes, such as the parts of a message.

@@ -1,5 +1,6 @@
 //! Maps from names to small values, indexed by the name's number.
 
+use std::num::NonZero;
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
@@ -28,6 +29,31 @@ impl<T: Copy> NameMap<T> {
             self.0.resize(index + 64, None);
         }
         &mut self.0[index]
+    }
+}
+
+/// For each name, its place in some list. It takes half the room of a `NameMap<u32>`.
+#[derive(Debug, Clone, Default)]
+pub struct NameIndex(NameMap<NonZero<u32>>);
+
+impl NameIndex {
+    #[inline]
+    pub fn get(&self, name: Name) -> Option<usize> {
+        Some(self.0.get(name)?.get() as usize - 1)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, name: Name, place: usize) {
+        *self.0.slot(name) = NonZero::new(place as u32 + 1);
+    }
+
+    #[inline]
+    pub fn get_or_insert_with(&mut self, name: Name, new: impl FnOnce() -> usize) -> usize {
+        self.get(name).unwrap_or_else(|| {
+            let place = new();
+            self.insert(name, place);
+            place
+        })
     }
 }
 

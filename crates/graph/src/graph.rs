@@ -8,7 +8,6 @@ use eval::Snapshot;
 use model::{Location, Marks, Policy, Rules};
 use options::Shuffle;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use world::Mtime;
 
 use crate::implicit::Searches;
@@ -82,7 +81,7 @@ impl Graph {
     }
 
     pub(crate) fn add(&mut self, name: Name) -> NodeId {
-        let (id, mut marks) = (NodeId(self.nodes.len() as u32), self.rules.marks(name));
+        let (id, mut marks) = (NodeId::new(self.nodes.len()), self.rules.marks(name));
         let everywhere = self.rules.settings.everywhere;
         if marks.is_empty() {
             self.searches.raise(name);
@@ -101,7 +100,6 @@ impl Graph {
             marks,
             name,
             path: name,
-            place: None,
             first_time: time,
             edges: Vec::new(),
             recipe: None,
@@ -111,15 +109,11 @@ impl Graph {
             parent: None,
             verdict: None,
             entry: 0,
-            spare_entry: None,
-            series: None,
             first_asker: None,
             time,
             merged_into: None,
-            aliases: SmallVec::new(),
             is_loaded: false,
             has_explicit: false,
-            peers_loaded: 0,
             height: 0,
             is_searched: false,
             is_begun: false,
@@ -128,9 +122,9 @@ impl Graph {
             is_in_place: false,
             on_stack: false,
             failed_quietly: false,
-            order: None,
             patterns_seen: None,
             scope: None,
+            rare: None,
         });
         id
     }
@@ -145,7 +139,7 @@ impl Graph {
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
-        (0..self.nodes.len() as u32).map(NodeId)
+        (0..self.nodes.len()).map(NodeId::new)
     }
 
     /// What is known of a name, including what this run has learned.
@@ -156,7 +150,7 @@ impl Graph {
     /// The line that made `prerequisite` one of `target`: an explicit rule, or else the pattern rule.
     pub fn declaration(&self, target: NodeId, prerequisite: NodeId) -> Option<Location> {
         let is_it = |it: &model::Prerequisite| self.find(it.name) == Some(self.resolve(prerequisite));
-        let names = || std::iter::once(&self[target].name).chain(&self[target].aliases);
+        let names = || std::iter::once(&self[target].name).chain(&self[target].rare().aliases);
         let rules = || names().filter_map(|name| self.rules.target(*name)).flat_map(|it| &it.rules);
         let groups = || rules().flat_map(|rule| &rule.groups);
         let of_pattern = match self[target].recipe_source {
@@ -174,7 +168,7 @@ impl Graph {
     /// The rule in hand of the node's name, and those of the names merged into it.
     pub fn explicit_rules(&self, id: NodeId) -> impl Iterator<Item = &model::Rule> {
         let node = &self[id];
-        let names = std::iter::once(&node.name).chain(&node.aliases);
+        let names = std::iter::once(&node.name).chain(&node.rare().aliases);
         names.filter_map(|name| self.rules.target(*name)?.rules.get(node.entry as usize))
     }
 
@@ -188,17 +182,18 @@ impl Graph {
     }
 
     pub(crate) fn is_at_spare_entry(&self, id: NodeId) -> bool {
-        self[id].spare_entry.is_some() && self.explicit_rules(id).next().is_none()
+        self[id].rare().spare_entry.is_some() && self.explicit_rules(id).next().is_none()
     }
 
     pub fn target(&self, id: NodeId) -> Option<&model::Target> {
-        std::iter::once(&self[id].name).chain(&self[id].aliases).find_map(|name| self.rules.target(*name))
+        std::iter::once(&self[id].name).chain(&self[id].rare().aliases).find_map(|name| self.rules.target(*name))
     }
 
     /// Makes the path that directory search found the node's name for good.
     pub(crate) fn rename(&mut self, id: NodeId) {
         let node = &mut self[id];
-        node.aliases.push(std::mem::replace(&mut node.name, node.path));
+        let old = std::mem::replace(&mut node.name, node.path);
+        node.rare_mut().aliases.push(old);
     }
 
     /// Whether a makefile would be remade on every reading, so that make would never get past it.
@@ -240,13 +235,13 @@ impl Index<NodeId> for Graph {
 
     #[inline]
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id.0 as usize]
+        &self.nodes[id.index()]
     }
 }
 
 impl IndexMut<NodeId> for Graph {
     #[inline]
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id.0 as usize]
+        &mut self.nodes[id.index()]
     }
 }

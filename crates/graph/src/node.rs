@@ -1,17 +1,29 @@
 //! One file of the graph.
 
+use std::num::NonZero;
 use std::sync::Arc;
 
 use base::Name;
 use eval::Scope;
 use model::{Marks, Recipe, Traits};
-use smallvec::SmallVec;
 use world::Mtime;
 
 use crate::Verdict;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NodeId(pub(crate) u32);
+pub struct NodeId(NonZero<u32>);
+
+impl NodeId {
+    #[inline]
+    pub(crate) fn new(index: usize) -> NodeId {
+        NodeId(NonZero::<u32>::MIN.saturating_add(index as u32))
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
 
 /// In rising order of severity.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,9 +71,22 @@ pub(crate) enum SpareEntry {
     OfChain(NodeId),
 }
 
-/// What each edge to it reads comes first, within one cache line.
+/// What few nodes have.
+#[derive(Debug, Default)]
+pub(crate) struct Rare {
+    /// Where `.path` has it made.
+    pub place: Option<Name>,
+    pub spare_entry: Option<SpareEntry>,
+    pub series: Option<Box<Series>>,
+    /// The nodes that were merged into this one.
+    pub aliases: Vec<Name>,
+    /// How many of its peers have added their edges.
+    pub peers_loaded: u32,
+    /// The order in which to visit the edges, under `--shuffle`.
+    pub order: Option<Box<[u32]>>,
+}
+
 #[derive(Debug)]
-#[repr(C)]
 pub struct Node {
     pub state: State,
     pub marks: Marks,
@@ -72,8 +97,6 @@ pub struct Node {
     pub name: Name,
     /// Where directory search found it, or else its name.
     pub path: Name,
-    /// Where `.path` has it made.
-    pub(crate) place: Option<Name>,
     /// The time when it was first looked at.
     pub first_time: Option<Mtime>,
     pub edges: Vec<Edge>,
@@ -87,16 +110,10 @@ pub struct Node {
     pub verdict: Option<Verdict>,
     /// Which of its double-colon rules is in hand.
     pub entry: u32,
-    pub(crate) spare_entry: Option<SpareEntry>,
-    pub(crate) series: Option<Box<Series>>,
     pub(crate) first_asker: Option<Asker>,
-    /// The nodes that were merged into this one.
-    pub(crate) aliases: SmallVec<[Name; 2]>,
     /// Whether it has its recipe and all its own edges, and whether those of its explicit rules.
     pub(crate) is_loaded: bool,
     pub(crate) has_explicit: bool,
-    /// How many of its peers have added their edges.
-    pub(crate) peers_loaded: u32,
     /// The length of the longest chain of remade targets below it.
     pub(crate) height: u32,
     pub(crate) is_searched: bool,
@@ -110,15 +127,25 @@ pub struct Node {
     pub(crate) on_stack: bool,
     /// It failed while nobody cared, so the error is still to be reported.
     pub failed_quietly: bool,
-    /// The order in which to visit the edges, under `--shuffle`.
-    pub(crate) order: Option<Box<[u32]>>,
     /// How many pattern-specific assignments there were when its variables were first needed.
     pub(crate) patterns_seen: Option<u32>,
     /// What its prerequisites inherit, and the [`Graph::scope_generation`] for which that holds.
     pub(crate) scope: Option<(Scope, usize)>,
+    pub(crate) rare: Option<Box<Rare>>,
 }
 
 impl Node {
+    #[inline]
+    pub(crate) fn rare(&self) -> &Rare {
+        static NONE: Rare =
+            Rare { place: None, spare_entry: None, series: None, aliases: Vec::new(), peers_loaded: 0, order: None };
+        self.rare.as_deref().unwrap_or(&NONE)
+    }
+
+    pub(crate) fn rare_mut(&mut self) -> &mut Rare {
+        self.rare.get_or_insert_default()
+    }
+
     pub fn is_phony(&self) -> bool {
         self.marks.contains(Marks::PHONY)
     }
@@ -131,7 +158,7 @@ impl Node {
 
     /// The other names of its file, which directory search has led here.
     pub fn aliases(&self) -> &[Name] {
-        &self.aliases
+        &self.rare().aliases
     }
 
     /// Whether its recipe and edges have been worked out.
@@ -157,13 +184,14 @@ impl Node {
     /// Forgets the double-colon rule in hand.
     pub(crate) fn begin_next_rule(&mut self) {
         (self.entry, self.state, self.is_loaded, self.is_searched) = (self.entry + 1, State::Fresh, false, false);
-        (self.recipe, self.recipe_source, self.stem, self.order) = (None, RecipeSource::Explicit, None, None);
-        (self.edges, self.peers, self.peers_loaded, self.has_explicit) = Default::default();
+        (self.recipe, self.recipe_source, self.stem) = (None, RecipeSource::Explicit, None);
+        self.rare.iter_mut().for_each(|rare| (rare.order, rare.peers_loaded) = (None, 0));
+        (self.edges, self.peers, self.has_explicit) = Default::default();
     }
 
     /// The file that its recipe makes.
     pub fn file(&self) -> Name {
-        self.place.unwrap_or(self.name)
+        self.rare().place.unwrap_or(self.name)
     }
 
     /// Its own prerequisites, without those of its peers and any that closed a cycle.

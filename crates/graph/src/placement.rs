@@ -22,7 +22,7 @@ impl Graph {
 
     /// Settles where a file that is not in the current folder is, or will be. Says whether `.path` applies.
     pub(crate) fn place(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<bool> {
-        if self[id].place.is_some() {
+        if self[id].rare().place.is_some() {
             return Ok(true);
         }
         let name = self[id].name.bytes();
@@ -31,7 +31,7 @@ impl Graph {
         let path = found.as_ref().map_or(first, |found| Name::new(&found.path));
         let line = found.and_then(|found| self.rules.search.paths.get(found.rank.0));
         let place = if line.is_some_and(|line| line.place.is_some()) { path } else { first };
-        (self[id].path, self[id].place) = (path, Some(place));
+        (self[id].path, self[id].rare_mut().place) = (path, Some(place));
         self.join_spellings(expander, id, Name::new(strip_dot_slash(place.bytes())));
         Ok(true)
     }

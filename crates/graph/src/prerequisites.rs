@@ -94,7 +94,7 @@ impl Graph {
         let is_reached = || {
             !self.is_remaking_makefiles
                 || matches!(self[id].recipe_source, RecipeSource::Pattern(_))
-                || self[id].parent.is_some_and(|parent| self[parent].order.is_some())
+                || self[id].parent.is_some_and(|parent| self[parent].rare().order.is_some())
         };
         if self.shuffle != Shuffle::None
             && is_reached()
@@ -102,7 +102,7 @@ impl Graph {
         {
             let mut order: Box<[u32]> = (0..edges.len() as u32).collect();
             self.shuffle(&mut order);
-            self[id].order = Some(order);
+            self[id].rare_mut().order = Some(order);
         }
         self[id].is_loaded = true;
         Ok(())
@@ -119,8 +119,8 @@ impl Graph {
         let (rules, name, entry) = (self.rules.clone(), self[id].name, self[id].entry as usize);
         let mut edges = std::mem::take(&mut self[id].edges);
         // A name that directory search has merged into another's node brings its recipe, but not its stem.
-        let keeps_stems = self[id].is_in_place || self[id].place.is_some();
-        for (place, name) in std::iter::once(name).chain(self[id].aliases.clone()).enumerate() {
+        let keeps_stems = self[id].is_in_place || self[id].rare().place.is_some();
+        for (place, name) in std::iter::once(name).chain(self[id].rare().aliases.clone()).enumerate() {
             let Some(rule) = rules.target(name).and_then(|target| target.rules.get(entry)) else { continue };
             edges.reserve(rule.groups.iter().map(|group| group.known().len()).sum::<usize>() + 1);
             for group in &rule.groups {
@@ -138,7 +138,7 @@ impl Graph {
             }
         }
         // A file that `GPATH` has renamed keeps those of the name that the makefile gave it.
-        let names = || std::iter::once(&name).chain(&self[id].aliases);
+        let names = || std::iter::once(&name).chain(&self[id].rare().aliases);
         let general =
             || names().any(|name| rules.marks(*name).contains(Marks::TARGET)).then_some(&rules.settings.extra);
         let extra = names().find_map(|name| rules.extra.get(name)).or_else(general);
@@ -192,8 +192,8 @@ impl Graph {
     /// One recipe makes all its targets, so it needs what any of them needs. Adds the edges of one more peer,
     /// and says whether there was one.
     pub(crate) fn load_next_peer(&mut self, expander: &mut dyn Expander, id: NodeId) -> Result<bool> {
-        let Some(&peer) = self[id].peers.get(self[id].peers_loaded as usize) else { return Ok(false) };
-        self[id].peers_loaded += 1;
+        let Some(&peer) = self[id].peers.get(self[id].rare().peers_loaded as usize) else { return Ok(false) };
+        self[id].rare_mut().peers_loaded += 1;
         if !self.is_in_step(id, peer) {
             return Ok(true);
         }
@@ -225,7 +225,7 @@ impl Graph {
         if !traits.contains(Traits::OF_PEER) {
             return;
         }
-        let peer = node.peers[node.peers_loaded as usize - 1];
+        let peer = node.peers[node.rare().peers_loaded as usize - 1];
         let is_dropped = |edge: &Edge| self.resolve(edge.node) == dropped;
         let mut of_peer = self[peer].prerequisites();
         if of_peer.next().is_some_and(is_dropped) {
@@ -253,8 +253,8 @@ impl Graph {
     }
 
     fn add_spare_entry(&mut self, id: NodeId, needer: NodeId) {
-        if self[id].spare_entry.is_none() && self.is_double_colon(id) {
-            self[id].spare_entry = Some(SpareEntry::OfChain(needer));
+        if self[id].rare().spare_entry.is_none() && self.is_double_colon(id) {
+            self[id].rare_mut().spare_entry = Some(SpareEntry::OfChain(needer));
             // The chain leads to the spare rule, which no special target has named.
             self[id].marks.remove(Marks::INTERMEDIATE);
             self.late_rules.extend(matches!(self[id].state, State::Done(_)).then_some(id));

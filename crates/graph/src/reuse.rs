@@ -42,7 +42,7 @@ impl Graph {
         let node = &self[id];
         !(node.marks | self.rules.marks(node.name))
             .intersects(Marks::INTERMEDIATE | Marks::SIBLING | Marks::LOW_RESOLUTION)
-            && (node.merged_into, node.place, node.spare_entry) == (None, None, None)
+            && (node.merged_into, node.rare().place, node.rare().spare_entry) == (None, None, None)
             && !node.is_in_place
     }
 
@@ -57,7 +57,7 @@ impl Graph {
         }
         let mut dependents = vec![SmallVec::new(); self.ids().len()];
         for id in self.ids() {
-            self[id].edges.iter().for_each(|edge| dependents[edge.node.0 as usize].push(id));
+            self[id].edges.iter().for_each(|edge| dependents[edge.node.index()].push(id));
         }
         Some(Kept { dependents, open: self.ids().collect() })
     }
@@ -79,7 +79,7 @@ impl Graph {
             self.open(id)?;
             if !was_fresh {
                 kept.open.push(id);
-                pending.extend(&kept.dependents[id.0 as usize]);
+                pending.extend(&kept.dependents[id.index()]);
             }
         }
         self.forget_scopes();

@@ -70,7 +70,7 @@ impl Graph {
     fn assume_new(&mut self, name: Name) {
         let mut id = self.node_of_option(name);
         if self.is_double_colon(id) {
-            self[id].spare_entry = Some(SpareEntry::OfOption);
+            self[id].rare_mut().spare_entry = Some(SpareEntry::OfOption);
             return;
         }
         if self[self.resolve(id)].path != name {
@@ -251,7 +251,7 @@ impl Graph {
         self[from].merged_into = Some(into);
         let marks = self[from].marks - Marks::INTERMEDIATE;
         self[into].marks |= marks;
-        self[into].aliases.push(name);
+        self[into].rare_mut().aliases.push(name);
         if self[from].is_loaded && !self[into].is_loaded {
             // An intermediate file brings the rule that was found for it.
             let (edges, recipe) = (std::mem::take(&mut self[from].edges), self[from].recipe.take());

@@ -50,7 +50,8 @@ impl Graph {
 
     fn extend_scope(&self, expander: &mut dyn Expander, id: NodeId, mut scope: Scope, always: bool) -> Result<Scope> {
         let node = &self[id];
-        let aliases = node.aliases.iter().copied().filter(|alias| expander.specific().targets.contains_key(alias));
+        let aliases =
+            node.rare().aliases.iter().copied().filter(|alias| expander.specific().targets.contains_key(alias));
         let aliases: Vec<_> = aliases.collect();
         let specific = expander.specific();
         let has_own = match node.patterns_seen.is_some_and(|seen| (seen as usize) < specific.patterns.assignments.len())

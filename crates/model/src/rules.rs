@@ -1,8 +1,9 @@
 //! What the makefiles say about targets.
 
+use std::num::NonZero;
 use std::sync::Arc;
 
-use base::{Name, NameMap};
+use base::{Name, NameIndex, NameMap};
 use bitflags::bitflags;
 use smallvec::{SmallVec, smallvec};
 
@@ -163,9 +164,10 @@ pub struct Settings {
 
 #[derive(Debug, Clone, Default)]
 pub struct Rules {
-    marks: NameMap<Marks>,
+    /// Each has [`Marks::MENTIONED`].
+    marks: NameMap<NonZero<u32>>,
     mentioned: Vec<Name>,
-    places: NameMap<u32>,
+    places: NameIndex,
     targets: Vec<Target>,
     /// Each target's own `.EXTRA_PREREQS`.
     pub extra: rustc_hash::FxHashMap<Name, Vec<Prerequisite>>,
@@ -189,7 +191,7 @@ impl PartialEq for Rules {
 impl Rules {
     #[inline]
     pub fn marks(&self, name: Name) -> Marks {
-        self.marks.get(name).unwrap_or_default()
+        Marks::from_bits_retain(self.marks.get(name).map_or(0, NonZero::get))
     }
 
     /// Every name that the makefiles or the command line mention, in order.
@@ -199,7 +201,7 @@ impl Rules {
 
     #[inline]
     pub fn target(&self, name: Name) -> Option<&Target> {
-        self.places.get(name).map(|place| &self.targets[place as usize])
+        self.places.get(name).map(|place| &self.targets[place])
     }
 
     pub fn is_target(&self, name: Name) -> bool {
@@ -223,16 +225,16 @@ impl Rules {
     pub fn mention(&mut self, name: Name, marks: Marks) {
         let known = self.marks.slot(name).get_or_insert_with(|| {
             self.mentioned.push(name);
-            Marks::MENTIONED
+            const { NonZero::new(Marks::MENTIONED.bits()).expect("it is a bit") }
         });
-        *known |= marks;
+        *known |= marks.bits();
     }
 
     pub fn target_mut(&mut self, name: Name) -> &mut Target {
-        let place = *self.places.slot(name).get_or_insert_with(|| {
+        let place = self.places.get_or_insert_with(name, || {
             self.targets.push(Target { name, rules: smallvec![Rule::default()], double_colon: false });
-            self.targets.len() as u32 - 1
+            self.targets.len() - 1
         });
-        &mut self.targets[place as usize]
+        &mut self.targets[place]
     }
 }

@@ -57,6 +57,14 @@ pub struct Source {
     pub from: Option<Location>,
 }
 
+impl Source {
+    /// Whether both are text that the same `$(eval)` got from the same macro.
+    pub fn is_like(&self, other: &Source) -> bool {
+        matches!((&self.text, &other.text), (SourceText::Evaluated { via }, SourceText::Evaluated { via: others }) if via == others)
+            && self.from == other.from
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Sources(Arc<Vec<Source>>);
 

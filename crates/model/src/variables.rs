@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use base::{Name, NameMap};
+use base::{Name, NameIndex};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -122,7 +122,7 @@ impl Modifiers {
 /// The global variables, in the order of their first definition.
 #[derive(Debug, Clone, Default)]
 pub struct Globals {
-    index: NameMap<u32>,
+    index: NameIndex,
     entries: Vec<(Name, Option<Variable>)>,
 }
 
@@ -144,7 +144,7 @@ impl Globals {
 
     #[inline]
     pub fn get(&self, name: Name) -> Option<&Variable> {
-        self.entries[self.index.get(name)? as usize].1.as_ref()
+        self.entries[self.index.get(name)?].1.as_ref()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Variable)> {
@@ -153,15 +153,15 @@ impl Globals {
 
     pub fn sort_by_key<K: Ord>(&mut self, mut key: impl FnMut(Name) -> K) {
         self.entries.sort_by_cached_key(|entry| key(entry.0));
-        (0..).zip(&self.entries).for_each(|(index, entry)| *self.index.slot(entry.0) = Some(index));
+        (0..).zip(&self.entries).for_each(|(index, entry)| self.index.insert(entry.0, index));
     }
 
     pub fn slot(&mut self, name: Name) -> &mut Option<Variable> {
-        let index = *self.index.slot(name).get_or_insert_with(|| {
+        let index = self.index.get_or_insert_with(name, || {
             self.entries.push((name, None));
-            self.entries.len() as u32 - 1
+            self.entries.len() - 1
         });
-        &mut self.entries[index as usize].1
+        &mut self.entries[index].1
     }
 }
 

@@ -17,6 +17,7 @@ use syntax::{Context, Layout, Tree};
 
 pub use condition::{Condition, Test};
 pub use define::Define;
+pub(crate) use repeats::evaluated;
 pub use rule::{PlainRule, RuleLine, Tail};
 
 /// One statement for each node below the tree's root.

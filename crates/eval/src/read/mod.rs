@@ -15,6 +15,7 @@ use std::sync::Arc;
 use base::cat;
 use model::{Location, RecipeLine, Source, SourceId, SourceMap, SourceText, Table, Value};
 use syntax::Context;
+use syntax::scan::Operator;
 
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
@@ -73,8 +74,17 @@ impl Evaluator<'_> {
         let session = self.live()?;
         let state =
             ParseState { context: session.reading.modes.context, joining: session.reading.modes.joining, reparses: 0 };
-        let (program, source) =
-            (Arc::new(Program::of_text(text, state.context, state.joining)), session.add_source(source));
+        let program = crate::lower::evaluated(text, state.context, state.joining);
+        // A loop may set a variable a million times. No later fault can lie in a simple value, so one source serves all.
+        let is_simple =
+            |line: &Line| matches!(&line.statement, Statement::Assignment(it) if it.operator == Operator::Simple);
+        let may_share = session.timeline.is_none() && program.lines.iter().all(is_simple);
+        let shared = session
+            .reading
+            .last_simple_eval
+            .filter(|id| may_share && session.reading.sources.get(*id).is_like(&source));
+        let source = shared.unwrap_or_else(|| session.add_source(source));
+        session.reading.last_simple_eval = Some(source).filter(|_| may_share);
         let parsed = Parsed { program, evaluated: Some((text.into(), state.context)), file: None, source, state };
         let (outer, guard) = ((self.at, self.definition), self.doubt());
         let read = |this: &mut Self| Reader::new(this, Conditionals::default(), DefaultGoal::Offer).read(parsed, None);

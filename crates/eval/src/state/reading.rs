@@ -80,6 +80,8 @@ pub struct Reading {
     pub(crate) include_folders: Arc<[Name]>,
     /// Whether a makefile has named `.SUFFIXES` as a target.
     pub(crate) suffixes_changed: bool,
+    /// The source of the last `$(eval)`, if that set only simple variables.
+    pub(crate) last_simple_eval: Option<model::SourceId>,
     /// How many mentioned names have been considered for a look ahead, and the count of commands at that time.
     pub(crate) looked_ahead: (usize, u64),
     /// Counts the changes to target-specific variables, which void what a scope has summed up.

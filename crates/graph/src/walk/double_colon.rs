@@ -9,7 +9,7 @@ use crate::{Effect, Graph, NodeId, State, Status};
 impl Graph {
     fn rule_count(&self, id: NodeId) -> u32 {
         let written = self[id].marks.contains(Marks::TARGET).then(|| self.target(id)).flatten();
-        written.map_or(1, |target| target.rules.len() as u32 + u32::from(self[id].spare_entry.is_some()))
+        written.map_or(1, |target| target.rules.len() as u32 + u32::from(self[id].rare().spare_entry.is_some()))
     }
 
     /// Which rule of `peer` has the recipe that `id` has in hand.
@@ -33,7 +33,7 @@ impl Graph {
         for peer in self[id].peers.clone() {
             let entry = self.shared_entry(id, peer);
             if entry > self[peer].entry {
-                self[peer].series.get_or_insert_default().made_by_peers.push((entry, status));
+                self[peer].rare_mut().series.get_or_insert_default().made_by_peers.push((entry, status));
             }
         }
     }
@@ -47,7 +47,7 @@ impl Graph {
             Some(Asker::Target(first)) if self[first].state == State::Done(Status::Success) => true,
             first => first == Some(asker),
         };
-        let is_hidden = node.series.as_ref().is_some_and(|it| it.began_well) && !hears();
+        let is_hidden = node.rare().series.as_ref().is_some_and(|it| it.began_well) && !hears();
         Some(if is_hidden { Status::Success } else { status })
     }
 }
@@ -55,7 +55,7 @@ impl Graph {
 impl Walk {
     /// Ends the rule in hand, and goes on to the node's next double-colon rule if it has one.
     pub(super) fn conclude(&mut self, graph: &mut Graph, id: NodeId, goal: usize, status: Status, effect: Effect) {
-        let (status, effect) = match graph[id].series.as_ref().and_then(|series| series.earlier) {
+        let (status, effect) = match graph[id].rare().series.as_ref().and_then(|series| series.earlier) {
             Some((earlier, before)) => (status.max(earlier), if effect == Effect::None { before } else { effect }),
             None => (status, effect),
         };
@@ -77,7 +77,7 @@ impl Walk {
         }
         let first_decides = graph.policy.contains(Policy::FIRST_RULE_DECIDES) && !graph.is_remaking_makefiles;
         let node = &mut graph[id];
-        let series = node.series.get_or_insert_default();
+        let series = node.rare.get_or_insert_default().series.get_or_insert_default();
         series.began_well |= first_decides && self.options.keep_going && node.entry == 0 && status == Status::Success;
         series.earlier = Some((status, effect));
         if node.is_in_place && effect == Effect::Real {
@@ -91,7 +91,7 @@ impl Walk {
     /// Takes the outcome of the rule in hand from the peer that has run it or runs it now, if one does.
     pub(super) fn follow_peer(&mut self, graph: &mut Graph, id: NodeId, goal: usize) {
         let node = &graph[id];
-        let Some(series) = &node.series else { return };
+        let Some(series) = &node.rare().series else { return };
         let has_claimed = |peer: &&NodeId| self.suspended.get(peer).is_some_and(|it| it.claimed.is_some());
         let is_running_it = |peer: &&NodeId| has_claimed(peer) && graph[**peer].recipe == node.recipe;
         if let Some(&(_, status)) = series.made_by_peers.iter().find(|(entry, _)| *entry == node.entry) {

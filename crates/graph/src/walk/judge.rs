@@ -58,7 +58,7 @@ impl Walk {
                 if graph.policy.contains(Policy::PASSES_ON_TIMES) { Effect::Real } else { Effect::None },
             );
         } else {
-            match graph[id].spare_entry {
+            match graph[id].rare().spare_entry {
                 Some(SpareEntry::OfOption) => graph[id].parent = None,
                 Some(SpareEntry::OfChain(needer)) => graph[id].parent = Some(needer),
                 None => {}

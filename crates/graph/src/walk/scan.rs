@@ -190,7 +190,7 @@ impl Walk {
     fn pass_quiet_edges(graph: &Graph, expander: &dyn Expander, frame: &mut Frame) {
         let (node, against) = (&graph[frame.node], frame.progress.baseline.time);
         let is_traced = expander.options().debug.contains(DebugLevels::VERBOSE);
-        if frame.has_descended || frame.is_blocked || node.order.is_some() || is_traced {
+        if frame.has_descended || frame.is_blocked || node.rare().order.is_some() || is_traced {
             return;
         }
         let is_quiet = |edge: &&crate::Edge| {
@@ -206,7 +206,7 @@ impl Walk {
 
     #[inline]
     fn place_of_edge(graph: &Graph, frame: &Frame) -> usize {
-        let order = graph[frame.node].order.as_ref().filter(|_| frame.purpose == Purpose::Update);
+        let order = graph[frame.node].rare().order.as_ref().filter(|_| frame.purpose == Purpose::Update);
         order.and_then(|order| order.get(frame.position as usize).copied()).unwrap_or(frame.position) as usize
     }
 
@@ -238,7 +238,7 @@ impl Walk {
     ) -> Result<Option<(NodeId, Purpose)>> {
         frame.is_probing = false;
         let edge = graph[frame.node].edges[place];
-        if graph[edge.node].first_asker.is_none() && graph[edge.node].spare_entry.is_some() {
+        if graph[edge.node].first_asker.is_none() && graph[edge.node].rare().spare_entry.is_some() {
             // Only the recipe of a peer has finished it, so this visit is the first and meets every rule.
             self.reopen(graph, edge.node);
         }
@@ -269,7 +269,7 @@ impl Walk {
             return Ok(None);
         }
         // A chain leads to the spare rule, so the written ones inherit nothing from it.
-        let is_parent = graph[id].spare_entry != Some(SpareEntry::OfChain(frame.node));
+        let is_parent = graph[id].rare().spare_entry != Some(SpareEntry::OfChain(frame.node));
         if !matches!(state, State::Waiting | State::Running) && is_parent && graph[id].parent != Some(frame.node) {
             (graph[id].parent, graph[id].scope) = (Some(frame.node), None);
         }
@@ -338,7 +338,9 @@ impl Walk {
         let is_unfinished = match graph[id].state {
             State::Fresh | State::Scanning | State::Done(_) => false,
             // The chain leads to the spare rule, which has not begun.
-            _ if frame.purpose == Purpose::Probe && graph[id].spare_entry == Some(SpareEntry::OfChain(frame.node)) => {
+            _ if frame.purpose == Purpose::Probe
+                && graph[id].rare().spare_entry == Some(SpareEntry::OfChain(frame.node)) =>
+            {
                 frame.is_unrepeatable = true;
                 false
             }
@@ -363,7 +365,7 @@ impl Walk {
         } else {
             if let Some(status) = graph.status_for(id, Asker::Target(frame.owner.0)) {
                 // The next to ask may hear otherwise.
-                frame.is_unrepeatable |= status != Status::Success && node.series.is_some();
+                frame.is_unrepeatable |= status != Status::Success && node.rare().series.is_some();
                 progress.status = progress.status.max(status);
             }
             progress.baseline.compare(id, time)
@@ -383,7 +385,7 @@ impl Walk {
 
     fn end_frame(&mut self, graph: &mut Graph, expander: &dyn Expander, mut frame: Frame) {
         let (id, progress) = (frame.node, &mut frame.progress);
-        if frame.purpose == Purpose::Update && graph[id].order.is_some() {
+        if frame.purpose == Purpose::Update && graph[id].rare().order.is_some() {
             progress.stale = progress.stale.or_else(|| graph.missing_in_cycle(id).map(Reason::Unmade));
         }
         let is_stale = progress.stale.is_some() || frame.looks_stale;
