@@ -81,8 +81,24 @@ impl Graph {
     }
 
     pub(crate) fn add(&mut self, name: Name) -> NodeId {
-        let (id, mut marks) = (NodeId::new(self.nodes.len()), self.rules.marks(name));
-        let everywhere = self.rules.settings.everywhere;
+        let (id, node) = (NodeId::new(self.nodes.len()), self.new_node(name));
+        *self.index.slot(name) = Some(id);
+        self.nodes.push(node);
+        id
+    }
+
+    /// Makes a node what it was when it was added.
+    pub(crate) fn forget(&mut self, id: NodeId) {
+        if let Some(path) = self[id].found_at.filter(|path| *path != self[id].name && self.index.get(*path) == Some(id))
+        {
+            *self.index.slot(path) = None;
+        }
+        self[id] = self.new_node(self[id].name);
+    }
+
+    #[inline]
+    fn new_node(&mut self, name: Name) -> Node {
+        let (mut marks, everywhere) = (self.rules.marks(name), self.rules.settings.everywhere);
         if marks.is_empty() {
             self.searches.raise(name);
         } else if everywhere.contains(Marks::INTERMEDIATE) && !marks.contains(Marks::NOT_INTERMEDIATE) {
@@ -94,8 +110,7 @@ impl Graph {
         marks |=
             Marks::MENTIONED | everywhere & (Marks::SILENT | Marks::IGNORE_ERRORS | Marks::SECONDARY | Marks::PRECIOUS);
         let time = marks.contains(Marks::PHONY).then_some(Mtime::MISSING);
-        *self.index.slot(name) = Some(id);
-        self.nodes.push(Node {
+        Node {
             state: State::Fresh,
             marks,
             name,
@@ -125,8 +140,7 @@ impl Graph {
             patterns_seen: None,
             scope: None,
             rare: None,
-        });
-        id
+        }
     }
 
     /// The node that stands for `id`, after any merging by directory search.

@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 
 use base::{Name, cat, describe, path};
 use eval::{Invocation, Session};
@@ -27,10 +28,11 @@ fn words(invocation: &Invocation) -> Vec<Vec<u8>> {
     words
 }
 
-fn execute(session: &Session, restarts: Option<String>) -> ! {
+fn execute(session: &Session, program: Option<&Path>, restarts: Option<String>) -> ! {
     let (invocation, words) = (&session.invocation, words(&session.invocation));
     sys::temporary::remove_others(invocation.standard_input.map(Name::bytes));
-    let mut command = std::process::Command::new(path::as_path(&words[0]));
+    let mut command = std::process::Command::new(program.unwrap_or(path::as_path(&words[0])));
+    sys::signals::pass_on_ignored_pipe(command.arg0(OsStr::from_bytes(&words[0])));
     command.args(words[1..].iter().map(|word| OsStr::from_bytes(word)));
     command.envs(restarts.map(|restarts| ("MAKE_RESTARTS", restarts)));
     if invocation.folder != invocation.first_folder {
@@ -48,10 +50,15 @@ pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) ->
     console.listeners.send(Event::Restarting);
     slots.pass_on(console);
     // As between two GNU makes, the sign says that `Entering directory` has been printed.
-    execute(session, Some(format!("{}{restarts}", if console.has_entered() { "-" } else { "" })))
+    execute(session, None, Some(format!("{}{restarts}", if console.has_entered() { "-" } else { "" })))
 }
 
-/// For `--watch`, between two builds.
-pub fn start_afresh(session: &Session) -> ! {
-    execute(session, None)
+/// For `--watch`, between two builds. It returns if a new process would not be where this one is.
+pub fn start_afresh(session: &Session) {
+    let invocation = &session.invocation;
+    let is_alone =
+        invocation.options.jobserver_auth.is_none() && path::as_path(invocation.first_folder.bytes()).is_dir();
+    if let Some(program) = std::env::current_exe().ok().filter(|program| is_alone && program.is_file()) {
+        execute(session, Some(&program), None)
+    }
 }

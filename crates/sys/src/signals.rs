@@ -77,6 +77,16 @@ static BEFORE_MAIN: extern "C" fn() = {
     note_inherited_pipe
 };
 
+/// Has the program that takes this one's place ignore SIGPIPE if this one was started so, which Rust would undo.
+pub fn pass_on_ignored_pipe(command: &mut std::process::Command) {
+    if PIPE_WAS_IGNORED.load(SeqCst) {
+        // SAFETY: `signal` is allowed just before `exec`.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(command, || Ok(_ = libc::signal(libc::SIGPIPE, libc::SIG_IGN)))
+        };
+    }
+}
+
 /// Takes over the fatal signals that were not inherited as ignored, with [`Response::Die`].
 pub fn install() {
     // SAFETY: it has no preconditions.

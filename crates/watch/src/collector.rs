@@ -85,7 +85,12 @@ impl Collector {
         self.journal.tracker.mark_entries();
         self.revision.set(revision_of(session));
         let changed = std::mem::take(&mut *self.journal.changed.lock());
-        let graph = graph?.reuse(session.snapshot(), changed.into_iter().chain(self.polled.borrow().iter().copied()));
+        let (journal, polled) = (self.journal.clone(), self.polled.borrow().clone());
+        let changed = changed.into_iter().chain(polled.clone());
+        let later = move || {
+            journal.tracker.has_same_entries().then(|| journal.changed.lock().iter().chain(&polled).copied().collect())
+        };
+        let graph = graph?.reuse(session.snapshot(), changed, Box::new(later));
         self.is_partial.set(graph.is_some());
         graph
     }

@@ -138,6 +138,12 @@ impl Findings {
                 normal_edges(&graph[id]).map(|edge| edge.node).chain(normal_edges(&graph[id]).take(1).map(|_| id)),
             );
         }
+        // A node has the edges of only one of its double-colon rules.
+        for &id in walked.iter().filter(|id| graph[**id].entry > 0) {
+            let all = graph.rules.groups_of(graph[id].name).flat_map(model::Group::known);
+            is_timed
+                .extend(all.filter(|it| !it.traits.contains(Traits::ORDER_ONLY)).filter_map(|it| graph.find(it.name)));
+        }
         for (id, node) in walked.into_iter().map(|id| (id, &graph[id])).filter(|(_, node)| !node.is_phony()) {
             let Some(first) = node.first_time.filter(|_| graph.resolve(id) == id) else { continue };
             // A target that is to be remade gives up the path at which it was found, and so that time.

@@ -86,7 +86,7 @@ impl<'a> Watcher<'a> {
         })
     }
 
-    /// Goes on until a signal comes, and returns that. `start_afresh` replaces the process with a new make.
+    /// Goes on until a signal comes, and returns that. `start_afresh` replaces the process with a new make, if it can.
     pub fn run(&mut self, session: &mut Session, slots: &mut Slots, start_afresh: &dyn Fn(&Session)) -> Signal {
         loop {
             if let Err(signal) = self.cycle(session, slots).and_then(|_| self.await_change(session)) {

@@ -104,7 +104,8 @@ impl Pass<'_> {
         let (timeline, mut voided) = (timeline_of(timeline), outside.db.take_voided());
         if !timeline.is_spoilt {
             timeline.begin_pass(reading);
-            voided.append(&mut timeline.voided);
+            voided.extend(timeline.voided.iter().flatten());
+            timeline.voided = [Vec::new(), std::mem::take(&mut timeline.voided[0])];
             voided.into_iter().for_each(|name| timeline.mark_path(name, UNLABELLED));
             let repeats_effects = std::mem::take(&mut timeline.repeats_effects) || timeline.purpose == Purpose::Watch;
             let has_run_commands = timeline.epoch != outside.db.epoch_number();
@@ -424,7 +425,7 @@ impl Pass<'_> {
         let label = timeline.units.label(id);
         for name in outside.db.take_voided() {
             timeline.mark_path(name, label);
-            timeline.voided.push(name);
+            timeline.voided[0].push(name);
         }
         (timeline.epoch != outside.db.epoch_number()).then(|| timeline.mark_class(Class::Untracked, label));
         let (unit, passage) = (&mut timeline.units[id], timeline.run.passage.take());

@@ -103,9 +103,10 @@ pub struct Timeline {
     pub(crate) is_spoilt: bool,
     /// The count of restarts that it holds for.
     pub(crate) restarts: u32,
-    /// The epoch of the disk when the last pass began, and the paths that were voided during it.
+    /// The epoch of the disk when the last pass began, and the paths that were voided during it and the one before.
+    /// That one counts since every other pass under `--watch` has no effects.
     pub(crate) epoch: u32,
-    pub(crate) voided: Vec<Name>,
+    pub(crate) voided: [Vec<Name>; 2],
     /// Whether the next pass runs each unit that has had an effect.
     pub(crate) repeats_effects: bool,
 }
@@ -132,7 +133,7 @@ impl Timeline {
             is_spoilt: true,
             restarts: 0,
             epoch: 0,
-            voided: Vec::new(),
+            voided: Default::default(),
             repeats_effects: false,
         }
     }

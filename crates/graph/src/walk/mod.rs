@@ -146,6 +146,7 @@ impl Walk {
 
     pub fn next(&mut self, graph: &mut Graph, expander: &mut dyn Expander) -> Result<Step> {
         loop {
+            graph.heed_commands(expander);
             if let Some(step) = self.steps.pop_front() {
                 return Ok(step);
             } else if !self.stack.is_empty() {
@@ -179,6 +180,7 @@ impl Walk {
                 self.push_update(graph, expander, node, goal)?;
             }
             _ => {
+                graph.pass(node);
                 self.debug_pruning(graph, expander, node, 0);
                 self.report_quiet_failure(graph, node, goal);
             }

@@ -187,7 +187,7 @@ impl Walk {
 
     /// Moves past the prerequisites that are done and older, as nearly all headers are. They change nothing.
     #[inline]
-    fn pass_quiet_edges(graph: &Graph, expander: &dyn Expander, frame: &mut Frame) {
+    fn pass_quiet_edges(graph: &mut Graph, expander: &dyn Expander, frame: &mut Frame) {
         let (node, against) = (&graph[frame.node], frame.progress.baseline.time);
         let is_traced = expander.options().debug.contains(DebugLevels::VERBOSE);
         if frame.has_descended || frame.is_blocked || node.rare().order.is_some() || is_traced {
@@ -200,8 +200,12 @@ impl Walk {
                 && !below.marks.contains(Marks::INTERMEDIATE)
                 && below.time.is_some_and(|time| time.exists() && time < against)
         };
-        frame.position += node.edges[frame.position as usize..].iter().take_while(is_quiet).count() as u32;
+        let start = frame.position as usize;
+        frame.position += node.edges[start..].iter().take_while(is_quiet).count() as u32;
         frame.progress.settled = frame.position;
+        if graph.is_reused() {
+            (start..frame.position as usize).for_each(|place| graph.pass(graph[frame.node].edges[place].node));
+        }
     }
 
     #[inline]
@@ -246,6 +250,7 @@ impl Walk {
         if Walk::is_passed_over(graph, frame, edge) {
             return Ok(None);
         } else if is_settled {
+            graph.pass(edge.node);
             self.debug_pruning(graph, expander, edge.node, self.stack.len() + 1);
             return Ok(None);
         }

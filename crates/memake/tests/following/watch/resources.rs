@@ -76,10 +76,9 @@ fn memory_stays_flat_over_a_thousand_cycles() {
 fn dead_names_are_dropped_by_a_fresh_start_that_does_not_show() {
     let makefile = "include v.mk\nn = 0 1 2 3 4 5 6 7 8 9\nall: ; @echo built $V\n\
         $(foreach a,$n,$(foreach b,$n,$(foreach c,$n,$V-$a$b$c))):\n";
-    let wrapper = "#!/bin/bash\necho started >>.starts\nexec -a w/make make \"$@\"\n";
-    let project = Project::new(&[("Makefile", makefile), ("v.mk", "V = 0"), ("w/make", wrapper)]);
-    project.run("chmod +x w/make");
-    let mut watch = Watch::spawn(project, "w/make --watch");
+    let project = Project::new(&[("Makefile", makefile), ("v.mk", "V = 0")]);
+    project.run("ln -s \"$(command -v make)\" first");
+    let mut watch = Watch::spawn(project, "bash -c 'exec -a make ./first --watch'");
     watch.rest();
     (1..6).for_each(|version| watch.edit(&format!("echo V = {version} >v.mk")));
     watch.check(expect![[r#"
@@ -90,5 +89,6 @@ fn dead_names_are_dropped_by_a_fresh_start_that_does_not_show() {
         'v.mk' changed. | built 4 | idle
         'v.mk' changed. | built 5 | idle
     "#]]);
-    assert_eq!(watch.project.read(".starts"), "started\nstarted\n");
+    // A process has the name of the file that it was last started from.
+    assert_eq!(std::fs::read_to_string(format!("/proc/{}/comm", watch.make.id())).unwrap(), "make\n");
 }
