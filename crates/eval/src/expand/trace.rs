@@ -165,6 +165,17 @@ impl Evaluator<'_> {
         session.outside.alarm().map_or(Ok(()), |_| Err(Stop::Interrupted))
     }
 
+    /// The value of `VPATH`, whose doubt is one about the folders of directory search.
+    pub(crate) fn general_search_path(&mut self) -> Result<Vec<u8>> {
+        let outer = self.timeline().map(|timeline| std::mem::take(&mut timeline.frame.own));
+        let value = self.value_of(name!("VPATH"));
+        if let (Some(outer), Some(timeline)) = (outer, self.timeline()) {
+            (timeline.frame.own == Doubt::Unknown).then(|| timeline.notice(Notice::Gap(Gap::Folders, None)));
+            timeline.raise(outer);
+        }
+        value
+    }
+
     /// A rule's targets have been expanded.
     #[inline]
     pub(crate) fn note_targets(&mut self) {

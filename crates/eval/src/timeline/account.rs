@@ -111,6 +111,11 @@ pub struct Account {
     pub unwritten: FxHashSet<Name>,
 }
 
+/// Whether it has a usual name for a list of headers.
+fn is_named_as_list(name: &[u8]) -> bool {
+    [".d", ".Po", ".Plo", ".dep", ".depend"].iter().any(|ending| name.ends_with(ending.as_bytes()))
+}
+
 /// Whether a makefile that is missing would be there in a build, with more in it than the headers that a compiler lists.
 fn is_lacking(reading: &Reading, makefile: &Makefile) -> bool {
     let rules = reading.rules.target(makefile.name).map(|target| &target.rules);
@@ -120,7 +125,7 @@ fn is_lacking(reading: &Reading, makefile: &Makefile) -> bool {
             .any(|word| word.starts_with(b"-M") || word.ends_with(b"makedepend") || word.ends_with(b"mkdep"))
     };
     (makefile.necessity == Necessity::Required || rules.is_some())
-        && !makefile.name.bytes().ends_with(b".d")
+        && !is_named_as_list(makefile.name.bytes())
         && !lines.map(|line| line.written.bytes()).any(lists_headers)
 }
 
@@ -204,9 +209,6 @@ impl Timeline {
         account.missing.extend(unread().filter(|makefile| makefile.necessity == Necessity::Required).cloned());
         if unread().any(|makefile| is_lacking(reading, makefile)) {
             account.add(&Notice::Gap(Gap::Text, None));
-        }
-        if self.doubt_of(base::name!("VPATH")) == Doubt::Unknown {
-            account.gaps.push(Gap::Folders);
         }
         let old = &*self.account;
         if (&account.gaps, &account.doubtful, &account.specific) != (&old.gaps, &old.doubtful, &old.specific) {

@@ -63,12 +63,13 @@ impl Project {
         let findings = linter.findings(&mut self.session, Some(readings), effort);
         self.watchdog.urgency.take();
         self.watchdog.restart();
-        *are_due = !findings.unchecked.is_empty();
+        *are_due |= !findings.unchecked.is_empty();
         findings
     }
 
     /// Does what has been put off, unless a request comes.
     pub fn finish_lints(&mut self) {
+        self.lints.are_due = false;
         self.findings(&[], Effort::Full, Urgency::Deferrable);
     }
 

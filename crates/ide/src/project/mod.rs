@@ -178,6 +178,8 @@ impl Project {
         let has_changed = self.session.outside.db.take_changes();
         if has_changed {
             self.documents.clear();
+            // A link may lead to another file now.
+            self.paths.clear();
             self.forget_answers();
         }
         has_changed
@@ -218,7 +220,7 @@ impl Project {
         self.watchdog.restart();
         self.session.read().map_err(|_| Cancelled)?;
         let changes = self.session.timeline_mut().map(Timeline::take_file_changes).unwrap_or_default();
-        if changes.are_files_other {
+        if changes.are_files_other || self.paths.is_empty() {
             self.list_files();
         }
         self.lints.note(changes);

@@ -265,3 +265,20 @@ fn an_indented_endif_is_no_error_where_make_takes_it() {
     let mut editor = Editor::new("ifndef QUIET\n\tifndef SKIP\n.PHONY: all\nall: ; @:\nDONE = 1\n\tendif\nendif\n");
     assert_eq!(editor.diagnostics("Makefile"), "");
 }
+
+#[test]
+fn lints_that_were_put_off_come_though_another_file_is_opened() {
+    let names: String = (0..11_000).map(|number| format!("V{number} = 1\n")).collect();
+    let mut editor = Editor::new(&format!("include i.mk\nclean: ; rm x\n--- i.mk\n{names}"));
+    let comes_to = |editor: &mut Editor, count: usize| {
+        (0..100).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            editor.diagnostics("Makefile").lines().count() == count
+        })
+    };
+    assert!(comes_to(&mut editor, 1));
+    editor.replace("Makefile", "clean:", ".PHONY: clean\nclean:");
+    editor.diagnostics("Makefile");
+    editor.open("i.mk");
+    assert!(comes_to(&mut editor, 0));
+}

@@ -302,3 +302,25 @@ fn the_call_hierarchy_follows_prerequisites() {
     "#]]
     .assert_eq(&lines(shown));
 }
+
+#[test]
+fn an_included_link_is_followed_to_where_it_leads_now() {
+    let mut editor = Editor::new("-include link.mk\nW := $(¦V)\n--- p.mk\nV = p\n--- q.mk\nV = q\n");
+    for name in ["p.mk", "q.mk"] {
+        _ = std::fs::remove_file(editor.path("link.mk"));
+        std::os::unix::fs::symlink(name, editor.path("link.mk")).unwrap();
+        editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+        assert_eq!(editor.definition(), format!("{name}:1: \"V\"\n"));
+    }
+}
+
+#[test]
+fn a_folder_that_was_gone_for_a_while_is_seen_again() {
+    let mut editor = Editor::new("--- sub/Makefile\ninclude i.mk\nW := $(¦V)\n--- sub/i.mk\nV = 1\n");
+    for (from, to, found) in [("sub", "away", ""), ("away", "sub", "sub/i.mk:1: \"V\"\n")] {
+        editor.definition();
+        std::fs::rename(editor.path(from), editor.path(to)).unwrap();
+        editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+        assert_eq!(editor.definition(), found);
+    }
+}

@@ -107,7 +107,9 @@ impl Tree {
             let name = &*whole(self.base, name);
             let watch = notifier.watch(name);
             watch.iter().for_each(|id| self.spellings.entry(*id).or_default().push(prefix));
-            let is_absent = || watch == Err(Unwatchable::Missing) && !path::as_path(name).is_symlink();
+            // Nothing above the base folder would hear of its coming.
+            let is_absent =
+                || watch == Err(Unwatchable::Missing) && prefix != Name::EMPTY && !path::as_path(name).is_symlink();
             let is_covered = is_reached && (watch.is_ok() || is_absent());
             if !is_covered
                 && self.unwatchable.is_none_or(|it| matches!(it, Unwatchable::Missing | Unwatchable::Unreadable))

@@ -40,7 +40,7 @@ struct Resolver<'s> {
 pub(crate) fn complete_bsd_rules(session: &mut Session) -> Result<()> {
     let mut evaluator = session.evaluator(Scope::GLOBAL);
     evaluator.take_randomness()?;
-    let folders = SearchPath::folders(&evaluator.value_of(name!("VPATH"))?);
+    let folders = SearchPath::folders(&evaluator.general_search_path()?);
     let first_target = session.reading.bsd_rules().first_target;
     let rules = session.rules_mut();
     rules.search_mut().general.extend(folders);

@@ -120,7 +120,7 @@ fn read_search_variables(session: &mut Session) -> Result<()> {
         }
     }
     let mut evaluator = session.evaluator(Scope::GLOBAL);
-    let (general, in_place) = (evaluator.value_of(name!("VPATH"))?, evaluator.value_of(name!("GPATH"))?);
+    let (general, in_place) = (evaluator.general_search_path()?, evaluator.value_of(name!("GPATH"))?);
     let search = session.rules_mut().search_mut();
     (search.general, search.in_place) = (SearchPath::folders(&general), SearchPath::folders(&in_place));
     Ok(())
