@@ -16,6 +16,8 @@ pub(crate) struct RuleTarget {
 
 pub(crate) type RuleTargets = SmallVec<[RuleTarget; 32]>;
 
+pub(crate) type Roots = SmallVec<[u32; 4]>;
+
 /// A node of a trie over the targets' suffixes, read from their ends.
 #[derive(Debug, Default)]
 struct Suffix {
@@ -90,10 +92,15 @@ impl SearchIndex {
         &self.rules.patterns[at.rule as usize].targets[at.target as usize]
     }
 
-    /// Each node whose suffix `ending` ends with, and that suffix's length, for names that begin with `start`.
-    fn nodes(&self, start: &[u8], ending: &[u8], mut found: impl FnMut(&Suffix, usize)) {
+    /// Those for names that begin with `start`.
+    pub fn roots(&self, start: &[u8]) -> Roots {
         let slashes = find::each_byte(b'/', if self.roots.is_empty() { &[] } else { start });
-        for root in slashes.filter_map(|slash| self.roots.get(&start[..=slash]).copied()).chain([0]) {
+        slashes.filter_map(|slash| self.roots.get(&start[..=slash]).copied()).chain([0]).collect()
+    }
+
+    /// Each node whose suffix `ending` ends with, and that suffix's length.
+    fn nodes(&self, roots: &Roots, ending: &[u8], mut found: impl FnMut(&Suffix, usize)) {
+        for &root in roots {
             let mut bytes = ending.iter().rev();
             let path = std::iter::successors(Some(root), |node| self.step(*node, *bytes.next()?));
             path.enumerate().for_each(|(len, node)| found(&self.suffixes[node as usize], len));
@@ -103,16 +110,16 @@ impl SearchIndex {
     /// The targets whose folder `start` begins with and whose suffix `ending` ends with, in the rules' order.
     pub fn matching(&self, start: &[u8], ending: &[u8]) -> RuleTargets {
         let mut targets = RuleTargets::new();
-        self.nodes(start, ending, |node, _| targets.extend_from_slice(&node.targets));
+        self.nodes(&self.roots(start), ending, |node, _| targets.extend_from_slice(&node.targets));
         targets.sort_unstable();
         targets
     }
 
     /// As [`SearchIndex::matching`] in no order, less those with no suffix and with those whose suffix is longer.
     /// `None` if they are more than `most`.
-    pub fn overlapping(&self, start: &[u8], ending: &[u8], most: usize) -> Option<RuleTargets> {
+    pub fn overlapping(&self, roots: &Roots, ending: &[u8], most: usize) -> Option<RuleTargets> {
         let (mut targets, mut open) = (RuleTargets::new(), SmallVec::<[u32; 16]>::new());
-        self.nodes(start, ending, |node, len| {
+        self.nodes(roots, ending, |node, len| {
             targets.extend_from_slice(if len > 0 { &node.targets } else { &[] });
             open.extend(node.longer.iter().filter(|_| len == ending.len()).map(|edge| edge.1));
         });
@@ -128,7 +135,9 @@ impl SearchIndex {
     pub fn ending<'n>(&self, name: &'n [u8]) -> &'n [u8] {
         let base = path::split(name).1;
         let mut longest = find::last_byte(b'.', base).filter(|dot| *dot > 0).map_or(0, |dot| base.len() - dot);
-        self.nodes(name, name, |node, len| longest = longest.max(if node.targets.is_empty() { 0 } else { len }));
+        self.nodes(&self.roots(name), name, |node, len| {
+            longest = longest.max(if node.targets.is_empty() { 0 } else { len })
+        });
         &name[name.len() - longest..]
     }
 }

@@ -12,7 +12,7 @@ use world::{Shapes, glob};
 
 use super::directory;
 use super::files::Files;
-use super::index::{RuleTarget, RuleTargets, SearchIndex};
+use super::index::{Roots, RuleTarget, RuleTargets, SearchIndex};
 
 /// Past this many steps for one rule, the answer is "perhaps".
 const EFFORT: usize = 200;
@@ -56,6 +56,7 @@ struct KindSearch<'a, F> {
 struct Folder {
     name: SmallVec<[u8; 64]>,
     shapes: Shapes,
+    roots: Roots,
     /// The targets that a link in a chain can match whatever its name, less those that nothing here can serve.
     for_any_name: Option<RuleTargets>,
 }
@@ -105,7 +106,8 @@ impl<F: Files> KindSearch<'_, F> {
         // The one that was added last is the likeliest.
         let place = self.folders.iter().rev().take(FEW_FOLDERS).position(|folder| *folder.name == *name);
         if place.is_none() {
-            self.folders.push(Folder { name: name.into(), shapes: self.files.shapes_in(name), for_any_name: None });
+            let (shapes, roots) = (self.files.shapes_in(name), self.index.roots(name));
+            self.folders.push(Folder { name: name.into(), shapes, roots, for_any_name: None });
         }
         let last = self.folders.len() - 1;
         &mut self.folders[last - place.unwrap_or(0)]
@@ -126,7 +128,8 @@ impl<F: Files> KindSearch<'_, F> {
     }
 
     fn may_be_made(&mut self, folder: &[u8], ending: &[u8]) -> bool {
-        let Some(targets) = self.index.overlapping(folder, ending, EFFORT) else { return true };
+        let index = self.index;
+        let Some(targets) = index.overlapping(&self.folder(folder).roots, ending, EFFORT) else { return true };
         let general = self.for_any_name(folder);
         targets.iter().chain(&general).any(|target| self.may_apply(*target, folder, ending, true))
     }
