@@ -101,13 +101,13 @@ impl Database {
         stat.map_or_else(|| self.time_of(name), |stat| Ok(stat.time))
     }
 
-    /// Has an idle core, if there is one, look at these files' times while the caller goes on.
-    pub fn stat_ahead(&self, names: &[Name]) {
+    /// Has an idle core, if there is one, look at the times of those that are `wanted` while the caller goes on.
+    pub fn stat_ahead(&self, names: &[Name], wanted: fn(&Name) -> bool) {
         // A database that outlives one build mostly has the answers already.
         if let Some(pool) = (!self.is_long_lived()).then(pool).flatten() {
             let (cache, generation) = self.cache();
             let (cache, names, order) = (cache.clone(), names.to_vec(), cache.order());
-            pool.spawn_fifo(move || cache.visit(&names, generation, order));
+            pool.spawn_fifo(move || cache.visit(names.into_iter().filter(wanted), generation, order));
         }
     }
 

@@ -100,8 +100,8 @@ impl StatCache {
         self.order.fetch_add(1, Relaxed);
     }
 
-    pub(crate) fn visit(&self, names: &[Name], generation: NonZero<u32>, order: u32) {
-        for &name in names.iter().take_while(|_| self.order() == order) {
+    pub(crate) fn visit(&self, names: impl Iterator<Item = Name>, generation: NonZero<u32>, order: u32) {
+        for name in names.take_while(|_| self.order() == order) {
             _ = self.survey(name, generation);
         }
     }

@@ -14,6 +14,7 @@ pub(super) fn enter_rule(session: &mut Session, rule: &NewRule) -> Result<()> {
     if Pattern::new(rule.targets[0].bytes()).has_percent() {
         return record_pattern_rule(session, rule);
     }
+    look_ahead(session);
     record_explicit_rule(session, rule)
 }
 
@@ -28,6 +29,22 @@ fn is_usual(name: Name) -> bool {
     match name.bytes() {
         [b'.', second, ..] => *second == b'.',
         name => name.first().is_some_and(u8::is_ascii),
+    }
+}
+
+/// Where rules come in bulk with no command between them, the times of their files will be wanted next. A name without
+/// an extension is more often an action, of which a project may have far more than any goal needs.
+fn look_ahead(session: &mut Session) {
+    const BATCH: usize = 1024;
+    let (seen, commands) = session.reading.looked_ahead;
+    let fresh = session.reading.rules.mentioned().get(seen..).unwrap_or_default();
+    if fresh.len() >= BATCH {
+        if commands == session.outside.commands {
+            let has_extension =
+                |name: &Name| base::path::split(name.bytes()).1.iter().skip(1).any(|byte| *byte == b'.');
+            session.outside.db.stat_ahead(fresh, has_extension);
+        }
+        session.reading.looked_ahead = (seen + fresh.len(), session.outside.commands);
     }
 }
 

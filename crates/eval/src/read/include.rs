@@ -12,7 +12,6 @@ use crate::error::{Limit, Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::file_names::NameUse;
 use crate::expand::oddities::{check_included_line_ends, warn_of_nul};
-use crate::expand::session::Session;
 use crate::lower::{Line, Statement};
 use crate::queries::include::included_path;
 use crate::queries::parse::{Lowered, lowered};
@@ -29,19 +28,6 @@ fn describe(request: Request) -> String {
         (request.is_included && request.from.is_some(), " (no ~ expansion)"),
     ];
     traits.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
-}
-
-/// Where lists of headers come in bulk with no command between them, the times of their files will be wanted next.
-fn look_ahead(session: &mut Session) {
-    const BATCH: usize = 1024;
-    let (seen, commands) = session.reading.looked_ahead;
-    let fresh = session.reading.rules.mentioned().get(seen..).unwrap_or_default();
-    if fresh.len() >= BATCH {
-        if commands == session.outside.commands {
-            session.outside.db.stat_ahead(fresh);
-        }
-        session.reading.looked_ahead = (seen + fresh.len(), session.outside.commands);
-    }
 }
 
 impl Evaluator<'_> {
@@ -134,13 +120,6 @@ impl Evaluator<'_> {
         // A `.d` file is spared the check: in a rule, the missing prerequisites give an error with a note.
         if matches!(&*program.lines, [] | [Line { statement: Statement::Assignment(_), .. }]) {
             check_included_line_ends(session, request.name, &map, request.from);
-        }
-        if let [Line { statement: Statement::PlainRule(_), .. }, rest @ ..] = &*program.lines
-            && rest
-                .last()
-                .is_none_or(|last| matches!(last.statement, Statement::PlainRule(_) | Statement::BareTarget(_)))
-        {
-            look_ahead(session);
         }
         self.then_run(request, (program, map), state, Conditionals::default())
     }
