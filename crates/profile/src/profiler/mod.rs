@@ -2,99 +2,34 @@
 //!
 //! Each make times itself and sends one [`Report`] when it ends. The topmost puts them together.
 
-mod chains;
+mod bottleneck;
+mod order;
+mod path;
+mod report;
 mod summary;
 mod trace;
+mod tree;
 
 use std::cell::RefCell;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use base::{Name, Position, cat, describe, path};
+use base::path::{absolute, as_path, split};
+use base::{Name, Position, cat, describe};
 use eval::{Activity, Session};
 use graph::{Graph, NodeId, Status};
-use runner::relay::{Inbox, JobId, Relay};
+use options::Jobs;
+use runner::relay::{Inbox, Relay};
 use runner::{Event, Listener};
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 use world::Stream;
 
-use chains::Chains;
+use order::Order;
+use report::{Job, Kind, Lap, Place, Report, Span};
+use tree::Tree;
 
 /// After this many laps in one make, only makefiles and searches that take [`NOTABLE`] get one of their own.
 const MANY_LAPS: usize = 1000;
 const NOTABLE: u64 = 100;
-
-/// In microseconds since 1970, on which all makes agree.
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-struct Span {
-    start: u64,
-    length: u64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-enum Kind {
-    Reading,
-    Makefile,
-    Shell,
-    RuleSearch,
-}
-
-/// A line of a makefile, by its absolute name.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-struct Place {
-    file: Vec<u8>,
-    line: u32,
-}
-
-/// Something that make itself spent time on.
-#[derive(Debug, Serialize, Deserialize)]
-struct Lap {
-    kind: Kind,
-    subject: Vec<u8>,
-    place: Option<Place>,
-    span: Span,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct Job {
-    target: Vec<u8>,
-    place: Option<Place>,
-    span: Span,
-    has_failed: bool,
-    /// The last job of the longest chain that this one had to wait for, and the length of the chain with this one.
-    after: Option<usize>,
-    chain: u64,
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Report {
-    make: u64,
-    parent: Option<JobId>,
-    folder: Vec<u8>,
-    goals: Vec<u8>,
-    span: Span,
-    laps: Vec<Lap>,
-    /// In the order in which they began.
-    jobs: Vec<Job>,
-    /// The time of all rule searches, including those too short for a lap.
-    searching: u64,
-}
-
-impl Report {
-    fn last_of_longest_chain(&self) -> Option<usize> {
-        (0..self.jobs.len()).max_by_key(|job| self.jobs[*job].chain)
-    }
-
-    fn time_on(&self, kind: Kind) -> u64 {
-        self.laps.iter().filter(|lap| lap.kind == kind).map(|lap| lap.span.length).sum()
-    }
-}
-
-impl Place {
-    fn shown_from(&self, folder: &[u8]) -> Vec<u8> {
-        cat!(base::path::seen_from(folder, &self.file), format!(":{}", self.line))
-    }
-}
 
 #[derive(Default)]
 struct State {
@@ -104,7 +39,7 @@ struct State {
     running: FxHashMap<NodeId, (usize, Instant)>,
     /// The jobs of this reading, each with the location of its recipe.
     unplaced: Vec<(usize, Option<model::Location>)>,
-    chains: Chains,
+    order: Order,
 }
 
 pub struct Profiler {
@@ -118,10 +53,10 @@ pub struct Profiler {
 
 /// Says at once what would otherwise show only after the build. The error is the text of a fatal message.
 pub fn check_writable(file: &[u8]) -> Result<(), Vec<u8>> {
-    let checked = match path::as_path(file).metadata() {
+    let checked = match as_path(file).metadata() {
         Ok(found) if found.is_dir() => Err(rustix::io::Errno::ISDIR),
         Ok(found) if !found.is_file() => Ok(()),
-        _ => rustix::fs::access(cat!(path::split(file).0, "."), rustix::fs::Access::WRITE_OK),
+        _ => rustix::fs::access(cat!(split(file).0, "."), rustix::fs::Access::WRITE_OK),
     };
     checked.map_err(|errno| cat!("cannot write ", file, ": ", describe(&errno.into())))
 }
@@ -138,11 +73,11 @@ impl Profiler {
 
     fn since(&self, began: Instant) -> Span {
         let start = self.clock(began);
-        Span { start, length: self.clock(Instant::now()) - start }
+        Span::between(start, self.clock(Instant::now()))
     }
 
     fn place(&self, position: Option<Position>) -> Option<Place> {
-        position.map(|at| Place { file: path::absolute(self.folder.bytes(), at.file.bytes()), line: at.line })
+        position.map(|at| Place { file: absolute(self.folder.bytes(), at.file.bytes()), line: at.line })
     }
 
     pub fn begin(&self) {
@@ -160,7 +95,8 @@ impl Profiler {
     /// Sends the report, or in the topmost make, writes the trace and prints the summary.
     pub fn end(&self, session: &Session) -> Result<(), String> {
         self.end_reading();
-        let State { mut report, inbox, .. } = self.state.take();
+        let State { mut report, inbox, order, .. } = self.state.take();
+        report.points = order.points;
         report.span.length = self.clock(Instant::now()) - report.span.start;
         report.goals = base::words::join(&session.reading.goals);
         let (Some(mut inbox), Some(file)) = (inbox, &self.file) else {
@@ -170,8 +106,11 @@ impl Profiler {
         let mut reports = inbox.take();
         reports.sort_by_key(|report| report.span.start);
         reports.insert(0, report);
-        session.outside.host.print(Stream::Out, summary::render(&reports).as_bytes());
-        sys::replace::write(path::as_path(file), &trace::render(&reports))
+        let tree = Tree::new(&reports);
+        let stretches = tree.stretches();
+        let summary = summary::render(&tree, &stretches, session.invocation.first_folder.bytes());
+        session.outside.host.print(Stream::Out, summary.as_bytes());
+        sys::replace::write(as_path(file), &trace::render(&reports, &stretches))
     }
 }
 
@@ -180,7 +119,7 @@ impl Listener for Profiler {
         match event {
             Event::ReadingBegan => self.reading_began(),
             Event::Lap(lap) => self.lap(*lap),
-            Event::BuildBegan(_) => self.build_began(),
+            Event::BuildBegan(session) => self.build_began(session),
             Event::JobBegan(graph, node) => self.job_began(graph, *node),
             Event::Environment(node, entries) => self.extend_environment(*node, entries),
             Event::JobEnded(node, status, _) => self.job_ended(*node, *status),
@@ -210,17 +149,22 @@ impl Profiler {
         self.state.borrow_mut().reading_since = Some(Instant::now());
     }
 
-    fn build_began(&self) {
+    fn build_began(&self, session: &Session) {
         self.end_reading();
         let state = &mut *self.state.borrow_mut();
-        state.chains = Chains::after(state.report.last_of_longest_chain());
+        state.order.begin_graph();
+        state.report.slots = match session.reading.options.jobs {
+            Jobs::Unset => Some(1),
+            Jobs::Limit(count) => Some(count),
+            Jobs::Unlimited => None,
+        };
     }
 
     fn job_began(&self, graph: &Graph, node: NodeId) {
-        let State { report, running, unplaced, chains, .. } = &mut *self.state.borrow_mut();
+        let State { report, running, unplaced, order, .. } = &mut *self.state.borrow_mut();
         let (number, target) = (report.jobs.len(), graph[node].name.bytes().to_vec());
-        let after = chains.add(graph, node, &report.jobs);
-        report.jobs.push(Job { target, place: None, span: Span::default(), has_failed: false, after, chain: 0 });
+        let (needs, turn) = order.add(graph, node, number);
+        report.jobs.push(Job { target, needs, turn, ..Job::default() });
         unplaced.push((number, graph[node].recipe.as_ref().and_then(|recipe| recipe.at)));
         running.insert(node, (number, Instant::now()));
     }
@@ -232,10 +176,8 @@ impl Profiler {
     fn job_ended(&self, node: NodeId, status: Status) {
         let State { report, running, .. } = &mut *self.state.borrow_mut();
         let Some((number, began)) = running.remove(&node) else { return };
-        let before = report.jobs[number].after.map_or(0, |after| report.jobs[after].chain);
         let job = &mut report.jobs[number];
         (job.span, job.has_failed) = (self.since(began), status == Status::Failed);
-        job.chain = before + job.span.length;
     }
 
     fn build_ended(&self, session: &Session) {

@@ -1,4 +1,4 @@
-//! What `--profile` prints: totals, the critical path, and the `$(shell)` calls worth a look.
+//! What `--profile` prints: totals, busy slots, the critical path, and the jobs and `$(shell)` calls worth a look.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -6,14 +6,17 @@ use std::collections::BTreeMap;
 use analysis::excerpt::{clip_end, printable};
 use base::path::{self, seen_from};
 use base::{cat, count};
-use runner::relay::JobId;
-use rustc_hash::FxHashMap;
 
-use super::{Kind, Lap, Place, Report};
+use super::bottleneck::{Bottleneck, bottlenecks};
+use super::path::critical_path;
+use super::report::{Hold, Kind, Lap, Place, Report};
+use super::tree::{JobKey, Stretch, Tree, Worker};
 
-const MOST_CALLS: usize = 5;
+const MOST_ROWS: usize = 5;
 /// Of a longer path, only this many of the slowest steps are shown.
 const MOST_STEPS: usize = 25;
+/// In a list that must be cut, what takes less than one part in this many is left out.
+const NEGLIGIBLE: u64 = 200;
 const COMMAND_WIDTH: usize = 60;
 
 fn duration(microseconds: u64) -> String {
@@ -23,16 +26,10 @@ fn duration(microseconds: u64) -> String {
     }
 }
 
-struct Step {
-    depth: usize,
-    length: u64,
-    text: Vec<u8>,
-}
-
 struct Summary<'a> {
+    tree: &'a Tree<'a>,
+    /// Where the user started make.
     folder: &'a [u8],
-    /// The makes that each job started.
-    started: FxHashMap<JobId, Vec<&'a Report>>,
     text: String,
 }
 
@@ -41,41 +38,98 @@ impl Summary<'_> {
         self.text += &format!("{:>10}  {}\n", duration(length), printable(text));
     }
 
-    /// The make's reading and its longest chain of jobs, with the steps of each sub-make under the job that ran it.
-    fn steps(&self, report: &Report, depth: usize, steps: &mut Vec<Step>) {
-        let place = seen_from(self.folder, &report.folder);
-        let text = if depth == 0 { cat!("(reading makefiles)") } else { cat!("(reading makefiles in ", place, ")") };
-        steps.push(Step { depth, length: report.time_on(Kind::Reading), text });
-        let chain: Vec<usize> =
-            std::iter::successors(report.last_of_longest_chain(), |job| report.jobs[*job].after).collect();
-        for number in chain.into_iter().rev() {
-            let job = &report.jobs[number];
-            let target = seen_from(self.folder, &path::absolute(&report.folder, &job.target));
-            let line = job.place.as_ref().map(|place| cat!("  ", place.shown_from(self.folder))).unwrap_or_default();
-            let text = cat!(target, line, if job.has_failed { "  (failed)" } else { "" });
-            steps.push(Step { depth, length: job.span.length, text });
-            for below in self.started.get(&JobId { make: report.make, number }).into_iter().flatten() {
-                base::with_stack(|| self.steps(below, depth + 1, steps));
-            }
+    /// Nothing for the user's own folder.
+    fn in_folder(&self, folder: &[u8]) -> Vec<u8> {
+        if folder == self.folder { Vec::new() } else { cat!(" in ", seen_from(self.folder, folder)) }
+    }
+
+    fn target(&self, folder: &[u8], name: &[u8]) -> Vec<u8> {
+        seen_from(self.folder, &path::absolute(folder, name))
+    }
+
+    fn job(&self, key: JobKey) -> Vec<u8> {
+        let job = self.tree.job(key);
+        let line = job.place.as_ref().map(|place| cat!("  ", place.shown_from(self.folder))).unwrap_or_default();
+        let target = self.target(&self.tree.reports[key.make].folder, &job.target);
+        cat!(target, line, if job.has_failed { "  (failed)" } else { "" })
+    }
+
+    fn busy_slots(&mut self, stretches: &[Stretch]) {
+        let whole = stretches.iter().map(|it| it.span.length).sum::<u64>().max(1) as f64;
+        let average = stretches.iter().map(|it| it.span.length * it.busy as u64).sum::<u64>() as f64 / whole;
+        let limit = self.tree.reports[0].slots.map(|slots| format!(" of {slots}")).unwrap_or_default();
+        self.text += &format!("\nBusy slots, {average:.1}{limit} on average:\n");
+        let most = stretches.iter().map(|it| it.busy).max().unwrap_or(1);
+        // One busy slot has a row to itself, since that is the time which gets explained.
+        let width = most.saturating_sub(1).div_ceil(MOST_ROWS - 1).max(1);
+        let ranges = (2..=most).step_by(width).map(|low| low..=most.min(low + width - 1));
+        for range in std::iter::once(1..=1).chain(ranges) {
+            let time: u64 = stretches.iter().filter(|it| range.contains(&it.busy)).map(|it| it.span.length).sum();
+            let (low, high) = range.into_inner();
+            let slots = if low == high { count(low, "slot") } else { format!("{low} to {high} slots") };
+            self.row(time, format!("{:3.0}%  {slots}", 100.0 * time as f64 / whole).as_bytes());
         }
     }
 
-    fn critical_path(&mut self, top: &Report) {
-        let mut steps = Vec::new();
-        self.steps(top, 0, &mut steps);
+    fn bottleneck(&self, bottleneck: &Bottleneck<'_>) -> Vec<u8> {
+        match *bottleneck {
+            Bottleneck::NoJobsOption => cat!("jobs were ready, but make has one slot; try -j"),
+            Bottleneck::OneSlot(folder) => {
+                cat!("the sub-make", self.in_folder(folder), " has one slot: it got -j1, or no jobserver")
+            }
+            Bottleneck::Held(folder, Hold::NotParallel) => cat!(".NOTPARALLEL", self.in_folder(folder)),
+            Bottleneck::Held(folder, Hold::NotParallelFor(target)) => {
+                cat!(".NOTPARALLEL for the prerequisites of ", self.target(folder, target))
+            }
+            Bottleneck::Held(folder, Hold::Wait(target)) => {
+                cat!(".WAIT among the prerequisites of ", self.target(folder, target))
+            }
+            Bottleneck::Loop(job) => {
+                cat!(self.job(job), format!("  runs its {} sub-makes in turn", self.tree.sub_makes(job).len()))
+            }
+            Bottleneck::Job(job) => cat!(self.job(job), "  ran with nothing else ready"),
+            Bottleneck::Make(folder) => cat!("(make itself", self.in_folder(folder), ")"),
+        }
+    }
+
+    fn bottlenecks(&mut self, stretches: &[Stretch]) {
+        let mut found = bottlenecks(self.tree, stretches);
+        found.retain(|(_, time)| time * NEGLIGIBLE >= self.tree.reports[0].span.length);
+        if !found.is_empty() {
+            self.text += "\nWhat serialised the build:\n";
+        }
+        found.iter().take(MOST_ROWS).for_each(|(bottleneck, time)| self.row(*time, &self.bottleneck(bottleneck)));
+    }
+
+    fn critical_path(&mut self) {
+        let steps = critical_path(self.tree);
         let total = steps.iter().filter(|step| step.depth == 0).map(|step| step.length).sum();
         self.text += &format!("\nCritical path, {}:\n", duration(total));
         // No step is slower than the job above it, so what is kept stays a tree.
         let mut kept: Vec<usize> = (0..steps.len()).collect();
+        kept.retain(|place| steps.len() <= MOST_STEPS || steps[*place].length * NEGLIGIBLE >= total);
         kept.sort_by_key(|place| Reverse(steps[*place].length));
         kept.truncate(MOST_STEPS);
         kept.sort_unstable();
         for step in kept.iter().map(|place| &steps[*place]) {
-            self.row(step.length, &cat!("  ".repeat(step.depth), step.text));
+            let text = match step.worker {
+                Worker::Make(make) => self.bottleneck(&Bottleneck::Make(&self.tree.reports[make].folder)),
+                Worker::Job(job) => self.job(job),
+            };
+            self.row(step.length, &cat!("  ".repeat(step.depth), text));
         }
         if steps.len() > kept.len() {
             self.text += &format!("{:12}and {}\n", "", count(steps.len() - kept.len(), "shorter step"));
         }
+    }
+
+    fn slowest_jobs(&mut self) {
+        let mut jobs: Vec<_> = self.tree.jobs().map(|job| (Reverse(self.tree.own_time(Worker::Job(job))), job)).collect();
+        jobs.sort_unstable();
+        if !jobs.is_empty() {
+            self.text += "\nSlowest jobs:\n";
+        }
+        jobs.into_iter().take(MOST_ROWS).for_each(|(time, job)| self.row(time.0, &self.job(job)));
     }
 
     fn call(&self, lap: &Lap) -> Vec<u8> {
@@ -87,7 +141,7 @@ impl Summary<'_> {
         calls.sort_by_key(|lap| Reverse(lap.span.length));
         let mut shown: Vec<&Lap> = Vec::new();
         for lap in calls {
-            if shown.len() < MOST_CALLS && shown.iter().all(|it| (&it.place, &it.subject) != (&lap.place, &lap.subject))
+            if shown.len() < MOST_ROWS && shown.iter().all(|it| (&it.place, &it.subject) != (&lap.place, &lap.subject))
             {
                 shown.push(lap);
             }
@@ -107,7 +161,7 @@ impl Summary<'_> {
         if !lines.is_empty() {
             self.text += "\nMost repeated $(shell) calls:\n";
         }
-        for laps in lines.iter().take(MOST_CALLS) {
+        for laps in lines.iter().take(MOST_ROWS) {
             let others = if laps.iter().any(|lap| lap.subject != laps[0].subject) { "  (and others)" } else { "" };
             let text = cat!(format!("{} times  ", laps.len()), self.call(laps[0]), others);
             self.row(laps.iter().map(|lap| lap.span.length).sum(), &text);
@@ -115,13 +169,10 @@ impl Summary<'_> {
     }
 }
 
-/// The first report is that of the topmost make.
-pub fn render(reports: &[Report]) -> String {
-    let top = &reports[0];
-    let mut summary = Summary { folder: &top.folder, started: FxHashMap::default(), text: String::new() };
-    for (parent, report) in reports.iter().filter_map(|report| Some((report.parent?, report))) {
-        summary.started.entry(parent).or_default().push(report);
-    }
+/// Names and places are shown from `folder`.
+pub fn render(tree: &Tree<'_>, stretches: &[Stretch], folder: &[u8]) -> String {
+    let (reports, top) = (tree.reports, &tree.reports[0]);
+    let mut summary = Summary { tree, folder, text: String::new() };
     let total = |part: &dyn Fn(&Report) -> u64| reports.iter().map(part).sum();
     let calls: Vec<&Lap> = reports.iter().flat_map(|it| &it.laps).filter(|lap| lap.kind == Kind::Shell).collect();
     let jobs = count(reports.iter().map(|report| report.jobs.len()).sum(), "job");
@@ -129,7 +180,10 @@ pub fn render(reports: &[Report]) -> String {
     summary.row(total(&|report| report.time_on(Kind::Reading)), b"reading makefiles");
     summary.row(total(&|report| report.time_on(Kind::Shell)), count(calls.len(), "$(shell) call").as_bytes());
     summary.row(total(&|report| report.searching), b"rule search");
-    summary.critical_path(top);
+    summary.busy_slots(stretches);
+    summary.bottlenecks(stretches);
+    summary.critical_path();
+    summary.slowest_jobs();
     summary.slowest_calls(calls.clone());
     summary.repeated_calls(&calls);
     summary.text
