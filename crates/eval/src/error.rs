@@ -36,6 +36,8 @@ pub struct Fatal {
     pub expansions: Vec<Expansion>,
     /// The text given to `$(eval)`, if `at` lies in it.
     pub evaluated: Option<Vec<u8>>,
+    /// What a rule line that makes no sense had expanded to.
+    pub expanded: Option<Vec<u8>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +68,10 @@ impl Stop {
             fatal.expansions.truncate(MOST_INNER);
             fatal.expansions.push(expansion);
         })
+    }
+
+    pub(crate) fn after_expanding_to(self, line: Vec<u8>) -> Stop {
+        self.amended(|fatal| fatal.expanded = Some(line))
     }
 
     pub fn with_note(mut self, note: Option<impl Into<Vec<u8>>>) -> Stop {

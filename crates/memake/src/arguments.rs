@@ -10,6 +10,7 @@ use options::{UsageError, lift_own_options};
 use runner::system::console::{Console, terminal_name};
 use world::{Host, Message, Severity, Stream};
 
+use crate::defaults::Defaults;
 use crate::front::{self, bsd};
 use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};
 
@@ -67,12 +68,13 @@ fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), 
 
 /// Fills in the dialect, the options and the operands.
 pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
+    let defaults = Defaults::take(invocation).map_err(UsageError::fatal)?;
     choose_dialect(invocation, words)?;
     let lifted = lift_own_options(invocation.dialect.options, words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(UsageError::fatal)?;
     own.diagnostics.inspect(|style| style.impose(invocation));
     front::parse(invocation, &lifted.rest, console)?;
-    Ok(own)
+    defaults.beneath(own, &lifted.own, &invocation.options).map_err(UsageError::fatal)
 }
 
 /// Carries out `-C`.

@@ -1,13 +1,17 @@
 //! What follows an error's own line on a terminal: an excerpt, the way to it, and what to try.
 
-use analysis::excerpt::{Excerpt, exact_command};
-use analysis::explain::{Declared, Diagnosis, Gap};
-use base::{Name, cat, count, name};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::process::{Command, Stdio};
+
+use analysis::excerpt::printable;
+use analysis::explain::{Declared, Diagnosis, FailedLine, Gap, Probe};
+use base::{Name, cat, count, name, path};
 use eval::{Fatal, Invocation, Session};
 use graph::NodeId;
-use model::Location;
+use model::{Prefixes, Recipe, SourceText, Sources};
 use runner::system::console::is_terminal;
-use runner::{Build, Failure};
+use runner::{Build, FailedCommand, Failure, Start};
 use sys::process::Exit;
 use world::Stream;
 
@@ -41,67 +45,152 @@ impl Style {
         invocation.environment.extend(names.map(|it| (variable(), it.0.into())));
     }
 
-    fn of(session: &Session) -> Style {
-        let chosen = session.invocation.inherited(variable()).and_then(|name| Style::named(name).ok());
-        chosen.unwrap_or_else(|| if is_terminal(Stream::Error) { Style::Rich } else { Style::Plain })
+    /// The style that the environment or an option has asked for.
+    pub fn chosen(invocation: &Invocation) -> Option<Style> {
+        invocation.inherited(variable()).and_then(|name| Style::named(name).ok())
+    }
+
+    pub fn of(invocation: &Invocation) -> Style {
+        Style::chosen(invocation).unwrap_or_else(|| if is_terminal(Stream::Error) { Style::Rich } else { Style::Plain })
     }
 }
 
-fn draw(session: &Session, diagnosis: Diagnosis, mut notes: Vec<String>) {
-    if diagnosis.omitted > 0 {
-        notes.push(format!("note: the way here has {}", count(diagnosis.omitted, "more step")));
+/// A file's name as the user would write it, in the folder where the topmost make was started.
+fn seen(session: &Session, start: &Start, file: Name) -> Name {
+    let is_file = !file.bytes().starts_with(b"<");
+    if is_file { Name::new(start.name(session.invocation.folder, file.bytes())) } else { file }
+}
+
+fn seen_sources(session: &Session, start: &Start) -> Sources {
+    let mut sources = session.reading.sources.clone();
+    for (id, _) in session.reading.sources.iter() {
+        if let SourceText::File { name, .. } = &mut sources.get_mut(id).text {
+            *name = seen(session, start, *name);
+        }
     }
-    notes.extend(diagnosis.advice.map(|advice| format!("help: {advice}")));
-    let snippet = Snippet { excerpts: diagnosis.excerpts, notes, ..Snippet::new(Severity::Error) };
+    sources
+}
+
+/// `lines` each start with `note:` or `help:`.
+fn draw(session: &Session, start: &Start, mut diagnosis: Diagnosis, mut lines: Vec<String>) {
+    let folder = start.elsewhere(session.invocation.folder);
+    if let Some(folder) = folder.filter(|_| diagnosis.excerpts.is_empty() || !lines.is_empty()) {
+        lines.insert(0, format!("note: this make runs in '{}'", printable(&folder)));
+    }
+    if diagnosis.omitted > 0 {
+        lines.push(format!("note: the way here has {}", count(diagnosis.omitted, "more step")));
+    }
+    lines.extend(diagnosis.notes.iter().map(|note| format!("note: {note}")));
+    lines.extend(diagnosis.advice.map(|advice| format!("help: {advice}")));
+    for (excerpt, _) in &mut diagnosis.excerpts {
+        excerpt.position.file = seen(session, start, excerpt.position.file);
+    }
+    let snippet = Snippet { excerpts: diagnosis.excerpts, notes: lines, ..Snippet::new(Severity::Error) };
     session.outside.host.print(Stream::Error, snippet.render(Colour::of(Stream::Error)).as_bytes());
 }
 
 /// `has_note` says that a `note:` line has named the cause, which leaves nothing to suggest.
 pub fn follow_error(session: &Session, fatal: &Fatal, has_note: bool) {
-    if Style::of(session) == Style::Rich {
-        let diagnosis = Diagnosis::of(session, fatal);
-        draw(session, Diagnosis { advice: diagnosis.advice.filter(|_| !has_note), ..diagnosis }, Vec::new());
+    // A missing rule is followed up as one of the build's failures.
+    let is_gap = !fatal.is_raised && fatal.text.starts_with(b"No rule to make target");
+    if Style::of(&session.invocation) == Style::Rich && !is_gap {
+        let mut diagnosis = Diagnosis::of(session, fatal);
+        if has_note {
+            (diagnosis.notes, diagnosis.advice) = Default::default();
+        }
+        draw(session, &Start::of(&session.invocation), diagnosis, Vec::new());
     }
 }
 
-fn at_line(session: &Session, at: Location, word: &[u8], words: String) -> Diagnosis {
-    let excerpts = Vec::from_iter(Excerpt::of_word(&session.reading.sources, at, word).map(|excerpt| (excerpt, words)));
-    let mut diagnosis = Diagnosis { excerpts, ..Diagnosis::default() };
-    diagnosis.follow(&session.reading.sources, at);
-    diagnosis
-}
-
-fn follow_no_rule(build: &mut Build<'_>, node: NodeId) {
+fn follow_no_rule(build: &mut Build<'_>, start: &Start, node: NodeId) {
     let Ok(gap) = Gap::new(&mut build.graph, build.session, node) else { return };
     let asked = match gap.chain.first().map(|link| (link.declared, link.target)) {
         Some((Declared::At(at), target)) => Some((at, format!("'{target}' needs '{}'", gap.name))),
         _ => gap.included_at.map(|at| (at, "write '-include' if it may be missing".to_owned())),
     };
-    let diagnosis = asked.map(|(at, words)| at_line(build.session, at, gap.name.bytes(), words));
-    draw(build.session, diagnosis.unwrap_or_default(), gap_lines(&build.session.reading.sources, &gap));
+    let sources = &build.session.reading.sources;
+    let mut diagnosis = Diagnosis::default();
+    if let Some((at, words)) = asked {
+        diagnosis = Diagnosis::at_line(sources, at, gap.name.bytes(), words);
+        if diagnosis.blame_backslash(build.session, at, gap.name) {
+            return draw(build.session, start, diagnosis, Vec::new());
+        }
+    }
+    draw(build.session, start, diagnosis, gap_lines(&seen_sources(build.session, start), &gap));
 }
 
-fn follow_failure(build: &Build<'_>, node: NodeId, at: Location, exit: Exit) {
-    let words = format!("this command failed for '{}'", build.graph[node].name);
-    let at = exact_command(build.session, at);
-    let advice = match exit {
-        Exit::Code(126) => Some("status 126 means that a program could not be run; check its permissions"),
-        Exit::Code(127) => Some("status 127 means that a program was not found; check its name and PATH"),
-        _ => None,
+/// Asks the shell of a failed command, in that command's folder and environment.
+struct Asker<'a>(&'a FailedCommand);
+
+impl Probe for Asker<'_> {
+    fn succeeds(&self, arguments: &[&[u8]]) -> Option<bool> {
+        let (program, rest) = arguments.split_first()?;
+        let mut command = Command::new(OsStr::from_bytes(program));
+        command.args(rest.iter().map(|word| OsStr::from_bytes(word))).current_dir(path::as_path(self.0.folder.bytes()));
+        command.env_clear().envs(self.0.variables().map(|it| (OsStr::from_bytes(it.0), OsStr::from_bytes(it.1))));
+        let status = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status().ok()?;
+        status.code().map(|code| code == 0)
+    }
+}
+
+/// Says whether there was anything to draw.
+fn follow_failure(
+    build: &mut Build<'_>,
+    start: &Start,
+    node: NodeId,
+    (recipe, line): (&Recipe, u32),
+    command: Option<&FailedCommand>,
+) -> bool {
+    let (session, graph) = (&mut *build.session, &mut build.graph);
+    let at = recipe.at.map(|at| analysis::excerpt::exact_command(session, at.later(line)));
+    let words = format!("this command failed for '{}'", graph[node].name);
+    let mut diagnosis = at.map(|at| Diagnosis::at_line(&session.reading.sources, at, b"", words)).unwrap_or_default();
+    if let Some(command @ FailedCommand { exit: Exit::Code(status), .. }) = command {
+        let failed = FailedLine {
+            recipe,
+            line: line as usize,
+            at,
+            text: &command.text,
+            shell: &command.shell,
+            shell_flags: &command.shell_flags,
+            folder: command.folder,
+            status: *status,
+            probe: &Asker(command),
+        };
+        // A sub-make has said what its trouble is.
+        if command.is_recursive && !failed.is_of_the_shell() {
+            return false;
+        }
+        failed.explain(session, graph, node, &mut diagnosis);
+    }
+    let written = recipe.lines.get(line as usize).map(|line| Prefixes::split(line.written.bytes()).1);
+    let is_on_screen = |command: &FailedCommand| {
+        (command.was_echoed || written == Some(&command.text)) && start.elsewhere(command.folder).is_none()
     };
-    let diagnosis = Diagnosis { advice: advice.map(str::to_owned), ..at_line(build.session, at, b"", words) };
-    draw(build.session, diagnosis, Vec::new());
+    let again = command.filter(|command| !command.is_in_recap && !is_on_screen(command));
+    if at.is_some() || diagnosis.advice.is_some() {
+        draw(session, start, diagnosis, Vec::new());
+    }
+    again.inspect(|it| session.outside.host.print(Stream::Error, &it.to_run_again(start, "  = to run it again")));
+    true
 }
 
 /// Follows up the failed recipes and the missing rules that the build has reported.
 pub fn follow_failures(build: &mut Build<'_>) {
-    if build.failures.is_empty() || Style::of(build.session) == Style::Plain {
+    if build.failures.is_empty() || Style::of(&build.session.invocation) == Style::Plain {
         return;
     }
-    for trouble in std::mem::take(&mut build.failures).into_iter().take(MOST_TROUBLES) {
-        match trouble {
-            Failure::NoRule(node) => follow_no_rule(build, node),
-            Failure::Failed { node, at, exit } => follow_failure(build, node, at, exit),
-        }
+    let (start, mut drawn) = (Start::of(&build.session.invocation), 0);
+    for trouble in std::mem::take(&mut build.failures) {
+        drawn += match trouble {
+            _ if drawn == MOST_TROUBLES => break,
+            Failure::NoRule(node) => {
+                follow_no_rule(build, &start, node);
+                1
+            }
+            Failure::Failed { node, recipe, line, command } => {
+                usize::from(follow_failure(build, &start, node, (&recipe, line), command.as_deref()))
+            }
+        };
     }
 }

@@ -3,6 +3,7 @@
 
 mod arguments;
 pub mod data_base;
+mod defaults;
 mod diagnostics;
 mod explain;
 mod front;

@@ -3,16 +3,18 @@
 use std::rc::Rc;
 
 use base::cat;
-use eval::Session;
+use eval::{Invocation, Session};
 use graph::Status;
 use profile::{Profiler, Progress};
 use runner::recorder::Recorder;
 use runner::relay::Relay;
 use runner::system::console::Console;
-use runner::{Event, Listener, Slots};
+use runner::{Event, Listener, Slots, Start};
 use sys::signals::Signal;
 use watch::{Collector, Method, Watcher};
 use world::{Host, Message, Severity};
+
+use crate::diagnostics::Style;
 
 /// The options that follow a build.
 #[derive(Debug, Clone, Default)]
@@ -41,6 +43,11 @@ impl MonitorOptions {
     }
 }
 
+/// Whether a make above this one follows the build.
+pub(crate) fn is_followed(invocation: &Invocation) -> bool {
+    invocation.environment.iter().any(|it| it.0.bytes().starts_with(runner::relay::PREFIX.as_bytes()))
+}
+
 #[derive(Default)]
 pub struct Monitors {
     collector: Option<Rc<Collector>>,
@@ -52,9 +59,10 @@ impl Monitors {
     /// Call it before the first reading. The error is the text of a fatal message.
     pub fn new(asked: &MonitorOptions, session: &mut Session, console: &Rc<Console>) -> Result<Monitors, Vec<u8>> {
         let invocation = &mut session.invocation;
-        let is_followed =
-            invocation.environment.iter().any(|it| it.0.bytes().starts_with(runner::relay::PREFIX.as_bytes()));
-        if !is_followed && asked.first_option().is_none() {
+        if Start::take_inherited(invocation) || asked.progress || Style::of(invocation) == Style::Rich {
+            console.for_jobs.get_or_init(|| Start::of(invocation).entry());
+        }
+        if !is_followed(invocation) && asked.first_option().is_none() {
             return Ok(Monitors::default());
         }
         let folder = invocation.folder;
@@ -70,7 +78,7 @@ impl Monitors {
         let method = asked.watch.unwrap_or(Method::Poll);
         let collector = watch.map(|relay| Rc::new(Collector::new(relay, method, session, recorder.clone())));
         let profiler = profile.map(|relay| Rc::new(Profiler::new(relay, file, folder)));
-        let progress = progress.map(|relay| Rc::new(Progress::new(relay, console, recorder, folder)));
+        let progress = progress.map(|relay| Rc::new(Progress::new(relay, console, recorder, &session.invocation)));
         if profiler.is_some() {
             let console = console.clone();
             session.outside.on_lap = Some(Box::new(move |lap| console.listeners.send(Event::Lap(lap))));

@@ -1,21 +1,30 @@
 //! What make says about failures, and why it runs a recipe.
 
+use std::sync::Arc;
+
 use base::{cat, words};
 use eval::Stop;
 use graph::NodeId;
-use model::{Location, Prefixes, Recipe, Traits, describe_unreadable};
+use model::{Recipe, Traits, describe_unreadable};
 use options::DebugLevels;
 use sys::process::Exit;
 use world::archive;
 
 use crate::build::{Build, Result};
 use crate::job::Job;
+use crate::{Event, FailedCommand};
 
 /// A failure that has been reported, for whoever has more to say of it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub enum Failure {
     NoRule(NodeId),
-    Failed { node: NodeId, at: Location, exit: Exit },
+    /// `line` counts from zero. There is no command where make itself carried the line out.
+    Failed {
+        node: NodeId,
+        recipe: Arc<Recipe>,
+        line: u32,
+        command: Option<Box<FailedCommand>>,
+    },
 }
 
 impl Build<'_> {
@@ -45,7 +54,7 @@ impl Build<'_> {
         let Some(name) = state.and_then(|state| Some(self.session.reading.makefiles[state.makefile?].name)) else {
             return;
         };
-        let makefiles = std::sync::Arc::make_mut(&mut self.session.reading.makefiles);
+        let makefiles = Arc::make_mut(&mut self.session.reading.makefiles);
         let Some(makefile) = makefiles.iter_mut().find(|first| first.name == name) else { return };
         if let (true, Some(error)) = (makefile.is_included, makefile.error.take()) {
             let (from, name) = (makefile.from, makefile.name);
@@ -56,9 +65,9 @@ impl Build<'_> {
     pub(crate) fn complain_of_failure(&mut self, job: &Job, exit: Exit) {
         self.show_include_error();
         self.session.warn(None, cat!("*** ", self.describe_exit(job, exit, "")));
-        // A sub-make has said what its trouble is.
-        let at = job.recipe.at.filter(|_| !job.prefixes.contains(Prefixes::RECURSIVE));
-        self.failures.extend(at.map(|at| Failure::Failed { node: job.node, at: at.later(job.line), exit }));
+        let mut command = self.failed_command(job, exit).map(Box::new);
+        command.iter_mut().for_each(|command| self.console.listeners.send(Event::CommandFailed(job.node, command)));
+        self.failures.push(Failure::Failed { node: job.node, recipe: job.recipe.clone(), line: job.line, command });
     }
 
     pub(crate) fn complain_of_ignored(&mut self, job: &Job, exit: Exit) {

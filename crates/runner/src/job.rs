@@ -12,11 +12,11 @@ use sys::process::{Exit, Input};
 use sys::signals;
 use world::{Command, Host, Stream};
 
-use crate::Event;
 use crate::build::{Build, Halt, Result};
 use crate::idle::is_idle;
 use crate::system::output_sync::Buffer;
 use crate::system::wait::Ended;
+use crate::{Event, FailedCommand};
 use sys::process::Pid;
 
 /// The options that put something else in place of running a recipe.
@@ -64,6 +64,8 @@ pub(crate) struct Job {
     pub prefixes: Prefixes,
     /// Whether some line is not recursive, and so does not run under `-n`, `-q` or `-t`.
     has_plain_line: bool,
+    /// The command in hand, once it has been started.
+    command: Option<Next>,
     environment: Option<Vec<u8>>,
     input: Input,
     /// Where `.chdir` has taken it, if anywhere.
@@ -75,6 +77,7 @@ pub(crate) struct Job {
 struct Next {
     shown: Vec<u8>,
     arguments: Vec<Vec<u8>>,
+    settings: ShellSettings,
 }
 
 impl Job {
@@ -87,7 +90,8 @@ impl Job {
     }
 
     /// Takes the first command of the next line, and puts back any others that the line holds.
-    fn take_command(&mut self, settings: &ShellSettings) -> Option<Next> {
+    fn take_command(&mut self, settings: ShellSettings) -> Option<Next> {
+        self.command = None;
         let (line, inherited, text) = self.lines.pop_front()?;
         let (own, script) = Prefixes::split(&text);
         (self.line, self.prefixes) = (line, inherited | own);
@@ -99,7 +103,7 @@ impl Job {
             self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, others.to_vec()));
         }
         let shown = command_line::strip_prefixes(&script[..script.len() - rest.len()], &shell).into_owned();
-        Some(Next { shown, arguments: arguments? })
+        Some(Next { shown, arguments: arguments?, settings })
     }
 }
 
@@ -147,6 +151,7 @@ impl Build<'_> {
             lines,
             prefixes,
             has_plain_line,
+            command: None,
             environment,
             input,
             folder: None,
@@ -182,7 +187,7 @@ impl Build<'_> {
             let mut evaluator = self.evaluator(job.node, &job.automatic)?;
             evaluator.at = job.recipe.at.map(|at| at.later(*line));
             let settings = evaluator.shell_settings()?;
-            let Some(next) = job.take_command(&settings) else { continue };
+            let Some(next) = job.take_command(settings) else { continue };
             let (mode, is_recursive) = (self.mode(job.goal), job.prefixes.contains(Prefixes::RECURSIVE));
             let folder = job.folder.unwrap_or(RecipeFolder::new(self.session.invocation.folder));
             if let Some(folder) = (self.session.invocation.dialect.change_folder)(folder, &next.shown) {
@@ -209,6 +214,7 @@ impl Build<'_> {
                 return self.close(job, Status::Failed);
             }
             job.child = self.spawn(&mut job, &next.arguments)?;
+            job.command = Some(next);
             if job.child.is_some() {
                 self.console.divert(None);
                 self.console.tokens.note_last_command(job.node, job.process().filter(|_| !has_more(&job)));
@@ -227,6 +233,31 @@ impl Build<'_> {
         self.close(job, Status::Success)
     }
 
+    fn echoes(&self, job: &Job) -> bool {
+        let is_silent = job.prefixes.contains(Prefixes::SILENT)
+            || self.graph[job.node].marks.contains(Marks::SILENT)
+            || self.is_silent();
+        !is_silent || self.mode(job.goal).just_print || self.session.reading.options.debug.contains(DebugLevels::PRINT)
+    }
+
+    /// None if make itself carried the command out.
+    pub(crate) fn failed_command(&self, job: &Job, exit: Exit) -> Option<FailedCommand> {
+        let Next { shown, arguments, settings } = job.command.as_ref()?;
+        Some(FailedCommand {
+            text: shown.clone(),
+            arguments: arguments.clone(),
+            shell: settings.program.clone(),
+            shell_flags: settings.shell_for(job.prefixes, shown).flags.to_vec(),
+            folder: job.folder.map_or(self.session.invocation.folder, |folder| folder.current),
+            position: self.session.reading.sources.position(job.recipe.place(job.line)),
+            environment: job.environment.clone()?,
+            exit,
+            is_recursive: job.prefixes.contains(Prefixes::RECURSIVE),
+            was_echoed: self.echoes(job),
+            is_in_recap: false,
+        })
+    }
+
     fn show(&mut self, job: &Job, command: &[u8]) {
         // A sub-make keeps its own output apart, unless it is held back as a whole.
         let is_held = !job.prefixes.contains(Prefixes::RECURSIVE) || self.console.sync() == OutputSync::Recurse;
@@ -234,13 +265,7 @@ impl Build<'_> {
         if !is_held {
             self.console.dump(&job.output);
         }
-        let is_silent = job.prefixes.contains(Prefixes::SILENT)
-            || self.graph[job.node].marks.contains(Marks::SILENT)
-            || self.is_silent();
-        if !is_silent
-            || self.mode(job.goal).just_print
-            || self.session.reading.options.debug.contains(DebugLevels::PRINT)
-        {
+        if self.echoes(job) {
             self.console.print(Stream::Out, &cat!(command, "\n"));
         }
         self.goal_states[job.goal].has_worked = true;
@@ -252,6 +277,7 @@ impl Build<'_> {
             let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
             let child = if may_recurse { Child::Recursive } else { Child::Other };
             let entries = job.environment.insert(self.evaluator(job.node, &job.automatic)?.environment(child)?);
+            entries.extend(self.console.for_jobs.get().into_iter().flatten());
             self.console.listeners.send(Event::Environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };

@@ -3,6 +3,7 @@
 mod build;
 mod cleanup;
 mod complaints;
+mod failed_command;
 mod folder;
 mod framing;
 mod idle;
@@ -11,11 +12,14 @@ mod makefiles;
 pub mod recorder;
 pub mod relay;
 mod slots;
+mod start;
 pub mod system;
 mod touch;
 
 pub use build::{Build, Halt};
 pub use complaints::Failure;
+pub use failed_command::FailedCommand;
 pub use makefiles::Makefiles;
 pub use slots::Slots;
+pub use start::Start;
 pub use system::events::{Event, Listener, Listeners};

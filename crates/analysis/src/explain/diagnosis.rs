@@ -5,6 +5,7 @@ use eval::{Fatal, Session};
 use model::{Location, Sources};
 use syntax::blocks::ConditionalBlock;
 
+use super::{backslash, expansion};
 use crate::excerpt::{Excerpt, Hop, Written, exact_command, trail};
 use crate::similar::similar;
 
@@ -50,14 +51,24 @@ pub struct Diagnosis {
     pub excerpts: Vec<(Excerpt, String)>,
     /// How many steps of the way are left out.
     pub omitted: usize,
+    /// What the makefile's text does not show, such as values.
+    pub notes: Vec<String>,
     pub advice: Option<String>,
 }
 
 impl Diagnosis {
     /// Adds a step, unless its line is shown already.
-    fn add(&mut self, excerpt: Option<Excerpt>, words: String) {
+    pub(super) fn add(&mut self, excerpt: Option<Excerpt>, words: String) {
         let is_new = |new: &Excerpt| self.excerpts.iter().all(|(old, _)| old.position != new.position);
         self.excerpts.extend(excerpt.filter(is_new).map(|excerpt| (excerpt, words)));
+    }
+
+    /// The statement at `at`, with `word` marked if it is there, and the way to it.
+    pub fn at_line(sources: &Sources, at: Location, word: &[u8], words: String) -> Diagnosis {
+        let mut diagnosis = Diagnosis::default();
+        diagnosis.add(Excerpt::of_word(sources, at, word), words);
+        diagnosis.follow(sources, at);
+        diagnosis
     }
 
     /// Adds each `include`, `$(call)` and `$(eval)` that led to `at`.
@@ -91,6 +102,9 @@ impl Diagnosis {
             diagnosis.excerpts.push((mark(&written, fatal), String::new()));
             if text == "missing separator" && !fatal.is_raised {
                 diagnosis.advice = misspelt_keyword(session.invocation.dialect, &written.text).or(diagnosis.advice);
+            }
+            if fatal.is_raised || !backslash::explain_error(session, fatal, &mut diagnosis) {
+                expansion::explain(session, fatal, &written, &mut diagnosis);
             }
         } else if text == "missing 'endif'" {
             let open = open_conditional(sources, at).and_then(|at| Excerpt::of(sources, at));

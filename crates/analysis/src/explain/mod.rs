@@ -2,20 +2,27 @@
 //!
 //! A [`Forecast`] follows the build's own walk and runs nothing. What is said of targets is read from it.
 
+mod backslash;
+mod bashism;
 mod causes;
 mod comparison;
 mod diagnosis;
+mod expansion;
+mod failure;
 mod forecast;
 mod gap;
 mod note;
 mod rule;
+mod script;
 mod standing;
 mod summary;
+mod values;
 mod variable;
 
 pub use causes::{Cause, CauseKind, Dated, Declared, Link};
 pub use comparison::Comparison;
 pub use diagnosis::Diagnosis;
+pub use failure::{FailedLine, Probe};
 pub use forecast::{Forecast, Run};
 pub use gap::{Gap, Miss};
 pub use note::{endless_remaking, note, odd_line_ends};

@@ -129,7 +129,11 @@ impl Reader<'_, '_> {
                 let special = smallvec![name!(".SUFFIXES")];
                 return self.open_rule(OpenRule::new(special, Written::Text(list.to_vec()), at));
             }
-            return if trim(&targets).is_empty() { Ok(()) } else { Err(self.missing_separator(line, at)?) };
+            return if trim(&targets).is_empty() {
+                Ok(())
+            } else {
+                Err(self.missing_separator(line, at)?.after_expanding_to(targets))
+            };
         }
         let targets = self.evaluator.file_names(&targets, NameUse::Rule)?;
         if targets.is_empty() {
@@ -150,7 +154,8 @@ impl Reader<'_, '_> {
         }
         let mut pattern = None;
         if let Some(colon) = find_unescaped(&text, b':') {
-            pattern = Some(target_pattern(&text[..colon], at)?);
+            let whole = || cat!(base::words::join(&targets), operator, " ", trim_start(&text));
+            pattern = Some(target_pattern(&text[..colon], at).map_err(|stop| stop.after_expanding_to(whole()))?);
             text.drain(..=colon);
         }
         if find::bytes(b"\\:", &text).is_some() {

@@ -39,7 +39,8 @@ fn link_after(links: &[Link], before: Option<usize>, own: u64) -> Link {
 impl Chain {
     fn of(links: &[Link], overhead: u64) -> Chain {
         let last = longest(links, 0..links.len());
-        let mut chain: Vec<_> = std::iter::successors(last, |it| links[*it].before).map(|it| (it, links[it].own)).collect();
+        let mut chain: Vec<_> =
+            std::iter::successors(last, |it| links[*it].before).map(|it| (it, links[it].own)).collect();
         chain.reverse();
         Chain { length: overhead + last.map_or(0, |link| links[link].total), links: chain }
     }
@@ -86,7 +87,8 @@ impl Paths<'_> {
         // For each point, the last job of the longest chain that leads to it.
         let mut lasts: Vec<Option<usize>> = Vec::with_capacity(report.points.len());
         for point in &report.points {
-            let last_of = |points: &mut dyn Iterator<Item = PointId>| longest(&links, points.filter_map(|it| lasts[it]));
+            let last_of =
+                |points: &mut dyn Iterator<Item = PointId>| longest(&links, points.filter_map(|it| lasts[it]));
             lasts.push(match point {
                 Point::All(points) => last_of(&mut points.iter().copied()),
                 &Point::End(number) => {

@@ -124,7 +124,8 @@ impl Summary<'_> {
     }
 
     fn slowest_jobs(&mut self) {
-        let mut jobs: Vec<_> = self.tree.jobs().map(|job| (Reverse(self.tree.own_time(Worker::Job(job))), job)).collect();
+        let mut jobs: Vec<_> =
+            self.tree.jobs().map(|job| (Reverse(self.tree.own_time(Worker::Job(job))), job)).collect();
         jobs.sort_unstable();
         if !jobs.is_empty() {
             self.text += "\nSlowest jobs:\n";

@@ -49,7 +49,8 @@ impl<'a> Tree<'a> {
         let mut tree = Tree { reports, parents: Vec::new(), started: FxHashMap::default() };
         let mut places: FxHashMap<u64, usize> = FxHashMap::default();
         for (place, report) in reports.iter().enumerate() {
-            let parent = report.parent.and_then(|job| Some(JobKey { make: *places.get(&job.make)?, number: job.number }));
+            let parent =
+                report.parent.and_then(|job| Some(JobKey { make: *places.get(&job.make)?, number: job.number }));
             let parent = parent.filter(|job| job.number < reports[job.make].jobs.len());
             parent.inspect(|job| tree.started.entry(*job).or_default().push(place));
             tree.parents.push(parent);
@@ -63,7 +64,8 @@ impl<'a> Tree<'a> {
     }
 
     pub fn jobs(&self) -> impl Iterator<Item = JobKey> {
-        let of_make = |(make, report): (usize, &Report)| (0..report.jobs.len()).map(move |number| JobKey { make, number });
+        let of_make =
+            |(make, report): (usize, &Report)| (0..report.jobs.len()).map(move |number| JobKey { make, number });
         self.reports.iter().enumerate().flat_map(of_make)
     }
 
@@ -75,7 +77,9 @@ impl<'a> Tree<'a> {
     pub fn work(&self, worker: Worker) -> Vec<Span> {
         match worker {
             Worker::Make(make) => uncovered(self.reports[make].span, self.reports[make].jobs.iter().map(|it| it.span)),
-            Worker::Job(job) => uncovered(self.job(job).span, self.sub_makes(job).iter().map(|it| self.reports[*it].span)),
+            Worker::Job(job) => {
+                uncovered(self.job(job).span, self.sub_makes(job).iter().map(|it| self.reports[*it].span))
+            }
         }
     }
 
@@ -92,7 +96,8 @@ impl<'a> Tree<'a> {
         }
         let makes = (0..self.reports.len()).filter(|make| is_attached[*make]).map(Worker::Make);
         let workers = makes.chain(self.jobs().filter(|job| is_attached[job.make]).map(Worker::Job));
-        let changes = |worker| self.work(worker).into_iter().flat_map(move |it| [(it.start, worker), (it.end(), worker)]);
+        let changes =
+            |worker| self.work(worker).into_iter().flat_map(move |it| [(it.start, worker), (it.end(), worker)]);
         let mut changes: Vec<(u64, Worker)> = workers.flat_map(changes).collect();
         changes.sort_unstable();
         let (mut stretches, mut busy) = (Vec::new(), std::collections::BTreeSet::new());
@@ -101,7 +106,11 @@ impl<'a> Tree<'a> {
                 busy.insert(worker);
             }
             let lone_worker = busy.first().copied().filter(|_| busy.len() == 1);
-            stretches.extend((next > time).then(|| Stretch { span: Span::between(time, next), busy: busy.len(), lone_worker }));
+            stretches.extend((next > time).then(|| Stretch {
+                span: Span::between(time, next),
+                busy: busy.len(),
+                lone_worker,
+            }));
         }
         stretches
     }

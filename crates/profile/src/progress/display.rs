@@ -11,11 +11,10 @@ use std::time::{Duration, Instant};
 
 use base::{Name, cat};
 use runner::relay::Inbox;
+use runner::system::terminal::pseudo_terminal;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{Mode, OFlags};
-use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::stdio::{dup2_stderr, dup2_stdout, stderr, stdout};
-use rustix::termios::{OptionalActions, tcgetattr, tcgetpgrp, tcgetwinsize, tcsetattr, tcsetwinsize};
+use rustix::termios::{tcgetpgrp, tcgetwinsize};
 use world::Stream;
 
 use super::Note;
@@ -39,21 +38,6 @@ pub struct Display {
     thread: Option<(PipeWriter, JoinHandle<()>)>,
 }
 
-/// The end to read, and the end that programs write to. Bytes pass unchanged.
-fn pseudo_terminal() -> io::Result<(OwnedFd, OwnedFd)> {
-    let near = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-    rustix::io::fcntl_setfd(&near, rustix::io::FdFlags::CLOEXEC)?;
-    rustix::io::ioctl_fionbio(&near, true)?;
-    grantpt(&near).and_then(|()| unlockpt(&near))?;
-    let far =
-        rustix::fs::open(ptsname(&near, Vec::new())?, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())?;
-    let mut settings = tcgetattr(&far)?;
-    settings.make_raw();
-    tcsetattr(&far, OptionalActions::Now, &settings)?;
-    tcsetwinsize(&far, tcgetwinsize(stderr())?)?;
-    Ok((near, far))
-}
-
 impl Display {
     /// None if standard error is no terminal that can erase a line.
     pub fn start(inbox: Inbox<Note>, folder: Name) -> Option<Display> {
@@ -61,7 +45,7 @@ impl Display {
     }
 
     fn open(inbox: Inbox<Note>, folder: Name) -> io::Result<Display> {
-        let ((source, far), (stop, stopper)) = (pseudo_terminal()?, io::pipe()?);
+        let ((source, far), (stop, stopper)) = (pseudo_terminal(stderr())?, io::pipe()?);
         let is_shared = runner::system::console::is_terminal(Stream::Out);
         let error = stderr().try_clone_to_owned()?;
         let output = is_shared.then(|| stdout().try_clone_to_owned()).transpose()?;

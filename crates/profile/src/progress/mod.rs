@@ -11,16 +11,15 @@ use std::rc::{Rc, Weak};
 
 use analysis::excerpt::printable;
 use analysis::explain::Forecast;
-use base::path::{self, seen_from};
-use base::{Name, cat};
-use eval::Session;
+use base::{Name, Position, cat, path};
+use eval::{Invocation, Session};
 use graph::{Graph, NodeId, Status};
 use options::OutputSync;
 use runner::recorder::Recorder;
 use runner::relay::{Inbox, JobId, Relay};
-use runner::system::console::{Console, PrintDirectory};
-use runner::system::output_sync::Buffer;
-use runner::{Event, Listener};
+use runner::system::console::{Console, PrintDirectory, is_terminal};
+use runner::system::output_sync::{Buffer, Disguise};
+use runner::{Event, FailedCommand, Listener, Start};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use world::{Host, Message, Severity, Stream};
@@ -29,6 +28,8 @@ use display::Display;
 
 /// Of a failed job's output, this many bytes are repeated at most.
 const MOST_REPEATED: u64 = 64 * 1024;
+/// A job that sees a terminal would start a pager, whose page nobody sees. `PAGER` stays, since builds record it.
+const NO_PAGERS: [&str; 3] = ["GIT_PAGER=", "MANPAGER=", "SYSTEMD_PAGER="];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Note {
@@ -48,10 +49,19 @@ pub enum Note {
     },
     /// Without a job, it is an error of make's own.
     Failed {
-        job: Option<(JobId, Vec<u8>)>,
+        job: Option<JobId>,
         parent: Option<JobId>,
+        title: Vec<u8>,
         text: Vec<u8>,
     },
+}
+
+struct Running {
+    job: JobId,
+    target: Name,
+    /// Once a command has failed: its line, and how to run it again.
+    position: Option<Position>,
+    advice: Vec<u8>,
 }
 
 #[derive(Default)]
@@ -59,7 +69,7 @@ struct Jobs {
     /// How often each target's recipe is still expected to run.
     expected: FxHashMap<Name, usize>,
     waiting: usize,
-    running: FxHashMap<NodeId, (JobId, Vec<u8>)>,
+    running: FxHashMap<NodeId, Running>,
     begun: usize,
 }
 
@@ -68,6 +78,7 @@ pub struct Progress {
     console: Weak<Console>,
     recorder: Rc<Recorder>,
     folder: Name,
+    start: Start,
     jobs: RefCell<Jobs>,
     /// In the topmost make: the notes for the end, and those for a display that has not started.
     inboxes: RefCell<[Option<Inbox<Note>>; 2]>,
@@ -75,9 +86,10 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(relay: Relay<Note>, console: &Rc<Console>, recorder: Rc<Recorder>, folder: Name) -> Progress {
+    pub fn new(relay: Relay<Note>, console: &Rc<Console>, recorder: Rc<Recorder>, invocation: &Invocation) -> Progress {
+        let (folder, start) = (invocation.folder, Start::of(invocation));
         let (jobs, inboxes, display) = Default::default();
-        Progress { relay, console: Rc::downgrade(console), recorder, folder, jobs, inboxes, display }
+        Progress { relay, console: Rc::downgrade(console), recorder, folder, start, jobs, inboxes, display }
     }
 
     pub fn begin(&self) {
@@ -93,19 +105,14 @@ impl Progress {
     pub fn repeat_failures(&self, console: &Console) {
         let notes = self.inboxes.take().into_iter().flatten().next().map(|mut inbox| inbox.take()).unwrap_or_default();
         let failures = notes.iter().filter_map(|note| match note {
-            Note::Failed { job, parent, text } => Some((job, parent, text)),
+            Note::Failed { job, parent, title, text } => Some((*job, *parent, title, text)),
             _ => None,
         });
-        let explained: Vec<JobId> = failures.clone().filter_map(|(_, parent, _)| *parent).collect();
+        let explained: Vec<JobId> = failures.clone().filter_map(|(_, parent, ..)| parent).collect();
         let has_begun = notes.iter().any(|note| matches!(note, Note::Began { .. }));
-        for (job, _, text) in
-            failures.filter(|it| has_begun && it.0.as_ref().is_none_or(|job| !explained.contains(&job.0)))
-        {
-            let title = match job {
-                Some((_, target)) => format!("'{}' failed:", printable(&seen_from(self.folder.bytes(), target))),
-                None => "The build failed:".to_owned(),
-            };
-            let title = console.render(&Message { severity: Severity::Warning, position: None, text: title.into() });
+        for (.., title, text) in failures.filter(|it| has_begun && it.0.is_none_or(|job| !explained.contains(&job))) {
+            let title =
+                console.render(&Message { severity: Severity::Warning, position: None, text: printable(title).into() });
             let _ = std::io::stderr().write_all(&cat!("\n", title, text));
         }
     }
@@ -121,6 +128,7 @@ impl Progress {
         if console.sync() != OutputSync::Recurse {
             console.set_sync(OutputSync::Target);
         }
+        console.set_disguise(Disguise::Terminal);
     }
 
     fn send_expectation(&self, jobs: &Jobs) {
@@ -134,6 +142,7 @@ impl Listener for Progress {
             Event::BuildBegan(session) => self.build_began(session),
             Event::JobBegan(graph, node) => self.job_began(graph, *node),
             Event::Environment(node, entries) => self.extend_environment(*node, entries),
+            Event::CommandFailed(node, command) => self.command_failed(*node, command),
             Event::JobEnded(node, status, output) => self.job_ended(*node, *status, output),
             Event::Error(message) => self.complained(message),
             Event::BuildEnded(..) => self.build_ended(),
@@ -159,7 +168,7 @@ impl Progress {
         targets.into_iter().for_each(|target| *jobs.expected.entry(target).or_default() += 1);
         self.send_expectation(&jobs);
         if let Some(inbox) = self.inboxes.borrow_mut()[1].take() {
-            self.display.set(Display::start(inbox, self.folder));
+            self.display.set(Display::start(inbox, session.invocation.first_folder));
         }
         self.console.upgrade().inspect(|console| self.keep_output_whole(console));
     }
@@ -169,7 +178,7 @@ impl Progress {
         let job = JobId { make: self.relay.make, number: jobs.begun };
         let target = path::absolute(self.folder.bytes(), graph[node].name.bytes());
         jobs.begun += 1;
-        jobs.running.insert(node, (job, target.clone()));
+        jobs.running.insert(node, Running { job, target: graph[node].name, position: None, advice: Vec::new() });
         self.relay.send(&Note::Began { job, parent: self.relay.parent, target });
         if let Some(count) = jobs.expected.get_mut(&graph[node].name).filter(|count| **count > 0) {
             (*count, jobs.waiting) = (*count - 1, jobs.waiting - 1);
@@ -178,26 +187,51 @@ impl Progress {
     }
 
     fn extend_environment(&self, node: NodeId, entries: &mut Vec<u8>) {
-        entries.extend(self.jobs.borrow().running.get(&node).into_iter().flat_map(|it| self.relay.entry(it.0.number)));
+        if is_terminal(Stream::Out) {
+            let is_kept = |entry: &&[u8]| !NO_PAGERS.iter().any(|start| entry.starts_with(start.as_bytes()));
+            *entries = entries.split_inclusive(|byte| *byte == 0).filter(is_kept).flatten().copied().collect();
+            entries.extend(NO_PAGERS.iter().flat_map(|start| cat!(start, "cat\0")));
+        }
+        entries
+            .extend(self.jobs.borrow().running.get(&node).into_iter().flat_map(|it| self.relay.entry(it.job.number)));
+    }
+
+    fn command_failed(&self, node: NodeId, command: &mut FailedCommand) {
+        if let Some(running) = self.jobs.borrow_mut().running.get_mut(&node) {
+            running.position = command.position;
+            (running.advice, command.is_in_recap) = (command.to_run_again(&self.start, "To run it again"), true);
+        }
+    }
+
+    fn seen(&self, at: Position) -> Position {
+        Position { file: Name::new(self.start.name(self.folder, at.file.bytes())), ..at }
     }
 
     fn job_ended(&self, node: NodeId, status: Status, output: &Buffer) {
-        let Some((job, target)) = self.jobs.borrow_mut().running.remove(&node) else { return };
+        let Some(Running { job, target, position, advice }) = self.jobs.borrow_mut().running.remove(&node) else {
+            return;
+        };
         if status == Status::Failed {
-            let text = output.tail(MOST_REPEATED);
-            self.relay.send(&Note::Failed { job: Some((job, target)), parent: self.relay.parent, text });
+            let place = position.map(|at| self.seen(at)).map(|at| format!(" at {}:{}", at.file, at.line));
+            let title =
+                cat!("'", self.start.name(self.folder, target.bytes()), "' failed", place.unwrap_or_default(), ":");
+            let text = cat!(output.tail(MOST_REPEATED), advice);
+            self.relay.send(&Note::Failed { job: Some(job), parent: self.relay.parent, title, text });
         }
         self.relay.send(&Note::Ended { job });
     }
 
     fn complained(&self, message: &Message) {
-        let text = self.console.upgrade().map(|console| console.render(message)).unwrap_or_default();
-        self.relay.send(&Note::Failed { job: None, parent: self.relay.parent, text });
+        let message = Message { position: message.position.map(|at| self.seen(at)), ..message.clone() };
+        let text = self.console.upgrade().map(|console| console.render(&message)).unwrap_or_default();
+        let folder = self.start.elsewhere(self.folder).map(|folder| cat!(" in '", folder, "'"));
+        let title = cat!("The build failed", folder.unwrap_or_default(), ":");
+        self.relay.send(&Note::Failed { job: None, parent: self.relay.parent, title, text });
     }
 
     fn build_ended(&self) {
         let jobs = &mut *self.jobs.borrow_mut();
-        jobs.running.drain().for_each(|(_, (job, _))| self.relay.send(&Note::Ended { job }));
+        jobs.running.drain().for_each(|(_, Running { job, .. })| self.relay.send(&Note::Ended { job }));
         (jobs.expected, jobs.waiting) = Default::default();
         self.send_expectation(jobs);
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use analysis::excerpt::printable;
 use base::path::seen_from;
 use runner::relay::JobId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::Note;
@@ -29,6 +29,8 @@ pub struct Tally {
     running: Vec<Running>,
     done: usize,
     failed: usize,
+    /// The jobs that fail only because a sub-make has.
+    explained: FxHashSet<JobId>,
 }
 
 fn clock(time: Duration) -> String {
@@ -46,7 +48,7 @@ fn fitting(characters: impl Iterator<Item = char>, mut room: usize) -> Vec<char>
 }
 
 impl Tally {
-    /// `now` counts from the start of the build, and `folder` is that of the topmost make.
+    /// `now` counts from the start of the build, and `folder` is where the user started it.
     pub fn take(&mut self, note: Note, folder: &[u8], now: Duration) {
         match note {
             Note::Expects { make, count: 0 } => _ = self.expected.remove(&make),
@@ -60,7 +62,10 @@ impl Tally {
                 // A sub-make that was killed tells of no ends.
                 self.running.retain(|it| it.job != job && it.parent != Some(job));
             }
-            Note::Failed { job, .. } => self.failed += usize::from(job.is_some()),
+            Note::Failed { job, parent, .. } => {
+                self.failed += usize::from(job.is_none_or(|job| !self.explained.contains(&job)));
+                self.explained.extend(parent);
+            }
         }
     }
 
@@ -116,6 +121,15 @@ mod tests {
             tally.take(note, b"/top", Duration::from_secs(second));
         }
         tally
+    }
+
+    #[test]
+    fn a_failure_counts_once_however_deep_it_is() {
+        let (mut tally, job) = (tally(), |make, number| Some(JobId { make, number }));
+        for (job, parent) in [(job(2, 0), job(1, 1)), (job(1, 1), None)] {
+            tally.take(Note::Failed { job, parent, title: Vec::new(), text: Vec::new() }, b"/top", Duration::ZERO);
+        }
+        assert!(tally.line(Duration::ZERO, 80).starts_with("[1/9, 1 failed]"));
     }
 
     #[test]

@@ -8,6 +8,7 @@ use graph::{Graph, NodeId, Status};
 use world::Message;
 
 use super::output_sync::Buffer;
+use crate::FailedCommand;
 
 /// They come in this order, and all again when a remade makefile is read.
 pub enum Event<'a> {
@@ -20,6 +21,8 @@ pub enum Event<'a> {
     JobBegan(&'a Graph, NodeId),
     /// A job's commands are about to get these `NAME=value` entries, each ended by a NUL. A listener may add some.
     Environment(NodeId, &'a mut Vec<u8>),
+    /// A command has failed, and its job ends next.
+    CommandFailed(NodeId, &'a mut FailedCommand),
     /// With the output that was held back, and is about to be shown. A job that an error in make cuts short has no end.
     JobEnded(NodeId, Status, &'a Buffer),
     /// make has reported an error of its own that fails the build. This can come at any time.

@@ -8,6 +8,7 @@ pub(crate) mod events;
 pub mod jobserver;
 pub mod output_sync;
 pub mod temporary;
+pub mod terminal;
 pub mod tokens;
 pub mod wait;
 

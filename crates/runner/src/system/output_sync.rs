@@ -5,16 +5,19 @@ use std::fs::File;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::FileExt;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use base::cat;
 use base::path::as_path;
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
+use rustix::stdio::{stderr, stdout};
 use sys::io::retry;
 use sys::temporary::Temporary;
 use world::{Message, Stream};
 
 use super::temporary::Folder;
+use super::terminal::Funnel;
 use super::{failure, fatal, warning};
 
 const LOCK_PREFIX: &[u8] = b"fnm:";
@@ -32,15 +35,44 @@ pub struct Buffer(Rc<OnceCell<Files>>);
 
 #[derive(Debug)]
 struct Files {
-    output: File,
-    error: Option<File>,
+    output: Sink,
+    error: Option<Sink>,
+}
+
+/// What a program sees of output that is held back.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Disguise {
+    /// A file, as with GNU make.
+    #[default]
+    None,
+    /// A terminal, where the output is bound for one.
+    Terminal,
+}
+
+#[derive(Debug)]
+struct Sink {
+    file: Arc<File>,
+    funnel: Option<Funnel>,
+}
+
+impl Sink {
+    fn open(folder: &Folder, disguise: Disguise, real: BorrowedFd<'_>) -> Result<Sink, Message> {
+        let file = Arc::new(folder.unnamed_file()?);
+        Ok(Sink { funnel: (disguise == Disguise::Terminal).then(|| Funnel::open(&file, real)).flatten(), file })
+    }
+
+    fn held(&self, stream: Stream) -> Option<Held<'_>> {
+        self.funnel.iter().for_each(Funnel::flush);
+        let length = rustix::fs::seek(&self.file, rustix::fs::SeekFrom::End(0)).ok().filter(|&length| length > 0)?;
+        Some(Held { stream, file: &self.file, length })
+    }
 }
 
 impl Buffer {
-    pub(super) fn open(&self, folder: &Folder, streams: Streams) -> Result<(), Message> {
+    pub(super) fn open(&self, folder: &Folder, streams: Streams, disguise: Disguise) -> Result<(), Message> {
         if self.0.get().is_none() {
-            let output = folder.unnamed_file()?;
-            let error = (streams == Streams::Separate).then(|| folder.unnamed_file()).transpose()?;
+            let output = Sink::open(folder, disguise, stdout())?;
+            let error = (streams == Streams::Separate).then(|| Sink::open(folder, disguise, stderr())).transpose()?;
             self.0.get_or_init(|| Files { output, error });
         }
         Ok(())
@@ -49,7 +81,8 @@ impl Buffer {
     /// Where `stream` goes, once the buffer is open.
     pub(super) fn descriptor(&self, stream: Stream) -> Option<BorrowedFd<'_>> {
         let files = self.0.get()?;
-        Some(files.error.as_ref().filter(|_| stream == Stream::Error).unwrap_or(&files.output).as_fd())
+        let sink = files.error.as_ref().filter(|_| stream == Stream::Error).unwrap_or(&files.output);
+        Some(sink.funnel.as_ref().map_or_else(|| sink.file.as_fd(), Funnel::descriptor))
     }
 
     /// A copy of the last `most` bytes of each stream.
@@ -64,11 +97,7 @@ impl Buffer {
     /// The files that hold something.
     pub(super) fn contents(&self) -> Vec<Held<'_>> {
         let Some(Files { output, error }) = self.0.get() else { return Vec::new() };
-        let held = |(stream, file): (Stream, Option<_>)| {
-            let length = rustix::fs::seek(file?, rustix::fs::SeekFrom::End(0)).ok().filter(|&length| length > 0)?;
-            Some(Held { stream, file: file?, length })
-        };
-        [(Stream::Out, Some(output)), (Stream::Error, error.as_ref())].into_iter().filter_map(held).collect()
+        output.held(Stream::Out).into_iter().chain(error.as_ref().and_then(|sink| sink.held(Stream::Error))).collect()
     }
 }
 

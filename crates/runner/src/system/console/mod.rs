@@ -4,7 +4,7 @@
 
 mod sync;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, BorrowedFd, RawFd};
 
@@ -17,7 +17,7 @@ use sys::process::{self, Descriptors, Exit, Input, Pid};
 use world::{Captured, Command, Host, Message, Refusal, Severity, Stream, WriteMode};
 
 use super::events::{Event, Listeners};
-use super::output_sync::{Buffer, Lock, Streams};
+use super::output_sync::{Buffer, Disguise, Lock, Streams};
 use super::temporary::Folder;
 use super::tokens::Tokens;
 use super::{failure, warning};
@@ -40,6 +40,8 @@ pub struct OutputLost;
 pub struct Console {
     pub listeners: Listeners,
     pub(crate) tokens: Tokens,
+    /// `NAME=value` entries that every job gets, and no makefile sees.
+    pub for_jobs: OnceCell<Vec<u8>>,
     program: Vec<u8>,
     level: Cell<u32>,
     temporary: Folder,
@@ -50,6 +52,7 @@ pub struct Console {
     entered: Cell<PrintDirectory>,
     output_lost: Cell<bool>,
     sync: Cell<OutputSync>,
+    disguise: Cell<Disguise>,
     lock: RefCell<Option<Lock>>,
     current: RefCell<Option<Buffer>>,
     /// Holds what is said while makefiles are read.
@@ -62,6 +65,7 @@ impl Console {
         Console {
             listeners: Default::default(),
             tokens: Tokens::default(),
+            for_jobs: OnceCell::new(),
             program: program.to_vec(),
             level: Cell::new(level),
             temporary,
@@ -71,6 +75,7 @@ impl Console {
             entered: Cell::new(PrintDirectory::No),
             output_lost: Cell::new(false),
             sync: Cell::default(),
+            disguise: Cell::default(),
             lock: RefCell::default(),
             current: RefCell::default(),
             reading: RefCell::default(),
@@ -172,7 +177,9 @@ impl Console {
     /// Comes before any output or child. Returns the open buffer that takes the output, if it is held back.
     fn begin_output(&self) -> Option<Buffer> {
         let mut buffer = self.current.borrow().clone().filter(|_| self.sync() != OutputSync::None);
-        if let Some(Err(reason)) = buffer.as_ref().map(|buffer| buffer.open(&self.temporary, self.streams)) {
+        if let Some(Err(reason)) =
+            buffer.as_ref().map(|buffer| buffer.open(&self.temporary, self.streams, self.disguise.get()))
+        {
             self.give_up_sync(&reason);
             buffer = None;
         }

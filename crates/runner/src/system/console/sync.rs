@@ -5,7 +5,7 @@ use options::OutputSync;
 use world::{Host, Message, Stream};
 
 use super::{Console, PrintDirectory};
-use crate::system::output_sync::{Buffer, Lock};
+use crate::system::output_sync::{Buffer, Disguise, Lock};
 use crate::system::warning;
 
 impl Console {
@@ -16,6 +16,10 @@ impl Console {
 
     pub fn set_sync(&self, sync: OutputSync) {
         self.sync.set(sync);
+    }
+
+    pub fn set_disguise(&self, disguise: Disguise) {
+        self.disguise.set(disguise);
     }
 
     /// Stops holding output back, unless a whole sub-make's is.
