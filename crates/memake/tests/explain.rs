@@ -194,7 +194,8 @@ fn the_manual_shows_real_output() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let cases = fs::read_dir(root.join("test-fixtures/cases/explain")).unwrap();
     let recorded: String = cases.map(|entry| fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
-    let manual = ["docs/explain.md", "docs/errors.md"].map(|page| fs::read_to_string(root.join(page)).unwrap()).concat();
+    let manual =
+        ["docs/explain.md", "docs/errors.md"].map(|page| fs::read_to_string(root.join(page)).unwrap()).concat();
     let examples: Vec<&str> = manual.split("```console\n").skip(1).filter_map(|it| it.split("```").next()).collect();
     assert!(!examples.is_empty());
     examples.iter().for_each(|example| assert!(recorded.contains(example), "no case prints\n{example}"));

@@ -26,6 +26,45 @@ fn without_times(text: &str) -> String {
     text.lines().map(line).collect()
 }
 
+/// The rows below a heading, without their times.
+fn section(summary: &str, heading: &str) -> Vec<String> {
+    let rows = summary.lines().skip_while(|line| !line.starts_with(heading)).skip(1).take_while(|it| !it.is_empty());
+    rows.map(|row| row[12..].to_owned()).collect()
+}
+
+/// The steps of the critical path that sleep, and what serialised the build. Those jobs' names start with `z`.
+fn naps(files: &[(&str, &str)], options: &str) -> (usize, String) {
+    let summary = Project::new(files).run(&format!("make -s --profile=p.json {options}"));
+    let is_nap =
+        |row: &&String| row.trim_start().split("  ").next().unwrap().rsplit('/').next().unwrap().starts_with('z');
+    (section(&summary, "Critical path").iter().filter(is_nap).count(), section(&summary, "What serialised").join("\n"))
+}
+
+#[test]
+fn the_path_has_what_no_number_of_slots_would_overlap() {
+    let lib = "all: z1 z2 z3\nz1 z2 z3: ; @sleep 0.2\n";
+    let check = |top: &str, lib: &str, options: &str, steps: usize, bottleneck: &str| {
+        let (found, bottlenecks) = naps(&[("Makefile", top), ("a/Makefile", lib), ("b/Makefile", lib)], options);
+        assert!(found == steps && bottlenecks.contains(bottleneck), "{top}{lib}{found} steps\n{bottlenecks}");
+    };
+    let one = "all: ; @$(MAKE) -C a\n";
+    check(one, lib, "", 1, "try -j");
+    check("all: ; @$(MAKE) -j1 -C a\n", lib, "-j4", 1, "the sub-make in a has one slot");
+    check(".PHONY: a b\nall: a b\na b: ; @$(MAKE) -C $@\n", lib, "", 1, "try -j");
+    check("all: ; @for it in a b; do $(MAKE) -C $$it; done\n", lib, "-j2", 2, "all  Makefile:1  runs its 2 sub-makes");
+    check(one, &format!("{lib}z3: z2\nz2: z1\n"), "-j4", 3, "a/z2  a/Makefile:2  ran with nothing else ready");
+    check(one, &format!("{lib}.NOTPARALLEL:\n"), "-j4", 3, ".NOTPARALLEL in a");
+    check(one, &format!("{lib}.NOTPARALLEL: all\n"), "-j4", 3, ".NOTPARALLEL for the prerequisites of a/all");
+    let waiting = "all: z1 .WAIT rest\nrest: z2 z3\nz1 z2 z3: ; @sleep 0.2\n";
+    check(one, waiting, "-j4", 2, ".WAIT among the prerequisites of a/all");
+    check(one, &format!("{lib}-include z.mk\nz.mk: ; @sleep 0.2\n"), "-j4", 2, "a/z.mk");
+}
+
+#[test]
+fn places_are_seen_from_where_make_was_started() {
+    assert!(naps(&[("a/Makefile", "z: ; @sleep 0.1\n")], "-C a").1.contains("a/z  a/Makefile:1"));
+}
+
 #[test]
 fn the_critical_path_and_shell_calls_across_sub_makes() {
     let top = "all: quick group ; @true\nquick: ; @true\ngroup: lib\nlib: \"gén\\ 1\" ; @$(MAKE) -s -C 'süb dir'\n\
@@ -33,6 +72,12 @@ fn the_critical_path_and_shell_calls_across_sub_makes() {
     let sub =
         "NOW = $(shell sleep 0.0$1)\nall: a b\na: ; @true $(NOW)$(NOW)$(NOW)\nb: 日本.x ; @true\n%.x: ; @sleep 0.6\n";
     let project = Project::new(&[("Makefile", top), ("süb dir/Makefile", sub), ("a \"trace\".json", "old")]);
+    let summary = project.run("make -j2 --profile='a \"trace\".json'");
+    assert!(section(&summary, "Slowest jobs").contains(&"süb dir/日本.x  süb dir/Makefile:5".to_owned()), "{summary}");
+    assert!(summary.contains(" of 2 on average:"), "{summary}");
+    // What these hold, and in which order, depends on the machine's load.
+    let is_steady =
+        |part: &&str| !["Busy slots", "What serialised", "Slowest jobs"].iter().any(|it| part.starts_with(it));
     expect![[r#"
 
         Profile of 7 jobs in 2 makes, T
@@ -41,10 +86,10 @@ fn the_critical_path_and_shell_calls_across_sub_makes() {
         T  rule search
 
         Critical path, T
-        T  (reading makefiles)
+        T  (make itself)
         T  "gén 1"  Makefile:5
         T  lib  Makefile:4
-        T    (reading makefiles in süb dir)
+        T    (make itself in süb dir)
         T    süb dir/日本.x  süb dir/Makefile:5
         T    süb dir/b  süb dir/Makefile:4
         T  all  Makefile:1
@@ -56,7 +101,7 @@ fn the_critical_path_and_shell_calls_across_sub_makes() {
         Most repeated $(shell) calls:
         T  3 times  süb dir/Makefile:1  sleep 0.0
     "#]]
-    .assert_eq(&without_times(&project.run("make -j2 --profile='a \"trace\".json'")));
+    .assert_eq(&without_times(&Vec::from_iter(summary.split("\n\n").filter(is_steady)).join("\n\n")));
 
     let slices = slices(&project, "a \"trace\".json");
     let named = |name: &str| slices.iter().find(|slice| slice["name"] == name).unwrap_or_else(|| panic!("no {name}"));
@@ -73,6 +118,7 @@ fn the_critical_path_and_shell_calls_across_sub_makes() {
     for (first, second) in slices.iter().flat_map(|first| slices.iter().map(move |second| (first, second))) {
         let (a, b) = (range(first), range(second));
         let is_same_thread = (&first["pid"], &first["tid"]) == (&second["pid"], &second["tid"]);
+        assert!(first["tid"] != 0 && (first["tid"] != second["tid"] || is_same_thread), "{first} {second}");
         assert!(!(is_same_thread && a.start < b.start && b.start < a.end && a.end < b.end), "{first} {second}");
     }
     project.assert_no_temporary_files();

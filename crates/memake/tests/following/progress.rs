@@ -106,10 +106,12 @@ fn failures_are_repeated_last_also_without_a_terminal() {
         later [k]
         make: Target 'all' not remade because of errors.
 
-        make: 'lib/bäd one' failed:
+        make: 'lib/bäd one' failed at lib/Makefile:1:
         echo 'the "reason"'; false
         the "reason"
         make[1]: *** [Makefile:1: bäd one] Error 1
+        To run it again:
+            cd '$WORK/lib' && /bin/sh -c 'echo '\''the "reason"'\''; false'
 
         make: The build failed:
         make: *** No rule to make target 'absent', needed by 'all'.
@@ -123,4 +125,44 @@ fn looking_ahead_has_no_effects() {
     let makefile =
         ".SECONDEXPANSION:\nall: $$(info once)$$(shell echo >> calls)$$(eval X += x) ; @echo $X; wc -l < calls\n";
     assert_eq!(Project::new(&[("Makefile", makefile)]).run("make --progress"), "once\nx\n1\n");
+}
+
+#[test]
+fn jobs_see_a_terminal_only_where_their_output_reaches_one() {
+    let job = "all: ; @for it in 1 2; do if [ -t $$it ]; then echo $$it is one >&2; fi; echo out $$it; done\n";
+    let project = Project::new(&[("Makefile", &format!("{job}sub: ; @$(MAKE) -s all\n"))]);
+    let both = "1 is one\nout 1\n2 is one\nout 2\n";
+    assert_eq!(on_terminal(&project, "make -j2 --progress all sub", 80, "never").text, both.repeat(2));
+    assert_eq!(on_terminal(&project, "make --progress > log", 80, "never").text, "2 is one\n");
+    assert_eq!(project.read("log"), "out 1\nout 2\n");
+    assert_eq!(project.run("make --progress"), "out 1\nout 2\n");
+}
+
+#[test]
+fn a_terminal_loses_nothing_of_a_long_output() {
+    let project = Project::new(&[("Makefile", "all: a b c\na b c:\n>@seq 30000\n>echo $$GIT_PAGER\n")]);
+    let job: String = (1..=30000).map(|number| format!("{number}\n")).collect();
+    let screen = on_terminal(&project, "GIT_PAGER=less make -j3 --progress", 80, "never");
+    assert!(screen.text == format!("{job}echo $GIT_PAGER\ncat\n").repeat(3));
+}
+
+#[test]
+fn the_command_of_a_recap_does_the_same_when_it_is_pasted() {
+    let recipes = [
+        r#"sh -c 'echo "$$0 $$1 $$MODE" > seen; exit 1' "it's" 'a  b'"#,
+        r#"set -e; echo "$$MODE" 'a  b' > seen; exit 3"#,
+        "printf '%s\\n' '\x1b[1m' \\\n>  $(CURDIR:%=x) > seen && false",
+        "printenv MODE > seen && false",
+    ];
+    for (recipe, options) in recipes.iter().flat_map(|it| [(it, "--progress"), (it, "--diagnostics=rich")]) {
+        let top = "export MODE = it's $$on\nexport API_TOKEN = hush\nall: ; @$(MAKE) -s -C \"it's\"\n";
+        let project = Project::new(&[("Makefile", top), ("it's/Makefile", &format!("all:\n>@{recipe}\n"))]);
+        let output = project.shell(&format!("make {options}")).output().unwrap();
+        let errors = String::from_utf8(output.stderr).unwrap();
+        let pasted = errors.split_once("without 1 more exported variable:\n").expect(&errors).1;
+        let (pasted, seen) = (pasted.split("make: ***").next().unwrap(), project.read("it's/seen"));
+        assert!(!errors.contains("hush") && !pasted.contains('\x1b') && !seen.is_empty(), "{errors}");
+        let output = project.run(&format!("rm */seen; cd /\n{pasted}echo alive"));
+        assert_eq!((output.as_str(), project.read("it's/seen")), ("alive\n", seen), "{errors}");
+    }
 }
