@@ -13,6 +13,16 @@ says() {
   grep -aEiq -- "$pattern" <<<"$text"
 }
 
+# lint_at LINES: whether --lint, with the options in $LINT, has a finding on such a line.
+lint_at() { timeout 60 make --lint=json $LINT 2>/dev/null | grep -Eq "\"line\": ?($1)[,} ]"; }
+
+# entries: the folder, file and arguments of each entry of compile_commands.json.
+entries() {
+  python3 -c 'import json, os
+for e in json.load(open("compile_commands.json")):
+    print(os.path.relpath(e["directory"]), os.path.relpath(e["file"]), *e["arguments"])'
+}
+
 # soon COMMAND...: whether it succeeds within ten seconds.
 soon() {
   for _ in $(seq 100); do "$@" 2>/dev/null && return; sleep .1; done

@@ -8,6 +8,7 @@ mod difftest;
 mod dist;
 mod distcc;
 mod edits;
+mod explain;
 mod faults;
 mod jobserver;
 mod limits;
@@ -43,6 +44,8 @@ enum Task {
     Distcc(distcc::Options),
     /// Compare the answers after many edits with those of a fresh database
     Edits(edits::Options),
+    /// Touch files of a real project, and compare what --explain foresees with what the build compiles
+    Explain(explain::Options),
     /// Interrupt 500 parallel builds with signals, and run the other tests of faults
     Faults(faults::Options),
     /// Check the job limit and its tokens with other makes, cargo, gcc and ninja
@@ -69,6 +72,7 @@ fn main() -> ExitCode {
         Task::Dist(options) => dist::run(&options),
         Task::Distcc(options) => distcc::run(&options),
         Task::Edits(options) => edits::run(&options),
+        Task::Explain(options) => explain::run(&options),
         Task::Faults(options) => faults::run(&options),
         Task::Jobserver(options) => jobserver::run(&options),
         Task::Limits(options) => limits::run(&options),

@@ -1,13 +1,11 @@
 //! The dependency graph as boxes and arrows, folded until a person can read it.
 
 use base::{Name, cat, path};
-use graph::NodeId;
 use indexmap::IndexMap;
-use model::Traits;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::explain::{Forecast, Why};
-use crate::reach::{bottom_up, prerequisites};
+use crate::explain::Why;
+use crate::outline::{Bond, Entry, Outline};
 
 /// With more boxes than this, files are folded.
 const MOST_BOXES: usize = 50;
@@ -37,6 +35,8 @@ pub struct Vertex {
 /// In rising order of weight: an arrow that stands for several has the kind of the weightiest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Arrow {
+    /// The recipe starts a make with this goal.
+    Starts,
     OrderOnly,
     Normal,
     /// The prerequisite is the reason why the target is stale.
@@ -54,6 +54,7 @@ struct File {
     vertex: Vertex,
     /// The length of the longest way down to a leaf.
     layer: usize,
+    entry: usize,
 }
 
 /// How much is folded: the files of so many layers, by so many leading parts of their folder.
@@ -70,7 +71,7 @@ enum Key {
 }
 
 impl Folding {
-    fn key(self, File { vertex, layer }: &File) -> Key {
+    fn key(self, File { vertex, layer, .. }: &File) -> Key {
         if *layer >= self.layers || vertex.is_phony || vertex.is_goal {
             return Key::Alone(vertex.names[0]);
         }
@@ -116,46 +117,54 @@ impl Vertex {
 }
 
 impl Diagram {
-    pub fn new(forecast: &Forecast) -> Diagram {
-        let graph = &forecast.graph;
-        let order = bottom_up(graph, &forecast.goals);
-        let newer = |id: &NodeId| if let Some(Why::Newer(name)) = forecast.why(*id) { Some(name) } else { None };
+    pub fn new(outline: &Outline) -> Diagram {
+        let (entries, order) = (&outline.entries, outline.bottom_up(outline.goals()));
+        let why = |entry: &Entry| entry.standing.map(|it| it.why);
+        let newer = |id: &usize| if let Some(Why::Newer(name)) = why(&entries[*id]) { Some(name) } else { None };
         let changed: FxHashSet<Name> = order.iter().filter_map(newer).collect();
-        let (mut files, mut places) = (Vec::<File>::new(), FxHashMap::<NodeId, usize>::default());
+        let (mut files, mut places) = (Vec::<File>::new(), FxHashMap::<usize, usize>::default());
         for &id in &order {
-            let node = &graph[id];
-            let condition = match forecast.why(id) {
+            let entry = &entries[id];
+            let condition = match why(entry) {
                 Some(Why::NoRule(_)) => Condition::Lacking,
-                Some(why) if why.is_stale() => Condition::Stale,
-                _ if changed.contains(&node.name) => Condition::Changed,
+                _ if entry.is_stale() => Condition::Stale,
+                _ if changed.contains(&entry.name()) => Condition::Changed,
                 _ => Condition::Fresh,
             };
-            let below = prerequisites(graph, id).into_iter().filter_map(|(below, _)| places.get(&below));
+            let below = entry.below.iter().filter_map(|(below, _)| places.get(below));
             let layer = below.map(|place| files[*place].layer + 1).max().unwrap_or_default();
-            let (is_phony, is_goal) = (node.is_phony(), forecast.goals.contains(&id));
+            let (is_phony, is_goal) = (entry.is_phony, outline.goals().contains(&id));
             places.insert(id, files.len());
-            files.push(File { vertex: Vertex { names: vec![node.path], condition, is_phony, is_goal }, layer });
+            files.push(File {
+                vertex: Vertex { names: vec![entry.file.name], condition, is_phony, is_goal },
+                layer,
+                entry: id,
+            });
         }
         let (folding, mut diagram, mut boxes) = (Folding::choose(&files), Diagram::default(), FxHashMap::default());
-        for (id, file) in order.iter().zip(files) {
+        for file in files {
             let place = *boxes.entry(folding.key(&file)).or_insert(diagram.vertices.len());
             match diagram.vertices.get_mut(place) {
+                // Makes that share a folder have their own `all` or `FORCE`.
+                Some(vertex) if vertex.names[0] == file.vertex.names[0] => vertex.is_goal |= file.vertex.is_goal,
                 Some(vertex) => vertex.names.extend(file.vertex.names),
                 None => diagram.vertices.push(file.vertex),
             }
-            places.insert(*id, place);
+            places.insert(file.entry, place);
         }
-        order.iter().rev().for_each(|id| diagram.add_arrows(forecast, *id, &places));
+        order.iter().rev().for_each(|id| diagram.add_arrows(entries, *id, &places));
         diagram
     }
 
-    fn add_arrows(&mut self, forecast: &Forecast, id: NodeId, places: &FxHashMap<NodeId, usize>) {
-        let culprit = forecast.why(id).and_then(Why::culprit);
-        for (below, traits) in prerequisites(&forecast.graph, id) {
-            let arrow = match traits.contains(Traits::ORDER_ONLY) {
-                true => Arrow::OrderOnly,
-                false if culprit == Some(forecast.graph[below].name) => Arrow::Cause,
-                false => Arrow::Normal,
+    fn add_arrows(&mut self, entries: &[Entry], id: usize, places: &FxHashMap<usize, usize>) {
+        let culprit = entries[id].standing.filter(|_| entries[id].is_stale()).and_then(|it| it.why.culprit());
+        let is_shown = |it: &&(usize, Bond)| it.1 != Bond::Starts || places[&it.0] != places[&id];
+        for &(below, bond) in entries[id].below.iter().filter(is_shown) {
+            let arrow = match bond {
+                Bond::Starts => Arrow::Starts,
+                Bond::OrderOnly => Arrow::OrderOnly,
+                Bond::Normal if culprit == Some(entries[below].name()) => Arrow::Cause,
+                Bond::Normal => Arrow::Normal,
             };
             let known = self.arrows.entry((places[&id], places[&below])).or_insert(arrow);
             *known = arrow.max(*known);

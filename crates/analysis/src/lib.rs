@@ -9,8 +9,11 @@ pub mod diagram;
 pub mod excerpt;
 pub mod explain;
 pub mod lint;
+pub mod outline;
 mod reach;
+mod rehearsal;
 pub mod similar;
+pub mod sub_makes;
 
 /// Whether `word` is in a list that is written with single spaces.
 fn is_listed(list: &str, word: &[u8]) -> bool {

@@ -1,5 +1,7 @@
 //! The part of a graph that some goals lead to.
 
+use std::hash::Hash;
+
 use graph::{Graph, NodeId};
 use model::Traits;
 use rustc_hash::FxHashSet;
@@ -15,14 +17,18 @@ pub fn prerequisites(graph: &Graph, id: NodeId) -> Vec<(NodeId, Traits)> {
 
 /// Each node once, after its prerequisites, as a sequential build comes to them.
 pub fn bottom_up(graph: &Graph, goals: &[NodeId]) -> Vec<NodeId> {
+    post_order(goals, |id| prerequisites(graph, id).into_iter().map(|(below, _)| below).collect())
+}
+
+pub fn post_order<T: Copy + Eq + Hash>(tops: &[T], below: impl Fn(T) -> Vec<T>) -> Vec<T> {
     let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut pending: Vec<(NodeId, bool)> = goals.iter().rev().map(|goal| (*goal, false)).collect();
+    let mut pending: Vec<(T, bool)> = tops.iter().rev().map(|top| (*top, false)).collect();
     while let Some((id, is_finished)) = pending.pop() {
         if is_finished {
             order.push(id);
         } else if seen.insert(id) {
             pending.push((id, true));
-            pending.extend(prerequisites(graph, id).iter().rev().map(|(below, _)| (*below, false)));
+            pending.extend(below(id).into_iter().rev().map(|below| (below, false)));
         }
     }
     order

@@ -16,7 +16,7 @@ fn findings(dialect: &'static Dialect, text: &[u8]) -> (Session, Vec<Finding>) {
     invocation.options.makefiles.push(file.path().as_os_str().as_bytes().to_vec());
     let mut session = Session::new(Database::default(), Rc::new(Inert), invocation);
     // An editor lints what came before an error, too.
-    let _ = analysis::lint::read(&mut session);
+    let _ = analysis::lint::read(&mut session, &[]);
     let found = lint(&mut session);
     (session, found)
 }

@@ -34,6 +34,7 @@ pub use expand::session::Session;
 pub use functions::FUNCTIONS;
 pub use queries::published::Published;
 pub use state::doubt::Doubt;
+pub use state::inquiry::{Carrier, Fact, Tested, Tracer};
 pub use state::outside::{Alarm, Outside, Stage, Watchdog, Work};
 pub use state::reading::Reading;
 pub use state::scope::Scope;

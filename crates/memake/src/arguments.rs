@@ -29,11 +29,15 @@ pub fn warn_of_lost_folder(invocation: &Invocation, console: &Console) {
 
 /// What is known before any option is read. `called` is the process's first argument.
 pub fn inherit(called: &[u8]) -> Invocation {
-    let mut invocation = Invocation::new(&Dialect::GNU, current_folder());
+    let environment = std::env::vars_os().map(|(name, value)| (Name::new(name.into_vec()), value.into_vec()));
+    inherit_from(called, current_folder(), environment.collect())
+}
+
+/// The same, for a make that would be started in `folder`.
+pub fn inherit_from(called: &[u8], folder: Name, environment: Vec<(Name, Vec<u8>)>) -> Invocation {
+    let mut invocation = Invocation { environment, ..Invocation::new(&Dialect::GNU, folder) };
     let is_relative = called.contains(&b'/') && !called.starts_with(b"/");
     invocation.program = if is_relative { cat!(invocation.folder, "/", called) } else { called.to_vec() };
-    invocation.environment =
-        std::env::vars_os().map(|(name, value)| (Name::new(name.into_vec()), value.into_vec())).collect();
     invocation.level = leading_count(invocation.inherited(name!("MAKELEVEL")).unwrap_or_default());
     let restarts = invocation.inherited(name!("MAKE_RESTARTS")).unwrap_or_default();
     invocation.restarts = leading_count(restarts.strip_prefix(b"-").unwrap_or(restarts));
@@ -56,7 +60,7 @@ fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), 
     invocation.dialect = match (by_option.or(by_program), inherited) {
         (Some(dialect), _) => dialect,
         (None, Some(name)) => dialect_named(name).map_err(UsageError::fatal)?,
-        (None, None) if bsd::is_only_makefile(&lifted.rest) => &Dialect::BSD,
+        (None, None) if bsd::is_only_makefile(invocation.folder, &lifted.rest) => &Dialect::BSD,
         (None, None) => &Dialect::GNU,
     };
     if let Some(dialect) = by_option {
@@ -67,13 +71,16 @@ fn choose_dialect(invocation: &mut Invocation, words: &[Vec<u8>]) -> Result<(), 
 }
 
 /// Fills in the dialect, the options and the operands.
-pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<Own, UsageError> {
+pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], host: Rc<dyn Host>) -> Result<Own, UsageError> {
     let defaults = Defaults::take(invocation).map_err(UsageError::fatal)?;
     choose_dialect(invocation, words)?;
     let lifted = lift_own_options(invocation.dialect.options, words, OWN_OPTIONS)?;
     let own = Own::new(&lifted.own).map_err(UsageError::fatal)?;
+    if own.limits_nothing() {
+        return Err(UsageError::fatal(cat!("option '--no-sub-makes' is for --explain and its kin, not for a build")));
+    }
     own.diagnostics.inspect(|style| style.impose(invocation));
-    front::parse(invocation, &lifted.rest, console)?;
+    front::parse(invocation, &lifted.rest, host)?;
     defaults.beneath(own, &lifted.own, &invocation.options).map_err(UsageError::fatal)
 }
 

@@ -1,5 +1,6 @@
 //! The options that GNU make does not have.
 
+use analysis::sub_makes::Reach;
 use base::cat;
 use eval::Dialect;
 use options::{OwnOption, OwnValue};
@@ -29,6 +30,11 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Required("NAME"),
         help: "Say where a variable's value came from.",
     },
+    OwnOption {
+        name: "explain-word",
+        value: OwnValue::Required("WORD"),
+        help: "Say where a word of a target's commands came from.",
+    },
     OwnOption { name: "graph", value: OwnValue::None, help: "Print the dependency graph for Graphviz." },
     OwnOption {
         name: "lint",
@@ -40,6 +46,7 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Optional("all"),
         help: "List the targets with their ## comments, or all by name.",
     },
+    OwnOption { name: "no-sub-makes", value: OwnValue::None, help: "Keep --explain and its kin to this make." },
     OwnOption {
         name: "profile",
         value: OwnValue::Required("FILE"),
@@ -54,6 +61,7 @@ pub struct Own {
     pub dialect: Option<&'static Dialect>,
     pub diagnostics: Option<Style>,
     pub tool: Option<Tool>,
+    no_sub_makes: bool,
     pub monitors: crate::monitors::MonitorOptions,
 }
 
@@ -66,6 +74,20 @@ pub fn dialect_named(name: &[u8]) -> Result<&'static Dialect, Vec<u8>> {
 }
 
 impl Own {
+    /// How far a tool follows sub-makes.
+    pub fn reach(&self) -> Reach {
+        match self.tool {
+            _ if self.no_sub_makes => Reach::Top,
+            Some(Tool::Graph) => Reach::All,
+            _ => Reach::Started,
+        }
+    }
+
+    /// Whether it has `--no-sub-makes`, and nothing that would follow one.
+    pub fn limits_nothing(&self) -> bool {
+        self.no_sub_makes && self.tool.is_none()
+    }
+
     /// The error is the text of a fatal message.
     pub fn new(given: &[(&'static str, Option<Vec<u8>>)]) -> Result<Own, Vec<u8>> {
         let mut own = Own::default();
@@ -73,6 +95,7 @@ impl Own {
             match (*name, value.as_deref()) {
                 ("dialect", Some(value)) => own.dialect = Some(dialect_named(value)?),
                 ("diagnostics", Some(value)) => own.diagnostics = Some(Style::named(value)?),
+                ("no-sub-makes", None) => own.no_sub_makes = true,
                 (name, value) if let Some(tool) = Tool::named(name, value) => {
                     if own.tool.replace(tool).is_some_and(|other| other != tool) {
                         let first = given.iter().find(|it| Tool::named(it.0, it.1.as_deref()).is_some());

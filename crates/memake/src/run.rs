@@ -45,7 +45,7 @@ pub fn make() -> i32 {
     if invocation.inherited(name!("MAKE_RESTARTS")).is_some_and(|count| count.starts_with(b"-")) {
         console.assume_entered();
     }
-    let parsed = arguments::parse(&mut invocation, &words, &console);
+    let parsed = arguments::parse(&mut invocation, &words, console.clone());
     let (dialect, wants_version) = (invocation.dialect, invocation.options.version);
     let status = parsed.and_then(|own| start(invocation, own, &program, &console)).unwrap_or_else(|error| {
         report::usage_error(&console, &front::usage(dialect, &program, OWN_OPTIONS), &program, error);
@@ -123,7 +123,7 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         Stage::OptionsSettled => Slots::foresee(options, &hooked),
     }));
     let status = match own.tool {
-        Some(tool) => tool.run(&mut session, console, &mut slots),
+        Some(tool) => tool.run(own.reach(), &mut session, console, &mut slots),
         None => {
             let monitors = Monitors::new(&own.monitors, &mut session, console).map_err(UsageError::fatal)?;
             monitors.run(&mut session, console, &mut slots)

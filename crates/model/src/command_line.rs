@@ -110,7 +110,15 @@ pub fn function_arguments(text: &[u8], shell: &Shell<'_>) -> Option<Words> {
 pub fn scripts(line: &[u8]) -> Vec<Vec<u8>> {
     let lines: Vec<&[u8]> = line.split_inclusive(|byte| *byte == b'\n').collect();
     let joined = lines.chunk_by(|line, _| line.ends_with(b"\\\n")).map(<[&[u8]]>::concat);
-    joined.map(|script| crate::recipe::Prefixes::split(&script).1.trim_ascii_end().to_vec()).collect()
+    let trimmed = |script: Vec<u8>| {
+        let mut script = Prefixes::split(&script).1;
+        // A continued line may have expanded to nothing.
+        while let [rest @ .., b'\\', b'\n'] | [rest @ .., b' ' | b'\t' | b'\r' | b'\n'] = script {
+            script = rest;
+        }
+        script.to_vec()
+    };
+    joined.map(trimmed).collect()
 }
 
 /// Whether these arguments are a shell's `:`, for which a recipe starts no process.

@@ -104,7 +104,7 @@ fn programs_are_found_by_the_childs_path() {
 fn capture_leaves_the_status_of_jobs_alone() {
     check("", "", "", || {
         let child = start("exit 3");
-        let captured = capture::capture(shell("echo a; kill -9 $$"), None, &Default::default()).unwrap();
+        let captured = capture::capture(shell("echo a; kill -9 $$"), Default::default(), &Default::default()).unwrap();
         assert_eq!((&captured.output[..], captured.status), (&b"a\n"[..], 137));
         assert_eq!(wait::next_child(), Some(Ended { child, exit: Exit::Code(3) }));
         assert_eq!(wait::next_child(), None);
@@ -131,7 +131,7 @@ fn ignored_signals_stay_ignored() {
 fn a_signal_ends_a_blocked_read_and_leaves_nothing() {
     let output = isolated("", || {
         let _files = (server(2, Style::Fifo), folder().file());
-        let _ = capture::capture(shell("kill $PPID; exec sleep 1000"), None, &Default::default());
+        let _ = capture::capture(shell("kill $PPID; exec sleep 1000"), Default::default(), &Default::default());
     });
     assert_eq!(output.status.signal(), Some(libc::SIGTERM));
 }
@@ -142,7 +142,10 @@ fn a_recorded_signal_ends_waiting() {
         signals::respond(Response::Record);
         let child = start("sleep 0.1; kill $PPID; exec sleep 1000");
         assert!(matches!(wait::next(None, None), Ok(Wakeup::Signal(Signal::TERMINATE))));
-        assert!(matches!(capture::capture(shell(":"), None, &Default::default()), Err(Refusal::Interrupted)));
+        assert!(matches!(
+            capture::capture(shell(":"), Default::default(), &Default::default()),
+            Err(Refusal::Interrupted)
+        ));
         signals::kill(child, Signal::TERMINATE);
         console().print(Stream::Out, exit().to_string().as_bytes());
         signals::respond(Response::Die);
@@ -164,9 +167,13 @@ fn waiting_ends_for_a_child_a_token_or_the_time() {
         assert!(matches!(wait::next(Some(&pool), None), Ok(Wakeup::Token(_))));
         signals::kill(child, Signal::TERMINATE);
         assert_eq!(
-            capture::capture(shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"), None, &Default::default())
-                .unwrap()
-                .output,
+            capture::capture(
+                shell("dd bs=1 count=1 <$(echo tmp/*) 2>/dev/null"),
+                Default::default(),
+                &Default::default()
+            )
+            .unwrap()
+            .output,
             b"x"
         );
     });

@@ -2,6 +2,8 @@
 
 use base::{Name, cat, find, path};
 
+pub use sys::locale::matches_text;
+
 use crate::folder::has_entry;
 use crate::fs::Question;
 use crate::{Db, Unreadable, listing};

@@ -1,135 +1,145 @@
-//! The compilations that a build from nothing would run, found in the expanded recipes.
+//! The compilations that a build from nothing would run, found in the expanded recipes of all its makes.
 
-mod compiler;
-mod folders;
-mod rehearsal;
+pub(crate) mod compiler;
 
-use std::sync::Arc;
+use base::{Name, cat, path};
+use bstr::ByteSlice;
+use eval::{Result, Session, Stop};
+use graph::NodeId;
+use indexmap::IndexSet;
+use model::Location;
 
-use base::shell::commands;
-use base::{Name, cat, name, path};
-use eval::{Child, Evaluator, Result, Session};
-use graph::{Graph, NodeId};
-use model::command_line::scripts;
-use model::{Automatic, Prerequisite, Recipe, Traits};
-use rustc_hash::FxHashSet;
-use world::{Command, Refusal};
-
-use crate::explain::{Forecast, Why};
+use crate::excerpt::{clip_end, printable};
+use crate::explain::Forecast;
+use crate::is_listed;
 use crate::reach::bottom_up;
-use rehearsal::{Programs, Rehearsal, rehearse};
+use crate::rehearsal::{Role, Text, join};
+use crate::sub_makes::{MakeId, Step, TOP, Tour, Visitor, Wanted, recipes, rehearse_recipe};
 
 pub use compiler::Compilation;
-pub use rehearsal::{CHANNEL, Record};
 
-/// Each recipe of a node, with the automatic variables that it has when everything is stale.
-fn recipes(graph: &Graph, id: NodeId) -> Vec<(Arc<Recipe>, Automatic)> {
-    let last = graph.automatic(id);
-    let rules = graph.rules.target(graph[id].name).into_iter().flat_map(|target| &target.rules);
-    let earlier = rules.take(graph[id].entry as usize).filter_map(|rule| {
-        let found =
-            |it: &Prerequisite| Prerequisite { name: graph.find(it.name).map_or(it.name, |id| graph[id].path), ..*it };
-        Some((
-            rule.recipe.clone()?,
-            Automatic { prerequisites: rule.prerequisites().map(found).collect(), ..last.clone() },
-        ))
-    });
-    let mut recipes: Vec<_> = earlier.collect();
-    recipes.extend(graph[id].recipe.clone().map(|recipe| (recipe, last)));
-    recipes
-        .iter_mut()
-        .flat_map(|recipe| Arc::make_mut(&mut recipe.1.prerequisites))
-        .for_each(|it| it.traits |= Traits::CHANGED);
-    recipes
+const HEADERS: &str = "def h h++ hh hpp hxx inc inl ipp tcc";
+
+/// Reads the makefiles of one make, and gives its forecast.
+pub type Read<'r> = &'r mut dyn FnMut(&mut Session) -> Result<Forecast>;
+
+/// Names and places are as seen from the top.
+#[derive(Debug, Default)]
+pub struct Compilations {
+    pub all: IndexSet<Compilation>,
+    /// What could not be followed, apart from sub-makes. Each line has one at most.
+    pub warnings: Vec<(Option<Location>, String)>,
+    /// The files that the top make needs, and that nothing makes.
+    pub lacking: Vec<Name>,
+    /// The headers that a recipe is still to make.
+    pub missing_headers: IndexSet<Name>,
 }
 
-/// The program that a variable such as `CC` ends up running.
-fn program_in(evaluator: &mut Evaluator<'_>, variable: Name) -> Result<Option<Vec<u8>>> {
-    let value = evaluator.value_of(variable)?;
-    let last = scripts(&value).iter().flat_map(|script| commands(script)).last().unwrap_or_default();
-    Ok(compiler::unwrap(&last.words).1.first().map(|word| word.text.clone()))
-}
-
-/// Gives `found` each line of the node's recipes that compiles or starts a make.
-fn each_rehearsal(
-    session: &mut Session,
-    graph: &mut Graph,
-    id: NodeId,
-    stand_in: &[Vec<u8>],
-    mut found: impl FnMut(&mut Evaluator<'_>, Rehearsal) -> Result<()>,
-) -> Result<()> {
-    let (dialect, folder) = (session.invocation.dialect, session.invocation.folder);
-    for (recipe, automatic) in recipes(graph, id) {
-        session.publish();
-        let (scope, make) = (graph.scope(session, id)?, session.invocation.program.clone());
-        let mut evaluator = session.evaluator(scope);
-        evaluator.bind_automatic(&automatic);
-        let mut lines: Vec<_> = evaluator.expand_recipe(&recipe)?.iter().flat_map(|(_, line)| scripts(line)).collect();
-        if graph.rules.settings.one_shell {
-            lines = vec![lines.join(&b'\n')];
-        } else {
-            lines = folders::with_cd(dialect, lines, folder);
-        }
-        let compilers = [program_in(&mut evaluator, name!("CC"))?, program_in(&mut evaluator, name!("CXX"))?];
-        let programs =
-            Programs { compilers: compilers.into_iter().flatten().collect(), make, stand_in: stand_in.to_vec() };
-        for rehearsal in lines.iter().filter_map(|line| rehearse(line, &programs)) {
-            evaluator.at = recipe.at;
-            found(&mut evaluator, rehearsal)?;
-        }
-    }
-    Ok(())
+struct Gatherer<'r> {
+    read: Read<'r>,
+    found: Compilations,
 }
 
 /// Whether bringing `goal` up to date would compile something or start a make.
 pub fn takes_compiling(session: &mut Session, forecast: &mut Forecast, goal: NodeId) -> Result<bool> {
-    let mut compiles = false;
-    for id in bottom_up(&forecast.graph, &[goal]) {
-        if !compiles && forecast.is_remade(id) {
-            each_rehearsal(session, &mut forecast.graph, id, &[], |_, _| {
-                compiles = true;
-                Ok(())
-            })?;
-        }
-    }
-    Ok(compiles)
-}
-
-/// The compilers' command lines for all that the goals need, stale or not. The host runs the rehearsals.
-///
-/// `stand_in` takes the place of each sub-make, and must write its own records to [`CHANNEL`].
-pub fn records(session: &mut Session, forecast: &mut Forecast, stand_in: &[Vec<u8>]) -> Result<Vec<Record>> {
-    let (mut records, folder) = (Vec::new(), session.invocation.folder.bytes());
-    let makefiles: Vec<NodeId> =
-        session.reading.makefiles.iter().filter_map(|it| forecast.graph.find(it.name)).collect();
-    let (upkeep, nothing) = (FxHashSet::from_iter(bottom_up(&forecast.graph, &makefiles)), [cat!("true")]);
-    for id in bottom_up(&forecast.graph, &forecast.goals) {
-        // The sub-makes that would refresh a makefile are no part of a build while it is fresh.
-        let is_idle = upkeep.contains(&id) && !forecast.why(id).is_some_and(Why::is_stale);
-        let stand_in = if is_idle { &nothing } else { stand_in };
-        each_rehearsal(session, &mut forecast.graph, id, stand_in, |evaluator, rehearsal| {
-            match rehearsal {
-                Rehearsal::Known(arguments) => records.push(Record { folder: folder.to_vec(), arguments }),
-                Rehearsal::Script(script) => records.extend(Record::parse_all(&run(evaluator, script)?)),
+    let plan = world::fs::Plan::default();
+    for id in bottom_up(&forecast.graph, &[goal]).into_iter().filter(|id| forecast.is_remade(*id)).collect::<Vec<_>>() {
+        for (recipe, automatic) in recipes(&forecast.graph, id) {
+            let rehearsed =
+                rehearse_recipe(session, &mut forecast.graph, id, (&recipe, &automatic), &plan, Wanted::Compilers)?;
+            if rehearsed.steps.iter().any(|step| matches!(step.act.role, Role::Compiler | Role::Make | Role::HidesMake))
+            {
+                return Ok(true);
             }
-            Ok(())
-        })?;
+        }
     }
-    Ok(records)
+    Ok(false)
 }
 
-fn run(evaluator: &mut Evaluator<'_>, script: Vec<u8>) -> Result<Vec<u8>> {
-    let shell = evaluator.shell_settings()?.program;
-    let is_like_sh = |word: &&[u8]| matches!(path::split(word).1, b"ash" | b"bash" | b"dash" | b"ksh" | b"sh" | b"zsh");
-    let program = base::words::words(&shell).find(is_like_sh).unwrap_or(b"/bin/sh");
-    let (arguments, environment) = ([program.to_vec(), cat!("-c"), script], evaluator.environment(Child::Other)?);
-    let at = evaluator.at;
-    match evaluator.live()?.outside.host.capture(Command { arguments: &arguments, environment: &environment }) {
-        Ok(captured) if captured.status == 0 => Ok(captured.output),
-        Err(Refusal::Interrupted) => Err(eval::Stop::Interrupted),
-        other => {
-            evaluator.live()?.warn(at, "warning: cannot follow this recipe, so its compilations may be missing");
-            Ok(other.map(|captured| captured.output).unwrap_or_default())
+impl Compilations {
+    /// Those of all that the goals need, stale or not.
+    pub fn of(tour: &mut Tour<'_>, session: &mut Session, read: Read<'_>) -> Result<Compilations> {
+        let mut gatherer = Gatherer { read, found: Compilations::default() };
+        tour.heeds_times = false;
+        gatherer.visit(tour, session, TOP).map(|()| gatherer.found)
+    }
+}
+
+impl Visitor for Gatherer<'_> {
+    fn visit(&mut self, tour: &mut Tour<'_>, session: &mut Session, make: MakeId) -> Result<()> {
+        let mut forecast = (self.read)(session)?;
+        tour.require_makefiles(session)?;
+        if let Some(goal) = forecast.lacking_goal() {
+            return Err(Stop::fatal(None, cat!("No rule to make target '", goal, "'")));
         }
+        for id in Tour::apart_from_upkeep(session, &forecast) {
+            let (node, file) = (&forecast.graph[id], forecast.dated(id));
+            let is_header = file.name.bytes().rsplit_once_str(".").is_some_and(|it| is_listed(HEADERS, it.1));
+            if is_header && !file.time.exists() && !node.is_phony() && (node.recipe.is_some() || !node.edges.is_empty())
+            {
+                self.found.missing_headers.insert(tour.view(session, make).name(file.name));
+            }
+            tour.sweep(self, session, make, &mut forecast.graph, id, Wanted::Compilers)?;
+        }
+        // What is lacking at first, a sub-make may have made by now.
+        let is_lacking =
+            |name: &Name| make == TOP && !tour.plan.is_pending(&join(tour.top_folder().bytes(), name.bytes()));
+        self.found.lacking.extend(forecast.lacking.iter().map(|id| forecast.graph[*id].name).filter(is_lacking));
+        Ok(())
+    }
+
+    fn hear(&mut self, tour: &mut Tour<'_>, session: &Session, make: MakeId, step: &Step) {
+        let act = &step.act;
+        let unknown = act.words.iter().chain([&act.folder]).find(|word| word.known().is_none());
+        let warning = match (act.role, unknown) {
+            (Role::Unreadable, _) if act.words.iter().any(|word| word.is(&["-c"])) => {
+                Some("cannot follow this line, so its compilations are missing".to_owned())
+            }
+            (Role::Other, _) if act.runs(&["xargs", "find", "parallel"]) && compiler::is_named(&act.words) => {
+                Some(format!("cannot follow '{}', so its compilations are missing", printable(&act.words[0].bytes)))
+            }
+            (Role::Compiler, Some(word))
+                if !act.words.iter().any(|it| it.is(&["-c"]) || compiler::is_source(&it.bytes))
+                    && !word.bytes.is_empty() =>
+            {
+                None
+            }
+            (Role::Compiler, Some(word)) => {
+                let word = clip_end(&printable(&word.bytes), 80);
+                Some(format!("cannot follow '{word}' without running the recipe, so this compilation is missing"))
+            }
+            (Role::Compiler, None) => {
+                let count = self.found.all.len();
+                self.add(tour, step);
+                let is_unsure = self.found.all.len() > count && !(act.guard.is_sure() && tour.makes[make].is_sure);
+                is_unsure
+                    .then(|| "cannot follow a test, so this compilation is listed though it may not run".to_owned())
+            }
+            _ => None,
+        };
+        if let Some(warning) = warning {
+            let at = step.at.map(|at| tour.view(session, make).location(at));
+            let is_new = self.found.warnings.iter().all(|it| tour.sources.position(it.0) != tour.sources.position(at));
+            self.found.warnings.extend(is_new.then_some((at, warning)));
+        }
+    }
+}
+
+impl Gatherer<'_> {
+    fn add(&mut self, tour: &Tour<'_>, Step { act, environment, .. }: &Step) {
+        let folder = tour.plan.real_folder(&act.folder.bytes);
+        let arguments: Vec<Vec<u8>> = act.words.iter().map(|word| word.bytes.clone()).collect();
+        let variable = |name: &str| match act.exports.changes.iter().rfind(|it| it.0 == name.as_bytes()) {
+            Some((_, value)) => value.as_ref().and_then(Text::known).map(<[u8]>::to_vec),
+            None => environment
+                .variables()
+                .find(|it| it.0 == name.as_bytes() && !act.exports.starts_empty)
+                .map(|it| it.1.to_vec()),
+        };
+        // After a link, `..` does not lead back.
+        let locate = |file: &[u8]| {
+            if file.contains_str("..") { tour.plan.locate(&join(&folder, file)) } else { path::absolute(&folder, file) }
+        };
+        self.found.all.extend(Compilation::all_in(&folder, &arguments, variable, locate));
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use base::Name;
+use bstr::ByteSlice;
 use graph::{NodeId, Reason, RecipeSource, Verdict};
 use indexmap::IndexMap;
 use model::{Location, Traits};
@@ -10,9 +11,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use world::Mtime;
 
 use super::{Absence, Forecast, Run};
+use crate::sub_makes::{Rebase, View, Work, newer_file, rebase_fields};
 
 /// Chains are traced for this many causes, since all of them together can be quadratic in the graph.
-const MOST_CHAINS: usize = 20;
+pub(super) const MOST_CHAINS: usize = 20;
 
 /// In the order in which causes are listed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +36,19 @@ pub enum CauseKind {
     Unreadable,
     Phony,
     Unconditional,
+    /// Another make has remade a prerequisite. It is no root, and only carries on the chain of one.
+    RemadeElsewhere,
+}
+
+/// In the order in which causes are listed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Weight {
+    /// A file is out of date.
+    Real,
+    /// Commands run, and no file need change.
+    Action,
+    /// A recipe runs each time, to start a make or to see whether anything has changed.
+    Plumbing,
 }
 
 impl CauseKind {
@@ -51,6 +66,7 @@ impl CauseKind {
             CauseKind::Unreadable => "unreadable",
             CauseKind::Phony => "phony",
             CauseKind::Unconditional => "unconditional",
+            CauseKind::RemadeElsewhere => "remade-elsewhere",
         }
     }
 }
@@ -77,6 +93,17 @@ pub struct Link {
     pub prerequisite: Name,
     pub is_order_only: bool,
     pub declared: Declared,
+    /// Whether the target is no file, and does not become one.
+    pub is_plumbing: bool,
+}
+
+/// What would keep a cause from coming back. None changes what a correct makefile builds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Remedy {
+    /// The prerequisite only makes folders, or is the folder that the target lies in.
+    OrderOnly,
+    /// The recipe tests for itself whether there is work, and has found some.
+    SeeRecipe,
 }
 
 #[derive(Debug, Clone)]
@@ -88,29 +115,59 @@ pub struct Cause {
     pub targets: Vec<Dated>,
     /// From the file, through the first target, up to a goal or a makefile.
     pub chain: Vec<Link>,
+    pub weight: Weight,
+    pub remedy: Option<Remedy>,
+    /// The times that the recipes of its targets give their files.
+    pub(crate) starts: Vec<Mtime>,
+    /// The targets that are remade for it in any make, each after all that it waits for. The first are its own.
+    pub flow: Vec<Vec<Name>>,
+}
+
+rebase_fields!(Dated: name);
+rebase_fields!(Link: target, prerequisite, declared);
+rebase_fields!(Cause: file, targets, chain);
+
+impl Rebase for Declared {
+    fn rebase(&mut self, view: &mut View<'_, '_>) {
+        if let Declared::At(at) = self {
+            at.rebase(view);
+        }
+    }
 }
 
 #[derive(Default)]
 struct Group {
     targets: Vec<NodeId>,
+    starts: Vec<Mtime>,
     /// The intermediate files between the file and the first target, the lowest first.
     between: Vec<NodeId>,
 }
 
 struct Search<'a> {
     forecast: &'a Forecast,
-    groups: IndexMap<(CauseKind, Option<NodeId>), Group, FxBuildHasher>,
+    groups: IndexMap<(Weight, CauseKind, Option<NodeId>), Group, FxBuildHasher>,
     /// For a remade file, a target that it makes stale.
     stales: FxHashMap<NodeId, NodeId>,
     kinds: FxHashMap<NodeId, CauseKind>,
+    /// Those that this make gives its own targets.
+    own_times: FxHashSet<Mtime>,
 }
 
 impl Search<'_> {
-    fn add(&mut self, kind: CauseKind, file: Option<NodeId>, target: NodeId) -> &mut Group {
-        let group = self.groups.entry((kind, file)).or_default();
+    fn add(&mut self, kind: CauseKind, file: Option<NodeId>, target: NodeId, run: &Run) -> &mut Group {
+        let weight = match (run.outcome.work, kind) {
+            (Work::Writes | Work::Futile, _) => Weight::Real,
+            (Work::Plumbing, _) => Weight::Plumbing,
+            (Work::Unsure, CauseKind::PhonyPrerequisite | CauseKind::AbsentPrerequisite | CauseKind::Unconditional) => {
+                Weight::Plumbing
+            }
+            _ => Weight::Action,
+        };
+        let group = self.groups.entry((weight, kind, file)).or_default();
         if group.targets.last() != Some(&target) {
             group.targets.push(target);
         }
+        group.starts.extend(run.outcome.time);
         group
     }
 
@@ -131,13 +188,13 @@ impl Search<'_> {
             Reason::Unconditional => (CauseKind::Unconditional, run.node),
             Reason::Forced => (CauseKind::Forced, run.node),
         };
-        self.add(kind, None, target);
+        self.add(kind, None, target, run);
     }
 
     /// Blames all that would be in `$?`, and looks through intermediate files to what lies below them.
     fn blame_prerequisites(&mut self, run: &Run) {
         let (forecast, graph, target) = (self.forecast, &self.forecast.graph, run.node);
-        let edges = run.entry.as_ref().map_or(&graph[target].edges, |entry| &entry.1);
+        let (edges, has_newer) = (forecast.edges(run), run.entry.is_none() && newer_file(graph, target).is_some());
         let ignored = Traits::ORDER_ONLY | Traits::DROPPED;
         let changed = edges.iter().filter(|edge| edge.traits & (ignored | Traits::CHANGED) == Traits::CHANGED);
         let mut pending: Vec<(NodeId, NodeId)> = changed.rev().map(|edge| (edge.node, target)).collect();
@@ -145,10 +202,15 @@ impl Search<'_> {
         let is_newer = |time: Option<Mtime>| time > graph[target].first_time;
         while let Some((id, parent)) = pending.pop() {
             let node = &graph[id];
-            let is_run = forecast.made_by.contains_key(&id);
+            let is_run = forecast.is_written(id);
+            let is_foreign = !is_run && forecast.planned_time(id).is_some_and(|it| !self.own_times.contains(&it));
             // In the BSD dialect, a target without a recipe takes the time of its prerequisites.
-            let passes_on = !is_run && graph.known_time(id) != node.first_time;
-            if (node.is_intermediate() || passes_on) && !is_newer(node.first_time) {
+            let passes_on = !is_run && !is_foreign && graph.known_time(id) != node.first_time;
+            if is_foreign {
+                self.add(CauseKind::RemadeElsewhere, Some(id), target, run);
+            } else if has_newer && graph.known_time(id).is_some_and(|it| !it.exists()) && !node.is_intermediate() {
+                // With a file to blame, a prerequisite such as `FORCE` says nothing.
+            } else if (node.is_intermediate() || passes_on) && !is_newer(node.first_time) {
                 if let Entry::Vacant(entry) = above.entry(id) {
                     entry.insert(parent);
                     self.stales.entry(id).or_insert(parent);
@@ -159,7 +221,7 @@ impl Search<'_> {
                 self.stales.entry(id).or_insert(parent);
             } else if parent == target || graph.known_time(id).is_some_and(|it| !it.exists() || is_newer(Some(it))) {
                 let kind = *self.kinds.entry(id).or_insert_with(|| forecast.kind_of_blame(id));
-                let group = self.add(kind, Some(id), target);
+                let group = self.add(kind, Some(id), target, run);
                 if group.targets.len() == 1 && group.between.is_empty() {
                     let upwards = std::iter::successors(Some(parent), |id| above.get(id).copied());
                     group.between = upwards.take_while(|id| *id != target).take(above.len()).collect();
@@ -189,22 +251,24 @@ impl Forecast {
     /// The most telling first. All targets that one file makes stale are one cause, and so are all that are missing.
     pub fn causes(&self) -> Vec<Cause> {
         let (groups, stales, kinds) = Default::default();
-        let mut search = Search { forecast: self, groups, stales, kinds };
+        let written = self.runs.iter().filter(|run| run.outcome.work == Work::Writes);
+        let own_times = written.filter_map(|run| run.outcome.time).collect();
+        let mut search = Search { forecast: self, groups, stales, kinds, own_times };
         for run in &self.runs {
             if self.is_forced {
-                search.add(CauseKind::Forced, None, run.node);
+                search.add(CauseKind::Forced, None, run.node, run);
             } else {
                 search.run(run);
             }
         }
         let Search { mut groups, stales, .. } = search;
-        let blamed: FxHashSet<NodeId> = groups.keys().filter_map(|(_, file)| *file).collect();
-        groups.retain(|(kind, _), group| {
+        let blamed: FxHashSet<NodeId> = groups.keys().filter_map(|(_, _, file)| *file).collect();
+        groups.retain(|(_, kind, _), group| {
             group.targets.retain(|target| *kind != CauseKind::Phony || !blamed.contains(target));
             !group.targets.is_empty()
         });
-        groups.sort_by_key(|(kind, _), group| (*kind, std::cmp::Reverse(group.targets.len())));
-        let causes = groups.into_iter().enumerate().map(|(place, ((kind, file), group))| {
+        groups.sort_by_key(|(weight, kind, _), group| (*weight, *kind, std::cmp::Reverse(group.targets.len())));
+        let causes = groups.into_iter().enumerate().map(|(place, ((weight, kind, file), group))| {
             let mut start: Vec<NodeId> = file.into_iter().chain(group.between).collect();
             start.push(group.targets[0]);
             let is_traced = place < MOST_CHAINS && kind != CauseKind::Forced;
@@ -213,9 +277,29 @@ impl Forecast {
                 file: file.map(|file| self.dated(file)),
                 targets: group.targets.iter().map(|target| self.dated(*target)).collect(),
                 chain: if is_traced { self.chain(start, &stales) } else { Vec::new() },
+                weight,
+                remedy: file.and_then(|file| self.remedy(kind, file, group.targets[0])),
+                starts: group.starts,
+                flow: Vec::new(),
             }
         });
         causes.collect()
+    }
+
+    fn remedy(&self, kind: CauseKind, file: NodeId, target: NodeId) -> Option<Remedy> {
+        let folder = base::cat!(base::path::folder(self.graph[file].path.bytes()), "/");
+        let is_computed =
+            |line: &model::RecipeLine| ["$(call if", "$(if "].iter().any(|it| line.written.bytes().contains_str(it));
+        match kind {
+            CauseKind::Folder => self.graph[target].path.bytes().starts_with(&folder).then_some(Remedy::OrderOnly),
+            CauseKind::PhonyPrerequisite if self.outcome(file).is_some_and(|it| it.work == Work::MakesFolders) => {
+                Some(Remedy::OrderOnly)
+            }
+            CauseKind::PhonyPrerequisite | CauseKind::AbsentPrerequisite if self.is_written(target) => {
+                self.graph[target].recipe.as_ref()?.lines.iter().any(is_computed).then_some(Remedy::SeeRecipe)
+            }
+            _ => None,
+        }
     }
 
     /// The links along `nodes` and on up to a goal. `preferred` names a better way up than a node's parent.
@@ -246,5 +330,6 @@ pub(super) fn link(graph: &graph::Graph, target: NodeId, prerequisite: NodeId) -
         prerequisite: graph[prerequisite].name,
         is_order_only: edges().next().is_some() && edges().all(|edge| edge.traits.contains(Traits::ORDER_ONLY)),
         declared,
+        is_plumbing: node.is_phony() || !graph.known_time(target).or(node.first_time).is_some_and(Mtime::exists),
     }
 }

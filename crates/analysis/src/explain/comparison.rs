@@ -7,6 +7,7 @@ use world::Mtime;
 
 use super::causes::{Dated, Link, link};
 use super::{Forecast, Why};
+use crate::sub_makes::rebase_fields;
 
 /// Only the newest prerequisites can be a surprise.
 const MOST_LISTED: usize = 5;
@@ -22,6 +23,8 @@ pub struct Comparison {
     /// The newest file below it that no rule makes, unless that is listed already.
     pub newest_source: Option<Dated>,
 }
+
+rebase_fields!(Comparison: target, newest, newest_source);
 
 impl Forecast {
     /// Each once. A node keeps only the edges of its last double-colon rule, so the others come from the rules.
@@ -57,6 +60,8 @@ impl Forecast {
         let is_skipped = |id| self.why(id) == Some(Why::NotNeeded) && self.dated(id).time == Mtime::MISSING;
         let mut pairs = self.descend(id, is_skipped);
         pairs.retain(|(_, below)| !is_skipped(*below));
+        // A recipe that finds nothing to do has seen past its `FORCE`.
+        pairs.retain(|(_, below)| !self.idle.contains(&id) || self.dated(*below).time.exists());
         pairs.sort_by_key(|(_, below)| std::cmp::Reverse(self.dated(*below).time));
         let listed = &pairs[..pairs.len().min(MOST_LISTED)];
         let edges = self.graph.ids().flat_map(|id| &self.graph[id].edges);

@@ -9,8 +9,10 @@ use world::{Db, listing};
 
 use super::Absence;
 use super::causes::{Declared, Link, link};
+use super::hints::{self, Hint};
 use super::rule::pattern_text;
 use crate::similar::similar;
+use crate::sub_makes::rebase_fields;
 
 /// How the makefiles end that compilers and `makedepend` write.
 const DEPENDENCY_FILES: [&str; 8] = [".d", ".dep", ".deps", ".depend", ".P", ".Po", ".Plo", ".cmd"];
@@ -41,9 +43,18 @@ pub struct Gap {
     /// The makefiles' own rules first.
     pub misses: Vec<Miss>,
     pub similar: Vec<Name>,
+    /// What is known to be wrong.
+    pub hints: Vec<Hint>,
 }
 
-fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
+rebase_fields!(Miss: at, lacking, similar);
+rebase_fields!(Gap: name, chain, other_askers, included_at, dependency_file, misses, similar, hints);
+
+pub(super) fn lists_dependencies(makefile: &Name) -> bool {
+    DEPENDENCY_FILES.iter().any(|end| makefile.bytes().ends_with(end.as_bytes()))
+}
+
+pub(super) fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
     let base = path::split(name).1;
     base.split_at(base.iter().rposition(|byte| *byte == b'.').filter(|dot| *dot > 0).unwrap_or(base.len()))
 }
@@ -80,6 +91,25 @@ fn similar_on_paths(session: &Session, wanted: Name) -> Vec<Name> {
     found.find(|names| !names.is_empty()).unwrap_or_default()
 }
 
+/// The pattern rules that match a node and lack a prerequisite, the makefiles' own first.
+pub(super) fn misses(graph: &mut Graph, session: &mut Session, id: NodeId) -> Result<Vec<Miss>> {
+    let (name, mut misses) = (graph[id].name, Vec::new());
+    for miss in graph.near_misses(session, id)?.into_iter().filter(|miss| !miss.lacking.is_empty()) {
+        let (rule, at) =
+            (&graph.rules.search.patterns[miss.rule as usize], graph.rules.pattern_bodies[miss.rule as usize].1);
+        // Built-in rules look in RCS and SCCS for any file, and would link `x.mk` from `x.mk.o`.
+        let links = rule.targets[0].text() == b"%" && !split_extension(name.bytes()).1.is_empty();
+        if at.is_some() || !rule.terminal && !links {
+            misses.push(Miss { rule: pattern_text(rule), at, lacking: miss.lacking, similar: Vec::new() });
+        }
+    }
+    misses.sort_by_key(|miss| miss.at.is_none());
+    for (_, miss) in misses.iter_mut().enumerate().filter(|(place, miss)| *place == 0 || miss.at.is_some()) {
+        miss.similar = similar_on_paths(session, miss.lacking[0]);
+    }
+    Ok(misses)
+}
+
 impl Gap {
     pub fn new(graph: &mut Graph, session: &mut Session, id: NodeId) -> Result<Gap> {
         let (name, mut seen) = (graph[id].name, FxHashSet::default());
@@ -90,21 +120,15 @@ impl Gap {
             Declared::At(at) => Some(session.reading.sources.position(at)?.file),
             _ => None,
         });
-        let is_generated = |file: &Name| DEPENDENCY_FILES.iter().any(|end| file.bytes().ends_with(end.as_bytes()));
-        let mut misses = Vec::new();
-        for miss in graph.near_misses(session, id)?.into_iter().filter(|miss| !miss.lacking.is_empty()) {
-            let (rule, at) =
-                (&graph.rules.search.patterns[miss.rule as usize], graph.rules.pattern_bodies[miss.rule as usize].1);
-            // Built-in rules look in RCS and SCCS for any file, and would link `x.mk` from `x.mk.o`.
-            let links = rule.targets[0].text() == b"%" && !split_extension(name.bytes()).1.is_empty();
-            if at.is_some() || !rule.terminal && !links {
-                misses.push(Miss { rule: pattern_text(rule), at, lacking: miss.lacking, similar: Vec::new() });
-            }
-        }
-        misses.sort_by_key(|miss| miss.at.is_none());
-        for (_, miss) in misses.iter_mut().enumerate().filter(|(place, miss)| *place == 0 || miss.at.is_some()) {
-            miss.similar = similar_on_paths(session, miss.lacking[0]);
-        }
+        let misses = misses(graph, session, id)?;
+        let lacking = misses.iter().filter(|miss| miss.at.is_some()).flat_map(|miss| &miss.lacking);
+        let mut hints: Vec<Hint> = [&name]
+            .into_iter()
+            .chain(lacking)
+            .filter_map(|it| hints::of_absence(graph, session, *it))
+            .take(1)
+            .collect();
+        hints.extend(hints::of_unused_rules(session, name));
         let asks =
             |other: &NodeId| Some(*other) != graph[id].parent && graph[*other].prerequisites().any(|it| it.node == id);
         let makefile = session.reading.makefiles.iter().find(|makefile| makefile.name == name);
@@ -114,9 +138,10 @@ impl Gap {
             other_askers: graph.ids().filter(asks).map(|other| graph[other].name).collect(),
             chain,
             included_at: makefile.and_then(|it| it.from),
-            dependency_file: asking_file.filter(is_generated),
+            dependency_file: asking_file.filter(lists_dependencies),
             misses,
             similar: similar_on_paths(session, name),
+            hints,
         })
     }
 }

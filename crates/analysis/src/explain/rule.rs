@@ -7,6 +7,7 @@ use model::{List, Location, PatternRule, Prefixes, Traits};
 use rustc_hash::FxHashSet;
 
 use super::Forecast;
+use crate::sub_makes::rebase_fields;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum RuleKind {
@@ -34,6 +35,8 @@ pub struct ChosenRule {
     /// The commands without their prefixes, or the text of the error that expanding them gives.
     pub commands: std::result::Result<Vec<Vec<u8>>, Vec<u8>>,
 }
+
+rebase_fields!(ChosenRule: target, at, peers, found, intermediates);
 
 pub(super) fn pattern_text(rule: &PatternRule) -> Vec<u8> {
     let prerequisites = match &rule.prerequisites {

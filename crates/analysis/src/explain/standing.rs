@@ -3,11 +3,13 @@
 use std::fmt;
 
 use base::Name;
+use bstr::ByteSlice;
 use graph::{NodeId, Reason, State, Status, Verdict};
-use model::{Location, Makefile};
+use model::{Location, Makefile, Prefixes, RecipeLine};
 use world::{Mtime, ReadError};
 
 use super::Forecast;
+use crate::sub_makes::{Rebase, View, Work, newer_file, rebase_fields};
 
 /// Why make takes a file for missing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -120,6 +122,17 @@ impl fmt::Display for Why {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    Unseen,
+    Named,
+    /// It has no recipe, or one that leaves the work to others.
+    HasRule,
+    HasRecipe,
+    Runs,
+    Writes,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Standing {
     pub name: Name,
@@ -128,6 +141,22 @@ pub struct Standing {
     pub why: Why,
     /// The line that made the culprit its prerequisite.
     pub declared_at: Option<Location>,
+}
+
+rebase_fields!(Standing: name, why, declared_at);
+
+impl Rebase for Why {
+    fn rebase(&mut self, view: &mut View<'_, '_>) {
+        if let Why::PeerMissing(name)
+        | Why::Newer(name)
+        | Why::Remade(name)
+        | Why::NeverAFile(name)
+        | Why::MadeWith(name)
+        | Why::Blocked(name) = self
+        {
+            name.rebase(view);
+        }
+    }
 }
 
 impl Forecast {
@@ -156,6 +185,24 @@ impl Forecast {
         self.made_by.get(&id).is_some_and(|run| *run < self.reached_runs().len())
     }
 
+    /// How well this make knows the making of a file. Of the makes that name it, the one with the highest rank owns it.
+    pub(crate) fn rank(&self, id: NodeId) -> Rank {
+        let node = &self.graph[id];
+        let works = |line: &RecipeLine| {
+            let text = Prefixes::split(line.written.bytes()).1.trim_ascii();
+            !matches!(text, b"" | b":" | b"true") && !text.contains_str("MAKE)") && !text.contains_str("MAKE}")
+        };
+        match self.outcome(id).map(|it| it.work) {
+            Some(Work::Writes) => Rank::Writes,
+            Some(Work::Plumbing) => Rank::HasRule,
+            Some(_) => Rank::Runs,
+            None if node.recipe.as_ref().is_some_and(|it| it.lines.iter().any(works)) => Rank::HasRecipe,
+            None if self.why(id).is_none() => Rank::Unseen,
+            None if node.lacks_rule() => Rank::Named,
+            None => Rank::HasRule,
+        }
+    }
+
     pub fn why(&self, id: NodeId) -> Option<Why> {
         let (graph, node) = (&self.graph, &self.graph[id]);
         let has_failed = |id: &NodeId| graph[*id].state == State::Done(Status::Failed);
@@ -165,6 +212,7 @@ impl Forecast {
             return Some(culprit.map_or(Why::NoRule(self.absence(id)), |culprit| Why::Blocked(graph[culprit].name)));
         }
         Some(match (node.verdict, self.made_by.get(&id)) {
+            (_, None) if self.idle.contains(&id) => Why::UpToDate,
             (Some(Verdict::Remake(reason)), _) => self.translate(id, reason),
             (_, Some(run)) => Why::MadeWith(graph[self.runs[*run].node].name),
             (Some(_), _) if node.recipe.is_none() && graph.rules.target(node.name).is_none() => Why::Source,
@@ -185,7 +233,10 @@ impl Forecast {
             Reason::Phony => Why::Phony,
             Reason::Missing => Why::Missing(self.absence(target)),
             Reason::PeerMissing(peer) => Why::PeerMissing(name(peer)),
-            Reason::Newer(id) if self.made_by.contains_key(&id) => Why::Remade(name(id)),
+            Reason::Unmade(_) if let Some(file) = newer_file(&self.graph, target) => {
+                self.translate(target, Reason::Newer(file))
+            }
+            Reason::Newer(id) if self.is_written(id) || self.planned_time(id).is_some() => Why::Remade(name(id)),
             Reason::Newer(id) => Why::Newer(name(id)),
             Reason::Unmade(id) => Why::NeverAFile(name(id)),
             Reason::Unconditional => Why::Unconditional,

@@ -2,13 +2,17 @@
 
 use base::Name;
 use eval::{Assignment, Outcome, Result, Scope, Session, Stop};
-use graph::NodeId;
 use model::{Flavor, Location, Origin, Table, Variable};
 use syntax::scan::Operator;
 
 use super::Forecast;
-use super::forecast::named_goals;
+use super::branch::{Condition, skipped_by};
+use super::route::{Stage, climb};
 use crate::similar::similar;
+use crate::sub_makes::{MakeId, Rebase, Tour, rebase_fields};
+
+/// Finding the condition of a branch takes a pass over its file.
+const MOST_CONDITIONS: usize = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fate {
@@ -42,10 +46,16 @@ pub struct Event {
     pub origin: Origin,
     pub at: Option<Location>,
     pub fate: Fate,
+    /// Why it is skipped.
+    pub condition: Option<Condition>,
 }
+
+rebase_fields!(Event: at, condition);
+rebase_fields!(History: targets, events);
 
 #[derive(Debug, Clone)]
 pub struct History {
+    pub make: MakeId,
     pub name: Name,
     /// The target, then those that it is made for, up to a goal. Empty for the global value.
     pub targets: Vec<Name>,
@@ -61,7 +71,16 @@ pub struct History {
 }
 
 fn event(operator: Option<Operator>, written: &[u8], origin: Origin, at: Option<Location>) -> Event {
-    Event { table: Table::Global, owner: None, operator, written: written.to_vec(), origin, at, fate: Fate::Sets }
+    Event {
+        table: Table::Global,
+        owner: None,
+        operator,
+        written: written.to_vec(),
+        origin,
+        at,
+        fate: Fate::Sets,
+        condition: None,
+    }
 }
 
 /// All that has happened to the variable, in order, each with its fate at the time.
@@ -90,10 +109,6 @@ fn events(session: &Session, name: Name) -> Vec<Event> {
     events
 }
 
-fn counts(event: &Event) -> bool {
-    matches!(event.fate, Fate::Sets | Fate::Appends)
-}
-
 /// Whether it is a value that takes the place of a target's own.
 fn is_imposed(variable: &Variable) -> bool {
     matches!(variable.origin, Origin::CommandLine | Origin::EnvironmentOverride)
@@ -106,26 +121,33 @@ fn holder(table: Table) -> Option<Name> {
     }
 }
 
-/// The target as the other goals lead to it, or else the default goal, or else on its own.
-fn locate(session: &mut Session, target: Name) -> Result<(Forecast, NodeId)> {
-    let named = std::mem::take(&mut session.reading.goals);
-    let mut goals = named[..named.len() - 1].to_vec();
-    if goals.is_empty() {
-        goals = session.goals_or_default().unwrap_or_default();
-    }
-    session.reading.goals = named;
-    goals.push(target);
-    let mut forecast = Forecast::new(session, &goals)?;
-    let id = forecast.graph.node(target);
-    let id = forecast.graph.resolve(id);
-    Ok((forecast, id))
-}
-
 impl History {
-    /// The variable as the last goal of the command line sees it, or globally if there is none. The session's reading
-    /// must have been recorded.
-    pub fn of(session: &mut Session, name: Name) -> Result<History> {
-        let mut located = named_goals(session).last().copied().map(|target| locate(session, target)).transpose()?;
+    /// Reads the makefiles. The variable is as the last goal of the command line sees it, or global if there is none.
+    ///
+    /// The history in the make that owns the goal comes first. That in its parent follows if the value builds on what
+    /// the parent has passed down, and so on.
+    pub fn all<'a>(tour: Tour<'a>, session: &mut Session, name: Name) -> Result<(Tour<'a>, Vec<History>)> {
+        let mut all = Vec::<History>::new();
+        let prepare = |session: &mut Session| session.outside.tested = Some(Default::default());
+        let tour = climb(tour, session, prepare, |tour, Stage { make, session, target }| {
+            let mut history = History::of(session, make, name, target)?;
+            history.rebase(&mut tour.view(session, make));
+            let is_passed_down =
+                |it: &Event| it.counts() && (it.origin.is_environment() || it.origin == Origin::CommandLine);
+            let goes_on = history.variable.is_none() || history.events.iter().any(is_passed_down);
+            // Of a make that has no such variable, only the one that was asked is worth a word.
+            all.extend((all.is_empty() || !history.events.is_empty()).then_some(history));
+            Ok(goes_on)
+        })?;
+        Ok((tour, all))
+    }
+
+    fn of(
+        session: &mut Session,
+        make: MakeId,
+        name: Name,
+        mut located: Option<(Forecast, graph::NodeId)>,
+    ) -> Result<History> {
         let (mut scope, mut targets, mut automatic) = (Scope::GLOBAL, Vec::new(), None);
         if let Some((Forecast { graph, .. }, id)) = &mut located {
             (scope, automatic) = (graph.scope(session, *id)?, Some(graph.automatic(*id)));
@@ -133,7 +155,10 @@ impl History {
             targets.extend(upwards.map(|id| graph[id].name));
         }
         let is_target_unknown = located.is_some_and(|(forecast, id)| forecast.lacking.contains(&id));
-        let events = History::judge(session, name, &scope);
+        let mut events = History::judge(session, name, &scope);
+        for event in events.iter_mut().filter(|event| event.fate == Fate::Skipped).take(MOST_CONDITIONS) {
+            event.condition = event.at.and_then(|at| skipped_by(session, at));
+        }
         let mut evaluator = session.evaluator(scope);
         automatic.inspect(|automatic| evaluator.bind_automatic(automatic));
         let variable = evaluator.lookup(name)?;
@@ -144,6 +169,7 @@ impl History {
         };
         let defined = session.globals().iter().map(|(name, _)| name).filter(|_| variable.is_none());
         Ok(History {
+            make,
             name,
             targets,
             is_target_unknown,
@@ -158,7 +184,7 @@ impl History {
     fn judge(session: &Session, name: Name, scope: &Scope) -> Vec<Event> {
         let mut events = events(session, name);
         let mut winners = rustc_hash::FxHashMap::default();
-        for event in events.iter_mut().rev().filter(|event| counts(event)) {
+        for event in events.iter_mut().rev().filter(|event| event.counts()) {
             match winners.get(&event.table) {
                 Some(&origin) if origin > event.origin.max(Origin::File) => event.fate = Fate::LostTo(origin),
                 Some(_) => event.fate = Fate::Replaced,
@@ -174,7 +200,7 @@ impl History {
             let imposed = session.reading.variable(event.table, name).filter(|it| is_imposed(it)).map(|it| it.origin);
             event.fate = match (place, base, imposed) {
                 _ if !tables.contains(&event.table) => Fate::Elsewhere,
-                _ if !counts(event) || event.operator.is_none() => event.fate,
+                _ if !event.counts() || event.operator.is_none() => event.fate,
                 (_, _, Some(origin)) if event.table != Table::Global => Fate::LostTo(origin),
                 (None, ..) => Fate::Private,
                 (Some(place), Some(base), _) if place > base && !is_imposed(visible[base].1) => {
@@ -208,6 +234,11 @@ impl History {
 }
 
 impl Event {
+    /// Whether the final value is made of it.
+    pub fn counts(&self) -> bool {
+        matches!(self.fate, Fate::Sets | Fate::Appends)
+    }
+
     /// The target whose variable it sets.
     pub fn holder(&self) -> Option<Name> {
         holder(self.table)

@@ -17,6 +17,7 @@ mod spelling;
 mod switches;
 mod targets;
 mod values;
+mod whole;
 
 use std::ops::Range;
 
@@ -28,6 +29,7 @@ use linter::{Check, Input, Survey};
 
 pub use linter::{Effort, Findings, Linter, lint};
 pub use reading::{Inert, read};
+pub use whole::lint_all;
 
 macro_rules! lints {
     ($($check:ident $input:ident { $($variant:ident $name:literal $needs_all:literal,)* })*) => {

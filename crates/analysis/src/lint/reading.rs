@@ -21,8 +21,11 @@ impl Host for Inert {
 }
 
 /// As [`Session::read`] for a host that declines `$(shell)`: it fails only where a build is sure to.
-pub fn read(session: &mut Session) -> eval::Result<()> {
+///
+/// `doubted` are the variables that a parent make has from such a command.
+pub fn read(session: &mut Session, doubted: &[base::Name]) -> eval::Result<()> {
     session.record(Purpose::Lint);
+    session.timeline_mut().into_iter().for_each(|timeline| timeline.probe.doubted = doubted.to_vec());
     session.read()?;
     eval::heed_signals()?;
     let account = session.account();

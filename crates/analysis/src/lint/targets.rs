@@ -55,7 +55,7 @@ pub(super) fn may_make(command: &Command, name: &[u8]) -> bool {
 }
 
 /// The targets that are neither special nor suffix rules.
-fn ordinary_targets(rules: &Rules) -> impl Iterator<Item = &Target> {
+pub(super) fn ordinary_targets(rules: &Rules) -> impl Iterator<Item = &Target> {
     let is_suffix_rule = |name: &[u8]| rules.settings.suffixes.iter().any(|suffix| name.starts_with(suffix.bytes()));
     let is_special =
         move |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);

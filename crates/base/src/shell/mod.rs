@@ -2,6 +2,7 @@
 
 mod commands;
 pub mod lexer;
+pub mod script;
 
 pub use commands::{Command, Item, Word, commands, is_name_byte, items};
 

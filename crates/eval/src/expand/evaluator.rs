@@ -12,6 +12,7 @@ use super::expr::{Expr, Part};
 use super::function::Function;
 use super::locals::Locals;
 use super::memo::Query;
+use super::provenance::Writer;
 use super::session::Session;
 use crate::error::{Impurity, Limit, Result, Stop};
 use crate::state::scope::Scope;
@@ -60,6 +61,7 @@ pub struct Evaluator<'a> {
     /// The origin of a plain assignment in the text being read.
     pub(crate) file_origin: Origin,
     pub(crate) is_recorded: bool,
+    pub(crate) is_traced: bool,
     depth: usize,
     /// The bytes that enclosing expansions keep while this one runs, apart from local bindings.
     held: usize,
@@ -70,6 +72,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn new(backing: Backing<'a>, scope: Scope) -> Self {
         Evaluator {
             is_recorded: matches!(&backing, Backing::Live(session) if session.timeline.is_some()),
+            is_traced: matches!(&backing, Backing::Live(session) if session.outside.tracer.is_some()),
             backing,
             scope,
             full_scope: None,
@@ -258,6 +261,9 @@ impl<'a> Evaluator<'a> {
                 },
                 Part::Variable(name) => self.write_variable(*name, out)?,
                 Part::Reference(inner) => self.write_computed(inner, out)?,
+                Part::Call(function, arguments) if self.is_traced => {
+                    self.traced(Writer::Function, out, |this, out| this.write_call(function, arguments, out))?;
+                }
                 Part::Call(function, arguments) => self.write_call(function, arguments, out)?,
                 Part::Custom(reference) => reference.write(self, out)?,
                 broken => return Err(self.broken(broken)),
@@ -331,8 +337,13 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub(crate) fn write_variable(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
-        let Some(value) = self.locals.value(name) else { return self.write_stored(name, out) };
-        out.extend_from_slice(value);
+        match self.locals.value(name) {
+            Some(value) => out.extend_from_slice(value),
+            None if self.is_traced => {
+                return self.traced(Writer::Variable(name), out, |this, out| this.write_stored(name, out));
+            }
+            None => return self.write_stored(name, out),
+        }
         Ok(())
     }
 

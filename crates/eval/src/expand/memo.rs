@@ -84,6 +84,7 @@ impl Session {
             && !self.reading.options.warn_undefined_variables
             && self.objects.entries.is_empty()
             // A memo does not say where each of its references stands.
+            && self.outside.tracer.is_none()
             && self.timeline().is_none_or(|timeline| timeline.probe.watched.is_none())
     }
 }

@@ -18,6 +18,7 @@ pub(crate) mod lookup;
 pub(crate) mod memo;
 pub(crate) mod objects;
 pub(crate) mod oddities;
+pub(crate) mod provenance;
 pub(crate) mod rules;
 pub(crate) mod session;
 pub(crate) mod shell;

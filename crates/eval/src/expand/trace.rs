@@ -9,6 +9,7 @@ use super::evaluator::{Backing, Evaluator};
 use super::session::Session;
 use crate::error::{Fatal, Result, Stop};
 use crate::state::doubt::Doubt;
+use crate::state::inquiry::Tested;
 use crate::state::outside::{Alarm, Work};
 use crate::timeline::Timeline;
 use crate::timeline::account::{FaultKind, Frame, Gap, Notice};
@@ -155,6 +156,9 @@ impl Evaluator<'_> {
             let Frame { is_evaluated, text_guard, .. } = timeline.frame;
             let guard = text_guard.or(guard);
             timeline.frame = Frame { statement: Some(at), is_evaluated, text_guard, guard, ..Frame::default() };
+            if let (Some(tracer), false) = (&mut session.outside.tracer, is_evaluated) {
+                tracer.current = None;
+            }
             if !is_evaluated && timeline.is_reading() && timeline.purpose.goes_past_errors() {
                 session.outside.next_statement();
                 timeline.frame.step = Some(timeline.run.steps.len());
@@ -174,6 +178,14 @@ impl Evaluator<'_> {
             timeline.raise(outer);
         }
         value
+    }
+
+    /// The condition of the statement in hand has been tested.
+    pub(crate) fn note_tested(&mut self, tested: Tested) -> Result<()> {
+        if let (Some(at), Some(all)) = (self.at, &mut self.live()?.outside.tested) {
+            all.insert(at, tested);
+        }
+        Ok(())
     }
 
     /// A rule's targets have been expanded.
@@ -273,6 +285,9 @@ impl Evaluator<'_> {
         origin: Origin,
         lost_to: Option<Origin>,
     ) -> Result<()> {
+        if self.is_traced && lost_to.is_none() {
+            self.trace_assignment((table, name), operator, written, origin)?;
+        }
         let (at, session) = (self.at.map(Location::start), self.live()?);
         if let Some(timeline) = session.timeline().filter(|_| table != Table::Global)
             && timeline.frame.doubt() == Doubt::Unknown

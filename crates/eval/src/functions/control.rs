@@ -9,6 +9,7 @@ use model::{Flavor, Origin};
 use crate::error::{Limit, Result};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::expr::{Expr, Part};
+use crate::expand::provenance::Writer;
 
 /// Expands a condition, which loses the space written around it but not the space that it expands to.
 fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Vec<u8>) -> Result<bool> {
@@ -128,7 +129,10 @@ pub fn call(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8
     for index in 1..evaluator.call_arguments {
         evaluator.bind(argument_name(index), arguments.get(index).copied().unwrap_or_default());
     }
-    let result = evaluator.write_value(name, &variable, out);
+    let result = match evaluator.is_traced {
+        true => evaluator.traced(Writer::Macro(name), out, |this, out| this.write_value(name, &variable, out)),
+        false => evaluator.write_value(name, &variable, out),
+    };
     evaluator.last_call = variable.at.map(|at| (name, at));
     (evaluator.call_arguments, evaluator.lookups) = (outer, lookups);
     evaluator.locals.release(mark);

@@ -1,5 +1,6 @@
 //! Which branches of conditionals are taken.
 
+use base::Name;
 use base::words::{trim_start, word_len};
 use model::Policy;
 
@@ -7,6 +8,7 @@ use super::Reader;
 use crate::error::{Result, Stop};
 use crate::lower::{Condition, Statement, Test};
 use crate::state::conditionals::{Branch, Level};
+use crate::state::inquiry::{Fact, Tested};
 
 impl Reader<'_, '_> {
     pub(super) fn conditional(&mut self, statement: &Statement) -> Result<()> {
@@ -50,7 +52,8 @@ impl Reader<'_, '_> {
 
     /// `None` if the condition is malformed.
     fn branch(&mut self, condition: &Condition) -> Result<Option<Branch>> {
-        let holds = match &condition.test {
+        let (is_noted, mut facts) = (self.evaluator.live()?.outside.tested.is_some(), Vec::new());
+        let passes = match &condition.test {
             Test::Invalid => return Ok(None),
             Test::Defined(name) => {
                 let text = self.evaluator.expand_cow(name)?;
@@ -59,15 +62,28 @@ impl Reader<'_, '_> {
                     return Ok(None);
                 }
                 let counts_empty = self.evaluator.dialect().policy.contains(Policy::COUNTS_EMPTY_AS_DEFINED);
-                self.evaluator.lookup_text(name)?.is_some_and(|variable| counts_empty || !variable.value.is_empty())
+                let variable = self.evaluator.lookup_text(name)?;
+                let value = || variable.as_ref().map(|it| Fact::cut(it.value.bytes()));
+                facts.extend(is_noted.then(|| Fact::Variable(Name::new(name), value())));
+                variable.is_some_and(|variable| counts_empty || !variable.value.is_empty())
             }
-            Test::Set(text) => !trim_start(&self.evaluator.expand_cow(text)?).is_empty(),
+            Test::Set(text) => {
+                let text = self.evaluator.expand_cow(text)?;
+                facts.extend(is_noted.then(|| Fact::Expanded(Fact::cut(&text))));
+                !trim_start(&text).is_empty()
+            }
             Test::Equal { left, right, extraneous } => {
                 let left = self.evaluator.expand_cow(left)?;
                 self.note_extraneous(*extraneous, condition.keyword())?;
-                left == self.evaluator.expand_cow(right)?
+                let right = self.evaluator.expand_cow(right)?;
+                facts.extend(is_noted.then(|| Fact::Compared(Fact::cut(&left), Fact::cut(&right))));
+                left == right
             }
         };
-        Ok(Some(if holds != condition.is_negated { Branch::Taken } else { Branch::Awaited }))
+        let holds = passes != condition.is_negated;
+        if is_noted {
+            self.evaluator.note_tested(Tested { holds, facts })?;
+        }
+        Ok(Some(if holds { Branch::Taken } else { Branch::Awaited }))
     }
 }

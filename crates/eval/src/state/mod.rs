@@ -3,6 +3,7 @@
 pub(crate) mod conditionals;
 pub(crate) mod declaration;
 pub(crate) mod doubt;
+pub(crate) mod inquiry;
 pub(crate) mod outside;
 pub(crate) mod reading;
 pub(crate) mod scope;

@@ -4,9 +4,12 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Instant;
 
+use model::Location;
 use options::Options;
+use rustc_hash::FxHashMap;
 use world::{Database, Host};
 
+use super::inquiry::{Tested, Tracer};
 use super::timing::{Activity, Lap};
 
 /// The moments in reading at which the process must follow the options.
@@ -57,6 +60,10 @@ pub struct Outside {
     pub watchdog: Option<Rc<dyn Watchdog>>,
     pub on_stage: Option<StageHook>,
     pub on_lap: Option<LapHook>,
+    /// Set it to have each condition noted that is tested.
+    pub tested: Option<FxHashMap<Location, Tested>>,
+    /// Set it before a recorded reading.
+    pub tracer: Option<Box<Tracer>>,
     /// How many commands have voided the facts about the disk.
     pub commands: u64,
     pub work: Cell<Work>,
@@ -66,8 +73,8 @@ pub struct Outside {
 
 impl Outside {
     pub(crate) fn new(db: Database, host: Rc<dyn Host>) -> Outside {
-        let (work, effects) = Default::default();
-        Outside { db, host, watchdog: None, on_stage: None, on_lap: None, commands: 0, work, effects }
+        let (work, effects, tested, tracer) = Default::default();
+        Outside { db, host, watchdog: None, on_stage: None, on_lap: None, tested, tracer, commands: 0, work, effects }
     }
 
     /// The host, for an effect of evaluation.

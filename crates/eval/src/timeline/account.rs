@@ -189,7 +189,7 @@ impl Timeline {
 
     /// The doubt about a variable, as far as it has been [seen](crate::Session::see).
     pub fn doubt_of(&self, name: Name) -> Doubt {
-        match self.probe.is_in_recipe && self.account.specific.contains(&name) {
+        match self.probe.is_in_recipe && self.account.specific.contains(&name) || self.probe.doubted.contains(&name) {
             true => Doubt::Unknown,
             false => {
                 self.tracks.find(Key::Variable(Table::Global, name)).map_or(Doubt::None, |id| self.tracks[id].doubt)

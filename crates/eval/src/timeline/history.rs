@@ -1,12 +1,12 @@
 //! What a reading did to each variable, and which statements ran.
 
 use base::Name;
-use model::{Location, Origin, SourceId, Table, Value, Variable};
+use model::{Location, Origin, SourceId, Table, Text, Value, Variable};
 use syntax::scan::Operator;
 
-use super::Timeline;
 use super::track::{Key, TrackId, changes_of};
 use super::unit::{Moment, UnitId};
+use super::{Purpose, Timeline};
 use crate::state::doubt::Doubt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +54,8 @@ pub struct Step {
 /// What a caller wants to know of the expansions that it asks for.
 #[derive(Debug, Default)]
 pub struct Probe {
+    /// The variables that a parent make has from a command that was not run.
+    pub doubted: Vec<Name>,
     /// Whether they see target-specific variables.
     pub(crate) is_in_recipe: bool,
     /// The start of the text that `$(eval)` was given after the reading.
@@ -78,7 +80,13 @@ impl Timeline {
     }
 
     /// During a reading, it belongs to the last change.
-    pub(crate) fn add_note(&mut self, table: Table, name: Name, note: Note) {
+    pub(crate) fn add_note(&mut self, table: Table, name: Name, mut note: Note) {
+        /// A series of `$(eval A := $(A) more)` holds every value that the variable has had.
+        const LONGEST_EVALUATED: usize = 256;
+        if self.frame.is_evaluated && self.purpose == Purpose::Explain && note.written.bytes().len() > LONGEST_EVALUATED
+        {
+            note.written = Text::shared(&note.written.bytes()[..LONGEST_EVALUATED]);
+        }
         if note.outcome != Outcome::Skipped {
             self.probe.touch(name, note.at);
         }

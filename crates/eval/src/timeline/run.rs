@@ -8,13 +8,13 @@ use base::{Name, name};
 use itertools::{EitherOrBoth, Itertools};
 use model::{SourceId, Table, Text, Variable};
 
-use super::Timeline;
 use super::account::Notice;
 use super::history::Step;
 use super::memo::EXPORTS;
 use super::task::{Passage, Task};
 use super::track::{Change, Class, Key, TrackId, changes_of};
 use super::unit::{Label, Moment, Record, UNLABELLED, UnitId};
+use super::{Purpose, Timeline};
 use crate::state::declaration::Declaration;
 use crate::state::doubt::Doubt;
 
@@ -112,10 +112,13 @@ impl Timeline {
             return;
         }
         let mut variable = now.cloned();
-        if let Some(Variable { value, .. }) = &mut variable {
+        if let Some(Variable { value, at, .. }) = &mut variable {
             if adds {
                 *value =
                     Some(&value.bytes()[length..]).filter(|it| !it.is_empty()).map_or_else(Text::empty, Text::shared);
+            } else if self.purpose == Purpose::Explain && at.is_some() {
+                // Nothing is replayed, and the history is made of the notes.
+                *value = Text::empty();
             } else if value.bytes().len() > LONG_VALUE && Arc::strong_count(value) <= 2 && !self.has_room(value) {
                 (*value, doubt) = (Text::empty(), Doubt::Unknown);
             }

@@ -1,16 +1,16 @@
 //! The explanation as one JSON object. `docs/explain.md` describes its fields.
 
 use analysis::explain::{
-    Cause, ChosenRule, Comparison, Dated, Declared, DefaultGoal, Doubt, Forecast, Gap, Link, Outlook, RuleKind,
-    Standing, Summary,
+    Cause, ChosenRule, Comparison, Dated, Declared, DefaultGoal, Doubt, Explanation, Gap, Hint, Link, Outlook, RuleKind,
 };
+use analysis::outline::Entry;
+use analysis::sub_makes::{Make, Tour, Unfollowed, Work};
 use base::Name;
-use eval::{Result, Session};
 use model::{Location, Sources};
 use serde_json::{Value, json};
 use world::Mtime;
 
-use super::{phrases, text};
+use super::{doubts, hints, phrases};
 
 /// It rises when a field changes its meaning or goes.
 const VERSION: u32 = 1;
@@ -57,6 +57,7 @@ fn cause(sources: &Sources, cause: &Cause) -> Value {
         "file": cause.file.as_ref().map(dated),
         "targets": cause.targets.iter().map(|it| string(it.name)).collect::<Value>(),
         "chain": chain(sources, &cause.chain),
+        "flow": cause.flow.iter().map(|layer| names(layer)).collect::<Value>(),
     })
 }
 
@@ -72,6 +73,7 @@ fn gap(sources: &Sources, gap: &Gap) -> Value {
         "dependency_file": gap.dependency_file.map(string),
         "near_misses": misses.collect::<Value>(),
         "similar": names(&gap.similar),
+        "notes": notes(sources, &gap.hints),
     })
 }
 
@@ -100,65 +102,92 @@ fn rule(sources: &Sources, rule: &ChosenRule) -> Value {
 }
 
 fn doubt(sources: &Sources, doubt: &Doubt) -> Value {
-    let (kind, targets): (_, Vec<Name>) = match doubt {
-        Doubt::StaleMakefiles(stale) => ("stale-makefile", stale.iter().map(|it| it.0).collect()),
-        Doubt::SubMakes(targets) => ("sub-make", targets.iter().map(|it| it.0).collect()),
-        Doubt::MayNotChange(files) => ("may-not-change", files.clone()),
-        Doubt::MayAppear(file) => ("may-appear", vec![*file]),
-    };
-    json!({ "kind": kind, "message": text::doubt(sources, doubt), "targets": names(&targets) })
+    json!({ "kind": doubts::key(doubt), "message": doubts::sentence(sources, doubt), "targets": names(&doubts::targets(doubt)) })
 }
 
-fn target(sources: &Sources, standing: Standing, file: Dated, chosen: Option<&ChosenRule>) -> Value {
+fn notes(sources: &Sources, all: &[Hint]) -> Value {
+    let note = |hint: &Hint| {
+        let (message, help) = hints::sentences(sources, hint);
+        json!({ "kind": hint.finding.key(), "target": string(hint.target), "at": location(sources, hint.at), "message": message, "help": help })
+    };
+    all.iter().map(note).collect()
+}
+
+pub fn unfollowed(sources: &Sources, all: &[Unfollowed]) -> Value {
+    let one = |it: &Unfollowed| json!({ "target": string(it.target), "at": location(sources, it.at), "folder": it.folder.map(string), "message": it.obstacle.to_string() });
+    all.iter().map(one).collect()
+}
+
+fn make(tour: &Tour<'_>, make: &Make) -> Value {
     json!({
+        "folder": string(tour.from_top(make.invocation.folder.bytes())),
+        "arguments": make.caller.map(|_| make.arguments.iter().map(string).collect::<Value>()),
+        "parent": make.caller.map(|it| it.make),
+        "at": location(&tour.sources, make.caller.and_then(|it| it.at)),
+    })
+}
+
+fn target(sources: &Sources, entry: &Entry) -> Option<Value> {
+    let standing = entry.standing?;
+    Some(json!({
         "name": string(standing.name),
         "remake": standing.remake,
+        "sure": entry.outcome.is_none_or(|it| it.is_sure && it.work != Work::Unsure),
+        "make": entry.make,
         "reason": standing.why.key(),
         "message": standing.why.to_string(),
         "culprit": standing.why.culprit().map(string),
         "at": location(sources, standing.declared_at),
-        "path": string(file.name),
-        "time": time(file.time),
-        "rule": chosen.map(|it| rule(sources, it)),
-    })
+        "path": string(entry.file.name),
+        "time": time(entry.file.time),
+        "rule": entry.rule.as_ref().map(|it| rule(sources, it)),
+    }))
 }
 
-fn goal(&(name, outlook): &(Name, Outlook)) -> Value {
+fn goal(all: &Explanation<'_>, &(name, outlook): &(Name, Outlook)) -> Value {
+    let is_action =
+        all.outline.goals().iter().map(|it| &all.outline.entries[*it]).any(|it| it.name() == name && it.is_stale());
     let state = match outlook {
         Outlook::UpToDate => "up-to-date",
-        Outlook::WorkBelow => "work-below",
-        Outlook::OutOfDate => "out-of-date",
+        Outlook::FilesUpToDate
+            if is_action && !all.is_recursive() && all.recipes.actions + all.tour.unfollowed.len() > 0 =>
+        {
+            "out-of-date"
+        }
+        Outlook::WorkBelow | Outlook::FilesUpToDate => "work-below",
+        Outlook::OutOfDate | Outlook::MayBeOutOfDate => "out-of-date",
         Outlook::CannotBeMade => "cannot-be-made",
     };
-    json!({ "name": string(name), "state": state })
+    let is_sure = match outlook {
+        Outlook::OutOfDate => true,
+        Outlook::MayBeOutOfDate => false,
+        _ => all.summary.doubts.is_empty() && doubts::unless(all).is_empty(),
+    };
+    json!({ "name": string(name), "state": state, "sure": is_sure })
 }
 
-pub fn render(session: &mut Session, forecast: &mut Forecast, summary: &Summary) -> Result<String> {
-    let mut targets = Vec::new();
-    for id in forecast.considered().collect::<Vec<_>>() {
-        let Some(standing) = forecast.standing_of(id) else { continue };
-        let chosen = match summary.rules.iter().find(|rule| rule.target == standing.name) {
-            None if standing.remake => forecast.chosen_rule(session, id)?,
-            shown => shown.cloned(),
-        };
-        targets.push(target(&session.reading.sources, standing, forecast.dated(id), chosen.as_ref()));
-    }
-    let sources = &session.reading.sources;
-    let default_goal = summary.default_goal.map(|it| match it {
+pub fn render(explanation: &Explanation<'_>) -> String {
+    let Explanation { tour, summary, outline, .. } = explanation;
+    let sources = &tour.sources;
+    let entries = outline.entries.iter().enumerate().filter(|(place, _)| explanation.is_in_focus(*place));
+    let default_goal = explanation.default_goal.map(|it| match it {
         DefaultGoal::FirstTarget(at) => json!({ "from": "first-target", "at": location(sources, at) }),
         DefaultGoal::Marked(at) => json!({ "from": ".MAIN", "at": location(sources, at) }),
         DefaultGoal::Assigned(_, at) => json!({ "from": ".DEFAULT_GOAL", "at": location(sources, at) }),
     });
     let mut all = json!({
         "version": VERSION,
-        "goals": summary.goals.iter().map(goal).collect::<Value>(),
+        "goals": explanation.goals.iter().map(|it| goal(explanation, it)).collect::<Value>(),
         "default_goal": default_goal,
-        "recipes": summary.recipes,
+        "recipes": explanation.recipes.all,
         "causes": summary.causes.iter().map(|it| cause(sources, it)).collect::<Value>(),
         "no_rule": summary.gaps.iter().map(|it| gap(sources, it)).collect::<Value>(),
         "compared": summary.comparisons.iter().map(|it| comparison(sources, it)).collect::<Value>(),
         "unsure": summary.doubts.iter().map(|it| doubt(sources, it)).collect::<Value>(),
+        "notes": notes(sources, &summary.hints),
+        "makes": tour.makes.iter().map(|it| make(tour, it)).collect::<Value>(),
+        "unfollowed": unfollowed(sources, &tour.unfollowed),
     });
-    all["targets"] = Value::Array(targets);
-    Ok(format!("{all:#}\n"))
+    all["targets"] = entries.filter_map(|(_, entry)| target(sources, entry)).collect();
+    format!("{all:#}\n")
 }

@@ -1,52 +1,45 @@
-//! `--explain` and `--explain-var`: reads the makefiles, runs nothing, and says what a build would do and why.
+//! `--explain`, `--explain-var` and `--explain-word`: what a build would do and why, without running a recipe.
 
-mod host;
-mod json;
+mod doubts;
+mod hints;
+pub mod json;
+mod page;
 pub mod phrases;
 mod text;
 mod variable;
+mod word;
 
 use std::mem::ManuallyDrop;
-use std::rc::Rc;
 
-use analysis::explain::{Forecast, History};
+use analysis::explain::{Detail, Explanation, History, Provenance};
+use analysis::sub_makes::Tour;
 use base::Name;
 use eval::{Result, Session};
-use runner::Slots;
-use runner::system::console::Console;
 use world::Stream;
 
 use crate::snippet::Colour;
-use host::ReadOnlyHost;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Question {
     Targets,
     TargetsAsJson,
     Variable(Name),
+    Word(Name),
 }
 
-pub fn answer(question: Question, session: &mut Session, console: &Rc<Console>, slots: &mut Slots) -> Result<String> {
-    let host = Rc::new(ReadOnlyHost::new(console.clone()));
-    let mut read = |session: &mut Session| {
-        session.read()?;
-        session.outside.host = host.clone();
-        slots.settle(session, console)
-    };
+pub fn answer(question: Question, tour: Tour<'_>, session: &mut Session) -> Result<String> {
     let colour = Colour::of(Stream::Out);
-    if let Question::Variable(name) = question {
-        session.record(eval::Purpose::Explain);
-        read(session)?;
-        let history = History::of(session, name)?;
-        return Ok(variable::render(&session.reading.sources, &history, colour));
-    }
-    read(session)?;
-    // Freeing the graph would only delay the exit.
-    let mut forecast = ManuallyDrop::new(Forecast::new(session, &[])?);
-    host.turn_to_recipes();
-    let summary = forecast.summary(session)?;
-    match question {
-        Question::TargetsAsJson => json::render(session, &mut forecast, &summary),
-        _ => Ok(text::render(session, &forecast, &summary, colour, host.has_declined_commands())),
-    }
+    // Freeing an explanation would only delay the exit.
+    Ok(match question {
+        Question::Targets => text::render(&ManuallyDrop::new(Explanation::new(tour, session, Detail::Screen)?), colour),
+        Question::TargetsAsJson => json::render(&ManuallyDrop::new(Explanation::new(tour, session, Detail::Full)?)),
+        Question::Variable(name) => {
+            let (tour, histories) = History::all(tour, session, name)?;
+            variable::render(&tour, &histories, colour)
+        }
+        Question::Word(word) => {
+            let (tour, provenance) = Provenance::of(tour, session, word.bytes())?;
+            word::render(&tour, word, &provenance, colour)
+        }
+    })
 }

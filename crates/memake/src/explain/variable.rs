@@ -2,19 +2,22 @@
 
 use analysis::excerpt::{clip_end, printable};
 use analysis::explain::{Event, Fate, History};
+use analysis::sub_makes::{TOP, Tour};
 use base::count;
-use model::{Origin, Sources};
+use model::Origin;
 use syntax::scan::Operator;
 
+use super::hints::condition;
+use super::page::Page;
 use super::phrases::{list, place};
-use super::text::Page;
 use crate::snippet::Colour;
 
-/// A longer history keeps its two ends.
+/// Of the assignments that do not count, a longer history keeps the first and the last.
 const MOST_EVENTS: usize = 40;
+const MOST_CONDITIONS: usize = 8;
 const WIDEST_ASSIGNMENT: usize = 56;
 
-fn source(origin: Origin) -> &'static str {
+pub fn source(origin: Origin) -> &'static str {
     match origin {
         Origin::Default => "make's defaults",
         Origin::Environment => "the environment",
@@ -60,14 +63,32 @@ fn fate(history: &History, event: &Event) -> String {
     }
 }
 
-pub fn render(sources: &Sources, history: &History, colour: Colour) -> String {
-    let (mut page, name) = (Page::new(sources, colour), history.name);
+/// The first history is that in the make which owns the target. The others are those of the makes above it.
+pub fn render(tour: &Tour<'_>, histories: &[History], colour: Colour) -> String {
+    let mut page = Page::new(&tour.sources, colour);
+    for (place, history) in histories.iter().enumerate() {
+        let folder = tour.from_top(tour.makes[history.make].invocation.folder.bytes());
+        let label = match (place, history.make) {
+            (0, _) => "history".to_owned(),
+            (_, TOP) => "in the top make".to_owned(),
+            _ => format!("in the make above, in '{folder}'"),
+        };
+        if place == 0 {
+            value(&mut page, history, (history.make != TOP).then_some(folder));
+        }
+        events(&mut page, history, &label);
+    }
+    page.text
+}
+
+fn value(page: &mut Page<'_>, history: &History, folder: Option<base::Name>) {
+    let name = history.name;
     let mut facts = Vec::new();
     match (&history.variable, &history.value) {
         (None, _) => page.line(format!("{name} is not defined.")),
         (_, Err(error)) => page.line(format!("{name} cannot be expanded: {}", printable(error))),
         (_, Ok(value)) if value.is_empty() => page.line(format!("{name} is empty.")),
-        (_, Ok(value)) => value_lines(&mut page, &format!("{name} = "), value),
+        (_, Ok(value)) => value_lines(page, &format!("{name} = "), value),
     }
     if let Some(variable) = &history.variable {
         if history.value.as_ref().is_ok_and(|value| value.last().is_some_and(u8::is_ascii_whitespace)) {
@@ -81,23 +102,39 @@ pub fn render(sources: &Sources, history: &History, colour: Colour) -> String {
         let remark = if history.is_target_unknown { "; no such file exists, and no rule makes it" } else { "" };
         facts.push(["target".to_owned(), format!("'{target}'{parents}{remark}")]);
     }
+    facts.extend(folder.map(|folder| ["make".to_owned(), format!("a sub-make in '{folder}'")]));
     if !history.similar.is_empty() {
         facts.push(["help".to_owned(), format!("did you mean {}?", list(history.similar.clone(), "or"))]);
     }
     page.table(&facts);
-    let row = |event: &Event| {
-        let at = event.at.map_or_else(|| source(event.origin).to_owned(), |at| place(sources, at));
-        [assignment(history, event), fate(history, event), at]
-    };
-    let events = &history.events;
-    let (start, rest) = events.split_at(if events.len() > MOST_EVENTS { MOST_EVENTS / 2 } else { events.len() });
-    let (skipped, end) = rest.split_at(rest.len().saturating_sub(MOST_EVENTS / 2));
-    let gap = (!skipped.is_empty()).then(|| [format!("… {} more …", skipped.len()), String::new(), String::new()]);
-    if !events.is_empty() {
-        page.heading("history", count(events.len(), "assignment"));
-        page.table(&start.iter().map(row).chain(gap).chain(end.iter().map(row)).collect::<Vec<_>>());
+}
+
+fn events(page: &mut Page<'_>, history: &History, label: &str) {
+    let (sources, events) = (page.sources, &history.events);
+    let idle = events.iter().filter(|event| !event.counts()).count();
+    let (mut rows, mut conditions, mut seen, mut cut) = (Vec::new(), Vec::new(), 0, 0);
+    for (index, event) in events.iter().enumerate() {
+        seen += usize::from(!event.counts());
+        let is_cut = !event.counts() && seen > MOST_EVENTS / 2 && seen + MOST_EVENTS / 2 <= idle;
+        cut += usize::from(is_cut);
+        if cut > 0 && (!is_cut || index + 1 == events.len()) {
+            rows.push([
+                format!("… {} more that do not count …", std::mem::take(&mut cut)),
+                String::new(),
+                String::new(),
+            ]);
+        }
+        if !is_cut {
+            let at = event.at.map_or_else(|| source(event.origin).to_owned(), |at| place(sources, at));
+            rows.push([assignment(history, event), fate(history, event), at]);
+            conditions.extend(event.condition.as_ref().filter(|it| !conditions.contains(it)));
+        }
     }
-    page.text
+    if !events.is_empty() {
+        page.heading(label, count(events.len(), "assignment"));
+        page.table(&rows);
+    }
+    conditions.iter().take(MOST_CONDITIONS).for_each(|it| page.line(format!("  note: {}", condition(sources, it))));
 }
 
 /// A value of several lines is shown with all of them lined up.

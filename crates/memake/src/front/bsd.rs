@@ -9,9 +9,9 @@ use options::bsd::{Debug, apply, split_flags};
 use options::{OwnOption, Source, Switch, UsageError};
 use world::Stream;
 
-/// Whether `BSDmakefile` is the only makefile in the folder that any `-C` among the words leads to.
-pub fn is_only_makefile(words: &[Vec<u8>]) -> bool {
-    let mut folder = std::path::PathBuf::new();
+/// Whether `BSDmakefile` is the only makefile in the folder that any `-C` among the words leads to from `start`.
+pub fn is_only_makefile(start: Name, words: &[Vec<u8>]) -> bool {
+    let mut folder = as_path(start.bytes()).to_owned();
     for (place, word) in words.iter().enumerate() {
         match word.strip_prefix(b"-C") {
             Some([]) => folder.extend(words.get(place + 1).map(|next| as_path(next))),

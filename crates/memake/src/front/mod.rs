@@ -8,12 +8,12 @@ use std::rc::Rc;
 use eval::{Dialect, Invocation, Session};
 use graph::Graph;
 use options::{OptionStyle, OwnOption, UsageError};
-use runner::system::console::Console;
+use world::Host;
 
 /// Fills in the options and the operands, from the environment and from `words`.
-pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], console: &Rc<Console>) -> Result<(), UsageError> {
+pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], host: Rc<dyn Host>) -> Result<(), UsageError> {
     match invocation.dialect.options {
-        OptionStyle::Gnu(vocabulary) => gnu::parse(vocabulary, invocation, words, console),
+        OptionStyle::Gnu(vocabulary) => gnu::parse(vocabulary, invocation, words, &host),
         OptionStyle::Bsd => bsd::parse(invocation, words),
     }
 }

@@ -1,8 +1,10 @@
 //! `--graph`: the diagram in Graphviz's language.
 
 use analysis::diagram::{Arrow, Condition, Diagram, Vertex};
-use analysis::explain::Forecast;
-use eval::{Result, Session};
+use analysis::outline::Outline;
+use analysis::sub_makes::Tour;
+use base::cat;
+use eval::{Result, Session, Stop};
 
 /// How many kinds of file a folded box names.
 const MOST_KINDS: usize = 3;
@@ -13,11 +15,13 @@ const OPENING: &str = r#"digraph make {
   edge [color=gray55, arrowsize=0.7];
 "#;
 
-pub fn run(session: &mut Session) -> Result<String> {
-    session.read()?;
-    let forecast = Forecast::new(session, &[])?;
-    super::require_goals(&forecast)?;
-    Ok(render(&Diagram::new(&forecast)))
+pub fn run(mut tour: Tour<'_>, session: &mut Session) -> Result<String> {
+    let outline = Outline::of(&mut tour, session)?;
+    if let Some(goal) = outline.lacking_goal {
+        return Err(Stop::fatal(None, cat!("No rule to make target '", goal, "'")));
+    }
+    super::note_unfollowed(&tour, &*session.outside.host);
+    Ok(render(&Diagram::new(&outline)))
 }
 
 /// Text for a quoted string, which Graphviz shows as it is. Bytes that it cannot show are spelled `\xNN`.
@@ -73,6 +77,7 @@ fn render(diagram: &Diagram) -> String {
     }
     for (&(target, prerequisite), arrow) in &diagram.arrows {
         let list = match arrow {
+            Arrow::Starts => " [style=dotted]",
             Arrow::OrderOnly => " [style=dashed]",
             Arrow::Normal => "",
             Arrow::Cause => " [color=red3]",

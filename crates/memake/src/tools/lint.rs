@@ -1,28 +1,32 @@
 //! `--lint`, as text and as JSON.
 
 use analysis::lint::{self, Finding, Site};
+use analysis::sub_makes::Tour;
 use base::count;
 use bstr::ByteSlice;
 use eval::{Result, Session};
 use graph::Status;
 use model::Sources;
+use runner::system::console::Console;
 use serde_json::{Value, json};
 use world::Stream;
 
 use super::Tool;
 use crate::snippet::{Colour, Severity, Snippet};
 
-pub fn run(session: &mut Session, form: Tool) -> Result<(String, Status)> {
-    lint::read(session)?;
+pub fn run(mut tour: Tour<'_>, session: &mut Session, console: &Console, form: Tool) -> Result<(String, Status)> {
+    let findings = lint::lint_all(&mut tour, session)?;
     super::require_makefile(session)?;
-    let findings = lint::lint(session);
     let text = match form {
         Tool::LintAsJson => {
-            let findings: Vec<Value> =
-                findings.iter().map(|finding| as_json(&session.reading.sources, finding)).collect();
-            format!("{:#}\n", json!({ "version": 1, "findings": findings }))
+            let findings: Value = findings.iter().map(|finding| as_json(&tour.sources, finding)).collect();
+            let unfollowed = crate::explain::json::unfollowed(&tour.sources, &tour.unfollowed);
+            format!("{:#}\n", json!({ "version": 1, "findings": findings, "unfollowed": unfollowed }))
         }
-        _ => as_text(&session.reading.sources, &findings),
+        _ => {
+            super::note_unfollowed(&tour, console);
+            as_text(&tour.sources, &findings)
+        }
     };
     Ok((text, if findings.is_empty() { Status::Success } else { Status::OutOfDate }))
 }

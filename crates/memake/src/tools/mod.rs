@@ -3,14 +3,15 @@
 mod compile_commands;
 mod dot;
 mod host;
-mod lineage;
+mod launcher;
 mod lint;
 mod list;
 
 use std::rc::Rc;
 
-use analysis::explain::{Forecast, odd_line_ends};
+use analysis::explain::odd_line_ends;
 use analysis::lint::Inert;
+use analysis::sub_makes::{Reach, Tour};
 use base::{Name, cat};
 use eval::{Result, Session, Stop};
 use graph::Status;
@@ -22,6 +23,7 @@ use world::{Host, Stream};
 use crate::explain::{self, Question};
 use crate::report;
 use host::StderrHost;
+use launcher::SubMakes;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -40,6 +42,7 @@ impl Tool {
             ("explain", None | Some(b"text")) => Tool::Explain(Question::Targets),
             ("explain", Some(b"json")) => Tool::Explain(Question::TargetsAsJson),
             ("explain-var", Some(name @ [_, ..])) => Tool::Explain(Question::Variable(Name::new(name))),
+            ("explain-word", Some(word @ [_, ..])) => Tool::Explain(Question::Word(Name::new(word))),
             ("lint", None | Some(b"text")) => Tool::Lint,
             ("lint", Some(b"json")) => Tool::LintAsJson,
             ("list", None) => Tool::List,
@@ -53,6 +56,7 @@ impl Tool {
     /// The error is the signal that make must now die by.
     pub fn run(
         self,
+        reach: Reach,
         session: &mut Session,
         console: &Rc<Console>,
         slots: &mut Slots,
@@ -66,23 +70,23 @@ impl Tool {
                 quiet.set_print_directory(PrintDirectory::No);
             }
         }));
-        session.outside.host = match self {
-            Tool::Lint | Tool::LintAsJson => Rc::new(Inert),
-            _ => Rc::new(StderrHost(console.clone())),
-        };
+        let launcher = if matches!(self, Tool::Lint | Tool::LintAsJson) { SubMakes::Inert } else { SubMakes::Live };
+        session.outside.host =
+            if launcher == SubMakes::Inert { Rc::new(Inert) } else { Rc::new(StderrHost(console.clone())) };
+        let tour = Tour::new(session, &launcher, reach);
         let printed = |(text, status): (String, Status)| {
             console.print(Stream::Out, text.as_bytes());
             status
         };
         let result = match self {
             Tool::Explain(question) => {
-                explain::answer(question, session, console, slots).map(|text| printed((text, Status::Success)))
+                explain::answer(question, tour, session).map(|text| printed((text, Status::Success)))
             }
-            Tool::Lint | Tool::LintAsJson => lint::run(session, self).map(printed),
+            Tool::Lint | Tool::LintAsJson => lint::run(tour, session, console, self).map(printed),
             Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
             Tool::ListAll => list::all(session).map(|text| printed((text, Status::Success))),
-            Tool::Graph => dot::run(session).map(|text| printed((text, Status::Success))),
-            Tool::CompileCommands => compile_commands::run(session, console, slots),
+            Tool::Graph => dot::run(tour, session).map(|text| printed((text, Status::Success))),
+            Tool::CompileCommands => compile_commands::run(tour, session, console, slots),
         };
         session.outside.host = console.clone();
         // Such a file often reads as one comment, about which no tool would have anything to say.
@@ -107,11 +111,8 @@ fn require_makefile(session: &Session) -> Result<()> {
     }
 }
 
-/// Fails if one of the goals is neither a file nor a target.
-fn require_goals(forecast: &Forecast) -> Result<()> {
-    let lacking = forecast.goals.iter().find(|goal| forecast.lacking.contains(goal));
-    match lacking.or(forecast.lacking.first().filter(|_| forecast.goals.is_empty())) {
-        Some(goal) => Err(Stop::fatal(None, cat!("No rule to make target '", forecast.graph[*goal].name, "'"))),
-        None => Ok(()),
-    }
+/// Says on standard error which sub-makes the answer leaves out, unless the user has asked for that.
+fn note_unfollowed(tour: &Tour<'_>, host: &dyn Host) {
+    let lines = explain::phrases::unfollowed_lines(&tour.sources, &tour.unfollowed);
+    lines.iter().for_each(|line| host.print(Stream::Error, &cat!("note: ", line, "\n")));
 }

@@ -1,7 +1,7 @@
 //! Runs the command of a `$(shell)`.
 
 use std::io::{self, PipeReader};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::AsFd;
 
 use rustix::buffer::spare_capacity;
 use rustix::io::Errno;
@@ -17,11 +17,11 @@ pub const SPAWN: &str = "posix_spawn";
 
 /// Runs a program to its end and collects its standard output. No other child is reaped, but the tokens
 /// of jobs that end meanwhile go back.
-pub fn capture(command: Command<'_>, error: Option<BorrowedFd<'_>>, tokens: &Tokens) -> Result<Captured, Refusal> {
+pub fn capture(command: Command<'_>, descriptors: Descriptors<'_>, tokens: &Tokens) -> Result<Captured, Refusal> {
     check_signals()?;
     let (reader, writer) = io::pipe().map_err(|error| Refusal::Failed { call: "pipe", error })?;
     let child = signals::uninterrupted(|| {
-        let descriptors = Descriptors { output: Some(writer.as_fd()), error, ..Descriptors::default() };
+        let descriptors = Descriptors { output: Some(writer.as_fd()), ..descriptors };
         let child = spawn(command, descriptors)?;
         signals::forward_to(Some(child));
         Ok(child)

@@ -1,9 +1,10 @@
-//! The one interface through which makefiles and their files are looked at, and its three forms.
+//! The one interface through which makefiles and their files are looked at, and its forms.
 
 mod feed;
 mod memory;
 mod open;
 mod overlay;
+mod planned;
 mod real;
 mod tracker;
 
@@ -15,6 +16,7 @@ pub use sys::stat::Stat;
 pub use feed::{ChangeFeed, Question};
 pub use memory::Memory;
 pub use overlay::Overlay;
+pub use planned::{Plan, Planned};
 pub use real::Real;
 pub(crate) use real::read_parts;
 pub use tracker::{Look, Tracker};

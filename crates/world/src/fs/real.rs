@@ -30,7 +30,7 @@ fn errno(error: &std::io::Error) -> Errno {
 }
 
 impl Real {
-    fn locate<'n>(&self, name: &'n [u8]) -> Cow<'n, [u8]> {
+    pub(super) fn locate<'n>(&self, name: &'n [u8]) -> Cow<'n, [u8]> {
         match (&self.base, name) {
             (None, _) | (_, [] | [b'/', ..]) => name.into(),
             (Some(base), _) => cat!(base, "/", name).into(),

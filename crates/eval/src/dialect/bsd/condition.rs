@@ -13,6 +13,7 @@ use super::lower::Test;
 use super::trace;
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
+use crate::state::inquiry::{Fact, Tested};
 
 /// Decimal, perhaps with a fraction, or hexadecimal. Empty text is zero.
 fn number(text: &[u8]) -> Option<f64> {
@@ -34,6 +35,20 @@ impl Evaluator<'_> {
         let condition = test.condition.as_ref().map_err(malformed)?;
         let holds = self.holds(condition, test.bare)?;
         trace(self.live()?, Debug::CONDITIONALS, || cat!("conditional: ", written, " is ", holds.to_string()));
+        if self.live()?.outside.tested.is_some() {
+            let (session, mut facts) = (self.live()?, Vec::new());
+            for part in written
+                .split(|byte| b"{(".contains(byte))
+                .skip(usize::from(written.iter().any(|it| b"{(".contains(it))))
+            {
+                let name = Name::new(part.split(|byte| b":}) \t=!&|".contains(byte)).next().unwrap_or_default());
+                let value = session.global(name).map(|it| Fact::cut(it.value.bytes()));
+                facts.extend(
+                    (name != Name::EMPTY && !name.bytes().contains(&b'$')).then_some(Fact::Variable(name, value)),
+                );
+            }
+            self.note_tested(Tested { holds, facts })?;
+        }
         Ok(holds)
     }
 

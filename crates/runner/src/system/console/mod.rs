@@ -239,7 +239,10 @@ impl Host for Console {
         let buffer = self.begin_output();
         match capture::capture(
             command,
-            buffer.as_ref().and_then(|buffer| buffer.descriptor(Stream::Error)),
+            Descriptors {
+                error: buffer.as_ref().and_then(|it| it.descriptor(Stream::Error)),
+                ..Descriptors::default()
+            },
             &self.tokens,
         ) {
             Err(Refusal::Failed { call: capture::SPAWN, error }) => {
