@@ -14,6 +14,8 @@ pub struct Slots {
     pub(crate) load: Option<LoadLimit>,
     /// The `-j` that came with the parent's jobserver.
     inherited: Option<Jobs>,
+    /// The parent's jobserver with its `-j`, while a makefile forces another. A pipe can be joined only once.
+    set_aside: Option<(Jobserver, Jobs)>,
 }
 
 fn forced(console: &Console, jobs: Jobs, place: &str) {
@@ -54,8 +56,9 @@ impl Slots {
     /// Acts on the options as the makefiles left them, and tells sub-makes through `MAKEFLAGS`.
     pub fn settle(&mut self, session: &mut Session, console: &Console) -> Result<()> {
         let options = &mut session.reading.options;
-        if self.inherited.take_if(|jobs| *jobs != options.jobs).is_some() {
+        if let Some(jobs) = self.inherited.take_if(|jobs| *jobs != options.jobs) {
             forced(console, options.jobs, "makefile");
+            self.set_aside = self.jobserver.take().map(|jobserver| (jobserver, jobs));
         }
         if self.inherited.is_none() {
             self.close(console);
@@ -81,6 +84,15 @@ impl Slots {
     pub fn pass_on(&mut self, console: &Console) {
         self.jobserver.iter().for_each(Jobserver::pass_on);
         self.close(console);
+    }
+
+    /// Leaves the slots as [`Slots::inherit`] gave them, for another build in this process.
+    pub fn reset(&mut self, console: &Console) {
+        if self.inherited.is_some() {
+            return console.tokens.give_back_all();
+        }
+        self.close(console);
+        (self.jobserver, self.inherited) = self.set_aside.take().unzip();
     }
 
     /// Gives back every token, and removes the jobserver if it is this make's own.
