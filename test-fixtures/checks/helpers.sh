@@ -35,3 +35,10 @@ grows_at_most() {
   echo "$2: $small, then $large"
   ((large <= small * $1))
 }
+
+# watch [OPTION...]: starts --watch, with its output in ../watch.log, and waits for the first cycle.
+watch() {
+  timeout 80 make --watch "$@" >../watch.log 2>&1 &
+  trap "kill $!; cat ../watch.log" EXIT
+  must soon grep -q Watching ../watch.log
+}

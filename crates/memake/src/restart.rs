@@ -56,8 +56,9 @@ pub fn execute_again(session: &Session, console: &Console, slots: &mut Slots) ->
 /// For `--watch`, between two builds. It returns if a new process would not be where this one is.
 pub fn start_afresh(session: &Session) {
     let invocation = &session.invocation;
-    let is_alone =
-        invocation.options.jobserver_auth.is_none() && path::as_path(invocation.first_folder.bytes()).is_dir();
+    // The current folder may have been renamed.
+    let start = if invocation.folder == invocation.first_folder { b"." } else { invocation.first_folder.bytes() };
+    let is_alone = invocation.options.jobserver_auth.is_none() && path::as_path(start).canonicalize().is_ok();
     if let Some(program) = std::env::current_exe().ok().filter(|program| is_alone && program.is_file()) {
         execute(session, Some(&program), None)
     }

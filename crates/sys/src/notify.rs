@@ -38,15 +38,20 @@ pub enum Notice<'a> {
     Within(WatchId, &'a [u8], Change),
     /// The folder itself was moved, removed or changed.
     Folder(WatchId),
-    /// Events were dropped, so anything may have changed.
-    Overflow,
+    /// Events were dropped, or a file system was mounted or unmounted, so anything may have changed.
+    Anything,
 }
 
-pub struct Notifier(OwnedFd);
+pub struct Notifier {
+    queue: OwnedFd,
+    /// The table of mounts, since inotify does not report one that covers a folder.
+    #[cfg(target_os = "linux")]
+    mounts: Option<std::fs::File>,
+}
 
 impl AsFd for Notifier {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+        self.queue.as_fd()
     }
 }
 
@@ -54,6 +59,7 @@ impl AsFd for Notifier {
 mod linux {
     use std::mem::MaybeUninit;
 
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
     use rustix::fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags};
 
     use super::*;
@@ -81,7 +87,16 @@ mod linux {
 
     impl Notifier {
         pub fn new() -> Result<Notifier, Unwatchable> {
-            inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).map(Notifier).map_err(Unwatchable::Unavailable)
+            let queue =
+                inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).map_err(Unwatchable::Unavailable)?;
+            Ok(Notifier { queue, mounts: std::fs::File::open("/proc/self/mounts").ok() })
+        }
+
+        /// Since the last call.
+        fn have_mounts_changed(&self) -> bool {
+            self.mounts.as_ref().is_some_and(|mounts| {
+                poll(&mut [PollFd::new(mounts, PollFlags::PRI)], Some(&Timespec::default())) == Ok(1)
+            })
         }
 
         /// Two names of one folder get the same id.
@@ -112,10 +127,13 @@ mod linux {
                 let flags = event.events();
                 let change = CHANGES.iter().find(|it| flags.contains(it.0)).map_or(Change::Entry, |it| it.1);
                 take(match event.file_name() {
-                    _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Notice::Overflow,
+                    _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Notice::Anything,
                     Some(name) => Notice::Within(event.wd(), name.to_bytes(), change),
                     None => Notice::Folder(event.wd()),
                 });
+            }
+            if self.have_mounts_changed() {
+                take(Notice::Anything);
             }
         }
     }

@@ -12,10 +12,10 @@ use runner::recorder::Recorder;
 use runner::relay::Relay;
 use runner::{Event, Listener};
 use world::fs::{Real, Tracker};
-use world::{Mtime, glob};
 
 use super::journal::{Asked, Journal, Phase};
-use super::survey::{Findings, Survey, time_now};
+use super::queries::Query;
+use super::survey::{Findings, GraphKind, Survey, time_now};
 use crate::Method;
 
 pub struct Collector {
@@ -107,7 +107,7 @@ impl Collector {
     fn take_page(&self) -> Asked {
         let (page, inputs) = (self.journal.asked.lock().clone(), &mut *self.inputs.borrow_mut());
         inputs.files.extend(&page.files);
-        inputs.wildcards.extend(page.wildcards.clone());
+        inputs.answers.extend(page.answers.clone());
         page
     }
 
@@ -117,7 +117,8 @@ impl Collector {
         let Some(timeline) = session.timeline().filter(|_| !self.is_partial.get()) else { return page };
         let inputs = &mut *self.inputs.borrow_mut();
         inputs.files.retain(|name, _| page.files.contains_key(name) || timeline.uses_path(*name));
-        inputs.wildcards.retain(|pattern, _| page.wildcards.contains_key(pattern) || timeline.uses_wildcard(pattern));
+        let is_used = |query: &Query| matches!(query, Query::Wildcard(pattern) if timeline.uses_wildcard(pattern));
+        inputs.answers.retain(|query, _| page.answers.contains_key(query) || is_used(query));
         inputs.clone()
     }
 
@@ -131,8 +132,8 @@ impl Collector {
         let look = |session: &mut Session| {
             let Ok(forecast) = Forecast::new(session, &[]) else { return };
             let mut findings = self.findings.borrow_mut();
-            findings.take_overtaken(session, &forecast.graph, None);
-            findings.take_files(session, &forecast.graph);
+            findings.take_newly_overtaken(session, &self.journal.tracker, &forecast.graph);
+            findings.take_files(session, &forecast.graph, GraphKind::Forecast);
             forecast.lacking.iter().for_each(|id| findings.take_lacking(session, forecast.graph[*id].name));
         };
         // Where nothing has changed, the build has come to all that a forecast would.
@@ -147,7 +148,8 @@ impl Collector {
         let mut findings = self.findings.take();
         findings.take_asked(self.asked(session));
         findings.made.extend(self.recorder.written.take().iter().map(Name::new));
-        findings.into_survey(base)
+        let folder = session.invocation.folder.bytes().to_vec();
+        Survey { make: self.relay.make, parent: self.relay.parent, folder, ..findings.into_survey(base) }
     }
 
     /// Ends the run of a sub-make.
@@ -156,12 +158,9 @@ impl Collector {
         let is_outdated = || {
             let asked = self.journal.asked.lock().clone();
             asked.files.iter().any(|(name, time)| time_now(session, *name) != *time)
-                || asked
-                    .wildcards
-                    .iter()
-                    .any(|(pattern, matches)| glob::glob(&session.outside.db, pattern).as_ref() != Ok(matches))
+                || asked.answers.iter().any(|(query, names)| query.answer(&session.outside.db).as_ref() != Some(names))
         };
-        let has_worked = !self.findings.borrow().began.is_empty();
+        let has_worked = !self.findings.borrow().jobs.all.is_empty();
         if status == Status::Failed || has_worked && is_outdated() {
             self.read_ahead(session);
         }
@@ -175,7 +174,8 @@ impl Listener for Collector {
             Event::ReadingBegan => self.reading_began(),
             Event::BuildBegan(_) => self.build_began(),
             Event::JobBegan(graph, node) => self.job_began(graph, *node),
-            Event::Environment(_, entries) => self.extend_environment(entries),
+            Event::Environment(node, entries) => self.extend_environment(*node, entries),
+            Event::JobEnded(node, status, _) => self.findings.borrow_mut().jobs.end(*node, *status),
             Event::Interrupted => self.interrupted(),
             Event::BuildEnded(session, graph) => self.build_ended(session, graph),
             _ => {}
@@ -196,11 +196,11 @@ impl Collector {
     }
 
     fn job_began(&self, graph: &Graph, node: NodeId) {
-        self.findings.borrow_mut().began.insert(graph[node].name, Mtime::now());
+        self.findings.borrow_mut().jobs.begin(graph, node, &self.journal.tracker);
     }
 
-    fn extend_environment(&self, entries: &mut Vec<u8>) {
-        entries.extend(self.relay.entry(0));
+    fn extend_environment(&self, node: NodeId, entries: &mut Vec<u8>) {
+        entries.extend(self.relay.entry(self.findings.borrow_mut().jobs.note_command(node)));
     }
 
     fn interrupted(&self) {
@@ -211,11 +211,17 @@ impl Collector {
 
     fn build_ended(&self, session: &Session, graph: &Graph) {
         let mut findings = self.findings.borrow_mut();
-        findings.take_asked(Asked { files: self.asked(session).files, ..Asked::default() });
+        findings.read = self.asked(session).files;
+        let files = findings.read.clone();
+        findings.take_asked(Asked { files, ..Asked::default() });
         findings.take_made(graph);
-        findings.take_files(session, graph);
-        let changed = || self.journal.changed.lock().iter().chain(&*self.polled.borrow()).copied().collect();
-        findings.take_overtaken(session, graph, graph.is_reused().then(changed).as_ref());
+        findings.take_files(session, graph, GraphKind::Built);
+        // A change that is found only by a later audit would be hidden behind the newer target.
+        let sources: Vec<Name> = findings.jobs.sources().collect();
+        self.journal.tracker.audit(sources.iter().copied());
+        let changed =
+            || self.journal.changed.lock().iter().chain(&*self.polled.borrow()).chain(&sources).copied().collect();
+        findings.take_overtaken(&self.journal.tracker, graph, graph.is_reused().then(changed).as_ref());
         findings.take_unread_dependencies(session);
     }
 }

@@ -1,10 +1,12 @@
 //! The dependency files that compilers write, where no makefile includes them yet.
 
-use base::Name;
 use bstr::ByteSlice;
 use syntax::ast::{Node, Rule, Statement};
 use syntax::scan::{Joining, join_lines, unquote};
 use syntax::{Context, Kind, Tree};
+
+use crate::outputs::contents;
+use crate::queries::Names;
 
 /// The rules of a text that has nothing but rules without recipes, references or assignments.
 fn rules(tree: &Tree) -> Option<Vec<Rule<Node<'_>>>> {
@@ -20,19 +22,33 @@ fn rules(tree: &Tree) -> Option<Vec<Rule<Node<'_>>>> {
     rules.collect::<Option<Vec<_>>>().filter(|rules| !rules.is_empty())
 }
 
-pub fn is_list(text: &[u8]) -> bool {
-    rules(&syntax::parse(text, Context::default())).is_some()
+#[derive(Debug, PartialEq, Eq)]
+pub struct Dependency {
+    pub targets: Names,
+    pub prerequisites: Names,
 }
 
-/// The prerequisites in a dependency file, or none if the text is no such file.
-pub fn prerequisites(text: &[u8]) -> Vec<Name> {
-    let (tree, mut names) = (syntax::parse(text, Context::default()), Vec::new());
-    for list in rules(&tree).into_iter().flatten().filter_map(Rule::prerequisites) {
-        // No name holds a NUL, so that can stand for a quoted space.
-        let list = unquote(join_lines(&list.bytes(), Joining::Condense), b'#').replace("$$", "$").replace("\\ ", "\0");
-        names.extend(base::words::words(&list).map(|word| Name::new(word.replace("\0", " "))));
-    }
-    names
+fn names(list: &[u8]) -> Names {
+    // No name holds a NUL, so that can stand for a quoted space.
+    let list = unquote(join_lines(list, Joining::Condense), b'#').replace("$$", "$").replace("\\ ", "\0");
+    base::words::words(&list).map(|word| word.replace("\0", " ")).collect()
+}
+
+fn in_text(text: &[u8]) -> Option<Vec<Dependency>> {
+    let tree = syntax::parse(text, Context::default());
+    let read = |rule: Rule<Node<'_>>| Dependency {
+        targets: rule.targets().map(|list| names(&list.bytes())).unwrap_or_default(),
+        prerequisites: rule.prerequisites().map(|list| names(&list.bytes())).unwrap_or_default(),
+    };
+    Some(rules(&tree)?.into_iter().map(read).collect())
+}
+
+/// None if it is no dependency file.
+pub fn in_file(name: &[u8]) -> Option<Vec<Dependency>> {
+    /// A larger file is sure to be something else, such as a program.
+    const MOST_BYTES: u64 = 16 << 20;
+    let is_small = sys::stat::Stat::of(name).is_ok_and(|stat| stat.size <= MOST_BYTES);
+    in_text(&is_small.then(|| contents(name))?.filter(|text| !text.contains(&0))?)
 }
 
 #[cfg(test)]
@@ -41,15 +57,16 @@ mod tests {
 
     #[test]
     fn only_rules_without_recipes_are_a_dependency_list() {
-        assert!(is_list(b"# made by cc\na\\ b.o: a.c \\\n\tb.h\n\nb.h:\n"));
+        assert!(in_text(b"# made by cc\na\\ b.o: a.c \\\n\tb.h\n\nb.h:\n").is_some());
         for text in ["", "a: b\n\tcc a:b\n", "X := 1\n", "a: ; b\n", "a: $(B)\n", "include x\n"] {
-            assert!(!is_list(text.as_bytes()), "{text}");
+            assert_eq!(in_text(text.as_bytes()), None, "{text}");
         }
     }
 
     #[test]
     fn names_are_read_as_make_reads_them() {
-        let names = prerequisites(b"a.o: a\\ b.c \\\r\n c\\#.h $$d.h # note\r\n\r\ne.h:\r\n");
-        assert_eq!(names, ["a b.c", "c#.h", "$d.h"].map(Name::new));
+        let rules = in_text(b"a.o: a\\ b.c \\\r\n c\\#.h $$d.h # note\r\n\r\ne.h:\r\n").unwrap();
+        assert_eq!(rules[0].prerequisites, ["a b.c", "c#.h", "$d.h"].map(str::as_bytes));
+        assert_eq!(rules[1], Dependency { targets: vec![b"e.h".to_vec()], prerequisites: Vec::new() });
     }
 }

@@ -10,23 +10,22 @@ use world::Mtime;
 use world::fs::{ChangeFeed, Question, Tracker};
 use world::glob::literal;
 
+use crate::queries::{Answers, Names, Query, real_path};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     Idle,
     Reading,
-    /// Only wildcards are noted, since the graph tells which files matter.
+    /// Only queries are noted, since the graph tells which files matter.
     Building,
 }
-
-/// Wildcards, each with its matches.
-pub type Wildcards = FxHashMap<Vec<u8>, Vec<Vec<u8>>>;
 
 /// Each question with its first answer.
 #[derive(Debug, Clone, Default)]
 pub struct Asked {
     /// The files that the reading asked about.
     pub files: FxHashMap<Name, Mtime>,
-    pub wildcards: Wildcards,
+    pub answers: Answers,
 }
 
 pub struct Journal {
@@ -55,8 +54,8 @@ impl Journal {
         self.phase.load(Relaxed) == phase as u8
     }
 
-    fn note_wildcard(&self, pattern: Vec<u8>, matches: impl FnOnce() -> Vec<Vec<u8>>) -> bool {
-        self.asked.lock().wildcards.entry(pattern).or_insert_with(matches);
+    fn note_query(&self, query: Query, answer: impl FnOnce() -> Names) -> bool {
+        self.asked.lock().answers.entry(query).or_insert_with(answer);
         true
     }
 
@@ -90,14 +89,18 @@ impl ChangeFeed for Journal {
     fn hear(&self, question: Question<'_>) -> bool {
         match question {
             Question::Wildcard(pattern, matches) if !self.is_in(Phase::Idle) => {
-                return self.note_wildcard(pattern.to_vec(), || matches.to_vec());
+                return self.note_query(Query::Wildcard(pattern.to_vec()), || matches.to_vec());
+            }
+            Question::RealPath(name) if !self.is_in(Phase::Idle) => {
+                self.note_query(Query::RealPath(name.to_vec()), || real_path(name));
             }
             _ if !self.is_in(Phase::Reading) => {}
             Question::Entry(name, is_there) => {
-                return self.note_wildcard(literal(name), || is_there.then(|| name.to_vec()).into_iter().collect());
+                return self
+                    .note_query(Query::Wildcard(literal(name)), || Vec::from_iter(is_there.then(|| name.to_vec())));
             }
             Question::Path(name) => self.note_path(name),
-            Question::Wildcard(..) | Question::Volatile => {}
+            Question::Wildcard(..) | Question::RealPath(_) | Question::Volatile => {}
         }
         false
     }

@@ -1,28 +1,59 @@
-//! The files and wildcards that the last cycle depended on, as they were when it ended.
+//! The files and queries that the last cycle depended on, as they were when it ended.
 
 use std::collections::BTreeMap;
 
-use base::Name;
+use base::{Name, path};
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::fs::{Look, Tracker};
-use world::{Database, Mtime, glob};
+use world::{Database, Mtime};
 
-use super::journal::Wildcards;
-use super::outputs::Outputs;
-use super::survey::{Care, Sighting, Survey};
+use crate::habits::{Change, Subject};
+use crate::jobs::{Extent, Moment};
+use crate::outputs::Outputs;
+use crate::queries::{Answers, Names, Query, unshared};
+use crate::survey::{Care, Sighting, Survey};
 
-/// The files and wildcards that differ, by their text, each with the file to name for it.
-pub type Differences = BTreeMap<&'static [u8], Name>;
+/// What is not as a cycle took it to be, apart from its outputs.
+pub struct Changes<'a> {
+    pub folder: Name,
+    pub began: Moment,
+    pub tracker: &'a Tracker,
+    pub outputs: Outputs,
+    /// By their absolute names.
+    pub files: BTreeMap<Vec<u8>, Change>,
+}
+
+impl Changes<'_> {
+    pub fn note(&mut self, name: &[u8], extent: Extent) -> &mut Change {
+        let change = self.files.entry(path::absolute(self.folder.bytes(), name)).or_insert_with_key(|whole| {
+            let moment = Moment::of(self.tracker.look(Name::new(name)).changed);
+            let moment = (self.began.a_tick_before()..=Moment::now()).contains(&moment).then_some(moment);
+            Change { subjects: vec![Subject::File(whole.clone())], moment, extent, is_expected: false }
+        });
+        change.extent = change.extent.max(extent);
+        change
+    }
+}
+
+/// A query that has another answer now, and the first name that came or went.
+#[derive(PartialEq, Eq)]
+pub struct NewAnswer {
+    pub query: Query,
+    pub names: Names,
+    pub first: Vec<u8>,
+}
 
 #[derive(Default)]
 pub struct Watchlist {
-    files: FxHashMap<Name, (Care, Mtime)>,
+    files: FxHashMap<Name, (Care, Look)>,
     /// Those that nothing vouches for.
-    pub polled: Vec<Name>,
-    pub wildcards: Wildcards,
+    pub polled: FxHashSet<Name>,
+    pub answers: Answers,
+    /// The queries that no report of the kernel bears on.
+    polled_queries: FxHashSet<Query>,
 }
 
-fn differs(care: Care, seen: Mtime, now: Look) -> bool {
+fn differs(care: Care, seen: Mtime, now: &Look) -> bool {
     match care {
         Care::Existence => seen.exists() != now.time.exists(),
         // A wildcard looked for this folder, and its matches tell whether it matters.
@@ -31,61 +62,53 @@ fn differs(care: Care, seen: Mtime, now: Look) -> bool {
     }
 }
 
-/// The names that are in just one of the lists.
-fn unshared<'a>(old: &'a [Vec<u8>], new: &'a [Vec<u8>]) -> Vec<&'a [u8]> {
-    if old == new {
-        return Vec::new();
-    }
-    let [old, new] = [old, new].map(|names| names.iter().map(Vec::as_slice).collect::<FxHashSet<_>>());
-    let mut names: Vec<&[u8]> = old.symmetric_difference(&new).copied().collect();
-    names.sort_unstable();
-    names
-}
-
 impl Watchlist {
-    /// Adds what one make found, and notes what has changed since it looked, unless the build wrote it.
-    pub fn add(
-        &mut self,
-        survey: &Survey,
-        db: &Database,
-        tracker: &Tracker,
-        outputs: &Outputs,
-        changed: &mut Differences,
-    ) {
+    /// Adds what one make found, and notes what has changed since it looked.
+    pub fn add(&mut self, survey: &Survey, db: &Database, changes: &mut Changes<'_>) {
         for file in &survey.files {
-            let name = Name::new(&file.name);
-            let now = self.insert(tracker, name, file.care);
-            let is_own = || outputs.holds(&file.name) || file.care == Care::Text && outputs.is_by_product(&file.name);
-            if differs(file.care, file.seen(), now) && !is_own() {
-                changed.insert(name.bytes(), name);
+            let now = self.insert(changes.tracker, Name::new(&file.name), file.care);
+            let is_own = || {
+                changes.outputs.holds(&file.name) && (now.time.exists() || !file.is_to_stay)
+                    || changes.outputs.is_by_product(&file.name, &survey.folder)
+            };
+            if differs(file.care, file.seen(), &now) && !is_own() {
+                changes.note(&file.name, Extent::Contents).is_expected |= file.has_empty_recipe;
             }
         }
-        for (pattern, seen) in &survey.wildcards {
-            let now =
-                self.wildcards.entry(pattern.clone()).or_insert_with(|| glob::glob(db, pattern).unwrap_or_default());
-            let is_foreign = |name: &&[u8]| !outputs.holds(name) && !outputs.is_by_product(name);
-            if let Some(name) = unshared(seen, now).into_iter().find(is_foreign) {
-                changed.insert(Name::new(pattern).bytes(), Name::new(name));
+        for (query, seen) in &survey.answers {
+            for name in unshared(seen, self.ask(query, db)) {
+                if !changes.outputs.covers(name, &survey.folder) {
+                    changes.note(name, Extent::Contents).subjects.push(Subject::Query(query.clone()));
+                }
             }
         }
     }
 
     fn insert(&mut self, tracker: &Tracker, name: Name, care: Care) -> Look {
         let now = tracker.look(name);
-        if !now.is_vouched && !self.files.contains_key(&name) {
-            self.polled.push(name);
+        if !now.is_vouched {
+            self.polled.insert(name);
         }
-        let known = self.files.entry(name).or_insert((care, now.time));
-        *known = (known.0.max(care), now.time);
+        let known = self.files.entry(name).or_insert((care, now));
+        *known = (known.0.max(care), now);
         now
+    }
+
+    fn ask(&mut self, query: &Query, db: &Database) -> &Names {
+        if query.is_polled() {
+            self.polled_queries.insert(query.clone());
+            self.answers.remove(query);
+        }
+        self.answers.entry(query.clone()).or_insert_with(|| query.answer(db).unwrap_or_default())
     }
 
     /// A build that fails does not get to everything, so what was watched before it stays watched.
     pub fn keep(&mut self, old: Watchlist, db: &Database, tracker: &Tracker) {
-        old.files.into_iter().for_each(|(name, (care, _))| _ = self.insert(tracker, name, care));
-        for pattern in old.wildcards.into_keys() {
-            self.wildcards.entry(pattern).or_insert_with_key(|pattern| glob::glob(db, pattern).unwrap_or_default());
+        for (name, (care, _)) in old.files {
+            let known = self.files.get_mut(&name).map(|known| known.0 = known.0.max(care));
+            known.unwrap_or_else(|| _ = self.insert(tracker, name, care));
         }
+        old.answers.keys().for_each(|query| _ = self.ask(query, db));
     }
 
     /// Fills in a survey that holds only what one build has looked at: how much each file matters, and the files that
@@ -98,27 +121,42 @@ impl Watchlist {
             file.care = self.files.get(&name).map_or(file.care, |known| known.0.max(file.care));
         }
         let known = unseen.into_iter().filter_map(|name| self.files.get_key_value(&name));
-        survey.files.extend(known.map(|(name, (care, time))| Sighting::new(name.bytes().to_vec(), *care, *time)));
+        survey.files.extend(known.map(|(name, (care, look))| Sighting::new(name.bytes().to_vec(), *care, look.time)));
     }
 
     /// Takes the file as it is now for unchanged.
     pub fn accept(&mut self, tracker: &Tracker, name: Name) {
-        self.files.entry(name).and_modify(|file| file.1 = tracker.look(name).time);
+        self.files.entry(name).and_modify(|file| file.1 = tracker.look(name));
     }
 
-    pub fn holds(&self, name: Name) -> bool {
-        self.files.contains_key(&name)
+    /// As [`Watchlist::accept`], under any name that the list has for these files.
+    pub fn accept_aliases(&mut self, tracker: &Tracker, names: &[Name]) {
+        let identities: FxHashSet<u64> = names.iter().map(|name| tracker.look(*name).identity).collect();
+        let aliases = self.files.iter_mut().filter(|(_, (_, look))| identities.contains(&look.identity));
+        aliases.for_each(|(name, (_, look))| *look = tracker.look(*name));
     }
 
-    pub fn differs(&self, tracker: &Tracker, name: Name) -> bool {
-        self.files.get(&name).is_some_and(|(care, time)| differs(*care, *time, tracker.look(name)))
+    /// Whether a file is on the list and has changed. One that has become a link is polled from now on.
+    pub fn has_changed(&mut self, tracker: &Tracker, name: Name) -> bool {
+        let Some((care, old)) = self.files.get(&name) else { return false };
+        let now = tracker.look(name);
+        if !now.is_vouched {
+            self.polled.insert(name);
+        }
+        let is_replaced = *care != Care::Existence && !now.is_folder && !old.is_like(&now);
+        is_replaced || differs(*care, old.time, &now)
     }
 
-    /// Each wildcard that has other matches now, with the first that came or went.
-    pub fn changed_wildcards(&self, db: &Database) -> Vec<(Vec<u8>, Vec<u8>)> {
-        let first = |(pattern, seen): (&Vec<u8>, &Vec<Vec<u8>>)| {
-            Some((pattern.clone(), unshared(seen, &glob::glob(db, pattern).ok()?).first()?.to_vec()))
+    /// Among the polled queries or among the others.
+    pub fn new_answers(&self, db: &Database, are_polled: bool) -> Vec<NewAnswer> {
+        let new = |query: &Query| {
+            let names = query.answer(db)?;
+            let first = unshared(self.answers.get(query)?, &names).first()?.to_vec();
+            Some(NewAnswer { query: query.clone(), names, first })
         };
-        self.wildcards.iter().filter_map(first).collect()
+        match are_polled {
+            true => self.polled_queries.iter().filter_map(new).collect(),
+            false => self.answers.keys().filter(|query| !query.is_polled()).filter_map(new).collect(),
+        }
     }
 }

@@ -119,7 +119,7 @@ impl Db for Database {
                 Question::Path(name) if asked.paths.last() != Some(&name) => asked.paths.push(name),
                 Question::Entry(name, _) if is_heard => asked.wildcards.push(Name::new(crate::glob::literal(name))),
                 Question::Wildcard(pattern, _) if is_heard => asked.wildcards.push(Name::new(pattern)),
-                Question::Volatile => asked.is_volatile = true,
+                Question::Volatile | Question::RealPath(_) => asked.is_volatile = true,
                 _ => {}
             }
         }

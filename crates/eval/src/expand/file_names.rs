@@ -10,7 +10,7 @@ use model::{Prerequisite, Traits};
 use smallvec::SmallVec;
 use syntax::scan::trailing_backslashes;
 use world::fs::Question;
-use world::{Db, ReadError, archive, glob};
+use world::{ReadError, archive, glob};
 
 use super::evaluator::{Backing, Evaluator};
 use crate::error::{Result, Stop};
@@ -201,10 +201,11 @@ impl Evaluator<'_> {
     /// Those of `names` that exist, made absolute and with their links followed.
     pub(crate) fn real_names(&mut self, names: impl Iterator<Item = impl AsRef<[u8]>>) -> Result<Vec<Vec<u8>>> {
         // No query follows links, so the answer cannot be memoized.
-        self.live()?.outside.db.note(Question::Volatile);
+        self.live()?;
         let mut found = Vec::new();
         for name in names {
             self.count_lookup();
+            self.db().note(Question::RealPath(name.as_ref()));
             match self.db().fs().real_path(name.as_ref()) {
                 Ok(real) => found.push(real),
                 Err(errno) => ReadError::from(errno).excuse(name)?,

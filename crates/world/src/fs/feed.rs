@@ -10,6 +10,8 @@ pub enum Question<'a> {
     Entry(&'a [u8], bool),
     /// A wildcard, and its matches.
     Wildcard(&'a [u8], &'a [Vec<u8>]),
+    /// Where this name leads, if anywhere, is about to be asked. No query follows links, so this is volatile too.
+    RealPath(&'a [u8]),
     /// Something that can change without any file doing so.
     Volatile,
 }

@@ -1,14 +1,17 @@
 //! Which files are sure to be heard of when they change, and which of those have.
 //!
 //! A name is vouched for when its folder, and each folder on the way there, was being watched before the name was
-//! looked at. A symbolic link, or a file with several names, can change unheard, so it is polled.
+//! looked at. The way leads through the targets of links. A link to a file, or a file with several names, can change
+//! unheard, so it is polled. What else the kernel keeps quiet about is found by an [audit](Tracker::audit).
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 
 use base::{Name, NameMap, cat, path};
 use parking_lot::Mutex;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use sys::notify::{Change, Notice, Notifier, Unwatchable, WatchId};
 use sys::stat::Stat;
@@ -18,15 +21,31 @@ use crate::Mtime;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Look {
     pub time: Mtime,
+    /// When anything about it last changed. No program can set this back.
+    pub changed: Mtime,
+    /// A hash of which file it is and, unless it is a folder, of its size.
+    pub identity: u64,
+    pub has_other_names: bool,
     pub is_folder: bool,
     pub is_vouched: bool,
 }
 
 impl Look {
     fn now(name: &[u8], is_vouched: bool) -> Look {
-        let stat = Stat::of(name);
-        let is_folder = stat.is_ok_and(|stat| stat.kind.is_dir());
-        Look { time: stat.map_or(Mtime::MISSING, |stat| stat.time), is_folder, is_vouched }
+        Look::of(Stat::of(name).ok(), is_vouched)
+    }
+
+    fn of(stat: Option<Stat>, is_vouched: bool) -> Look {
+        let (time, changed) = stat.map_or((Mtime::MISSING, Mtime::MISSING), |stat| (stat.time, stat.changed));
+        let is_folder = stat.is_some_and(|stat| stat.kind.is_dir());
+        let identity = FxBuildHasher.hash_one(stat.map(|stat| (stat.identity, if is_folder { 0 } else { stat.size })));
+        let has_other_names = !is_folder && stat.is_some_and(|stat| stat.links > 1);
+        Look { time, changed, identity, has_other_names, is_folder, is_vouched }
+    }
+
+    /// Whether it is the same file, with the same time and size.
+    pub fn is_like(&self, other: &Look) -> bool {
+        (self.time, self.identity) == (other.time, other.identity)
     }
 }
 
@@ -40,6 +59,8 @@ struct Folder {
     entries: FxHashSet<Name>,
     /// The names that were looked at and stand for the folder itself.
     selves: FxHashSet<Name>,
+    /// The prefixes of the links that lead here.
+    links: FxHashSet<Name>,
 }
 
 /// What has changed since the watcher last asked.
@@ -91,6 +112,8 @@ struct Tree {
     /// The files that were written to and have not been closed since.
     open: FxHashSet<Name>,
     unwatchable: Option<Unwatchable>,
+    /// What is left of this round of the audit.
+    unaudited: Vec<Name>,
 }
 
 impl Tree {
@@ -104,13 +127,21 @@ impl Tree {
                 parent.entries.insert(Name::new(name));
                 is_reached = parent.is_covered;
             }
-            let name = &*whole(self.base, name);
-            let watch = notifier.watch(name);
+            let (real, above) = (&*whole(self.base, name), path::split(name).0);
+            let watch = notifier.watch(real);
             watch.iter().for_each(|id| self.spellings.entry(*id).or_default().push(prefix));
             // Nothing above the base folder would hear of its coming.
-            let is_absent =
-                || watch == Err(Unwatchable::Missing) && prefix != Name::EMPTY && !path::as_path(name).is_symlink();
-            let is_covered = is_reached && (watch.is_ok() || is_absent());
+            let is_absent = watch == Err(Unwatchable::Missing) && prefix != Name::EMPTY;
+            let mut is_covered = is_reached && (watch.is_ok() || is_absent);
+            // Links that go in a circle are neither watched nor absent, so this ends.
+            if is_covered && let Ok(target) = std::fs::read_link(path::as_path(real)) {
+                let target = target.components().collect::<std::path::PathBuf>();
+                let (start, target) = (if target.has_root() { &[] } else { above }, target.as_os_str().as_bytes());
+                let target = Name::new(cat!(start, target, if target == b"/" { "" } else { "/" }));
+                let behind = base::with_stack(|| self.cover(notifier, target));
+                behind.links.insert(prefix);
+                is_covered = behind.is_covered;
+            }
             if !is_covered
                 && self.unwatchable.is_none_or(|it| matches!(it, Unwatchable::Missing | Unwatchable::Unreadable))
             {
@@ -146,6 +177,10 @@ impl Tree {
             self.void(name);
             base::with_stack(|| self.uncover(notifier, &cat!(name, "/")));
         }
+        for link in folder.links {
+            self.void(Name::new(path::folder(link.bytes())));
+            base::with_stack(|| self.uncover(notifier, link.bytes()));
+        }
     }
 
     fn change(&mut self, notifier: &Notifier, prefix: Name, base: &[u8], change: Change) {
@@ -174,7 +209,7 @@ impl Tree {
                 spellings(id).into_iter().for_each(|prefix| self.change(notifier, prefix, base, change));
             }
             Notice::Folder(id) => spellings(id).into_iter().for_each(|prefix| self.uncover(notifier, prefix.bytes())),
-            Notice::Overflow => [&b""[..], b"/"].into_iter().for_each(|root| self.uncover(notifier, root)),
+            Notice::Anything => [&b""[..], b"/"].into_iter().for_each(|root| self.uncover(notifier, root)),
         }
     }
 }
@@ -218,18 +253,14 @@ impl Tracker {
         drop(tree);
         let real = &*whole(self.base, name.bytes());
         let look = match Stat::of_entry(real) {
-            Ok(stat) if stat.kind.is_file() => {
-                Look { time: stat.time, is_folder: false, is_vouched: is_covered && stat.links == 1 }
-            }
+            Ok(stat) if stat.kind.is_file() => Look::of(Some(stat), is_covered && stat.links == 1),
             Ok(_) if sys::stat::is_folder(real) => {
                 let mut tree = self.tree.lock();
                 let itself = tree.cover(notifier, Name::new(cat!(name, "/")));
                 itself.selves.insert(name);
                 Look::now(real, itself.is_covered)
             }
-            Err(rustix::io::Errno::NOENT | rustix::io::Errno::NOTDIR) => {
-                Look { time: Mtime::MISSING, is_folder: false, is_vouched: is_covered }
-            }
+            Err(rustix::io::Errno::NOENT | rustix::io::Errno::NOTDIR) => Look::of(None, is_covered),
             _ => {
                 let look = Look::now(real, false);
                 if !look.time.exists() {
@@ -251,9 +282,38 @@ impl Tracker {
         std::mem::take(&mut tree.voided)
     }
 
+    /// Looks at the names again, and voids those that have changed unheard. The kernel tells a folder nothing of a new
+    /// hard link to one of its files, nor of a write through that link or through `mmap`.
+    pub fn audit(&self, names: impl IntoIterator<Item = Name>) {
+        let Some(notifier) = &self.notifier else { return };
+        let mut tree = self.tree.lock();
+        for name in names {
+            let Some(old) = tree.looks.get(name).filter(|look| look.is_vouched) else { continue };
+            let new = Look::now(&whole(self.base, name.bytes()), true);
+            if new != old {
+                tree.void(name);
+            }
+            if new.time.exists() != old.time.exists() || old.is_folder && new.identity != old.identity {
+                tree.uncover(notifier, path::split(name.bytes()).0);
+            }
+        }
+    }
+
+    /// Audits the next `count` of all names, in turn.
+    pub fn audit_next(&self, count: usize) {
+        let mut tree = self.tree.lock();
+        if tree.unaudited.is_empty() {
+            tree.unaudited = tree.folders.values().flat_map(|folder| &folder.entries).copied().collect();
+        }
+        let rest = tree.unaudited.len().saturating_sub(count);
+        let next = tree.unaudited.split_off(rest);
+        drop(tree);
+        self.audit(next);
+    }
+
     /// For when the current folder has become another one.
     pub fn doubt_all(&self) {
-        self.notifier.iter().for_each(|notifier| self.tree.lock().take(notifier, Notice::Overflow));
+        self.notifier.iter().for_each(|notifier| self.tree.lock().take(notifier, Notice::Anything));
     }
 
     pub fn take_recent(&self) -> Recent {

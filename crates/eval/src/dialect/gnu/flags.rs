@@ -51,11 +51,7 @@ fn define_flags_in(session: &mut Session, table: Table, purpose: Purpose) {
 pub(crate) fn find_include_folders(session: &mut Session) {
     let given = &session.reading.options.include_dirs;
     // A build may make one of these, so the reading depends on them.
-    let db = &session.outside.db;
-    given
-        .iter()
-        .filter(|_| db.is_long_lived())
-        .for_each(|folder| _ = db.is_tracked(db.path(Name::new(folder)).name(db)));
+    given.iter().for_each(|folder| session.outside.db.note(Question::RealPath(folder)));
     let reset = given.iter().rposition(|folder| folder == b"-");
     let defaults = DEFAULT_INCLUDE_FOLDERS.iter().filter(|_| reset.is_none()).map(|folder| folder.as_bytes());
     let all = given[reset.map_or(0, |at| at + 1)..].iter().map(Vec::as_slice).chain(defaults);

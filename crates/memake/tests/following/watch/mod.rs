@@ -1,10 +1,13 @@
 //! Each test edits a project under a running `make --watch`, and compares all that it printed.
 
+mod authors;
 mod changes;
 #[cfg(target_os = "linux")]
 mod resources;
+mod seeded;
 mod timing;
 mod twins;
+mod ways;
 
 use std::fs::File;
 use std::os::unix::process::CommandExt;
@@ -19,6 +22,14 @@ use crate::{Project, comes_true};
 const IDLE: &str = "Watching for changes.";
 /// The log lies among the sources, where writing to it must set nothing off.
 const LOG: &str = ".log";
+
+/// Of the line that ends a cycle, this leaves the word of a failure and of going idle.
+fn without_result(line: &str) -> String {
+    let Some((result, rest)) = line.strip_prefix("The build ").and_then(|line| line.split_once(" s.")) else {
+        return line.to_owned();
+    };
+    format!("{}{rest}", if result.starts_with("failed") { "The build failed." } else { "" }).trim().to_owned()
+}
 
 struct Watch {
     project: Project,
@@ -62,6 +73,15 @@ impl Watch {
         assert!(comes_true(|| self.project.folder.join(name).exists()), "{}", self.project.read(LOG));
     }
 
+    fn await_text(&self, name: &str, text: &str) {
+        let has_come = comes_true(|| self.project.read(name) == text);
+        assert!(has_come, "{name} holds {:?}:\n{}", self.project.read(name), self.project.read(LOG));
+    }
+
+    fn cycles(&self) -> usize {
+        self.project.read(LOG).matches("make: The build ").count()
+    }
+
     /// Gives a cycle that should not come the time to show.
     fn linger(&self) {
         std::thread::sleep(Duration::from_millis(400));
@@ -71,7 +91,8 @@ impl Watch {
     #[track_caller]
     fn check(&self, expected: Expect) {
         self.linger();
-        let log = self.project.tidy(self.project.read(LOG).as_bytes()).replace("make: ", "");
+        let log = self.project.tidy(self.project.read(LOG).as_bytes()).replace("make[1]: ", "").replace("make: ", "");
+        let log: String = log.lines().map(without_result).filter(|line| !line.is_empty()).map(|it| it + "\n").collect();
         expected.assert_eq(&log.replace('\n', " | ").replace(&format!("{IDLE} | "), "idle\n"));
     }
 

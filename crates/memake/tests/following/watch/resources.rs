@@ -92,3 +92,23 @@ fn dead_names_are_dropped_by_a_fresh_start_that_does_not_show() {
     // A process has the name of the file that it was last started from.
     assert_eq!(std::fs::read_to_string(format!("/proc/{}/comm", watch.make.id())).unwrap(), "make\n");
 }
+
+#[test]
+fn every_cycle_uses_the_jobserver_of_a_parent() {
+    // Each job ends only once the other has begun.
+    let inner = "all: a b ; @rm a.began b.began; echo both\n\
+                 a b: in ; @touch $@.began; until [ -e a.began -a -e b.began ]; do sleep 0.01; done\n-include jobs.mk\n";
+    for style in ["fifo", "pipe"] {
+        let files = [("Makefile", "all: ; @$(MAKE) -s --watch -f inner.mk\n"), ("inner.mk", inner), ("in", "")];
+        let mut watch = Watch::start(&format!("make -j2 --jobserver-style={style}"), &files);
+        watch.edit("touch in");
+        watch.edit("echo 'MAKEFLAGS += -j3' > jobs.mk");
+        watch.edit("rm jobs.mk");
+        watch.check(expect![[r#"
+            both | idle
+            'in' changed. | both | idle
+            'jobs.mk' changed. | warning: -j3 forced in makefile: resetting jobserver mode. | both | idle
+            'jobs.mk' changed. | both | idle
+        "#]]);
+    }
+}

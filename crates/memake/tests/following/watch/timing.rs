@@ -36,18 +36,6 @@ fn the_last_of_many_quick_saves_is_built() {
 }
 
 #[test]
-fn a_recipe_that_writes_its_own_source_comes_to_rest() {
-    Watch::start("make --watch", &[("Makefile", "all: in ; @sleep 0.02; touch in; echo ran\n"), ("in", "")]).check(
-        expect![[r#"
-            ran | 'in' changed. | ran | idle
-        "#]],
-    );
-    let watch = Watch::start("make --watch", &[("Makefile", "all: in ; @sleep 0.02; echo >> in\n"), ("in", "")]);
-    let log = watch.project.read(LOG);
-    assert!(log.contains("'in' changed during 3 builds in a row, so it is taken for an output."), "{log}");
-}
-
-#[test]
 fn a_branch_switch_with_more_events_than_the_kernel_keeps() {
     let files = [("Makefile", "out: $(wildcard src/*) ; @cat $^ > $@\n"), ("src/a", "old\n")];
     let watch = Watch::start("make --watch", &files);
@@ -64,4 +52,16 @@ fn a_build_folder_that_is_made_again() {
     let watch = Watch::start("make --watch -C build", &[("build/Makefile", "../out: ; @echo old > $@\n")]);
     watch.run("rm -r build; mkdir build; echo 'all: ; @echo new > ../out' > build/Makefile");
     assert!(comes_true(|| watch.project.read("out") == "new\n"), "{}", watch.project.read(LOG));
+}
+
+#[test]
+fn each_cycle_ends_with_its_result_and_duration() {
+    let mut watch = Watch::start("make --watch", &[("Makefile", "all: in ; @sleep 0.2; test ! -s in\n"), ("in", "")]);
+    watch.edit("echo >> in");
+    let log = watch.project.read(LOG);
+    for result in ["make: The build succeeded in ", "make: The build failed after "] {
+        let line = log.lines().find_map(|line| line.strip_prefix(result)).expect(&log);
+        let seconds: f64 = line.strip_suffix(" s. Watching for changes.").expect(&log).parse().unwrap();
+        assert!((0.2..60.0).contains(&seconds), "{log}");
+    }
 }

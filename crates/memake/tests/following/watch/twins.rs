@@ -32,7 +32,7 @@ impl Twins {
     fn compare(&self) {
         let log = self.watch.project.read(LOG);
         let is_own =
-            |line: &&str| line.ends_with(" changed.") || matches!(*line, "" | "make: " | "make: The build failed. ");
+            |line: &&str| line.ends_with(" changed.") || line.is_empty() || line.starts_with("make: The build ");
         let cycle: Vec<&str> = log.rsplit(IDLE).nth(1).unwrap().lines().filter(|line| !is_own(line)).collect();
         let expected = self.plain.run(&self.command);
         assert_eq!(cycle, Vec::from_iter(expected.lines()), "{}\n{log}", self.plain.read("Makefile"));
