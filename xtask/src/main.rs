@@ -16,6 +16,7 @@ mod makes;
 mod projects;
 mod timing;
 mod tree;
+mod watch;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -53,6 +54,8 @@ enum Task {
     Lsp(lsp::Options),
     /// Time both makes on real projects: the wall clock, their own processor time, and memory
     Projects(projects::Options),
+    /// Edit files while --watch builds, and compare each outcome with that of a fresh make
+    Watch(watch::Options),
     #[command(hide = true)]
     OwnTime { log: PathBuf, program: PathBuf, arguments: Vec<OsString> },
     #[command(hide = true)]
@@ -74,6 +77,7 @@ fn main() -> ExitCode {
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
         Task::Projects(options) => projects::run(&options),
+        Task::Watch(options) => watch::run(&options),
         Task::OwnTime { log, program, arguments } => match projects::note_own_time(&log, &program, &arguments) {
             Ok(code) => return code,
             Err(error) => Err(error),
