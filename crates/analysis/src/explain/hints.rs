@@ -187,7 +187,7 @@ fn unlisted_suffixes(session: &Session, name: Name) -> Option<Hint> {
         let mut suffixes = vec![Name::new(from), Name::new(ending)];
         suffixes.retain(|it| *it != Name::EMPTY && !rules.settings.suffixes.contains(it));
         let applies = !rest.is_empty() && !suffixes.is_empty() && session.outside.db.fs().stat(&source).is_ok();
-        applies.then(|| Hint {
+        applies.then_some(Hint {
             target: name,
             at: rule.at,
             finding: Finding::UnlistedSuffixes { rule: target.name, suffixes },

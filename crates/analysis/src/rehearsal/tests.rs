@@ -101,7 +101,7 @@ fn comes_to_an_end() {
     let words: Vec<&str> = words.split(' ').collect();
     for _ in 0..20_000 {
         let script: Vec<&str> = (0..random.usize(..12)).filter_map(|_| random.choice(&words).copied()).collect();
-        let (programs, answers) = (&Programs::default(), &Answers::default());
+        let (programs, answers) = (&Programs { make: b"make".to_vec(), compilers: Vec::new() }, &Answers::default());
         let setting =
             Setting { db: &db, folder: b"/nowhere", environment: None, programs, answers, is_pending: &|_| false };
         assert!(rehearse(script.join(" ").as_bytes(), setting).iter().all(|act| act.role != Role::Make));

@@ -52,23 +52,24 @@ fn work_of_edits(purpose: Option<Purpose>) -> String {
     each.collect()
 }
 
+/// The statement with `-I` runs in every pass, since its folder may have come to lead elsewhere.
 #[test]
 fn with_a_timeline_only_what_an_edit_reaches_runs_again() {
     let work = work_of_edits(Some(Purpose::Watch));
     expect![[r#"
         first: statements 12, expand_var 3, match_implicit_rule 3, mtime 10, parse 4, resolve_include 1
-        no edit: statements 0
+        no edit: statements 1
         comment: statements 1, mtime 1, parse 1, resolve_include 1
         value: statements 3, expand_var 1, mtime 1, parse 1, resolve_include 1
-        prerequisite: statements 1, match_implicit_rule 1, mtime 1, parse 1
+        prerequisite: statements 2, match_implicit_rule 1, mtime 1, parse 1
     "#]]
     .assert_eq(&work);
     expect![[r#"
         first: statements 12, expand_var 3, match_implicit_rule 3, mtime 10, parse 4, resolve_include 1
-        no edit: statements 0
+        no edit: statements 1
         comment: statements 1, mtime 1, parse 1, resolve_include 1
         value: statements 3, expand_var 1, mtime 1, parse 1, resolve_include 1
-        prerequisite: statements 1, match_implicit_rule 1, mtime 1, parse 1
+        prerequisite: statements 2, match_implicit_rule 1, mtime 1, parse 1
     "#]]
     .assert_eq(&work_of_edits(Some(Purpose::Editor)));
 }
