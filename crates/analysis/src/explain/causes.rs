@@ -32,6 +32,8 @@ pub enum CauseKind {
     AssumedNew,
     Newer,
     Missing,
+    /// An earlier command removes the target.
+    Removed,
     /// A makefile cannot be read.
     Unreadable,
     Phony,
@@ -63,6 +65,7 @@ impl CauseKind {
             CauseKind::AssumedNew => "assumed-new",
             CauseKind::Newer => "newer",
             CauseKind::Missing => "missing",
+            CauseKind::Removed => "removed",
             CauseKind::Unreadable => "unreadable",
             CauseKind::Phony => "phony",
             CauseKind::Unconditional => "unconditional",
@@ -183,6 +186,7 @@ impl Search<'_> {
             Reason::Missing if self.forecast.absence(run.node) != Absence::NotThere => {
                 (CauseKind::Unreadable, run.node)
             }
+            Reason::Missing if self.forecast.is_removed(run.node) => (CauseKind::Removed, run.node),
             Reason::Missing => (CauseKind::Missing, run.node),
             Reason::PeerMissing(peer) => (CauseKind::Missing, peer),
             Reason::Unconditional => (CauseKind::Unconditional, run.node),
@@ -249,7 +253,8 @@ impl Forecast {
     }
 
     /// The most telling first. All targets that one file makes stale are one cause, and so are all that are missing.
-    pub fn causes(&self) -> Vec<Cause> {
+    /// A chain leads through a target that one of the `asked` needs, if it can.
+    pub fn causes(&self, asked: &[NodeId]) -> Vec<Cause> {
         let (groups, stales, kinds) = Default::default();
         let written = self.runs.iter().filter(|run| run.outcome.work == Work::Writes);
         let own_times = written.filter_map(|run| run.outcome.time).collect();
@@ -267,6 +272,13 @@ impl Forecast {
             group.targets.retain(|target| *kind != CauseKind::Phony || !blamed.contains(target));
             !group.targets.is_empty()
         });
+        let needed = FxHashSet::from_iter(crate::reach::bottom_up(&self.graph, asked));
+        for group in groups.values_mut() {
+            if let Some(place @ 1..) = group.targets.iter().position(|target| needed.contains(target)) {
+                group.targets[..=place].rotate_right(1);
+                group.between.clear();
+            }
+        }
         groups.sort_by_key(|(weight, kind, _), group| (*weight, *kind, std::cmp::Reverse(group.targets.len())));
         let causes = groups.into_iter().enumerate().map(|(place, ((weight, kind, file), group))| {
             let mut start: Vec<NodeId> = file.into_iter().chain(group.between).collect();

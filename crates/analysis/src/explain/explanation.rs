@@ -1,6 +1,6 @@
 //! All that `--explain` says of a build: what its makes have to say, joined into one answer.
 
-use base::Name;
+use base::{Name, path};
 use eval::{Result, Session};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -53,12 +53,22 @@ fn join_chain(chain: &mut Vec<Link>, later: &FxHashMap<Name, Vec<Link>>) {
     }
 }
 
+/// A target that is remade and is named like a file that no rule mentions: `a.lo` for `a.o` or `.libs/a.o`.
+fn likely_maker(outline: &Outline, file: Name) -> Option<Name> {
+    let outer = |name: Name| {
+        let (folder, base) = path::split(name.bytes());
+        (folder.strip_suffix(b".libs/").unwrap_or(folder), base.split(|byte| *byte == b'.').next())
+    };
+    let remade = outline.jobs.iter().filter(|job| job.outcome.work.is_real() && outline.file(file).is_none());
+    remade.map(|job| outline.entries[job.entry].file.name).find(|target| outer(*target) == outer(file))
+}
+
 impl<'a> Explanation<'a> {
     /// Reads the makefiles. A goal that the top make has no rule for may be a file that a sub-make of the build makes.
     pub fn new(mut tour: Tour<'a>, session: &mut Session, detail: Detail) -> Result<Explanation<'a>> {
         let mut direct = Explainer::new(detail, Vec::new());
         direct.visit(&mut tour, session, TOP)?;
-        let named = named_goals(session);
+        let (named, mut doubts) = (named_goals(session), Vec::new());
         if !named.is_empty()
             && direct.foreign.len() == named.len()
             && tour.reach != Reach::Top
@@ -79,10 +89,15 @@ impl<'a> Explanation<'a> {
                     .filter(|all| all.iter().any(|it| outline.entries[*it].make != TOP))
                 {
                     return Ok(Explanation::join(wider, explainer, Some(goals)));
+                } else if reach == Reach::Started {
+                    let maker = |file: &Name| Some(Doubt::MayBeWritten(*file, likely_maker(outline, *file)?));
+                    doubts = explainer.asked.iter().filter_map(maker).collect();
                 }
             }
         }
-        Ok(Explanation::join(tour, direct, None))
+        let mut all = Explanation::join(tour, direct, None);
+        all.summary.doubts.extend(doubts);
+        Ok(all)
     }
 
     pub fn is_recursive(&self) -> bool {
@@ -274,10 +289,13 @@ impl<'a> Explanation<'a> {
             .filter(|it| entries[*it].work() == Some(Work::Unsure) && self.is_in_focus(*it))
             .collect();
         stamps.sort_by_key(|place| std::cmp::Reverse(dependents[*place]));
+        let mut scripts = tour.scripts.clone();
+        scripts.retain(|it| it.makes_before < tour.makes.len());
         let doubts = [
             dormant.and_then(caller).map(Doubt::NotStarted),
             (!unfollowed.is_empty()).then_some(Doubt::SubMakes(unfollowed)),
             (!guarded.is_empty()).then(|| Doubt::MayNotRun(guarded.into_iter().collect())),
+            (!scripts.is_empty()).then_some(Doubt::MayWrite(scripts)),
             (!stamps.is_empty()).then(|| Doubt::MayNotChange(stamps.iter().map(|it| entries[*it].name()).collect())),
         ];
         self.summary.doubts.extend(doubts.into_iter().flatten());

@@ -47,6 +47,7 @@ pub struct Forecast {
     /// The nodes whose recipes find that there is nothing to do.
     pub(super) idle: FxHashSet<NodeId>,
     plan: Option<Arc<Plan>>,
+    folder: Name,
     /// The makefiles that count as missing because they cannot be read.
     pub(super) unreadable: FxHashMap<Name, Absence>,
 }
@@ -93,6 +94,7 @@ impl Forecast {
             made_by: FxHashMap::default(),
             idle: FxHashSet::default(),
             plan: None,
+            folder: session.invocation.folder,
             unreadable: absences.filter(|(_, absence)| *absence != Absence::NotThere).collect(),
         }
     }
@@ -186,6 +188,12 @@ impl Forecast {
     /// The time that a recipe of any make gives this file.
     pub(crate) fn planned_time(&self, id: NodeId) -> Option<Mtime> {
         self.graph.known_time(id).filter(|time| self.plan.as_ref().is_some_and(|plan| plan.is_planned(*time)))
+    }
+
+    /// Whether the file is on the disk, and a recipe of any make removes it.
+    pub(super) fn is_removed(&self, id: NodeId) -> bool {
+        let file = crate::rehearsal::join(self.folder.bytes(), self.graph[id].path.bytes());
+        self.plan.as_ref().is_some_and(|plan| plan.is_removed(&file)) && world::fs::Stat::of(&file).is_ok()
     }
 
     /// The prerequisites for which a run comes about, or might.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::gap::lists_dependencies;
 use super::{Cause, CauseKind, ChosenRule, Comparison, Forecast, Gap, Hint, Weight, Why};
-use crate::sub_makes::{Rebase, Unfollowed, View, Work, rebase_fields};
+use crate::sub_makes::{Rebase, Script, Unfollowed, View, Work, rebase_fields};
 
 /// Searching for what came close is costly, and the first few gaps tell the story.
 pub(super) const MOST_GAPS: usize = 3;
@@ -31,6 +31,10 @@ pub enum Doubt {
     MayNotChange(Vec<Name>),
     /// No rule makes this file, but a recipe that runs before it is needed may.
     MayAppear(Name),
+    /// These run before a sub-make.
+    MayWrite(Vec<Script>),
+    /// No rule names the first file, but the recipe of the second runs and may write it, as libtool's do.
+    MayBeWritten(Name, Name),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -56,6 +60,7 @@ impl Rebase for Doubt {
             Doubt::MayAppear(file) => file.rebase(view),
             // These are found in the build as a whole.
             Doubt::SubMakes(_) | Doubt::MayNotRun(_) | Doubt::NotStarted(_) | Doubt::MayNotChange(_) => {}
+            Doubt::MayWrite(_) | Doubt::MayBeWritten(..) => {}
         }
     }
 }
@@ -117,7 +122,7 @@ impl Forecast {
     ///
     /// Expanding recipes can have effects, which the session's host should decline.
     pub(super) fn summary(&mut self, session: &mut Session, asked: &[NodeId], follows_work: bool) -> Result<Summary> {
-        let causes = self.causes();
+        let causes = self.causes(asked);
         let (mut compared, mut shown, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
         for &goal in asked.iter().filter(|goal| !matches!(self.why(**goal), Some(Why::NoRule(_) | Why::Blocked(_)))) {
             let subjects = self.subjects(goal).into_iter().filter(|id| seen.insert(*id));

@@ -168,10 +168,8 @@ impl Survey<'_> {
             return None;
         }
         let is_inside = above.bytes().starts_with(&cat!(name.bytes().trim_end_with(|it| it == '/'), "/"));
-        // To depend on the list of a folder's files is fair for a recipe that reads it, and for one that fills it.
-        let is_read = commands.iter().flat_map(|command| &command.words).any(|word| word.text.contains_str(name));
-        let is_made = self.only_makes_folder(graph, folder);
-        if !is_inside && !is_made && (is_read || graph[folder].recipe.is_some()) {
+        // Any other folder may be what the recipe reads, through a script too.
+        if !is_inside && !self.only_makes_folder(graph, folder) {
             return None;
         }
         let message = cat!("'", above, "' is remade whenever a file is added to the folder '", name, "'");

@@ -96,7 +96,8 @@ impl Shell<'_> {
             });
         }
         let (role, words) = self.setting.programs.recognize(words);
-        let mut act = Act { outputs: programs::outputs(&words), exports, ..self.act(role, words) };
+        let is_folder = |name: &Text| self.setting.db.fs().is_folder(&join(&self.state.folder.bytes, &name.bytes));
+        let mut act = Act { outputs: programs::outputs(&words, is_folder), exports, ..self.act(role, words) };
         if let Some(folder) = folder {
             act.folder =
                 Text { bytes: join(&act.folder.bytes, &folder.bytes), doubt: Doubt::of_all([folder, &act.folder]) };
@@ -150,6 +151,8 @@ impl Shell<'_> {
         let acts: Vec<&Act> = places.iter().map(|place| &self.acts[*place]).collect();
         let (is_captured, is_test) = (self.output.is_some(), acts.last().is_some_and(|act| programs::is_test(act)));
         let is_built = acts.last().is_some_and(|act| matches!(act.role, Role::Make | Role::Compiler));
+        let asks = |act: &&Act| act.role == Role::Make && act.words.iter().any(|word| word.is(&["-q", "--question"]));
+        let is_question = acts.last().is_some_and(asks);
         let works = !is_captured && acts.iter().any(|act| act.role == Role::Other);
         let (output, status) = match (is_captured || is_test).then(|| self.probe(&acts, has_input)) {
             Some(Ok(script)) => self.answer(script),
@@ -159,6 +162,7 @@ impl Shell<'_> {
         self.has_worked |= works;
         self.print(output);
         match status {
+            _ if is_question => Status::Unknown(Doubt::HOPELESS),
             _ if is_built => Status::Success,
             Status::Unknown(_) if !is_test => Status::Presumed,
             status => status,
@@ -170,7 +174,7 @@ impl Shell<'_> {
         let is_harmless = |act: &&Act| match act.role {
             _ if !act.outputs.is_empty() || act.exports.is_partial || act.exports.starts_empty => false,
             Role::Printer | Role::Reader => true,
-            Role::Other => self.output.is_some(),
+            Role::Other => self.output.is_some() && !programs::is_known_to_write(act),
             _ => false,
         };
         let reads_pending = |act: &&Act| {

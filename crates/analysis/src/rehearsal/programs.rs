@@ -30,9 +30,13 @@ const PRINTERS: &str = "echo printf sleep tput";
 const TESTS: &str = "cmp command diff egrep expr fgrep grep hash pkg-config pkgconf type which";
 const READERS: &str =
     "basename cat cut date dirname head ls nproc readlink realpath sed seq sort tail tr uname uniq wc find";
-/// With one of these, a reader writes or runs something after all.
-const NOT_READING: [(&str, &[&str]); 3] =
-    [("sed", &["-i", "--in-place"]), ("sort", &["-o"]), ("find", &["-exec", "-ok", "-delete", "-fprint", "-fls"])];
+/// With one of these, a reader writes or runs something after all. A single letter may stand among others.
+const NOT_READING: [(&str, &[&str]); 3] = [
+    ("sed", &["-i", "--in-place"]),
+    ("sort", &["-o", "--output"]),
+    ("find", &["-exec", "-ok", "-delete", "-fprint", "-fls"]),
+];
+const READING_GIT: &str = "config describe diff grep log ls-files ls-tree rev-list rev-parse show status";
 const WRITERS: &str = "chmod cp install ln mktemp mv rm rmdir tee touch";
 const SHELLS: &str = "ash bash dash ksh sh zsh";
 
@@ -129,8 +133,13 @@ impl Programs {
     /// The role of a command, and its words from the program that has the role.
     pub(super) fn recognize(&self, mut words: Vec<Text>) -> (Role, Vec<Text>) {
         let Some(first) = words.first() else { return (Role::Printer, words) };
-        let (name, has) =
-            (first.base(), |start: &str| words.iter().any(|word| word.bytes.starts_with(start.as_bytes())));
+        let name = first.base();
+        let has = |option: &str| {
+            words.iter().any(|word| match (option.as_bytes(), word.bytes.as_slice()) {
+                ([b'-', letter], [b'-', letters @ ..]) => !letters.starts_with(b"-") && letters.contains(letter),
+                (option, word) => word.starts_with(option),
+            })
+        };
         let is_active = || {
             NOT_READING.iter().any(|(program, options)| name == program.as_bytes() && options.iter().any(|it| has(it)))
         };
@@ -162,16 +171,27 @@ pub(super) fn is_test(act: &Act) -> bool {
     act.role == Role::Reader && is_listed(TESTS, act.words[0].base())
 }
 
-/// Whether the command looks at a file's text to spare it a write.
-pub fn compares(act: &Act) -> bool {
+/// Whether the words of a program that is not known to be a reader show that it changes files.
+pub(super) fn is_known_to_write(act: &Act) -> bool {
+    act.runs(&["find", "xargs"]) || act.runs(&["git"]) && !act.words.iter().any(|it| is_listed(READING_GIT, &it.bytes))
+}
+
+/// Whether the command looks at the text of a target to spare it a write.
+pub fn compares(act: &Act, is_target: impl Fn(&Text) -> bool) -> bool {
     let spares = |word: &Text| ["if-change", "if_change", "if_different"].iter().any(|it| word.bytes.contains_str(it));
-    act.runs(&["cmp", "diff", "cat", "grep"])
+    act.runs(&["cmp", "diff"])
+        || act.runs(&["cat", "grep"]) && act.words.iter().any(is_target)
         || act.runs(&["install"]) && act.words.iter().any(|word| word.is(&["-C", "--compare"]))
         || act.words.iter().take(3).any(spares)
 }
 
+/// The files that `rm` removes.
+pub fn removals(act: &Act) -> impl Iterator<Item = &Text> {
+    act.words.iter().skip(1).filter(|word| act.runs(&["rm"]) && !word.bytes.is_empty() && word.bytes[0] != b'-')
+}
+
 /// The files that a command surely writes, by its words.
-pub(super) fn outputs(words: &[Text]) -> Vec<Text> {
+pub(super) fn outputs(words: &[Text], is_folder: impl Fn(&Text) -> bool) -> Vec<Text> {
     let Some((program, arguments)) = words.split_first() else { return Vec::new() };
     let has = |options: &[&str]| arguments.iter().any(|word| word.is(options));
     let operands: Vec<&Text> = arguments.iter().filter(|word| !word.bytes.starts_with(b"-")).collect();
@@ -181,11 +201,17 @@ pub(super) fn outputs(words: &[Text]) -> Vec<Text> {
         (b"mkdir", _) => operands.into_iter().cloned().collect(),
         (b"install", _) if has(&["-d"]) => operands.into_iter().cloned().collect(),
         (b"cp" | b"install", _) if has(&["-u", "-n", "-C", "--compare", "-t"]) => Vec::new(),
-        (b"cp" | b"mv" | b"ln" | b"install", [.., source, last]) => {
-            let is_folder = last.bytes.ends_with(b"/") || last.is(&[".", ".."]);
-            let inside =
-                || Text { bytes: join(&last.bytes, source.base()), doubt: super::Doubt::of_all([*source, *last]) };
-            vec![if is_folder { inside() } else { (*last).clone() }]
+        (b"cp" | b"mv" | b"ln" | b"install", [sources @ .., last]) if !sources.is_empty() => {
+            if !last.bytes.ends_with(b"/") && (has(&["-T", "-sfn", "-snf", "-nsf"]) || !is_folder(last)) {
+                return vec![(*last).clone()];
+            }
+            // The values of the options of `install` look like operands.
+            let sources = &sources[if name == b"install" { sources.len() - 1 } else { 0 }..];
+            let inside = |source: &&Text| Text {
+                bytes: join(&last.bytes, source.base()),
+                doubt: super::Doubt::of_all([*source, *last]),
+            };
+            sources.iter().map(inside).collect()
         }
         _ if name == b"ar" || name.ends_with(b"-ar") => match arguments {
             [mode, archive, ..] if mode.bytes.iter().any(|letter| b"rq".contains(letter)) => vec![archive.clone()],

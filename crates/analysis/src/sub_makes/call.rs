@@ -38,6 +38,8 @@ pub enum Obstacle {
     /// It would fail now, but an earlier command may see to that.
     NotYet(Vec<u8>),
     Fails(Option<Position>, Vec<u8>),
+    /// It is the third make on its way down with the same folder and goals.
+    Circular,
     TooMany,
 }
 
@@ -54,6 +56,7 @@ impl std::fmt::Display for Obstacle {
                 write!(out, "it fails at {file}:{line}: {}", text(error))
             }
             Obstacle::Fails(None, error) => write!(out, "it fails: {}", text(error)),
+            Obstacle::Circular => write!(out, "it starts itself again with the same goals, perhaps without end"),
             Obstacle::TooMany => write!(out, "the limit is {MOST_MAKES} makes, {MOST_DEPTH} deep"),
         }
     }
@@ -186,7 +189,9 @@ impl Tour<'_> {
         // itself once with nothing changed but the environment.
         let is_circular =
             self.lineage(caller.make).filter(|it| task(&self.makes[*it].invocation) == task(&invocation)).count() > 1;
-        if repeated.is_some() || is_circular || only_pretends(&invocation) && !only_pretends(&above.invocation) {
+        if is_circular && self.heeds_times {
+            return Ok(Some((Some(invocation.folder), Obstacle::Circular)));
+        } else if repeated.is_some() || is_circular || only_pretends(&invocation) && !only_pretends(&above.invocation) {
             self.started.entry((caller.make, caller.target)).or_default().extend(repeated.map(|it| it.0));
             return Ok(None);
         } else if self.lineage(caller.make).count() > MOST_DEPTH || self.makes.len() >= MOST_MAKES {
@@ -210,7 +215,8 @@ impl Tour<'_> {
         let Err(Stop::Fatal(fatal)) = result else { return result.map(|()| None) };
         let position = session.reading.sources.position(fatal.at);
         let position = position.map(|it| Position { file: self.view(&session, make).name(it.file), ..it });
-        let lacks_makefile = session.reading.makefiles.iter().any(|it| it.error.is_some());
+        let makefiles = &session.reading.makefiles;
+        let lacks_makefile = makefiles.is_empty() || makefiles.iter().any(|it| it.error.is_some());
         let is_pending = self.require_makefiles(&session).is_err() || self.plan.is_pending(folder.bytes());
         Ok(Some((
             Some(folder),

@@ -76,6 +76,16 @@ pub struct Make {
     pub doubted: Vec<Name>,
 }
 
+/// A program in the recipe of a phony target, which may write any file.
+#[derive(Debug, Clone, Copy)]
+pub struct Script {
+    /// As seen from the top.
+    pub target: Name,
+    pub program: Name,
+    /// How many makes have started before it.
+    pub(crate) makes_before: usize,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     /// `--no-sub-makes`
@@ -93,6 +103,7 @@ pub struct Tour<'a> {
     /// In the order in which they start.
     pub makes: Vec<Make>,
     pub unfollowed: Vec<Unfollowed>,
+    pub(crate) scripts: Vec<Script>,
     /// Of the places that have been [seen from the top](View).
     pub sources: Sources,
     imported: FxHashMap<(MakeId, SourceId), SourceId>,
@@ -128,7 +139,7 @@ impl<'a> Tour<'a> {
             follows_work: false,
             doubted,
         };
-        let (plan, unfollowed, sources, imported, finished, started) = Default::default();
+        let (plan, unfollowed, scripts, sources, imported, finished, started) = Default::default();
         let (has_worked, is_tainted, heeds_times, makes_do) = (false, false, true, false);
         Tour {
             launcher,
@@ -136,6 +147,7 @@ impl<'a> Tour<'a> {
             plan,
             makes: vec![top],
             unfollowed,
+            scripts,
             sources,
             imported,
             finished,
@@ -250,9 +262,9 @@ impl<'a> Tour<'a> {
             for step in &rehearsed.steps {
                 visitor.hear(self, session, make, step);
                 self.take_step(visitor, session, make, name, step)?;
+                self.has_worked |= graph[id].is_phony() && step.act.role == Role::Other;
             }
             let acts = || rehearsed.steps.iter().map(|step| &step.act);
-            self.has_worked |= graph[id].is_phony() && acts().any(|act| act.role == Role::Other);
             if is_missing && !self.makes[make].is_dormant {
                 let writes = !graph[id].is_phony() && acts().any(work::may_write);
                 let time = self.plan.next_time();

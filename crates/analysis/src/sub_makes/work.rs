@@ -7,8 +7,8 @@ use model::Traits;
 use world::Mtime;
 
 use super::recipe::Rehearsed;
-use super::{MakeId, Step, Tour, Visitor, Wanted, rehearse_recipe};
-use crate::rehearsal::programs::compares;
+use super::{MakeId, Script, Step, Tour, Visitor, Wanted, rehearse_recipe};
+use crate::rehearsal::programs::{compares, removals};
 use crate::rehearsal::{Act, Role, Text, join};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,14 +86,13 @@ fn judge(target: &Target, rehearsed: &Rehearsed) -> Work {
     let acts = || rehearsed.steps.iter().map(|step| &step.act);
     let is_it = |act: &Act, file: &Text| act.locate(file).is_some_and(|it| path::absolute(b"/", &it) == target.file);
     let writes_it = |act: &Act| {
-        let removed = act.words.iter().filter(|_| act.runs(&["rm"]));
-        act.outputs.iter().chain(removed).any(|file| is_it(act, file))
+        act.outputs.iter().chain(removals(act)).any(|file| is_it(act, file))
             && !(target.exists && act.role == Role::MakesFolders)
     };
     let has_make = acts().any(|act| act.role == Role::Make);
     let is_opaque = acts().any(may_write) || !target.are_makes_known;
-    let is_plumbing = has_make && target.are_makes_known;
-    let is_compared = acts().any(compares);
+    let is_plumbing = has_make && target.are_makes_known && acts().all(|act| removals(act).next().is_none());
+    let is_compared = acts().any(|act| compares(act, |file| file.known().is_none() || is_it(act, file)));
     let surely_writes =
         acts().any(|act| act.guard.is_sure() && (writes_it(act) || act.role == Role::Compiler && !is_compared));
     match target {
@@ -134,6 +133,16 @@ fn written_instead(session: &Session, target: &Target, steps: &[Step]) -> Option
 }
 
 impl Tour<'_> {
+    /// Plans what these commands surely write and remove. `time` is set if it is needed.
+    fn leave_effects(&self, steps: &[Step], time: &mut Option<Mtime>) {
+        for step in steps.iter().filter(|step| step.act.guard.is_sure()) {
+            removals(&step.act).filter_map(|file| step.act.locate(file)).for_each(|file| self.plan.remove(&file));
+            for file in outputs(std::slice::from_ref(step)) {
+                self.plan.write(&file, *time.get_or_insert_with(|| self.plan.next_time()));
+            }
+        }
+    }
+
     /// Takes the recipe of a target as run.
     pub(super) fn perform(
         &mut self,
@@ -164,27 +173,39 @@ impl Tour<'_> {
             Target { file: path::absolute(b"/", &file), is_phony, exists, is_due, is_made_below, are_makes_known };
         let time_of = |session: &Session| world::Db::fs(&session.outside.db).stat(&file).ok().map(|stat| stat.time);
         let steps = rehearsed.as_ref().map_or(&[][..], |it| &it.steps);
-        for step in steps {
+        let (is_dormant, mut early, mut done) = (self.makes[make].is_dormant, None, 0);
+        for (place, step) in steps.iter().enumerate() {
+            if step.act.role == Role::Make && !is_dormant {
+                self.leave_effects(&steps[std::mem::replace(&mut done, place)..place], &mut early);
+            }
             let before = (step.act.role == Role::Make).then(|| time_of(session));
             let is_followed = self.take_step(visitor, session, make, name, step)?;
             target.are_makes_known &= is_followed || before.is_none();
             target.is_made_below |= !is_phony && before.is_some_and(|before| before != time_of(session));
-            self.has_worked |= matches!(step.act.role, Role::Other | Role::Compiler) && !self.makes[make].is_dormant;
+            self.has_worked |= matches!(step.act.role, Role::Other | Role::Compiler) && !is_dormant;
+            if is_phony && !is_dormant && step.act.role == Role::Other && step.act.outputs.is_empty() {
+                let program = Name::new(&step.act.words[0].bytes);
+                self.scripts.push(Script { target: self.key(make, name), program, makes_before: self.makes.len() });
+            }
         }
         let work =
             rehearsed.as_ref().map_or(if is_phony { Work::Action } else { Work::Writes }, |it| judge(&target, it));
         let writes_instead = (work == Work::Writes).then(|| written_instead(session, &target, steps)).flatten();
         let peers = graph[id].peers.iter().filter(|peer| graph[**peer].state == State::Running);
-        let mut files: Vec<Vec<u8>> = match work {
+        let files: Vec<Vec<u8>> = match work {
             Work::Writes => peers.map(|peer| join(folder, graph[*peer].file().bytes())).chain([file]).collect(),
             _ => Vec::new(),
         };
-        let has_side_effects = work == Work::Action || writes_instead.is_some();
-        files.extend(outputs(steps).filter(|_| has_side_effects));
-        let time = (!files.is_empty()).then(|| self.plan.next_time());
-        if let Some(time) = time.filter(|_| !self.makes[make].is_dormant) {
-            files.iter().for_each(|file| self.plan.write(file, time));
-            has_side_effects.then(|| session.forget_disk());
+        let (mut time, changes) =
+            (if files.is_empty() { early } else { Some(self.plan.next_time()) }, self.plan.changes());
+        if !is_dormant {
+            if work == Work::Action || writes_instead.is_some() {
+                self.leave_effects(&steps[done..], &mut time);
+            }
+            if early.is_some() || self.plan.changes() != changes {
+                session.forget_disk();
+            }
+            time.inspect(|time| files.iter().for_each(|file| self.plan.write(file, *time)));
         }
         Ok(Outcome { work, time, writes_instead, is_sure: self.makes[make].is_sure && !self.is_tainted })
     }

@@ -2,6 +2,7 @@
 
 use analysis::explain::{Doubt, Explanation, Finding};
 use base::Name;
+use itertools::Itertools;
 use model::Sources;
 
 use super::phrases::{list, place, unfollowed_lines};
@@ -31,6 +32,13 @@ pub fn sentence(sources: &Sources, doubt: &Doubt) -> String {
             format!("a plain build does not start the make that is asked here, since '{target}' is up to date")
         }
         Doubt::MayAppear(file) => format!("a recipe that runs earlier may create '{file}' without a rule that says so"),
+        Doubt::MayWrite(scripts) => format!(
+            "the recipe of '{}' runs '{}' before a sub-make, and may change files that are taken as they are",
+            scripts[0].target, scripts[0].program
+        ),
+        Doubt::MayBeWritten(file, target) => {
+            format!("no rule names '{file}', but the recipe of '{target}' would run and may write it")
+        }
         Doubt::MayNotChange(files) => {
             format!("what needs {} is remade only if the recipe really changes the file", list(files.clone(), "or"))
         }
@@ -46,25 +54,28 @@ pub fn key(doubt: &Doubt) -> &'static str {
         Doubt::NotStarted(_) => "not-started",
         Doubt::MayNotChange(_) => "may-not-change",
         Doubt::MayAppear(_) => "may-appear",
+        Doubt::MayWrite(_) | Doubt::MayBeWritten(..) => "may-write",
     }
 }
 
 pub fn targets(doubt: &Doubt) -> Vec<Name> {
     match doubt {
         Doubt::StaleMakefiles(stale) => stale.iter().map(|it| it.0).collect(),
-        Doubt::SubMakes(all) => {
-            let mut seen = std::collections::HashSet::new();
-            all.iter().map(|it| it.target).filter(|it| seen.insert(*it)).collect()
-        }
+        Doubt::SubMakes(all) => all.iter().map(|it| it.target).unique().collect(),
         Doubt::MayNotRun(names) | Doubt::MayNotChange(names) => names.clone(),
-        Doubt::NotStarted(name) | Doubt::MayAppear(name) => vec![*name],
+        Doubt::MayWrite(scripts) => scripts.iter().map(|it| it.target).unique().collect(),
+        Doubt::NotStarted(name) | Doubt::MayAppear(name) | Doubt::MayBeWritten(_, name) => vec![*name],
     }
 }
 
 /// What may yet overturn "up to date", as in `, unless 'flags' changes`.
 pub fn unless(all: &Explanation<'_>) -> String {
     let of_doubts = all.summary.doubts.iter().rev().filter_map(|doubt| match doubt {
+        Doubt::MayNotChange(files) if all.goals.iter().map(|it| &it.0).eq(files) => {
+            Some("its recipe finds that it must change".to_owned())
+        }
         Doubt::MayNotChange(files) => Some(format!("{} changes", list(files.clone(), "or"))),
+        Doubt::MayBeWritten(_, target) => Some(format!("the recipe of '{target}' writes it")),
         Doubt::SubMakes(_) => Some("a sub-make that is not followed finds work".to_owned()),
         _ => None,
     });

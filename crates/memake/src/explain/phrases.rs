@@ -82,6 +82,7 @@ pub fn cause(cause: &Cause) -> String {
         CauseKind::Newer => format!("'{file}' is newer than {targets}"),
         CauseKind::RemadeElsewhere => format!("another make remakes '{file}', and so {targets}"),
         CauseKind::Missing => format!("{all} {} not exist", verb("does", "do")),
+        CauseKind::Removed => format!("an earlier command removes {all}"),
         CauseKind::Unreadable => format!("{all} cannot be read"),
         CauseKind::Phony => format!("{all} {} phony, and so always remade", verb("is", "are")),
         CauseKind::Unconditional => format!("{all} {} a rule that always runs", verb("has", "have")),

@@ -47,7 +47,11 @@ impl Page<'_> {
                 }
                 FilesUpToDate | UpToDate => format!("{names} {verb} up to date{unless}"),
             };
-            let tail = work.as_ref().filter(|_| is_one).map(|work| format!(": {work}")).unwrap_or_default();
+            let tail = match work.as_ref().filter(|_| is_one) {
+                Some(work) if matches!(outlook, FilesUpToDate | UpToDate) => format!(", but {work} for the makefiles"),
+                Some(work) => format!(": {work}"),
+                None => String::new(),
+            };
             self.line(format!("{state}{tail}."));
         }
         work.filter(|_| !is_one).inspect(|work| self.line(format!("{work}.")));

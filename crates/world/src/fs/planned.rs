@@ -20,6 +20,8 @@ struct Files {
     rewritten: FxHashMap<(u64, u64), Mtime>,
     /// By the real path of the folder, and the name there.
     created: FxHashMap<Vec<u8>, FxHashMap<Vec<u8>, Stat>>,
+    /// As [located](Plan::locate). What was below one is gone too, but may have been created since.
+    removed: FxHashSet<Vec<u8>>,
     changes: u64,
 }
 
@@ -51,23 +53,51 @@ impl Plan {
 
     /// Whether the file is yet to get the text that it will have.
     pub fn is_pending(&self, name: &[u8]) -> bool {
-        match Stat::of(name) {
+        match self.on_disk(name) {
             Ok(stat) => !stat.kind.is_dir() && self.files.read().rewritten.contains_key(&stat.identity),
             Err(_) => self.created(name).is_some(),
         }
     }
 
     pub fn write(&self, name: &[u8], time: Mtime) {
-        let Ok(stat) = Stat::of(&self.locate(name)) else { return self.create(name, FileType::RegularFile, time) };
+        let Ok(stat) = self.on_disk(&self.locate(name)) else { return self.create(name, FileType::RegularFile, time) };
         let mut files = self.files.write();
         files.rewritten.insert(stat.identity, time);
         files.changes += 1;
     }
 
     pub fn make_folder(&self, name: &[u8], time: Mtime) {
-        if Stat::of(&self.locate(name)).is_err() && self.created(name).is_none() {
+        if self.on_disk(&self.locate(name)).is_err() && self.created(name).is_none() {
             self.create(name, FileType::Directory, time);
         }
+    }
+
+    /// Removes a file, or a folder with all that it holds.
+    pub fn remove(&self, name: &[u8]) {
+        let located = self.locate(name);
+        let (is_on_disk, is_created) = (Real::default().stat_entry(&located).is_ok(), self.created(name).is_some());
+        if !is_on_disk && !is_created {
+            return;
+        }
+        let ((folder, base), mut files) = (path::split(&located), self.files.write());
+        files.created.get_mut(path::folder(folder)).and_then(|entries| entries.remove(base));
+        files.created.retain(|folder, _| !path::as_path(folder).starts_with(path::as_path(&located)));
+        files.removed.extend(is_on_disk.then_some(located));
+        files.changes += 1;
+    }
+
+    /// Whether the file that is on the disk has been removed, also if another has taken its place.
+    pub fn is_removed(&self, name: &[u8]) -> bool {
+        if !self.removes() {
+            return false;
+        }
+        let (located, files) = (self.locate(name), self.files.read());
+        let ends = located.iter().enumerate().filter(|it| *it.1 == b'/').map(|it| it.0);
+        ends.chain([located.len()]).any(|end| files.removed.contains(&located[..end]))
+    }
+
+    fn on_disk(&self, name: &[u8]) -> Result<Stat, Errno> {
+        if self.is_removed(name) { Err(Errno::NOENT) } else { Stat::of(name) }
     }
 
     fn create(&self, name: &[u8], kind: FileType, time: Mtime) {
@@ -85,6 +115,10 @@ impl Plan {
         let located = self.creates().then(|| self.locate(name))?;
         let (folder, base) = path::split(&located);
         self.files.read().created.get(path::folder(folder))?.get(base).copied()
+    }
+
+    fn removes(&self) -> bool {
+        !self.files.read().removed.is_empty()
     }
 
     fn creates(&self) -> bool {
@@ -123,6 +157,9 @@ impl Planned {
 
     /// A path may lead through a folder that is still to be made, and out of it again.
     fn through<T>(&self, name: &[u8], mut look: impl FnMut(&[u8]) -> Result<T, Errno>) -> Result<T, Errno> {
+        if self.plan.removes() && self.plan.is_removed(&self.real.locate(name)) {
+            return Err(Errno::NOENT);
+        }
         match look(name) {
             Err(Errno::NOENT) if self.plan.creates() && name.windows(2).any(|pair| pair == b"..") => {
                 look(&self.plan.locate(&self.real.locate(name)))
@@ -170,7 +207,13 @@ impl FileSystem for Planned {
     }
 
     fn list(&self, folder: &[u8], found: &mut dyn FnMut(Entry<'_>)) -> Result<(), Errno> {
-        match self.through(folder, |folder| self.real.list(folder, found)) {
+        let is_removed = |name: &[u8]| self.plan.is_removed(&cat!(self.real.locate(folder), "/", name));
+        let mut remaining = |entry: Entry<'_>| {
+            if !(self.plan.removes() && is_removed(entry.name)) {
+                found(entry);
+            }
+        };
+        match self.through(folder, |folder| self.real.list(folder, &mut remaining)) {
             Err(Errno::NOENT) if self.is_folder(folder) => {
                 [&b"."[..], b".."].into_iter().for_each(|name| found(Entry { name, may_be_folder: true }));
             }
