@@ -83,19 +83,39 @@ impl Shell<'_> {
         Exports { starts_empty: false, changes, is_partial: self.state.has_sourced }
     }
 
+    /// Runs a script in a new shell. `words` are its arguments from `$0` on.
+    fn run_anew(&mut self, script: &[u8], words: &[Text], exports: Exports) -> Status {
+        self.subshell(|this| {
+            let variables =
+                exports.changes.into_iter().map(|(name, value)| (name, Variable { value, is_exported: true }));
+            (this.state.variables, this.state.arguments) =
+                (variables.collect(), words.iter().skip(1).cloned().collect());
+            this.run_text(script)
+        })
+    }
+
+    /// If the program is a shell script, adds the makes that it starts. The rest of what it does stays unknown.
+    fn find_makes_in_script(&mut self, words: &[Text], exports: &Exports) {
+        let text = self.contents(&words[0]);
+        let interpreter = text.known().and_then(|text| text.strip_prefix(b"#!")?.lines().next());
+        if interpreter.is_some_and(|line| base::words::words(line).any(programs::is_shell)) {
+            let count = self.acts.len();
+            self.run_anew(&text.bytes, words, exports.clone());
+            let found = self.acts.split_off(count);
+            self.acts.extend(found.into_iter().filter(|act| act.role == Role::Make));
+        }
+    }
+
     fn program(&mut self, words: &[Text], prefix: Vec<(Vec<u8>, Option<Text>)>, has_input: bool) -> Status {
         let mut exports = self.exports(prefix);
         let Unwrapped { words, folder, script } = programs::unwrap(words, &mut exports);
         if let Some(script) = script.and_then(Text::known) {
-            return self.subshell(|this| {
-                let variables =
-                    exports.changes.into_iter().map(|(name, value)| (name, Variable { value, is_exported: true }));
-                (this.state.variables, this.state.arguments) =
-                    (variables.collect(), words.iter().skip(1).cloned().collect());
-                this.run_text(script)
-            });
+            return self.run_anew(script, &words, exports);
         }
         let (role, words) = self.setting.programs.recognize(words);
+        if role == Role::Other && self.setting.enters_scripts && folder.is_none() {
+            self.find_makes_in_script(&words, &exports);
+        }
         let is_folder = |name: &Text| self.setting.db.fs().is_folder(&join(&self.state.folder.bytes, &name.bytes));
         let mut act = Act { outputs: programs::outputs(&words, is_folder), exports, ..self.act(role, words) };
         if let Some(folder) = folder {

@@ -159,6 +159,8 @@ pub struct Setting<'a> {
     pub answers: &'a Answers,
     /// Whether a file, by its absolute name, is not yet what the script would find.
     pub is_pending: &'a dyn Fn(&[u8]) -> bool,
+    /// Whether to look for makes in the shell scripts that it runs.
+    pub enters_scripts: bool,
 }
 
 /// The commands of a script, in order. What cannot be followed is one command of an unknown program.

@@ -18,8 +18,15 @@ fn check(script: &str, expected: &[&str]) {
     let (programs, mut answers) = (Programs::default(), Answers::default());
     let makes = loop {
         let (environment, folder) = (Some(&b"HOME=/home\0V=1 2\0"[..]), folder.as_bytes());
-        let setting =
-            Setting { db: &db, folder, environment, programs: &programs, answers: &answers, is_pending: &|_| false };
+        let setting = Setting {
+            db: &db,
+            folder,
+            environment,
+            programs: &programs,
+            answers: &answers,
+            is_pending: &|_| false,
+            enters_scripts: false,
+        };
         let mut acts = rehearse(script.as_bytes(), setting);
         acts.retain(|act| matches!(act.role, Role::Make | Role::HidesMake | Role::Unreadable));
         let probes: Vec<_> = acts.iter().flat_map(|act| act.doubt().probes().to_vec()).collect();
@@ -102,8 +109,15 @@ fn comes_to_an_end() {
     for _ in 0..20_000 {
         let script: Vec<&str> = (0..random.usize(..12)).filter_map(|_| random.choice(&words).copied()).collect();
         let (programs, answers) = (&Programs { make: b"make".to_vec(), compilers: Vec::new() }, &Answers::default());
-        let setting =
-            Setting { db: &db, folder: b"/nowhere", environment: None, programs, answers, is_pending: &|_| false };
+        let setting = Setting {
+            db: &db,
+            folder: b"/nowhere",
+            environment: None,
+            programs,
+            answers,
+            is_pending: &|_| false,
+            enters_scripts: false,
+        };
         assert!(rehearse(script.join(" ").as_bytes(), setting).iter().all(|act| act.role != Role::Make));
     }
 }

@@ -100,6 +100,8 @@ struct Stage<'a> {
     wanted: Wanted,
     programs: Programs,
     folder: RecipeFolder,
+    /// Whether the line in hand is marked as recursive, and names no make.
+    enters_scripts: bool,
     /// With the shell that runs probes.
     environment: Option<(Rc<Environment>, Vec<u8>)>,
 }
@@ -115,7 +117,8 @@ pub(crate) fn rehearse_recipe(
     session.publish();
     let programs = Programs { compilers: Vec::new(), make: session.invocation.program.clone() };
     let folder = RecipeFolder::new(session.invocation.folder);
-    let mut stage = Stage { graph, id, automatic, plan, wanted, programs, folder, environment: None };
+    let mut stage =
+        Stage { graph, id, automatic, plan, wanted, programs, folder, enters_scripts: false, environment: None };
     under(session, Rc::new(Quiet(session.outside.host.clone())), |session| stage.recipe(session, recipe))
 }
 
@@ -139,7 +142,14 @@ impl Stage<'_> {
         for (index, ((prefixes, mut text), line)) in (0..).zip(lines.into_iter().zip(written.iter())) {
             all.is_trivial &= matches!(Prefixes::split(&text).1.trim_ascii(), b"" | b":" | b"true");
             let (at, before, mut is_doubted) = (recipe.place(index), self.folder, false);
+            let is_recursive = (prefixes | Prefixes::split(&text).0).contains(Prefixes::RECURSIVE)
+                || self.graph[self.id].marks.contains(Marks::RECURSIVE);
+            self.enters_scripts = false;
             let mut acts = self.line(session, &text, None)?;
+            if is_recursive && acts.iter().all(|act| act.role != Role::Make) {
+                (self.folder, self.enters_scripts) = (before, true);
+                acts = self.line(session, &text, None)?;
+            }
             let mut environment = Rc::default();
             if acts.iter().any(|act| self.is_wanted(act) || act.words.first().is_some_and(|it| it.known().is_none())) {
                 if all.has_placeholders || session.timeline().is_some() {
@@ -152,8 +162,6 @@ impl Stage<'_> {
                 (self.folder, (environment, shell)) = (before, self.environment(session)?);
                 acts = self.line(session, &text, Some(&shell))?;
             }
-            let is_recursive = (prefixes | Prefixes::split(&text).0).contains(Prefixes::RECURSIVE)
-                || self.graph[self.id].marks.contains(Marks::RECURSIVE);
             if is_recursive {
                 self.suspect(&mut acts);
             }
@@ -203,7 +211,11 @@ impl Stage<'_> {
         let environment = self.environment.as_ref().map(|it| it.0.entries.as_slice());
         let (db, programs, is_pending) =
             (&session.outside.db, &self.programs, &|file: &[u8]| self.plan.is_pending(file));
-        rehearse(script, Setting { db, folder: folder.bytes(), environment, programs, answers, is_pending })
+        let enters_scripts = self.enters_scripts;
+        rehearse(
+            script,
+            Setting { db, folder: folder.bytes(), environment, programs, answers, is_pending, enters_scripts },
+        )
     }
 
     /// With a `shell`, the probes are run that the wanted commands depend on.
