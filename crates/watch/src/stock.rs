@@ -5,6 +5,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use base::{Name, cat, describe, path};
 use eval::Session;
 use graph::Status;
+use rustc_hash::FxHashSet;
 use sys::stat::Stat;
 
 use crate::habits::{Blame, Schedule};
@@ -75,6 +76,7 @@ impl Watcher<'_> {
         } else {
             self.nearby = Nearby::default();
         }
+        surveys.iter_mut().for_each(|survey| self.expect_targets(survey));
         let collector = self.collector.clone();
         let (tracker, outputs) = (&collector.journal.tracker, self.outputs(&surveys, began));
         let mut changes = Changes { folder: self.folder, began, tracker, outputs, files: Default::default() };
@@ -112,6 +114,21 @@ impl Watcher<'_> {
         }
         self.limit_repeats();
         self.habits.end_cycle(&schedule, self.disturbed.is_empty());
+    }
+
+    /// A target that is deleted just before its recipe ends looks as if the recipe made no file. If it has made one
+    /// before, that is tried out once.
+    fn expect_targets(&mut self, survey: &mut Survey) {
+        let whole = |name: &[u8]| path::absolute(&survey.folder, name);
+        let succeeded: FxHashSet<_> =
+            survey.jobs.iter().filter(|job| !job.has_failed).map(|job| whole(&job.target)).collect();
+        for file in survey.files.iter_mut().filter(|_| !succeeded.is_empty()) {
+            let Some(name) = succeeded.get(&whole(&file.name)) else { continue };
+            match file.seen().exists() {
+                true => _ = self.written.insert(name.clone()),
+                false => file.is_to_stay |= self.written.remove(name),
+            }
+        }
     }
 
     fn outputs(&self, surveys: &[Survey], began: Moment) -> Outputs {

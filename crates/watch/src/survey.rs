@@ -33,7 +33,7 @@ pub struct Sighting {
     /// The time that make went by, in seconds and nanoseconds. None for a missing file.
     seen: Option<(i64, i64)>,
     pub has_empty_recipe: bool,
-    /// Whether a recipe has made it, and make does not delete it.
+    /// Whether a recipe has made it, now or before, and make does not delete it.
     pub is_to_stay: bool,
 }
 
@@ -143,7 +143,10 @@ impl Findings {
                 let time = graph.known_time(id).filter(|time| time.is_real() && file_of(node) == node.path);
                 if time.is_none() || time != node.first_time || node.state != State::Done(Status::Success) {
                     self.made.insert(file_of(node));
-                    self.staying.extend(time.filter(|_| !node.is_intermediate()).map(|_| node.path));
+                    let was_there =
+                        node.first_time.is_some_and(Mtime::is_real) && node.state == State::Done(Status::Success);
+                    self.staying
+                        .extend(((time.is_some() || was_there) && !node.is_intermediate()).then_some(node.path));
                 }
             }
         }

@@ -11,6 +11,7 @@ use eval::Session;
 use graph::Status;
 use runner::Slots;
 use runner::system::console::Console;
+use rustc_hash::FxHashSet;
 use sys::notify::Unwatchable;
 use sys::signals::{self, Response, Signal};
 use world::fs::Tracker;
@@ -48,6 +49,8 @@ pub struct Watcher<'a> {
     pub(crate) disturbed: Vec<Vec<u8>>,
     /// How many cycles in a row were disturbed, with no change between them.
     pub(crate) repeats: u32,
+    /// The absolute names of the targets that their recipes have left behind.
+    pub(crate) written: FxHashSet<Vec<u8>>,
     has_warned: bool,
 }
 
@@ -80,6 +83,7 @@ impl<'a> Watcher<'a> {
             habits: Habits::default(),
             disturbed: Vec::new(),
             repeats: 0,
+            written: FxHashSet::default(),
             has_warned: false,
         })
     }

@@ -71,7 +71,8 @@ impl Watchlist {
                 changes.outputs.holds(&file.name) && (now.time.exists() || !file.is_to_stay)
                     || changes.outputs.is_by_product(&file.name, &survey.folder)
             };
-            if differs(file.care, file.seen(), &now) && !is_own() {
+            let is_lost = file.is_to_stay && !now.time.exists();
+            if (is_lost || differs(file.care, file.seen(), &now)) && !is_own() {
                 changes.note(&file.name, Extent::Contents).is_expected |= file.has_empty_recipe;
             }
         }

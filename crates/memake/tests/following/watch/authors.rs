@@ -235,3 +235,14 @@ fn a_copy_of_the_output_of_a_failing_build_starts_one_cycle_at_most() {
     (0..4).for_each(|_| watch.linger());
     assert!(watch.cycles() <= 2, "{}", watch.project.read(LOG));
 }
+
+#[test]
+fn a_target_that_is_deleted_as_its_recipe_ends_is_made_again() {
+    for cause in ["touch in", "rm out"] {
+        let makefile = "out: in ; @cp in out; if rm .trap 2>/dev/null; then rm out; fi\n";
+        let mut watch = Watch::start("make --watch", &[("Makefile", makefile), ("in", "")]);
+        watch.edit(&format!("touch .trap; {cause}"));
+        watch.await_file("out");
+        watch.assert_cycles(3);
+    }
+}
