@@ -255,7 +255,7 @@ impl Project {
         let buffer = self.buffers.read().get(path).cloned();
         let read = || Document::new(path.clone(), &read_regular(path), self.session.invocation.dialect);
         let known = self.documents.get(path).cloned().or(buffer).unwrap_or_else(read);
-        let document = self.tree_of(path).map_or_else(|| known.clone(), |tree| known.parsed_as(tree));
+        let document = self.tree_of(path).map_or_else(|| known.unread(), |tree| known.parsed_as(tree));
         self.documents.insert(path.clone(), document.clone());
         document
     }

@@ -17,9 +17,16 @@ pub struct Document {
     pub path: Arc<Path>,
     pub lines: Lines,
     pub(crate) dialect: &'static Dialect,
-    tree: OnceLock<Tree>,
+    tree: OnceLock<(Tree, Parser)>,
     statements: OnceLock<Vec<Statement>>,
     index: OnceLock<Index>,
+}
+
+/// Who has parsed a document. Only a reading knows which lines are recipes.
+#[derive(Debug)]
+enum Parser {
+    Reading,
+    Guess,
 }
 
 /// A part of a document.
@@ -108,17 +115,25 @@ impl Document {
 
     /// That of a reading if it was [given one](Document::parsed_as) in time, or else the parser's best guess.
     pub(crate) fn tree(&self) -> &Tree {
-        self.tree.get_or_init(|| (self.dialect.parse)(&syntax::bytes::to_bytes(self.text())))
+        &self.tree.get_or_init(|| ((self.dialect.parse)(&syntax::bytes::to_bytes(self.text())), Parser::Guess)).0
     }
 
     /// This document with a reading's tree, if that is one of the same text.
     pub(crate) fn parsed_as(self: &Arc<Self>, tree: Tree) -> Arc<Document> {
         if tree.root().range().end != self.text().len()
-            || self.tree.get_or_init(|| tree.clone()).root().is_like(tree.root())
+            || self.tree.get_or_init(|| (tree.clone(), Parser::Reading)).0.root().is_like(tree.root())
         {
             return self.clone();
         }
         Document::new(self.path.clone(), &self.all_bytes(), self.dialect).parsed_as(tree)
+    }
+
+    /// This document without the tree of a reading that no longer holds.
+    pub(crate) fn unread(self: &Arc<Self>) -> Arc<Document> {
+        match self.tree.get() {
+            Some((_, Parser::Reading)) => Document::new(self.path.clone(), &self.all_bytes(), self.dialect),
+            _ => self.clone(),
+        }
     }
 
     pub(crate) fn means_the_same(&self, other: &Document) -> bool {

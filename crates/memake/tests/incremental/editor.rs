@@ -105,6 +105,21 @@ fn answers_for_generated_makefiles() {
     }
 }
 
+#[test]
+fn a_file_that_is_no_longer_read_loses_the_tree_of_its_reading() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path().canonicalize().unwrap();
+    let root = |test: &str| format!("X = 0\n.RECIPEPREFIX = >\n{test} X\ninclude a.mk\nendif\n");
+    let buffers = vec![(folder.join("Makefile"), root("ifdef")), (folder.join("a.mk"), "a:\n\tX = 1\n".to_owned())];
+    buffers.iter().for_each(|(path, text)| std::fs::write(path, text).unwrap());
+    let definitions = |workspace: &mut Workspace| ide::definition(&mut workspace.view(&buffers[0].0).unwrap(), 0).len();
+    let mut workspace = open(&folder, &Dialect::GNU, &buffers);
+    assert_eq!(definitions(&mut workspace), 2);
+    workspace.edit(&buffers[0].0, root("ifndef"));
+    let edited = vec![(buffers[0].0.clone(), root("ifndef")), buffers[1].clone()];
+    assert_eq!(definitions(&mut workspace), definitions(&mut open(&folder, &Dialect::GNU, &edited)));
+}
+
 /// `cargo xtask edits` names the files: a root makefile, and then some that it includes.
 #[test]
 #[ignore = "needs a real project"]

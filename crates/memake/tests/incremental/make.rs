@@ -188,10 +188,8 @@ impl Make {
 #[track_caller]
 pub fn assert_same(ours: &str, fresh: &str, context: impl FnOnce() -> String) {
     if ours != fresh {
-        let same = ours.lines().zip(fresh.lines()).take_while(|(ours, fresh)| ours == fresh).count();
-        let near = |text: &str| {
-            text.lines().skip(same.saturating_sub(2)).take(6).map(|it| format!("{it:.600}\n")).collect::<String>()
-        };
+        let first = ours.bytes().zip(fresh.bytes()).take_while(|(ours, fresh)| ours == fresh).count();
+        let near = |text: &str| format!("{:.1500}\n", &text[text.floor_char_boundary(first.saturating_sub(500))..]);
         panic!("{}\n--- after the edits\n{}--- fresh\n{}", context(), near(ours), near(fresh));
     }
 }
