@@ -5,7 +5,7 @@
 
 use base::Name;
 use eval::{Result, Snapshot};
-use model::Marks;
+use model::{Makefile, Marks};
 use world::Db;
 
 use crate::search::cache::{Cache, Cached, Marked};
@@ -95,6 +95,16 @@ impl Graph {
             self.searches.go_live();
         }
         self.search_live(expander, id, |search, name| search.run(name))
+    }
+
+    /// Has other cores list the folders that the searches for the makefiles' own rules will need.
+    pub fn sift_makefiles_ahead(&mut self, expander: &dyn Expander, makefiles: &[Makefile]) {
+        self.follow_expander(expander);
+        if !self.searches.is_live && !self.rules.search.patterns.is_empty() && !expander.db().is_long_lived() {
+            expander
+                .db()
+                .work_ahead(makefiles.iter().map(|it| it.name), |db, name| _ = Sieve::default().passes(db, *name));
+        }
     }
 
     /// Whether a search for this name is likely to come, and to be answered by the query.

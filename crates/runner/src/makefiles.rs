@@ -28,6 +28,7 @@ impl Build<'_> {
             self.session.debug(DebugLevels::BASIC, || cat!("Enabled shuffle mode: ", mode));
         }
         self.session.debug(DebugLevels::BASIC, || cat!("Updating makefiles...."));
+        self.graph.sift_makefiles_ahead(self.session, &self.session.reading.makefiles);
         let (mut goal_states, mut times, given) = (Vec::new(), Vec::new(), Mode::of(&self.session.reading.options));
         for place in 0..self.session.reading.makefiles.len() {
             if self.graph.is_settled(self.session.reading.makefiles[place].name) {
