@@ -24,7 +24,7 @@ pub fn run(options: &Options) -> Result<()> {
     let makefiles = options.makefiles.iter().map(|path| path.canonicalize()).collect::<Result<Vec<_>, _>>()?;
     let mut test = Command::new(cargo());
     test.args(["test", "--profile", "profiling", "--package", "memake", "--test", "incremental"]);
-    test.args(["--", "--include-ignored", filter]).current_dir(workspace());
+    test.args(["--", filter]).current_dir(workspace());
     test.env("MEMAKE_EDITS", options.count.unwrap_or(count).to_string()).env("MEMAKE_SEED", options.seed.to_string());
     ensure!(test.env("MEMAKE_MAKEFILES", std::env::join_paths(makefiles)?).status()?.success(), "an answer differs");
     Ok(())

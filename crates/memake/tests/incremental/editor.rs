@@ -120,18 +120,19 @@ fn a_file_that_is_no_longer_read_loses_the_tree_of_its_reading() {
     assert_eq!(definitions(&mut workspace), definitions(&mut open(&folder, &Dialect::GNU, &edited)));
 }
 
-/// `cargo xtask edits` names the files: a root makefile, and then some that it includes.
+/// `cargo xtask edits` names the files: a root makefile, and then some that it includes. Otherwise it is the example's.
 #[test]
-#[ignore = "needs a real project"]
 fn answers_for_real_makefiles() {
-    let paths: Vec<PathBuf> = std::env::split_paths(&std::env::var_os("MEMAKE_MAKEFILES").unwrap()).collect();
+    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-fixtures/example/Makefile");
+    let named = std::env::var_os("MEMAKE_MAKEFILES").unwrap_or(example.canonicalize().unwrap().into());
+    let paths: Vec<PathBuf> = std::env::split_paths(&named).collect();
     let buffers: Buffers = paths.iter().map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect();
     let own_line = |rng: &mut Rng, _, text: &str| {
         rng.choice(text.lines().collect::<Vec<_>>()).unwrap_or_default().to_owned() + "\n"
     };
     // Each series starts from the files as they are, before the edits have made nonsense of them.
     let first = setting("MEMAKE_SEED", 0);
-    for seed in first..first + setting("MEMAKE_EDITS", 0) / 20 {
+    for seed in first..first + setting("MEMAKE_EDITS", 100) / 20 {
         follow(paths[0].parent().unwrap(), &Dialect::GNU, buffers.clone(), seed, 20, own_line);
     }
 }
