@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use base::Name;
+use base::path::join;
 use eval::{Result, Session};
 use graph::NodeId;
 use model::Traits;
@@ -57,8 +58,6 @@ pub struct Outline {
     pub(crate) jobs: Vec<Job>,
     /// By the time that a recipe gives its files: its target, and the times of the remade files that it needs.
     writes: BTreeMap<Mtime, (usize, Vec<Mtime>)>,
-    /// A goal of the top make that is neither a file nor a target.
-    pub lacking_goal: Option<Name>,
 }
 
 impl Visitor for Outline {
@@ -66,7 +65,7 @@ impl Visitor for Outline {
         tour.read(session, make)?;
         let forecast = tour.forecast(self, session, make)?;
         self.add(tour, session, make, &forecast);
-        Ok(())
+        if make == TOP { forecast.require_goals() } else { Ok(()) }
     }
 }
 
@@ -120,7 +119,6 @@ impl Outline {
             self.writes.extend(run.outcome.time.map(|time| (time, (entry, follows.collect()))));
         }
         self.goals.insert(make, forecast.goals.iter().map(|goal| places[goal]).collect());
-        self.lacking_goal = forecast.lacking_goal();
         places
     }
 
@@ -147,7 +145,7 @@ impl Outline {
         let (mut file, mut standing) = (forecast.dated(id), forecast.standing_of(id));
         // A make that comes after the file's owner sees the time that the owner's recipe would give.
         if tour.plan.is_planned(file.time) {
-            let whole = crate::rehearsal::join(session.invocation.folder.bytes(), file.name.bytes());
+            let whole = join(session.invocation.folder.bytes(), file.name.bytes());
             file.time = world::fs::Stat::of(&whole).map_or(Mtime::MISSING, |stat| stat.time);
         }
         let view = &mut tour.view(session, make);

@@ -44,6 +44,11 @@ pub fn absolute(base: &[u8], name: &[u8]) -> Vec<u8> {
     path
 }
 
+/// `name` from `folder`, for the system to resolve.
+pub fn join(folder: &[u8], name: &[u8]) -> Vec<u8> {
+    if name.starts_with(b"/") { name.to_vec() } else { crate::cat!(folder, "/", name) }
+}
+
 /// `name` without leading `./`, so that both spellings are one file.
 #[inline]
 pub fn strip_dot_slash(mut name: &[u8]) -> &[u8] {

@@ -17,11 +17,8 @@ const GLANCE: Duration = Duration::from_millis(10);
 
 pub fn run(command: Command<'_>, folder: &Path, is_over: &dyn Fn() -> bool) -> Option<Captured> {
     let (program, arguments) = command.arguments.split_first()?;
-    let entries = command.environment.split(|byte| *byte == 0);
-    let environment = entries.filter_map(|entry| {
-        let equals = entry.iter().position(|byte| *byte == b'=')?;
-        Some((OsStr::from_bytes(&entry[..equals]), OsStr::from_bytes(&entry[equals + 1..])))
-    });
+    let variables = base::shell::variables(command.environment);
+    let environment = variables.map(|(name, value)| (OsStr::from_bytes(name), OsStr::from_bytes(value)));
     let mut child = process::Command::new(OsStr::from_bytes(program))
         .args(arguments.iter().map(|argument| OsStr::from_bytes(argument)))
         .current_dir(folder)

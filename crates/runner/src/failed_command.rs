@@ -1,6 +1,6 @@
 //! A command that failed, and the line with which the user can run it again.
 
-use base::shell::{commands, is_name_byte};
+use base::shell::{commands, is_name, is_name_byte};
 use base::{Name, Position, cat, count, words};
 use sys::process::Exit;
 
@@ -59,8 +59,7 @@ fn holds(text: &[u8], part: &[u8]) -> bool {
 
 impl FailedCommand {
     pub fn variables(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
-        let entries = self.environment.split(|byte| *byte == 0);
-        entries.filter_map(|entry| base::find::byte(b'=', entry).map(|at| (&entry[..at], &entry[at + 1..])))
+        base::shell::variables(&self.environment)
     }
 
     /// The assignments that give it what the makefiles exported, and how many more there are.
@@ -72,9 +71,7 @@ impl FailedCommand {
         let mut given: Vec<_> = self.variables().filter(is_exported).collect();
         let all = given.len();
         given.retain(|(name, _)| {
-            let is_name =
-                name.first().is_some_and(|it| !it.is_ascii_digit()) && name.iter().all(|it| is_name_byte(*it));
-            is_name && !SECRET.split(' ').any(|word| holds(&name.to_ascii_uppercase(), word.as_bytes()))
+            is_name(name) && !SECRET.split(' ').any(|word| holds(&name.to_ascii_uppercase(), word.as_bytes()))
         });
         if given.iter().map(|(name, value)| name.len() + value.len()).sum::<usize>() > MOST_EXPORTED {
             given.retain(|(name, _)| {

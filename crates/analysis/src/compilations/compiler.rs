@@ -30,18 +30,12 @@ const SEARCH_PATHS: [(&str, &str, Option<bool>); 3] = [
 
 /// `programs` are those that the makefile itself calls its compilers.
 fn is_compiler(word: &Text, programs: &[Vec<u8>]) -> bool {
-    let is_suffix = |part: &&[u8]| part.iter().all(u8::is_ascii_digit) || VARIANTS.contains(part);
-    let (mut name, mut is_whole) = (word.base(), false);
-    while let Some(cut) = name.iter().rposition(|byte| b"-.".contains(byte)).filter(|_| !is_whole) {
-        is_whole = !is_suffix(&&name[cut + 1..]);
-        name = if !is_whole {
-            &name[..cut]
-        } else if name[cut] == b'-' {
-            &name[cut + 1..]
-        } else {
-            b""
-        };
+    let is_suffix = |part: &[u8]| part.iter().all(u8::is_ascii_digit) || VARIANTS.contains(&part);
+    let mut name = word.base();
+    while let Some(cut) = name.rfind_byteset("-.").filter(|cut| is_suffix(&name[cut + 1..])) {
+        name = &name[..cut];
     }
+    let name = name.rsplit_once_str("-").map_or(name, |(_, last)| last);
     is_listed(COMPILERS, name) || programs.contains(&word.bytes)
 }
 

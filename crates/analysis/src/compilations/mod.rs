@@ -2,9 +2,9 @@
 
 pub(crate) mod compiler;
 
-use base::{Name, cat, path};
+use base::{Name, path};
 use bstr::ByteSlice;
-use eval::{Result, Session, Stop};
+use eval::{Result, Session};
 use graph::NodeId;
 use indexmap::IndexSet;
 use model::Location;
@@ -13,7 +13,7 @@ use crate::excerpt::{clip_end, printable};
 use crate::explain::Forecast;
 use crate::is_listed;
 use crate::reach::bottom_up;
-use crate::rehearsal::{Role, Text, join};
+use crate::rehearsal::{Role, Text};
 use crate::sub_makes::{MakeId, Step, TOP, Tour, Visitor, Wanted, recipes, rehearse_recipe};
 
 pub use compiler::Compilation;
@@ -69,9 +69,7 @@ impl Visitor for Gatherer<'_> {
     fn visit(&mut self, tour: &mut Tour<'_>, session: &mut Session, make: MakeId) -> Result<()> {
         let mut forecast = (self.read)(session)?;
         tour.require_makefiles(session)?;
-        if let Some(goal) = forecast.lacking_goal() {
-            return Err(Stop::fatal(None, cat!("No rule to make target '", goal, "'")));
-        }
+        forecast.require_goals()?;
         for id in Tour::apart_from_upkeep(session, &forecast) {
             let (node, file) = (&forecast.graph[id], forecast.dated(id));
             let is_header = file.name.bytes().rsplit_once_str(".").is_some_and(|it| is_listed(HEADERS, it.1));
@@ -83,7 +81,7 @@ impl Visitor for Gatherer<'_> {
         }
         // What is lacking at first, a sub-make may have made by now.
         let is_lacking =
-            |name: &Name| make == TOP && !tour.plan.is_pending(&join(tour.top_folder().bytes(), name.bytes()));
+            |name: &Name| make == TOP && !tour.plan.is_pending(&path::join(tour.top_folder().bytes(), name.bytes()));
         self.found.lacking.extend(forecast.lacking.iter().map(|id| forecast.graph[*id].name).filter(is_lacking));
         Ok(())
     }
@@ -138,7 +136,11 @@ impl Gatherer<'_> {
         };
         // After a link, `..` does not lead back.
         let locate = |file: &[u8]| {
-            if file.contains_str("..") { tour.plan.locate(&join(&folder, file)) } else { path::absolute(&folder, file) }
+            if file.contains_str("..") {
+                tour.plan.locate(&path::join(&folder, file))
+            } else {
+                path::absolute(&folder, file)
+            }
         };
         self.found.all.extend(Compilation::all_in(&folder, &arguments, variable, locate));
     }

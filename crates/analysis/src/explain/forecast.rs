@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use base::Name;
+use base::path::join;
 use eval::{Result, Session, Stop};
 use graph::{Edge, Effect, Goal, Graph, NodeId, State, Status, Step, Walk, WalkOptions};
 use model::{Automatic, Policy, Recipe, Settings};
@@ -192,7 +193,7 @@ impl Forecast {
 
     /// Whether the file is on the disk, and a recipe of any make removes it.
     pub(super) fn is_removed(&self, id: NodeId) -> bool {
-        let file = crate::rehearsal::join(self.folder.bytes(), self.graph[id].path.bytes());
+        let file = join(self.folder.bytes(), self.graph[id].path.bytes());
         self.plan.as_ref().is_some_and(|plan| plan.is_removed(&file)) && world::fs::Stat::of(&file).is_ok()
     }
 
@@ -201,10 +202,13 @@ impl Forecast {
         run.entry.as_ref().map_or(&self.graph[run.node].edges, |entry| &entry.1)
     }
 
-    /// A goal that is neither a file nor a target, or else a makefile that is neither and might have held the goal.
-    pub fn lacking_goal(&self) -> Option<Name> {
+    /// Fails for a goal that is neither a file nor a target, or else a makefile that is neither and might have held it.
+    pub(crate) fn require_goals(&self) -> Result<()> {
         let lacking = self.goals.iter().find(|goal| self.lacking.contains(goal));
-        lacking.or(self.lacking.first().filter(|_| self.goals.is_empty())).map(|id| self.graph[*id].name)
+        match lacking.or(self.lacking.first().filter(|_| self.goals.is_empty())) {
+            Some(id) => Err(Stop::fatal(None, base::cat!("No rule to make target '", self.graph[*id].name, "'"))),
+            None => Ok(()),
+        }
     }
 
     /// The runs that come about before any failure stops the build.

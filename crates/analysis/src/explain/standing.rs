@@ -5,11 +5,11 @@ use std::fmt;
 use base::Name;
 use bstr::ByteSlice;
 use graph::{NodeId, Reason, State, Status, Verdict};
-use model::{Location, Makefile, Prefixes, RecipeLine};
+use model::{Location, Makefile, RecipeLine};
 use world::{Mtime, ReadError};
 
 use super::Forecast;
-use crate::sub_makes::{Rebase, View, Work, newer_file, rebase_fields};
+use crate::sub_makes::{Rebase, View, Work, is_trivial, newer_file, rebase_fields};
 
 /// Why make takes a file for missing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -189,8 +189,8 @@ impl Forecast {
     pub(crate) fn rank(&self, id: NodeId) -> Rank {
         let node = &self.graph[id];
         let works = |line: &RecipeLine| {
-            let text = Prefixes::split(line.written.bytes()).1.trim_ascii();
-            !matches!(text, b"" | b":" | b"true") && !text.contains_str("MAKE)") && !text.contains_str("MAKE}")
+            let text = line.written.bytes();
+            !is_trivial(text) && !text.contains_str("MAKE)") && !text.contains_str("MAKE}")
         };
         match self.outcome(id).map(|it| it.work) {
             Some(Work::Writes) => Rank::Writes,

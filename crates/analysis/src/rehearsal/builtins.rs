@@ -1,18 +1,17 @@
 //! The commands that change the shell's own state.
 
 use base::path;
-use base::shell::is_name_byte;
+use base::shell::is_name;
 use bstr::ByteSlice;
 
 use super::control::{Jump, Shell, Status};
 use super::state::Variable;
-use super::{Doubt, Text, join};
+use super::{Doubt, Text};
 
 /// The name and the value of a word such as `A=b`.
 pub fn assignment(word: &Text) -> Option<(&[u8], Text)> {
     let (name, value) = word.bytes.split_once_str("=")?;
-    let is_name = !name.first()?.is_ascii_digit() && name.iter().all(|byte| is_name_byte(*byte));
-    is_name.then(|| (name, Text { bytes: value.to_vec(), doubt: word.doubt.clone() }))
+    is_name(name).then(|| (name, Text { bytes: value.to_vec(), doubt: word.doubt.clone() }))
 }
 
 fn is_option(word: &&Text) -> bool {
@@ -113,7 +112,7 @@ impl Shell<'_> {
     /// The text of a file that the script reads.
     pub(super) fn contents(&self, file: &Text) -> Text {
         let doubt = Doubt::of_all([file, &self.state.folder]);
-        let (fs, path) = (self.setting.db.fs(), join(&self.state.folder.bytes, &file.bytes));
+        let (fs, path) = (self.setting.db.fs(), path::join(&self.state.folder.bytes, &file.bytes));
         let is_plain = || fs.stat(&path).is_ok_and(|stat| stat.kind.is_file());
         if !doubt.is_sure() {
             return Text::unknown(doubt);

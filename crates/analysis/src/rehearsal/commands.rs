@@ -10,7 +10,7 @@ use bstr::ByteSlice;
 use super::control::{Jump, Shell, Status};
 use super::programs::{self, Unwrapped};
 use super::state::Variable;
-use super::{Act, Doubt, Exports, Probe, Role, Text, join};
+use super::{Act, Doubt, Exports, Probe, Role, Text};
 
 /// The statuses with which a shell says that it could not start a program.
 const NOT_STARTED: [i32; 2] = [126, 127];
@@ -116,11 +116,14 @@ impl Shell<'_> {
         if role == Role::Other && self.setting.enters_scripts && folder.is_none() {
             self.find_makes_in_script(&words, &exports);
         }
-        let is_folder = |name: &Text| self.setting.db.fs().is_folder(&join(&self.state.folder.bytes, &name.bytes));
+        let is_folder =
+            |name: &Text| self.setting.db.fs().is_folder(&path::join(&self.state.folder.bytes, &name.bytes));
         let mut act = Act { outputs: programs::outputs(&words, is_folder), exports, ..self.act(role, words) };
         if let Some(folder) = folder {
-            act.folder =
-                Text { bytes: join(&act.folder.bytes, &folder.bytes), doubt: Doubt::of_all([folder, &act.folder]) };
+            act.folder = Text {
+                bytes: path::join(&act.folder.bytes, &folder.bytes),
+                doubt: Doubt::of_all([folder, &act.folder]),
+            };
         }
         self.state.has_sourced |= act.runs(&[".", "source"]);
         let echoed = act.runs(&["echo"]).then(|| echoed(&act.words[1..])).flatten();

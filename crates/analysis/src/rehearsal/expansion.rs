@@ -108,10 +108,7 @@ impl Shell<'_> {
     }
 
     pub fn inherited(&self, name: &[u8]) -> Option<&[u8]> {
-        self.setting
-            .environment?
-            .split(|byte| *byte == 0)
-            .find_map(|entry| entry.strip_prefix(name)?.strip_prefix(b"="))
+        base::shell::variables(self.setting.environment?).find(|it| it.0 == name).map(|it| it.1)
     }
 
     pub fn assign(&mut self, name: &[u8], value: Text) {

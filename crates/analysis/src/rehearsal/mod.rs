@@ -16,7 +16,7 @@ mod tests;
 
 use std::rc::Rc;
 
-use base::shell::script::Script;
+use base::path::join;
 use rustc_hash::FxHashMap;
 use world::{Captured, Db};
 
@@ -140,11 +140,6 @@ impl Act {
     }
 }
 
-/// `name` from `folder`, for the system to resolve.
-pub fn join(folder: &[u8], name: &[u8]) -> Vec<u8> {
-    if name.starts_with(b"/") { name.to_vec() } else { base::cat!(folder, "/", name) }
-}
-
 /// A probe that could not be run has no answer.
 pub type Answers = FxHashMap<Rc<Probe>, Option<Captured>>;
 
@@ -166,9 +161,6 @@ pub struct Setting<'a> {
 /// The commands of a script, in order. What cannot be followed is one command of an unknown program.
 pub fn rehearse(script: &[u8], setting: Setting<'_>) -> Vec<Act> {
     let mut shell = Shell::new(setting);
-    match Script::parse(script) {
-        Some(script) => _ = shell.run(&script),
-        None => shell.give_up(script),
-    }
+    shell.run_text(script);
     shell.acts
 }

@@ -1,9 +1,10 @@
 //! What is known of programs by their names: which wrap another, which only look, and which files they write.
 
+use base::path::join;
 use bstr::ByteSlice;
 
 use super::builtins::assignment;
-use super::{Act, Exports, Text, join};
+use super::{Act, Exports, Text};
 use crate::compilations::compiler;
 use crate::is_listed;
 

@@ -1,9 +1,10 @@
 //! `test` and `[`.
 
+use base::path::join;
 use world::fs::Stat;
 
 use super::control::{Shell, Status};
-use super::{Doubt, Text, join};
+use super::{Doubt, Text};
 
 impl Shell<'_> {
     pub(super) fn test(&self, words: &[Text]) -> Status {

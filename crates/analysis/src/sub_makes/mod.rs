@@ -10,6 +10,7 @@ mod work;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use base::path::join;
 use base::{Name, cat};
 use eval::{Invocation, Result, Session, Stop};
 use graph::{Graph, NodeId};
@@ -20,12 +21,12 @@ use world::{Database, Host};
 
 use crate::explain::{Forecast, Why};
 use crate::reach::bottom_up;
-use crate::rehearsal::{Role, join};
+use crate::rehearsal::Role;
 
 pub use call::{Call, Obstacle, Unfollowed};
 use hosts::Unwriting;
 pub(crate) use hosts::{Placeholders, Quiet, under};
-pub(crate) use recipe::{Step, Wanted, may_start_make, recipes, rehearse_recipe};
+pub(crate) use recipe::{Step, Wanted, is_trivial, may_start_make, recipes, rehearse_recipe};
 pub(crate) use view::rebase_fields;
 pub use view::{Rebase, View};
 pub(crate) use work::newer_file;

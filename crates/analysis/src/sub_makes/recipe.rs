@@ -39,7 +39,7 @@ pub(crate) struct Environment {
 
 impl Environment {
     pub fn variables(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
-        self.entries.split(|byte| *byte == 0).filter_map(|entry| entry.split_once_str("="))
+        base::shell::variables(&self.entries)
     }
 }
 
@@ -58,6 +58,11 @@ pub(crate) struct Rehearsed {
     /// Whether it holds nothing but `:` and `true`.
     pub is_trivial: bool,
     pub has_placeholders: bool,
+}
+
+/// Whether a line of a recipe is empty, `:` or `true`.
+pub(crate) fn is_trivial(line: &[u8]) -> bool {
+    matches!(Prefixes::split(line).1.trim_ascii(), b"" | b":" | b"true")
 }
 
 /// By the text as it is written, so that most recipes need not be expanded.
@@ -140,7 +145,7 @@ impl Stage<'_> {
         let mut all = Rehearsed { has_placeholders: placeholders.is_used.get(), is_trivial: true, steps: Vec::new() };
         let written = recipe.commands(self.graph.rules.settings.one_shell);
         for (index, ((prefixes, mut text), line)) in (0..).zip(lines.into_iter().zip(written.iter())) {
-            all.is_trivial &= matches!(Prefixes::split(&text).1.trim_ascii(), b"" | b":" | b"true");
+            all.is_trivial &= is_trivial(&text);
             let (at, before, mut is_doubted) = (recipe.place(index), self.folder, false);
             let is_recursive = (prefixes | Prefixes::split(&text).0).contains(Prefixes::RECURSIVE)
                 || self.graph[self.id].marks.contains(Marks::RECURSIVE);

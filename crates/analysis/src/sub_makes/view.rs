@@ -6,7 +6,6 @@ use eval::Session;
 use model::{Location, Source, SourceText, Sources};
 
 use super::{MakeId, TOP, Tour};
-use crate::rehearsal::join;
 
 pub struct View<'t, 'a> {
     tour: &'t mut Tour<'a>,
@@ -38,7 +37,7 @@ impl<'a> Tour<'a> {
         if folder == self.top_folder() && is_plain() {
             name
         } else {
-            self.from_top(&join(folder.bytes(), name.bytes()))
+            self.from_top(&path::join(folder.bytes(), name.bytes()))
         }
     }
 }

@@ -9,7 +9,7 @@ use world::Mtime;
 use super::recipe::Rehearsed;
 use super::{MakeId, Script, Step, Tour, Visitor, Wanted, rehearse_recipe};
 use crate::rehearsal::programs::{compares, removals};
-use crate::rehearsal::{Act, Role, Text, join};
+use crate::rehearsal::{Act, Role, Text};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Work {
@@ -163,7 +163,7 @@ impl Tour<'_> {
             rehearsed => rehearsed?,
         };
         let node = &graph[id];
-        let (file, exists) = (join(folder, node.file().bytes()), node.first_time.is_some_and(Mtime::exists));
+        let (file, exists) = (path::join(folder, node.file().bytes()), node.first_time.is_some_and(Mtime::exists));
         let is_due = !exists
             || session.reading.options.always_make
             || matches!(node.verdict, Some(Verdict::Remake(Reason::PeerMissing(_))))
@@ -193,7 +193,7 @@ impl Tour<'_> {
         let writes_instead = (work == Work::Writes).then(|| written_instead(session, &target, steps)).flatten();
         let peers = graph[id].peers.iter().filter(|peer| graph[**peer].state == State::Running);
         let files: Vec<Vec<u8>> = match work {
-            Work::Writes => peers.map(|peer| join(folder, graph[*peer].file().bytes())).chain([file]).collect(),
+            Work::Writes => peers.map(|peer| path::join(folder, graph[*peer].file().bytes())).chain([file]).collect(),
             _ => Vec::new(),
         };
         let (mut time, changes) =

@@ -46,7 +46,7 @@ impl Word {
     /// The variable that it sets, if it has the form of an assignment.
     pub fn assigned(&self) -> Option<&[u8]> {
         let name = &self.text[..self.text.iter().position(|byte| *byte == b'=')?];
-        (!name.first()?.is_ascii_digit() && name.iter().all(|byte| is_name_byte(*byte))).then_some(name)
+        is_name(name).then_some(name)
     }
 }
 
@@ -58,6 +58,11 @@ impl Command {
 
 pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// Whether a variable of the shell can be called this.
+pub fn is_name(text: &[u8]) -> bool {
+    text.first().is_some_and(|first| !first.is_ascii_digit()) && text.iter().all(|byte| is_name_byte(*byte))
 }
 
 pub fn commands(script: &[u8]) -> impl Iterator<Item = Command> + use<> {

@@ -28,7 +28,7 @@ pub fn condition(sources: &Sources, condition: &Condition) -> String {
 /// What is wrong, and what to try. Neither has a full stop.
 pub fn sentences(sources: &Sources, Hint { target, at, finding }: &Hint) -> (String, Option<String>) {
     let at = at.map(|at| format!(" ({})", place(sources, at))).unwrap_or_default();
-    let (note, help) = match finding {
+    match finding {
         Finding::DanglingLink { link, leads_to } => {
             (format!("'{link}' is a symbolic link to '{}', which does not exist", printable(leads_to)), None)
         }
@@ -90,6 +90,5 @@ pub fn sentences(sources: &Sources, Hint { target, at, finding }: &Hint) -> (Str
             format!("only a sub-make needs '{target}', and make does not pass -W down"),
             Some("touch the file, or ask in that make's folder".to_owned()),
         ),
-    };
-    (note, help)
+    }
 }

@@ -113,11 +113,11 @@ fn events(page: &mut Page<'_>, history: &History, label: &str) {
     let (sources, events) = (page.sources, &history.events);
     let idle = events.iter().filter(|event| !event.counts()).count();
     let (mut rows, mut conditions, mut seen, mut cut) = (Vec::new(), Vec::new(), 0, 0);
-    for (index, event) in events.iter().enumerate() {
+    for event in events {
         seen += usize::from(!event.counts());
         let is_cut = !event.counts() && seen > MOST_EVENTS / 2 && seen + MOST_EVENTS / 2 <= idle;
         cut += usize::from(is_cut);
-        if cut > 0 && (!is_cut || index + 1 == events.len()) {
+        if cut > 0 && !is_cut {
             rows.push([
                 format!("… {} more that do not count …", std::mem::take(&mut cut)),
                 String::new(),

@@ -3,8 +3,7 @@
 use analysis::diagram::{Arrow, Condition, Diagram, Vertex};
 use analysis::outline::Outline;
 use analysis::sub_makes::Tour;
-use base::cat;
-use eval::{Result, Session, Stop};
+use eval::{Result, Session};
 
 /// How many kinds of file a folded box names.
 const MOST_KINDS: usize = 3;
@@ -17,9 +16,6 @@ const OPENING: &str = r#"digraph make {
 
 pub fn run(mut tour: Tour<'_>, session: &mut Session) -> Result<String> {
     let outline = Outline::of(&mut tour, session)?;
-    if let Some(goal) = outline.lacking_goal {
-        return Err(Stop::fatal(None, cat!("No rule to make target '", goal, "'")));
-    }
     super::note_unfollowed(&tour, &*session.outside.host);
     Ok(render(&Diagram::new(&outline)))
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use analysis::lint::Inert;
 use analysis::sub_makes::{Call, Launcher};
-use base::{Name, cat, describe};
+use base::{Name, cat, describe, path};
 use eval::Invocation;
 use eval::dialect::bsd::Folders;
 use options::OptionStyle;
@@ -25,8 +25,7 @@ pub enum SubMakes {
 }
 
 fn enter(fs: &dyn FileSystem, from: &[u8], folder: &[u8]) -> Result<Name, Vec<u8>> {
-    let whole = if folder.starts_with(b"/") { folder.to_vec() } else { cat!(from, "/", folder) };
-    let real = fs.real_path(&whole).map_err(|errno| cat!(folder, ": ", describe(&errno.into())))?;
+    let real = fs.real_path(&path::join(from, folder)).map_err(|errno| cat!(folder, ": ", describe(&errno.into())))?;
     if fs.is_folder(&real) { Ok(Name::new(real)) } else { Err(cat!(folder, ": Not a directory")) }
 }
 

@@ -1,6 +1,6 @@
 //! `.CURDIR`, and the search for `.OBJDIR`.
 
-use base::{Name, cat, name};
+use base::{Name, cat, name, path};
 use world::fs::FileSystem;
 
 use crate::expand::invocation::Invocation;
@@ -28,7 +28,7 @@ impl Folders {
             [_, Some(folder)] => vec![folder.to_vec()],
             _ => vec![cat!("obj.", machine(invocation)), cat!("obj"), cat!("/usr/obj", source)],
         };
-        let absolute = |folder: Vec<u8>| if folder.starts_with(b"/") { folder } else { cat!(source, "/", folder) };
+        let absolute = |folder: Vec<u8>| path::join(source, &folder);
         let objects = candidates.into_iter().map(absolute).find(|folder| fs.may_be_folder(folder));
         let objects = objects.filter(|folder| identity(folder) != identity(source));
         Folders { source: Name::new(source), objects: Name::new(objects.as_deref().unwrap_or(source)) }
