@@ -49,12 +49,18 @@ pub fn run_to_end(command: &mut Command) -> Result<(ExitStatus, sys::harness::Us
 
 /// The seconds of processor time that a process has used once it is idle, with the work that it puts off for a pause.
 pub fn seconds_until_idle(process: &Child) -> Result<f64> {
-    const PAUSE: Duration = Duration::from_millis(300);
+    seconds_until_idle_for(process, Duration::from_millis(300))
+}
+
+/// The same, where it counts as idle after this `pause`.
+pub fn seconds_until_idle_for(process: &Child, pause: Duration) -> Result<f64> {
+    const LONGEST: Duration = Duration::from_secs(300);
     /// A glance at the disk takes less.
     const IDLE: Duration = Duration::from_micros(500);
-    let mut before = sys::harness::processor_time(process)?;
+    let (mut before, began) = (sys::harness::processor_time(process)?, Instant::now());
     loop {
-        std::thread::sleep(PAUSE);
+        ensure!(began.elapsed() < LONGEST, "the process is never idle for {pause:?}");
+        std::thread::sleep(pause);
         let now = sys::harness::processor_time(process)?;
         if now - std::mem::replace(&mut before, now) < IDLE {
             return Ok(now.as_secs_f64());

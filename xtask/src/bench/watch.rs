@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Lines, PipeReader};
 use std::path::Path;
 use std::process::{Child, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
@@ -19,6 +19,8 @@ const DEPS: Shape = Shape::Deps(Deps::Plain);
 const GOAL: f64 = 5.0;
 /// The time depends on how soon the walk comes to the source, so each round saves this many, spread evenly.
 const SAVES_PER_ROUND: usize = 5;
+/// A watcher at rest looks at some files every 250 ms, whatever the size of the tree. A cycle's time ends before that.
+const PAUSE: Duration = Duration::from_millis(100);
 
 struct Watch {
     make: Child,
@@ -104,10 +106,10 @@ fn cycle_seconds(ours: &Path, size: usize, saves: usize) -> Result<f64> {
     let scratch = tempfile::tempdir()?;
     DEPS.write(scratch.path(), size)?;
     let (mut watch, mut samples) = (Watch::start(ours, scratch.path())?, Vec::new());
-    let mut before = timing::seconds_until_idle(&watch.make)?;
+    let mut before = timing::seconds_until_idle_for(&watch.make, PAUSE)?;
     for number in (0..saves).map(|place| (2 * place + 1) * size / (2 * saves)) {
         watch.seconds(scratch.path(), number, Save::InPlace)?;
-        let now = timing::seconds_until_idle(&watch.make)?;
+        let now = timing::seconds_until_idle_for(&watch.make, PAUSE)?;
         samples.push(now - std::mem::replace(&mut before, now));
     }
     Ok(timing::median(&samples))
