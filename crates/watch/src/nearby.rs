@@ -67,7 +67,7 @@ impl Nearby {
     /// Comes after a failed cycle that `began` then.
     pub fn renew(&mut self, roots: Vec<Vec<u8>>, began: Moment) {
         let mut files = scan(&roots, |base, _| !is_noise(base));
-        let written = files.iter().filter(|(_, stat)| Moment::of(stat.changed) >= began);
+        let written = files.iter().filter(|(_, stat)| Moment::of(stat.changed) >= began.a_tick_before());
         let written: FxHashSet<Vec<u8>> = written.map(|(name, _)| name.clone()).collect();
         let ignored = written.intersection(&self.written).cloned().collect();
         // A file that has started this cycle and was saved again during it is still to be tried.

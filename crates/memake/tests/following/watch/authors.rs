@@ -246,3 +246,14 @@ fn a_target_that_is_deleted_as_its_recipe_ends_is_made_again() {
         watch.assert_cycles(3);
     }
 }
+
+/// A file's clock is coarse, so it may put the copy's first write before the start of the cycle.
+#[test]
+fn a_copy_that_lags_at_the_end_of_a_failing_build_starts_one_cycle_at_most() {
+    let files = [("Makefile", "all: ; sleep 0.1; false\n")];
+    let copy =
+        "while read -r line; do echo \"$line\"; case $line in *Error*) sleep 0.05;; esac; echo >> copy.txt; done";
+    let watch = Watch::start(&format!("sh -c 'make --watch 2>&1 | {copy}'"), &files);
+    (0..4).for_each(|_| watch.linger());
+    assert!(watch.cycles() <= 2, "{}", watch.project.read(LOG));
+}
