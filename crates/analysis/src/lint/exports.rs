@@ -60,7 +60,12 @@ impl Survey<'_> {
         }
         if line.token(Kind::AssignOperator) == b"=" && line.token(Kind::Name) == inner.bytes() {
             let site = line.site(line.range(Kind::AssignOperator)?);
-            finding.fix = Some(Fix { title: cat!("Define '", inner, "' with ':='"), site, replacement: cat!(":=") });
+            finding.fix = Some(Fix {
+                title: cat!("Define '", inner, "' with ':='"),
+                site,
+                replacement: cat!(":="),
+                is_sure: false,
+            });
         }
         Some(finding)
     }

@@ -32,7 +32,7 @@ pub use reading::{Inert, read};
 pub use whole::lint_all;
 
 macro_rules! lints {
-    ($($check:ident $input:ident { $($variant:ident $name:literal $needs_all:literal,)* })*) => {
+    ($($check:ident $input:ident { $($variant:ident $name:literal $needs_all:literal $summary:literal,)* })*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Lint { $($($variant,)*)* }
 
@@ -41,6 +41,11 @@ macro_rules! lints {
 
             pub fn name(self) -> &'static str {
                 match self { $($(Lint::$variant => $name,)*)* }
+            }
+
+            /// One sentence on what it finds.
+            pub fn summary(self) -> &'static str {
+                match self { $($(Lint::$variant => $summary,)*)* }
             }
 
             /// Whether it is wrong to report it for a fragment whose includer is unknown.
@@ -56,32 +61,32 @@ macro_rules! lints {
 }
 
 // Each check is a method of `Survey`, with what it looks at and the lints that it finds. They run in this order.
-// After a lint's name stands whether it needs all makefiles.
+// After a lint's name stands whether it needs all makefiles, and its summary.
 lints! {
     check_spelling Names {
-        UndefinedVariable "undefined-variable" true,
-        UnbracketedVariable "unbracketed-variable" false,
+        UndefinedVariable "undefined-variable" true "A reference misspells the name of a variable.",
+        UnbracketedVariable "unbracketed-variable" false "A '$' takes one character, where a whole name or the shell's variable is meant.",
     }
     check_commands Lines {
-        LoneCd "lone-cd" false,
-        BareMake "bare-make" false,
+        LoneCd "lone-cd" false "A recipe line only changes the folder of a shell that then ends.",
+        BareMake "bare-make" false "A recipe runs 'make' in place of '$(MAKE)'.",
     }
     check_values Lines {
-        TrailingBlank "trailing-blank" false,
+        TrailingBlank "trailing-blank" false "The blanks before a comment end up in a value.",
     }
     check_switches Lines {
-        UnknownLint "unknown-lint" false,
+        UnknownLint "unknown-lint" false "A name that is switched off is no lint.",
     }
     check_exports Project {
-        ExportedShell "exported-shell" false,
+        ExportedShell "exported-shell" false "An exported variable runs its $(shell) again for every recipe.",
     }
     check_rules Project {
-        MissingPhony "missing-phony" true,
-        OverriddenRecipe "overridden-recipe" true,
-        Cycle "cycle" true,
-        MissingRule "missing-rule" true,
-        UngroupedTargets "ungrouped-targets" false,
-        FolderPrerequisite "folder-prerequisite" true,
+        MissingPhony "missing-phony" true "A target makes no file, but is not phony.",
+        OverriddenRecipe "overridden-recipe" true "A second recipe takes the place of the first.",
+        Cycle "cycle" true "A target depends on itself.",
+        MissingRule "missing-rule" true "A prerequisite does not exist, and no rule makes it.",
+        UngroupedTargets "ungrouped-targets" false "Targets that one run of a recipe makes are not grouped.",
+        FolderPrerequisite "folder-prerequisite" true "A folder is a normal prerequisite, so each new file in it makes the target stale.",
     }
 }
 
@@ -99,6 +104,8 @@ pub struct Fix {
     pub title: Vec<u8>,
     pub site: Site,
     pub replacement: Vec<u8>,
+    /// If not, it is a guess, which an editor may offer and `--lint=fix` leaves alone.
+    pub is_sure: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -134,6 +141,6 @@ impl Finding {
     fn replacing(self, replacement: impl Into<Vec<u8>>) -> Finding {
         let replacement = replacement.into();
         let title = cat!("Write '", replacement, "'");
-        Finding { fix: Some(Fix { title, site: self.site.clone(), replacement }), ..self }
+        Finding { fix: Some(Fix { title, site: self.site.clone(), replacement, is_sure: true }), ..self }
     }
 }

@@ -192,7 +192,7 @@ impl Survey<'_> {
         let declaration = cat!(".PHONY: ", name);
         let is_plain = site.range == (0..name.bytes().len()) && rule.at.is_some_and(|at| at == site.at);
         let (title, replacement) = (cat!("Add '", declaration, "'"), cat!(declaration, "\n"));
-        let fix = is_plain.then_some(Fix { title, site: Site { range: 0..0, ..site }, replacement });
+        let fix = is_plain.then_some(Fix { title, site: Site { range: 0..0, ..site }, replacement, is_sure: true });
         let help = cat!("add '", declaration, "', so that a file of that name cannot stand in for it");
         self.findings.push(Finding { fix, ..Finding::new(Lint::MissingPhony, site, message, help) });
     }
@@ -226,7 +226,8 @@ impl Survey<'_> {
             let start = before.sum();
             finding.site.range = 0..start + colon.text.len();
             let site = Site { range: start..start, ..finding.site };
-            finding.fix = Some(Fix { title: cat!("Group the targets with '&:'"), site, replacement: cat!(" &") });
+            finding.fix =
+                Some(Fix { title: cat!("Group the targets with '&:'"), site, replacement: cat!(" &"), is_sure: true });
         }
         Some(finding)
     }

@@ -30,7 +30,8 @@ impl Survey<'_> {
         let message = cat!("the value of '", line.token(Kind::Name), "' ends in a blank");
         let site = line.site(text.start + value.len()..comment.start);
         let help = "remove the blank before the '#', or move the comment to a line of its own";
-        let fix = Some(Fix { title: cat!("Remove the blank"), site: site.clone(), replacement: Vec::new() });
+        let fix =
+            Some(Fix { title: cat!("Remove the blank"), site: site.clone(), replacement: Vec::new(), is_sure: true });
         Some(Finding { fix, ..Finding::new(Lint::TrailingBlank, site, message, help) })
     }
 
