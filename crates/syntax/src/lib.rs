@@ -19,6 +19,7 @@ mod parser;
 pub mod plus;
 pub mod reference;
 pub mod scan;
+pub mod template;
 
 pub use diff::{Diff, Origin, diff};
 pub use edit::parse_edit;
