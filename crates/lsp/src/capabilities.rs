@@ -3,12 +3,25 @@
 use ide::{Encoding, TokenKind};
 use serde_json::{Value, json};
 
+use crate::commands;
+use crate::markup::Format;
+
 #[derive(Default)]
 pub struct Abilities {
     pub encoding: Encoding,
     pub watches_files: bool,
     pub has_settings: bool,
+    /// Whether it says when they change, once it is asked to.
+    pub reports_settings: bool,
     pub nests_symbols: bool,
+    pub hover_format: Format,
+    pub completion_format: Format,
+    /// Whether it takes kinds of completion that the first version of the protocol lacks.
+    pub takes_any_completion_kind: bool,
+    pub takes_label_offsets: bool,
+    pub takes_action_literals: bool,
+    pub applies_edits: bool,
+    pub prepares_renames: bool,
     /// The requests that make it ask again for what an edit to another file may have changed.
     pub refreshes: Vec<&'static str>,
 }
@@ -16,8 +29,11 @@ pub struct Abilities {
 impl Abilities {
     pub fn of(capabilities: &Value) -> Abilities {
         let has = |pointer: &str| capabilities.pointer(pointer) == Some(&Value::Bool(true));
-        let offered = capabilities.pointer("/general/positionEncodings").and_then(Value::as_array);
-        let encoding = offered.into_iter().flatten().find_map(|name| ENCODINGS.iter().find(|known| name == known.0));
+        let is_given = |pointer: &str| capabilities.pointer(pointer).is_some_and(|it| !it.is_null());
+        let list =
+            |pointer: &str| capabilities.pointer(pointer).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let encoding =
+            list("/general/positionEncodings").iter().find_map(|name| ENCODINGS.iter().find(|known| name == known.0));
         let refreshes = [
             ("/workspace/semanticTokens/refreshSupport", "workspace/semanticTokens/refresh"),
             ("/workspace/inlayHint/refreshSupport", "workspace/inlayHint/refresh"),
@@ -26,10 +42,26 @@ impl Abilities {
             encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             has_settings: has("/workspace/configuration"),
+            reports_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
+            hover_format: preferred(list("/textDocument/hover/contentFormat")),
+            completion_format: preferred(list("/textDocument/completion/completionItem/documentationFormat")),
+            takes_any_completion_kind: !list("/textDocument/completion/completionItemKind/valueSet").is_empty(),
+            takes_label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            takes_action_literals: is_given("/textDocument/codeAction/codeActionLiteralSupport"),
+            applies_edits: has("/workspace/applyEdit"),
+            prepares_renames: has("/textDocument/rename/prepareSupport"),
             nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             refreshes: refreshes.into_iter().filter(|refresh| has(refresh.0)).map(|refresh| refresh.1).collect(),
         }
     }
+}
+
+/// A client lists formats from the one that it likes best.
+fn preferred(formats: &[Value]) -> Format {
+    let first = formats.iter().filter_map(Value::as_str).find(|name| ["markdown", "plaintext"].contains(name));
+    if first == Some("markdown") { Format::Markdown } else { Format::Plain }
 }
 
 const ENCODINGS: [(&str, Encoding); 3] =
@@ -53,6 +85,8 @@ const TOKEN_MODIFIERS: [&str; 3] = ["definition", "defaultLibrary", "inactive"];
 pub fn announce(abilities: &Abilities) -> Value {
     let encoding = ENCODINGS.iter().find(|known| known.1 == abilities.encoding).map(|known| known.0);
     let legend = json!({ "tokenTypes": TOKEN_TYPES.map(|kind| kind.1), "tokenModifiers": TOKEN_MODIFIERS });
+    // The protocol allows these options only towards a client that has the matching ability.
+    let provider = |is_able: bool, options: Value| if is_able { options } else { Value::Bool(true) };
     json!({
         "serverInfo": { "name": "make-lsp", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
@@ -60,18 +94,19 @@ pub fn announce(abilities: &Abilities) -> Value {
             "textDocumentSync": { "openClose": true, "change": 2, "save": true },
             "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
             "callHierarchyProvider": true,
-            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+            "codeActionProvider": provider(abilities.takes_action_literals, json!({ "codeActionKinds": ["quickfix"] })),
             "completionProvider": { "triggerCharacters": ["(", "{", "$", "/"] },
             "definitionProvider": true,
             "documentFormattingProvider": true,
             "documentHighlightProvider": true,
             "documentLinkProvider": {},
             "documentSymbolProvider": true,
+            "executeCommandProvider": { "commands": commands::ALL },
             "foldingRangeProvider": true,
             "hoverProvider": true,
             "inlayHintProvider": true,
             "referencesProvider": true,
-            "renameProvider": { "prepareProvider": true },
+            "renameProvider": provider(abilities.prepares_renames, json!({ "prepareProvider": true })),
             "selectionRangeProvider": true,
             "semanticTokensProvider": { "legend": legend, "full": true, "range": true },
             "signatureHelpProvider": { "triggerCharacters": [" ", ","] },

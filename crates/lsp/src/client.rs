@@ -11,21 +11,17 @@ use lsp_types as lsp;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 
 use crate::capabilities::Abilities;
+use crate::documents::OpenFile;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-
-pub struct OpenFile {
-    pub uri: lsp::Uri,
-    pub version: i32,
-    pub published: Option<lsp::PublishDiagnosticsParams>,
-}
 
 #[derive(Default)]
 pub struct Client {
     pub abilities: Abilities,
     /// Each workspace folder as the client spells it, and with links resolved.
     pub folders: Vec<(PathBuf, PathBuf)>,
-    pub open: BTreeMap<PathBuf, OpenFile>,
+    /// The documents that are open for each file: at least one. The text of the last is in force.
+    pub open: BTreeMap<PathBuf, Vec<OpenFile>>,
 }
 
 /// The path that a `file:` URI spells.
@@ -36,9 +32,17 @@ pub fn spelled_path(uri: &str) -> Option<PathBuf> {
 }
 
 impl Client {
+    pub fn in_force(&self, path: &Path) -> Option<&OpenFile> {
+        self.open.get(path)?.last()
+    }
+
+    pub fn in_force_mut(&mut self, path: &Path) -> Option<&mut OpenFile> {
+        self.open.get_mut(path)?.last_mut()
+    }
+
     /// A buffer that is no file, such as `untitled:1`, gets a name in the first folder.
     pub fn path(&self, uri: &lsp::Uri) -> PathBuf {
-        if let Some((path, _)) = self.open.iter().find(|(_, file)| file.uri == *uri) {
+        if let Some((path, _)) = self.open.iter().find(|(_, files)| files.iter().any(|file| file.uri == *uri)) {
             return path.clone();
         }
         spelled_path(&uri.0).map(|path| ide::real_path(&path)).unwrap_or_else(|| {
@@ -48,7 +52,7 @@ impl Client {
     }
 
     pub fn uri(&self, path: &Path) -> lsp::Uri {
-        if let Some(file) = self.open.get(path) {
+        if let Some(file) = self.in_force(path) {
             return file.uri.clone();
         }
         let spelled = self.folders.iter().find_map(|(spelled, real)| Some(spelled.join(path.strip_prefix(real).ok()?)));

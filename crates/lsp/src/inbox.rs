@@ -14,7 +14,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 
 use crate::transport::{self, Incoming};
 
-/// A request that takes less than this is answered even though a newer edit waits.
+/// A request that takes less than this is answered even though the session is ending.
 const GRACE: Duration = Duration::from_millis(250);
 
 /// Work that a request does not need gives way to it after this long.
@@ -80,14 +80,15 @@ impl State {
 
     fn should_stop(&mut self) -> bool {
         let Some((start, request)) = &self.work else { return false };
-        let outdated = self.waiting_edits > 0;
+        // The answer to a request may be of use in spite of a newer edit, so only the client may drop it.
+        let is_outdated = self.waiting_edits > 0 && request.is_none();
         if request.as_ref().is_some_and(|id| self.unanswered.get(id).is_some_and(|it| it.is_cancelled)) {
             self.interrupted = Some(ErrorCode::RequestCanceled);
-        } else if outdated && request.is_none()
-            || (outdated || self.closing) && start.elapsed() > GRACE
+        } else if is_outdated
+            || self.closing && start.elapsed() > GRACE
             || self.keeps_waiting(|request| request.is_about_text)
         {
-            self.interrupted = Some(ErrorCode::ContentModified);
+            self.interrupted = Some(ErrorCode::RequestFailed);
         }
         self.interrupted.is_some()
     }

@@ -4,7 +4,11 @@
 
 mod capabilities;
 mod client;
+mod commands;
+mod configuration;
+mod documents;
 mod inbox;
+mod markup;
 mod notifications;
 mod renewal;
 mod requests;
@@ -15,6 +19,8 @@ mod transport;
 
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
+
+use rustix::process::Pid;
 
 pub use renewal::{OPTION as RESUME_OPTION, Streams};
 
@@ -31,9 +37,11 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + 'static) ->
 }
 
 /// The same, in a process of its own, which may hand over to a new one. That is told the file to `resume` from.
-pub fn serve_process(streams: Streams, resume: Option<&Path>) -> io::Result<Ending> {
+/// The session also ends once the process `parent` is gone.
+pub fn serve_process(streams: Streams, resume: Option<&Path>, parent: Option<Pid>) -> io::Result<Ending> {
     let inbox = inbox::Inbox::start(streams.input.try_clone()?, inbox::await_input);
     let mut server = server::Server::new(inbox, Box::new(BufWriter::new(streams.output.try_clone()?)));
+    server.parent = parent;
     resume.map(|file| server.resume(file)).transpose()?;
     server.run(Some(streams))
 }

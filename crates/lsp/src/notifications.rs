@@ -2,15 +2,17 @@
 
 use std::io;
 
-use ide::Lines;
 use lsp_server::Notification;
 use lsp_types as lsp;
-use lsp_types::TextDocumentContentChangeEvent as Change;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use crate::client::{OpenFile, spelled_path};
+use crate::client::spelled_path;
 use crate::server::Server;
+use crate::settings;
+
+/// Emacs takes no wildcard between braces, so these are not one pattern.
+const WATCHED: [&str; 4] = ["**/*[Mm]akefile*", "**/*.mk", "**/*.mak", "**/*.make"];
 
 impl Server {
     pub fn apply(&mut self, notification: Notification) -> io::Result<()> {
@@ -46,51 +48,19 @@ impl Server {
 
     fn initialized(&mut self) -> io::Result<()> {
         if self.client.abilities.watches_files {
-            let watchers = json!({ "watchers": [{ "globPattern": "**/{*[Mm]akefile*,*.mk,*.mak,*.make}" }] });
-            let method = "workspace/didChangeWatchedFiles";
-            let registration = json!({ "id": method, "method": method, "registerOptions": watchers });
-            self.ask("client/registerCapability", json!({ "registrations": [registration] }))?;
+            let watchers = WATCHED.map(|pattern| json!({ "globPattern": pattern }));
+            self.register("workspace/didChangeWatchedFiles", json!({ "watchers": watchers }))?;
+        }
+        if self.client.abilities.reports_settings {
+            self.register("workspace/didChangeConfiguration", json!({ "section": settings::SECTION }))?;
         }
         self.ask_for_settings()
     }
 
-    fn opened(&mut self, params: lsp::DidOpenTextDocumentParams) -> io::Result<()> {
-        let lsp::TextDocumentItem { uri, version, text, .. } = params.text_document;
-        let path = self.client.path(&uri);
-        self.workspace.open(&path, text);
-        self.client.open.insert(path, OpenFile { uri, version, published: None });
-        Ok(())
-    }
-
-    fn edited(&mut self, params: lsp::DidChangeTextDocumentParams) -> io::Result<()> {
-        let path = self.client.path(&params.text_document.text_document_identifier.uri);
-        let Some(file) = self.client.open.get_mut(&path) else { return Ok(()) };
-        file.version = params.text_document.version;
-        let mut text = self.workspace.document(&path).text().to_owned();
-        for change in params.content_changes {
-            match change {
-                Change::TextDocumentContentChangeWholeDocument(whole) => text = whole.text,
-                Change::TextDocumentContentChangePartial(part) => {
-                    let range = self.client.offsets(&Lines::new(text.clone()), part.range);
-                    text.replace_range(range, &part.text);
-                }
-            }
-        }
-        self.workspace.edit(&path, text);
-        Ok(())
-    }
-
-    fn saved(&mut self, params: lsp::DidSaveTextDocumentParams) -> io::Result<()> {
-        self.workspace.save(&self.client.path(&params.text_document.uri));
-        Ok(())
-    }
-
-    fn closed(&mut self, params: lsp::DidCloseTextDocumentParams) -> io::Result<()> {
-        let path = self.client.path(&params.text_document.uri);
-        self.workspace.close(&path);
-        let Some(OpenFile { uri, .. }) = self.client.open.remove(&path) else { return Ok(()) };
-        let cleared = lsp::PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() };
-        self.notify("textDocument/publishDiagnostics", cleared)
+    /// Each has a request of its own, so that a client which refuses one still takes the other.
+    fn register(&mut self, method: &str, options: Value) -> io::Result<()> {
+        let registration = json!({ "id": method, "method": method, "registerOptions": options });
+        self.ask("client/registerCapability", json!({ "registrations": [registration] })).map(drop)
     }
 
     fn folders_changed(&mut self, params: lsp::DidChangeWorkspaceFoldersParams) -> io::Result<()> {
@@ -100,16 +70,14 @@ impl Server {
         let removed = paths(&params.event.removed);
         let kept = self.client.folders.iter().map(|folder| folder.0.clone()).filter(|path| !removed.contains(path));
         self.set_folders(kept.chain(paths(&params.event.added)).collect::<Vec<_>>());
+        self.needs_refresh = true;
         Ok(())
     }
 
     fn disk_changed(&mut self, params: lsp::DidChangeWatchedFilesParams) -> io::Result<()> {
         let files: Vec<_> = params.changes.iter().map(|change| self.client.path(&change.uri)).collect();
         self.workspace.check_disk(&files);
+        self.needs_refresh = true;
         Ok(())
-    }
-
-    fn settings_changed(&mut self, params: Value) -> io::Result<()> {
-        if self.configure(&params["settings"])? { Ok(()) } else { self.ask_for_settings() }
     }
 }

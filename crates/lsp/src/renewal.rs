@@ -9,12 +9,13 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 
-use lsp_types as lsp;
+use rustix::process::Pid;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use world::Captured;
 
-use crate::client::OpenFile;
+use crate::configuration::Configuration;
+use crate::documents::OpenFile;
 use crate::server::Server;
 
 /// The option that names the file with the session.
@@ -24,21 +25,14 @@ pub const OPTION: &str = "resume";
 type CommandResult = (Vec<Vec<u8>>, Option<(Vec<u8>, i32)>);
 
 #[derive(Serialize, Deserialize)]
-struct Buffer {
-    uri: lsp::Uri,
-    version: i32,
-    text: String,
-    is_unsaved: bool,
-    published: Option<lsp::PublishDiagnosticsParams>,
-}
-
-#[derive(Serialize, Deserialize)]
 struct Handover {
     capabilities: Value,
-    settings: Value,
+    configuration: Configuration,
+    parent: Option<i32>,
     folders: Vec<OsString>,
     requests_sent: i32,
-    buffers: Vec<Buffer>,
+    needs_refresh: bool,
+    buffers: Vec<OpenFile>,
     results: Vec<(OsString, Vec<CommandResult>)>,
 }
 
@@ -50,23 +44,18 @@ pub struct Streams {
 
 impl Server {
     fn handover(&self) -> Handover {
-        let buffers = self.client.open.iter().map(|(path, file)| Buffer {
-            uri: file.uri.clone(),
-            version: file.version,
-            text: self.workspace.document(path).text().to_owned(),
-            is_unsaved: self.workspace.is_unsaved(path),
-            published: file.published.clone(),
-        });
         let results = self.workspace.command_results().into_iter().map(|(root, results)| {
             let results = results.into_iter().map(|(words, it)| (words, it.map(|it| (it.output, it.status))));
             (root.into(), results.collect())
         });
         Handover {
             capabilities: self.capabilities.clone(),
-            settings: self.settings.clone(),
+            configuration: self.configuration.clone(),
+            parent: self.parent.map(Pid::as_raw_pid),
             folders: self.client.folders.iter().map(|folder| folder.0.clone().into()).collect(),
             requests_sent: self.requests_sent,
-            buffers: buffers.collect(),
+            needs_refresh: self.needs_refresh,
+            buffers: self.client.open.values().flatten().cloned().collect(),
             results: results.collect(),
         }
     }
@@ -86,17 +75,15 @@ impl Server {
     pub(crate) fn resume(&mut self, file: &Path) -> io::Result<()> {
         let handover: Handover = serde_json::from_reader(BufReader::new(File::open(file)?))?;
         std::fs::remove_file(file)?;
-        self.begin(handover.capabilities, handover.folders.into_iter().map(Into::into), &handover.settings)?;
-        (self.requests_sent, self.changed) = (handover.requests_sent, true);
-        for Buffer { uri, version, text, is_unsaved, published } in handover.buffers {
-            let path = self.client.path(&uri);
-            if is_unsaved {
-                self.workspace.edit(&path, text)
-            } else {
-                self.workspace.open(&path, text)
-            }
-            self.client.open.insert(path, OpenFile { uri, version, published });
-        }
+        self.begin(
+            handover.capabilities,
+            handover.folders.into_iter().map(Into::into),
+            handover.configuration.section,
+        )?;
+        self.configuration.is_configured = handover.configuration.is_configured;
+        self.parent = handover.parent.and_then(Pid::from_raw);
+        (self.requests_sent, self.needs_refresh, self.changed) = (handover.requests_sent, handover.needs_refresh, true);
+        handover.buffers.into_iter().for_each(|file| self.add(file));
         let results = handover.results.into_iter().map(|(root, results)| {
             let captured = |(output, status)| Captured { output, status };
             (root.into(), results.into_iter().map(|(words, it)| (words, it.map(captured))).collect())

@@ -9,10 +9,13 @@ use std::time::Duration;
 use ide::Workspace;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types as lsp;
-use serde_json::{Value, json};
+use rustix::io::Errno;
+use rustix::process::{Pid, test_kill_process};
+use serde_json::Value;
 
 use crate::capabilities::{self, Abilities};
 use crate::client::{Client, spelled_path};
+use crate::configuration::Configuration;
 use crate::inbox::Inbox;
 use crate::renewal::Streams;
 use crate::requests::{self, Failure};
@@ -39,12 +42,18 @@ pub struct Server {
     pub workspace: Workspace,
     /// Whether anything has changed since diagnostics were last published.
     pub changed: bool,
+    /// Whether the editor may show something outdated that it will not ask for again by itself.
+    pub needs_refresh: bool,
     /// As the client gave them.
     pub capabilities: Value,
-    pub settings: Value,
+    pub configuration: Configuration,
     pub requests_sent: i32,
-    /// The latest request for the settings.
-    settings_request: Option<RequestId>,
+    /// The editor's process.
+    pub parent: Option<Pid>,
+}
+
+fn is_gone(process: Pid) -> bool {
+    test_kill_process(process) == Err(Errno::SRCH)
 }
 
 /// Runs `work`. If it panics, everything but the buffers and the settings is forgotten.
@@ -54,26 +63,24 @@ fn contained<T>(workspace: &mut Workspace, work: impl FnOnce(&mut Workspace) -> 
 
 impl Server {
     pub fn new(inbox: Inbox, output: Box<dyn Write>) -> Server {
-        let workspace = Workspace::new(inbox.interrupt());
-        let (phase, client) = (Phase::Starting, Client::default());
-        let (changed, capabilities, settings, requests_sent, settings_request) = Default::default();
         Server {
+            workspace: Workspace::new(inbox.interrupt()),
             inbox,
             output,
-            phase,
-            client,
-            workspace,
-            changed,
-            capabilities,
-            settings,
-            requests_sent,
-            settings_request,
+            phase: Phase::Starting,
+            client: Client::default(),
+            changed: false,
+            needs_refresh: false,
+            capabilities: Value::Null,
+            configuration: Configuration::default(),
+            requests_sent: 0,
+            parent: None,
         }
     }
 
     /// With `streams`, it may [renew](Server::renew) the process.
     pub fn run(mut self, mut streams: Option<Streams>) -> io::Result<Ending> {
-        loop {
+        while !self.parent.is_some_and(is_gone) {
             let rest = if self.workspace.has_lints_due() { PAUSE } else { REST };
             match self.inbox.next(if self.changed { Duration::ZERO } else { rest }) {
                 Ok(Incoming::Message(Message::Request(request))) => {
@@ -91,6 +98,9 @@ impl Server {
                 Err(RecvTimeoutError::Timeout) => {
                     let has_rested = !self.changed;
                     self.catch_up()?;
+                    if has_rested {
+                        self.refresh()?;
+                    }
                     streams.take_if(|streams| self.renew_if_due(streams, has_rested).is_err());
                 }
                 Err(RecvTimeoutError::Disconnected) => break,
@@ -102,7 +112,7 @@ impl Server {
     fn renew_if_due(&self, streams: &Streams, has_rested: bool) -> io::Result<()> {
         let census = self.workspace.census();
         let is_due = if has_rested { census.is_wasteful() } else { census.is_very_wasteful() && census.live > 0 };
-        if !is_due || self.changed || self.phase != Phase::Running || self.settings_request.is_some() {
+        if !is_due || self.changed || self.phase != Phase::Running || self.configuration.request.is_some() {
             return Ok(());
         }
         let result = self.inbox.while_empty(|| self.renew(streams)).unwrap_or(Ok(()));
@@ -120,29 +130,8 @@ impl Server {
         Ok(id)
     }
 
-    pub fn ask_for_settings(&mut self) -> io::Result<()> {
-        if self.client.abilities.has_settings {
-            let params = json!({ "items": [{ "section": settings::SECTION }] });
-            self.settings_request = Some(self.ask("workspace/configuration", params)?);
-        }
-        Ok(())
-    }
-
-    /// Applies the settings in `value`, and says whether it held any. Faulty ones leave the old in force.
-    pub fn configure(&mut self, value: &Value) -> io::Result<bool> {
-        match settings::parse(value) {
-            Ok(None) => return Ok(false),
-            Ok(Some(settings)) => {
-                self.settings = value.clone();
-                self.workspace.configure(settings);
-            }
-            Err(error) => {
-                let message = format!("make-lsp ignores its settings: {error}");
-                self.notify("window/showMessage", lsp::ShowMessageParams { kind: lsp::MessageType::Error, message })?;
-            }
-        }
-        self.changed = true;
-        Ok(true)
+    pub fn show(&mut self, kind: lsp::MessageType, message: String) -> io::Result<()> {
+        self.notify("window/showMessage", lsp::ShowMessageParams { kind, message })
     }
 
     pub fn set_folders(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
@@ -154,12 +143,14 @@ impl Server {
         &mut self,
         capabilities: Value,
         folders: impl Iterator<Item = PathBuf>,
-        settings: &Value,
+        section: Value,
     ) -> io::Result<()> {
         (self.phase, self.client.abilities) = (Phase::Running, Abilities::of(&capabilities));
         self.capabilities = capabilities;
         self.set_folders(folders);
-        self.configure(settings).map(drop)
+        self.configure(section)?;
+        self.needs_refresh = false;
+        Ok(())
     }
 
     fn initialize(&mut self, params: &Value) -> io::Result<Value> {
@@ -170,8 +161,11 @@ impl Server {
         self.begin(
             params["capabilities"].clone(),
             folders.into_iter().chain(old_style),
-            &params["initializationOptions"],
+            settings::section(&params["initializationOptions"]).unwrap_or_default(),
         )?;
+        // One that is not to be seen while it speaks lives outside our container, or on another machine.
+        let named = params["processId"].as_u64().and_then(|id| Pid::from_raw(id.try_into().ok()?));
+        self.parent = self.parent.or(named.filter(|process| !is_gone(*process)));
         Ok(capabilities::announce(&self.client.abilities))
     }
 
@@ -187,14 +181,11 @@ impl Server {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
+            (Phase::Running, "workspace/executeCommand") => self.execute(params)?,
             (Phase::Running, _) => {
                 self.catch_up()?;
-                let answer = |workspace: &mut Workspace| requests::answer(&self.client, workspace, &method, params);
-                match self.inbox.attempt(Some(&id), || contained(&mut self.workspace, answer)) {
-                    Ok(Some(result)) => result,
-                    Ok(None) => Err(Failure::new(ErrorCode::InternalError, "make-lsp has a bug; see its log")),
-                    Err(code) => Err(Failure::new(code, "cancelled")),
-                }
+                let uri = params["textDocument"]["uri"].as_str().map(lsp::Uri::from);
+                self.through(uri.as_ref(), |server| server.answer(&id, &method, params))
             }
         };
         self.inbox.answered(&id);
@@ -205,13 +196,18 @@ impl Server {
         Message::from(response).write(&mut self.output)
     }
 
-    fn response(&mut self, response: Response) -> io::Result<()> {
-        if self.settings_request.take_if(|id| *id == response.id).is_some()
-            && let Ok(sections) = response.response_result
-        {
-            self.configure(&sections[0])?;
+    fn answer(&mut self, id: &RequestId, method: &str, params: Value) -> Result<Value, Failure> {
+        let answer = |workspace: &mut Workspace| requests::answer(&self.client, workspace, method, params);
+        match self.inbox.attempt(Some(id), || contained(&mut self.workspace, answer)) {
+            Ok(Some(result)) => result,
+            Ok(None) => Err(Failure::new(ErrorCode::InternalError, "make-lsp has a bug; see its log")),
+            Err(code) => Err(Failure::new(code, "cancelled")),
         }
-        Ok(())
+    }
+
+    fn response(&mut self, response: Response) -> io::Result<()> {
+        let is_awaited = self.configuration.request.take_if(|id| *id == response.id).is_some();
+        if is_awaited && self.phase == Phase::Running { self.settings_received(response) } else { Ok(()) }
     }
 
     fn notification(&mut self, notification: Notification) -> io::Result<()> {
@@ -226,28 +222,46 @@ impl Server {
 
     /// Looks at the disk, and publishes the diagnostics that differ, unless a newer edit comes first.
     fn catch_up(&mut self) -> io::Result<()> {
-        self.changed |= contained(&mut self.workspace, Workspace::poll_disk).unwrap_or(false);
+        if contained(&mut self.workspace, Workspace::poll_disk).unwrap_or(false) {
+            (self.changed, self.needs_refresh) = (true, true);
+        }
         if !std::mem::take(&mut self.changed) || self.phase != Phase::Running {
             return Ok(());
         }
-        for path in self.client.open.keys().cloned().collect::<Vec<_>>() {
-            let diagnose = |workspace: &mut Workspace| {
-                let mut view = workspace.view(&path).ok()?;
-                let found = ide::diagnostics(&mut view);
-                Some(found.iter().map(|found| self.client.diagnostic(&view.document, found)).collect())
-            };
-            let Ok(diagnostics) = self.inbox.attempt(None, || contained(&mut self.workspace, diagnose)) else {
-                self.changed = true;
-                return Ok(());
-            };
-            let Some(file) = self.client.open.get_mut(&path) else { continue };
-            let (uri, version, diagnostics) = (file.uri.clone(), Some(file.version), diagnostics.flatten());
-            let params = lsp::PublishDiagnosticsParams { uri, version, diagnostics: diagnostics.unwrap_or_default() };
-            if file.published.replace(params.clone()).as_ref() != Some(&params) {
-                self.notify("textDocument/publishDiagnostics", params)?;
+        let uris: Vec<lsp::Uri> = self.client.open.values().flatten().map(|file| file.uri.clone()).collect();
+        for uri in uris {
+            self.through(Some(&uri), |server| server.publish(&uri))?;
+            if self.changed {
+                break;
             }
         }
-        if !self.client.open.is_empty() {
+        Ok(())
+    }
+
+    /// If the work is interrupted, it is noted as still to be done.
+    fn publish(&mut self, uri: &lsp::Uri) -> io::Result<()> {
+        let path = self.client.path(uri);
+        let diagnose = |workspace: &mut Workspace| {
+            let mut view = workspace.view(&path).ok()?;
+            let found = ide::diagnostics(&mut view);
+            Some(found.iter().map(|found| self.client.diagnostic(&view.document, found)).collect())
+        };
+        let Ok(diagnostics) = self.inbox.attempt(None, || contained(&mut self.workspace, diagnose)) else {
+            self.changed = true;
+            return Ok(());
+        };
+        let Some(file) = self.client.in_force_mut(&path) else { return Ok(()) };
+        let (uri, version, diagnostics) = (file.uri.clone(), Some(file.version), diagnostics.flatten());
+        let params = lsp::PublishDiagnosticsParams { uri, version, diagnostics: diagnostics.unwrap_or_default() };
+        if file.published.replace(params.clone()).as_ref() != Some(&params) {
+            self.notify("textDocument/publishDiagnostics", params)?;
+        }
+        Ok(())
+    }
+
+    /// Makes the client ask again about all its documents. That is costly, so it waits for a rest.
+    fn refresh(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.needs_refresh) && self.phase == Phase::Running && !self.client.open.is_empty() {
             for method in self.client.abilities.refreshes.clone() {
                 self.ask(method, Value::Null)?;
             }

@@ -6,9 +6,12 @@ use std::time::Duration;
 
 use ide::{Dialect, Settings};
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 pub const SECTION: &str = "make";
+pub const ALLOW_SHELL: &str = "allowShell";
+const KEYS: [&str; 7] =
+    ["makefile", "directory", "dialect", "variables", "includeFolders", ALLOW_SHELL, "shellTimeoutMs"];
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -22,22 +25,30 @@ struct Written {
     shell_timeout_ms: Option<u32>,
 }
 
-/// Reads the settings, with or without their section around them. `None` if `value` holds none.
-pub fn parse(value: &Value) -> Result<Option<Settings>, String> {
-    const KEYS: [&str; 7] =
-        ["makefile", "directory", "dialect", "variables", "includeFolders", "allowShell", "shellTimeoutMs"];
-    let section = value.get(SECTION).or(KEYS.iter().any(|key| value.get(key).is_some()).then_some(value));
-    let Some(section) = section.filter(|section| !section.is_null()) else { return Ok(None) };
-    // Lua has one kind of table, so Neovim sends an empty map as an empty list.
-    let mut section = section.clone();
-    if let Some(keys) = section.as_object_mut() {
-        keys.retain(|_, value| *value != Value::Array(Vec::new()) && *value != "");
+/// Whether a key outside our section is one of ours. Other tools have sections with such names as `makefile`.
+fn is_own(key: &str, value: &Value) -> bool {
+    KEYS.contains(&key) && (key == "variables" || !value.is_object())
+}
+
+/// Our part of what a client sends, with or without the section around it. `None` if it says nothing about us.
+pub fn section(all: &Value) -> Option<Value> {
+    if let Some(section) = all.get(SECTION).filter(|it| it.is_object() || it.is_array() || it.is_null()) {
+        return Some(section.clone());
     }
-    let written = Written::deserialize(section).map_err(|error| error.to_string())?;
+    let own = all.as_object()?.iter().filter(|(key, value)| is_own(key, value));
+    let own: Map<String, Value> = own.map(|(key, value)| (key.clone(), value.clone())).collect();
+    (!own.is_empty()).then_some(Value::Object(own))
+}
+
+pub fn parse(section: &Value) -> Result<Settings, String> {
+    // Lua has one kind of table, so Neovim sends an empty map as an empty list.
+    let mut keys = section.as_object().cloned().unwrap_or_default();
+    keys.retain(|_, value| *value != Value::Array(Vec::new()) && *value != "");
+    let written = Written::deserialize(Value::Object(keys)).map_err(|error| error.to_string())?;
     let dialect = |name: String| Dialect::named(name.as_bytes()).ok_or(format!("there is no dialect '{name}'"));
     let text = |value: Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let timeout = Duration::from_millis(written.shell_timeout_ms.unwrap_or(2000).into());
-    Ok(Some(Settings {
+    Ok(Settings {
         makefile: written.makefile,
         directory: written.directory,
         dialect: written.dialect.map(dialect).transpose()?,
@@ -45,5 +56,5 @@ pub fn parse(value: &Value) -> Result<Option<Settings>, String> {
         include_folders: written.include_folders.unwrap_or_default(),
         commands: (written.allow_shell == Some(true))
             .then_some(ide::Commands { time_limit: timeout, run: crate::shell::run }),
-    }))
+    })
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 const LONGEST_MESSAGE: u64 = 256 << 20;
 const LONGEST_HEADER: u64 = 64 << 10;
+const ESCAPE_LEN: usize = "\\u0000".len();
 
 pub enum Incoming {
     Message(Message),
@@ -43,7 +44,28 @@ pub fn read(input: &mut impl BufRead) -> io::Result<Option<Incoming>> {
     }
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body)?;
-    Ok(Some(parse(&String::from_utf8_lossy(&body))))
+    // Neovim passes on bytes that are not UTF-8, and counts each as one column.
+    Ok(Some(parse(&without_lone_surrogates(syntax::bytes::to_text(&body).into_owned()))))
+}
+
+/// The UTF-16 unit that a `\u` escape at `offset` stands for.
+fn escaped_unit(json: &str, offset: usize) -> Option<u16> {
+    u16::from_str_radix(json.get(offset..offset + ESCAPE_LEN)?.strip_prefix("\\u")?, 16).ok()
+}
+
+/// Editors can hold half of a surrogate pair, and a Rust string cannot. U+FFFD is as wide in every encoding.
+fn without_lone_surrogates(mut json: String) -> String {
+    let mut from = 0;
+    while let Some(offset) = json.as_bytes().get(from..).and_then(|rest| memchr::memchr(b'\\', rest)) {
+        let offset = from + offset;
+        from = offset + "\\u".len();
+        match (escaped_unit(&json, offset), escaped_unit(&json, offset + ESCAPE_LEN)) {
+            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => from += ESCAPE_LEN,
+            (Some(0xd800..0xe000), _) => json.replace_range(offset..offset + ESCAPE_LEN, "\\ufffd"),
+            _ => {}
+        }
+    }
+    json
 }
 
 fn parse(body: &str) -> Incoming {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use base::Name;
+use bstr::ByteSlice;
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 use world::fs::{Overlay, Real, Tracker};
@@ -26,6 +27,14 @@ pub fn read_regular(path: &Path) -> Vec<u8> {
     let text = base::encoding::decode(&text);
     // Editors do not count a byte order mark.
     text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).to_vec()
+}
+
+/// Whether an editor may show `file` as `buffer`: with other line ends, a final one, or decoded from Latin-1.
+pub fn is_shown_as(file: &[u8], buffer: &[u8]) -> bool {
+    let buffer = buffer.strip_prefix("\u{feff}".as_bytes()).unwrap_or(buffer);
+    let decoded = || file.iter().copied().map(char::from).collect::<String>();
+    let is_same = |file: &[u8]| file.lines().eq(buffer.lines());
+    is_same(file) || is_same(decoded().as_bytes()) || is_same(file.to_str_lossy().as_bytes())
 }
 
 /// The disk as a project in `folder` sees it: buffers win over files.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use eval::{Census, Dialect, Work};
 
 use super::Project;
-use super::buffers::{Buffers, read_regular, real_path};
+use super::buffers::{Buffers, is_shown_as, read_regular, real_path};
 use super::host::{CommandResults, Commands};
 use super::roots::{self, Root, RootSearch};
 use super::view::View;
@@ -49,8 +49,10 @@ pub struct Workspace {
     folders: Vec<PathBuf>,
     settings: Settings,
     buffers: Buffers,
-    /// The buffers that have changed since they were opened or saved.
+    /// The buffers that were opened with other text than the disk has, or have changed since they were saved.
     unsaved: BTreeSet<PathBuf>,
+    /// The buffers that are no files, such as a new one or an old revision. They are never saved.
+    detached: BTreeSet<PathBuf>,
     projects: BTreeMap<Key, Project>,
     searches: BTreeMap<PathBuf, Search>,
     /// The makefiles below each workspace folder.
@@ -74,6 +76,7 @@ impl Workspace {
             settings,
             buffers,
             unsaved,
+            detached: BTreeSet::new(),
             projects,
             searches,
             makefiles,
@@ -95,6 +98,7 @@ impl Workspace {
 
     pub fn configure(&mut self, settings: Settings) {
         self.settings = settings;
+        self.inherited.clear();
         self.forget();
     }
 
@@ -125,10 +129,23 @@ impl Workspace {
 
     pub fn open(&mut self, path: &Path, text: String) {
         self.set_buffer(path, &syntax::bytes::to_bytes(&text), self.dialect(path));
+        if self.is_saved(path) {
+            self.unsaved.remove(path);
+        } else {
+            self.unsaved.insert(path.to_owned());
+        }
+    }
+
+    /// Opens a buffer that is no file, under a `path` that no makefile names.
+    pub fn open_detached(&mut self, path: &Path, text: String) {
+        self.detached.insert(path.to_owned());
+        self.set_buffer(path, &syntax::bytes::to_bytes(&text), self.dialect(path));
     }
 
     pub fn edit(&mut self, path: &Path, text: String) {
-        self.unsaved.insert(path.to_owned());
+        if !self.detached.contains(path) {
+            self.unsaved.insert(path.to_owned());
+        }
         self.set_buffer(path, &syntax::bytes::to_bytes(&text), self.document(path).dialect);
     }
 
@@ -143,6 +160,7 @@ impl Workspace {
 
     pub fn close(&mut self, path: &Path) {
         self.unsaved.remove(path);
+        self.detached.remove(path);
         self.buffers.write().remove(path);
         self.has_closed = true;
         self.searches.retain(|file, _| self.buffers.read().contains_key(file.as_path()));
@@ -193,8 +211,9 @@ impl Workspace {
     fn project(&mut self, root: &Root, dialect: &'static Dialect) -> Result<&mut Project, Cancelled> {
         let is_chosen = self.folders.iter().any(|folder| root.makefile.starts_with(folder))
             || self.buffers.read().contains_key(root.makefile.as_path());
+        let is_saved = self.unsaved.is_empty() && !self.detached.contains(&root.makefile);
         // A command that is still being typed must not run: `rm -r $(BUILD)` passes through `rm -r $`.
-        let permit = self.settings.commands.filter(|_| is_chosen && self.unsaved.is_empty());
+        let permit = self.settings.commands.filter(|_| is_chosen && is_saved);
         let project = self.projects.entry((root.clone(), dialect.name)).or_insert_with(|| {
             let project =
                 Project::new(root.clone(), dialect, &self.settings, self.buffers.clone(), self.interrupt.clone());
@@ -289,8 +308,9 @@ impl Workspace {
         }
     }
 
-    pub fn is_unsaved(&self, path: &Path) -> bool {
-        self.unsaved.contains(path)
+    /// Whether the disk has the text of this buffer.
+    pub fn is_saved(&self, path: &Path) -> bool {
+        is_shown_as(&read_regular(path), &self.document(path).all_bytes())
     }
 
     /// What the commands of each root makefile have given.

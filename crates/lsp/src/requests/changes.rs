@@ -9,6 +9,7 @@ use lsp_types as lsp;
 
 use super::{At, Failure, Result, Whole, cursor, document, view};
 use crate::client::Client;
+use crate::commands;
 
 fn declined(reason: String) -> Failure {
     Failure::new(ErrorCode::RequestFailed, reason)
@@ -38,7 +39,7 @@ pub fn code_actions(
     client: &Client,
     workspace: &mut Workspace,
     params: lsp::CodeActionParams,
-) -> Result<Vec<lsp::CodeAction>> {
+) -> Result<Vec<lsp::CodeActionResponse>> {
     if params.context.only.is_some_and(|kinds| !kinds.contains(&lsp::CodeActionKind::QuickFix)) {
         return Ok(Vec::new());
     }
@@ -48,14 +49,19 @@ pub fn code_actions(
     for (diagnostic, fix) in ide::quick_fixes(&mut view, range) {
         let edits = fix.edits.iter().map(|edit| client.edit(&view.document, edit)).collect();
         let changes = Some(HashMap::from([(params.text_document.uri.clone(), edits)]));
-        actions.push(lsp::CodeAction {
-            title: fix.title,
-            kind: Some(lsp::CodeActionKind::QuickFix),
-            diagnostics: Some(vec![client.diagnostic(&view.document, &diagnostic)]),
-            is_preferred: Some(true),
-            edit: Some(lsp::WorkspaceEdit { changes, ..lsp::WorkspaceEdit::default() }),
-            ..lsp::CodeAction::default()
-        });
+        let edit = lsp::WorkspaceEdit { changes, ..lsp::WorkspaceEdit::default() };
+        if client.abilities.takes_action_literals {
+            actions.push(lsp::CodeActionResponse::CodeAction(lsp::CodeAction {
+                title: fix.title,
+                kind: Some(lsp::CodeActionKind::QuickFix),
+                diagnostics: Some(vec![client.diagnostic(&view.document, &diagnostic)]),
+                is_preferred: Some(true),
+                edit: Some(edit),
+                ..lsp::CodeAction::default()
+            }));
+        } else if client.abilities.applies_edits {
+            actions.push(commands::offer(fix.title, commands::APPLY_EDIT, edit).into());
+        }
     }
     Ok(actions)
 }

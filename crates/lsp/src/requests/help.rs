@@ -2,20 +2,16 @@
 
 use std::ops::Range;
 
-use ide::{CompletionKind, Workspace};
+use ide::{CompletionKind, Encoding, Workspace};
 use lsp_types as lsp;
 
 use super::{At, Result, cursor};
 use crate::client::Client;
 
-fn markdown(value: String) -> lsp::MarkupContent {
-    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
-}
-
 pub fn hover(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::Hover>> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
     Ok(ide::hover(&mut view, offset).map(|hover| lsp::Hover {
-        contents: lsp::Contents::MarkupContent(markdown(hover.markdown)),
+        contents: lsp::Contents::MarkupContent(client.abilities.hover_format.content(hover.markdown)),
         range: Some(client.range(&view.document, &hover.range)),
     }))
 }
@@ -32,11 +28,11 @@ pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<
             CompletionKind::Function => lsp::CompletionItemKind::Function,
             CompletionKind::Keyword => lsp::CompletionItemKind::Keyword,
             CompletionKind::Target => lsp::CompletionItemKind::Class,
-            CompletionKind::File => lsp::CompletionItemKind::File,
-            CompletionKind::Folder => lsp::CompletionItemKind::Folder,
+            CompletionKind::Folder if client.abilities.takes_any_completion_kind => lsp::CompletionItemKind::Folder,
+            CompletionKind::File | CompletionKind::Folder => lsp::CompletionItemKind::File,
         }),
         detail: item.detail,
-        documentation: item.documentation.map(|text| lsp::Documentation::MarkupContent(markdown(text))),
+        documentation: item.documentation.map(|text| client.abilities.completion_format.documentation(text)),
         ..lsp::CompletionItem::default()
     };
     let items = completions.items.into_iter().map(item).collect();
@@ -46,9 +42,13 @@ pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<
 pub fn signature(client: &Client, workspace: &mut Workspace, at: At) -> Result<Option<lsp::SignatureHelp>> {
     let (mut view, offset) = cursor(client, workspace, &at)?;
     let Some(signature) = ide::signature(&mut view, offset) else { return Ok(None) };
-    let units = |end: usize| client.abilities.encoding.width(&signature.label[..end]) as u32;
+    // These offsets count UTF-16 whatever the encoding of positions is.
+    let units = |end: usize| Encoding::Utf16.width(&signature.label[..end]) as u32;
     let parameter = |range: &Range<usize>| lsp::ParameterInformation {
-        label: lsp::ParameterInformationLabel::Tuple((units(range.start), units(range.end))),
+        label: match client.abilities.takes_label_offsets {
+            true => lsp::ParameterInformationLabel::Tuple((units(range.start), units(range.end))),
+            false => lsp::ParameterInformationLabel::String(signature.label[range.clone()].to_owned()),
+        },
         documentation: None,
     };
     let information = lsp::SignatureInformation {

@@ -44,6 +44,22 @@ pub fn lines(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().map(|line| line + "\n").collect()
 }
 
+/// What an editor of today can take. A test that names capabilities gets only those.
+fn usual_capabilities() -> Value {
+    let parameters = json!({ "parameterInformation": { "labelOffsetSupport": true } });
+    json!({ "textDocument": {
+        "hover": { "contentFormat": ["markdown", "plaintext"] },
+        "completion": {
+            "completionItem": { "documentationFormat": ["markdown"] },
+            "completionItemKind": { "valueSet": [17, 19] },
+        },
+        "signatureHelp": { "signatureInformation": parameters },
+        "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+        "codeLens": {},
+        "rename": { "prepareSupport": true },
+    } })
+}
+
 impl Editor {
     /// Starts a server on the fixture, and opens the file with the cursor, or else `Makefile`.
     pub fn new(fixture: &str) -> Editor {
@@ -72,7 +88,10 @@ impl Editor {
     }
 
     pub fn start(folder: Rc<TempDir>) -> Editor {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_make-lsp"));
+        Editor::start_with(Command::new(env!("CARGO_BIN_EXE_make-lsp")), folder)
+    }
+
+    pub fn start_with(mut command: Command, folder: Rc<TempDir>) -> Editor {
         command.arg("--stdio").env_clear().env("PATH", "/usr/bin:/bin").stdin(Stdio::piped()).stdout(Stdio::piped());
         command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
         let mut server = command.spawn().unwrap();
@@ -100,6 +119,9 @@ impl Editor {
 
     pub fn initialize(&mut self, mut params: Value) {
         params["rootUri"] = json!(self.uri(""));
+        if params["capabilities"].is_null() {
+            params["capabilities"] = usual_capabilities();
+        }
         self.capabilities = self.request("initialize", params)["capabilities"].clone();
         self.notify("initialized", json!({}));
     }
@@ -157,6 +179,16 @@ impl Editor {
         message
     }
 
+    /// The next request or notification of this kind, which may have come already.
+    pub fn hear(&mut self, method: &str) -> Value {
+        loop {
+            if let Some(place) = self.heard.iter().position(|it| it["method"] == method) {
+                return self.heard.remove(place);
+            }
+            self.receive();
+        }
+    }
+
     pub fn response(&mut self, id: i32) -> Value {
         std::iter::repeat_with(|| self.receive()).find(|it| it["id"] == id && it["method"].is_null()).unwrap()
     }
@@ -178,7 +210,11 @@ impl Editor {
 
     pub fn open_as(&mut self, name: &str, text: &str) {
         self.buffers.insert(name.to_owned(), text.to_owned());
-        let item = json!({ "uri": self.uri(name), "languageId": "makefile", "version": 0, "text": text });
+        self.open_uri(&self.uri(name), text);
+    }
+
+    pub fn open_uri(&mut self, uri: &str, text: &str) {
+        let item = json!({ "uri": uri, "languageId": "makefile", "version": 0, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": item }));
     }
 
@@ -260,6 +296,12 @@ impl Editor {
 
     pub fn hover(&mut self) -> String {
         text(&self.ask("hover")["contents"]["value"]).to_owned()
+    }
+
+    /// The value in the hover of a variable, or else all of the hover.
+    pub fn value(&mut self) -> String {
+        let hover = self.hover();
+        hover.split_once("```text\n").and_then(|(_, rest)| rest.lines().next()).unwrap_or(&hover).to_owned()
     }
 
     pub fn definition(&mut self) -> String {

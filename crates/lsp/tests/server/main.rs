@@ -1,5 +1,6 @@
 //! `make-lsp` through the real protocol: each test starts the program, and plays the editor.
 
+mod capabilities;
 mod diagnostics;
 mod dialects;
 mod editor;
@@ -8,5 +9,6 @@ mod hover;
 mod navigation;
 mod protocol;
 mod safety;
+mod settings;
 mod structure;
 mod typing;

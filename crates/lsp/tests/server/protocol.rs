@@ -1,15 +1,13 @@
-//! The life of a session, malformed messages, positions, settings, buffers and the disk.
+//! The life of a session, malformed messages, positions, buffers and the disk.
 
+use std::ops::Range;
+use std::process::Command;
 use std::rc::Rc;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use crate::editor::{Editor, text};
-
-fn value(editor: &mut Editor) -> String {
-    let hover = editor.hover();
-    hover.split_once("```text\n").and_then(|(_, rest)| rest.lines().next()).unwrap_or(&hover).to_owned()
-}
 
 #[test]
 fn the_life_of_a_session() {
@@ -38,7 +36,7 @@ fn malformed_messages_get_errors_and_harm_nothing() {
     assert_eq!(editor.attempt("textDocument/hover", json!({ "position": "here" }))["error"]["code"], -32602);
     let far = json!({ "textDocument": { "uri": editor.uri("never.mk") }, "position": { "line": 99, "character": 99 } });
     assert_eq!(editor.request("textDocument/hover", far), Value::Null);
-    assert_eq!(value(&mut editor), "1");
+    assert_eq!(editor.value(), "1");
     let count = |code| editor.heard.iter().filter(|it| text(&it["raw"]).contains(code)).count();
     assert_eq!((count("-32700"), count("-32600")), (1, 2));
 }
@@ -46,28 +44,28 @@ fn malformed_messages_get_errors_and_harm_nothing() {
 #[test]
 fn positions_count_the_agreed_unit() {
     for (encoding, column) in [("utf-16", 11), ("utf-8", 14)] {
-        let capabilities = json!({ "general": { "positionEncodings": [encoding] } });
+        let capabilities = json!({ "general": { "positionEncodings": [encoding] }, "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
         let mut editor = Editor::with("A = 1\r\nB = é😀 $(¦A)\r\n", json!({ "capabilities": capabilities }));
         assert_eq!(editor.capabilities["positionEncoding"], encoding);
         assert_eq!(editor.ask("hover")["range"]["end"], json!({ "line": 1, "character": column }));
         editor.replace("Makefile", " $(A)", "!$(A)");
         editor.cursor.1 = 7;
-        assert_eq!(value(&mut editor), "é😀!1");
+        assert_eq!(editor.value(), "é😀!1");
     }
 }
 
 #[test]
 fn buffers_win_over_the_disk_and_the_disk_is_watched() {
     let mut editor = Editor::new("include a.mk $(wildcard *.inc)\nX = $(¦A)\n--- a.mk\nA = disk\n");
-    assert_eq!(value(&mut editor), "disk");
+    assert_eq!(editor.value(), "disk");
     editor.open_as("a.mk", "A = buffer\n");
     editor.write("a.mk", "A = newer\n");
-    assert_eq!(value(&mut editor), "buffer");
+    assert_eq!(editor.value(), "buffer");
     editor.close("a.mk");
-    assert_eq!(value(&mut editor), "newer");
+    assert_eq!(editor.value(), "newer");
     editor.write("b.inc", "A = found\n");
     editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": editor.uri("b.inc"), "type": 1 }] }));
-    assert_eq!(value(&mut editor), "found");
+    assert_eq!(editor.value(), "found");
     // Nobody tells the server of this one, and nobody asks.
     editor.write("b.inc", "$(error broken)\n");
     assert_eq!(editor.receive()["params"]["diagnostics"][0]["message"], "b.inc:1: broken");
@@ -76,25 +74,87 @@ fn buffers_win_over_the_disk_and_the_disk_is_watched() {
 #[test]
 fn a_buffer_need_not_be_a_file() {
     let mut editor = Editor::new("A = 1\n");
-    let item = json!({ "uri": "untitled:One", "languageId": "makefile", "version": 1, "text": "B = 2\nC = $(B)\n" });
-    editor.notify("textDocument/didOpen", json!({ "textDocument": item }));
+    editor.open_uri("untitled:One", "B = 2\nC = $(B)\n");
     let at = json!({ "textDocument": { "uri": "untitled:One" }, "position": { "line": 1, "character": 6 } });
     assert_eq!(editor.request("textDocument/definition", at)[0]["uri"], "untitled:One");
 }
 
 #[test]
-fn settings_choose_the_root_and_can_change() {
-    let fixture =
-        "A = usual\ninclude part.mk\n--- build/main.mk\nA = chosen\ninclude part.mk\n--- part.mk\nX = $(¦A)\n";
-    let mut editor = Editor::with(fixture, json!({ "capabilities": { "workspace": { "configuration": true } } }));
-    assert_eq!(value(&mut editor), "usual");
-    let request = editor.heard[0].clone();
-    assert_eq!(request["params"]["items"][0]["section"], "make");
-    editor.reply(&request, json!([{ "makefile": "build/main.mk", "directory": "." }]));
-    assert_eq!(value(&mut editor), "chosen");
-    editor.notify("workspace/didChangeConfiguration", json!({ "settings": { "make": { "variables": { "A": 3 } } } }));
-    assert_eq!(value(&mut editor), "3");
-    editor.notify("workspace/didChangeConfiguration", json!({ "settings": { "make": { "dialect": "other" } } }));
-    assert_eq!(value(&mut editor), "3");
-    assert_eq!(editor.heard[1]["params"]["message"], "make-lsp ignores its settings: there is no dialect 'other'");
+fn one_file_can_be_open_under_two_uris() {
+    let mut editor = Editor::new("A = 1\nB = $(¦A)\n");
+    std::os::unix::fs::symlink("Makefile", editor.path("link.mk")).unwrap();
+    editor.open("link.mk");
+    editor.replace("Makefile", "A = 1", "A = first");
+    editor.replace("link.mk", "A = 1", "$(error second)\nA = 2");
+    editor.replace("Makefile", "first", "3");
+    assert_eq!(editor.value(), "3");
+    assert_eq!(editor.definition(), "Makefile:1: \"A\"\n");
+    assert_eq!(editor.diagnostics("Makefile"), "");
+    assert!(editor.diagnostics("link.mk").contains("second"));
+    editor.cursor = ("link.mk".to_owned(), editor.buffers["link.mk"].len() - 3);
+    assert_eq!(editor.definition(), "link.mk:2: \"A\"\n");
+    editor.close("Makefile");
+    assert_eq!(editor.value(), "2");
+    editor.replace("link.mk", "A = 2", "A = 4");
+    assert_eq!(editor.value(), "4");
+}
+
+/// Replaces columns of the first line with `text`, which is JSON as the editor writes it.
+fn send_edit(editor: &mut Editor, columns: Range<usize>, text: &[u8]) {
+    let [start, end] = [columns.start, columns.end].map(|column| json!({ "line": 0, "character": column }));
+    let params = json!({
+        "textDocument": { "uri": editor.uri("Makefile"), "version": 1 },
+        "contentChanges": [{ "range": { "start": start, "end": end }, "text": "TEXT" }],
+    });
+    let message = json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params }).to_string();
+    let (before, after) = message.split_once("TEXT").unwrap();
+    let body = [before.as_bytes(), text, after.as_bytes()].concat();
+    editor.send_raw(&[format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), &body].concat());
+}
+
+#[test]
+fn half_a_surrogate_pair_takes_one_column() {
+    let mut editor = Editor::new("¦A = xy\n");
+    send_edit(&mut editor, 5..5, br"\ud83d-\ude00\\ud83d\ud83d\ude00");
+    assert_eq!(editor.value(), "x\u{fffd}-\u{fffd}\\ud83d😀y");
+    send_edit(&mut editor, 5..15, b"");
+    send_edit(&mut editor, 6..7, b"z");
+    assert_eq!(editor.value(), "x\u{fffd}z");
+}
+
+#[test]
+fn a_byte_that_is_not_utf_8_takes_one_column() {
+    let capabilities = json!({ "general": { "positionEncodings": ["utf-8"] }, "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
+    let mut editor = Editor::with("¦A = xy\n", json!({ "capabilities": capabilities }));
+    send_edit(&mut editor, 5..5, b"\xe9");
+    send_edit(&mut editor, 5..7, b"z");
+    assert_eq!(editor.value(), "xz");
+}
+
+#[test]
+fn the_server_ends_with_the_editors_process() {
+    for way in ["option", "joined option", "initialize"] {
+        let mut parent = Command::new("sleep").arg("100").spawn().unwrap();
+        let (id, mut command) = (parent.id(), Command::new(env!("CARGO_BIN_EXE_make-lsp")));
+        match way {
+            "option" => command.args(["--clientProcessId", &id.to_string()]),
+            "joined option" => command.arg(format!("--clientProcessId={id}")),
+            _ => &mut command,
+        };
+        let mut editor = Editor::start_with(command, Rc::new(tempfile::tempdir().unwrap()));
+        editor.initialize(json!({ "processId": (way == "initialize").then_some(id) }));
+        editor.request("workspace/symbol", json!({ "query": "" }));
+        parent.kill().unwrap();
+        parent.wait().unwrap();
+        let status = (0..600).find_map(|_| {
+            std::thread::sleep(Duration::from_millis(50));
+            editor.server.try_wait().unwrap()
+        });
+        assert_eq!(status.and_then(|it| it.code()), Some(1), "{way}");
+    }
+}
+
+#[test]
+fn an_editor_outside_the_container_does_not_count_as_gone() {
+    assert_eq!(Editor::with("¦A = 1\n", json!({ "processId": i32::MAX })).value(), "1");
 }

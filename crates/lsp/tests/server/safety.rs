@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use expect_test::expect;
 use serde_json::json;
 
-use crate::editor::Editor;
+use crate::editor::{Editor, text};
 
 const EFFECTS: &str = "A := $(shell touch ran-shell)\nB != touch ran-bang\n$(file >ran-file,x)\n-load ./x.so\n\
     C = $(shell touch ran-later)\nall: gen.mk\n\t+touch ran-recipe $(¦C)\n-include gen.mk\ngen.mk:\n\ttouch $@\n";
@@ -97,11 +97,64 @@ fn a_request_can_be_cancelled() {
 }
 
 #[test]
+fn a_request_is_answered_though_an_edit_waits() {
+    let mut editor = Editor::new(&ENDLESS.replace('¦', "").replace("A := $(call f)", "¦A = $(call f)"));
+    editor.diagnostics("Makefile");
+    let id = editor.send("textDocument/hover", editor.at_cursor(json!({})));
+    editor.replace("Makefile", "B = 1", "B = 2");
+    let response = editor.response(id);
+    assert!(text(&response["result"]["contents"]["value"]).contains("too long"), "{response}");
+}
+
+#[test]
 fn a_pipe_is_not_opened() {
-    let mut editor = Editor::new("A = 1\n");
-    assert!(std::process::Command::new("mkfifo").arg(editor.path("pipe")).status().unwrap().success());
-    editor.replace("Makefile", "A = 1", "A = 2\ninclude pipe\nB := $(file <pipe)");
-    assert!(editor.hover().contains("```text\n2\n```"));
+    let mut editor = Editor::configured("A = 1\n", json!({ "includeFolders": ["pipe"] }));
+    editor.write("sub/part.mk", "");
+    for name in ["pipe", "lib.a", "sub/Makefile", "sub/pipe.mk"] {
+        assert!(std::process::Command::new("mkfifo").arg(editor.path(name)).status().unwrap().success());
+    }
+    let uses = "A = 2\ninclude pipe\nB := $(file <pipe) $(wildcard lib.a(*.o))\n-load ./pipe\n\
+        all: lib.a(x.o) pipe\n\t./pipe <pipe; . ./pipe; $(MAKE) -C sub; $(MAKE) -f pipe\nifdef NO\ninclude sub/pipe.mk\nendif";
+    editor.replace("Makefile", "A = 1", uses);
+    editor.open("sub/part.mk");
+    editor.open_as("sub/pipe.mk", "C = 1\n");
+    assert_eq!(editor.value(), "2");
+    for word in ["pipe\n", "all", "lib.a(x.o)", "sub;"] {
+        editor.cursor.1 = uses.find(word).unwrap();
+        for feature in ["hover", "definition", "references", "prepareCallHierarchy", "documentLink", "rename"] {
+            let extra = json!({ "context": { "includeDeclaration": true }, "newName": "other" });
+            let response = editor.attempt(&format!("textDocument/{feature}"), editor.at_cursor(extra));
+            assert_ne!(response["error"]["code"], -32603, "{feature} of {word}");
+        }
+    }
+    assert_eq!(editor.request("textDocument/documentSymbol", editor.document("pipe")), json!([]));
+}
+
+#[test]
+fn only_saved_text_runs_commands() {
+    let command = |file: &str| format!("A := $(shell touch {file})\n");
+    let mut editor = Editor::configured("A = 1\n", json!({ "allowShell": true }));
+    let revision = format!("git:{}?{}", editor.path("Makefile").display(), "%7B".repeat(100));
+    for uri in ["untitled:1", &revision] {
+        editor.open_uri(uri, &command("detached"));
+        editor.notify("textDocument/didSave", json!({ "textDocument": { "uri": uri } }));
+        let at = json!({ "textDocument": { "uri": uri }, "position": { "line": 0, "character": 0 } });
+        assert!(!editor.request("textDocument/hover", at).is_null());
+    }
+    // An editor restores unsaved work when it starts.
+    editor.close("Makefile");
+    editor.open_as("Makefile", &command("restored"));
+    editor.open_as("new.mk", &command("new"));
+    editor.hover();
+    assert_eq!(files(&editor), ["Makefile"]);
+
+    // Neither the buffers that are no files nor the editor's way to show a file keep saved text from running.
+    editor.close("new.mk");
+    editor.close("Makefile");
+    std::fs::write(editor.path("Makefile"), b"A := $(shell touch saved)\r\n# \xe9").unwrap();
+    editor.open_as("Makefile", &(command("saved") + "# é\n"));
+    editor.hover();
+    assert_eq!(files(&editor), ["Makefile", "saved"]);
 }
 
 #[test]
