@@ -11,6 +11,8 @@ use syntax::{Kind, Tree};
 
 /// A longer line is cut down to this many characters around its mark.
 const WIDTH: usize = 96;
+/// So many bytes hold more characters than that.
+const WIDTH_IN_BYTES: usize = 4 * (WIDTH + 2);
 
 /// One line of a makefile, fit to print, with a part of it marked.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -48,11 +50,7 @@ impl Written {
             SourceText::File { name, map, .. } => Some((*name, map, at)),
             _ => None,
         })?;
-        let text = map.text();
-        // An offset counts the commands of a recipe, each of which is a statement.
-        let later = || map.statements_from(at.statement).skip(1).filter(|(_, node)| node.kind() == Kind::RecipeLine);
-        let statement =
-            at.offset.checked_sub(1).and_then(|skip| later().nth(skip as usize)).map_or(at.statement, |it| it.0);
+        let (text, statement) = (map.text(), counted_statement(map, at));
         let range = map.range(statement);
         let start = Position { file, line: map.line(statement) };
         (!range.is_empty()).then(|| Written { start, text: to_bytes(&text[range]).into_owned() })
@@ -83,23 +81,69 @@ impl Written {
 
     /// The line on which a range of the text starts, with that range marked.
     pub fn excerpt_of(&self, range: Range<usize>) -> Excerpt {
-        let (before, rest) = self.text.split_at(range.start.min(self.text.len()));
-        let rest = rest.split(|byte| *byte == b'\n').next().unwrap_or_default();
+        Ruler::new(&self.text).excerpt(self, range)
+    }
+}
+
+/// The statement that `at` stands for. Its offset counts the commands of a recipe, each of which is a statement.
+pub(crate) fn counted_statement(map: &SourceMap, at: Location) -> u32 {
+    let later = || map.statements_from(at.statement).skip(1).filter(|(_, node)| node.kind() == Kind::RecipeLine);
+    at.offset.checked_sub(1).and_then(|skip| later().nth(skip as usize)).map_or(at.statement, |it| it.0)
+}
+
+/// Turns offsets in a text into lines and columns, in a time that does not grow with the text.
+pub(crate) struct Ruler {
+    line_starts: Vec<usize>,
+    /// The bytes that go on with a character of UTF-8. Any other is a character, as in Latin-1.
+    inner_bytes: Vec<usize>,
+}
+
+impl Ruler {
+    pub fn new(text: &[u8]) -> Ruler {
+        let line_starts = std::iter::once(0).chain(memchr::memchr_iter(b'\n', text).map(|end| end + 1)).collect();
+        let (mut inner_bytes, mut start) = (Vec::new(), 0);
+        for chunk in text.utf8_chunks() {
+            let valid = chunk.valid();
+            inner_bytes.extend((0..valid.len()).filter(|at| !valid.is_char_boundary(*at)).map(|at| start + at));
+            start += valid.len() + chunk.invalid().len();
+        }
+        Ruler { line_starts, inner_bytes }
+    }
+
+    /// Lines count from 0.
+    pub fn line_start(&self, line: usize) -> Option<usize> {
+        self.line_starts.get(line).copied()
+    }
+
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|start| *start <= offset) - 1
+    }
+
+    /// In characters, from 1.
+    pub fn column(&self, offset: usize) -> usize {
+        let characters_before = |end: usize| end - self.inner_bytes.partition_point(|at| *at < end);
+        characters_before(offset) - characters_before(self.line_starts[self.line_of(offset)]) + 1
+    }
+
+    /// As [`Written::excerpt_of`], for the text that was measured.
+    pub fn excerpt(&self, written: &Written, range: Range<usize>) -> Excerpt {
+        let (text, start) = (&written.text, range.start.min(written.text.len()));
+        let line = self.line_of(start);
+        let before = &text[self.line_starts[line]..start];
+        let rest = &text[start..self.line_start(line + 1).map_or(text.len(), |next| next - 1)];
         let rest = rest.strip_suffix(b"\r").unwrap_or(rest);
         let (marked, after) = rest.split_at(range.len().min(rest.len()));
-        let lines_before = before.iter().filter(|byte| **byte == b'\n').count() as u32;
-        let before = before.rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
-        let [before, marked, after] = [before, marked, after].map(printable);
-        let column = before.chars().count() + 1;
+        let before = printable(&before[before.len().saturating_sub(WIDTH_IN_BYTES)..]);
+        let [marked, after] = [marked, after].map(|part| printable(&part[..part.len().min(WIDTH_IN_BYTES)]));
         let marked = clip_end(&marked, WIDTH);
         let room = WIDTH - marked.chars().count();
         let before = clip_start(&before, room - after.chars().count().min(room / 3));
         let after = clip_end(&after, room.saturating_sub(before.chars().count()));
         Excerpt {
-            position: Position { line: self.start.line + lines_before, ..self.start },
+            position: Position { line: written.start.line + line as u32, ..written.start },
             mark: before.len()..before.len() + marked.len(),
             text: before + &marked + &after,
-            column,
+            column: self.column(start),
         }
     }
 }

@@ -13,6 +13,7 @@ use world::{Host, Message, Severity, Stream};
 use crate::defaults::Defaults;
 use crate::front::{self, bsd};
 use crate::own::{DIALECT_OPTION, OWN_OPTIONS, Own, dialect_named};
+use crate::tools::Tool;
 
 fn current_folder() -> Name {
     std::env::current_dir().map_or(Name::EMPTY, |folder| Name::new(folder.into_os_string().into_vec()))
@@ -81,6 +82,11 @@ pub fn parse(invocation: &mut Invocation, words: &[Vec<u8>], host: Rc<dyn Host>)
     }
     own.diagnostics.inspect(|style| style.impose(invocation));
     front::parse(invocation, &lifted.rest, host)?;
+    // GNU make drops a lone `-`, which a formatter's user means as standard input.
+    let (makefiles, dash) = (&mut invocation.options.makefiles, cat!("-"));
+    if matches!(own.tool, Some(Tool::Format(_))) && lifted.rest.contains(&dash) && !makefiles.contains(&dash) {
+        makefiles.push(dash);
+    }
     defaults.beneath(own, &lifted.own, &invocation.options).map_err(UsageError::fatal)
 }
 

@@ -35,11 +35,16 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Required("WORD"),
         help: "Say where a word of a target's commands came from.",
     },
+    OwnOption {
+        name: "format",
+        value: OwnValue::Optional("check|diff"),
+        help: "Tidy the blanks of the makefile, or of the files named.",
+    },
     OwnOption { name: "graph", value: OwnValue::None, help: "Print the dependency graph for Graphviz." },
     OwnOption {
         name: "lint",
-        value: OwnValue::Optional("json"),
-        help: "Report likely mistakes, without running anything.",
+        value: OwnValue::Optional("short|json|sarif|fix"),
+        help: "Report or fix likely mistakes, without running anything.",
     },
     OwnOption {
         name: "list",

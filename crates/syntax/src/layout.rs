@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use crate::plus;
 
+/// The variables that change how later lines are parsed.
+pub const LAYOUT_VARIABLES: [&str; 2] = [".RECIPEPREFIX", ".RECIPEINDENT"];
+
 /// Whose rules hold for indentation, trailing blanks and comments.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Layout {

@@ -24,7 +24,7 @@ pub mod template;
 pub use diff::{Diff, Origin, diff};
 pub use edit::parse_edit;
 pub use kind::{Kind, Makefile, SyntaxNode, SyntaxToken};
-pub use layout::Layout;
+pub use layout::{LAYOUT_VARIABLES, Layout};
 pub use parser::{Context, Nodes, Tree, parse};
 
 /// How deep references and parentheses may nest, which bounds the stack.

@@ -14,6 +14,8 @@ const MOST_LINKS: usize = 40;
 pub enum Backup {
     Write,
     Remove,
+    /// Writes none, and does not touch a file of that name.
+    Leave,
 }
 
 /// Replaces `path` with `contents`. The error says what failed, with the file's name.

@@ -11,11 +11,9 @@ use super::Absence;
 use super::causes::{Declared, Link, link};
 use super::hints::{self, Hint};
 use super::rule::pattern_text;
+use crate::generated::lists_dependencies;
 use crate::similar::similar;
 use crate::sub_makes::rebase_fields;
-
-/// How the makefiles end that compilers and `makedepend` write.
-const DEPENDENCY_FILES: [&str; 8] = [".d", ".dep", ".deps", ".depend", ".P", ".Po", ".Plo", ".cmd"];
 
 /// A pattern rule whose target matches.
 #[derive(Debug, Clone)]
@@ -49,10 +47,6 @@ pub struct Gap {
 
 rebase_fields!(Miss: at, lacking, similar);
 rebase_fields!(Gap: name, chain, other_askers, included_at, dependency_file, misses, similar, hints);
-
-pub(super) fn lists_dependencies(makefile: &Name) -> bool {
-    DEPENDENCY_FILES.iter().any(|end| makefile.bytes().ends_with(end.as_bytes()))
-}
 
 pub(super) fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
     let base = path::split(name).1;

@@ -167,7 +167,7 @@ fn unread_rule(session: &Session, name: Name) -> Option<Hint> {
     };
     session.reading.sources.iter().find_map(|(source, it)| {
         let SourceText::File { map, name: file, .. } = &it.text else { return None };
-        let statements = (!super::gap::lists_dependencies(file)).then(|| map.statements())?;
+        let statements = (!crate::generated::lists_dependencies(file)).then(|| map.statements())?;
         let mut rules = statements.filter(|(_, node)| {
             matches!(node.statement(), Some(Statement::Rule(rule)) if rule.assignment().is_none() && rule.targets().is_some_and(|it| words(&it.bytes()).any(spells)))
         });

@@ -7,8 +7,8 @@ use eval::{Result, Session};
 use graph::NodeId;
 use rustc_hash::FxHashSet;
 
-use super::gap::lists_dependencies;
 use super::{Cause, CauseKind, ChosenRule, Comparison, Forecast, Gap, Hint, Weight, Why};
+use crate::generated::lists_dependencies;
 use crate::sub_makes::{Rebase, Script, Unfollowed, View, Work, rebase_fields};
 
 /// Searching for what came close is costly, and the first few gaps tell the story.

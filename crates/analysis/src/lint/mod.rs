@@ -21,10 +21,9 @@ mod whole;
 
 use std::ops::Range;
 
-use base::{Position, cat};
-use model::{Location, Sources};
+use base::cat;
+use model::Location;
 
-use crate::excerpt::{Excerpt, Written};
 use linter::{Check, Input, Survey};
 
 pub use linter::{Effort, Findings, Linter, lint};
@@ -118,18 +117,6 @@ pub struct Finding {
     /// Other places that take part, each with a few words.
     pub related: Vec<(Site, Vec<u8>)>,
     pub fix: Option<Fix>,
-}
-
-impl Site {
-    pub fn excerpt(&self, sources: &Sources) -> Option<Excerpt> {
-        Some(Written::at(sources, self.at)?.excerpt_of(self.range.clone()))
-    }
-
-    /// The line and column of its start and of its end. Columns count characters, from 1.
-    pub fn bounds(&self, sources: &Sources) -> Option<[(Position, usize); 2]> {
-        let written = Written::at(sources, self.at)?;
-        Some([self.range.start, self.range.end].map(|at| written.excerpt_of(at..at)).map(|it| (it.position, it.column)))
-    }
 }
 
 impl Finding {

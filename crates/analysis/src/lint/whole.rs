@@ -93,6 +93,7 @@ impl Visitor for Gatherer {
         // What a sub-make lacks, an earlier command may have made.
         let is_alone = make == TOP || !tour.makes[make].follows_work && !self.is_aside;
         findings.retain(|it| it.lint != Lint::MissingRule || is_alone);
+        tour.note_generated(session, make);
         let view = &mut tour.view(session, make);
         for mut finding in findings {
             let related = finding.related.iter_mut().map(|it| &mut it.0);

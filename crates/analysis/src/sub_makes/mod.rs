@@ -107,6 +107,8 @@ pub struct Tour<'a> {
     pub(crate) scripts: Vec<Script>,
     /// Of the places that have been [seen from the top](View).
     pub sources: Sources,
+    /// The makefiles that a rule makes, as seen from the top. Only `--lint` notes them.
+    pub generated: FxHashSet<Name>,
     imported: FxHashMap<(MakeId, SourceId), SourceId>,
     /// For each call, the make that it has led to and the state of the plan at its end.
     finished: FxHashMap<u64, (MakeId, u64)>,
@@ -150,6 +152,7 @@ impl<'a> Tour<'a> {
             unfollowed,
             scripts,
             sources,
+            generated: FxHashSet::default(),
             imported,
             finished,
             started,
@@ -158,6 +161,15 @@ impl<'a> Tour<'a> {
             heeds_times,
             makes_do,
         }
+    }
+
+    /// Forgets all that has been seen, and puts a session that has read nothing in place of the top one.
+    pub fn start_again(&mut self, session: &mut Session) {
+        let invocation = self.makes[TOP].invocation.clone();
+        let mut fresh = Session::new(Database::default(), session.outside.host.clone(), invocation);
+        fresh.outside.on_stage = session.outside.on_stage.take();
+        *session = fresh;
+        *self = Tour::new(session, self.launcher, self.reach);
     }
 
     /// A new tour of the same build, without these goals of its command line.

@@ -6,6 +6,7 @@ use eval::Session;
 use model::{Location, Source, SourceText, Sources};
 
 use super::{MakeId, TOP, Tour};
+use crate::generated::is_made;
 
 pub struct View<'t, 'a> {
     tour: &'t mut Tour<'a>,
@@ -16,6 +17,24 @@ pub struct View<'t, 'a> {
 impl<'a> Tour<'a> {
     pub(crate) fn view<'t>(&'t mut self, session: &'t Session, make: MakeId) -> View<'t, 'a> {
         View { tour: self, sources: &session.reading.sources, make }
+    }
+
+    /// Notes the makefiles that the rules of this make remake: its own, and those of the makes below it.
+    pub(crate) fn note_generated(&mut self, session: &Session, make: MakeId) {
+        let folder = session.invocation.folder;
+        for (_, source) in self.sources.iter().filter(|_| self.makes.len() > make + 1) {
+            let SourceText::File { path, .. } = source.text else { continue };
+            let whole = path::absolute(self.top_folder().bytes(), path.bytes());
+            if is_made(session.rules(), Name::new(path::seen_from(folder.bytes(), &whole))) {
+                self.generated.insert(path);
+            }
+        }
+        for (_, source) in session.reading.sources.iter() {
+            let SourceText::File { name, path, .. } = source.text else { continue };
+            if is_made(session.rules(), name) || is_made(session.rules(), path) {
+                self.generated.insert(if make == TOP { path } else { self.key(make, path) });
+            }
+        }
     }
 
     /// Call it before a make is read again, which numbers its sources anew.

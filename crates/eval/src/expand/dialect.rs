@@ -57,6 +57,8 @@ pub struct Dialect {
     pub special_targets: fn() -> Vec<(&'static str, &'static str)>,
     /// The tree of a whole file.
     pub parse: fn(&[u8]) -> Tree,
+    /// Whether two such trees lower to the same statements, which are all that evaluation sees of a file.
+    pub lower_alike: fn(&Tree, &Tree) -> bool,
     pub grammar: syntax::expression::Grammar,
     pub built_in_rules: BuiltInRules,
     /// What `.POSIX` defines.

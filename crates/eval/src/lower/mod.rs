@@ -118,6 +118,12 @@ impl Program {
     }
 }
 
+/// Whether both trees give the same statements, however continued lines are joined.
+pub(crate) fn are_alike(first: &Tree, second: &Tree, context: Context) -> bool {
+    let is_alike = |joining| Program::new(first, context, joining) == Program::new(second, context, joining);
+    is_alike(Joining::Condense) && is_alike(Joining::Posix)
+}
+
 impl Line {
     fn new<'a>(node: impl Parent<'a>, context: Context, joining: Joining) -> Option<Line> {
         let Context { layout, recipe_prefix, .. } = context;

@@ -15,7 +15,6 @@ use super::view::View;
 use super::watchdog::{Cancelled, Interrupt};
 use crate::text::document::Document;
 use crate::text::index::Subject;
-use crate::text::language::LAYOUT_VARIABLES;
 
 /// Looking for changes on disk takes at most one part in this many of the time.
 const POLL_SHARE: u32 = 50;
@@ -281,7 +280,7 @@ impl Workspace {
     /// A file for a question about its text alone. Only if that may change how recipes start is its project read first.
     pub fn parsed(&mut self, path: &Path) -> Result<Arc<Document>, Cancelled> {
         let document = self.document(path);
-        let is_plain = !LAYOUT_VARIABLES.iter().any(|name| document.text().contains(name));
+        let is_plain = !syntax::LAYOUT_VARIABLES.iter().any(|name| document.text().contains(name));
         if is_plain { Ok(document) } else { Ok(self.view(path)?.document) }
     }
 

@@ -136,11 +136,6 @@ impl Document {
         }
     }
 
-    pub(crate) fn means_the_same(&self, other: &Document) -> bool {
-        let parse = |document: &Document| (self.dialect.parse)(&document.all_bytes());
-        self.language().reads_alike(&parse(self), &parse(other))
-    }
-
     pub(crate) fn statements(&self) -> &[Statement] {
         self.statements.get_or_init(|| outline::statements(self.text(), self.tree()))
     }

@@ -3,10 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use eval::lower::Program;
 use eval::{Dialect, Invocation};
-use syntax::scan::Joining;
-use syntax::{Context, Kind, Layout, Tree};
+use syntax::{Context, Kind, Layout};
 
 use super::glossary::Glossary;
 use super::outline::Statement;
@@ -63,9 +61,6 @@ const PLUS: Language = Language {
     ..GNU
 };
 
-/// The variables that change how later lines are parsed.
-pub const LAYOUT_VARIABLES: [&str; 2] = [".RECIPEPREFIX", ".RECIPEINDENT"];
-
 /// A keyword without the dot that starts it in some dialects.
 pub fn bare(keyword: &str) -> &str {
     keyword.trim_start_matches(['.', ' ', '\t'])
@@ -95,12 +90,5 @@ impl Language {
             masked.to_mut().replace_range(comment.clone(), &" ".repeat(comment.len()));
         }
         masked
-    }
-
-    /// Whether two trees lower to the same statements, which are all that evaluation sees of a file.
-    pub fn reads_alike(&self, first: &Tree, second: &Tree) -> bool {
-        let Some(context) = self.context else { return eval::dialect::bsd::lower_alike(first, second) };
-        let is_alike = |joining| Program::new(first, context, joining) == Program::new(second, context, joining);
-        is_alike(Joining::Condense) && is_alike(Joining::Posix)
     }
 }

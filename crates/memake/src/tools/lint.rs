@@ -1,37 +1,78 @@
-//! `--lint`, as text and as JSON.
+//! `--lint`, as text, in short and as JSON.
 
-use analysis::lint::{self, Finding, Site};
+use analysis::excerpt::printable;
+use analysis::lint::{self, Finding, Fix, Lint, Site};
+use analysis::places::{Place, Places};
 use analysis::sub_makes::Tour;
-use base::count;
+use base::{cat, count};
 use bstr::ByteSlice;
-use eval::{Result, Session};
+use eval::{Invocation, Result, Session};
 use graph::Status;
-use model::Sources;
 use runner::system::console::Console;
 use serde_json::{Value, json};
-use world::Stream;
+use world::{Host, Stream};
 
-use super::Tool;
+use super::rewrite::from_start;
+use super::{fix, sarif};
+use crate::explain::phrases::unfollowed_lines;
 use crate::snippet::{Colour, Severity, Snippet};
 
-pub fn run(mut tour: Tour<'_>, session: &mut Session, console: &Console, form: Tool) -> Result<(String, Status)> {
-    let findings = lint::lint_all(&mut tour, session)?;
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Text,
+    Short,
+    Json,
+    Sarif,
+    /// Text, of what remains after the fixes.
+    Fix,
+}
+
+pub fn run(mut tour: Tour<'_>, session: &mut Session, console: &Console, form: Form) -> Result<(String, Status)> {
+    let mut findings = lint::lint_all(&mut tour, session)?;
     super::require_makefile(session)?;
+    let options = &session.invocation.options;
+    if form == Form::Fix && (options.just_print || options.question) {
+        console.print(Stream::Error, b"note: under -n or -q, nothing is fixed\n");
+    } else if form == Form::Fix {
+        findings = fix::mend_all(&mut tour, session, console, findings)?;
+    }
+    let (places, invocation) = (&Places::new(&tour.sources), &session.invocation);
+    if !matches!(form, Form::Json | Form::Sarif) {
+        super::note_unfollowed(&tour, console);
+    }
     let text = match form {
-        Tool::LintAsJson => {
-            let findings: Value = findings.iter().map(|finding| as_json(&tour.sources, finding)).collect();
+        Form::Text | Form::Fix => as_text(places, &findings),
+        Form::Short => findings.iter().map(|finding| in_short(invocation, places, finding)).collect(),
+        Form::Json => {
             let unfollowed = crate::explain::json::unfollowed(&tour.sources, &tour.unfollowed);
-            format!("{:#}\n", json!({ "version": 1, "findings": findings, "unfollowed": unfollowed }))
+            let mut answer = json!({ "version": 1, "findings": [], "unfollowed": unfollowed });
+            answer["findings"] = findings.iter().map(|finding| as_json(places, finding)).collect();
+            format!("{answer:#}\n")
         }
-        _ => {
-            super::note_unfollowed(&tour, console);
-            as_text(&tour.sources, &findings)
+        Form::Sarif => {
+            let notes = unfollowed_lines(&tour.sources, &tour.unfollowed);
+            format!("{:#}\n", sarif::Log { invocation, places }.of(&findings, &notes))
         }
     };
     Ok((text, if findings.is_empty() { Status::Success } else { Status::OutOfDate }))
 }
 
-fn as_text(sources: &Sources, findings: &[Finding]) -> String {
+fn in_short(invocation: &Invocation, places: &Places<'_>, finding: &Finding) -> String {
+    match places.of(&finding.site) {
+        Some(place) => {
+            short_line(&from_start(invocation, place.page.path.bytes()), &place, &finding.message, finding.lint)
+        }
+        None => printable(&cat!(finding.message, " [", finding.lint.name(), "]")) + "\n",
+    }
+}
+
+/// `file:line:column: message [name]`, which stays one line whatever the message holds.
+pub fn short_line(file: &[u8], place: &Place<'_>, message: &[u8], lint: Lint) -> String {
+    let [(line, column), _] = place.bounds();
+    format!("{}:{line}:{column}: {} [{}]\n", printable(file), printable(message), lint.name())
+}
+
+fn as_text(places: &Places<'_>, findings: &[Finding]) -> String {
     let (mut text, colour) = (String::new(), Colour::of(Stream::Out));
     for finding in findings {
         let related = finding.related.iter().map(|(site, words)| (site, words.to_str_lossy().into_owned()));
@@ -39,7 +80,7 @@ fn as_text(sources: &Sources, findings: &[Finding]) -> String {
         let snippet = Snippet {
             code: Some(finding.lint.name()),
             title: Some(finding.message.to_str_lossy().into_owned()),
-            excerpts: sites.filter_map(|(site, words)| Some((site.excerpt(sources)?, words))).collect(),
+            excerpts: sites.filter_map(|(site, words)| Some((places.of(site)?.excerpt(), words))).collect(),
             notes: vec![format!("help: {}", finding.help.as_bstr())],
             ..Snippet::new(Severity::Warning)
         };
@@ -53,31 +94,31 @@ fn as_text(sources: &Sources, findings: &[Finding]) -> String {
 }
 
 /// `fields`, with those that say where the site is.
-fn placed(sources: &Sources, site: &Site, mut fields: Value) -> Value {
-    if let Some([(start, column), (end, end_column)]) = site.bounds(sources) {
-        fields["file"] = json!(start.file.bytes().to_str_lossy());
-        for (key, number) in [
-            ("line", start.line as usize),
-            ("column", column),
-            ("end_line", end.line as usize),
-            ("end_column", end_column),
-        ] {
+fn placed(places: &Places<'_>, site: &Site, mut fields: Value) -> Value {
+    if let Some(place) = places.of(site) {
+        let [(line, column), (end_line, end_column)] = place.bounds();
+        fields["file"] = json!(place.page.written.start.file.bytes().to_str_lossy());
+        for (key, number) in
+            [("line", line as usize), ("column", column), ("end_line", end_line as usize), ("end_column", end_column)]
+        {
             fields[key] = json!(number);
         }
     }
     fields
 }
 
-fn as_json(sources: &Sources, finding: &Finding) -> Value {
+fn as_json(places: &Places<'_>, finding: &Finding) -> Value {
     let related =
-        finding.related.iter().map(|(site, words)| placed(sources, site, json!({ "message": words.to_str_lossy() })));
-    let fix = finding.fix.as_ref();
+        finding.related.iter().map(|(site, words)| placed(places, site, json!({ "message": words.to_str_lossy() })));
+    let fix = |fix: &Fix| {
+        placed(places, &fix.site, json!({ "replacement": fix.replacement.to_str_lossy(), "sure": fix.is_sure }))
+    };
     let fields = json!({
         "name": finding.lint.name(),
         "message": finding.message.to_str_lossy(),
         "help": finding.help.to_str_lossy(),
         "related": related.collect::<Value>(),
-        "fix": fix.map(|fix| placed(sources, &fix.site, json!({ "replacement": fix.replacement.to_str_lossy() }))),
+        "fix": finding.fix.as_ref().map(fix),
     });
-    placed(sources, &finding.site, fields)
+    placed(places, &finding.site, fields)
 }

@@ -2,10 +2,14 @@
 
 mod compile_commands;
 mod dot;
+mod fix;
+mod format;
 mod host;
 mod launcher;
 mod lint;
 mod list;
+mod rewrite;
+mod sarif;
 
 use std::rc::Rc;
 
@@ -28,8 +32,8 @@ use launcher::SubMakes;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
     Explain(Question),
-    Lint,
-    LintAsJson,
+    Lint(lint::Form),
+    Format(format::Mode),
     List,
     ListAll,
     Graph,
@@ -43,8 +47,14 @@ impl Tool {
             ("explain", Some(b"json")) => Tool::Explain(Question::TargetsAsJson),
             ("explain-var", Some(name @ [_, ..])) => Tool::Explain(Question::Variable(Name::new(name))),
             ("explain-word", Some(word @ [_, ..])) => Tool::Explain(Question::Word(Name::new(word))),
-            ("lint", None | Some(b"text")) => Tool::Lint,
-            ("lint", Some(b"json")) => Tool::LintAsJson,
+            ("lint", None | Some(b"text")) => Tool::Lint(lint::Form::Text),
+            ("lint", Some(b"short")) => Tool::Lint(lint::Form::Short),
+            ("lint", Some(b"json")) => Tool::Lint(lint::Form::Json),
+            ("lint", Some(b"sarif")) => Tool::Lint(lint::Form::Sarif),
+            ("lint", Some(b"fix")) => Tool::Lint(lint::Form::Fix),
+            ("format", None) => Tool::Format(format::Mode::Write),
+            ("format", Some(b"check")) => Tool::Format(format::Mode::Check),
+            ("format", Some(b"diff")) => Tool::Format(format::Mode::Diff),
             ("list", None) => Tool::List,
             ("list", Some(b"all")) => Tool::ListAll,
             ("graph", None) => Tool::Graph,
@@ -70,7 +80,7 @@ impl Tool {
                 quiet.set_print_directory(PrintDirectory::No);
             }
         }));
-        let launcher = if matches!(self, Tool::Lint | Tool::LintAsJson) { SubMakes::Inert } else { SubMakes::Live };
+        let launcher = if matches!(self, Tool::Lint(_)) { SubMakes::Inert } else { SubMakes::Live };
         session.outside.host =
             if launcher == SubMakes::Inert { Rc::new(Inert) } else { Rc::new(StderrHost(console.clone())) };
         let tour = Tour::new(session, &launcher, reach);
@@ -82,7 +92,8 @@ impl Tool {
             Tool::Explain(question) => {
                 explain::answer(question, tour, session).map(|text| printed((text, Status::Success)))
             }
-            Tool::Lint | Tool::LintAsJson => lint::run(tour, session, console, self).map(printed),
+            Tool::Lint(form) => lint::run(tour, session, console, form).map(printed),
+            Tool::Format(mode) => format::run(mode, &session.invocation, console),
             Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
             Tool::ListAll => list::all(session).map(|text| printed((text, Status::Success))),
             Tool::Graph => dot::run(tour, session).map(|text| printed((text, Status::Success))),

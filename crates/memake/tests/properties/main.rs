@@ -2,6 +2,9 @@
 
 mod checks;
 mod editing;
+mod formatting;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use eval::Dialect;
 use fastrand::Rng;
@@ -55,6 +58,27 @@ fn edits_get_answers() {
         }
         editing::answers_after_edits(dialect.name, &input);
     });
+}
+
+#[test]
+fn formatting_is_idempotent() {
+    for_seeds(6000, |dialect, random| {
+        formatting::is_idempotent(dialect, &makefile(random));
+        formatting::is_idempotent(dialect, &formatting::untidy_makefile(random));
+    });
+}
+
+#[test]
+fn formatting_keeps_meaning() {
+    let changed = AtomicUsize::new(0);
+    for_seeds(450, |dialect, random| {
+        let old = formatting::untidy_makefile(random);
+        if let Some(new) = formatting::is_idempotent(dialect, &old) {
+            formatting::keeps_meaning(dialect, &old, &new);
+            changed.fetch_add(1, Ordering::Relaxed);
+        }
+    });
+    assert!(changed.into_inner() > 200);
 }
 
 fn damaged(random: &mut Rng, mut bytes: Vec<u8>) -> Vec<u8> {

@@ -110,7 +110,7 @@ fn lines(tree: &Tree) -> Vec<Line> {
 }
 
 /// Whether evaluation would see the same in both.
-pub fn lower_alike(first: &Tree, second: &Tree) -> bool {
+pub(super) fn lower_alike(first: &Tree, second: &Tree) -> bool {
     lines(first) == lines(second)
 }
 

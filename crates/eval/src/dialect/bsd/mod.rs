@@ -69,6 +69,7 @@ impl Dialect {
         set_search_path: |_, _, _| {},
         pass_on_options: |_, _| {},
         parse: syntax::bsd::parse,
+        lower_alike: lower::lower_alike,
         grammar: syntax::expression::Grammar::Modifiers,
         compile: expand::compile,
         steps: &[
@@ -105,8 +106,6 @@ enum Poison {
     IfUndefined,
     IfEmpty,
 }
-
-pub use lower::lower_alike;
 
 /// What passes from one statement to the next in this dialect alone.
 #[derive(Debug, Clone, Default, PartialEq)]

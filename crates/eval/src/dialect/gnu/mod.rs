@@ -52,6 +52,7 @@ impl Dialect {
         function: functions::built_in,
         aliases: &[],
         parse: |text| syntax::parse(text, Context::default()),
+        lower_alike: |first, second| crate::lower::are_alike(first, second, Context::default()),
         grammar: Grammar::Calls(|name| Some(functions::built_in(name)?.most)),
         compile: |text| Expr::compile(text, &functions::built_in),
         steps: &[

@@ -53,6 +53,9 @@ impl Dialect {
         function: functions::find,
         aliases: &ALIASES,
         parse: |text| syntax::parse(text, Context::new(Layout::Plus { indent: INDENT })),
+        lower_alike: |first, second| {
+            crate::lower::are_alike(first, second, Context::new(Layout::Plus { indent: INDENT }))
+        },
         grammar: Grammar::Calls(|name| Some(functions::find(name)?.most)),
         compile: |text| Expr::compile(text, &functions::find),
         steps: &[start_up, Dialect::GNU.steps[1], Dialect::GNU.steps[2]],
