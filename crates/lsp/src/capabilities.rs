@@ -22,6 +22,9 @@ pub struct Abilities {
     pub takes_action_literals: bool,
     pub applies_edits: bool,
     pub prepares_renames: bool,
+    pub shows_documents: bool,
+    /// Whether it can carry out a command, but shows no code lenses.
+    pub lacks_lenses: bool,
     /// The requests that make it ask again for what an edit to another file may have changed.
     pub refreshes: Vec<&'static str>,
 }
@@ -37,6 +40,7 @@ impl Abilities {
         let refreshes = [
             ("/workspace/semanticTokens/refreshSupport", "workspace/semanticTokens/refresh"),
             ("/workspace/inlayHint/refreshSupport", "workspace/inlayHint/refresh"),
+            ("/workspace/codeLens/refreshSupport", "workspace/codeLens/refresh"),
         ];
         Abilities {
             encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
@@ -52,6 +56,8 @@ impl Abilities {
             takes_action_literals: is_given("/textDocument/codeAction/codeActionLiteralSupport"),
             applies_edits: has("/workspace/applyEdit"),
             prepares_renames: has("/textDocument/rename/prepareSupport"),
+            shows_documents: has("/window/showDocument/support"),
+            lacks_lenses: is_given("/workspace/executeCommand") && !is_given("/textDocument/codeLens"),
             nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             refreshes: refreshes.into_iter().filter(|refresh| has(refresh.0)).map(|refresh| refresh.1).collect(),
         }
@@ -95,6 +101,7 @@ pub fn announce(abilities: &Abilities) -> Value {
             "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
             "callHierarchyProvider": true,
             "codeActionProvider": provider(abilities.takes_action_literals, json!({ "codeActionKinds": ["quickfix"] })),
+            "codeLensProvider": {},
             "completionProvider": { "triggerCharacters": ["(", "{", "$", "/"] },
             "definitionProvider": true,
             "documentFormattingProvider": true,

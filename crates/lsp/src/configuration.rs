@@ -59,8 +59,8 @@ impl Server {
             return Ok(());
         }
         match settings::parse(&section) {
-            Ok(settings) => {
-                self.configuration.section = section;
+            Ok((settings, launch)) => {
+                (self.configuration.section, self.launch) = (section, launch);
                 self.workspace.configure(settings);
                 (self.changed, self.needs_refresh) = (true, true);
                 Ok(())

@@ -17,8 +17,10 @@ use crate::capabilities::{self, Abilities};
 use crate::client::{Client, spelled_path};
 use crate::configuration::Configuration;
 use crate::inbox::Inbox;
+use crate::launch::Launch;
 use crate::renewal::Streams;
-use crate::requests::{self, Failure};
+use crate::requests::{self, Context, Failure};
+use crate::runs::Runs;
 use crate::transport::{self, Incoming};
 use crate::{Ending, settings};
 
@@ -47,6 +49,8 @@ pub struct Server {
     /// As the client gave them.
     pub capabilities: Value,
     pub configuration: Configuration,
+    pub launch: Launch,
+    pub runs: Runs,
     pub requests_sent: i32,
     /// The editor's process.
     pub parent: Option<Pid>,
@@ -73,6 +77,8 @@ impl Server {
             needs_refresh: false,
             capabilities: Value::Null,
             configuration: Configuration::default(),
+            launch: Launch::default(),
+            runs: Runs::default(),
             requests_sent: 0,
             parent: None,
         }
@@ -81,7 +87,8 @@ impl Server {
     /// With `streams`, it may [renew](Server::renew) the process.
     pub fn run(mut self, mut streams: Option<Streams>) -> io::Result<Ending> {
         while !self.parent.is_some_and(is_gone) {
-            let rest = if self.workspace.has_lints_due() { PAUSE } else { REST };
+            self.report_ended_runs()?;
+            let rest = if self.workspace.has_lints_due() || !self.runs.is_idle() { PAUSE } else { REST };
             match self.inbox.next(if self.changed { Duration::ZERO } else { rest }) {
                 Ok(Incoming::Message(Message::Request(request))) => {
                     self.request(request)?;
@@ -109,12 +116,15 @@ impl Server {
         Ok(if self.phase == Phase::ShutDown { Ending::AfterShutdown } else { Ending::Abrupt })
     }
 
-    fn renew_if_due(&self, streams: &Streams, has_rested: bool) -> io::Result<()> {
+    fn renew_if_due(&mut self, streams: &Streams, has_rested: bool) -> io::Result<()> {
         let census = self.workspace.census();
         let is_due = if has_rested { census.is_wasteful() } else { census.is_very_wasteful() && census.live > 0 };
-        if !is_due || self.changed || self.phase != Phase::Running || self.configuration.request.is_some() {
+        let is_busy = self.changed || self.configuration.request.is_some() || !self.runs.is_idle();
+        if !is_due || is_busy || self.phase != Phase::Running {
             return Ok(());
         }
+        // The new process would leave them behind.
+        self.runs.remove_outputs();
         let result = self.inbox.while_empty(|| self.renew(streams)).unwrap_or(Ok(()));
         result.inspect_err(|error| eprintln!("make-lsp: cannot start a new process to free memory: {error}"))
     }
@@ -178,14 +188,16 @@ impl Server {
             (Phase::Running, "initialize") => Err(Failure::new(ErrorCode::InvalidRequest, "initialized already")),
             (Phase::Running, "shutdown") => {
                 self.catch_up()?;
-                self.phase = Phase::ShutDown;
+                (self.phase, self.runs) = (Phase::ShutDown, Runs::default());
                 Ok(Value::Null)
             }
-            (Phase::Running, "workspace/executeCommand") => self.execute(params)?,
+            (Phase::Running, "workspace/executeCommand") => self.execute(&id, params),
             (Phase::Running, _) => {
                 self.catch_up()?;
                 let uri = params["textDocument"]["uri"].as_str().map(lsp::Uri::from);
-                self.through(uri.as_ref(), |server| server.answer(&id, &method, params))
+                self.through(uri.as_ref(), |server| {
+                    server.work_for(&id, |context, workspace| requests::answer(context, workspace, &method, params))
+                })
             }
         };
         self.inbox.answered(&id);
@@ -196,9 +208,14 @@ impl Server {
         Message::from(response).write(&mut self.output)
     }
 
-    fn answer(&mut self, id: &RequestId, method: &str, params: Value) -> Result<Value, Failure> {
-        let answer = |workspace: &mut Workspace| requests::answer(&self.client, workspace, method, params);
-        match self.inbox.attempt(Some(id), || contained(&mut self.workspace, answer)) {
+    /// Does the work for a request, unless that is cancelled.
+    pub fn work_for<T>(
+        &mut self,
+        id: &RequestId,
+        work: impl FnOnce(Context<'_>, &mut Workspace) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let context = Context { client: &self.client, launch: &self.launch, runs: &self.runs };
+        match self.inbox.attempt(Some(id), || contained(&mut self.workspace, |workspace| work(context, workspace))) {
             Ok(Some(result)) => result,
             Ok(None) => Err(Failure::new(ErrorCode::InternalError, "make-lsp has a bug; see its log")),
             Err(code) => Err(Failure::new(code, "cancelled")),

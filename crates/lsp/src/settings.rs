@@ -8,10 +8,22 @@ use ide::{Dialect, Settings};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::launch::Launch;
+
 pub const SECTION: &str = "make";
 pub const ALLOW_SHELL: &str = "allowShell";
-const KEYS: [&str; 7] =
-    ["makefile", "directory", "dialect", "variables", "includeFolders", ALLOW_SHELL, "shellTimeoutMs"];
+const KEYS: [&str; 10] = [
+    "makefile",
+    "directory",
+    "dialect",
+    "variables",
+    "includeFolders",
+    ALLOW_SHELL,
+    "shellTimeoutMs",
+    "codeLens",
+    "program",
+    "runOptions",
+];
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -23,6 +35,9 @@ struct Written {
     include_folders: Option<Vec<PathBuf>>,
     allow_shell: Option<bool>,
     shell_timeout_ms: Option<u32>,
+    code_lens: Option<bool>,
+    program: Option<PathBuf>,
+    run_options: Option<Vec<String>>,
 }
 
 /// Whether a key outside our section is one of ours. Other tools have sections with such names as `makefile`.
@@ -40,7 +55,7 @@ pub fn section(all: &Value) -> Option<Value> {
     (!own.is_empty()).then_some(Value::Object(own))
 }
 
-pub fn parse(section: &Value) -> Result<Settings, String> {
+pub fn parse(section: &Value) -> Result<(Settings, Launch), String> {
     // Lua has one kind of table, so Neovim sends an empty map as an empty list.
     let mut keys = section.as_object().cloned().unwrap_or_default();
     keys.retain(|_, value| *value != Value::Array(Vec::new()) && *value != "");
@@ -48,7 +63,7 @@ pub fn parse(section: &Value) -> Result<Settings, String> {
     let dialect = |name: String| Dialect::named(name.as_bytes()).ok_or(format!("there is no dialect '{name}'"));
     let text = |value: Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let timeout = Duration::from_millis(written.shell_timeout_ms.unwrap_or(2000).into());
-    Ok(Settings {
+    let settings = Settings {
         makefile: written.makefile,
         directory: written.directory,
         dialect: written.dialect.map(dialect).transpose()?,
@@ -56,5 +71,13 @@ pub fn parse(section: &Value) -> Result<Settings, String> {
         include_folders: written.include_folders.unwrap_or_default(),
         commands: (written.allow_shell == Some(true))
             .then_some(ide::Commands { time_limit: timeout, run: crate::shell::run }),
-    })
+    };
+    let launch = Launch {
+        hides_lenses: written.code_lens == Some(false),
+        program: written.program,
+        run_options: written.run_options.unwrap_or_default(),
+        include_folders: settings.include_folders.clone(),
+        variables: settings.variables.clone(),
+    };
+    Ok((settings, launch))
 }

@@ -339,13 +339,22 @@ impl Workspace {
         }
     }
 
-    /// The open files, and the root makefile of each workspace folder.
-    pub(crate) fn entry_points(&self) -> BTreeSet<PathBuf> {
+    pub(crate) fn is_detached(&self, path: &Path) -> bool {
+        self.detached.contains(path)
+    }
+
+    /// The root makefile of each workspace folder.
+    pub(crate) fn main_makefiles(&self) -> Vec<PathBuf> {
         let root = |folder: &PathBuf| {
             let dialect = self.dialect(&folder.join("*"));
             self.with_search(|it| it.configured(folder, dialect).or_else(|| it.usual_root(folder, dialect)))
         };
-        let roots = self.folders.iter().filter_map(root).map(|root| real_path(&root.makefile));
+        self.folders.iter().filter_map(root).map(|root| real_path(&root.makefile)).collect()
+    }
+
+    /// The open files, and the root makefile of each workspace folder.
+    pub(crate) fn entry_points(&self) -> BTreeSet<PathBuf> {
+        let roots = self.main_makefiles();
         self.buffers.read().keys().map(|path| path.to_path_buf()).collect::<Vec<_>>().into_iter().chain(roots).collect()
     }
 }

@@ -4,6 +4,7 @@ mod changes;
 mod display;
 mod help;
 mod hierarchy;
+pub mod lenses;
 mod navigation;
 mod symbols;
 
@@ -17,6 +18,8 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::client::Client;
+use crate::launch::Launch;
+use crate::runs::Runs;
 
 pub struct Failure {
     pub code: ErrorCode,
@@ -27,6 +30,11 @@ impl Failure {
     pub fn new(code: ErrorCode, message: impl ToString) -> Failure {
         Failure { code, message: message.to_string() }
     }
+
+    /// A sound request that cannot be met.
+    pub fn declined(reason: impl ToString) -> Failure {
+        Failure::new(ErrorCode::RequestFailed, reason)
+    }
 }
 
 impl From<Cancelled> for Failure {
@@ -35,15 +43,26 @@ impl From<Cancelled> for Failure {
     }
 }
 
-type Result<T> = std::result::Result<T, Failure>;
+pub type Result<T> = std::result::Result<T, Failure>;
 type At = lsp::TextDocumentPositionParams;
 
-pub fn answer(client: &Client, workspace: &mut Workspace, method: &str, params: Value) -> Result<Value> {
-    let request = Request { client, workspace, params };
+/// What an answer may depend on besides the workspace. Most need only the client.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub client: &'a Client,
+    pub launch: &'a Launch,
+    pub runs: &'a Runs,
+}
+
+pub fn answer(context: Context<'_>, workspace: &mut Workspace, method: &str, params: Value) -> Result<Value> {
+    let request = Request { context, workspace, params };
     match method {
         "callHierarchy/incomingCalls" => request.run(hierarchy::incoming_calls),
         "callHierarchy/outgoingCalls" => request.run(hierarchy::outgoing_calls),
-        "textDocument/codeAction" => request.run(changes::code_actions),
+        "memake/commandLine" => request.run_in_context(lenses::command_line),
+        "memake/targets" => request.run(lenses::targets),
+        "textDocument/codeAction" => request.run_in_context(changes::code_actions),
+        "textDocument/codeLens" => request.run_in_context(lenses::code_lenses),
         "textDocument/completion" => request.run(help::completion),
         "textDocument/definition" => request.run(navigation::definition),
         "textDocument/documentHighlight" => request.run(navigation::highlights),
@@ -67,7 +86,7 @@ pub fn answer(client: &Client, workspace: &mut Workspace, method: &str, params: 
 }
 
 struct Request<'a> {
-    client: &'a Client,
+    context: Context<'a>,
     workspace: &'a mut Workspace,
     params: Value,
 }
@@ -77,8 +96,15 @@ impl Request<'_> {
         self,
         handle: fn(&Client, &mut Workspace, P) -> Result<R>,
     ) -> Result<Value> {
+        self.run_in_context(|context, workspace, params| handle(context.client, workspace, params))
+    }
+
+    fn run_in_context<P: DeserializeOwned, R: Serialize>(
+        self,
+        handle: impl FnOnce(Context<'_>, &mut Workspace, P) -> Result<R>,
+    ) -> Result<Value> {
         let params = P::deserialize(self.params).map_err(|error| Failure::new(ErrorCode::InvalidParams, error))?;
-        let result = handle(self.client, self.workspace, params)?;
+        let result = handle(self.context, self.workspace, params)?;
         serde_json::to_value(result).map_err(|error| Failure::new(ErrorCode::InternalError, error))
     }
 }

@@ -68,7 +68,11 @@ impl Editor {
 
     /// `extra` adds to the parameters of `initialize`.
     pub fn with(fixture: &str, extra: Value) -> Editor {
-        let mut editor = Editor::start(Rc::new(tempfile::tempdir().unwrap()));
+        Editor::of_server(Path::new(env!("CARGO_BIN_EXE_make-lsp")), fixture, extra)
+    }
+
+    pub fn of_server(server: &Path, fixture: &str, extra: Value) -> Editor {
+        let mut editor = Editor::start_with(Command::new(server), Rc::new(tempfile::tempdir().unwrap()));
         let fixture = format!("Makefile\n{fixture}");
         for (name, text) in fixture.split("--- ").map(|file| file.split_once('\n').unwrap()) {
             if let Some(offset) = text.find('¦') {

@@ -51,8 +51,15 @@ fn answers(editor: &mut Editor, mut rng: Rng) -> Vec<(String, Value)> {
     let mut answers = Vec::new();
     for (name, text) in editor.buffers.clone() {
         answers.push((format!("diagnostics of {name}"), editor.raw_diagnostics(&name)));
-        let whole =
-            ["documentSymbol", "foldingRange", "semanticTokens/full", "inlayHint", "documentLink", "formatting"];
+        let whole = [
+            "documentSymbol",
+            "foldingRange",
+            "semanticTokens/full",
+            "inlayHint",
+            "documentLink",
+            "formatting",
+            "codeLens",
+        ];
         let local =
             ["hover", "definition", "references", "completion", "signatureHelp", "rename", "prepareCallHierarchy"];
         for feature in whole.into_iter().chain(local).chain(["hover"; 6]) {

@@ -6,6 +6,7 @@ mod dialects;
 mod editor;
 mod edits;
 mod hover;
+mod lenses;
 mod navigation;
 mod protocol;
 mod safety;

@@ -1,0 +1,62 @@
+//! The targets that `--list` would show, for each root makefile in use. Unlike `--list`, this runs nothing.
+
+use std::path::PathBuf;
+
+use analysis::catalogue::{Entry, catalogue};
+
+use super::lenses::as_goal;
+use crate::project::Project;
+use crate::project::buffers::real_path;
+use crate::project::sites::Wanted;
+use crate::project::watchdog::Cancelled;
+use crate::project::workspace::Workspace;
+use crate::text::document::Span;
+use crate::text::index::{Role, Subject};
+
+#[derive(Debug, Clone)]
+pub struct ListedTarget {
+    pub name: String,
+    pub description: String,
+    pub section: Option<String>,
+    pub is_default: bool,
+    pub rule: Option<Span>,
+}
+
+#[derive(Debug, Clone)]
+pub struct TargetList {
+    pub makefile: PathBuf,
+    /// Whether the makefile is the root of a workspace folder.
+    pub is_main: bool,
+    pub targets: Vec<ListedTarget>,
+}
+
+/// Those of the workspace folders come first, and then those of the open files.
+pub fn target_lists(workspace: &mut Workspace) -> Result<Vec<TargetList>, Cancelled> {
+    let (main, mut lists) = (workspace.main_makefiles(), Vec::<TargetList>::new());
+    for path in workspace.entry_points() {
+        if workspace.is_detached(&path) {
+            continue;
+        }
+        let project = workspace.view(&path)?.project;
+        let makefile = real_path(&project.root.makefile);
+        if lists.iter().all(|list| list.makefile != makefile) {
+            let entries = project.aside(None, |session, _| catalogue(session));
+            let targets = entries.iter().filter_map(|entry| listed(project, entry)).collect();
+            lists.push(TargetList { is_main: main.contains(&makefile), makefile, targets });
+        }
+    }
+    lists.sort_by_key(|list| !list.is_main);
+    Ok(lists)
+}
+
+fn listed(project: &mut Project, entry: &Entry) -> Option<ListedTarget> {
+    let at = project.session.rules().target(entry.name).and_then(|target| target.rules[0].at);
+    let wanted = Wanted { subject: Subject::Target, role: Role::Definition, name: entry.name };
+    Some(ListedTarget {
+        name: as_goal(entry.name)?,
+        description: String::from_utf8_lossy(&entry.description.join(&b'\n')).into_owned(),
+        section: None,
+        is_default: entry.is_default,
+        rule: at.and_then(|at| project.sites(at, wanted).pop()),
+    })
+}
