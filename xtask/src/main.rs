@@ -15,6 +15,7 @@ mod limits;
 mod lsp;
 mod makes;
 mod projects;
+mod rewrites;
 mod timing;
 mod tree;
 mod watch;
@@ -57,6 +58,8 @@ enum Task {
     Lsp(lsp::Options),
     /// Time both makes on real projects: the wall clock, their own processor time, and memory
     Projects(projects::Options),
+    /// Compare the dry runs of real projects before and after --format and --lint=fix, and count the findings
+    Rewrites(rewrites::Options),
     /// Edit files while --watch builds, and compare each outcome with that of a fresh make
     Watch(watch::Options),
     #[command(hide = true)]
@@ -81,6 +84,7 @@ fn main() -> ExitCode {
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
         Task::Projects(options) => projects::run(&options),
+        Task::Rewrites(options) => rewrites::run(&options),
         Task::Watch(options) => watch::run(&options),
         Task::OwnTime { log, program, arguments } => match projects::note_own_time(&log, &program, &arguments) {
             Ok(code) => return code,
