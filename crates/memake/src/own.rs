@@ -48,8 +48,8 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
     },
     OwnOption {
         name: "list",
-        value: OwnValue::Optional("all"),
-        help: "List the targets with their ## comments, or all by name.",
+        value: OwnValue::Optional("all|json|completion"),
+        help: "List the targets and variables with their comments.",
     },
     OwnOption { name: "no-sub-makes", value: OwnValue::None, help: "Keep --explain and its kin to this make." },
     OwnOption {

@@ -34,8 +34,7 @@ pub enum Tool {
     Explain(Question),
     Lint(lint::Form),
     Format(format::Mode),
-    List,
-    ListAll,
+    List(list::Form),
     Graph,
     CompileCommands,
 }
@@ -55,8 +54,10 @@ impl Tool {
             ("format", None) => Tool::Format(format::Mode::Write),
             ("format", Some(b"check")) => Tool::Format(format::Mode::Check),
             ("format", Some(b"diff")) => Tool::Format(format::Mode::Diff),
-            ("list", None) => Tool::List,
-            ("list", Some(b"all")) => Tool::ListAll,
+            ("list", None) => Tool::List(list::Form::Table),
+            ("list", Some(b"all")) => Tool::List(list::Form::Names),
+            ("list", Some(b"json")) => Tool::List(list::Form::Json),
+            ("list", Some(b"completion")) => Tool::List(list::Form::Completion),
             ("graph", None) => Tool::Graph,
             ("compile-commands", None) => Tool::CompileCommands,
             _ => return None,
@@ -80,7 +81,8 @@ impl Tool {
                 quiet.set_print_directory(PrintDirectory::No);
             }
         }));
-        let launcher = if matches!(self, Tool::Lint(_)) { SubMakes::Inert } else { SubMakes::Live };
+        let runs_nothing = matches!(self, Tool::Lint(_) | Tool::List(list::Form::Completion));
+        let launcher = if runs_nothing { SubMakes::Inert } else { SubMakes::Live };
         session.outside.host =
             if launcher == SubMakes::Inert { Rc::new(Inert) } else { Rc::new(StderrHost(console.clone())) };
         let tour = Tour::new(session, &launcher, reach);
@@ -94,8 +96,7 @@ impl Tool {
             }
             Tool::Lint(form) => lint::run(tour, session, console, form).map(printed),
             Tool::Format(mode) => format::run(mode, &session.invocation, console),
-            Tool::List => list::run(session).map(|text| printed((text, Status::Success))),
-            Tool::ListAll => list::all(session).map(|text| printed((text, Status::Success))),
+            Tool::List(form) => list::run(session, form).map(|text| printed((text, Status::Success))),
             Tool::Graph => dot::run(tour, session).map(|text| printed((text, Status::Success))),
             Tool::CompileCommands => compile_commands::run(tour, session, console, slots),
         };
