@@ -52,3 +52,13 @@ watch() {
   trap "kill $!; cat ../watch.log" EXIT
   must soon grep -q Watching ../watch.log
 }
+
+# lsp FILE [METHOD TEXT [JSON]]: opens FILE in make-lsp, and prints its diagnostics, or else the answer to
+# textDocument/METHOD at the last place of TEXT. JSON holds further parameters.
+lsp() { timeout 60 python3 "$(dirname "$HELPERS")/lsp.py" "$@"; }
+
+# lsp_errors: the word "checked", then the errors that make-lsp shows for the Makefile.
+lsp_errors() {
+  lsp Makefile | python3 -c 'import json, sys
+print("checked", *[d["message"] for d in json.load(sys.stdin) if d.get("severity") == 1], sep="\n")'
+}

@@ -8,6 +8,7 @@ pub mod bsd;
 mod error;
 mod getopt;
 mod help;
+mod layout;
 mod makeflags;
 mod number;
 mod own;
@@ -17,6 +18,7 @@ mod values;
 
 pub use error::{Outcome, UsageError};
 pub use help::{command, usage, version_banner};
+pub use layout::Layout;
 pub use makeflags::{Flags, Purpose, quote, split_flags};
 pub use own::{Lifted, OptionStyle, OwnOption, OwnValue, lift_own_options};
 pub use table::Vocabulary;

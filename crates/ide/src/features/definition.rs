@@ -1,5 +1,5 @@
 //! Go to definition: from a variable to the assignments that make its value, from a prerequisite to its rule or
-//! its file, and from an `include` to the file.
+//! its file, from a sub-make's goal to its rule, and from an `include` to the file.
 
 use base::Name;
 use graph::RecipeSource;
@@ -11,15 +11,19 @@ use crate::project::view::{View, When};
 use crate::project::{Project, graphs};
 use crate::text::document::Span;
 use crate::text::index::{Occurrence, Role, Subject};
+use crate::text::sub_makes::SubMake;
 
 const MOST_PLACES: usize = 200;
 
 pub fn definition(view: &mut View<'_>, offset: usize) -> Vec<Span> {
+    if let Some((call, operand)) = view.document.clone().operand_at(offset) {
+        return of_operand(view, call, &operand);
+    }
     let Some((occurrence, names)) = view.name_at(offset) else { return Vec::new() };
     let names = names.into_iter().take(MOST_PLACES);
     let found: Vec<Span> = match occurrence.subject {
         Subject::Variable => names.flat_map(|name| of_variable(view, &occurrence, name)).collect(),
-        Subject::Target => names.flat_map(|name| of_target(view.project, name)).collect(),
+        Subject::Target => names.flat_map(|name| of_target_in(view, name)).collect(),
         Subject::Include => {
             let paths: Vec<_> = names.filter_map(|name| links::included(view, occurrence.statement, name)).collect();
             paths.iter().map(|path| Span::new(&view.project.document(path), 0..0)).collect()
@@ -53,7 +57,34 @@ fn of_variable(view: &mut View<'_>, occurrence: &Occurrence, name: Name) -> Vec<
     if !in_force.is_empty() {
         return in_force.into_iter().take(MOST_PLACES).flat_map(|at| view.project.sites(at, wanted)).collect();
     }
-    references::definitions(view.project, name).into_iter().take(MOST_PLACES).collect()
+    every_assignment(view, name)
+}
+
+fn or_elsewhere(view: &View<'_>, own: Vec<Span>, subject: Subject, name: Name) -> Vec<Span> {
+    let found = if own.is_empty() { view.defined_elsewhere(subject, name) } else { own };
+    found.into_iter().take(MOST_PLACES).collect()
+}
+
+fn every_assignment(view: &mut View<'_>, name: Name) -> Vec<Span> {
+    let own = references::definitions(view.project, name);
+    or_elsewhere(view, own, Subject::Variable, name)
+}
+
+/// Its rule or its file, or else a rule in a branch that is not taken or elsewhere in the workspace.
+fn of_target_in(view: &mut View<'_>, name: Name) -> Vec<Span> {
+    let mut own = of_target(view.project, name);
+    if own.is_empty() {
+        let written = references::spelled(view.project, Subject::Target, name).into_iter();
+        own.extend(written.filter(|it| it.role == Role::Definition).map(|it| it.span));
+    }
+    or_elsewhere(view, own, Subject::Target, name)
+}
+
+/// A goal or a variable in a sub-make's command means that of the makefile which it starts.
+fn of_operand(view: &mut View<'_>, call: &SubMake, operand: &Occurrence) -> Vec<Span> {
+    let name = Name::new(view.document.bytes(operand.range.clone()));
+    let find = if operand.subject == Subject::Target { of_target_in } else { every_assignment };
+    distinct(view.with_destination(call, |view| find(view, name)).unwrap_or_default())
 }
 
 /// The lines that name `name` as a target, the one with the recipe first.

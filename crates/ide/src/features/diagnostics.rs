@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use analysis::explain::{is_misreading, odd_text};
 use rustc_hash::FxHashSet;
+use syntax::Kind;
+use syntax::template::has_placeholder;
 
 use super::faults::faults;
 use super::syntax_errors::{carriage_returns, spaces_to_tab, syntax_errors};
@@ -11,7 +13,7 @@ use crate::project::lints::lints;
 use crate::project::view::View;
 use crate::project::watchdog::Urgency;
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
-use crate::text::document::Document;
+use crate::text::document::{Document, Edit};
 
 pub(crate) const MOST_DIAGNOSTICS: usize = 500;
 
@@ -25,13 +27,33 @@ fn diagnose(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
         return vec![diagnostic];
     }
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
-    add_where_sound(&document, &mut found, faults(view));
-    add_where_sound(&document, &mut found, lints(view, urgency));
+    if view.is_template() {
+        found.extend(lints(view, urgency));
+        found.retain(|it| holds_in_template(&document, it));
+    } else {
+        add_where_sound(&document, &mut found, faults(view));
+        add_where_sound(&document, &mut found, lints(view, urgency));
+    }
     found.sort_by(|a, b| (a.range.start, a.severity, &a.message).cmp(&(b.range.start, b.severity, &b.message)));
     found.dedup_by(|later, first| (&later.range, &later.message) == (&first.range, &first.message));
     found.truncate(MOST_DIAGNOSTICS);
     found.iter_mut().for_each(|diagnostic| name_cause(&document, diagnostic));
     found
+}
+
+/// Whether a diagnostic is about one line that the makefile will have as it stands. The other lines belong to another
+/// language, and so may the conditionals.
+fn holds_in_template(document: &Document, diagnostic: &Diagnostic) -> bool {
+    let Some(number) = document.statement_at(diagnostic.range.start) else { return false };
+    let statement = &document.statements()[number];
+    let text = &document.text()[statement.range.clone()];
+    let is_foreign = match statement.kind {
+        Kind::Rule if statement.first(Kind::RuleOperator).is_none() => {
+            spaces_to_tab(document, number).is_none() || text.trim_start().starts_with("if ")
+        }
+        kind => kind == Kind::Conditional,
+    };
+    !is_foreign && !has_placeholder(text.as_bytes()) && diagnostic.related.is_empty()
 }
 
 /// Adds `more`, except on statements that have an error already.
@@ -68,5 +90,12 @@ pub fn quick_fixes(view: &mut View<'_>, range: Range<usize>) -> Vec<(Diagnostic,
     let near = diagnose(view, Urgency::Needed)
         .into_iter()
         .filter(|it| it.range.start <= lines.end && lines.start <= it.range.end);
+    // An edit is of no use where the editor may count the lines otherwise, unless it replaces all.
+    let is_placed = |edit: &Edit| {
+        view.document
+            .lone_carriage_return()
+            .is_none_or(|at| edit.range.end <= at || edit.range.end == view.document.text().len())
+    };
+    let near = near.filter(|it| it.fixes.iter().flat_map(|fix| &fix.edits).all(is_placed));
     near.flat_map(|it| it.fixes.iter().map(|fix| (it.clone(), fix.clone())).collect::<Vec<_>>()).collect()
 }

@@ -15,6 +15,7 @@ use super::syntax_errors::spaces_to_tab;
 use crate::features::diagnostics::{MOST_DIAGNOSTICS, is_about_separator};
 use crate::features::links;
 use crate::features::signature::arguments_of;
+use crate::project::secrets::concealed;
 use crate::project::sites::Wanted;
 use crate::project::view::View;
 use crate::project::{Place, Project, graphs};
@@ -80,7 +81,8 @@ fn is_covered(fault: &Fault, message: &str, is_written_here: bool) -> bool {
 }
 
 fn of_fault(view: &mut View<'_>, fault: &Fault) -> Option<Diagnostic> {
-    let mut message = clipped(fault.report.text.strip_prefix(b"warning: ").unwrap_or(&fault.report.text), 1000);
+    let text = fault.report.text.strip_prefix(b"warning: ").unwrap_or(&fault.report.text);
+    let mut message = clipped(&concealed(&view.project.session, text, None), 1000);
     let place = fault.report.at.and_then(|at| view.written(at));
     let is_indented = |place: &Place| spaces_to_tab(&place.document, place.statement).is_some();
     let is_recipe = is_about_separator(&message) && place.as_ref().is_some_and(is_indented);
@@ -169,7 +171,8 @@ fn of_missing(view: &mut View<'_>, makefile: &Makefile) -> Option<Diagnostic> {
         _ => view.project.account().may_make_files.then(|| " (unless a command makes it)".to_owned()),
     };
     let severity = if proviso.is_some() { Severity::Information } else { Severity::Error };
-    let message = format!("{name}: {}{}", makefile.error?.describe(), proviso.unwrap_or_default());
+    let shown = clipped(&concealed(&view.project.session, name.bytes(), None), 1000);
+    let message = format!("{shown}: {}{}", makefile.error?.describe(), proviso.unwrap_or_default());
     let mut diagnostic = view.diagnostic(from, None, severity, message)?;
     let word = view.written(from).and_then(|it| it.word(Wanted { subject: Subject::Include, role: Role::Use, name }));
     diagnostic.range = word.map_or(diagnostic.range, |word| word.range);

@@ -1,4 +1,4 @@
-//! References and highlights: each place that spells a name, and each whose computed name comes to it.
+//! References and highlights: each place that spells a name, also for a sub-make, and each whose computed name comes to it.
 
 use std::sync::Arc;
 
@@ -7,6 +7,8 @@ use eval::{Outcome, Session};
 use model::Location;
 
 use super::definition;
+use crate::project::destination::Operand;
+use crate::project::roots::Root;
 use crate::project::sites::{Wanted, counts, distinct};
 use crate::project::view::View;
 use crate::project::watchdog::Cancelled;
@@ -25,16 +27,36 @@ fn reference(document: &Arc<Document>, occurrence: &Occurrence) -> Reference {
 }
 
 pub fn references(view: &mut View<'_>, offset: usize) -> Vec<Reference> {
+    if let Some((call, operand)) = view.document.clone().operand_at(offset) {
+        let name = Name::new(view.document.bytes(operand.range.clone()));
+        return view.with_destination(call, |view| of_name(view, operand.subject, name)).unwrap_or_default();
+    }
     let Some((occurrence, names)) = view.name_at(offset) else { return Vec::new() };
-    let subject = occurrence.subject;
-    let (Subject::Variable | Subject::Target, [name]) = (subject, &names[..]) else {
-        return of_local(&view.document, &occurrence);
-    };
-    let mut found = spelled(view.project, subject, *name);
+    match (occurrence.subject, &names[..]) {
+        (Subject::Variable | Subject::Target, [name]) => of_name(view, occurrence.subject, *name),
+        _ => of_local(&view.document, &occurrence),
+    }
+}
+
+fn of_name(view: &mut View<'_>, subject: Subject, name: Name) -> Vec<Reference> {
+    let mut found = spelled(view.project, subject, name);
     found.extend(match subject {
-        Subject::Variable => computed_variable(view.project, *name),
-        _ => computed_target(view.project, *name),
+        Subject::Variable => computed_variable(view.project, name),
+        _ => computed_target(view.project, name),
     });
+    let (own, shared) = (view.project.all_documents(), documents_of(&found));
+    let word = syntax::bytes::to_text(name.bytes());
+    for document in view.relatives(&own, &shared).iter().filter(|it| it.text().contains(&*word)) {
+        let spelling = document.spellings(subject, name).filter(|it| it.role == Role::Use || !it.needs_eval);
+        found.extend(spelling.map(|it| reference(document, it)));
+    }
+    let operands = view.operands(&own, subject, name);
+    let is_meant = |operand: &Operand| {
+        let reads_it =
+            |root: &Root| view.project.is_rooted_at(root) || shared.iter().any(|it| *it.path == root.makefile);
+        operand.destination.as_ref().is_some_and(reads_it)
+    };
+    found.extend(operands.into_iter().filter(is_meant).map(|it| Reference { span: it.span, role: Role::Use }));
     let order = |Reference { span, .. }: &Reference| {
         let path = span.document.path.clone();
         (view.project.files.get_index_of(&path).unwrap_or(usize::MAX), path, span.range.start)
@@ -44,12 +66,26 @@ pub fn references(view: &mut View<'_>, offset: usize) -> Vec<Reference> {
     found
 }
 
+pub(crate) fn documents_of(found: &[Reference]) -> Vec<Arc<Document>> {
+    let mut documents: Vec<_> = found.iter().map(|it| it.span.document.clone()).collect();
+    documents.sort_by(|left, right| left.path.cmp(&right.path));
+    documents.dedup_by(|left, right| left.path == right.path);
+    documents
+}
+
 pub fn highlights(view: &mut View<'_>, offset: usize) -> Vec<Reference> {
     let document = view.document.clone();
-    let Some(occurrence) = document.index().occurrence_at(offset).cloned().or_else(|| view.reference_at(offset)) else {
-        return Vec::new();
-    };
-    of_local(&document, &occurrence)
+    let operand = document.operand_at(offset).filter(|(call, _)| view.starts_itself(call)).map(|it| it.1);
+    let word = operand.or_else(|| document.index().occurrence_at(offset).cloned());
+    let Some(occurrence) = word.or_else(|| view.reference_at(offset)) else { return Vec::new() };
+    let (name, mut found) = (document.bytes(occurrence.range.clone()), of_local(&document, &occurrence));
+    for call in document.sub_makes() {
+        let ranges = call.operands_named(&document, occurrence.subject, &name);
+        if !ranges.is_empty() && view.starts_itself(call) {
+            found.extend(ranges.into_iter().map(|it| Reference { span: Span::new(&document, it), role: Role::Use }));
+        }
+    }
+    found
 }
 
 /// The same word with the same meaning, in this document. For an argument, that is within its macro.
@@ -68,8 +104,7 @@ pub(crate) fn of_local(document: &Arc<Document>, occurrence: &Occurrence) -> Vec
 pub(crate) fn spelled(project: &mut Project, subject: Subject, name: Name) -> Vec<Reference> {
     let (text, mut templates, mut found) = (syntax::bytes::to_text(name.bytes()), None, Vec::new());
     for document in project.all_documents().iter().filter(|document| document.text().contains(&*text)) {
-        let all = document.index().occurrences.iter();
-        for occurrence in all.filter(|it| it.subject == subject && document.spells(it, name.bytes())) {
+        for occurrence in document.spellings(subject, name) {
             if !occurrence.needs_eval
                 || counts(document, occurrence, templates.get_or_insert_with(|| project.templates()))
             {
@@ -90,7 +125,7 @@ pub(crate) fn definitions(project: &mut Project, name: Name) -> Vec<Span> {
 }
 
 /// The computed names that have the form of `name`.
-pub(crate) fn lookalikes(project: &mut Project, subject: Subject, name: Name) -> Vec<(Arc<Document>, Occurrence)> {
+fn lookalikes(project: &mut Project, subject: Subject, name: Name) -> Vec<(Arc<Document>, Occurrence)> {
     let mut found = Vec::new();
     for document in project.all_documents().iter().filter(|document| document.text().contains('$')) {
         let computed = document.index().occurrences.iter().filter(|it| it.is_computed && it.subject == subject);
@@ -101,8 +136,14 @@ pub(crate) fn lookalikes(project: &mut Project, subject: Subject, name: Name) ->
     found
 }
 
-/// Each target's prerequisites and expanded recipe.
-pub(crate) fn expand_everything(session: &mut Session) -> Vec<(Name, Vec<Name>, Vec<Vec<u8>>)> {
+/// A target with its prerequisites and its expanded recipe.
+pub(crate) struct Expanded {
+    pub name: Name,
+    pub prerequisites: Vec<Name>,
+    pub lines: Vec<Vec<u8>>,
+}
+
+pub(crate) fn expand_everything(session: &mut Session) -> Vec<Expanded> {
     let mut graph = graphs::walk(session, graphs::Goals::All);
     let ids = graph.ids();
     let describe = |id: graph::NodeId| {
@@ -110,7 +151,11 @@ pub(crate) fn expand_everything(session: &mut Session) -> Vec<(Name, Vec<Name>, 
         let recipe = graph[id].recipe.clone();
         let lines = recipe.and_then(|recipe| graph.evaluator(session, id).ok()?.expand_recipe(&recipe).ok());
         let prerequisites = graph[id].edges.iter().map(|edge| graph[edge.node].name).collect();
-        (graph[id].name, prerequisites, lines.into_iter().flatten().map(|line| line.1).collect())
+        Expanded {
+            name: graph[id].name,
+            prerequisites,
+            lines: lines.into_iter().flatten().map(|line| line.1).collect(),
+        }
     };
     ids.map(describe).collect()
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use syntax::Kind;
 
 use crate::project::graphs;
+use crate::project::secrets::holds_secret;
 use crate::project::sites::Wanted;
 use crate::project::watchdog::Cancelled;
 use crate::project::workspace::Workspace;
@@ -88,6 +89,7 @@ pub fn workspace_symbols(workspace: &mut Workspace, query: &str) -> Result<Vec<S
         let variables = globals.filter_map(|(name, variable)| Some((name, SymbolKind::Variable, variable.at?)));
         let made = targets.chain(variables).filter(|it| !known.contains(&it.0));
         let mut made: Vec<_> = made.filter_map(|it| Some((rank(&it.0.to_string(), query)?, it))).collect();
+        made.retain(|(_, (name, ..))| !holds_secret(&project.session, name.bytes()));
         made.sort_by_key(|it| it.0);
         for (rank, (name, kind, at)) in made.into_iter().take(MOST_RESULTS) {
             let subject = if kind == SymbolKind::Target { Subject::Target } else { Subject::Variable };

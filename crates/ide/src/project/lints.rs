@@ -13,6 +13,7 @@ use model::SourceId;
 use rustc_hash::FxHashMap;
 
 use super::Project;
+use super::secrets::concealed;
 use super::view::View;
 use super::watchdog::Urgency;
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
@@ -117,7 +118,8 @@ fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> 
         }
         drop(steps);
         let Some(span) = view.project.span(&finding.site) else { continue };
-        let (message, help) = (text(&finding.message), text(&finding.help));
+        let [message, help] =
+            [&finding.message, &finding.help].map(|it| text(&concealed(&view.project.session, it, None)));
         let mut diagnostic =
             Diagnostic::new(span.range, Severity::Warning, finding.lint.name(), format!("{message}; {help}"));
         let related = finding.related.iter().filter_map(|(site, words)| Some((view.project.span(site)?, text(words))));

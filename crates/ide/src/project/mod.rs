@@ -1,11 +1,16 @@
 //! One root makefile and all that it reads, kept up to date with the buffers and the disk.
 
 pub(crate) mod buffers;
+pub(crate) mod destination;
+pub(crate) mod elsewhere;
 pub(crate) mod example;
+pub(crate) mod files;
 pub(crate) mod graphs;
 pub(crate) mod host;
 pub(crate) mod lints;
+pub(crate) mod relatives;
 pub(crate) mod roots;
+pub(crate) mod secrets;
 pub(crate) mod sites;
 pub(crate) mod view;
 pub(crate) mod watchdog;
@@ -66,6 +71,19 @@ pub struct Project {
     is_stale: bool,
 }
 
+fn invocation(root: &Root, dialect: &'static Dialect, settings: &Settings) -> Invocation {
+    let mut invocation = Invocation::new(dialect, Name::new(root.folder.as_os_str().as_bytes()));
+    let inherited = std::env::vars_os().filter(|(name, _)| !NOT_INHERITED.iter().any(|other| name == other));
+    invocation.environment = inherited.map(|(name, value)| (Name::new(name.as_bytes()), value.into_vec())).collect();
+    invocation.operands = settings.variables.iter().map(|(name, value)| cat!(name, "=", value)).collect();
+    let makefile = root.makefile.strip_prefix(&root.folder).unwrap_or(&root.makefile);
+    invocation.options.makefiles.push(makefile.as_os_str().as_bytes().to_vec());
+    let folders = settings.include_folders.iter().map(|folder| folder.as_os_str().as_bytes().to_vec());
+    invocation.options.include_dirs.extend(folders);
+    (Language::of(dialect).settle)(&mut invocation);
+    invocation
+}
+
 impl Project {
     pub fn new(
         root: Root,
@@ -74,16 +92,7 @@ impl Project {
         buffers: Buffers,
         interrupt: Interrupt,
     ) -> Project {
-        let mut invocation = Invocation::new(dialect, Name::new(root.folder.as_os_str().as_bytes()));
-        let inherited = std::env::vars_os().filter(|(name, _)| !NOT_INHERITED.iter().any(|other| name == other));
-        invocation.environment =
-            inherited.map(|(name, value)| (Name::new(name.as_bytes()), value.into_vec())).collect();
-        invocation.operands = settings.variables.iter().map(|(name, value)| cat!(name, "=", value)).collect();
-        let makefile = root.makefile.strip_prefix(&root.folder).unwrap_or(&root.makefile);
-        invocation.options.makefiles.push(makefile.as_os_str().as_bytes().to_vec());
-        let folders = settings.include_folders.iter().map(|folder| folder.as_os_str().as_bytes().to_vec());
-        invocation.options.include_dirs.extend(folders);
-        (Language::of(dialect).settle)(&mut invocation);
+        let invocation = invocation(&root, dialect, settings);
         Project::invoked(root, invocation, buffers, interrupt, Shell::default(), Purpose::Editor)
     }
 
@@ -135,6 +144,17 @@ impl Project {
         variant.session.timeline_mut().into_iter().for_each(|timeline| timeline.probe.watched = watched);
         variant.read()?;
         Ok(variant)
+    }
+
+    /// The project of another root, read for one answer. It runs no command.
+    pub fn sibling(&self, root: Root) -> Result<Project, Cancelled> {
+        let (dialect, buffers) = (self.session.invocation.dialect, self.buffers.clone());
+        let mut invocation = invocation(&root, dialect, &Settings::default());
+        invocation.operands = self.session.invocation.operands.clone();
+        let interrupt = self.interrupt.clone();
+        let mut sibling = Project::invoked(root, invocation, buffers, interrupt, Shell::default(), Purpose::Lint);
+        sibling.read()?;
+        Ok(sibling)
     }
 
     pub fn timeline(&self) -> &Timeline {

@@ -1,18 +1,18 @@
 //! Which makefile a file should be read through.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bstr::ByteSlice;
 use eval::Dialect;
-use walkdir::WalkDir;
 
-use super::buffers::{read_regular, real_path};
+use super::buffers::real_path;
 use super::workspace::Settings;
+use crate::text::document::Document;
 
 /// How far up to look from a file that lies in no workspace folder.
 const LEVELS_WITHOUT_FOLDER: usize = 4;
-/// Bounds on the search of a workspace for the makefiles that name a fragment.
-const MOST_ENTRIES: usize = 200_000;
+/// Of the makefiles that name a fragment, so many are read.
 const MOST_INCLUDERS: usize = 8;
 
 /// What `make -C folder -f makefile` reads.
@@ -50,6 +50,12 @@ impl RootSearch<'_> {
         file.ancestors().skip(1).take(below.map_or(LEVELS_WITHOUT_FOLDER, |below| below.components().count()))
     }
 
+    /// The workspace folder of `file`, or else the top of its repository, or else its own folder.
+    pub fn top_of<'p>(&'p self, file: &'p Path) -> &'p Path {
+        let repository = || self.ancestors(file).find(|folder| folder.join(".git").exists());
+        self.folder_of(file).or_else(repository).or(file.parent()).unwrap_or(file)
+    }
+
     pub fn usual_root(&self, folder: &Path, dialect: &Dialect) -> Option<Root> {
         let makefile = dialect.makefiles.iter().map(|name| folder.join(name)).find(|path| (self.exists)(path))?;
         Some(Root { folder: folder.to_owned(), makefile })
@@ -85,23 +91,15 @@ impl RootSearch<'_> {
     }
 }
 
-/// The makefiles with a usual name anywhere below `folder`.
-pub fn makefiles_below(folder: &Path) -> Vec<PathBuf> {
-    let is_visible =
-        |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible).take(MOST_ENTRIES);
-    entries.flatten().map(walkdir::DirEntry::into_path).filter(|path| has_usual_name(path)).collect()
-}
-
-/// Those of `makefiles` that have the name of `fragment` on a line with `include`, the nearest first.
-pub fn includers(makefiles: &[PathBuf], fragment: &Path) -> Vec<Root> {
+/// The roots among `makefiles` that have the name of `fragment` on a line with `include`, the nearest first.
+pub fn includers(makefiles: &[Arc<Document>], fragment: &Path) -> Vec<Root> {
     let name = fragment.file_name().unwrap_or_default().as_encoded_bytes();
-    let names_it = |path: &&PathBuf| {
-        let text = read_regular(path);
+    let names_it = |document: &&Arc<Document>| {
+        let text = document.text().as_bytes();
         text.contains_str(name) && text.lines().any(|line| line.contains_str("include") && line.contains_str(name))
     };
     let shared = |path: &Path| path.components().zip(fragment.components()).take_while(|(a, b)| a == b).count();
-    let mut nearest: Vec<&PathBuf> = makefiles.iter().collect();
-    nearest.sort_by_key(|path| usize::MAX - shared(path));
-    nearest.into_iter().filter(names_it).take(MOST_INCLUDERS).map(|path| Root::beside(path)).collect()
+    let mut nearest: Vec<_> = makefiles.iter().filter(|it| has_usual_name(&it.path)).filter(names_it).collect();
+    nearest.sort_by_key(|it| usize::MAX - shared(&it.path));
+    nearest.into_iter().take(MOST_INCLUDERS).map(|it| Root::beside(&it.path)).collect()
 }

@@ -12,31 +12,45 @@ use super::{Place, Project};
 use crate::text::document::{Document, Span};
 use crate::text::index::{Occurrence, Role, Subject};
 
+/// The literal parts of a computed name, with an empty one wherever it starts or ends with a reference.
+pub fn literal_parts(mut rest: &[u8]) -> Vec<&[u8]> {
+    let mut parts = Vec::new();
+    while let Some(dollar) = memchr::memchr(b'$', rest) {
+        parts.push(&rest[..dollar]);
+        let last = dollar + rest[dollar..].iter().take_while(|byte| **byte == b'$').count() - 1;
+        rest = &rest[reference_end(rest, last)..];
+    }
+    parts.push(rest);
+    parts
+}
+
+/// Whether `name` is `parts` with some text between each two.
+pub fn fits(parts: &[impl AsRef<[u8]>], name: &[u8]) -> bool {
+    let [first, middle @ .., last] = parts else { return parts.iter().any(|only| only.as_ref() == name) };
+    let inner = name.strip_prefix(first.as_ref()).and_then(|rest| rest.strip_suffix(last.as_ref()));
+    let skip = |rest: &'_ [u8], part: &[u8]| memchr::memmem::find(rest, part).map(|at| at + part.len());
+    inner
+        .and_then(|inner| middle.iter().try_fold(inner, |rest, part| Some(&rest[skip(rest, part.as_ref())?..])))
+        .is_some()
+}
+
 impl Document {
-    /// The literal parts of a computed name, with an empty one wherever it starts or ends with a reference.
     pub(crate) fn literal_parts(&self, occurrence: &Occurrence) -> Vec<&[u8]> {
-        let (mut rest, mut parts) = (&self.text().as_bytes()[occurrence.range.clone()], Vec::new());
-        while let Some(dollar) = memchr::memchr(b'$', rest) {
-            parts.push(&rest[..dollar]);
-            let last = dollar + rest[dollar..].iter().take_while(|byte| **byte == b'$').count() - 1;
-            rest = &rest[reference_end(rest, last)..];
-        }
-        parts.push(rest);
-        parts
+        literal_parts(&self.text().as_bytes()[occurrence.range.clone()])
     }
 
     /// Whether some values of its references would make `occurrence` spell `name`.
     pub(crate) fn may_spell(&self, occurrence: &Occurrence, name: &[u8]) -> bool {
-        let parts = self.literal_parts(occurrence);
-        let [first, middle @ .., last] = &parts[..] else { return self.spells(occurrence, name) };
-        let inner = name.strip_prefix(*first).and_then(|rest| rest.strip_suffix(*last));
-        let skip = |rest: &'_ [u8], part: &[u8]| memchr::memmem::find(rest, part).map(|at| at + part.len());
-        inner.and_then(|inner| middle.iter().try_fold(inner, |rest, part| Some(&rest[skip(rest, part)?..]))).is_some()
+        if occurrence.is_computed { fits(&self.literal_parts(occurrence), name) } else { self.spells(occurrence, name) }
     }
 
     pub(crate) fn spells(&self, occurrence: &Occurrence, name: &[u8]) -> bool {
         let text = syntax::bytes::to_bytes(&self.text()[occurrence.range.clone()]);
         name == if occurrence.subject == Subject::Target { base::path::strip_dot_slash(&text) } else { &text }
+    }
+
+    pub(crate) fn spellings(&self, subject: Subject, name: Name) -> impl Iterator<Item = &Occurrence> {
+        self.index().occurrences.iter().filter(move |it| it.subject == subject && self.spells(it, name.bytes()))
     }
 
     /// The variable that statement `number` sets, as written.

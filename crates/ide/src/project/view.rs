@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use base::Name;
@@ -14,8 +15,10 @@ use syntax::Kind;
 use syntax::scan::{Joining, join_lines, unquote};
 
 use super::example::Example;
+use super::files::Files;
+use super::secrets::concealed;
 use super::{Project, graphs};
-use crate::text::document::Document;
+use crate::text::document::{Document, Span};
 use crate::text::index::{Occurrence, Subject, touches};
 
 pub struct View<'a> {
@@ -25,6 +28,8 @@ pub struct View<'a> {
     pub(crate) is_orphan: bool,
     /// The folders that hold it, from any of which it may be meant to be read.
     pub(crate) above: Vec<PathBuf>,
+    /// Those of the workspace.
+    pub(crate) files: Rc<Files>,
     /// Whether a probe may start a command that the settings allow. Only a direct question warrants that.
     pub(crate) runs_commands: bool,
     visits: OnceCell<Vec<Visits>>,
@@ -73,6 +78,10 @@ pub struct Probe<'a> {
     pub bound: Vec<(Name, Vec<u8>)>,
 }
 
+fn shown(evaluator: &mut Evaluator<'_>, value: Vec<u8>, asked: Option<Name>) -> Vec<u8> {
+    evaluator.live().map(|session| concealed(session, &value, asked)).unwrap_or(value)
+}
+
 impl Probe<'_> {
     fn take_doubt(&mut self) -> Doubt {
         self.evaluator.live().map_or(Doubt::None, |session| session.take_doubt())
@@ -80,7 +89,8 @@ impl Probe<'_> {
 
     /// The start of the text that `$(eval)` has been given.
     pub fn take_evaluated(&mut self) -> Vec<u8> {
-        self.evaluator.timeline().map(|timeline| std::mem::take(&mut timeline.probe.evaluated)).unwrap_or_default()
+        let text = self.evaluator.timeline().map(|timeline| std::mem::take(&mut timeline.probe.evaluated));
+        shown(&mut self.evaluator, text.unwrap_or_default(), None)
     }
 
     fn outcome(&mut self, expand: impl FnOnce(&mut Evaluator<'_>) -> eval::Result<Vec<u8>>) -> Outcome {
@@ -93,12 +103,17 @@ impl Probe<'_> {
         }
     }
 
+    /// What `text` comes to, fit to be shown.
     pub fn expand(&mut self, text: &[u8]) -> Outcome {
+        self.outcome(|evaluator| evaluator.expand_bytes(text).map(|value| shown(evaluator, value, None)))
+    }
+
+    fn expand_exactly(&mut self, text: &[u8]) -> Outcome {
         self.outcome(|evaluator| evaluator.expand_bytes(text))
     }
 
     pub fn value(&mut self, name: Name) -> Outcome {
-        match self.outcome(|evaluator| evaluator.value_of(name)) {
+        match self.outcome(|evaluator| evaluator.value_of(name).map(|value| shown(evaluator, value, Some(name)))) {
             Outcome::Value(value)
                 if self.evaluator.timeline().is_some_and(|it| it.doubt_of(name) == Doubt::Unknown) =>
             {
@@ -134,8 +149,14 @@ impl Document {
 }
 
 impl<'a> View<'a> {
-    pub(crate) fn new(document: Arc<Document>, project: &'a mut Project, is_orphan: bool, above: Vec<PathBuf>) -> Self {
-        View { document, project, is_orphan, above, runs_commands: false, visits: OnceCell::new() }
+    pub(crate) fn new(
+        document: Arc<Document>,
+        project: &'a mut Project,
+        is_orphan: bool,
+        above: Vec<PathBuf>,
+        files: Rc<Files>,
+    ) -> Self {
+        View { document, project, is_orphan, above, files, runs_commands: false, visits: OnceCell::new() }
     }
 
     pub(crate) fn visits(&self, statement: usize) -> Visits {
@@ -174,14 +195,27 @@ impl<'a> View<'a> {
     /// Whether the document seems to be only a part of what make reads, so that names may be defined elsewhere.
     /// That is so for a fragment, and for a makefile below another that builds its names on undefined variables.
     pub(crate) fn is_partial(&self) -> bool {
-        let has_parent = || {
-            self.project.root.makefile == *self.document.path
-                && self.above.iter().skip(1).any(|it| it.join("Makefile").is_file())
-        };
         self.is_orphan
             || (self.project.account().expects_caller
                 || self.project.session.rules().targets().iter().all(|it| graphs::is_special(it.name)))
-                && has_parent()
+                && self.has_parent()
+    }
+
+    /// Whether it is a root with a makefile in a folder above, which may start it.
+    pub(crate) fn has_parent(&self) -> bool {
+        self.project.root.makefile == *self.document.path
+            && self.above.iter().skip(1).any(|it| it.join("Makefile").is_file())
+    }
+
+    /// `file:line`, from the top of the workspace.
+    pub(crate) fn position(&self, Span { document, range }: &Span) -> String {
+        let path = document.path.strip_prefix(&self.files.folder).unwrap_or(&document.path);
+        format!("{}:{}", path.display(), document.lines.line_of(range.start) + 1)
+    }
+
+    /// Whether a program writes a makefile from it. A file that a root includes is none, whatever its name.
+    pub(crate) fn is_template(&self) -> bool {
+        self.is_orphan && self.document.is_template()
     }
 
     /// When make expands the text at `offset` of statement `number`.
@@ -258,7 +292,9 @@ impl<'a> View<'a> {
         }
         let reading = if occurrence.subject == Subject::Include { NameUse::Include } else { NameUse::Rule };
         self.probe(self.when(occurrence.statement, range.start), range.start, |probe| {
-            let (Outcome::Value(text), mut names) = (probe.expand(&text), Vec::new()) else { return Vec::new() };
+            let (Outcome::Value(text), mut names) = (probe.expand_exactly(&text), Vec::new()) else {
+                return Vec::new();
+            };
             let mut found = |name: &[u8]| names.push(Name::new(name));
             match is_variable {
                 true => words(&text).for_each(found),

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,6 +10,7 @@ use eval::{Census, Dialect, Work};
 
 use super::Project;
 use super::buffers::{Buffers, is_shown_as, read_regular, real_path};
+use super::files::Files;
 use super::host::{CommandResults, Commands};
 use super::roots::{self, Root, RootSearch};
 use super::view::View;
@@ -18,6 +20,13 @@ use crate::text::index::Subject;
 
 /// Looking for changes on disk takes at most one part in this many of the time.
 const POLL_SHARE: u32 = 50;
+
+/// When the next look at the disk is due, after one that began at `start`.
+pub(super) fn next_look(start: Instant) -> Instant {
+    let cost = start.elapsed();
+    // A cheap look is worth making before every answer.
+    if cost < Duration::from_millis(2) { start } else { start + cost * POLL_SHARE }
+}
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
@@ -54,8 +63,8 @@ pub struct Workspace {
     detached: BTreeSet<PathBuf>,
     projects: BTreeMap<Key, Project>,
     searches: BTreeMap<PathBuf, Search>,
-    /// The makefiles below each workspace folder.
-    makefiles: BTreeMap<PathBuf, Vec<PathBuf>>,
+    /// The files below each workspace folder, as each dialect reads them.
+    makefiles: BTreeMap<(PathBuf, &'static str), Rc<Files>>,
     next_poll: Instant,
     /// The names of the projects that have been closed.
     dead_names: usize,
@@ -177,7 +186,7 @@ impl Workspace {
     pub fn check_disk(&mut self, files: &[PathBuf]) {
         // Two writes in one tick of the clock may leave the same times and size.
         self.projects.values_mut().for_each(|project| files.iter().for_each(|file| project.reload(file)));
-        self.makefiles.clear();
+        self.makefiles.values().for_each(|all| all.expire(files));
         self.searches.values_mut().for_each(|search| search.includers = None);
         self.next_poll = Instant::now();
         self.poll_disk();
@@ -196,9 +205,7 @@ impl Workspace {
         changed |= self.searches.iter().any(|(file, search)| {
             self.buffers.read().get(file.as_path()).is_some_and(|it| self.near(file, it.dialect) != search.near)
         });
-        let cost = start.elapsed();
-        // A cheap look is worth making before every answer.
-        self.next_poll = if cost < Duration::from_millis(2) { start } else { start + cost * POLL_SHARE };
+        self.next_poll = next_look(start);
         changed
     }
 
@@ -235,13 +242,19 @@ impl Workspace {
         Ok(None)
     }
 
+    fn files_around(&mut self, document: &Document) -> Rc<Files> {
+        let top = self.with_search(|search| search.top_of(&document.path).to_owned());
+        let new = || Rc::new(Files::new(top.clone(), document.dialect, self.buffers.clone()));
+        self.makefiles.entry((top.clone(), document.dialect.name)).or_insert_with(new).clone()
+    }
+
     /// The makefiles elsewhere in the workspace that seem to include `fragment`.
-    fn includers(&mut self, fragment: &Path) -> Vec<Root> {
-        let folder = self.with_search(|search| search.folder_of(fragment).map(Path::to_owned));
-        let Some(folder) = folder.filter(|_| !roots::has_usual_name(fragment)) else { return Vec::new() };
-        let makefiles = self.makefiles.entry(folder).or_insert_with_key(|folder| roots::makefiles_below(folder));
+    fn includers(&mut self, fragment: &Path, files: &Files) -> Vec<Root> {
+        if roots::has_usual_name(fragment) || self.with_search(|search| search.folder_of(fragment).is_none()) {
+            return Vec::new();
+        }
         let search = self.searches.entry(fragment.to_owned()).or_default();
-        let mut found = search.includers.get_or_insert_with(|| roots::includers(makefiles, fragment)).clone();
+        let mut found = search.includers.get_or_insert_with(|| roots::includers(&files.makefiles(), fragment)).clone();
         let open: BTreeSet<_> = self.buffers.read().keys().filter(|it| roots::has_usual_name(it)).cloned().collect();
         found.extend(open.iter().map(|makefile| Root::beside(makefile)));
         found
@@ -260,21 +273,22 @@ impl Workspace {
     /// A file in the context of the makefile that reads it, or by itself if none does.
     pub fn view(&mut self, path: &Path) -> Result<View<'_>, Cancelled> {
         let document = self.document(path);
-        let near = self.near(path, document.dialect);
+        let (near, files) = (self.near(path, document.dialect), self.files_around(&document));
         self.searches.entry(path.to_owned()).or_default().near = near.clone();
         let mut found = self.reader(near.clone(), &document)?;
         if found.is_none() {
-            let includers = self.includers(path);
+            let includers = self.includers(path, &files);
             found = self.reader(includers, &document)?;
         }
         let is_alone = found.as_ref().is_none_or(|root| root.makefile == path);
         let is_orphan = found.is_none() && !roots::has_usual_name(path)
+            || is_alone && document.is_template()
             || is_alone && near.iter().any(|root| root.makefile != path && self.may_include(root, &document));
         let root = found.unwrap_or_else(|| Root::beside(path));
         self.searches.entry(path.to_owned()).or_default().projects.insert((root.clone(), document.dialect.name));
         let above = self.with_search(|search| search.ancestors(path).map(Path::to_owned).collect());
         let project = self.project(&root, document.dialect)?;
-        Ok(View::new(project.document(&document.path), project, is_orphan, above))
+        Ok(View::new(project.document(&document.path), project, is_orphan, above, files))
     }
 
     /// A file for a question about its text alone. Only if that may change how recipes start is its project read first.

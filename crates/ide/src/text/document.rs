@@ -11,6 +11,7 @@ use super::index::{Index, Occurrence, Subject, touches};
 use super::language::Language;
 use super::lines::Lines;
 use super::outline::{self, Blocks, Statement};
+use super::sub_makes::{self, SubMake};
 
 #[derive(Debug)]
 pub struct Document {
@@ -20,6 +21,7 @@ pub struct Document {
     tree: OnceLock<(Tree, Parser)>,
     statements: OnceLock<Vec<Statement>>,
     index: OnceLock<Index>,
+    sub_makes: OnceLock<Vec<SubMake>>,
 }
 
 /// Who has parsed a document. Only a reading knows which lines are recipes.
@@ -79,6 +81,7 @@ impl Document {
             tree: OnceLock::new(),
             statements: OnceLock::new(),
             index: OnceLock::new(),
+            sub_makes: OnceLock::new(),
         })
     }
 
@@ -107,6 +110,12 @@ impl Document {
 
     pub(crate) fn line_end(&self) -> &'static str {
         if self.text()[self.lines.around(0).end..].starts_with("\r\n") { "\r\n" } else { "\n" }
+    }
+
+    /// The first CR that no LF follows. Some editors end a line there and others do not, so later positions are unclear.
+    pub(crate) fn lone_carriage_return(&self) -> Option<usize> {
+        let bytes = self.text().as_bytes();
+        memchr::memchr_iter(b'\r', bytes).find(|at| bytes.get(at + 1) != Some(&b'\n'))
     }
 
     pub(crate) fn language(&self) -> &'static Language {
@@ -146,6 +155,14 @@ impl Document {
 
     pub(crate) fn index(&self) -> &Index {
         self.index.get_or_init(|| Index::new(self))
+    }
+
+    pub(crate) fn sub_makes(&self) -> &[SubMake] {
+        self.sub_makes.get_or_init(|| sub_makes::find(self))
+    }
+
+    pub(crate) fn is_template(&self) -> bool {
+        syntax::template::is_template(self.path.as_os_str().as_encoded_bytes(), self.text().as_bytes())
     }
 
     /// The number of the statement that holds `offset`. The end of its last line counts.

@@ -41,6 +41,14 @@ pub struct Occurrence {
     pub statement: usize,
 }
 
+impl Occurrence {
+    /// A name that is spelled out, with no `$(eval)` involved.
+    pub fn plain(range: Range<usize>, subject: Subject, role: Role, statement: usize) -> Occurrence {
+        let (is_computed, needs_eval, in_eval, is_called) = Default::default();
+        Occurrence { range, subject, role, is_computed, needs_eval, in_eval, is_called, statement }
+    }
+}
+
 /// A reference or a call.
 #[derive(Debug, Clone)]
 pub struct Expression {

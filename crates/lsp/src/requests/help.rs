@@ -20,7 +20,8 @@ pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<
     let (mut view, offset) = cursor(client, workspace, &at)?;
     let completions = ide::completions(&mut view, offset);
     let range = client.range(&view.document, &completions.range);
-    let item = |item: ide::Completion| lsp::CompletionItem {
+    let item = |(rank, item): (usize, ide::Completion)| lsp::CompletionItem {
+        sort_text: Some(format!("{rank:04}")),
         text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(lsp::TextEdit { range, new_text: item.text })),
         label: item.label,
         kind: Some(match item.kind {
@@ -35,7 +36,7 @@ pub fn completion(client: &Client, workspace: &mut Workspace, at: At) -> Result<
         documentation: item.documentation.map(|text| client.abilities.completion_format.documentation(text)),
         ..lsp::CompletionItem::default()
     };
-    let items = completions.items.into_iter().map(item).collect();
+    let items = completions.items.into_iter().enumerate().map(item).collect();
     Ok(lsp::CompletionList { is_incomplete: completions.cut_short, items, ..lsp::CompletionList::default() })
 }
 

@@ -15,6 +15,9 @@ use lsp_server::{Message, Notification, Request, Response};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+/// The value of `API_TOKEN` in the server's environment.
+pub const SECRET: &str = "hunter2";
+
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Editor {
@@ -97,6 +100,7 @@ impl Editor {
 
     pub fn start_with(mut command: Command, folder: Rc<TempDir>) -> Editor {
         command.arg("--stdio").env_clear().env("PATH", "/usr/bin:/bin").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.env("API_TOKEN", SECRET);
         command.env("HOME", concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-fixtures/home"));
         let mut server = command.spawn().unwrap();
         let (input, mut stream) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));

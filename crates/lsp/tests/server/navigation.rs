@@ -1,27 +1,20 @@
-//! Definition, references, highlights, rename, links and the call hierarchy.
+//! Definition, references, highlights, links and the call hierarchy.
 
 use expect_test::{Expect, expect};
 use serde_json::json;
 
 use crate::editor::{Editor, lines, list, text};
 
-const TEMPLATE: &str = "--- rules.mk\ndefine program\n$1_OBJS := $1.o\n$1: $$($1_OBJS)\n\t$$(LINK) -o $$@\nendef\n";
+pub const TEMPLATE: &str = "--- rules.mk\ndefine program\n$1_OBJS := $1.o\n$1: $$($1_OBJS)\n\t$$(LINK) -o $$@\nendef\n";
 
-fn definition(fixture: &str, expected: Expect) {
+pub fn definition(fixture: &str, expected: Expect) {
     expected.assert_eq(&Editor::new(fixture).definition());
 }
 
-fn references(fixture: &str, expected: Expect) {
+pub fn references(fixture: &str, expected: Expect) {
     let mut editor = Editor::new(fixture);
     let found = editor.ask_with("references", json!({ "context": { "includeDeclaration": true } }));
     expected.assert_eq(&lines(list(&found).iter().map(|location| editor.show_location(location))));
-}
-
-fn rename(fixture: &str, new: &str, expected: Expect) {
-    let mut editor = Editor::new(fixture);
-    let response = editor.attempt("textDocument/rename", editor.at_cursor(json!({ "newName": new })));
-    let refusal = response["error"]["message"].as_str().map(str::to_owned);
-    expected.assert_eq(&refusal.unwrap_or_else(|| editor.apply_all(&response["result"])));
 }
 
 #[test]
@@ -162,107 +155,6 @@ fn highlights_tell_writes_from_reads() {
         Makefile:2: "A" kind 2
     "#]]
     .assert_eq(&lines(shown));
-}
-
-#[test]
-fn rename_changes_every_spelling() {
-    rename(
-        &format!("¦LINK = cc\ninclude rules.mk\n$(eval $(call program,app))\n{TEMPLATE}"),
-        "LINKER",
-        expect![[r#"
-        --- Makefile
-        LINKER = cc
-        include rules.mk
-        $(eval $(call program,app))
-        --- rules.mk
-        define program
-        $1_OBJS := $1.o
-        $1: $$($1_OBJS)
-        	$$(LINKER) -o $$@
-        endef
-    "#]],
-    );
-    rename(
-        "¦Q = @\nall: ; $Qecho Q\n",
-        "QUIET",
-        expect![[r#"
-        --- Makefile
-        QUIET = @
-        all: ; $(QUIET)echo Q
-    "#]],
-    );
-    rename(
-        "X = $(foreach ¦f,a b,$(f).o) $(foreach f,c,$f)\n",
-        "file",
-        expect![[r#"
-        --- Makefile
-        X = $(foreach file,a b,$(file).o) $(foreach f,c,$f)
-    "#]],
-    );
-    rename(
-        ".PHONY: all test\nall: ¦test\ntest:\n\ttest -f a\n",
-        "check",
-        expect![[r#"
-        --- Makefile
-        .PHONY: all check
-        all: check
-        check:
-        	test -f a
-    "#]],
-    );
-    rename(
-        "¦A = 1\nifdef NO\ninclude no.mk\nendif\n--- no.mk\nB = $(A)\n",
-        "C",
-        expect![[r#"
-        --- Makefile
-        C = 1
-        ifdef NO
-        include no.mk
-        endif
-        --- no.mk
-        B = $(C)
-    "#]],
-    );
-    let mut editor = Editor::new("X = $(¦LONG)\n");
-    let range = editor.ask("prepareRename");
-    assert_eq!(editor.show("Makefile", &range), "Makefile:1: \"LONG\"");
-}
-
-#[test]
-fn rename_declines_where_it_is_unsafe() {
-    rename(
-        "¦arm_F = 1\nX = $($(ARCH)_F)\n",
-        "new",
-        expect!["The computed name '$(ARCH)_F' at Makefile:2 may be 'arm_F'."],
-    );
-    rename(
-        "¦AB = 1\nN = A\nM = $(N)B\nall: ; echo $($(M))\n",
-        "new",
-        expect!["A computed name or a built-in variable uses 'AB' at Makefile:4."],
-    );
-    rename("¦CFLAGS = -O\nall: a.o\n--- a.c\n", "FLAGS", expect!["A built-in rule uses 'CFLAGS'."]);
-    rename(
-        "g = $(d)\nall: ; echo $(foreach ¦d,a,$(g))\n",
-        "e",
-        expect!["Renaming 'd' would change the rule for 'all'."],
-    );
-    rename("export ¦A = 1\nall: ; echo $$A\n", "B", expect!["'A' is exported, and a command reads it at Makefile:2."]);
-    rename("export ¦A = 1\n--- sub/Makefile\nB = $(A)\n", "C", expect!["Another make shares 'A', at sub/Makefile:1."]);
-    let shared = "include c.mk\nB = $(¦A)\n--- c.mk\nA = 1\n--- sub/Makefile\ninclude ../c.mk\nB = $(A)\n";
-    rename(shared, "C", expect!["Another make shares 'A', at sub/Makefile:2."]);
-    rename("¦A = 1\nB = 2\n", "B", expect!["'B' is in use already."]);
-    rename("¦A = 1\n", "a b", expect!["'a b' cannot be a name."]);
-    rename("¦SHELL = bash\n", "B", expect!["'SHELL' is built into make."]);
-    rename(
-        "N = a\nall: $(N).txt\n¦a.txt:\n\ttouch $@\n",
-        "b.txt",
-        expect!["A computed name at Makefile:2 is 'a.txt' too."],
-    );
-    rename(
-        ".PHONY: clean\n¦clean:\nre: ; $(MAKE) clean\n",
-        "tidy",
-        expect!["'clean' is also plain text at Makefile:3, which may mean the target."],
-    );
 }
 
 #[test]

@@ -6,10 +6,11 @@ use serde_json::json;
 use crate::editor::{Editor, list, text};
 
 /// The first few items.
-fn complete(fixture: &str, expected: Expect) {
+pub fn complete(fixture: &str, expected: Expect) {
     let found = Editor::new(fixture).ask("completion");
-    let texts: Vec<&str> =
-        list(&found["items"]).iter().take(4).map(|item| text(&item["textEdit"]["newText"])).collect();
+    let mut items: Vec<_> = list(&found["items"]).iter().collect();
+    items.sort_by_key(|item| item["sortText"].as_str().unwrap());
+    let texts: Vec<&str> = items.iter().take(4).map(|item| text(&item["textEdit"]["newText"])).collect();
     expected.assert_eq(&texts.join("|"));
 }
 
@@ -42,6 +43,22 @@ fn completion_goes_by_the_place() {
     complete(".PH¦\n", expect![".PHONY"]);
     complete("# $(¦\n", expect![[""]]);
     complete("all:\n\tec¦\n", expect![[""]]);
+}
+
+#[test]
+fn completion_offers_the_nearest_first() {
+    complete(
+        "include far.mk\nFIRST = 1\n\n\n\n\nLAST = 1\nX = $(foreach item,a,$(¦))\n--- far.mk\nFAR = 1\n",
+        expect!["item|LAST|FIRST|X"],
+    );
+    complete(
+        "include far.mk\nPARTS = 1\nX = $(PA¦)\n--- far.mk\nPACKAGE = 1\n",
+        expect!["PARTS|PACKAGE|PATH|patsubst "],
+    );
+    complete(
+        "include far.mk\nall: ¦\nnear:\n--- far.mk\n.PHONY: action\na.o:\naction:\n",
+        expect!["near|all|action|a.o"],
+    );
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! Hover: a variable's definition and value, the result of a call, a target's rule, and what is built in.
 
+mod elsewhere;
 mod target;
 mod variable;
 
 use std::ops::Range;
 
+use base::Name;
 use eval::Function;
 use model::Location;
 use syntax::Kind;
@@ -15,6 +17,7 @@ use crate::project::view::{Outcome, Probe, View};
 use crate::text::glossary::{self, Glossary};
 use crate::text::index::{Expression, Occurrence, Subject};
 use crate::text::markdown::{block, code, prose};
+use crate::text::sub_makes::SubMake;
 use target::target;
 use variable::variable;
 
@@ -27,6 +30,9 @@ pub struct Hover {
 pub fn hover(view: &mut View<'_>, offset: usize) -> Option<Hover> {
     let (document, glossary) = (view.document.clone(), Glossary::of(view.document.dialect));
     view.runs_commands = true;
+    if let Some((call, operand)) = document.operand_at(offset) {
+        return of_operand(view, &glossary, call, operand);
+    }
     let expression = document.index().expressions_at(offset).next();
     let occurrence = document
         .index()
@@ -58,6 +64,24 @@ pub fn hover(view: &mut View<'_>, offset: usize) -> Option<Hover> {
         }
     };
     (!paragraphs.is_empty()).then(|| Hover { range, markdown: paragraphs.join("\n\n") })
+}
+
+/// A goal or a variable in a sub-make's command is that of the makefile which it starts.
+fn of_operand(view: &mut View<'_>, glossary: &Glossary, call: &SubMake, operand: Occurrence) -> Option<Hover> {
+    let name = Name::new(view.document.bytes(operand.range.clone()));
+    let (folder, is_own) = (view.project.root.folder.clone(), view.starts_itself(call));
+    let paragraphs = view.with_destination(call, |view| {
+        let makefile = &view.project.root.makefile;
+        let shown = makefile.strip_prefix(&folder).unwrap_or(makefile).as_os_str().as_encoded_bytes();
+        let heading = (!is_own).then(|| format!("In the make that reads {}:", code(shown)));
+        let about = if operand.subject == Subject::Target {
+            target(view, glossary, name)
+        } else {
+            variable::at_end(view, name)
+        };
+        heading.into_iter().chain(about).collect::<Vec<_>>()
+    })?;
+    Some(Hover { range: operand.range, markdown: paragraphs.join("\n\n") })
 }
 
 fn name(view: &mut View<'_>, glossary: &Glossary, occurrence: &Occurrence) -> Vec<String> {

@@ -3,10 +3,13 @@
 use base::{Name, cat};
 use graph::{Graph, NodeId, Reason, RecipeSource, State, Status, Verdict};
 
-use super::whence;
+use super::{elsewhere, whence};
+use crate::features::definition::of_target;
 use crate::project::graphs::Goals;
+use crate::project::secrets::concealed;
 use crate::project::view::View;
 use crate::text::glossary::{self, Glossary};
+use crate::text::index::Subject;
 use crate::text::markdown::{block, code, prose};
 
 const MOST_CAUSES: usize = 4;
@@ -16,6 +19,12 @@ pub fn target(view: &mut View<'_>, glossary: &Glossary, name: Name) -> Vec<Strin
         return vec![format!("{}: {}", code(name), prose(doc))];
     } else if name.bytes().contains(&b'%') {
         return vec![format!("{} is a pattern. Its `%` matches any text, which becomes the stem `$*`.", code(name))];
+    }
+    if view.is_partial()
+        && of_target(view.project, name).is_empty()
+        && let Some(paragraphs) = elsewhere::describe(view, Subject::Target, name)
+    {
+        return paragraphs;
     }
     let is_partial = view.is_orphan || view.project.account().lacks_rules;
     let (rule, at, kind, state) = view
@@ -30,8 +39,11 @@ pub fn target(view: &mut View<'_>, glossary: &Glossary, name: Name) -> Vec<Strin
             Some((rule_text(graph, id), at, kind(graph, id), staleness(graph, id)))
         })
         .unwrap_or_default();
-    let comment =
-        at.and_then(|at| view.project.place(at)).and_then(|place| place.document.comment_above(place.statement));
+    let place = at.and_then(|at| view.project.place(at));
+    let comment = description(view, name).or_else(|| place.and_then(|it| it.document.comment_above(it.statement)));
+    let hidden = |text: &[u8]| concealed(&view.project.session, text, None);
+    let (rule, state) =
+        (rule.map(|rule| hidden(&rule)), String::from_utf8_lossy(&hidden(state.as_bytes())).into_owned());
     let place = at.and_then(|at| whence(view.project, at)).map(|place| format!(" at {place}")).unwrap_or_default();
     let caveat = is_partial.then(|| "Rules that the editor cannot read may change this.".to_owned());
     let paragraphs = [
@@ -42,6 +54,13 @@ pub fn target(view: &mut View<'_>, glossary: &Glossary, name: Name) -> Vec<Strin
         caveat,
     ];
     paragraphs.into_iter().flatten().filter(|paragraph| paragraph.len() > 1).collect()
+}
+
+/// The `##` text that `--list` shows for it.
+fn description(view: &mut View<'_>, name: Name) -> Option<String> {
+    let entries = view.project.aside(None, |session, _| analysis::catalogue::catalogue(session));
+    let entry = entries.into_iter().find(|entry| entry.name == name && !entry.description.is_empty())?;
+    Some(String::from_utf8_lossy(&bstr::join("\n", entry.description)).into_owned())
 }
 
 fn rule_text(graph: &Graph, id: NodeId) -> Option<Vec<u8>> {

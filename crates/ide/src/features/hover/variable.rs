@@ -3,12 +3,13 @@
 use base::{Name, cat};
 use model::{Flavor, Location, Origin, Variable};
 
-use super::{circumstances, show, whence};
+use super::{circumstances, elsewhere, show, whence};
 use crate::features::signature::arguments_of;
 use crate::project::Project;
+use crate::project::secrets::concealed;
 use crate::project::view::{Outcome, View, When};
 use crate::text::glossary::{self, Glossary};
-use crate::text::index::{Occurrence, Role};
+use crate::text::index::{Occurrence, Role, Subject};
 use crate::text::markdown::{block, code, prose};
 use eval::Doubt;
 
@@ -60,6 +61,12 @@ pub fn variable(view: &mut View<'_>, glossary: &Glossary, occurrence: &Occurrenc
     paragraphs
 }
 
+/// A variable as it is once all makefiles are read.
+pub fn at_end(view: &mut View<'_>, name: Name) -> Vec<String> {
+    let sight = look(view, When::End, usize::MAX, name);
+    describe(view, name, &sight, "Value without this assignment")
+}
+
 impl Sight {
     fn is_recursive(&self) -> bool {
         self.variable.as_ref().is_some_and(|variable| variable.flavor != Flavor::Simple)
@@ -75,6 +82,11 @@ fn automatic(view: &mut View<'_>, when: When, offset: usize, name: Name, doc: &s
 }
 
 fn describe(view: &mut View<'_>, name: Name, sight: &Sight, label: &str) -> Vec<String> {
+    if sight.variable.as_ref().is_none_or(|it| it.origin == Origin::Default)
+        && let Some(paragraphs) = elsewhere::describe(view, Subject::Variable, name)
+    {
+        return paragraphs;
+    }
     let Some(variable) = &sight.variable else {
         return vec![match sight.value {
             Outcome::Unknown(_) => show(&format!("Value of {}", code(name)), &sight.value),
@@ -106,8 +118,8 @@ fn definitions(project: &mut Project, name: Name, variable: &Variable, sources: 
         .then(|| format!("# and {} more", written.len() - MOST_DEFINITIONS).into_bytes());
     let text = match (places.is_empty(), variable.flavor) {
         (false, _) => bstr::join("\n", lines.chain(more)),
-        (true, Flavor::Simple) => cat!(name, " := ", variable.value.bytes()),
-        (true, _) => cat!(name, " = ", variable.value.bytes()),
+        (true, Flavor::Simple) => cat!(name, " := ", concealed(&project.session, variable.value.bytes(), Some(name))),
+        (true, _) => cat!(name, " = ", concealed(&project.session, variable.value.bytes(), Some(name))),
     };
     let comment = places.first().and_then(|place| place.document.comment_above(place.statement));
     [block("make", text)].into_iter().chain(comment.map(|comment| prose(&comment))).collect()

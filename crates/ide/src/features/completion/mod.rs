@@ -1,5 +1,7 @@
 //! Completion of variables, functions, directives, targets and files, by where the cursor stands.
 
+mod names;
+
 use std::ops::Range;
 
 use base::cat;
@@ -10,11 +12,12 @@ use world::Db;
 
 use super::hover;
 use super::symbols::rank;
-use crate::project::graphs;
+use crate::project::secrets::holds_secret;
 use crate::project::view::View;
 use crate::text::glossary::{Entry, Glossary};
-use crate::text::index::{Role, Subject, touches};
-use crate::text::markdown::{prose, summary};
+use crate::text::index::touches;
+use crate::text::markdown::prose;
+use names::{describe, goals, targets, variables};
 
 const MOST_ITEMS: usize = 1000;
 
@@ -42,6 +45,7 @@ pub struct Completion {
 pub struct Completions {
     /// What an item replaces.
     pub range: Range<usize>,
+    /// The best first.
     pub items: Vec<Completion>,
     /// Whether more typing may bring other items.
     pub cut_short: bool,
@@ -56,6 +60,8 @@ enum Slot {
     Modifier,
     Variable,
     Prerequisite,
+    /// In the command of a sub-make.
+    Goal,
     File,
     LineStart,
 }
@@ -90,7 +96,9 @@ fn slot(view: &View<'_>, glossary: &Glossary, start: usize, offset: usize) -> Op
                 .filter(|it| it.function.is_some_and(takes_name) && touches(&it.arguments[0], start))
                 .map(|_| Slot::Variable);
         }
-        _ if statement.kind == Kind::RecipeLine || is_past(Kind::Semicolon) => return None,
+        _ if statement.kind == Kind::RecipeLine || is_past(Kind::Semicolon) => {
+            return document.sub_make_for_goal_at(start).map(|_| Slot::Goal);
+        }
         _ if is_past(Kind::AssignOperator) => {
             return (document.owner(number) == Some(".DEFAULT_GOAL")).then_some(Slot::Prerequisite);
         }
@@ -119,84 +127,44 @@ pub fn completions(view: &mut View<'_>, offset: usize) -> Completions {
             items.extend(documented(&glossary.automatic, CompletionKind::Variable).filter(|it| it.label.len() == 1))
         }
         Slot::Reference => {
-            variables(view, &glossary, offset, &mut items);
-            items.extend(documented(&glossary.automatic, CompletionKind::Variable));
-            items.extend(glossary.functions.iter().map(|function| Completion {
+            let functions = glossary.functions.iter().map(|function| Completion {
                 text: format!("{} ", function.name),
                 detail: Some(hover::heading(function)),
                 documentation: Some(prose(function.doc)),
                 ..item(function.name, CompletionKind::Function)
-            }));
+            });
+            let built_in = functions.chain(documented(&glossary.automatic, CompletionKind::Variable)).collect();
+            items.extend(variables(view, &glossary, offset, built_in));
         }
         Slot::Modifier => items.extend(documented(&glossary.modifiers, CompletionKind::Function).map(|item| {
             let letter = item.label.get(..1).filter(|_| item.label.len() > 2 && !item.label.contains('='));
             Completion { text: letter.unwrap_or(&item.label).to_owned(), ..item }
         })),
-        Slot::Variable => variables(view, &glossary, offset, &mut items),
+        Slot::Variable => items.extend(variables(view, &glossary, offset, Vec::new())),
+        Slot::Goal => items.extend(goals(view, start)),
         Slot::File => files(view, typed, &mut items),
         Slot::Prerequisite => {
-            targets(view, offset, &mut items);
+            items.extend(targets(view, Some(offset)));
             files(view, typed, &mut items);
         }
         Slot::LineStart => {
             items.extend(documented(&glossary.directives, CompletionKind::Keyword));
             items.extend(documented(&glossary.targets, CompletionKind::Keyword));
-            targets(view, offset, &mut items);
-            variables(view, &glossary, offset, &mut items);
+            items.extend(targets(view, Some(offset)));
+            items.extend(variables(view, &glossary, offset, Vec::new()));
         }
     }
     let mut seen = FxHashSet::default();
     items.retain(|item| rank(&item.label, typed).is_some() && seen.insert(item.text.clone()));
-    items.sort_by_cached_key(|item| rank(&item.label, typed));
+    // The sort is stable, and each source gives the nearest and likeliest first.
+    items.sort_by_cached_key(|item| (rank(&item.label, typed), !item.label.starts_with(typed)));
     let cut_short =
         items.len() > MOST_ITEMS || !typed.is_empty() || matches!(slot, Slot::Bare | Slot::File | Slot::Prerequisite);
     items.truncate(MOST_ITEMS);
+    let session = &view.project.session;
+    items.retain(|it| it.kind != CompletionKind::Target || !holds_secret(session, it.label.as_bytes()));
+    items.iter_mut().filter(|it| it.kind == CompletionKind::Variable).for_each(|it| describe(session, &glossary, it));
     Completions { range: start..offset, items, cut_short }
-}
-
-fn variables(view: &mut View<'_>, glossary: &Glossary, offset: usize, items: &mut Vec<Completion>) {
-    let (document, session) = (&view.document, &view.project.session);
-    let here = document.statement_at(offset);
-    let mut own: Vec<_> = session
-        .globals()
-        .iter()
-        .filter(|(name, it)| it.origin != model::Origin::Automatic && !name.bytes().starts_with(b"-"))
-        .collect();
-    own.sort_by_key(|(_, variable)| variable.at.is_none());
-    items.extend(own.into_iter().map(|(name, variable)| Completion {
-        detail: Some(summary(variable.value.bytes(), 60)).filter(|detail| !detail.is_empty()),
-        documentation: glossary.variable(name.bytes()).map(str::to_owned),
-        ..item(name, CompletionKind::Variable)
-    }));
-    for occurrence in document.index().occurrences.iter().filter(|it| it.role == Role::Definition && !it.is_computed) {
-        if occurrence.subject == Subject::Variable
-            || matches!(occurrence.subject, Subject::Local(_)) && Some(occurrence.statement) == here
-        {
-            items.push(item(&document.text()[occurrence.range.clone()], CompletionKind::Variable));
-        }
-    }
-    let mut specific: Vec<_> = view.project.timeline().specific_names().collect();
-    specific.sort_unstable_by_key(|name| name.bytes());
-    items.extend(specific.iter().map(|name| item(name, CompletionKind::Variable)));
-    items.extend(
-        [&glossary.special, &glossary.conventional].into_iter().flat_map(|it| documented(it, CompletionKind::Variable)),
-    );
-}
-
-fn targets(view: &View<'_>, offset: usize, items: &mut Vec<Completion>) {
-    let (document, rules) = (&view.document, view.project.session.rules());
-    let names = rules.targets().iter().map(|target| target.name).filter(|name| !graphs::is_special(*name));
-    items.extend(names.map(|name| item(name, CompletionKind::Target)));
-    // Those in branches that are not taken.
-    let written =
-        document.index().occurrences.iter().filter(|it| (it.subject, it.role) == (Subject::Target, Role::Definition));
-    let words =
-        written.filter(|it| !it.needs_eval && !touches(&it.range, offset)).map(|it| &document.text()[it.range.clone()]);
-    items.extend(
-        words
-            .filter(|word| !word.contains(['$', '%']) && !word.starts_with('.'))
-            .map(|word| item(word, CompletionKind::Target)),
-    );
 }
 
 fn files(view: &View<'_>, typed: &str, items: &mut Vec<Completion>) {
