@@ -33,7 +33,7 @@ pub fn printable(bytes: &[u8]) -> String {
         _ if character.is_control() => char::REPLACEMENT_CHARACTER,
         _ => character,
     };
-    String::from_utf8_lossy(bytes).chars().map(picture).collect()
+    String::from_utf8_lossy(&base::hole::shown(bytes)).chars().map(picture).collect()
 }
 
 /// A statement's text as it stands in its file.

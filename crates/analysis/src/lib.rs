@@ -18,6 +18,8 @@ mod rehearsal;
 pub mod similar;
 pub mod sub_makes;
 
+pub use rehearsal::predict;
+
 /// Whether `word` is in a list that is written with single spaces.
 fn is_listed(list: &str, word: &[u8]) -> bool {
     list.split(' ').any(|listed| listed.as_bytes() == word)

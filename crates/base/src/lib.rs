@@ -2,6 +2,7 @@
 
 pub mod encoding;
 pub mod find;
+pub mod hole;
 mod interner;
 mod name;
 mod name_map;

@@ -36,3 +36,16 @@ pub fn x86_extensions() -> Vec<&'static str> {
 pub fn x86_extensions() -> Vec<&'static str> {
     Vec::new()
 }
+
+/// What `uname` prints for one of the options `snrvm`.
+pub fn uname(option: u8) -> Option<Vec<u8>> {
+    let all = rustix::system::uname();
+    let fields = [all.sysname(), all.nodename(), all.release(), all.version(), all.machine()];
+    Some(fields[b"snrvm".iter().position(|known| *known == option)?].to_bytes().to_vec())
+}
+
+/// How many processors are online, whether or not this process may use them all.
+pub fn online_processors() -> Option<usize> {
+    // SAFETY: the call takes no pointer.
+    usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).ok()
+}

@@ -1,7 +1,9 @@
-//! The user database.
+//! The user database, and what this process may do.
 
 use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStringExt;
+
+use rustix::fs::Access;
 
 /// The home folder of a user, or with an empty name, of this process's.
 pub fn home_of(user: &[u8]) -> Option<Vec<u8>> {
@@ -17,4 +19,25 @@ pub fn home_of(user: &[u8]) -> Option<Vec<u8>> {
         libc::getpwnam_r(user.as_ptr(), entry.as_mut_ptr(), buffer.as_mut_ptr(), buffer.len(), &mut found);
         found.as_ref().map(|entry| CStr::from_ptr(entry.pw_dir).to_bytes().to_vec())
     }
+}
+
+/// The numbers of the effective user and group.
+pub fn ids() -> (u32, u32) {
+    (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw())
+}
+
+/// It is read from `/proc`, since the system call would change it for a moment under the other threads.
+pub fn umask() -> Option<u32> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    u32::from_str_radix(status.lines().find_map(|line| line.strip_prefix("Umask:"))?.trim(), 8).ok()
+}
+
+/// Whether this process may read (`r`), write (`w`) or else execute a file.
+pub fn may_access(file: &[u8], letter: u8) -> bool {
+    let access = match letter {
+        b'r' => Access::READ_OK,
+        b'w' => Access::WRITE_OK,
+        _ => Access::EXEC_OK,
+    };
+    rustix::fs::access(file, access).is_ok()
 }

@@ -101,14 +101,14 @@ impl Survey<'_> {
     fn missing_rule(&mut self, graph: &Graph, id: NodeId, usual: &FxHashSet<NodeId>) -> Option<Finding> {
         let (name, parent) = (graph[id].name, graph[id].parent?);
         let at = graph.declaration(parent, id);
-        if self.is_doubtful(at) || may_have_rule(&self.account, name) || self.may_appear(graph, id) {
+        if may_have_rule(&self.account, name) || self.may_appear(graph, id) {
             return None;
         }
         // Another goal may be meant for other settings, under which its prerequisites have other names.
         let site = self.site(at, name)?;
         let is_spelled =
             Written::at(&self.session.reading.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
-        if !usual.contains(&id) && !is_spelled {
+        if !is_spelled && (!usual.contains(&id) || self.is_doubtful(at)) {
             return None;
         }
         let (folder, _) = base::path::split(name.bytes());
@@ -120,6 +120,10 @@ impl Survey<'_> {
         candidates.retain(|other| *other != graph[parent].name && extension(*other) == extension(name));
         candidates.sort_by_key(|name| name.bytes());
         let meant = similar(name.bytes(), candidates).first().copied();
+        // A branch may be taken only where its files are there.
+        if self.account.may_not_run(site.at) && (meant.is_none() || looks_like_file(name)) {
+            return None;
+        }
         let help = match meant {
             Some(other) => cat!("perhaps '", other, "' is meant"),
             None => cat!("add a rule for it, or remove it from the list"),

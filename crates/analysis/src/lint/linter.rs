@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use base::hole;
 use eval::{Account, FileChanges, Memo, Session};
 use model::SourceId;
 use rustc_hash::FxHashSet;
@@ -153,6 +154,10 @@ fn tidy(session: &mut Session, lines: &Lines, findings: &mut Vec<Finding>) {
     findings.retain(|finding| {
         !file(&finding.site).is_some_and(|file| (session.invocation.dialect.is_system_makefile)(session, file))
     });
+    for finding in findings.iter_mut() {
+        finding.fix.take_if(|fix| hole::is_in(&fix.replacement));
+        (finding.message, finding.help) = (hole::shown(&finding.message).into(), hole::shown(&finding.help).into());
+    }
     // A template or a pattern rule is wrong once, however often it is used.
     let mut seen = FxHashSet::default();
     findings.retain(|Finding { lint, site, message, .. }| {

@@ -26,6 +26,7 @@ use model::Location;
 
 use linter::{Check, Input, Survey};
 
+pub use gaps::{Unchecked, unchecked};
 pub use linter::{Effort, Findings, Linter, lint};
 pub use reading::{Inert, read};
 pub use whole::lint_all;

@@ -25,6 +25,7 @@ impl Host for Inert {
 /// `doubted` are the variables that a parent make has from such a command.
 pub fn read(session: &mut Session, doubted: &[base::Name]) -> eval::Result<()> {
     session.record(Purpose::Lint);
+    session.outside.predictor = Some(crate::predict);
     session.timeline_mut().into_iter().for_each(|timeline| timeline.probe.doubted = doubted.to_vec());
     session.read()?;
     eval::heed_signals()?;

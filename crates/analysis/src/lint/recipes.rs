@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use base::shell::{Command, commands};
-use eval::{Doubt, Memo, Session};
+use eval::{Memo, Session};
 use graph::{Graph, NodeId};
 use model::command_line::scripts;
 use model::{Location, Source, SourceText};
@@ -33,7 +33,7 @@ fn expand(session: &mut Session, graph: &mut Graph, id: NodeId) -> Option<Comman
     let lines = graph.evaluator(session, id).and_then(|mut it| it.expand_recipe(&recipe));
     graph.forget_scopes();
     let all = lines.ok()?.iter().flat_map(|(_, line)| scripts(line)).flat_map(|script| commands(&script)).collect();
-    Some(Commands { all, are_known: session.take_doubt() != Doubt::Unknown })
+    Some(Commands { all, are_known: !session.take_doubt().is_unknown() })
 }
 
 impl Recipes {

@@ -4,12 +4,13 @@ use base::Name;
 use eval::{Result, Session};
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Lint, Site, lint, read};
+use super::{Finding, Lint, Site, Unchecked, lint, read, unchecked};
 use crate::explain::Forecast;
 use crate::reach::bottom_up;
 use crate::sub_makes::{MakeId, Reach, Rebase, TOP, Tour, Visitor, Wanted, may_start_make, rebase_fields};
 
 rebase_fields!(Site: at);
+rebase_fields!(Unchecked: at);
 
 #[derive(Default)]
 struct Gatherer {
@@ -35,6 +36,9 @@ pub fn lint_all(tour: &mut Tour<'_>, session: &mut Session) -> Result<Vec<Findin
             .or_insert(*make)
             == *make
     });
+    let mut seen = FxHashSet::default();
+    let place = |at| tour.sources.position(at).map(|it| (it.file, it.line));
+    tour.unchecked.retain(|it| seen.insert((place(it.at), it.command.clone(), it.is_everywhere)));
     Ok(gatherer.found.into_iter().map(|it| it.1).collect())
 }
 
@@ -103,6 +107,9 @@ impl Visitor for Gatherer {
                 .for_each(|it| it.rebase(view));
             self.found.push((make, finding));
         }
+        let mut unchecked = if is_new && is_alone { unchecked(&session.account()) } else { Vec::new() };
+        unchecked.rebase(view);
+        tour.unchecked.extend(unchecked);
         Ok(())
     }
 }

@@ -21,6 +21,9 @@ fn is_option(word: &&Text) -> bool {
 impl Shell<'_> {
     /// `None` if it is no such command.
     pub(super) fn builtin(&mut self, name: &[u8], arguments: &[Text]) -> Option<Status> {
+        if self.findings.is_some() && !self.is_predictable(name, arguments) {
+            return None;
+        }
         let number = arguments.first().and_then(|word| word.known()?.to_str().ok()?.parse::<u32>().ok());
         let mut operands = arguments.iter().skip_while(is_option);
         match (name, arguments) {
@@ -111,6 +114,9 @@ impl Shell<'_> {
 
     /// The text of a file that the script reads.
     pub(super) fn contents(&self, file: &Text) -> Text {
+        if self.findings.is_some() {
+            return file.known().and_then(|file| self.text_of(file)).map_or(Text::unknown(Doubt::HOPELESS), Text::new);
+        }
         let doubt = Doubt::of_all([file, &self.state.folder]);
         let (fs, path) = (self.setting.db.fs(), path::join(&self.state.folder.bytes, &file.bytes));
         let is_plain = || fs.stat(&path).is_ok_and(|stat| stat.kind.is_file());

@@ -107,6 +107,9 @@ impl Shell<'_> {
     }
 
     fn program(&mut self, words: &[Text], prefix: Vec<(Vec<u8>, Option<Text>)>, has_input: bool) -> Status {
+        if self.findings.is_some() {
+            return self.predict_program(words, &prefix);
+        }
         let mut exports = self.exports(prefix);
         let Unwrapped { words, folder, script } = programs::unwrap(words, &mut exports);
         if let Some(script) = script.and_then(Text::known) {

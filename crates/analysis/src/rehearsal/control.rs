@@ -4,6 +4,7 @@ use base::shell::script::{Joint, Raw, Script};
 use rustc_hash::FxHashSet;
 use world::glob;
 
+use super::prediction::{Findings, LONGEST_OUTPUT};
 use super::state::State;
 use super::{Act, Doubt, Exports, Role, Setting, Text};
 
@@ -69,6 +70,8 @@ pub(super) struct Shell<'a> {
     /// The files that the script has written or removed, and whether an unknown program may have changed others.
     pub touched: FxHashSet<Vec<u8>>,
     pub has_worked: bool,
+    /// There are some if it is to [predict](super::predict) the output.
+    pub findings: Option<Findings>,
     steps: u32,
     depth: u32,
 }
@@ -101,6 +104,7 @@ impl<'a> Shell<'a> {
             status: Status::Success,
             touched: FxHashSet::default(),
             has_worked: false,
+            findings: None,
             steps: 0,
             depth: 0,
         }
@@ -123,6 +127,9 @@ impl<'a> Shell<'a> {
 
     pub fn print(&mut self, text: Text) {
         if let Some(output) = &mut self.output {
+            if self.findings.as_ref().is_some_and(|it| it.is_unsure || output.bytes.len() > LONGEST_OUTPUT) {
+                return output.doubt.add(&Doubt::HOPELESS);
+            }
             output.bytes.extend(text.bytes);
             output.doubt.add(&text.doubt);
             self.escapes.iter().for_each(|(_, doubt)| output.doubt.add(doubt));
@@ -141,6 +148,10 @@ impl<'a> Shell<'a> {
         self.depth += 1;
         self.status = base::with_stack(|| self.dispatch(script));
         self.depth -= 1;
+        if let Some(findings) = &mut self.findings {
+            findings.has_failed |= self.status == Status::Failure;
+            findings.is_unsure |= matches!(self.status, Status::Presumed | Status::Unknown(_));
+        }
         self.status.clone()
     }
 
@@ -154,6 +165,7 @@ impl<'a> Shell<'a> {
                 let status = self.run(first);
                 self.and_or(status, rest)
             }
+            Script::Pipeline(parts) if self.findings.is_some() => self.predict_pipeline(parts),
             Script::Pipeline(parts) => self.pipeline(parts),
             Script::Not(inner) => self.run(inner).negated(),
             Script::Subshell(inner) => self.subshell(|this| this.run(inner)),

@@ -103,6 +103,7 @@ impl Shell<'_> {
             }),
             (b"0" | b"$" | b"!" | b"-" | b"RANDOM", _) => Some(Text::unknown(Doubt::HOPELESS)),
             _ if self.setting.environment.is_none() || self.state.has_sourced => Some(Text::unknown(Doubt::HOPELESS)),
+            _ if self.findings.is_some() => Some(self.predict_variable(name)),
             _ => self.inherited(name).map(Text::new),
         }
     }
@@ -119,7 +120,9 @@ impl Shell<'_> {
 
     /// As the value of an assignment: one field, whatever it holds.
     pub fn expand_whole(&mut self, raw: &[u8]) -> Text {
-        self.one_field(raw).text
+        let mut text = self.one_field(raw).text;
+        text.doubt_holes();
+        text
     }
 
     /// As a pattern of `case`.
@@ -157,6 +160,7 @@ impl Shell<'_> {
                 fields.done.into_iter().for_each(|field| self.match_files(field, &mut all));
             }
         }
+        all.iter_mut().for_each(Text::doubt_holes);
         all
     }
 

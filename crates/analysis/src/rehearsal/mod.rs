@@ -8,6 +8,7 @@ mod builtins;
 mod commands;
 mod control;
 mod expansion;
+mod prediction;
 pub mod programs;
 mod state;
 mod test;
@@ -22,6 +23,7 @@ use world::{Captured, Db};
 
 pub use builtins::assignment;
 use control::Shell;
+pub use prediction::predict;
 pub use programs::{Programs, Role};
 
 /// A command that writes nothing, as far as its words say.
@@ -79,6 +81,13 @@ impl Text {
 
     fn unknown(doubt: Doubt) -> Text {
         Text { bytes: Vec::new(), doubt }
+    }
+
+    /// What make did not know, the shell does not either.
+    fn doubt_holes(&mut self) {
+        if base::hole::is_in(&self.bytes) {
+            self.doubt.add(&Doubt::HOPELESS);
+        }
     }
 
     pub fn known(&self) -> Option<&[u8]> {

@@ -20,6 +20,7 @@ use world::fs::{FileSystem, Plan, Planned};
 use world::{Database, Host};
 
 use crate::explain::{Forecast, Why};
+use crate::lint::Unchecked;
 use crate::reach::bottom_up;
 use crate::rehearsal::Role;
 
@@ -104,6 +105,8 @@ pub struct Tour<'a> {
     /// In the order in which they start.
     pub makes: Vec<Make>,
     pub unfollowed: Vec<Unfollowed>,
+    /// What the lints have had to leave out.
+    pub unchecked: Vec<Unchecked>,
     pub(crate) scripts: Vec<Script>,
     /// Of the places that have been [seen from the top](View).
     pub sources: Sources,
@@ -142,7 +145,7 @@ impl<'a> Tour<'a> {
             follows_work: false,
             doubted,
         };
-        let (plan, unfollowed, scripts, sources, imported, finished, started) = Default::default();
+        let (plan, unfollowed, unchecked, scripts, sources, imported, finished, started) = Default::default();
         let (has_worked, is_tainted, heeds_times, makes_do) = (false, false, true, false);
         Tour {
             launcher,
@@ -150,6 +153,7 @@ impl<'a> Tour<'a> {
             plan,
             makes: vec![top],
             unfollowed,
+            unchecked,
             scripts,
             sources,
             generated: FxHashSet::default(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use base::{Name, cat, name};
 use bstr::ByteSlice;
-use eval::{Child, Doubt, Evaluator, Result, Session, Stop};
+use eval::{Child, Evaluator, Result, Session, Stop};
 use graph::{Graph, NodeId};
 use model::command_line::scripts;
 use model::{Automatic, Location, Marks, Prefixes, Prerequisite, Recipe, RecipeFolder, Traits};
@@ -161,7 +161,7 @@ impl Stage<'_> {
                     session.begin_probe(true);
                     let alone = Recipe { lines: vec![line.clone()], at, prefix: recipe.prefix };
                     text = self.expand(session, |it| it.expand_recipe(&alone))?.pop().unwrap_or_default().1;
-                    is_doubted = session.take_doubt() == Doubt::Unknown;
+                    is_doubted = session.take_doubt().is_unknown();
                 }
                 let shell;
                 (self.folder, (environment, shell)) = (before, self.environment(session)?);
@@ -206,7 +206,7 @@ impl Stage<'_> {
         for name in names {
             session.begin_probe(true);
             _ = self.expand(session, |it| it.value_of(name));
-            environment.doubted.extend((session.take_doubt() == Doubt::Unknown).then_some(name));
+            environment.doubted.extend(session.take_doubt().is_unknown().then_some(name));
         }
         let shell = base::words::words(&shell).find(|word| is_shell(word)).unwrap_or(b"/bin/sh").to_vec();
         Ok(self.environment.insert((environment.into(), shell)).clone())

@@ -40,6 +40,7 @@ impl Evaluator<'_> {
     ) -> Result<()> {
         if let (Body::Pure(body), [only]) = (function.body, arguments)
             && function.fewest <= 1
+            && !self.has_holes
             && let Some(value) = self.standing(only)
         {
             body(&[value], out);
@@ -51,7 +52,7 @@ impl Evaluator<'_> {
                     function.check_count(this, arguments.len())?;
                     body(this, arguments, out)
                 }
-                (Body::Pure(body), [first, last]) => this.write_pure(body, [first, last], out),
+                (Body::Pure(body), [first, last]) if !this.has_holes => this.write_pure(body, [first, last], out),
                 _ => this.write_strict(function, arguments, out),
             })
         })

@@ -116,6 +116,7 @@ impl Evaluator<'_> {
             }
             Operator::Conditional => match self.origin_of(name)? {
                 None => self.put(table, name, value.clone(), Flavor::Recursive, origin)?,
+                held if self.has_holes && table == Table::Global => self.note_fallback(name, value).map(|()| held)?,
                 held => held,
             },
             Operator::Append => self.append(table, name, value, origin)?,

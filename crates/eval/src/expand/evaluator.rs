@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use base::{Name, cat, find, words};
+use base::{Name, cat, find, hole, words};
 use model::{Flavor, Location, Origin, Pattern, Text, Variable};
 use smallvec::SmallVec;
 use syntax::reference::{self, Piece};
@@ -61,6 +61,8 @@ pub struct Evaluator<'a> {
     /// The origin of a plain assignment in the text being read.
     pub(crate) file_origin: Origin,
     pub(crate) is_recorded: bool,
+    /// Whether a command that is declined leaves a [hole](base::hole).
+    pub(crate) has_holes: bool,
     pub(crate) is_traced: bool,
     depth: usize,
     /// The bytes that enclosing expansions keep while this one runs, apart from local bindings.
@@ -72,6 +74,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn new(backing: Backing<'a>, scope: Scope) -> Self {
         Evaluator {
             is_recorded: matches!(&backing, Backing::Live(session) if session.timeline.is_some()),
+            has_holes: matches!(&backing, Backing::Live(session) if session.has_holes()),
             is_traced: matches!(&backing, Backing::Live(session) if session.outside.tracer.is_some()),
             backing,
             scope,
@@ -317,7 +320,10 @@ impl<'a> Evaluator<'a> {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         self.check_growth(text, to.text().len())?;
-        from.replace_words(to, text, out);
+        match self.has_holes && (hole::is_in(text) || hole::is_in(from.text())) {
+            true => super::holes::replace_words(from, to, text, out),
+            false => from.replace_words(to, text, out),
+        }
         Ok(())
     }
 
@@ -329,6 +335,9 @@ impl<'a> Evaluator<'a> {
 
     fn write_named(&mut self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         match self.name_of(text) {
+            Some(name) if self.has_holes && hole::is_in(text) && self.lookup(name)?.is_none() => {
+                out.extend(super::holes::derived_from(text));
+            }
             Some(name) => self.write_variable(name, out)?,
             None => self.note_undefined(text),
         }
@@ -351,6 +360,9 @@ impl<'a> Evaluator<'a> {
     fn write_stored(&mut self, name: Name, out: &mut Vec<u8>) -> Result<()> {
         if self.is_recorded && !self.quiet {
             let is_defined = self.stored(name)?.is_some();
+            if self.has_holes && self.write_contested(name, out)? {
+                return Ok(());
+            }
             self.note_use(name, is_defined);
         }
         let Some(variable) = self.stored(name)? else {

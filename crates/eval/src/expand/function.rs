@@ -45,6 +45,14 @@ impl Function {
     /// Calls the function with arguments that are expanded already. A lazy one expands them again.
     pub(crate) fn apply(&self, evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
         self.check_count(evaluator, arguments.len())?;
+        if evaluator.has_holes && arguments.iter().any(|argument| base::hole::is_in(argument)) {
+            return self.apply_to_holes(evaluator, arguments, out);
+        }
+        self.run(evaluator, arguments, out)
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&self, evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
         match self.body {
             Body::Loaded(_) => evaluator.call_loaded(self.name, arguments, out)?,
             _ if arguments.is_empty() => {}

@@ -111,7 +111,11 @@ impl Evaluator<'_> {
             Backing::Live(session) => session.reading.set(table).is_some_and(|set| set.iter().any(|it| read(it.0))),
             Backing::Published { .. } => false,
         };
+        // The query knows nothing of holes and branches.
+        let timeline = if let Backing::Live(session) = &self.backing { session.timeline() } else { None };
+        let is_unknown = |name: &Name| timeline.is_some_and(|timeline| timeline.doubt_of(*name).is_unknown());
         if expansion.reads_private
+            || self.has_holes && expansion.reads.iter().any(is_unknown)
             || self.locals.iter().any(|local| read(local.name))
             || self.scope.tables().any(|(table, _)| binds(table))
             || self.is_expanding_any(read)

@@ -6,12 +6,15 @@
 pub(crate) mod arguments;
 pub(crate) mod aside;
 pub(crate) mod assign;
+pub(crate) mod branches;
 pub(crate) mod declare;
 pub(crate) mod dialect;
 pub(crate) mod evaluator;
 pub(crate) mod expr;
 pub(crate) mod file_names;
 pub(crate) mod function;
+pub(crate) mod holes;
+pub(crate) mod intent;
 pub(crate) mod invocation;
 pub(crate) mod locals;
 pub(crate) mod lookup;

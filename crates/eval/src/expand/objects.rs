@@ -16,6 +16,7 @@ use super::function::{Body, Function};
 use super::session::Session;
 use crate::error::{Result, Stop};
 use crate::state::declaration::Declaration;
+use crate::state::doubt::Doubt;
 use crate::state::scope::Scope;
 
 /// The most bytes in a function's name, and the highest count of arguments that it can state.
@@ -139,7 +140,7 @@ impl Evaluator<'_> {
         let object = match session.outside.act().load(file.bytes()) {
             Ok(object) => object,
             Err(Refusal::Declined) => {
-                session.note_declined(&[]);
+                session.note_declined(&[], Doubt::Unknown(Name::new(cat!("load ", file))));
                 return Ok(None);
             }
             Err(Refusal::Interrupted) => return Err(Stop::Interrupted),

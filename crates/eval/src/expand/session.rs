@@ -52,6 +52,12 @@ impl Session {
         self.timeline.as_deref_mut()
     }
 
+    /// Whether a command that is declined leaves a [hole](base::hole).
+    #[inline]
+    pub(crate) fn has_holes(&self) -> bool {
+        self.timeline().is_some_and(|timeline| timeline.purpose.goes_past_errors())
+    }
+
     /// That of a reading which has gone past its errors. Any other has nothing in doubt.
     pub fn account(&self) -> Rc<Account> {
         self.timeline().map(Timeline::account).cloned().unwrap_or_default()

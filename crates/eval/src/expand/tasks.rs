@@ -54,7 +54,13 @@ impl Evaluator<'_> {
 
     /// The request for a file that the running statement includes.
     pub(crate) fn request(&mut self, request: Request) -> Request {
-        Request { is_included: true, from: self.at, depth: self.include_depth + 1, guard: self.doubt(), ..request }
+        Request {
+            is_included: true,
+            from: self.at,
+            depth: self.include_depth + 1,
+            guard: self.inner_guard(),
+            ..request
+        }
     }
 
     /// As [`Evaluator::then`], for the statements of a file or of the rest of one.

@@ -5,7 +5,7 @@ use model::{Export, Flavor, Globals, Origin, Table, Text, Variable};
 
 use super::session::Session;
 use crate::queries::published::Published;
-use crate::state::doubt::Doubt;
+use crate::state::doubt::{Doubt, unexpanded};
 use crate::state::scope::Scope;
 use crate::timeline::Phase;
 use crate::timeline::history::{Note, Outcome};
@@ -53,7 +53,7 @@ impl Session {
         if timeline.needs_loading(id) {
             timeline.load(id, &mut self.reading);
         }
-        timeline.tracks[id].doubt
+        timeline.tracks[id].trust.doubt_under(timeline.frame.guard.assumption)
     }
 
     /// The same for each table that `scope` can see.
@@ -67,7 +67,7 @@ impl Session {
                     let doubt = self.see_recorded(Key::Variable(table, name), name);
                     // A reference raises that of the global variable.
                     if let Some(timeline) = self.timeline.as_mut().filter(|_| table != Table::Global) {
-                        timeline.raise(if doubt == Doubt::Unknown { doubt } else { Doubt::None });
+                        timeline.raise(if doubt.cause().is_some() { doubt } else { Doubt::None });
                     }
                 }
             }
@@ -134,19 +134,19 @@ impl Session {
             Edit::Replace => work(self.reading.slot(table, name)),
             _ => self.reading.with_slot(table, name, work),
         };
-        if let (Some((id, length)), Some(timeline)) = (recorded, &mut self.timeline) {
-            timeline.note_write(id, edit, length, self.reading.variable(table, name));
+        if let (Some((id, length, old)), Some(timeline)) = (recorded, &mut self.timeline) {
+            timeline.note_write(id, edit, (length, &old), self.reading.variable(table, name));
         }
         result
     }
 
-    /// Returns the variable's track and the length of its value.
+    /// Returns the variable's track, the length of its value, and the text of that if it is replaced under an assumption.
     fn prepare_write(
         &mut self,
         table: Table,
         name: Name,
         edit: Edit,
-    ) -> Option<(crate::timeline::track::TrackId, usize)> {
+    ) -> Option<(crate::timeline::track::TrackId, usize, Vec<u8>)> {
         let timeline = self.timeline.as_mut().filter(|_| !matches!(table, Table::Patterns(_)))?;
         let id = timeline.tracks.of(Key::Variable(table, name));
         timeline.save(id, &self.reading);
@@ -154,10 +154,14 @@ impl Session {
         if timeline.needs_loading(id) {
             timeline.load(id, &mut self.reading);
         }
-        if edit == Edit::Any {
+        // The old value is still that of the other branches.
+        let is_contested = matches!(edit, Edit::Replace | Edit::Remove) && timeline.frame.guard.assumption.is_some();
+        if edit == Edit::Any || is_contested {
             timeline.note_read(id);
         }
-        Some((id, self.reading.variable(table, name).map_or(0, |variable| variable.value.bytes().len())))
+        let variable = self.reading.variable(table, name);
+        let old = variable.filter(|_| is_contested).map(unexpanded).unwrap_or_default();
+        Some((id, variable.map_or(0, |variable| variable.value.bytes().len()), old))
     }
 
     /// Changes a variable that is there, other than in its value. `work` may ask whether that is empty.

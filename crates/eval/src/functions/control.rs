@@ -3,16 +3,19 @@
 use std::cmp::Ordering;
 
 use base::words::{List, trim, trim_end, trim_start, words};
-use base::{Name, cat};
+use base::{Name, cat, hole};
 use model::{Flavor, Origin};
 
+use super::undecided;
 use crate::error::{Limit, Result};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::expr::{Expr, Part};
+use crate::expand::holes::derived_from;
 use crate::expand::provenance::Writer;
+use crate::state::doubt::Doubt;
 
 /// Expands a condition, which loses the space written around it but not the space that it expands to.
-fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Vec<u8>) -> Result<bool> {
+pub(super) fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Vec<u8>) -> Result<bool> {
     let start = out.len();
     for (index, part) in condition.0.iter().enumerate() {
         if let Part::Literal(text) = part {
@@ -26,6 +29,9 @@ fn write_condition(evaluator: &mut Evaluator<'_>, condition: &Expr, out: &mut Ve
 }
 
 pub fn if_(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
+    if evaluator.has_holes {
+        return undecided::if_(evaluator, arguments, out);
+    }
     let (start, condition) = (out.len(), &arguments[0]);
     let holds = match evaluator.standing(condition) {
         Some(value) => !value.is_empty(),
@@ -36,6 +42,9 @@ pub fn if_(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>)
 }
 
 pub fn or(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
+    if evaluator.has_holes {
+        return undecided::or(evaluator, arguments, out);
+    }
     for argument in arguments {
         if write_condition(evaluator, argument, out)? {
             break;
@@ -45,6 +54,9 @@ pub fn or(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) 
 }
 
 pub fn and(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
+    if evaluator.has_holes {
+        return undecided::and(evaluator, arguments, out);
+    }
     let start = out.len();
     for argument in arguments {
         out.truncate(start);
@@ -87,6 +99,9 @@ pub fn foreach(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<
 
 pub fn let_(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u8>) -> Result<()> {
     with_bindings(evaluator, arguments, |evaluator, names, items| {
+        if evaluator.has_holes && hole::is_in(items) && words(names).nth(1).is_some() {
+            evaluator.raise_for_holes(items, Doubt::Unknown);
+        }
         let (mut names, mut items) = (words(names).peekable(), words(items));
         while let Some(name) = names.next() {
             let value =
@@ -169,6 +184,10 @@ pub fn intcmp(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u
     let (mut left, mut right) = (Vec::new(), Vec::new());
     evaluator.write(&arguments[0].0, &mut left)?;
     evaluator.write(&arguments[1].0, &mut right)?;
+    if let Some(open) = [&left, &right].into_iter().find(|text| evaluator.has_holes && hole::is_in(text)) {
+        out.extend(derived_from(open));
+        return Ok(());
+    }
     let (left, right) = (Integer::parse(evaluator, &left, "first")?, Integer::parse(evaluator, &right, "second")?);
     if arguments.len() == 2 && left == right {
         out.extend(left.0.then_some(b'-'));

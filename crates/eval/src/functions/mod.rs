@@ -5,6 +5,7 @@ mod effects;
 mod lists;
 mod names;
 mod strings;
+mod undecided;
 
 use crate::expand::function::{Body, Function};
 

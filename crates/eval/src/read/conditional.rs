@@ -1,21 +1,22 @@
 //! Which branches of conditionals are taken.
 
-use base::Name;
 use base::words::{trim_start, word_len};
+use base::{Name, hole};
 use model::Policy;
 
-use super::Reader;
+use super::record::OpenRule;
+use super::{Open, Reader};
 use crate::error::{Result, Stop};
 use crate::lower::{Condition, Statement, Test};
-use crate::state::conditionals::{Branch, Level};
+use crate::state::conditionals::{Branch, Level, Verdict};
 use crate::state::inquiry::{Fact, Tested};
 
 impl Reader<'_, '_> {
     pub(super) fn conditional(&mut self, statement: &Statement) -> Result<()> {
         let at = self.evaluator.at;
-        let (branch, has_else) = match statement {
-            Statement::If(_) if self.conditionals.is_skipping() => (Branch::Past, false),
-            Statement::If(condition) => (self.branch(condition)?.ok_or_else(|| self.invalid())?, false),
+        let (before, verdict, has_else) = match statement {
+            Statement::If(_) if self.conditionals.is_skipping() => (None, None, false),
+            Statement::If(condition) => (None, Some(self.verdict(condition)?.ok_or_else(|| self.invalid())?), false),
             Statement::Endif { extraneous } => {
                 self.note_extraneous(*extraneous, "endif")?;
                 return self.conditionals.0.pop().map(drop).ok_or_else(|| Stop::fatal(at, "extraneous 'endif'"));
@@ -25,16 +26,28 @@ impl Reader<'_, '_> {
                 if level.has_else {
                     return Err(Stop::fatal(at, "only one 'else' per conditional"));
                 }
-                let branch = match statement {
-                    _ if level.branch != Branch::Awaited => Some(Branch::Past),
-                    Statement::ElseIf(condition) => self.branch(condition)?,
-                    _ => Some(Branch::Taken),
+                self.leave_branch(level)?;
+                let verdict = match statement {
+                    Statement::ElseIf(condition) if level.awaits_branch() => self.verdict(condition)?,
+                    _ => Some(Verdict::HOLDS),
                 };
-                self.note_extraneous(branch.is_none() || *statement == Statement::Else { extraneous: true }, "else")?;
-                (branch.unwrap_or(Branch::Taken), *statement == Statement::Else { extraneous: false })
+                self.note_extraneous(verdict.is_none() || *statement == Statement::Else { extraneous: true }, "else")?;
+                let verdict = level.awaits_branch().then(|| verdict.unwrap_or(Verdict::HOLDS));
+                (Some(level), verdict, *statement == Statement::Else { extraneous: false })
             }
         };
-        self.conditionals.0.push(Level { branch, has_else, guard: self.evaluator.doubt() });
+        self.conditionals.0.push(self.evaluator.enter_branch(before, verdict, has_else));
+        Ok(())
+    }
+
+    /// No later branch goes on with a rule that this one has begun.
+    fn leave_branch(&mut self, level: Level) -> Result<()> {
+        let outer = self.conditionals.guard();
+        let is_own = |rule: &OpenRule| level.guard.assumption.is_some_and(|own| own.follows_from(rule.assumption));
+        if level.branch == Branch::Possible && matches!(&self.open, Open::Rule(rule) if is_own(rule)) {
+            self.close_rule().or_else(|stop| self.evaluator.go_on(stop))?;
+        }
+        self.evaluator.leave_branch(outer);
         Ok(())
     }
 
@@ -51,7 +64,7 @@ impl Reader<'_, '_> {
     }
 
     /// `None` if the condition is malformed.
-    fn branch(&mut self, condition: &Condition) -> Result<Option<Branch>> {
+    fn verdict(&mut self, condition: &Condition) -> Result<Option<Verdict>> {
         let (is_noted, mut facts) = (self.evaluator.live()?.outside.tested.is_some(), Vec::new());
         let passes = match &condition.test {
             Test::Invalid => return Ok(None),
@@ -65,25 +78,30 @@ impl Reader<'_, '_> {
                 let variable = self.evaluator.lookup_text(name)?;
                 let value = || variable.as_ref().map(|it| Fact::cut(it.value.bytes()));
                 facts.extend(is_noted.then(|| Fact::Variable(Name::new(name), value())));
-                variable.is_some_and(|variable| counts_empty || !variable.value.is_empty())
+                self.evaluator.is_filled(match &variable {
+                    None if self.evaluator.has_holes && hole::is_in(name) => name,
+                    None => b"",
+                    Some(_) if counts_empty => b"defined",
+                    Some(variable) => variable.value.bytes(),
+                })
             }
             Test::Set(text) => {
                 let text = self.evaluator.expand_cow(text)?;
                 facts.extend(is_noted.then(|| Fact::Expanded(Fact::cut(&text))));
-                !trim_start(&text).is_empty()
+                self.evaluator.is_filled(trim_start(&text))
             }
             Test::Equal { left, right, extraneous } => {
                 let left = self.evaluator.expand_cow(left)?;
                 self.note_extraneous(*extraneous, condition.keyword())?;
                 let right = self.evaluator.expand_cow(right)?;
                 facts.extend(is_noted.then(|| Fact::Compared(Fact::cut(&left), Fact::cut(&right))));
-                left == right
+                self.evaluator.are_equal(&left, &right)
             }
         };
-        let holds = passes != condition.is_negated;
+        let verdict = if condition.is_negated { passes.negated() } else { passes };
         if is_noted {
-            self.evaluator.note_tested(Tested { holds, facts })?;
+            self.evaluator.note_tested(Tested { holds: verdict.holds, facts })?;
         }
-        Ok(Some(if holds { Branch::Taken } else { Branch::Awaited }))
+        Ok(Some(verdict))
     }
 }

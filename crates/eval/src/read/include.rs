@@ -2,7 +2,7 @@
 
 use base::path::strip_dot_slash;
 use base::words::words;
-use base::{Name, Position, cat, name};
+use base::{Name, Position, cat, hole, name};
 use model::{Flavor, Makefile, Marks, Modifiers, Necessity, Origin, Table, Text, describe_unreadable, escape};
 use options::DebugLevels;
 use syntax::scan::Operator;
@@ -17,6 +17,8 @@ use crate::queries::include::included_path;
 use crate::queries::parse::{Lowered, lowered};
 use crate::state::conditionals::Conditionals;
 use crate::state::declaration::Declaration;
+use crate::state::doubt::Doubt;
+use crate::timeline::account::is_named_as_list;
 use crate::timeline::task::{DefaultGoal, ParseState, Request, Task};
 
 /// As `--debug` words it.
@@ -72,7 +74,8 @@ impl Evaluator<'_> {
         if usize::from(self.include_depth) >= Limit::INCLUDE_DEPTH.most {
             return Err(Limit::INCLUDE_DEPTH.exceeded(self.at));
         }
-        let names = self.file_names(list, NameUse::Include)?;
+        let names = self.file_names(list, NameUse::Include)?.into_iter();
+        let (holed, names): (Vec<_>, Vec<_>) = names.partition(|name| self.has_holes && hole::is_in(name.bytes()));
         let session = self.live()?;
         let (context, joining) = (session.reading.modes.context, session.reading.modes.joining);
         session.outside.db.work_ahead(names.iter().copied(), move |db, name| {
@@ -81,7 +84,16 @@ impl Evaluator<'_> {
             }
         });
         let request = self.request(Request::new(Name::EMPTY, necessity, default_goal));
-        names.into_iter().try_for_each(|name| self.then(Task::Open(Request { name, path: name, ..request })))
+        names.into_iter().try_for_each(|name| self.then(Task::Open(Request { name, path: name, ..request })))?;
+        holed.into_iter().for_each(|name| self.note_unnamed_makefile(name.bytes()));
+        Ok(())
+    }
+
+    /// An `include` names a file with a hole.
+    pub(crate) fn note_unnamed_makefile(&mut self, name: &[u8]) {
+        if !is_named_as_list(name) {
+            self.raise_for_holes(name, Doubt::Unknown);
+        }
     }
 
     pub(crate) fn open_file(&mut self, request: Request) -> Result<()> {

@@ -5,8 +5,9 @@ use base::words::join;
 use model::Text;
 use syntax::scan::Operator;
 
-use crate::expand::trace::Intent;
+use crate::expand::intent::Intent;
 use crate::lower::{Assignment, Directive, Statement, Tail};
+use crate::timeline::gap::RuleText;
 
 pub(super) fn reads_variables(statement: &Statement) -> bool {
     let expands = |assignment: &Assignment| {
@@ -35,17 +36,17 @@ pub(super) fn intent(statement: &Statement) -> Intent<'_> {
         Statement::Directive(Directive::Include | Directive::OptionalInclude, names) => Intent::Includes(names.bytes()),
         Statement::Directive(Directive::Load | Directive::OptionalLoad, _) => Intent::Loads,
         Statement::Directive(Directive::Vpath | Directive::Path, _) => Intent::SetsSearchPath,
-        Statement::BareTarget(name) => Intent::Rule { targets: cat!(name), prerequisites: Vec::new() },
+        Statement::BareTarget(name) => Intent::Rule(RuleText { targets: cat!(name), prerequisites: Vec::new() }),
         Statement::PlainRule(rule) => {
             let prerequisites = join(rule.prerequisites.iter().flat_map(|list| list.iter()).map(|it| it.name));
-            Intent::Rule { targets: join(&rule.targets), prerequisites }
+            Intent::Rule(RuleText { targets: join(&rule.targets), prerequisites })
         }
         Statement::Rule(rule) => {
             let targets = rule.pieces.iter().map(Text::bytes).collect::<Vec<_>>().concat();
             match &rule.tail {
                 Tail::Assignment(assignment, _) => Intent::SetsSpecific(assignment.name.bytes()),
                 Tail::Prerequisites(_) if rule.operator.is_empty() => Intent::Expands(targets),
-                Tail::Prerequisites(list) => Intent::Rule { targets, prerequisites: list.bytes().to_vec() },
+                Tail::Prerequisites(list) => Intent::Rule(RuleText { targets, prerequisites: list.bytes().to_vec() }),
             }
         }
         _ => Intent::Nothing,

@@ -20,7 +20,7 @@ use syntax::scan::Operator;
 use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::lower::{Define, Line, Program, Statement};
-use crate::state::conditionals::{Branch, Conditionals, Level};
+use crate::state::conditionals::Conditionals;
 use crate::timeline::task::{Bounds, DefaultGoal, ParseState, Passage, Pause, Request};
 use intent::{intent, reads_variables};
 use record::{OpenRule, count_repeated_targets};
@@ -86,7 +86,7 @@ impl Evaluator<'_> {
         let source = shared.unwrap_or_else(|| session.add_source(source));
         session.reading.last_simple_eval = Some(source).filter(|_| may_share);
         let parsed = Parsed { program, evaluated: Some((text.into(), state.context)), file: None, source, state };
-        let (outer, guard) = ((self.at, self.definition), self.doubt());
+        let (outer, guard) = ((self.at, self.definition), self.inner_guard());
         let read = |this: &mut Self| Reader::new(this, Conditionals::default(), DefaultGoal::Offer).read(parsed, None);
         let result = self.at_once(|this| this.in_text(Some(text), guard, read));
         (self.at, self.definition) = outer;
@@ -254,11 +254,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         match statement {
             // None of the branches is taken.
             Statement::If(_) | Statement::ElseIf(_) => {
-                self.conditionals.0.push(Level {
-                    branch: Branch::Past,
-                    has_else: false,
-                    guard: self.evaluator.doubt(),
-                });
+                let level = self.evaluator.enter_branch(None, None, false);
+                self.conditionals.0.push(level);
             }
             rule if rule.is_rule() => self.open = Open::Void,
             _ => {}

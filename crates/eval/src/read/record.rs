@@ -13,6 +13,7 @@ use crate::error::{Result, Stop};
 use crate::expand::session::Session;
 use crate::lower::{Line, Statement};
 use crate::state::declaration::{Declaration, NewRule};
+use crate::state::doubt::Assumption;
 
 /// The prerequisites of a rule line.
 pub(super) enum Written {
@@ -29,6 +30,8 @@ pub(super) struct OpenRule {
     pub pattern: Option<Pattern<'static>>,
     pub double_colon: bool,
     pub grouped: bool,
+    /// That under which its first line was read.
+    pub assumption: Option<Assumption>,
     prerequisites: Written,
     recipe: Option<Recipe>,
     at: Location,
@@ -36,7 +39,8 @@ pub(super) struct OpenRule {
 
 impl OpenRule {
     pub fn new(targets: SmallVec<[Name; 4]>, prerequisites: Written, at: Location) -> OpenRule {
-        OpenRule { targets, pattern: None, double_colon: false, grouped: false, prerequisites, recipe: None, at }
+        let (pattern, assumption, recipe) = (None, None, None);
+        OpenRule { targets, pattern, double_colon: false, grouped: false, assumption, prerequisites, recipe, at }
     }
 
     /// The recipe, which starts at `at` if it has no line yet.

@@ -13,8 +13,9 @@ use crate::state::outside::{Alarm, Stage};
 use crate::state::reading::{Declared, Flow, Reading};
 use crate::state::scope::Scope;
 use crate::state::timing::Activity;
-use crate::timeline::account::{FaultKind, Gap, Notice};
+use crate::timeline::account::FaultKind;
 use crate::timeline::census::Census;
+use crate::timeline::gap::GapKind;
 use crate::timeline::task::{Bounds, Passage, Task};
 use crate::timeline::track::{Class, Key};
 use crate::timeline::unit::{Extent, Label, UNLABELLED, UnitId};
@@ -413,7 +414,7 @@ impl Pass<'_> {
             Err(_) => {
                 let at = timeline.run.steps.last().map(|step| step.at);
                 timeline.note_fault(FaultKind::TooSlow, Fatal { at, ..Fatal::default() });
-                timeline.notice(Notice::Gap(Gap::Text, None));
+                timeline.note_gap(GapKind::Text);
             }
         }
         timeline.commit();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use base::words::{trim, trim_start, words};
-use base::{Name, cat, find, name};
+use base::{Name, cat, find, hole, name};
 use model::{Flavor, Location, Origin, Pattern, Prerequisite, RecipeLine, Text, Value};
 use smallvec::{SmallVec, smallvec};
 use syntax::scan::{self, Setter, rule_operator_len, trailing_backslashes};
@@ -16,6 +16,7 @@ use crate::expand::file_names::{NameUse, next_word, split_unquoted};
 use crate::expand::oddities::check_indent;
 use crate::lower::{Assignment, RuleLine, Tail, modifiers};
 use crate::state::declaration::Declaration;
+use crate::timeline::gap::RuleText;
 use crate::timeline::task::DefaultGoal;
 
 /// A rule line, expanded up to its colon.
@@ -129,7 +130,7 @@ impl Reader<'_, '_> {
                 let special = smallvec![name!(".SUFFIXES")];
                 return self.open_rule(OpenRule::new(special, Written::Text(list.to_vec()), at));
             }
-            return if trim(&targets).is_empty() {
+            return if trim(&targets).is_empty() || self.evaluator.has_holes && hole::is_all(&targets) {
                 Ok(())
             } else {
                 Err(self.missing_separator(line, at)?.after_expanding_to(targets))
@@ -161,6 +162,7 @@ impl Reader<'_, '_> {
         if find::bytes(b"\\:", &text).is_some() {
             text = unescape_colons(&text);
         }
+        self.evaluator.note_rule(|| RuleText { targets: base::words::join(&targets), prerequisites: text.clone() });
         let mut rule = OpenRule::new(targets, Written::Text(text), at);
         (rule.pattern, rule.double_colon, rule.grouped) =
             (pattern, operator.ends_with(b"::"), operator.starts_with(b"&"));
@@ -180,7 +182,7 @@ impl Reader<'_, '_> {
         targets.iter().try_for_each(|target| self.evaluator.assign_for(*target, assignment))
     }
 
-    fn open_rule(&mut self, rule: OpenRule) -> Result<()> {
+    fn open_rule(&mut self, mut rule: OpenRule) -> Result<()> {
         if rule.targets.is_empty() {
             self.open = Open::Void;
             return Ok(());
@@ -220,6 +222,7 @@ impl Reader<'_, '_> {
                 session.declare(Declaration::FirstTarget(at))?;
             }
         }
+        rule.assumption = session.timeline().and_then(|timeline| timeline.frame.guard.assumption);
         self.open = Open::Rule(rule);
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use model::Location;
 use options::Options;
 use rustc_hash::FxHashMap;
-use world::{Database, Host};
+use world::{Command, Database, Db, Host};
 
 use super::inquiry::{Tested, Tracer};
 use super::timing::{Activity, Lap};
@@ -26,6 +26,19 @@ pub enum Stage {
 /// It gets the options in force and the level of this make.
 pub type StageHook = Box<dyn Fn(Stage, &Options, u32)>;
 pub type LapHook = Box<dyn Fn(Lap<'_>)>;
+
+/// What a command would print, known without running it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Prediction {
+    pub output: Vec<u8>,
+    /// `None` if it does work that may fail, and may leave files behind.
+    pub status: Option<i32>,
+    /// Whether another machine, or another user, may get another answer.
+    pub is_local: bool,
+}
+
+/// It gets the folder in which the command would run.
+pub type Predictor = fn(&dyn Db, &[u8], Command<'_>) -> Option<Prediction>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Alarm {
@@ -57,6 +70,8 @@ pub struct Work {
 pub struct Outside {
     pub db: Database,
     pub host: Rc<dyn Host>,
+    /// It is asked about the commands that the host declines, in a reading that goes past errors.
+    pub predictor: Option<Predictor>,
     pub watchdog: Option<Rc<dyn Watchdog>>,
     pub on_stage: Option<StageHook>,
     pub on_lap: Option<LapHook>,
@@ -74,7 +89,8 @@ pub struct Outside {
 impl Outside {
     pub(crate) fn new(db: Database, host: Rc<dyn Host>) -> Outside {
         let (work, effects, tested, tracer) = Default::default();
-        Outside { db, host, watchdog: None, on_stage: None, on_lap: None, tested, tracer, commands: 0, work, effects }
+        let (predictor, watchdog, on_stage, on_lap) = (None, None, None, None);
+        Outside { db, host, predictor, watchdog, on_stage, on_lap, tested, tracer, commands: 0, work, effects }
     }
 
     /// The host, for an effect of evaluation.

@@ -1,18 +1,19 @@
 //! The one account of what went wrong in a reading, and of what might be otherwise had each effect taken place.
 //!
-//! A declined effect expands to nothing. Doubt spreads from it to the rest of its statement, to the variables that this
-//! sets, and through a conditional to all its branches.
+//! A declined command expands to a [hole](base::hole). Doubt spreads from it to the rest of its statement, and to the
+//! variables that this sets. What a doubtful statement may hide is a [`Gap`].
 
 use std::rc::Rc;
 
 use base::Name;
 use model::{Location, Makefile, Necessity, Table};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Timeline;
+use super::gap::{Gap, GapKind, Spellings};
 use super::track::{Class, Key};
 use crate::error::Fatal;
-use crate::state::doubt::Doubt;
+use crate::state::doubt::{Assumption, Doubt, Guard, Trust};
 use crate::state::reading::Reading;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,26 +32,10 @@ pub struct Fault {
     pub doubt: Doubt,
 }
 
-/// What a doubtful statement may have added.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Gap {
-    /// Any rule and any variable.
-    Text,
-    /// Rules for these targets, as they are written.
-    Targets(Box<[u8]>),
-    /// These may be phony.
-    Phony(Box<[u8]>),
-    Prerequisites,
-    /// Folders for directory search.
-    Folders,
-    /// This variable, for some targets.
-    Specific(Name),
-}
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Notice {
     Fault(Box<Fault>),
-    Gap(Gap, Option<Location>),
+    Gap(Gap),
     /// A rule or an `include` is built on an undefined variable.
     ExpectsCaller,
     Declined(Box<[u8]>),
@@ -65,9 +50,10 @@ pub(crate) struct Frame {
     pub statement: Option<Location>,
     pub is_evaluated: bool,
     pub step: Option<usize>,
-    /// The doubts about whether the text is read, whether the statement runs, and what it expands to.
-    pub text_guard: Doubt,
-    pub guard: Doubt,
+    /// What it depends on that the text is read, and that the statement is.
+    pub text_guard: Guard,
+    pub guard: Guard,
+    /// The doubt about what it expands to.
     pub own: Doubt,
     /// `own` as it was once a rule's targets were expanded.
     pub of_targets: Option<Doubt>,
@@ -77,7 +63,7 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub fn doubt(&self) -> Doubt {
-        self.own.or(self.guard)
+        self.own.or(self.guard.whole())
     }
 
     /// No statement is running any more.
@@ -98,11 +84,17 @@ pub struct Account {
     /// The makefiles that are required and cannot be read.
     pub missing: Vec<Makefile>,
     pub gaps: Vec<Gap>,
-    /// The statements that have left a gap.
+    /// The names that may have a rule beside those that were read, and those that may be phony.
+    pub targets: Spellings,
+    pub phony: Spellings,
+    /// The statements that have left a gap, and those of them that a build may not come to.
     doubtful: FxHashSet<Location>,
-    specific: FxHashSet<Name>,
+    conditional: FxHashSet<Location>,
+    specific: FxHashMap<Name, Doubt>,
     /// Whether text that could not be read may hold any rule and any variable.
     pub lacks_text: bool,
+    pub lacks_folders: bool,
+    lacks_variables: bool,
     pub lacks_rules: bool,
     /// Whether a rule or an `include` is built on an undefined variable.
     pub expects_caller: bool,
@@ -112,7 +104,7 @@ pub struct Account {
 }
 
 /// Whether it has a usual name for a list of headers.
-fn is_named_as_list(name: &[u8]) -> bool {
+pub(crate) fn is_named_as_list(name: &[u8]) -> bool {
     [".d", ".Po", ".Plo", ".dep", ".depend"].iter().any(|ending| name.ends_with(ending.as_bytes()))
 }
 
@@ -137,21 +129,42 @@ impl Account {
         self.doubtful.contains(&statement.start())
     }
 
-    /// Whether a real run might well come out otherwise.
+    /// Whether it stands in a branch that cannot be decided.
+    pub fn may_not_run(&self, statement: Location) -> bool {
+        self.conditional.contains(&statement.start())
+    }
+
+    /// Whether a real run, here or on another machine, might well come out otherwise.
     pub fn is_unsure(&self, doubt: Doubt) -> bool {
-        doubt == Doubt::Unknown || doubt != Doubt::None && self.lacks_text
+        doubt.cause().is_some() || doubt != Doubt::None && (self.lacks_text || self.lacks_variables)
+    }
+
+    fn add_gap(&mut self, gap: &Gap) {
+        match &gap.kind {
+            GapKind::Specific(name) => {
+                let doubt = self.specific.entry(*name).or_default();
+                return *doubt = doubt.or(gap.doubt);
+            }
+            GapKind::Elsewhere(names) => return self.phony.add(names),
+            GapKind::Variable => return self.lacks_variables = true,
+            GapKind::Text | GapKind::Makefile(_) => self.lacks_text = true,
+            GapKind::Targets(names) => self.targets.add(names),
+            GapKind::Shortened(names) => self.targets.add_shortened(names),
+            GapKind::Phony(names) => self.phony.add(names),
+            GapKind::Folders => self.lacks_folders = true,
+            GapKind::Branch => self.conditional.extend(gap.at),
+            GapKind::Prerequisites => {}
+        }
+        self.lacks_rules = true;
+        self.doubtful.extend(gap.at.filter(|_| !matches!(gap.kind, GapKind::Makefile(_))));
+        self.gaps.push(gap.clone());
     }
 
     fn add(&mut self, notice: &Notice) {
         match notice {
             Notice::Fault(fault) if self.faults.len() < Account::MOST_FAULTS => self.faults.push((**fault).clone()),
             Notice::Fault(_) => {}
-            Notice::Gap(Gap::Specific(name), _) => _ = self.specific.insert(*name),
-            Notice::Gap(gap, at) => {
-                (self.lacks_rules, self.lacks_text) = (true, self.lacks_text || *gap == Gap::Text);
-                self.doubtful.extend(*at);
-                self.gaps.push(gap.clone());
-            }
+            Notice::Gap(gap) => self.add_gap(gap),
             Notice::ExpectsCaller => self.expects_caller = true,
             Notice::Declined(_) => {}
             Notice::MayMakeFiles => self.may_make_files = true,
@@ -187,14 +200,29 @@ impl Timeline {
         self.notice(Notice::Fault(Box::new(Fault { kind, report, during, doubt: self.frame.doubt() })));
     }
 
+    /// The running statement leaves a gap.
+    pub(crate) fn note_gap(&self, kind: GapKind) {
+        let doubt = if kind == GapKind::Branch { self.frame.guard.whole() } else { self.frame.doubt() };
+        self.notice(Notice::Gap(Gap { kind, at: self.frame.statement, doubt }));
+    }
+
+    fn trust_in(&self, name: Name) -> Trust {
+        self.tracks.find(Key::Variable(Table::Global, name)).map_or(Trust::default(), |id| self.tracks[id].trust)
+    }
+
     /// The doubt about a variable, as far as it has been [seen](crate::Session::see).
     pub fn doubt_of(&self, name: Name) -> Doubt {
-        match self.probe.is_in_recipe && self.account.specific.contains(&name) || self.probe.doubted.contains(&name) {
-            true => Doubt::Unknown,
-            false => {
-                self.tracks.find(Key::Variable(Table::Global, name)).map_or(Doubt::None, |id| self.tracks[id].doubt)
-            }
-        }
+        let specific = self.probe.is_in_recipe.then(|| self.account.specific.get(&name).copied()).flatten();
+        let inherited = self.probe.doubted.contains(&name).then(|| Doubt::Unknown(Name::EMPTY));
+        let own = self.trust_in(name).doubt_under(self.frame.guard.assumption);
+        own.or(specific.or(inherited).unwrap_or_default())
+    }
+
+    /// The trust in a global variable that has been seen, and the assumption that it needs, if that is not made here.
+    #[inline]
+    pub(crate) fn unmet(&self, name: Name) -> Option<(Trust, Assumption)> {
+        let trust = self.trust_in(name);
+        Some((trust, trust.unmet(self.frame.guard.assumption)?))
     }
 
     pub(crate) fn raise(&mut self, doubt: Doubt) {
@@ -206,12 +234,18 @@ impl Timeline {
         let mut account = Account::default();
         self.notices().for_each(|notice| account.add(notice));
         let unread = || reading.makefiles.iter().filter(|makefile| makefile.error.is_some());
+        // A rule is entered once a later line has ended it, which may stand outside its branch.
+        for fault in account.faults.iter_mut() {
+            if fault.report.at.is_some_and(|at| account.doubtful.contains(&at.start())) && !fault.doubt.is_unknown() {
+                fault.doubt = Doubt::Possible(Name::EMPTY);
+            }
+        }
         account.missing.extend(unread().filter(|makefile| makefile.necessity == Necessity::Required).cloned());
-        if unread().any(|makefile| is_lacking(reading, makefile)) {
-            account.add(&Notice::Gap(Gap::Text, None));
+        for makefile in unread().filter(|makefile| is_lacking(reading, makefile)) {
+            account.add_gap(&Gap { kind: GapKind::Makefile(makefile.name), at: makefile.from, doubt: Doubt::None });
         }
         let old = &*self.account;
-        if (&account.gaps, &account.doubtful, &account.specific) != (&old.gaps, &old.doubtful, &old.specific) {
+        if (&account.gaps, &account.phony, &account.specific) != (&old.gaps, &old.phony, &old.specific) {
             self.revisions.note_other_rules();
         }
         self.account = Rc::new(account);

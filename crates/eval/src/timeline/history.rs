@@ -7,7 +7,7 @@ use syntax::scan::Operator;
 use super::track::{Key, TrackId, changes_of};
 use super::unit::{Moment, UnitId};
 use super::{Purpose, Timeline};
-use crate::state::doubt::Doubt;
+use crate::state::doubt::{Assumption, Doubt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -47,6 +47,8 @@ pub struct Step {
     /// The doubt about whether it runs, and that about what it expands to.
     pub guard: Doubt,
     pub own: Doubt,
+    /// That under which it is read.
+    pub assumption: Option<Assumption>,
     /// How many changes its unit had made before it.
     pub(crate) changes: u32,
 }

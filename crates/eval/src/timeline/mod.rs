@@ -8,6 +8,7 @@
 
 pub(crate) mod account;
 pub(crate) mod census;
+pub(crate) mod gap;
 pub(crate) mod history;
 pub(crate) mod memo;
 pub(crate) mod run;
@@ -24,6 +25,7 @@ use base::Name;
 
 use crate::state::reading::Declared;
 use account::{Account, Frame};
+use gap::RuleText;
 use history::{Assignment, Probe};
 use memo::Revisions;
 use run::Run;
@@ -90,6 +92,8 @@ pub struct Timeline {
     /// What the unit that is running has done so far.
     pub(crate) run: Run,
     pub(crate) frame: Frame,
+    /// What the rule in hand has expanded to, if it is in doubt.
+    pub(crate) expanded_rule: Option<RuleText>,
     pub(crate) account: Rc<Account>,
     /// What was assigned after the reading, as to the targets that a pattern matches.
     pub(crate) late: Vec<Assignment>,
@@ -124,6 +128,7 @@ impl Timeline {
             revisions: Revisions::default(),
             run: Run::default(),
             frame: Frame::default(),
+            expanded_rule: None,
             account: Rc::default(),
             late: Vec::new(),
             probe: Probe::default(),

@@ -16,7 +16,7 @@ use super::track::{Change, Class, Key, TrackId, changes_of};
 use super::unit::{Label, Moment, Record, UNLABELLED, UnitId};
 use super::{Purpose, Timeline};
 use crate::state::declaration::Declaration;
-use crate::state::doubt::Doubt;
+use crate::state::doubt::{Doubt, Guard, Trust, unexpanded};
 
 /// A long series of `A := $(A) more` would make the record quadratic. Past this many bytes in long computed values, such
 /// a value is dropped, and the next reading starts from nothing.
@@ -96,17 +96,27 @@ impl Timeline {
         }
     }
 
-    /// `length` is that of the value before.
-    pub(crate) fn note_write(&mut self, id: TrackId, edit: Edit, length: usize, now: Option<&Variable>) {
-        let track = &mut self.tracks[id];
-        track.doubt = match edit {
-            Edit::Attributes => track.doubt,
+    /// `length` is that of the value before. Under an assumption, `old` is its unexpanded text.
+    pub(crate) fn note_write(
+        &mut self,
+        id: TrackId,
+        edit: Edit,
+        (length, old): (usize, &[u8]),
+        now: Option<&Variable>,
+    ) {
+        let (track, guard) = (&mut self.tracks[id], self.frame.guard);
+        let by = Guard { doubt: self.frame.own.or(guard.doubt), ..guard };
+        track.trust = match edit {
+            Edit::Attributes => track.trust,
             // Every makefile that is read adds to this list, and whether it is read says nothing about the names.
-            _ if track.key == Key::Variable(Table::Global, name!("MAKEFILE_LIST")) => Doubt::None,
-            Edit::Append | Edit::Any => track.doubt.or(self.frame.doubt()),
-            Edit::Replace | Edit::Remove => self.frame.doubt(),
+            _ if track.key == Key::Variable(Table::Global, name!("MAKEFILE_LIST")) => Trust::default(),
+            Edit::Append | Edit::Any => track.trust.extended(by),
+            Edit::Replace | Edit::Remove => {
+                let new = now.filter(|_| by.assumption.is_some()).map(unexpanded);
+                track.trust.replaced(by, old, &new.unwrap_or_default())
+            }
         };
-        let (mut doubt, adds) = (track.doubt, matches!(edit, Edit::Attributes | Edit::Append));
+        let (mut trust, adds) = (track.trust, matches!(edit, Edit::Attributes | Edit::Append));
         self.note_loaded(id);
         if !self.is_reading() {
             return;
@@ -120,11 +130,11 @@ impl Timeline {
                 // Nothing is replayed, and the history is made of the notes.
                 *value = Text::empty();
             } else if value.bytes().len() > LONG_VALUE && Arc::strong_count(value) <= 2 && !self.has_room(value) {
-                (*value, doubt) = (Text::empty(), Doubt::Unknown);
+                (*value, trust.doubt) = (Text::empty(), Doubt::Unknown(Name::EMPTY));
             }
         }
         let (order, is_empty) = (self.run.changes.len() as u32, now.is_none_or(|it| it.value.is_empty()));
-        let change = Change { track: id, order, variable, adds, is_empty, doubt, note: None };
+        let change = Change { track: id, order, variable, adds, is_empty, trust, note: None };
         let statement_start = self.run.steps.last().map_or(0, |step| step.changes);
         let is_open = |last: &&mut Change| last.track == id && last.note.is_none() && last.order >= statement_start;
         match self.run.changes.last_mut().filter(is_open) {

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::track::{Change, Key, TrackId, changes_of};
 use super::unit::{Label, Moment};
 use super::{Phase, Timeline};
-use crate::state::doubt::Doubt;
+use crate::state::doubt::Trust;
 use crate::state::reading::{Declared, Flow, Reading};
 
 #[derive(Debug, Default)]
@@ -21,7 +21,7 @@ pub(crate) struct Tables {
     stretch: u32,
     /// Since this stretch, time has only gone forward.
     first_stretch: u32,
-    saved: Vec<(TrackId, Option<Variable>, Doubt)>,
+    saved: Vec<(TrackId, Option<Variable>, Trust)>,
     /// Counts the checkpoints, and names the one that values are being saved for.
     checkpoints: u32,
     checkpoint: u32,
@@ -95,14 +95,14 @@ impl Timeline {
         })
     }
 
-    /// Takes `slot` from the end of the unit `floor` to a moment. Returns the doubt, if anything has changed.
+    /// Takes `slot` from the end of the unit `floor` to a moment. Returns the trust in it, if anything has changed.
     pub(crate) fn advance(
         &self,
         id: TrackId,
         moment: Option<Moment>,
         floor: Label,
         slot: &mut Option<Variable>,
-    ) -> Option<Doubt> {
+    ) -> Option<Trust> {
         let mut needed = SmallVec::<[&Change; 8]>::new();
         for change in self.changes_before(id, moment, floor) {
             needed.push(change);
@@ -111,7 +111,7 @@ impl Timeline {
             }
         }
         needed.iter().rev().for_each(|change| change.apply(slot));
-        needed.first().map(|change| change.doubt)
+        needed.first().map(|change| change.trust)
     }
 
     pub(crate) fn load(&mut self, id: TrackId, reading: &mut Reading) {
@@ -123,16 +123,16 @@ impl Timeline {
     fn load_at(&mut self, id: TrackId, moment: Option<Moment>, reading: &mut Reading) {
         let track = &self.tracks[id];
         let is_behind = track.loaded.0 >= self.tables.first_stretch;
-        let (floor, before) = if is_behind { (track.loaded.1, track.doubt) } else { (0, Doubt::None) };
+        let (floor, before) = if is_behind { (track.loaded.1, track.trust) } else { (0, Trust::default()) };
         let load = |slot: &mut Option<Variable>| {
             slot.take_if(|_| !is_behind);
             self.advance(id, moment, floor, slot)
         };
-        let doubt = match track.key {
+        let trust = match track.key {
             Key::Variable(table, name) => reading.with_slot(table, name, load),
             _ => load(&mut None),
         };
-        self.tracks[id].doubt = doubt.unwrap_or(before);
+        self.tracks[id].trust = trust.unwrap_or(before);
     }
 
     /// The table is right up to here.
@@ -148,12 +148,12 @@ impl Timeline {
         if std::mem::replace(&mut track.saved_in, self.tables.checkpoint) != self.tables.checkpoint {
             let variable =
                 if let Key::Variable(table, name) = track.key { reading.variable(table, name) } else { None };
-            self.tables.saved.push((id, variable.cloned(), track.doubt));
+            self.tables.saved.push((id, variable.cloned(), track.trust));
         }
     }
 
-    fn put_back(&mut self, (id, variable, doubt): (TrackId, Option<Variable>, Doubt), reading: &mut Reading) {
-        self.tracks[id].doubt = doubt;
+    fn put_back(&mut self, (id, variable, trust): (TrackId, Option<Variable>, Trust), reading: &mut Reading) {
+        self.tracks[id].trust = trust;
         if let Key::Variable(table, name) = self.tracks[id].key {
             reading.with_slot(table, name, |slot| *slot = variable);
         }

@@ -11,7 +11,7 @@ use syntax::scan::Joining;
 
 use super::script::Script;
 use crate::state::conditionals::Conditionals;
-use crate::state::doubt::Doubt;
+use crate::state::doubt::Guard;
 
 /// Whether a text's first target can become the default goal. Those of `MAKEFILES` cannot.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,14 +33,14 @@ pub(crate) struct Request {
     /// The `include` line, and how many lead here.
     pub from: Option<Location>,
     pub depth: u16,
-    /// The doubt about whether it is read.
-    pub guard: Doubt,
+    /// What it depends on that it is read.
+    pub guard: Guard,
 }
 
 impl Request {
     /// For one that no other includes.
     pub fn new(name: Name, necessity: Necessity, default_goal: DefaultGoal) -> Request {
-        let (from, guard) = (None, Doubt::None);
+        let (from, guard) = (None, Guard::default());
         Request { name, path: name, necessity, default_goal, is_included: false, from, depth: 0, guard }
     }
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::history::Note;
 use super::unit::{Label, UnitId, Units};
-use crate::state::doubt::Doubt;
+use crate::state::doubt::Trust;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Key {
@@ -55,7 +55,7 @@ pub(crate) struct Change {
     pub variable: Option<Variable>,
     pub adds: bool,
     pub is_empty: bool,
-    pub doubt: Doubt,
+    pub trust: Trust,
     pub note: Option<Note>,
 }
 
@@ -63,11 +63,11 @@ impl Change {
     /// All that a write depends on in the one before it.
     fn attributes(&self) -> impl PartialEq {
         let own = self.variable.as_ref().map(|it| (it.flavor, it.origin, it.export, it.visibility, it.at));
-        (own.map(|own| (own, self.is_empty)), self.doubt)
+        (own.map(|own| (own, self.is_empty)), self.trust)
     }
 
     pub fn has_same_attributes(first: Option<&Change>, second: Option<&Change>) -> bool {
-        let is_nothing = |change: &Change| change.variable.is_none() && change.doubt == Doubt::None;
+        let is_nothing = |change: &Change| change.variable.is_none() && change.trust == Trust::default();
         match (first, second) {
             (Some(first), Some(second)) => first.attributes() == second.attributes(),
             _ => first.or(second).is_none_or(is_nothing),
@@ -78,8 +78,8 @@ impl Change {
     pub fn have_same_result(first: &[Change], second: &[Change]) -> bool {
         let [first, second] = [first, second].map(|it| &it[it.iter().rposition(|change| !change.adds).unwrap_or(0)..]);
         let is_same = |(first, second): (&Change, &Change)| {
-            (&first.variable, first.adds, first.is_empty, first.doubt)
-                == (&second.variable, second.adds, second.is_empty, second.doubt)
+            (&first.variable, first.adds, first.is_empty, first.trust)
+                == (&second.variable, second.adds, second.is_empty, second.trust)
         };
         first.len() == second.len() && first.iter().zip(second).all(is_same)
     }
@@ -138,7 +138,7 @@ pub(crate) struct Track {
     pub writers: UnitList,
     pub readers: UnitList,
     /// That of the value which the table holds.
-    pub doubt: Doubt,
+    pub trust: Trust,
     /// The [stretch](super::tables::Tables) in which the table's value was last right, and up to which unit.
     pub loaded: (u32, Label),
     /// The last run that has read it, and the last checkpoint for which its value was saved.
@@ -190,12 +190,12 @@ impl Tracks {
 
     fn add(&mut self, key: Key) -> TrackId {
         let id = TrackId(self.all.len() as u32);
-        let (writers, readers, doubt, loaded, read_in, saved_in, marked, may_export, is_changed) = Default::default();
+        let (writers, readers, trust, loaded, read_in, saved_in, marked, may_export, is_changed) = Default::default();
         self.all.push(Track {
             key,
             writers,
             readers,
-            doubt,
+            trust,
             loaded,
             read_in,
             saved_in,

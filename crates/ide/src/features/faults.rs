@@ -113,7 +113,7 @@ fn self_reference(session: &mut Session, name: Name) -> Option<Fault> {
     evaluator.lookup(name).ok()?.filter(|variable| arguments_of(variable.value.bytes()) == 0)?;
     // Other faults may come from the lack of a target.
     let Err(Stop::Fatal(report)) = evaluator.value_of(name) else { return None };
-    let is_sure = report.text.starts_with(b"Recursive variable") && session.take_doubt() != Doubt::Unknown;
+    let is_sure = report.text.starts_with(b"Recursive variable") && !session.take_doubt().is_unknown();
     is_sure.then_some(Fault { kind: FaultKind::Error, report: *report, during: None, doubt: Doubt::None })
 }
 
@@ -162,7 +162,7 @@ fn may_turn_up(view: &mut View<'_>, name: Name) -> bool {
 fn of_missing(view: &mut View<'_>, makefile: &Makefile) -> Option<Diagnostic> {
     let (name, from) = (makefile.name, makefile.from?);
     let doubt = view.project.timeline().doubt_at(view.project.in_file(from)?.0);
-    if doubt == Doubt::Unknown || view.is_orphan || may_turn_up(view, name) {
+    if doubt.cause().is_some() || view.is_orphan || may_turn_up(view, name) {
         return None;
     }
     let proviso = match doubt {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use base::hole;
+use bstr::ByteSlice;
 use syntax::Kind;
 
 use crate::project::view::{Outcome, View};
@@ -16,6 +18,20 @@ const FAR: u32 = 12;
 pub struct InlayHint {
     pub offset: usize,
     pub label: String,
+}
+
+/// There is none where it would tell no more than the line does.
+fn label(written: &[u8], outcome: Outcome) -> Option<String> {
+    match outcome {
+        Outcome::Value(value) if value.trim_ascii().is_empty() => Some("= (empty)".to_owned()),
+        Outcome::Value(value) => Some(format!("= {}", summary(&value, LONGEST_LABEL))),
+        Outcome::Unknown(text, _) if text.trim_ascii().is_empty() => None,
+        Outcome::Unknown(text, _) if hole::is_all(&text) && written.contains_str("shell ") => None,
+        Outcome::Unknown(text, doubt) => {
+            Some(format!("{} {}", if doubt.is_inexact() { "≈" } else { "=" }, summary(&text, LONGEST_LABEL)))
+        }
+        Outcome::Fault(_) => None,
+    }
 }
 
 pub fn inlay_hints(view: &mut View<'_>, within: Range<usize>) -> Vec<InlayHint> {
@@ -41,16 +57,8 @@ pub fn inlay_hints(view: &mut View<'_>, within: Range<usize>) -> Vec<InlayHint> 
                 continue;
             }
             let written = document.as_read(range.clone());
-            match view.probe(view.when(number, range.start), range.start, |probe| probe.expand(&written)) {
-                Outcome::Value(value) if value.trim_ascii().is_empty() => {
-                    hints.push(InlayHint { offset, label: "= (empty)".to_owned() })
-                }
-                Outcome::Value(value) => {
-                    hints.push(InlayHint { offset, label: format!("= {}", summary(&value, LONGEST_LABEL)) })
-                }
-                Outcome::Unknown(_) => hints.push(InlayHint { offset, label: "= (unknown)".to_owned() }),
-                Outcome::Fault(_) => {}
-            }
+            let outcome = view.probe(view.when(number, range.start), range.start, |probe| probe.expand(&written));
+            hints.extend(label(&written, outcome).map(|label| InlayHint { offset, label }));
         }
     }
     for block in document.blocks().blocks {

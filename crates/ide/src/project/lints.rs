@@ -112,7 +112,9 @@ fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> 
         // A name that is built on an undefined variable is one that a caller of make will give another value.
         let mut steps = view.project.timeline().steps(finding.site.at.source).map(|(step, _)| step);
         if finding.lint.needs_all_makefiles() && is_partial
-            || finding.lint == Lint::MissingRule && steps.any(|it| it.at == finding.site.at && it.own != Doubt::None)
+            || finding.lint == Lint::MissingRule
+                && finding.fix.is_none()
+                && steps.any(|it| it.at == finding.site.at && it.own != Doubt::None)
         {
             continue;
         }

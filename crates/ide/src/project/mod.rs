@@ -111,6 +111,7 @@ impl Project {
         let host = Rc::new(EditorHost { watchdog: watchdog.clone(), shell: shell.clone(), folder: invocation.folder });
         let mut session = Session::new(Database::over(overlay.clone()), host, invocation);
         session.outside.watchdog = Some(watchdog.clone());
+        session.outside.predictor = Some(analysis::predict);
         session.record(purpose);
         let (files, paths, documents, lints, graphs, loops, permit) = Default::default();
         let is_stale = true;

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use base::Name;
 use base::words::words;
-use eval::{Doubt, Evaluator, Moment, NameUse, Scope, Stop};
+use base::{Name, hole};
+use eval::{Assumption, Doubt, Evaluator, Moment, NameUse, Scope, Stop};
 use model::{Flavor, Location, SourceText, Variable};
 use rustc_hash::FxHashMap;
 use syntax::Kind;
@@ -42,6 +42,8 @@ pub struct Visits {
     pub skips: u32,
     /// Whether it stands in a branch whose condition cannot be known.
     pub is_unsure: bool,
+    /// That the branches around it are taken, as far as their conditions cannot be decided.
+    assumption: Option<Assumption>,
     /// The first run, or else the first skip: where, and the moments before and after it.
     pub first: Option<(Location, Moment, Moment)>,
 }
@@ -55,8 +57,8 @@ impl Visits {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Outcome {
     Value(Vec<u8>),
-    /// It depends on an effect. The text is what is left without that.
-    Unknown(Vec<u8>),
+    /// It depends on a command that was not run. The text has [holes](base::hole), and the doubt says how sure the rest is.
+    Unknown(Vec<u8>, Doubt),
     Fault(String),
 }
 
@@ -96,7 +98,8 @@ impl Probe<'_> {
     fn outcome(&mut self, expand: impl FnOnce(&mut Evaluator<'_>) -> eval::Result<Vec<u8>>) -> Outcome {
         self.take_doubt();
         match (expand(&mut self.evaluator), self.take_doubt()) {
-            (result, Doubt::Unknown) => Outcome::Unknown(result.unwrap_or_default()),
+            (Ok(value), doubt) if doubt.is_inexact() || hole::is_in(&value) => Outcome::Unknown(value, doubt),
+            (Err(_), doubt) if doubt.is_unknown() => Outcome::Unknown(Vec::new(), doubt.as_guess()),
             (Ok(value), _) => Outcome::Value(value),
             (Err(Stop::Fatal(fatal)), _) => Outcome::Fault(String::from_utf8_lossy(&fatal.text).into_owned()),
             (Err(_), _) => Outcome::Fault("it takes too long to expand".to_owned()),
@@ -114,10 +117,13 @@ impl Probe<'_> {
 
     pub fn value(&mut self, name: Name) -> Outcome {
         match self.outcome(|evaluator| evaluator.value_of(name).map(|value| shown(evaluator, value, Some(name)))) {
+            // One that is not defined may be in a branch that was passed over.
             Outcome::Value(value)
-                if self.evaluator.timeline().is_some_and(|it| it.doubt_of(name) == Doubt::Unknown) =>
+                if value.is_empty()
+                    && let Some(doubt) = self.evaluator.timeline().map(|it| it.doubt_of(name))
+                    && doubt.is_inexact() =>
             {
-                Outcome::Unknown(value)
+                Outcome::Unknown(value, doubt)
             }
             outcome => outcome,
         }
@@ -178,10 +184,10 @@ impl<'a> View<'a> {
                 };
                 let visits = &mut all[number];
                 if visits.first.is_none() || visits.runs == 0 && !step.is_skipped {
-                    visits.first = Some((step.at, before, after));
+                    (visits.first, visits.assumption) = (Some((step.at, before, after)), step.assumption);
                 }
                 *(if step.is_skipped { &mut visits.skips } else { &mut visits.runs }) += 1;
-                visits.is_unsure |= self.is_unsure(step.guard);
+                visits.is_unsure |= self.is_unsure(step.guard) && !matches!(step.guard, Doubt::Local(_));
             }
         }
         all
@@ -244,6 +250,7 @@ impl<'a> View<'a> {
     /// Gives `work` a probe for the text at `offset`. Whatever it expands leaves no trace.
     pub(crate) fn probe<T>(&mut self, when: When, offset: usize, work: impl FnOnce(&mut Probe<'_>) -> T) -> T {
         let example = if let When::Making(rule) = when { Some(Example::of(self, rule)) } else { None };
+        let assumption = self.document.statement_at(offset).and_then(|number| self.visits(number).assumption);
         let (document, moment) = (&self.document, if let When::Reading(moment) = when { Some(moment) } else { None });
         let loops = document.index().bindings.iter().filter(|binding| touches(&binding.scope, offset));
         // A build would run the commands in a recipe's text only to make its target.
@@ -254,6 +261,7 @@ impl<'a> View<'a> {
             session.begin_probe(found.is_some());
             let scope = found.as_ref().map_or(Scope::GLOBAL, |found| found.0.clone());
             let mut evaluator = session.evaluator(scope.clone());
+            evaluator.assume(assumption);
             let target = found.map(|(_, automatic)| {
                 evaluator.bind_automatic(&automatic);
                 Name::new(automatic.target)

@@ -5,6 +5,7 @@ const LONGEST_INLINE: usize = 200;
 
 /// The start of `bytes` as text, with a mark if there is more.
 pub fn clipped(bytes: &[u8], most: usize) -> String {
+    let bytes = base::hole::shown(bytes);
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * most + 4)]);
     match text.char_indices().nth(most) {
         Some((end, _)) => [&text[..end], "…"].concat(),

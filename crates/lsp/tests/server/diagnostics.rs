@@ -121,8 +121,8 @@ fn a_fault_elsewhere_shows_on_the_line_that_leads_to_it() {
 #[test]
 fn what_depends_on_a_command_is_no_error() {
     check_clean("V := $(shell cc -dumpversion)\nifeq ($(V),)\n$(error no compiler)\nendif\n");
-    check_clean("N != echo 1\nA := $(word $(N),a)\ninclude $(shell pwd)/conf.mk\n");
-    check_clean("ifneq ($(shell uname),)\nOS = some\nendif\n$(if $(OS),,$(error unsupported))\n");
+    check_clean("N != expr 1\nA := $(word $(N),a)\ninclude $(shell go env GOROOT)/conf.mk\n");
+    check_clean("ifeq ($(shell uname),Plan9)\nOS = some\nendif\n$(if $(OS),,$(error unsupported))\n");
     check_clean("$(file >gen.mk,A = 1)\ninclude gen.mk\nifndef A\n$(error no A)\nendif\n");
     check_clean("A := $(shell ./configure >conf.mk)\ninclude conf.mk\n");
     check_clean("include conf.mk\nconf.mk:\n\ttouch $@\nifndef FROM_CONF\n$(error unset)\nendif\n");

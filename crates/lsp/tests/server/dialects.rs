@@ -51,10 +51,20 @@ fn bsd_hover() {
         a b
         ```"#]]
     .assert_eq(&bsd("app: a b\n\tcc ${¦.ALLSRC}\na b:\n").hover());
-    expect![
-        "Value of `L`: **unknown**, since it depends on a command or another effect that the editor does not perform."
-    ]
-    .assert_eq(&bsd("V != uname\n.if ${V} == Linux\nL = rt\n.endif\nX = ${¦L}\n").hover());
+    expect![[r#"
+        ```make
+        L = rt
+        ```
+
+        Origin: file, set at `BSDmakefile:3`. Flavor: recursive.
+
+        Value, at most:
+        ```text
+        rt
+        ```
+
+        How much of it is there depends on `sysctl -n kern.ostype`, which the editor does not run."#]]
+    .assert_eq(&bsd("V != sysctl -n kern.ostype\n.if ${V} == Linux\nL = rt\n.endif\nX = ${¦L}\n").hover());
 }
 
 #[test]

@@ -332,22 +332,34 @@ fn what_depends_on_a_command_is_unknown() {
     check(
         "V := $(shell git describe)\nF = -DV=$(V)\nX = $(¦F)\n",
         expect![[r#"
-        ```make
-        F = -DV=$(V)
-        ```
+            ```make
+            F = -DV=$(V)
+            ```
 
-        Origin: file, set at `Makefile:2`. Flavor: recursive.
+            Origin: file, set at `Makefile:2`. Flavor: recursive.
 
-        Value: **unknown**, since it depends on a command or another effect that the editor does not perform. Without that it would be:
-        ```text
-        -DV=
-        ```"#]],
+            Value:
+            ```text
+            -DV=‹git describe›
+            ```
+
+            What stands in ‹…› is **unknown**: it depends on `git describe`, which the editor does not run."#]],
     );
     check(
-        "S != uname\nifeq ($(S),Linux)\nL = -lrt\nendif\nX = $(¦L)\n",
-        expect![
-            "Value of `L`: **unknown**, since it depends on a command or another effect that the editor does not perform."
-        ],
+        "S != ./config.guess\nifeq ($(S),Linux)\nL = -lrt\nendif\nX = $(¦L)\n",
+        expect![[r#"
+        ```make
+        L = -lrt
+        ```
+
+        Origin: file, set at `Makefile:3`. Flavor: recursive.
+
+        Value, at most:
+        ```text
+        -lrt
+        ```
+
+        How much of it is there depends on `./config.guess`, which the editor does not run."#]],
     );
     let hover = Editor::new("V := $(shell date)\nV := fixed\nX = $(¦V)\n").hover();
     assert!(hover.contains("```text\nfixed\n```"), "{hover}");

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::editor::{Editor, text};
 
 const EFFECTS: &str = "A := $(shell touch ran-shell)\nB != touch ran-bang\n$(file >ran-file,x)\n-load ./x.so\n\
-    C = $(shell touch ran-later)\nall: gen.mk\n\t+touch ran-recipe $(¦C)\n-include gen.mk\ngen.mk:\n\ttouch $@\n";
+    C = $(shell date | tee ran-later)\nall: gen.mk\n\t+touch ran-recipe $(¦C)\n-include gen.mk\ngen.mk:\n\ttouch $@\n";
 
 fn files(editor: &Editor) -> Vec<String> {
     let entries = std::fs::read_dir(editor.path("")).unwrap();

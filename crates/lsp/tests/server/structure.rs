@@ -123,16 +123,16 @@ fn semantic_tokens_dim_only_what_is_surely_not_taken() {
 fn inlay_hints() {
     let far = "\n".repeat(12);
     let mut editor = Editor::new(&format!(
-        "S = a.c\nO := $(S:.c=.o)\nV := $(shell id)\nf = $(S) $1\napp: $(O)\nifdef S{far}endif\n"
+        "S = a.c\nO := $(S:.c=.o)\nV := $(shell id)\nI = reg/app:$(V)\nf = $(S) $1\napp: $(O)\nifdef S{far}endif\n"
     ));
     let hints = editor.ask_with("inlayHint", json!({ "range": editor.whole() }));
     let show =
         |it: &Value| format!("{}:{} {}", it["position"]["line"], it["position"]["character"], text(&it["label"]));
     expect![[r#"
         1:15 = a.o
-        2:16 = (unknown)
-        4:9 = a.o
-        17:5 ifdef S
+        3:16 = reg/app:‹id›
+        5:9 = a.o
+        18:5 ifdef S
     "#]]
     .assert_eq(&lines(list(&hints).iter().map(show)));
 }

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use world::{Host, Stream};
 
 use super::rewrite::from_start;
-use super::{fix, sarif};
+use super::{fix, sarif, unchecked};
 use crate::explain::phrases::unfollowed_lines;
 use crate::snippet::{Colour, Severity, Snippet};
 
@@ -39,6 +39,7 @@ pub fn run(mut tour: Tour<'_>, session: &mut Session, console: &Console, form: F
     let (places, invocation) = (&Places::new(&tour.sources), &session.invocation);
     if !matches!(form, Form::Json | Form::Sarif) {
         super::note_unfollowed(&tour, console);
+        unchecked::notes(&tour).iter().for_each(|note| console.print(Stream::Error, &cat!("note: ", note, "\n")));
     }
     let text = match form {
         Form::Text | Form::Fix => as_text(places, &findings),
@@ -47,10 +48,11 @@ pub fn run(mut tour: Tour<'_>, session: &mut Session, console: &Console, form: F
             let unfollowed = crate::explain::json::unfollowed(&tour.sources, &tour.unfollowed);
             let mut answer = json!({ "version": 1, "findings": [], "unfollowed": unfollowed });
             answer["findings"] = findings.iter().map(|finding| as_json(places, finding)).collect();
+            answer["unchecked"] = unchecked::as_json(&tour);
             format!("{answer:#}\n")
         }
         Form::Sarif => {
-            let notes = unfollowed_lines(&tour.sources, &tour.unfollowed);
+            let notes = [unfollowed_lines(&tour.sources, &tour.unfollowed), unchecked::notes(&tour)].concat();
             format!("{:#}\n", sarif::Log { invocation, places }.of(&findings, &notes))
         }
     };

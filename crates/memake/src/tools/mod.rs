@@ -10,6 +10,7 @@ mod lint;
 mod list;
 mod rewrite;
 mod sarif;
+mod unchecked;
 
 use std::rc::Rc;
 

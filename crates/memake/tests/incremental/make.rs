@@ -159,8 +159,8 @@ impl Make {
                 .unwrap();
         }
         let missing: Vec<_> = account.missing.iter().map(|it| (it.name, place(it.from))).collect();
-        writeln!(text, "{missing:?} {:?} {:?}", account.gaps, (account.expects_caller, account.may_make_files))
-            .unwrap();
+        let gaps: Vec<_> = account.gaps.iter().map(|gap| (&gap.kind, place(gap.at), gap.doubt)).collect();
+        writeln!(text, "{missing:?} {gaps:?} {:?}", (account.expects_caller, account.may_make_files)).unwrap();
         for source in session.file_readings() {
             for (step, _) in timeline.steps(source) {
                 writeln!(text, "{:?}", (place(Some(step.at)), step.is_skipped, step.guard, step.own)).unwrap();

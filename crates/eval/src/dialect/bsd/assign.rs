@@ -110,9 +110,9 @@ impl Evaluator<'_> {
         let session = self.live()?;
         let environment = bsd_environment(session);
         let words = Command { arguments: &arguments, environment: &environment };
-        let Some(captured) = session.capture(words, command, at, at)? else { return Ok(Vec::new()) };
+        let captured = session.capture(words, command, at, at)?;
         let session = self.check_size(captured.output.len()).and_then(|()| self.live())?;
-        if captured.status != 0 {
+        if captured.status.is_some_and(|status| status != 0) {
             session.warn(at, cat!("warning: \"", command, "\" returned non-zero status"));
         }
         let output = captured.output.strip_suffix(b"\n").unwrap_or(&captured.output);

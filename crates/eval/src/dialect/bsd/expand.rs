@@ -168,7 +168,10 @@ impl Evaluator<'_> {
         let part = local.and_then(|(_, part)| part).map(|part| (Range::default(), Modifier::Plain(part)));
         for (range, modifier) in part.iter().chain(&parsed.modifiers) {
             let value = out.split_off(start);
-            out.extend(self.modify(&value, modifier, written, range.clone())?);
+            out.extend(match self.has_holes && base::hole::is_in(&value) {
+                true => self.modify_holed(&value, modifier, written, range.clone())?,
+                false => self.modify(&value, modifier, written, range.clone())?,
+            });
             self.check_size(out.len())?;
             crate::error::heed_signals()?;
         }

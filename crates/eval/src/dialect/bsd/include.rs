@@ -229,6 +229,10 @@ impl Reader<'_, '_> {
     fn include_file(&mut self, name: &[u8], places: &[Place], necessity: Necessity) -> Result<()> {
         let from = self.evaluator.at;
         self.check_depth()?;
+        if self.evaluator.has_holes && base::hole::is_in(name) {
+            self.evaluator.note_unnamed_makefile(name);
+            return Ok(());
+        }
         let session = self.evaluator.live()?;
         // Only a search that gets as far as `.PATH` depends on the rules.
         let first = places.split(|place| matches!(place, Place::Path)).next().unwrap_or_default();

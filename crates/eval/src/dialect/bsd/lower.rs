@@ -12,7 +12,8 @@ use syntax::bsd::{Bare, Directive, Keyword};
 use syntax::{Kind, Tree};
 use world::{Db, PathKey};
 
-use crate::expand::trace::Intent;
+use crate::expand::intent::Intent;
+use crate::timeline::gap::RuleText;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Line {
@@ -66,7 +67,7 @@ impl Statement {
             Statement::Rule { head, .. } => {
                 let operator = rule_operator(head.bytes()).unwrap_or(head.bytes().len()..head.bytes().len());
                 let (targets, prerequisites) = (&head.bytes()[..operator.start], &head.bytes()[operator.end..]);
-                Intent::Rule { targets: targets.to_vec(), prerequisites: prerequisites.to_vec() }
+                Intent::Rule(RuleText { targets: targets.to_vec(), prerequisites: prerequisites.to_vec() })
             }
             _ => Intent::Nothing,
         }

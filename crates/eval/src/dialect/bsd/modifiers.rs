@@ -13,6 +13,7 @@ use sys::regex::{Groups, Regex};
 use super::words::quoted_words;
 use crate::error::Result;
 use crate::expand::evaluator::Evaluator;
+use crate::expand::holes::derived_from;
 
 /// A byte of an expanded argument, and whether it has lost any special meaning.
 type Marked = (u8, bool);
@@ -68,6 +69,26 @@ fn is_foreign(modifier: &[u8]) -> bool {
 }
 
 impl Evaluator<'_> {
+    /// As [`Evaluator::modify`], for a value with holes. What is made of those comes last.
+    pub(super) fn modify_holed(
+        &mut self,
+        value: &[u8],
+        modifier: &Modifier,
+        written: &[u8],
+        range: Range<usize>,
+    ) -> Result<Vec<u8>> {
+        match modifier {
+            Modifier::Plain(Plain::Quote | Plain::QuoteList | Plain::Shell) => {
+                self.modify(value, modifier, written, range)
+            }
+            _ => {
+                let known = join(quoted_words(value).filter(|word| !base::hole::is_in(word)));
+                let modified = self.modify(&known, modifier, written, range)?;
+                Ok(cat!(modified, if modified.is_empty() { "" } else { " " }, derived_from(value)))
+            }
+        }
+    }
+
     /// `range` is the modifier's place in the reference `written`.
     pub(super) fn modify(
         &mut self,

@@ -6,13 +6,13 @@ use model::Location;
 use options::bsd::Debug;
 use syntax::bsd::{Keyword, reference};
 
-use super::lower::{self, Line, Statement};
+use super::lower::{self, Line, Statement, Test};
 use super::rule::OpenRule;
 use super::trace;
 use super::words::quoted_words;
 use crate::error::{Limit, Result, Stop};
 use crate::expand::evaluator::Evaluator;
-use crate::state::conditionals::{Branch, Conditionals, Level};
+use crate::state::conditionals::{Conditionals, Verdict};
 use crate::timeline::task::{Bounds, Passage, Pause};
 
 pub(super) struct Reader<'r, 'a> {
@@ -102,7 +102,7 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     /// Notes that the end of a loop has been reached.
     fn pass(&mut self, at: Location) -> Result<()> {
-        let guard = self.evaluator.doubt();
+        let guard = self.evaluator.inner_guard();
         self.evaluator.in_text(None, guard, |evaluator| evaluator.begin_statement(at, false, guard))
     }
 
@@ -132,38 +132,43 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     fn conditional(&mut self, statement: &Statement, at: Location) -> Result<()> {
         let state = self.evaluator.bsd()?;
-        let (Level { branch, has_else, .. }, opened_at) = match statement {
-            Statement::If(_) => {
-                let branch = if state.conditionals.is_skipping() { Branch::Past } else { Branch::Awaited };
-                (Level { branch, has_else: false, guard: Default::default() }, at)
+        let (before, opened_at) = match statement {
+            Statement::If(_) => (None, at),
+            _ => {
+                let open = state.conditionals.0.pop().zip(state.conditionals_at.pop());
+                open.map(|(level, at)| (Some(level), at)).ok_or_else(|| self.error("no .if is open here"))?
             }
-            _ => state
-                .conditionals
-                .0
-                .pop()
-                .zip(state.conditionals_at.pop())
-                .ok_or_else(|| self.error("no .if is open here"))?,
         };
-        let branch = match statement {
+        let conditionals = &self.evaluator.bsd()?.conditionals;
+        let is_awaited = before.map_or(!conditionals.is_skipping(), |level| level.awaits_branch());
+        let (outer, has_else) = (conditionals.guard(), before.is_some_and(|level| level.has_else));
+        self.evaluator.leave_branch(outer);
+        let verdict = match statement {
             Statement::Endif => return Ok(()),
             _ if has_else => {
                 self.evaluator.live()?.warn(at, "warning: this conditional has had its .else");
-                Branch::Past
+                None
             }
-            _ if branch != Branch::Awaited => Branch::Past,
-            Statement::If(test) | Statement::ElseIf(test) => match self.evaluator.passes(test) {
-                Ok(true) => Branch::Taken,
-                Ok(false) => Branch::Awaited,
-                Err(stop) => self.evaluator.go_on(stop).map(|()| Branch::Past)?,
-            },
-            _ => Branch::Taken,
+            _ if !is_awaited => None,
+            Statement::If(test) | Statement::ElseIf(test) => self.verdict(test)?,
+            _ => Some(Verdict::HOLDS),
         };
-        let level =
-            Level { branch, has_else: has_else || *statement == Statement::Else, guard: self.evaluator.doubt() };
+        let level = self.evaluator.enter_branch(before, verdict, has_else || *statement == Statement::Else);
         let state = self.evaluator.bsd()?;
         state.conditionals.0.push(level);
         state.conditionals_at.push(opened_at);
         Ok(())
+    }
+
+    /// `None` after an error that the reading goes past.
+    fn verdict(&mut self, test: &Test) -> Result<Option<Verdict>> {
+        let (passes, doubt) = (self.evaluator.passes(test), self.evaluator.own_doubt());
+        match (passes, doubt.cause().filter(|_| doubt.is_unknown())) {
+            (Ok(holds), undecided) => Ok(Some(Verdict { holds, undecided })),
+            // A hole is no number.
+            (Err(Stop::Fatal(_)), undecided @ Some(_)) => Ok(Some(Verdict { holds: false, undecided })),
+            (Err(stop), _) => self.evaluator.go_on(stop).map(|()| None),
+        }
     }
 
     fn repeat(&mut self, head: &[u8], body: &[Line], passage: &Passage) -> Result<()> {

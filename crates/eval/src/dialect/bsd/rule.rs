@@ -23,6 +23,7 @@ use super::words::{expand_braces, names};
 use crate::error::{Limit, Result, Stop};
 use crate::expand::oddities::check_indent;
 use crate::expand::session::Session;
+use crate::timeline::gap::RuleText;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Operator {
@@ -94,7 +95,8 @@ impl Reader<'_, '_> {
         self.evaluator.live()?.edit_rules()?;
         let line = self.evaluator.with_undefined(Undefined::KeptIfLocal, |evaluator| evaluator.expand(head))?;
         let Some(place) = rule_operator(&line) else {
-            return if trim(&line).is_empty() { Ok(()) } else { Err(self.missing_operator(&line)) };
+            let is_empty = trim(&line).is_empty() || self.evaluator.has_holes && base::hole::is_all(&line);
+            return if is_empty { Ok(()) } else { Err(self.missing_operator(&line)) };
         };
         let operator = match line[place.clone()] {
             [b'!'] => Operator::Always,
@@ -103,6 +105,7 @@ impl Reader<'_, '_> {
         };
         let (targets, rest) = (self.names_in(&line[..place.start], Side::Target)?, &line[place.end..]);
         check_indent(self.evaluator.live()?, trim(&line), Some(at));
+        self.evaluator.note_rule(|| RuleText { targets: line[..place.start].to_vec(), prerequisites: rest.to_vec() });
         let mut rule = OpenRule::new(at);
         match targets.iter().find_map(|target| Some((target, role(target)?))) {
             Some((special, _)) if targets.len() > 1 => {

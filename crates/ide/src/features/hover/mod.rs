@@ -7,7 +7,7 @@ mod variable;
 use std::ops::Range;
 
 use base::Name;
-use eval::Function;
+use eval::{Doubt, Function};
 use model::Location;
 use syntax::Kind;
 
@@ -117,14 +117,26 @@ fn circumstances(probe: &Probe<'_>) -> String {
 }
 
 fn show(label: &str, outcome: &Outcome) -> String {
-    const UNKNOWN: &str =
-        "**unknown**, since it depends on a command or another effect that the editor does not perform";
     match outcome {
         Outcome::Value(value) if value.trim_ascii().is_empty() => format!("{label}: empty."),
         Outcome::Value(value) => format!("{label}:\n{}", block("text", value)),
-        Outcome::Unknown(rest) if rest.trim_ascii().is_empty() => format!("{label}: {UNKNOWN}."),
-        Outcome::Unknown(rest) => format!("{label}: {UNKNOWN}. Without that it would be:\n{}", block("text", rest)),
+        Outcome::Unknown(text, doubt) => show_unknown(label, text, *doubt),
         Outcome::Fault(text) => format!("{label}: an error, {}.", code(text)),
+    }
+}
+
+fn show_unknown(label: &str, text: &[u8], doubt: Doubt) -> String {
+    let cause = match doubt.cause().filter(|cause| doubt.is_unknown() && *cause != Name::EMPTY) {
+        Some(command) => format!("{}, which the editor does not run", code(command)),
+        None => "a command that the editor does not run, or on a line with an error".to_owned(),
+    };
+    match doubt {
+        _ if text.trim_ascii().is_empty() => format!("{label}: **unknown**, since it depends on {cause}."),
+        Doubt::Possible(_) => {
+            format!("{label}, at most:\n{}\n\nHow much of it is there depends on {cause}.", block("text", text))
+        }
+        Doubt::Unknown(_) => format!("{label}, perhaps:\n{}\n\nIt depends on {cause}.", block("text", text)),
+        _ => format!("{label}:\n{}\n\nWhat stands in ‹…› is **unknown**: it depends on {cause}.", block("text", text)),
     }
 }
 

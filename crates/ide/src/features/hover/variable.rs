@@ -89,7 +89,7 @@ fn describe(view: &mut View<'_>, name: Name, sight: &Sight, label: &str) -> Vec<
     }
     let Some(variable) = &sight.variable else {
         return vec![match sight.value {
-            Outcome::Unknown(_) => show(&format!("Value of {}", code(name)), &sight.value),
+            Outcome::Unknown(..) => show(&format!("Value of {}", code(name)), &sight.value),
             _ if view.is_unsure(Doubt::Unset(name)) => {
                 format!("{} is not defined here, in the makefiles that can be read.", code(name))
             }
