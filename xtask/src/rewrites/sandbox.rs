@@ -17,8 +17,8 @@ const TIMED_OUT: i32 = 124;
 /// Takes the shell's place. It logs each command, so that a change to one shows.
 const STUB: &str = "#!/bin/sh\nprintf 'shell: %s\\n' \"$*\" >&2\n";
 
-/// The lines of `make -p` that differ between any two runs.
-const UNSTEADY: [&str; 5] = ["# Make data base", "# Finished Make", "#  Last modified", "# Load=", "# strcache"];
+/// What marks the lines of `make -p` that differ between any two runs or copies.
+const UNSTEADY: [&str; 6] = ["Make data base", "Last modified", "Load=", "strcache", "(device ", "be stat'd"];
 
 pub struct Sandbox {
     folder: tempfile::TempDir,
@@ -80,7 +80,8 @@ impl Sandbox {
         let own = ["-nk".to_owned(), format!("SHELL={}", self.stub().display())];
         let output = self.run(make, folder, &[&own, arguments].concat())?;
         let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        let lines = printed.lines().filter(|line| !UNSTEADY.iter().any(|start| line.starts_with(start)));
+        let is_unsteady = |line: &str| line.starts_with('#') && UNSTEADY.iter().any(|mark| line.contains(mark));
+        let lines = printed.lines().filter(|line| !is_unsteady(line));
         Ok(lines.map(|line| without_line_number(line) + "\n").collect::<String>() + &format!("{}\n", output.status))
     }
 }
