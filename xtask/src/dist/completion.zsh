@@ -1,11 +1,12 @@
 #compdef memake bsdmake make+
 
-local -a place names
-local index
+local -a place targets variables choices
+local index line name program=${${(Q)words[1]}/#\~\//$HOME/} result=1
 for ((index = 2; index < CURRENT; index++)); do
     case $words[index] in
-    -C | -f | --directory | --file | --makefile | --dialect) place+=($words[index] ${${(Q)words[index+1]}/#\~\//$HOME/}) ;;
-    --directory=* | --file=* | --makefile=* | --dialect=*) place+=(${(Q)words[index]}) ;;
+    -C | -f | -I | --directory | --file | --makefile | --include-dir | --dialect)
+        place+=($words[index] ${${(Q)words[index+1]}/#\~\//$HOME/}) ;;
+    --directory=* | --file=* | --makefile=* | --include-dir=* | --dialect=* | -[CfI]?*) place+=(${(Q)words[index]}) ;;
     esac
 done
 case ${words[CURRENT-1]} in
@@ -13,10 +14,28 @@ case ${words[CURRENT-1]} in
 -f | -o | -W | --file | --makefile | --old-file | --what-if) _files; return ;;
 esac
 if [[ ${words[CURRENT-1]} == --dialect ]] || compset -P --dialect=; then
-    names=(gnu bsd plus)
+    compadd gnu bsd plus
+elif compset -P '--(directory|include-dir)='; then
+    _directories
+elif compset -P '--(file|makefile)='; then
+    _files
+elif [[ $PREFIX == --*=* ]]; then
+    name=${PREFIX%%[^a-z-]*}
+    choices=(${(s:|:)"$($program --dialect=gnu --help | sed -n "s/^ *$name\[=<*\([a-z|]*\).*/\1/p")"})
+    compset -P '*=' && compadd -a choices
 elif [[ $PREFIX == -* ]]; then
-    names=(${(f)"$($words[1] --help | grep -o -e '--[a-z][a-z-]*')"})
+    choices=(${(f)"$($program --help | grep -o -e '--[a-z][a-z-]*')"})
+    compadd -a choices
+elif compset -P 1 '*=' || ((${words[(I)--format*]})); then
+    _files
 else
-    names=(${(f)"$($words[1] $place --list=all 2>/dev/null </dev/null)"})
+    for line in ${(f)"$($program $place --list=completion 2>/dev/null </dev/null)"}; do
+        # _describe ends a name at the first colon that has no backslash.
+        name=${line%%$'\t'*}
+        line=${${name//\\/\\\\}//:/\\:}${${line#"$name"}/$'\t'/:}
+        if [[ $name == *= ]]; then variables+=($line); else targets+=($line); fi
+    done
+    _describe -t targets target targets && result=0
+    _describe -t variables variable variables -S '' && result=0
+    return result
 fi
-compadd -a names
