@@ -1,6 +1,6 @@
 //! Mistakes that make accepts in silence.
 //!
-//! A lint speaks only where it is sure. Since no `$(shell)` is run, whatever depends on one is left alone.
+//! A lint speaks only where it is sure. Since no `$(shell)` is run, what its output could change is left alone.
 
 mod commands;
 mod edges;

@@ -160,6 +160,16 @@ impl Account {
         self.gaps.push(gap.clone());
     }
 
+    /// A rule is entered once a later line has ended it, so a fault in that has the doubt of another statement.
+    fn excuse_faults_of_rules(&mut self) {
+        let of_rules = self.gaps.iter().filter(|gap| matches!(gap.kind, GapKind::Branch | GapKind::Prerequisites));
+        let doubts: FxHashMap<Location, Doubt> = of_rules.filter_map(|gap| Some((gap.at?, gap.doubt))).collect();
+        for fault in &mut self.faults {
+            let doubt = fault.report.at.and_then(|at| doubts.get(&at.start()));
+            fault.doubt = fault.doubt.or(doubt.copied().unwrap_or_default());
+        }
+    }
+
     fn add(&mut self, notice: &Notice) {
         match notice {
             Notice::Fault(fault) if self.faults.len() < Account::MOST_FAULTS => self.faults.push((**fault).clone()),
@@ -234,12 +244,7 @@ impl Timeline {
         let mut account = Account::default();
         self.notices().for_each(|notice| account.add(notice));
         let unread = || reading.makefiles.iter().filter(|makefile| makefile.error.is_some());
-        // A rule is entered once a later line has ended it, which may stand outside its branch.
-        for fault in account.faults.iter_mut() {
-            if fault.report.at.is_some_and(|at| account.doubtful.contains(&at.start())) && !fault.doubt.is_unknown() {
-                fault.doubt = Doubt::Possible(Name::EMPTY);
-            }
-        }
+        account.excuse_faults_of_rules();
         account.missing.extend(unread().filter(|makefile| makefile.necessity == Necessity::Required).cloned());
         for makefile in unread().filter(|makefile| is_lacking(reading, makefile)) {
             account.add_gap(&Gap { kind: GapKind::Makefile(makefile.name), at: makefile.from, doubt: Doubt::None });

@@ -89,7 +89,9 @@ pub fn workspace_symbols(workspace: &mut Workspace, query: &str) -> Result<Vec<S
         let variables = globals.filter_map(|(name, variable)| Some((name, SymbolKind::Variable, variable.at?)));
         let made = targets.chain(variables).filter(|it| !known.contains(&it.0));
         let mut made: Vec<_> = made.filter_map(|it| Some((rank(&it.0.to_string(), query)?, it))).collect();
-        made.retain(|(_, (name, ..))| !holds_secret(&project.session, name.bytes()));
+        made.retain(|(_, (name, ..))| {
+            !holds_secret(&project.session, name.bytes()) && !base::hole::is_in(name.bytes())
+        });
         made.sort_by_key(|it| it.0);
         for (rank, (name, kind, at)) in made.into_iter().take(MOST_RESULTS) {
             let subject = if kind == SymbolKind::Target { Subject::Target } else { Subject::Variable };

@@ -1,9 +1,9 @@
-//! The plainest uses of `cut`, `head`, `sed` and `tr`, on ASCII text.
+//! The plainest uses of `cut`, `grep`, `head`, `sed` and `tr`, on ASCII text.
 
 use base::cat;
 use bstr::ByteSlice;
 
-fn number(text: &[u8]) -> Option<usize> {
+pub(super) fn number(text: &[u8]) -> Option<usize> {
     text.iter().all(u8::is_ascii_digit).then(|| text.to_str().ok()?.parse().ok())?
 }
 
@@ -95,6 +95,13 @@ fn substitute(script: &[u8], input: &[u8]) -> Option<Vec<u8>> {
     })
 }
 
+/// For a pattern that is plain text. Without a line to print it fails, which is no answer here.
+fn grep(text: &[u8], is_wanted: bool, input: &[u8]) -> Option<Vec<u8>> {
+    let is_plain = !text.starts_with(b"-") && text.find_byteset(b"$*.[\\^\n").is_none() && !input.contains(&0);
+    let lines = input.lines_with_terminator().filter(|line| line.contains_str(text) == is_wanted);
+    Some(lines.collect::<Vec<_>>().concat()).filter(|found| is_plain && found.ends_with(b"\n"))
+}
+
 /// What a program prints for this input.
 pub(super) fn apply(program: &[u8], arguments: &[&[u8]], input: &[u8]) -> Option<Vec<u8>> {
     const LONGEST: usize = 1 << 12;
@@ -102,6 +109,8 @@ pub(super) fn apply(program: &[u8], arguments: &[&[u8]], input: &[u8]) -> Option
         (b"head", options) => {
             Some(input.lines_with_terminator().take(line_count(options)?).flatten().copied().collect())
         }
+        (b"grep", [b"-v", text]) if input.is_ascii() => grep(text, false, input),
+        (b"grep", [text]) if input.is_ascii() => grep(text, true, input),
         _ if !input.is_ascii() || input.len() > LONGEST || arguments.iter().any(|it| it.len() > LONGEST) => None,
         (b"tr", [b"-d", set]) => {
             byte_set(set).map(|set| input.iter().copied().filter(|it| !set.contains(it)).collect())

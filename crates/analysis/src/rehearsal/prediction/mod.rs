@@ -3,6 +3,7 @@
 //! It is a rehearsal that presumes nothing: the answer is exactly the real one, or there is none.
 
 mod filters;
+mod find;
 mod programs;
 #[cfg(test)]
 mod tests;
@@ -34,7 +35,7 @@ pub(super) struct Findings {
     /// Whether a program's complaints may be among the output, and whether they may be so though its own is diverted.
     joins_errors: bool,
     leaks_errors: bool,
-    /// Whether something unknown may have been printed past a diversion.
+    /// Whether something unknown may have been printed unnoticed.
     is_lost: bool,
 }
 
@@ -169,10 +170,26 @@ impl Shell<'_> {
         status
     }
 
+    /// For `sh -c 'uname -s || echo unknown'`.
+    fn predict_inner_shell(&mut self, shell: &[u8], script: &[u8]) -> Status {
+        let is_plain = self.state.variables.is_empty()
+            && self.state.functions.is_empty()
+            && self.state.arguments.is_empty()
+            && self.find_program(shell).is_some();
+        let status = self.subshell(|this| this.run_text(script));
+        self.findings
+            .iter_mut()
+            .for_each(|findings| findings.is_lost |= !is_plain || findings.is_unsure || status == Status::Presumed);
+        status
+    }
+
     pub(super) fn predict_program(&mut self, words: &[Text], prefix: &[(Vec<u8>, Option<Text>)]) -> Status {
         let is_plain = |(name, _): &(Vec<u8>, Option<Text>)| matches!(&name[..], b"LC_ALL" | b"LANG");
         let known: Option<Vec<&[u8]>> = words.iter().map(|word| word.known().filter(|it| !hole::is_in(it))).collect();
-        if let Some(output) = known.filter(|_| prefix.iter().all(is_plain)).and_then(|words| self.output_of(&words)) {
+        let known = known.filter(|_| prefix.iter().all(is_plain));
+        if let Some([shell, b"-c", script]) = known.as_deref().filter(|words| is_shell(words[0])) {
+            return self.predict_inner_shell(shell, script);
+        } else if let Some(output) = known.and_then(|words| self.output_of(&words)) {
             self.print(Text::new(output));
             return Status::Success;
         }

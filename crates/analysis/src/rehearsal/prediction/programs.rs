@@ -72,7 +72,7 @@ fn dirname(name: &[u8]) -> &[u8] {
     Some(without_slashes(path::split(without_slashes(name)).0)).filter(|it| !it.is_empty()).unwrap_or(b".")
 }
 
-fn basename<'n>(name: &'n [u8], suffix: &[u8]) -> &'n [u8] {
+pub(super) fn basename<'n>(name: &'n [u8], suffix: &[u8]) -> &'n [u8] {
     let base = Some(path::split(without_slashes(name)).1).filter(|it| !it.is_empty()).unwrap_or(b"/");
     base.strip_suffix(suffix).filter(|rest| !rest.is_empty()).unwrap_or(base)
 }
@@ -109,6 +109,7 @@ impl Shell<'_> {
         let output = match (program, arguments) {
             (b"which", [tool]) => return self.tool(tool),
             (b"uname", options) => uname(options)?,
+            (b"hostname", []) => uname(&[b"-n"])?,
             (b"arch", []) => sys::platform::machine(),
             (b"id", [b"-u"]) => sys::user::ids().0.to_string().into(),
             (b"id", [b"-g"]) => sys::user::ids().1.to_string().into(),
@@ -133,6 +134,7 @@ impl Shell<'_> {
             }
             (b"realpath", [name]) | (b"readlink", [b"-f", name]) if is_operand(name) => self.real_path(name),
             (b"git", [b"rev-parse", b"--show-toplevel"]) => self.top_of_work_tree().map(line),
+            (b"find", arguments) => self.find(arguments),
             (b"cat", files @ [_, ..]) => files.iter().try_fold(Vec::new(), |all, file| {
                 Some(cat!(all, self.text_of(file)?)).filter(|all| all.len() <= LONGEST_OUTPUT)
             }),
@@ -169,7 +171,7 @@ impl Shell<'_> {
         self.observed(&found).map(line)
     }
 
-    fn find_program(&self, name: &[u8]) -> Option<Vec<u8>> {
+    pub(super) fn find_program(&self, name: &[u8]) -> Option<Vec<u8>> {
         let is_program = |file: &[u8]| {
             self.setting.db.fs().stat(file).is_ok_and(|it| it.kind.is_file()) && sys::user::may_access(file, b'x')
         };

@@ -10,7 +10,11 @@ use super::*;
 fn compare(script: &str) -> (Option<Prediction>, std::process::Output) {
     let root = tempfile::tempdir().unwrap();
     let folder = root.path().canonicalize().unwrap();
-    std::fs::create_dir(folder.join("sub")).unwrap();
+    std::fs::create_dir_all(folder.join("sub/deep")).unwrap();
+    for name in ["z.c", "sub/b.c", "sub/a.c", "sub/.hidden.c", "sub/c.h", "sub/deep/d.c"] {
+        std::fs::write(folder.join(name), "").unwrap();
+    }
+    std::os::unix::fs::symlink("sub", folder.join("link")).unwrap();
     std::fs::write(folder.join("VERSION"), "v1.2.3\nsecond\n").unwrap();
     let arguments = [b"/bin/sh".to_vec(), b"-c".to_vec(), script.into()];
     let command = Command { arguments: &arguments, environment: b"PATH=/usr/bin:/bin\0V=1 2\0" };
@@ -53,6 +57,15 @@ fn an_answer_is_that_of_the_real_shell() {
         "for i in a b; do echo $i.o; done",
         "echo V*",
         "false",
+        "sh -c 'uname -s 2>/dev/null || echo not'",
+        "find",
+        "find . -name '*.c'",
+        "find sub/ VERSION -type f",
+        "find . -mindepth 1 -maxdepth 1 -type d",
+        "find . -type f -iname '*.C' -not -path './sub/deep/*' | grep -v b",
+        "find sub \\( -name '*.c' -o -name '*.h' \\) ! -name 'a*' -print",
+        "find . -path ./sub/deep -prune -o -name '*.c' -print",
+        "find . -name deep -prune -o -type l",
     ];
     for script in scripts {
         let (prediction, real) = compare(script);
@@ -97,6 +110,11 @@ fn there_is_no_answer_where_it_might_be_wrong() {
         "echo abc | sed 's/a./x/'",
         "set -e; false; echo a",
         "uname -p",
+        "find none",
+        "find . -newer VERSION",
+        "find . -name",
+        "echo a | grep b",
+        "A=1; sh -c 'echo $A'",
         "exit 3; echo a",
     ];
     for script in scripts {

@@ -107,8 +107,9 @@ pub fn variables(view: &View<'_>, glossary: &Glossary, offset: usize, built_in: 
     };
     let near =
         nearby(document, offset, |it| it.subject == Subject::Variable && (it.role == Role::Definition || is_set(it)));
-    let globals =
-        session.globals().iter().filter(|(name, it)| it.origin != Origin::Automatic && !name.bytes().starts_with(b"-"));
+    let globals = session.globals().iter().filter(|(name, it)| {
+        it.origin != Origin::Automatic && !name.bytes().starts_with(b"-") && !base::hole::is_in(name.bytes())
+    });
     let (own, mut given): (Vec<_>, Vec<_>) =
         globals.partition(|(name, it)| it.at.is_some() && glossary.variable(name.bytes()).is_none());
     given.sort_by_key(|(_, it)| (it.at.is_none(), it.origin.is_environment()));
@@ -131,7 +132,8 @@ pub fn targets(view: &View<'_>, offset: Option<usize>) -> Vec<Completion> {
     let rules = view.project.session.rules();
     let is_rule = |it: &Occurrence| (it.subject, it.role) == (Subject::Target, Role::Definition) && !it.needs_eval;
     let near = nearby(&view.document, offset.unwrap_or_default(), is_rule);
-    let mut names: Vec<_> = rules.targets().iter().map(|it| it.name).collect();
+    let mut names: Vec<_> =
+        rules.targets().iter().map(|it| it.name).filter(|it| !base::hole::is_in(it.bytes())).collect();
     names.sort_by_key(|name| !rules.marks(*name).contains(Marks::PHONY));
     let mut items: Vec<_> = near.into_iter().map(|name| item(name, CompletionKind::Target)).collect();
     items.extend(names.into_iter().map(|name| item(name, CompletionKind::Target)));
