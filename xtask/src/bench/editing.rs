@@ -1,8 +1,9 @@
 //! The rows of `make-lsp`: the processor time of an edit against that of the first reading, and memory over many edits.
 
 use std::path::Path;
+use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 
 use super::workload::{Macros, Shape};
@@ -12,6 +13,7 @@ use crate::timing;
 
 pub const NAME: &str = "lsp";
 pub const REAL: &str = "lsp-real";
+pub const HOVER: &str = "lsp-first-hover";
 /// The check for duplicates is quadratic, so the tree of ten times the size goes without.
 const SHAPES: [Shape; 2] = [Shape::Macros(Macros::Plain), Shape::Macros(Macros::Linear)];
 
@@ -99,6 +101,39 @@ pub fn measure_real(options: &Options) -> Result<()> {
         let mut open = Open::new(&options.make.server()?, &Path::new(tree).canonicalize()?, file, |text| text)?;
         let first = open.seconds;
         print_times(&format!("{file}: {start}"), "the first reading", open.edit(start, options.rounds.get())?, first);
+    }
+    Ok(())
+}
+
+/// The wall time from the start of a server without settings to its answer.
+fn first_hover(server: &Path, tree: &Path, file: &str, word: &str) -> Result<f64> {
+    let text = std::fs::read_to_string(tree.join(file))?;
+    let mut places = text.lines().enumerate().filter_map(|(number, line)| Some((number, line.find(word)?)));
+    let (line, column) = places.next().with_context(|| format!("{file} has no `{word}`"))?;
+    let start = Instant::now();
+    let mut client = Client::start(server, tree)?;
+    client.send_open(file, &text)?;
+    let hover = client.request("textDocument/hover", client.at(file, line, column))?;
+    let seconds = start.elapsed().as_secs_f64();
+    ensure!(!hover.is_null(), "there is no hover on `{word}`");
+    Ok(seconds)
+}
+
+/// The rows of `--hover`.
+pub fn measure_first_hover(options: &Options, make: &Path) -> Result<()> {
+    for hover in &options.hover {
+        let [tree, file, word] = hover.splitn(3, ',').collect::<Vec<_>>()[..] else {
+            bail!("--hover takes FOLDER,FILE,TEXT")
+        };
+        let (server, tree) = (options.make.server()?, Path::new(tree).canonicalize()?);
+        let (mut hovers, mut helps) = (Vec::new(), Vec::new());
+        for _ in 0..options.rounds.get() {
+            let mut help = crate::makes::isolated(make);
+            help.arg("help").current_dir(&tree);
+            helps.push(timing::seconds(help)?);
+            hovers.push(first_hover(&server, &tree, file, word)?);
+        }
+        print_times(&format!("{file}: {word}"), "our `make help`", timing::median(&hovers), timing::median(&helps));
     }
     Ok(())
 }

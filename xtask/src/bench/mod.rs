@@ -25,7 +25,7 @@ pub struct Options {
     /// GNU make 4.4.1
     gnu: PathBuf,
     /// The rows to measure [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows()).chain([editing::NAME, editing::REAL, watch::GROWTH])))]
+    #[arg(value_parser = PossibleValuesParser::new(ROWS.iter().map(|row| row.name).chain(makedepend::rows()).chain([editing::NAME, editing::REAL, editing::HOVER, watch::GROWTH])))]
     rows: Vec<String>,
     #[command(flatten)]
     make: UnderTest,
@@ -41,6 +41,9 @@ pub struct Options {
     /// For the `lsp-real` row: in this project's file, edit the first line that starts with the text. Its `$(shell)` runs
     #[arg(long, value_name = "FOLDER,FILE,TEXT")]
     edit: Vec<String>,
+    /// For the `lsp-first-hover` row: in this project's file, hover on the first place of the text. `make help` runs there
+    #[arg(long, value_name = "FOLDER,FILE,TEXT")]
+    hover: Vec<String>,
     #[command(flatten)]
     makedepend: makedepend::Trees,
     /// How often to time each tool. Start-up is timed 200 times as often
@@ -70,6 +73,7 @@ pub fn run(options: &Options) -> Result<()> {
     is_chosen(watch::GROWTH).then(|| watch::measure_growth(options, &ours)).transpose()?;
     is_chosen(editing::NAME).then(|| editing::measure(options)).transpose().context("in the rows of make-lsp")?;
     is_chosen(editing::REAL).then(|| editing::measure_real(options)).transpose()?;
+    is_chosen(editing::HOVER).then(|| editing::measure_first_hover(options, &ours)).transpose()?;
     Ok(())
 }
 
@@ -167,7 +171,6 @@ fn print_row(work: &str, against: &str, times: [&[f64]; 2], memory: [u64; 2], go
     );
 }
 
-/// For processor times.
 fn print_times(work: &str, against: &str, ours: f64, other: f64) {
     println!("| `{work}` | {against} | {} | {} | {:.2} | | | |", milliseconds(ours), milliseconds(other), other / ours);
 }

@@ -73,10 +73,14 @@ impl Client {
 
     /// Gives the file's diagnostics.
     pub fn open(&mut self, file: &str, text: &str) -> Result<Vec<Value>> {
+        self.send_open(file, text)?;
+        self.diagnostics(file)
+    }
+
+    pub fn send_open(&mut self, file: &str, text: &str) -> Result<()> {
         self.counter += 1;
         let item = json!({ "uri": self.uri(file), "languageId": "makefile", "version": self.counter, "text": text });
-        self.notify("textDocument/didOpen", json!({ "textDocument": item }))?;
-        self.diagnostics(file)
+        self.notify("textDocument/didOpen", json!({ "textDocument": item }))
     }
 
     pub fn close(&mut self, file: &str) -> Result<()> {

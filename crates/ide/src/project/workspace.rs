@@ -295,7 +295,9 @@ impl Workspace {
     pub fn parsed(&mut self, path: &Path) -> Result<Arc<Document>, Cancelled> {
         let document = self.document(path);
         let is_plain = !syntax::LAYOUT_VARIABLES.iter().any(|name| document.text().contains(name));
-        if is_plain { Ok(document) } else { Ok(self.view(path)?.document) }
+        // A reading that is at hand knows better than the parser's guess, which may be older than it.
+        let is_read = self.projects.values().any(|project| !project.is_stale && project.reads(path));
+        if is_plain && !is_read { Ok(document) } else { Ok(self.view(path)?.document) }
     }
 
     /// What all projects have done since they were opened.

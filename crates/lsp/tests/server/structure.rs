@@ -143,3 +143,16 @@ fn the_outline_ignores_a_recipe_prefix_that_is_never_set() {
     let symbols = editor.ask("documentSymbol");
     assert_eq!(list(&symbols).iter().map(|it| text(&it["name"])).collect::<Vec<_>>(), [".RECIPEPREFIX", "V", "all"]);
 }
+
+#[test]
+fn the_outline_agrees_with_the_build_on_what_is_a_recipe() {
+    for fixture in [
+        ".RECIPEPREFIX = >\ninclude a.mk\n--- a.mk\n¦all:\n>X=1 true\n\tV = 1\n",
+        "include a.mk\nall:\n>X=1 true\n\tV = 1\n--- a.mk\n.RECIPEPREFIX = >\n",
+        "ifndef A\n\tifndef B\nall:\n\tX=1 true\nV = 1\n\tendif\nendif\n",
+    ] {
+        let mut editor = Editor::new(fixture);
+        let symbols = editor.ask("documentSymbol");
+        assert_eq!(list(&symbols).iter().map(|it| text(&it["name"])).collect::<Vec<_>>(), ["all", "V"], "{fixture}");
+    }
+}
