@@ -49,10 +49,10 @@ impl Project {
 
     /// Under `.ONESHELL`, a `cd` on an earlier line still holds.
     fn may_have_moved(&self, document: &Document, call: &SubMake) -> bool {
-        let Some(rule) = document.rule_of_recipe(call.statement) else { return false };
         let moves =
             |number| document.commands(number).iter().any(|it| matches!(&*it.program(document), "cd" | "pushd"));
-        self.session.rules().settings.one_shell && (rule..call.statement).any(moves)
+        self.session.rules().settings.one_shell
+            && document.rule_of_recipe(call.statement).is_some_and(|rule| (rule..call.statement).any(moves))
     }
 
     /// The root that `call` reads if its recipe runs in the first of `starts` from which that exists.

@@ -122,6 +122,10 @@ impl Files {
         self.kconfigs.files.borrow().values().map(|(_, document)| document.clone()).collect()
     }
 
+    pub fn is_named_as_makefile(&self, path: &Path) -> bool {
+        self.makefiles.names(&self.folder).matched(path.file_name().unwrap_or_default(), false).is_whitelist()
+    }
+
     /// The text files that hold `word` and are no makefiles: scripts, sources and the like.
     pub fn others_with(&self, word: &[u8]) -> Vec<Arc<Document>> {
         let (finder, makefiles) = (memchr::memmem::Finder::new(word), self.makefiles.names(&self.folder));

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use base::path::{absolute, as_path};
 use bstr::ByteSlice;
+use rustc_hash::FxHashSet;
 
+use super::elsewhere::is_above;
 use super::roots::has_usual_name;
 use super::sites::fits;
 use super::view::View;
@@ -62,7 +64,7 @@ impl File {
     /// A name that is all references is taken to lead to the includer's own folder or below.
     fn may_include(&self, other: &File) -> bool {
         let (own, path) = (&self.document.path, &other.document.path);
-        let is_in_reach = |it: &&Include| it.is_telling() || super::elsewhere::is_above(own, path);
+        let is_in_reach = |it: &&Include| it.is_telling() || is_above(own, path);
         self.includes.iter().filter(is_in_reach).any(|it| it.may_name(path))
     }
 }
@@ -81,15 +83,15 @@ impl View<'_> {
     /// The makefiles beyond `own` that may include one of `shared`, and all that those and `own` may include.
     /// For a partial view any makefile may.
     pub(crate) fn relatives(&self, own: &[Arc<Document>], shared: &[Arc<Document>]) -> Vec<Arc<Document>> {
-        let is_among = |all: &[Arc<Document>], it: &Document| all.iter().any(|other| other.path == it.path);
-        let own_paths: rustc_hash::FxHashSet<&Path> = own.iter().map(|it| &*it.path).collect();
+        let [own_paths, shared_paths] =
+            [own, shared].map(|all| all.iter().map(|it| &*it.path).collect::<FxHashSet<_>>());
         let neighbours = self.others(own);
         if self.is_partial() || neighbours.is_empty() {
             return neighbours;
         }
         let files = |all: &[Arc<Document>]| -> Vec<File> { all.iter().cloned().map(File::new).collect() };
         let (mut found, mut rest) = (files(shared), files(&neighbours));
-        rest.extend(own.iter().filter(|it| !is_among(shared, it)).cloned().map(File::new));
+        rest.extend(own.iter().filter(|it| !shared_paths.contains(&*it.path)).cloned().map(File::new));
         gather(&mut found, &mut rest, |file, other| other.may_include(file));
         found.extend(rest.extract_if(.., |it| own_paths.contains(&*it.document.path)));
         gather(&mut found, &mut rest, File::may_include);

@@ -529,3 +529,37 @@ fn a_file_in_latin_1_is_renamed_only_once_the_editor_has_decoded_it() {
     let edit = editor.request("textDocument/rename", params);
     assert_eq!(editor.apply_all(&edit), "--- Makefile\nC = 1\n-include b.mk\n--- b.mk\nB = café $(C)\n");
 }
+
+#[test]
+fn a_variable_that_is_set_or_read_by_other_means() {
+    rename(
+        "¦MODE ?= dev\na: ; @echo $(MODE)\n--- ci.yml\nenv:\n  MODE: prod\nrun: make a\n",
+        "NEW",
+        expect!["ci.yml:2 is no makefile, but seems to use 'MODE' with make. Change it first."],
+    );
+    rename(
+        "¦MODE = dev\na: ; @echo $(MODE)\n--- ci.sh\nmake a \\\n  MODE=prod\n",
+        "NEW",
+        expect!["ci.sh:1 is no makefile, but seems to use 'MODE' with make. Change it first."],
+    );
+    rename(
+        "-include config.mk\n¦OPT = 1\na: ; @echo $(OPT)\n--- configure\nexec >config.mk\necho OPT=2\n",
+        "NEW",
+        expect!["configure:2 is no makefile, but seems to use 'OPT' with make. Change it first."],
+    );
+    rename(
+        "include .env\na: ; @echo $(¦PORT)\n--- .env\nPORT=80\n",
+        "NEW",
+        expect![".env is a list of settings, which other programs may read too."],
+    );
+    rename(
+        "¦PORT = 80\nexport $(shell cut -d= -f1 names)\na: ; serve\n",
+        "NEW",
+        expect!["'PORT' is exported, so the command at Makefile:3 may read it."],
+    );
+    rename(
+        "¦A = 1\nSET = A += 2\nifdef NO\n$(eval $(SET))\nendif\n",
+        "NEW",
+        expect!["The text 'A' at Makefile:2 may reach $(eval)."],
+    );
+}

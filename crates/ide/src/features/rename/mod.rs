@@ -8,6 +8,7 @@ mod files;
 mod flow;
 mod mentions;
 mod renaming;
+mod scripts;
 mod target;
 mod variable;
 

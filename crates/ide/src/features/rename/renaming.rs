@@ -1,30 +1,20 @@
 //! One rename under way: the words that will change, and the checks that variables and targets share.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use base::Name;
+use syntax::Kind;
+use syntax::scan::Operator;
 
 use super::Result;
 use super::flow::{Flow, Reach};
-use super::mentions::{self, Mention, names_make};
+use super::mentions::{self, Mention};
 use crate::features::references::{Reference, documents_of};
 use crate::project::elsewhere::is_above;
 use crate::project::roots::{Root, has_usual_name};
 use crate::project::view::View;
 use crate::text::document::{Document, Span};
 use crate::text::index::{Occurrence, Subject};
-
-/// What they say does not run.
-const PROSE: [&str; 8] = ["adoc", "html", "log", "markdown", "md", "patch", "rst", "txt"];
-
-/// Whether the file is for people: by its ending, or by a name in capitals such as `README`.
-fn is_prose(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_listed = path.extension().is_some_and(|ending| PROSE.iter().any(|prose| ending == *prose));
-    is_listed && name != "CMakeLists.txt"
-        || name.split('.').next().is_some_and(|it| it.len() > 2 && !it.contains(char::is_lowercase))
-}
 
 pub struct Renaming<'v, 'p> {
     pub view: &'v mut View<'p>,
@@ -125,7 +115,8 @@ impl<'v, 'p> Renaming<'v, 'p> {
                 ));
             }
         }
-        self.check_text(&self.flow.reach(open), "a computed name")
+        self.check_text(&self.flow.reach(open), "a computed name")?;
+        self.check_evaluated_text()
     }
 
     /// Declines if the text in `reach` has the name, or the makings of it.
@@ -138,24 +129,24 @@ impl<'v, 'p> Renaming<'v, 'p> {
         Err(format!("The text '{text}' at {at} may reach {user}{result}."))
     }
 
-    /// The lines outside makefiles that hold the name as a word, but for documents and comments.
-    pub fn lines_outside(&self) -> Vec<Span> {
-        let mut documents = self.view.files.others_with(self.old.bytes());
-        documents.retain(|it| !is_prose(&it.path) && self.own.iter().all(|own| own.path != it.path));
-        let lines = |document: &Arc<Document>| -> Vec<Span> {
-            let words = mentions::word_ranges(document, self.subject, self.old);
-            words.map(|word| Span::new(document, document.lines.around(word.start))).collect()
+    /// A value or an argument that `$(eval)` gets is read as makefile text.
+    fn check_evaluated_text(&self) -> Result {
+        let mut seeds = Vec::new();
+        for document in self.documents() {
+            let calls =
+                document.index().expressions.iter().filter(|it| it.function.is_some_and(|it| it.name == "eval"));
+            seeds.extend(calls.map(|it| Span::new(document, it.range.clone())));
+        }
+        let reach = self.flow.reach(seeds);
+        let starts_statement = |mention: &Mention| {
+            let after = mention.span.document.text()[mention.span.range.end..].trim_start_matches([' ', '\t']);
+            self.subject == Subject::Target && !mention.is_subcommand()
+                || Operator::at_start(after.as_bytes()).is_some()
         };
-        let is_comment =
-            |line: &Span| ["# ", "//", "* ", "/*"].iter().any(|it| line.text().trim_start().starts_with(it));
-        documents.iter().flat_map(lines).filter(|line| !is_comment(line)).collect()
-    }
-
-    /// A script or a workflow that hands the name to make, or looks for it in a makefile, would break.
-    pub fn check_scripts(&self, lines: &[Span]) -> Result {
-        let found = lines.iter().find(|line| names_make(line.text())).cloned();
-        self.decline_at(found, |at| {
-            format!("{at} is no makefile, but seems to use '{}' with make. Change it first.", self.old)
-        })
+        let found = self
+            .mentions()
+            .into_iter()
+            .find(|it| it.kind == Kind::Text && reach.holds(&it.span) && starts_statement(it));
+        self.decline_at(found.map(|it| it.span), |at| format!("The text '{}' at {at} may reach $(eval).", self.old))
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use model::{Marks, Pattern};
 use syntax::Kind;
 
-use super::Result;
 use super::flow::{self, Flow, uses};
 use super::mentions::{self, Mention};
 use super::renaming::Renaming;
+use super::{Result, scripts};
 use crate::project::elsewhere::is_above;
 use crate::project::roots::{Root, has_usual_name};
 use crate::text::document::{Document, Span};
@@ -24,8 +24,8 @@ pub fn check(renaming: &mut Renaming<'_, '_>) -> Result {
     check_patterns(renaming)?;
     check_goal_tests(renaming)?;
     check_make_commands(renaming, &foreign)?;
-    let outside = renaming.lines_outside();
-    renaming.check_scripts(&outside)?;
+    let outside = scripts::lines(renaming);
+    scripts::check(renaming, &outside)?;
     if is_phony(renaming) { check_own_recipes(renaming) } else { check_file(renaming, &foreign, &outside) }
 }
 

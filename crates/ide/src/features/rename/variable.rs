@@ -7,10 +7,9 @@ use eval::dialect::gnu::builtin::variables::VARIABLES;
 use model::Origin;
 use syntax::Kind;
 
-use super::Result;
 use super::flow::uses;
-use super::mentions;
 use super::renaming::Renaming;
+use super::{Result, mentions, scripts};
 use crate::project::roots::Root;
 use crate::text::document::{Document, Span};
 use crate::text::index::{Role, Subject};
@@ -36,7 +35,7 @@ pub fn check(renaming: &mut Renaming<'_, '_>) -> Result {
     renaming.check_computed_names()?;
     check_text(renaming)?;
     check_built_in_rules(renaming)?;
-    renaming.check_scripts(&renaming.lines_outside())
+    scripts::check(renaming, &scripts::lines(renaming))
 }
 
 /// A macro that a loop's body expands sees the loop's variable.
@@ -153,10 +152,22 @@ fn uses_shell(document: &Arc<Document>) -> Option<Span> {
     Some(Span::new(document, call.map(|it| it.range.clone()).or_else(operator)?))
 }
 
+/// Whether an `export` gets its names from a command or from `.VARIABLES`.
+fn has_unknown_exports(renaming: &Renaming<'_, '_>) -> bool {
+    let lists = renaming.documents().flat_map(|document| {
+        let directives = document.statements().iter().filter(|it| it.kind == Kind::Directive);
+        let exports = directives.filter(|it| it.keyword(document.text()) == "export");
+        exports.map(|it| Span::new(document, it.content()))
+    });
+    let reach = renaming.flow.reach(lists.collect());
+    reach.spans().flat_map(uses).any(|(_, name)| ["shell", "file", ".VARIABLES"].contains(&name))
+}
+
 /// What is exported or set for a sub-make is in the environment of commands, and what those read cannot be seen.
 fn check_environment(renaming: &mut Renaming<'_, '_>) -> Result {
     let (name, session) = (renaming.old, &renaming.view.project.session);
     let is_exported = renaming.documents().any(|it| it.export_of(name).is_some())
+        || has_unknown_exports(renaming)
         || session.globals().get(name).is_some_and(|it| session.reading.is_exported(name, it));
     let how = match renaming.operands.first() {
         _ if is_exported => "is exported".to_owned(),
@@ -168,7 +179,7 @@ fn check_environment(renaming: &mut Renaming<'_, '_>) -> Result {
     let mut below = renaming.view.others(&renaming.own);
     below.retain(|it| it.path.starts_with(&renaming.view.project.root.folder));
     renaming.check_sharers(&below)?;
-    let script = renaming.lines_outside().into_iter().next();
+    let script = scripts::lines(renaming).into_iter().next();
     renaming.decline_at(script, |at| format!("'{name}' {how}, and {at} may read it."))?;
     let program = first_program(renaming);
     renaming.decline_at(program, |at| format!("'{name}' {how}, so the command at {at} may read it."))
