@@ -11,6 +11,11 @@ BINDIR     ?= $(PREFIX)/bin
 ifdef A
   INDENTED=1
 endif
+ifdef B
+	ifdef C
+$(error no rule)
+	endif
+endif
 all:x
     VERBOSE=1 $(TOOL)
 other:x

@@ -63,7 +63,7 @@ impl Obstacle {
 
     pub(super) fn in_tree(dialect: &Dialect, text: &str, tree: &Tree) -> Option<Obstacle> {
         let in_statement = |node| Some((node, fault(dialect, text, node)?));
-        let (node, fault) = tree.root().nodes().find_map(in_statement).or_else(|| unpaired(tree))?;
+        let (node, fault) = tree.root().nodes().find_map(in_statement).or_else(|| unpaired(dialect, text, tree))?;
         Some(Obstacle::Syntax { line: text[..node.range().start].matches('\n').count() + 1, fault })
     }
 }
@@ -104,10 +104,19 @@ fn is_invalid_test(line: &str) -> bool {
 }
 
 /// The first line of a conditional that lacks its counterpart.
-fn unpaired(tree: &Tree) -> Option<(Node<'_>, &'static str)> {
-    let mut open = Vec::new();
+fn unpaired<'a>(dialect: &Dialect, text: &str, tree: &'a Tree) -> Option<(Node<'a>, &'static str)> {
+    let role_unindented = |line: Node<'_>| {
+        let alone = (dialect.parse)(&to_bytes(text[line.range()].trim_start()));
+        alone.root().nodes().next().and_then(role)
+    };
+    let (mut open, mut has_colon) = (Vec::new(), true);
     for node in tree.root().nodes() {
-        match role(node) {
+        if node.kind() == Kind::Rule {
+            has_colon = node.token(Kind::RuleOperator).is_some();
+        }
+        // That a line such as `$(error)` opens a rule is only the parser's guess.
+        let is_guess = node.kind() == Kind::RecipeLine && !has_colon;
+        match if is_guess { role_unindented(node) } else { role(node) } {
             Some(Role::If) => open.push(node),
             Some(Role::Else) if open.is_empty() => return Some((node, "extraneous 'else'")),
             Some(Role::Endif) if open.pop().is_none() => return Some((node, "extraneous 'endif'")),

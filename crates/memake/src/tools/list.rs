@@ -2,7 +2,7 @@
 
 use analysis::catalogue::{Entry, Setting, catalogue, settings};
 use analysis::excerpt::{clip_end, printable};
-use base::Name;
+use base::{Name, cat, hole};
 use bstr::ByteSlice;
 use eval::{Result, Session, Stop};
 use indexmap::IndexMap;
@@ -59,9 +59,10 @@ fn completions(session: &mut Session) -> String {
         names(session).map(|it| (it.bytes().to_vec(), Vec::new())).collect();
     let targets = catalogue(session).into_iter().filter(|entry| session.rules().target(entry.name).is_some());
     words.extend(targets.map(|entry| (entry.name.bytes().to_vec(), entry.description)));
-    words.extend(settings(session).into_iter().map(|it| (base::cat!(it.name, "="), it.description)));
+    words.extend(settings(session).into_iter().map(|it| (cat!(it.name, "="), it.description)));
     let line = |(word, description): (&Vec<u8>, &Vec<Vec<u8>>)| {
-        let word = word.to_str().ok().filter(|word| !word.contains(char::is_control))?;
+        let word =
+            word.to_str().ok().filter(|word| !word.contains(char::is_control) && !hole::is_in(word.as_bytes()))?;
         let description = printable(&description.join(&b' ')).replace('\t', " ");
         Some(if description.is_empty() { format!("{word}\n") } else { format!("{word}\t{description}\n") })
     };
