@@ -15,6 +15,7 @@ pub mod outline;
 pub mod places;
 mod reach;
 mod rehearsal;
+mod shell;
 pub mod similar;
 pub mod sub_makes;
 

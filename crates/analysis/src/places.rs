@@ -49,7 +49,7 @@ impl<'a> Places<'a> {
             let written = Written { start: Position { file: name, line: map.first_line }, text: to_bytes(text).into() };
             Page { path, ruler: Ruler::new(&written.text), written }
         });
-        let line = map.line(counted_statement(map, at));
+        let line = if at.is_above() { map.line_above(at.statement) } else { map.line(counted_statement(map, at)) };
         let start = page.ruler.line_start((line - map.first_line) as usize)?;
         let clamp = |offset: usize| page.written.text.len().min(start + offset);
         Some(Place { page, range: clamp(site.range.start)..clamp(site.range.end) })

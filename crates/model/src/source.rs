@@ -30,6 +30,15 @@ impl Location {
         Location { offset: 0, ..self }
     }
 
+    /// The comments and blank lines between the statement and the one before it.
+    pub fn above(self) -> Location {
+        Location { offset: u32::MAX, ..self }
+    }
+
+    pub fn is_above(self) -> bool {
+        self == self.above()
+    }
+
     pub fn later(self, lines: u32) -> Location {
         Location { offset: self.offset + lines, ..self }
     }
@@ -105,8 +114,11 @@ impl Sources {
     pub fn position(&self, at: impl Into<Option<Location>>) -> Option<Position> {
         let mut offset = 0;
         self.trail(at.into()?).find_map(|at| {
-            offset += at.offset;
+            offset += if at.is_above() { 0 } else { at.offset };
             match &self.get(at.source).text {
+                SourceText::File { name, map, .. } if at.is_above() => {
+                    Some(Position { file: *name, line: map.line_above(at.statement) })
+                }
                 SourceText::File { name, map, .. } => {
                     Some(Position { file: *name, line: map.line(at.statement) + offset })
                 }

@@ -114,6 +114,13 @@ impl SourceMap {
         self.place(self.index(statement)).0
     }
 
+    /// The line after the statement before this one.
+    pub fn line_above(&self, statement: u32) -> u32 {
+        let Some(before) = self.index(statement).and_then(|index| index.checked_sub(1)) else { return self.first_line };
+        let (line, range) = self.place(Some(before));
+        line + self.text()[range.clone()].matches('\n').count() as u32
+    }
+
     /// The statement's range in [`SourceMap::text`].
     pub fn range(&self, statement: u32) -> Range<usize> {
         self.place(self.index(statement)).1.clone()

@@ -14,11 +14,13 @@ use model::{Location, Prefixes, Recipe, Sources};
 use syntax::scan::{Operator, Setter, setter};
 
 use super::backslash::Lines;
-use super::script::Script;
+
+use super::Diagnosis;
 use super::values::{Values, outer_references, shown};
-use super::{Diagnosis, bashism};
 use crate::excerpt::{Excerpt, Written, exact_command};
 use crate::is_listed;
+use crate::shell::bashism;
+use crate::shell::script::Script;
 
 const SHELLS: &str = "sh ash bash dash ksh mksh posh yash zsh";
 const DIRECTIVES: &str = "ifeq ifneq ifdef ifndef endif include define endef";

@@ -4,7 +4,6 @@
 //! and an [`Explanation`] joins that for all makes of a build.
 
 mod backslash;
-mod bashism;
 mod branch;
 mod causes;
 mod comparison;
@@ -20,7 +19,6 @@ mod hints;
 mod note;
 mod route;
 mod rule;
-mod script;
 mod standing;
 mod summary;
 mod values;

@@ -1,17 +1,15 @@
 //! Runs the checks, and keeps what they have found for as long as no edit can change it.
 
-use std::rc::Rc;
-
 use base::hole;
-use eval::{Account, FileChanges, Memo, Session};
+use eval::{FileChanges, Memo, Session};
 use model::SourceId;
 use rustc_hash::FxHashSet;
 
-use super::lines::{Lines, Part};
-use super::recipes::Recipes;
-use super::spelling::Vocabulary;
-use super::targets::Walked;
-use super::{CHECKS, Finding, Lint, Site};
+use super::rules::{Goals, LackingGoal, Walked};
+use super::text::flow::Flow;
+use super::text::lines::{Lines, Part};
+use super::variables::Vocabulary;
+use super::{CHECKS, Finding, Lint, Site, Survey};
 
 /// What a check looks at, which says when it must run again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,20 +27,6 @@ pub(super) struct Check {
     pub run: fn(&mut Survey<'_>),
     pub input: Input,
     pub lints: &'static [Lint],
-}
-
-/// What all checks look at, and what they have found.
-pub(super) struct Survey<'a> {
-    pub session: &'a mut Session,
-    pub lines: &'a Lines,
-    /// The files that are asked about.
-    pub parts: &'a [&'a Part],
-    pub account: Rc<Account>,
-    pub vocabulary: &'a mut Option<Memo<Vocabulary>>,
-    pub walked: &'a mut Option<Memo<Walked>>,
-    /// Those of `walked`, while the rules are checked.
-    pub recipes: Recipes,
-    pub findings: Vec<Finding>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,9 +55,7 @@ pub struct Linter {
 
 /// The findings for a session that has [read](super::read) its makefiles.
 pub fn lint(session: &mut Session) -> Vec<Finding> {
-    let mut linter = Linter::default();
-    linter.update(session, &FileChanges { are_files_other: true, reread: Vec::new() });
-    linter.findings(session, None, Effort::Full).found
+    Linter::of(session).findings(session, None, Effort::Full).found
 }
 
 fn sites(finding: &Finding) -> impl Iterator<Item = &Site> {
@@ -82,6 +64,31 @@ fn sites(finding: &Finding) -> impl Iterator<Item = &Site> {
 }
 
 impl Linter {
+    pub(super) fn of(session: &Session) -> Linter {
+        let mut linter = Linter::default();
+        linter.update(session, &FileChanges { are_files_other: true, reread: Vec::new() });
+        linter
+    }
+
+    /// Has `work` look at the makefiles, and at none of them line by line.
+    fn survey<T>(&mut self, session: &mut Session, work: impl FnOnce(&mut Survey<'_>) -> T) -> T {
+        let (Linter { lines, vocabulary, walked, .. }, account) = (self, session.account());
+        let (parts, flows, recipes, findings) = Default::default();
+        work(&mut Survey { session, lines, parts, flows, account, vocabulary, walked, recipes, findings })
+    }
+
+    pub(super) fn goals(&mut self, session: &mut Session) -> Goals {
+        self.survey(session, |survey| survey.goals())
+    }
+
+    /// All findings, with those for the goals that sub-makes lack.
+    pub(super) fn findings_with(&mut self, session: &mut Session, lacking: &[LackingGoal]) -> Vec<Finding> {
+        let mut found = self.findings(session, None, Effort::Full).found;
+        found.extend(self.survey(session, |survey| survey.lacking_goals(lacking)));
+        tidy(session, &self.lines, &mut found);
+        found
+    }
+
     /// Call it after readings, with what they have done.
     pub fn update(&mut self, session: &Session, changes: &FileChanges) {
         let edits = self.lines.update(session, changes);
@@ -108,6 +115,8 @@ impl Linter {
             None => (0..lines.parts.len()).collect(),
         };
         let parts: &Vec<&Part> = &ranks.iter().map(|rank| &lines.parts[*rank]).collect();
+        let with_lines = parts.iter().filter(|part| !part.lines.is_empty() || part.has_continued_comment);
+        let flows: &Vec<Flow<'_>> = &with_lines.map(|part| Flow::new(session, part)).collect();
         let mut all = Findings::default();
         for (check, kept) in CHECKS.iter().zip(kept) {
             let is_quick = match check.input {
@@ -123,7 +132,8 @@ impl Linter {
                 session.aside(|session| {
                     let account = session.account();
                     let (recipes, findings) = Default::default();
-                    let mut survey = Survey { session, lines, parts, account, vocabulary, walked, recipes, findings };
+                    let mut survey =
+                        Survey { session, lines, parts, flows, account, vocabulary, walked, recipes, findings };
                     (check.run)(&mut survey);
                     survey.findings
                 })

@@ -2,21 +2,16 @@
 //!
 //! A lint speaks only where it is sure. Since no `$(shell)` is run, what its output could change is left alone.
 
-mod commands;
-mod edges;
-mod exports;
 mod gaps;
-mod line;
-mod lines;
 mod linter;
-mod mentions;
 mod reading;
-mod recipes;
-mod references;
-mod spelling;
+mod rules;
+mod shell;
+mod statements;
+mod survey;
 mod switches;
-mod targets;
-mod values;
+mod text;
+mod variables;
 mod whole;
 
 use std::ops::Range;
@@ -24,11 +19,13 @@ use std::ops::Range;
 use base::cat;
 use model::Location;
 
-use linter::{Check, Input, Survey};
+use linter::{Check, Input};
+use survey::Survey;
 
 pub use gaps::{Unchecked, unchecked};
 pub use linter::{Effort, Findings, Linter, lint};
 pub use reading::{Inert, read};
+pub use statements::may_be_made;
 pub use whole::lint_all;
 
 macro_rules! lints {
@@ -65,7 +62,38 @@ macro_rules! lints {
 lints! {
     check_spelling Names {
         UndefinedVariable "undefined-variable" true "A reference misspells the name of a variable.",
+        MisspeltAssignment "misspelt-assignment" true "An assignment misspells the name of a variable that is used.",
         UnbracketedVariable "unbracketed-variable" false "A '$' takes one character, where a whole name or the shell's variable is meant.",
+    }
+    check_references Lines {
+        LostDollar "lost-dollar" false "make expands a '$' that is meant for the shell.",
+        UnknownFunction "unknown-function" false "A call names no function, and expands to nothing.",
+        EmptyAutomatic "empty-automatic" false "An automatic variable is used where it has no value.",
+    }
+    check_order Lines {
+        UsedBeforeSet "used-before-set" true "make expands a variable above the line that sets it.",
+    }
+    check_loops Lines {
+        SelfReference "self-reference" false "The value of a recursive variable leads back to it.",
+    }
+    check_statements Lines {
+        BlankAfterBackslash "blank-after-backslash" false "A blank after a backslash keeps a line from continuing.",
+        ContinuedComment "continued-comment" false "A comment swallows the lines below it.",
+        SpacesInRecipe "spaces-in-recipe" false "A command is indented with spaces, so it is no part of the recipe.",
+        SyntaxError "syntax-error" false "make stops at a line once it is expanded, or its branch is taken.",
+        ConstantCondition "constant-condition" false "A conditional does not test what it seems to.",
+        MisspeltSpecial "misspelt-special" true "A special target or variable is misspelt, and so means nothing.",
+    }
+    check_warnings Lines {
+        MakeWarning "make-warning" false "make warns of a line on every run.",
+    }
+    check_shell Lines {
+        ShellSyntax "shell-syntax" false "The shell refuses a line of a recipe.",
+        DirectiveInRecipe "directive-in-recipe" false "A tab hands a line for make to the shell.",
+        LostState "lost-state" true "A recipe line sets what is gone before the next line.",
+        Bashism "bashism" true "A recipe needs bash, but runs in sh.",
+        MisplacedPrefix "misplaced-prefix" false "An '@' stands in the middle of a command.",
+        UnexportedVariable "unexported-variable" true "The shell is asked for a variable that only make has.",
     }
     check_commands Lines {
         LoneCd "lone-cd" false "A recipe line only changes the folder of a shell that then ends.",
@@ -73,6 +101,9 @@ lints! {
     }
     check_values Lines {
         TrailingBlank "trailing-blank" false "The blanks before a comment end up in a value.",
+        IgnoredDefault "ignored-default" true "A '?=' has no effect, since make has a default of its own.",
+        JoinedExports "joined-exports" false "An 'export' line sets one variable where it seems to set several.",
+        DeepWildcard "deep-wildcard" false "A '**' in a wildcard matches one level only.",
     }
     check_switches Lines {
         UnknownLint "unknown-lint" false "A name that is switched off is no lint.",
@@ -80,7 +111,16 @@ lints! {
     check_exports Project {
         ExportedShell "exported-shell" false "An exported variable runs its $(shell) again for every recipe.",
     }
+    check_includes Project {
+        MissingInclude "missing-include" true "An included makefile is not there, and nothing makes it.",
+    }
     check_rules Project {
+        PhonyWithoutRule "phony-without-rule" true "A name is declared phony, but has no rule.",
+        PhonyPrerequisite "phony-prerequisite" true "A file needs a phony target, and so is remade on every run.",
+        UnknownGoal "unknown-goal" true "No rule makes the default goal, or a goal that a sub-make is given.",
+        OrderByPosition "order-by-position" true "A recipe relies on an order that holds only without -j.",
+        PartialOutput "partial-output" true "A command that fails leaves a file that counts as up to date.",
+        RecipeError "recipe-error" true "make stops when it expands a recipe.",
         MissingPhony "missing-phony" true "A target makes no file, but is not phony.",
         OverriddenRecipe "overridden-recipe" true "A second recipe takes the place of the first.",
         Cycle "cycle" true "A target depends on itself.",
@@ -130,5 +170,21 @@ impl Finding {
         let replacement = replacement.into();
         let title = cat!("Write '", replacement, "'");
         Finding { fix: Some(Fix { title, site: self.site.clone(), replacement, is_sure: true }), ..self }
+    }
+
+    /// The same, as a guess.
+    fn suggesting(self, replacement: impl Into<Vec<u8>>) -> Finding {
+        self.replacing(replacement).guessing_unless(false)
+    }
+
+    /// With the fix that removes what is marked.
+    fn removing(self, title: &str) -> Finding {
+        let fix = Fix { title: title.into(), site: self.site.clone(), replacement: Vec::new(), is_sure: true };
+        Finding { fix: Some(fix), ..self }
+    }
+
+    fn guessing_unless(mut self, is_sure: bool) -> Finding {
+        self.fix.iter_mut().for_each(|fix| fix.is_sure &= is_sure);
+        self
     }
 }

@@ -6,7 +6,7 @@ use eval::{Scope, Session};
 use model::Location;
 use rustc_hash::FxHashMap;
 
-use super::lines::{Lines, Part};
+use super::text::lines::{Lines, Part};
 use super::{Finding, Lint, Site, Survey};
 use crate::similar::similar;
 

@@ -33,6 +33,24 @@ pub enum Item {
     Syntax(Range<usize>),
 }
 
+impl Item {
+    fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        let (command, syntax) = match self {
+            Item::Command(command) => (Some(command), None),
+            Item::Syntax(range) => (None, Some(range.clone())),
+        };
+        command.into_iter().flat_map(Command::all_words).map(|word| word.range.clone()).chain(syntax)
+    }
+
+    pub fn first_range(&self) -> Range<usize> {
+        self.ranges().min_by_key(|range| range.start).unwrap_or_default()
+    }
+
+    pub fn last_range(&self) -> Range<usize> {
+        self.ranges().max_by_key(|range| range.start).unwrap_or_default()
+    }
+}
+
 impl Word {
     pub fn is(&self, any: &[&str]) -> bool {
         any.iter().any(|text| text.as_bytes() == self.text)
@@ -51,6 +69,10 @@ impl Word {
 }
 
 impl Command {
+    pub fn all_words(&self) -> impl Iterator<Item = &Word> {
+        self.assignments.iter().chain(&self.words).chain(&self.redirected)
+    }
+
     pub fn runs(&self, programs: &[&str]) -> bool {
         self.words.first().is_some_and(|word| programs.iter().any(|program| program.as_bytes() == word.base()))
     }
@@ -180,6 +202,7 @@ impl Scanner<'_> {
 
     fn word(&mut self) -> Word {
         let (start, mut text, mut is_literal, mut quoting) = (self.at, Vec::new(), true, Quoting::None);
+        let mut end = start;
         while let Some((token, rest)) = token(&self.script[self.at..], quoting) {
             let is_bare = quoting == Quoting::None;
             match token {
@@ -198,8 +221,12 @@ impl Scanner<'_> {
                 }
             }
             self.at = self.script.len() - rest.len();
+            // A continuation at its end is no part of it, so that `then` stays a keyword there.
+            if token != Token::Continuation || quoting == Quoting::Double {
+                end = self.at;
+            }
         }
-        Word { range: start..self.at, text, is_literal }
+        Word { range: start..end, text, is_literal }
     }
 }
 

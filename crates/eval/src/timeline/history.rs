@@ -114,6 +114,21 @@ impl Timeline {
         found.into_iter().map(|(_, it)| it).chain(self.late.iter().filter(|it| it.name == name).cloned()).collect()
     }
 
+    /// The first assignment of any makefile to a global variable, in any branch, and the moment before it.
+    pub fn first_assignment(&self, name: Name) -> Option<(&Note, Moment)> {
+        let id = self.global(name)?;
+        let mut units = self.tracks[id].writers.iter().filter(|unit| self.units.top.first() != Some(*unit));
+        units.find_map(|&unit| {
+            let mut changes = changes_of(&self.units[unit].record.changes, id).iter();
+            changes.find_map(|change| Some((change.note.as_ref()?, Moment { unit, changes: change.order })))
+        })
+    }
+
+    /// A key by which moments sort in the order of the reading.
+    pub fn order_of(&self, moment: Moment) -> (u64, u32) {
+        (self.units.label(moment.unit), moment.changes)
+    }
+
     /// The name of each variable that some target has for itself.
     pub fn specific_names(&self) -> impl Iterator<Item = Name> {
         let specific = self.tracks.variables().filter(|(_, table, _)| *table != Table::Global);

@@ -3,11 +3,11 @@
 //! Nothing is reported that depends on a declined effect. What depends on an undefined variable is no error, since
 //! the makefile's caller may set it.
 
+use analysis::lint::may_be_made;
 use base::Name;
-use bstr::ByteSlice;
 use eval::{Doubt, Fault, FaultKind, Scope, Session, Stop};
 use indexmap::IndexSet;
-use model::{Flavor, Location, Makefile, Marks, Variable};
+use model::{Flavor, Location, Makefile, Variable};
 use rustc_hash::FxBuildHasher;
 use syntax::Kind;
 
@@ -18,7 +18,7 @@ use crate::features::signature::arguments_of;
 use crate::project::secrets::concealed;
 use crate::project::sites::Wanted;
 use crate::project::view::View;
-use crate::project::{Place, Project, graphs};
+use crate::project::{Place, Project};
 use crate::text::diagnostic::{Diagnostic, Severity};
 use crate::text::index::{Role, Subject};
 use crate::text::markdown::clipped;
@@ -148,15 +148,7 @@ fn self_references(view: &mut View<'_>) -> Vec<Fault> {
 
 /// Whether a build would find the file after all: by a rule, by a command, or in the folder where make really runs.
 fn may_turn_up(view: &mut View<'_>, name: Name) -> bool {
-    let account = view.project.account();
-    let is_written = account.unwritten.contains(&name)
-        || view.project.timeline().declined().any(|it| it.contains_str(base::path::split(name.bytes()).1));
-    is_written
-        || links::elsewhere(view, name).is_some()
-        || view.project.aside(None, |session, _| {
-            let (graph, id) = graphs::load(session, name);
-            graph[id].recipe.is_some() || graph[id].marks.contains(Marks::TARGET)
-        })
+    links::elsewhere(view, name).is_some() || view.project.aside(None, |session, _| may_be_made(session, name))
 }
 
 fn of_missing(view: &mut View<'_>, makefile: &Makefile) -> Option<Diagnostic> {

@@ -4,18 +4,19 @@
 //! project, they wait for a pause in the typing, and until then the earlier findings stay in place. They give way to a
 //! request in any project.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use analysis::lint::{Effort, Finding, Findings, Lint, Linter, Site};
 use eval::{Doubt, FileChanges};
-use model::SourceId;
+use model::{Location, SourceId};
 use rustc_hash::FxHashMap;
 
-use super::Project;
 use super::secrets::concealed;
 use super::view::View;
 use super::watchdog::Urgency;
+use super::{Place, Project};
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
 use crate::text::document::{Document, Edit, Span};
 
@@ -74,15 +75,30 @@ impl Project {
         self.findings(&[], Effort::Full, Urgency::Deferrable);
     }
 
+    fn text_of(&mut self, at: Location) -> Option<(Arc<Document>, Range<usize>)> {
+        let Place { document, statement } = self.place(at)?;
+        let range = document.statements()[statement].range.clone();
+        Some((document, range))
+    }
+
+    /// From the comments above a statement to the end of the file.
+    fn text_above(&mut self, at: Location) -> Option<(Arc<Document>, Range<usize>)> {
+        let (path, line) = (self.in_file(at)?.1.clone(), self.session.reading.sources.position(at)?.line);
+        let document = self.document(&path);
+        let text = document.text();
+        let start: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
+        let range = text.len() - text[start..].trim_start_matches('\u{feff}').len()..text.len();
+        Some((document, range))
+    }
+
     fn span(&mut self, site: &Site) -> Option<Span> {
-        let place = self.place(site.at)?;
-        let whole = &place.document.statements()[place.statement].range;
-        let bytes = place.document.bytes(whole.clone());
+        let (document, whole) = if site.at.is_above() { self.text_above(site.at)? } else { self.text_of(site.at)? };
+        let bytes = document.bytes(whole.clone());
         let offset = |at: usize| Some(whole.start + syntax::bytes::to_text(bytes.get(..at)?).len());
-        let text = place.document.text();
+        let text = document.text();
         let range =
             text.floor_char_boundary(offset(site.range.start)?)..text.floor_char_boundary(offset(site.range.end)?);
-        Some(Span::new(&place.document, range))
+        Some(Span::new(&document, range))
     }
 }
 
@@ -108,7 +124,8 @@ pub fn lints(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
 
 fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> {
     let (is_partial, mut found) = (!findings.is_empty() && view.is_partial(), Vec::new());
-    for finding in findings {
+    // The editor shows these as faults of the reading.
+    for finding in findings.iter().filter(|it| !matches!(it.lint, Lint::MissingInclude | Lint::MakeWarning)) {
         // A name that is built on an undefined variable is one that a caller of make will give another value.
         let mut steps = view.project.timeline().steps(finding.site.at.source).map(|(step, _)| step);
         if finding.lint.needs_all_makefiles() && is_partial

@@ -1,6 +1,6 @@
 //! What a command uses that bash has, and a POSIX shell need not.
 
-use base::shell::{Command, is_name_byte};
+use base::shell::{Command, Word, is_name_byte};
 use bstr::ByteSlice;
 
 use super::script::Script;
@@ -8,10 +8,12 @@ use crate::is_listed;
 
 const COMMANDS: &str = "source [[ pushd popd dirs declare typeset let shopt mapfile readarray compgen disown";
 
+const FILE_PROGRAMS: &[&str] = &["cp", "mv", "rm", "ls", "cat", "chmod", "install", "tar"];
+
 const NOT_FOUND: i32 = 127;
 const MISUSE: i32 = 2;
 
-pub(super) struct Bashism {
+pub struct Bashism {
     /// What it is called, and what to mark in the makefile.
     pub name: String,
     pub mark: Vec<u8>,
@@ -90,14 +92,60 @@ fn pipefail() -> Bashism {
 
 /// A word such as `a.{c,h}` in the last command, which then got a name that is no file's.
 fn braces(script: &Script<'_>) -> Option<Bashism> {
-    let lists = |word: &&[u8]| {
-        let inner = word.split_once_str("{").and_then(|(_, rest)| rest.split_once_str("}"));
-        inner.is_some_and(|(inner, _)| inner.contains(&b','))
+    let last = script.commands.last().filter(|it| it.runs(FILE_PROGRAMS))?;
+    list_in_braces(script, last)
+}
+
+fn list_in_braces(script: &Script<'_>, command: &Command) -> Option<Bashism> {
+    let list = |word: &Word| {
+        let bare = script.bare.get(word.range.clone())?;
+        let start = bare.find_byte(b'{')?;
+        let end = start + bare[start..].find_byte(b'}')?;
+        let is_list = bare[start..end].contains(&b',') || bare[start..end].contains_str("..");
+        is_list.then(|| script.text[word.range.clone()][start..=end].to_vec())
     };
-    let last =
-        script.commands.last().filter(|it| it.runs(&["cp", "mv", "rm", "ls", "cat", "chmod", "install", "tar"]))?;
-    last.words.iter().filter_map(|word| script.bare.get(word.range.clone())).find(lists)?;
-    Some(found("a list in braces", "{", "set -- {a,b}; [ $# = 2 ]", None))
+    let mark = command.words.iter().find_map(list)?;
+    Some(Bashism { mark, ..found("a list in braces", "", "set -- {a,b}; [ $# = 2 ]", None) })
+}
+
+/// What other shells take for something else, so that the command goes wrong without failing.
+fn misread(script: &Script<'_>) -> impl Iterator<Item = Bashism> {
+    let has_escapes =
+        |it: &Command| it.runs(&["echo"]) && it.words.get(1).is_some_and(|it| it.is(&["-e", "-ne", "-en"]));
+    let is_built_in = |it: &&Command| it.words.first().is_some_and(|word| word.is(&["echo"]));
+    let range = script.bare.split(u8::is_ascii_whitespace).find(|word| {
+        let ends = word.strip_prefix(b"{").and_then(|it| it.split_once_str("}")?.0.split_once_str(".."));
+        ends.is_some_and(|(first, _)| first.iter().all(u8::is_ascii_digit))
+    });
+    let all = [
+        (script.bare.contains_str("&>"), found("'&>'", "&>", "[ -z \"$(echo a &>/dev/null)\" ]", Some(">file 2>&1"))),
+        (
+            script.commands.iter().filter(is_built_in).any(has_escapes),
+            found("'echo -e'", "echo -", "[ -z \"$(echo -e)\" ]", Some("printf")),
+        ),
+        (range.is_some(), found("a range in braces", "{", "set -- {1..2}; [ $# = 2 ]", Some("seq"))),
+    ];
+    all.into_iter().filter_map(|(is_there, bashism)| is_there.then_some(bashism))
+}
+
+/// Whether it has syntax that the POSIX grammar may refuse.
+pub fn has_own_syntax(script: &Script<'_>) -> bool {
+    let openers = ["[[", "((", "$'", ";&", "@(", "!(", "+(", "*(", "?(", "select ", "time "];
+    syntax(script).next().is_some() || openers.iter().any(|it| script.bare.contains_str(it))
+}
+
+/// All that a script has, whether or not it would fail.
+pub fn all(script: &Script<'_>) -> Vec<Bashism> {
+    let (mut all, inner) = (Vec::new(), Vec::from_iter(script.substitutions.iter().map(|text| Script::new(text))));
+    for script in std::iter::once(script).chain(&inner) {
+        all.extend(script.commands.iter().filter_map(command).map(|it| it.0));
+        all.extend(syntax(script).chain(misread(script)));
+        all.extend(script.parameters.iter().filter_map(|inner| parameter(inner)));
+        // Other programs, such as test runners, may understand the braces themselves.
+        let takes_files = |it: &&Command| it.runs(FILE_PROGRAMS) || it.runs(&["mkdir", "touch", "ln", "rmdir"]);
+        all.extend(script.commands.iter().filter(takes_files).find_map(|it| list_in_braces(script, it)));
+    }
+    all
 }
 
 /// A command such as `((count++))`, which other shells take for a program in two subshells.
@@ -107,7 +155,7 @@ fn arithmetic(script: &Script<'_>) -> Option<Bashism> {
 }
 
 /// Those that can have led to this status, the likeliest first.
-pub(super) fn suspects(script: &Script<'_>, shell_flags: &[u8], status: i32) -> Vec<Bashism> {
+pub fn suspects(script: &Script<'_>, shell_flags: &[u8], status: i32) -> Vec<Bashism> {
     let mut suspects = Vec::from_iter((status == MISUSE && shell_flags.contains_str("pipefail")).then(pipefail));
     let inner: Vec<Script<'_>> = script.substitutions.iter().map(|text| Script::new(text)).collect();
     for script in std::iter::once(script).chain(&inner) {

@@ -1,4 +1,4 @@
-//! `lone-cd` and `bare-make`: mistakes within one line of a recipe.
+//! `lone-cd`, `bare-make` and `misplaced-prefix`: mistakes within one line of a recipe.
 
 use std::ops::Range;
 
@@ -9,9 +9,10 @@ use model::Prefixes;
 use syntax::scan::logical_line;
 use syntax::{Context, Kind};
 
-use super::line::Line;
-use super::references::{MASK, masked};
-use super::{Finding, Lint, Survey};
+use super::ShellText;
+use crate::lint::text::line::Line;
+use crate::lint::text::references::{MASK, masked};
+use crate::lint::{Finding, Lint, Survey};
 
 /// The recipe line that a statement is, or those of the rules in the template that it defines.
 fn recipe_lines(line: &Line, context: Context) -> Vec<Range<usize>> {
@@ -39,7 +40,7 @@ fn start_of(program: &str, command: &Command) -> Option<usize> {
 }
 
 impl Survey<'_> {
-    pub(super) fn check_commands(&mut self) {
+    pub(in crate::lint) fn check_commands(&mut self) {
         let (context, one_shell) = (self.session.context(), self.session.rules().settings.one_shell);
         for line in self.parts.iter().flat_map(|part| &part.lines) {
             let found = line.of_commands.get_or_init(|| check(line, context));
@@ -76,5 +77,22 @@ fn bare_make(line: &Line, offset: usize, commands: &[Command]) -> impl Iterator<
         let message = cat!("'make' may be another make, and does not share the job slots of this one");
         let site = line.site(offset + start..offset + start + "make".len());
         Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)")
+    })
+}
+
+/// An `@` before a command that does not start its line, as `cd x && @echo` has.
+pub(super) fn misplaced_prefixes(text: &ShellText, one_shell: bool) -> impl Iterator<Item = Finding> {
+    let firsts = text.commands.iter().filter_map(|command| command.words.first());
+    firsts.filter_map(move |word| {
+        let (before, written) = (&text.bytes[..word.range.start], &text.bytes[word.range.clone()]);
+        // `@CC@` is a template's, and a reference before it may be empty or hold a newline.
+        let is_prefix = matches!(written, [b'@', rest @ ..] if !rest.contains(&b'@'));
+        let is_first = before.iter().all(|it| it.is_ascii_whitespace() || [MASK, b'\\'].contains(it));
+        if !is_prefix || is_first || one_shell && before.ends_with(b"\n") {
+            return None;
+        }
+        let message = cat!("'@' counts only at the start of a line, so the shell takes this one for part of a name");
+        let site = text.site(word.range.start..word.range.start + 1)?;
+        Some(Finding::new(Lint::MisplacedPrefix, site, message, "remove it").removing("Remove the '@'"))
     })
 }

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 /// Stands for each byte that is quoted, or within a substitution.
 const HIDDEN: u8 = b'_';
 
-pub(super) struct Script<'a> {
+pub struct Script<'a> {
     pub text: &'a [u8],
     pub commands: Vec<Command>,
     /// The text up to any here-document, in which only syntax is left. Each byte keeps its place.

@@ -1,24 +1,24 @@
 //! `cycle`, `missing-rule` and `folder-prerequisite`: what is wrong between a target and a prerequisite.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use base::{Name, cat};
 use bstr::ByteSlice;
 use eval::Session;
 use graph::{Graph, NodeId};
-use model::Traits;
+use model::{Prefixes, Recipe, Traits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use world::{Db, listing};
 
-use super::gaps::{may_be_phony, may_have_rule};
-use super::line::whole_word;
+use super::effects::may_make;
 use super::recipes::Commands;
-use super::targets::may_make;
-use super::{Finding, Lint, Survey};
 use crate::catalogue::looks_like_file;
-use crate::excerpt::Written;
 use crate::explain::Forecast;
-use crate::similar::similar;
+use crate::lint::gaps::{may_be_phony, may_have_rule};
+use crate::lint::text::line::{Line, whole_word};
+use crate::lint::{Finding, Lint, Site, Survey};
+use crate::similar::{Index, similar};
 
 /// The names of a longer cycle are cut down to this many.
 const LONGEST_CYCLE: usize = 8;
@@ -49,6 +49,49 @@ pub(super) fn full_folders(session: &Session, graph: &Graph) -> FxHashSet<NodeId
     below
 }
 
+/// What the findings of `missing-rule` share, so that many of them take no more time each than one.
+struct Search<'a> {
+    targets: Index,
+    /// The files of each folder.
+    folders: FxHashMap<&'static [u8], Index>,
+    /// The statements that run a command or use a file.
+    effects: Vec<&'a Line>,
+    siblings: FxHashMap<NodeId, Siblings>,
+}
+
+/// The prerequisites of one target.
+struct Siblings {
+    places: FxHashMap<NodeId, usize>,
+    /// Each recipe once, with the place of the first that has it.
+    recipes: Vec<(usize, Arc<Recipe>)>,
+}
+
+impl Siblings {
+    fn of(graph: &Graph, parent: NodeId) -> Siblings {
+        let (mut siblings, mut seen) =
+            (Siblings { places: FxHashMap::default(), recipes: Vec::new() }, FxHashSet::default());
+        for (place, edge) in graph[parent].prerequisites().enumerate() {
+            siblings.places.entry(edge.node).or_insert(place);
+            let recipe = graph[edge.node].recipe.clone().filter(|recipe| seen.insert(Arc::as_ptr(recipe)));
+            siblings.recipes.extend(recipe.map(|recipe| (place, recipe)));
+        }
+        siblings
+    }
+}
+
+impl Search<'_> {
+    /// Whether a `$(shell)`, a `$(file)` or the recipe of an earlier prerequisite may leave the file behind.
+    fn may_appear(&mut self, graph: &Graph, parent: NodeId, id: NodeId) -> bool {
+        let (name, siblings) =
+            (graph[id].name.bytes(), self.siblings.entry(parent).or_insert_with(|| Siblings::of(graph, parent)));
+        let place = siblings.places.get(&id).copied().unwrap_or(usize::MAX);
+        let earlier = siblings.recipes.iter().take_while(|it| it.0 < place).flat_map(|it| &it.1.lines);
+        self.effects.iter().any(|line| whole_word(&line.text, name).is_some()) || { earlier }.any(|line| {
+            line.prefixes().contains(Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
+        })
+    }
+}
+
 impl Survey<'_> {
     /// `usual` holds what the goals of this run lead to.
     pub(super) fn check_edges(
@@ -76,8 +119,17 @@ impl Survey<'_> {
                 self.findings.extend(finding);
             }
         }
+        if forecast.lacking.is_empty() {
+            return;
+        }
+        let mut search = Search {
+            targets: Index::new(graph.rules.targets().iter().map(|target| target.name)),
+            folders: FxHashMap::default(),
+            effects: self.lines.all().filter(|line| line.has_effect()).collect(),
+            siblings: FxHashMap::default(),
+        };
         for &id in &forecast.lacking {
-            let finding = self.missing_rule(graph, id, usual);
+            let finding = self.missing_rule(graph, id, usual, &mut search);
             self.findings.extend(finding);
         }
     }
@@ -98,24 +150,33 @@ impl Survey<'_> {
         Some(Finding::new(Lint::Cycle, self.site(at, name)?, message, help))
     }
 
-    fn missing_rule(&mut self, graph: &Graph, id: NodeId, usual: &FxHashSet<NodeId>) -> Option<Finding> {
+    fn missing_rule(
+        &mut self,
+        graph: &Graph,
+        id: NodeId,
+        usual: &FxHashSet<NodeId>,
+        search: &mut Search<'_>,
+    ) -> Option<Finding> {
         let (name, parent) = (graph[id].name, graph[id].parent?);
         let at = graph.declaration(parent, id);
-        if may_have_rule(&self.account, name) || self.may_appear(graph, id) {
+        if may_have_rule(&self.account, name) || search.may_appear(graph, parent, id) {
             return None;
         }
         // Another goal may be meant for other settings, under which its prerequisites have other names.
         let site = self.site(at, name)?;
-        let is_spelled =
-            Written::at(&self.session.reading.sources, site.at)?.text.get(site.range.clone()) == Some(name.bytes());
-        if !is_spelled && (!usual.contains(&id) || self.is_doubtful(at)) {
+        let is_spelled = self.spells(&site, name);
+        let is_sure = usual.contains(&id) && !self.is_doubtful(at) || is_spelled && !name.bytes().contains(&b'*');
+        if !is_sure || self.is_in_empty_folder(name) {
             return None;
         }
-        let (folder, _) = base::path::split(name.bytes());
-        let files =
-            listing(&self.session.outside.db, self.session.outside.db.path(Name::new(base::path::folder(folder))));
-        let files = files.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(cat!(folder, entry.name)));
-        let mut candidates: Vec<Name> = graph.rules.targets().iter().map(|target| target.name).chain(files).collect();
+        let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
+        if is_spelled && let Some(finding) = comma_in_list(Lint::MissingRule, &site, name, &message) {
+            return Some(finding);
+        }
+        let (folder, file) = base::path::split(name.bytes());
+        let files = search.folders.entry(folder).or_insert_with(|| Index::new(self.entries(folder))).near(file);
+        let mut candidates = search.targets.near(name.bytes());
+        candidates.extend(files.into_iter().map(|file| Name::new(cat!(folder, file))));
         let extension = |name: Name| base::path::as_path(name.bytes()).extension();
         candidates.retain(|other| *other != graph[parent].name && extension(*other) == extension(name));
         candidates.sort_by_key(|name| name.bytes());
@@ -128,23 +189,18 @@ impl Survey<'_> {
             Some(other) => cat!("perhaps '", other, "' is meant"),
             None => cat!("add a rule for it, or remove it from the list"),
         };
-        let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
         let finding = Finding::new(Lint::MissingRule, site, message, help);
         Some(match meant.filter(|meant| is_spelled && !meant.bytes().iter().any(|byte| b" $#:".contains(byte))) {
-            Some(meant) => finding.replacing(meant.bytes()),
+            Some(meant) => finding.suggesting(meant.bytes()),
             None => finding,
         })
     }
 
-    /// Whether a `$(shell)`, a `$(file)` or the recipe of an earlier prerequisite may leave the file behind.
-    fn may_appear(&mut self, graph: &Graph, id: NodeId) -> bool {
-        let name = graph[id].name.bytes();
-        let siblings = graph[id].parent.into_iter().flat_map(|parent| graph[parent].prerequisites());
-        let earlier = siblings.take_while(|edge| edge.node != id).filter_map(|edge| graph[edge.node].recipe.as_ref());
-        self.lines.all().any(|line| whole_word(&line.text, name).is_some() && line.has_effect())
-            || earlier.flat_map(|recipe| &recipe.lines).any(|line| {
-                line.prefixes().contains(model::Prefixes::RECURSIVE) || whole_word(line.written.bytes(), name).is_some()
-            })
+    /// Whether the nearest folder above the file that exists is empty, as that of a submodule is until it is fetched.
+    fn is_in_empty_folder(&self, name: Name) -> bool {
+        let db = &self.session.outside.db;
+        let mut folders = name.bytes().rfind_iter("/").map(|end| listing(db, db.path(Name::new(&name.bytes()[..end]))));
+        folders.find_map(Result::ok).is_some_and(|listing| listing.entries().len() == 0)
     }
 
     fn only_makes_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
@@ -183,4 +239,11 @@ impl Survey<'_> {
         };
         Some(Finding::new(Lint::FolderPrerequisite, self.site(at, name)?, message, help))
     }
+}
+
+/// The finding for a name that ends in a comma, which was meant to separate it from the next.
+pub(super) fn comma_in_list(lint: Lint, site: &Site, name: Name, message: &[u8]) -> Option<Finding> {
+    let meant = name.bytes().contains(&b',').then(|| name.bytes().trim_end_with(|it| it == ',').replace(",", " "))?;
+    let finding = Finding::new(lint, site.clone(), message.to_vec(), "separate the names with blanks alone");
+    Some(finding.replacing(meant).guessing_unless(name.bytes().ends_with(b",")))
 }

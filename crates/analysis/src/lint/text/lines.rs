@@ -11,10 +11,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use syntax::ast::Node;
 use syntax::{Context, Kind};
 
-use super::Site;
 use super::line::{Line, whole_word};
 use super::mentions::{Counts, Mentions};
 use crate::excerpt::{Hop, Written, trail};
+use crate::lint::Site;
 
 /// A file, or the part of one that was parsed in one go, in its first reading.
 pub struct Part {
@@ -25,6 +25,8 @@ pub struct Part {
     pub lines: Vec<Line>,
     /// The comments between its statements.
     comments: String,
+    /// Whether a backslash continues one of those.
+    pub has_continued_comment: bool,
     /// The lints that comments switch off, for each statement that has any.
     pub switches: OnceCell<FxHashMap<u32, Vec<u8>>>,
 }
@@ -61,7 +63,8 @@ fn common_ends(old: &[(u32, Node<'_>)], new: &[(u32, Node<'_>)]) -> (usize, usiz
 impl Part {
     fn empty(source: SourceId) -> Part {
         let map = Arc::new(SourceMap::new(syntax::parse(b"", Context::default()), 1));
-        Part { source, map, end: None, lines: Vec::new(), comments: String::new(), switches: OnceCell::new() }
+        let (lines, comments, switches) = Default::default();
+        Part { source, map, end: None, lines, comments, has_continued_comment: false, switches }
     }
 
     /// Takes on a new text. `gone` and `come` get the mentions of what differs.
@@ -106,8 +109,9 @@ impl Part {
         gone_nodes.for_each(|statement| note(statement, old_lines.get(&statement)));
         gone.0.extend(old_lines.into_values().flat_map(|line| line.mentions.0));
         // Those of a list of prerequisites say nothing of variables.
-        let comments = map.tree().root().tokens().filter(|token| token.kind == Kind::Comment && !self.lines.is_empty());
-        let comments: String = comments.flat_map(|comment| [comment.text, "\n"]).collect();
+        let comments = || map.tree().root().tokens().filter(|token| token.kind == Kind::Comment);
+        self.has_continued_comment = comments().any(|comment| comment.text.contains('\n'));
+        let comments: String = comments().filter(|_| !self.lines.is_empty()).flat_map(|it| [it.text, "\n"]).collect();
         if comments != self.comments {
             gone.0.extend(Mentions::of_text(self.comments.as_bytes()).0);
             come.0.extend(Mentions::of_text(comments.as_bytes()).0);
@@ -176,7 +180,7 @@ impl Lines {
         Some(&self.parts[self.rank(source)?])
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Line> {
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &Line> {
         self.parts.iter().flat_map(|part| &part.lines)
     }
 

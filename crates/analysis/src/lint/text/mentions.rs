@@ -1,12 +1,16 @@
 //! What the text of the makefiles says of each variable's name, counted so that a statement's share can be taken back.
 
 use base::shell::is_name_byte;
+use base::words::words;
+use bstr::ByteSlice;
 use rustc_hash::FxHashMap;
 use syntax::Kind;
 use syntax::scan::Operator;
 
-use super::references::Reference;
+use super::line::Line;
+use super::references::Form;
 use crate::is_listed;
+use crate::lint::shell::ShellKind;
 
 /// The names after one of these words are set, bound or tested there. In a comment, they are offered to the user.
 const INTRODUCERS: &str = "define Define defined empty export flavor foreach .for ifclear ifset ifdef .ifdef ifndef .ifndef let \
@@ -23,7 +27,21 @@ pub enum Mention {
     Tested,
     /// `$(value)` takes it unexpanded, so it may hold any language.
     Verbatim,
+    /// It is known, and not only from a command that sets the shell's variable of that name.
+    Settable,
+    /// `$(call)` names it.
+    Called,
+    /// A word such as `ifdef` or `origin` introduces it, or a comment offers it to the user.
+    Offered,
+    /// In place of a name stands the keyword of a directive.
+    Directive,
+    /// An `export` names it. The empty name stands for one that may export any.
+    Exported,
+    /// A statement sets `SHELL`. In place of a name stands the [kind](ShellKind::name) of that shell.
+    Shell,
 }
+
+const KINDS_OF_MENTION: usize = Mention::Shell as usize + 1;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Mentions(pub Vec<(Mention, Box<[u8]>)>);
@@ -42,8 +60,11 @@ impl Mentions {
             }
             let blanks = after.iter().take_while(|byte| base::words::is_blank(**byte)).count();
             let is_set = Operator::at_start(&after[blanks..]).is_some() && !matches!(before, [.., b'$', b'(' | b'{']);
+            if is_introduced && !is_set {
+                found.push((Mention::Offered, run.into()));
+            }
             if is_introduced || is_set {
-                found.push((Mention::Known, run.into()));
+                found.extend([(Mention::Known, run.into()), (Mention::Settable, run.into())]);
             }
             is_introduced =
                 is_introduced && run != b"in" || b".Ddefilosu".contains(&run[0]) && is_listed(INTRODUCERS, run);
@@ -51,31 +72,47 @@ impl Mentions {
         Mentions(found)
     }
 
-    /// `name` is that of the variable which it sets, if any.
-    pub fn of_statement<'r>(
-        text: &[u8],
-        kind: Kind,
-        name: &[u8],
-        references: impl Iterator<Item = &'r Reference>,
-    ) -> Mentions {
-        let (Mentions(mut found), name) = (Mentions::of_text(text), name.trim_ascii());
-        if !name.is_empty() && !name.contains(&b'$') {
-            found.extend([(Mention::Defined, name.into()), (Mention::Known, name.into())]);
+    pub fn of_statement(line: &Line) -> Mentions {
+        let (Mentions(mut found), name, text) = (Mentions::of_text(&line.text), line.name(), &line.text);
+        let reaches_make = ["(eval", "(foreach", "(let", "MAKE", "make"].iter().any(|it| text.contains_str(it));
+        if line.range(Kind::RecipeText).is_some() && !reaches_make {
+            found.retain(|(mention, _)| *mention != Mention::Settable);
         }
-        for reference in references {
+        if !name.is_empty() && !name.contains(&b'$') {
+            found.extend([Mention::Defined, Mention::Known, Mention::Settable].map(|it| (it, name.into())));
+        }
+        for (.., reference) in &line.references {
             if let Some(name) = reference.variable(text) {
                 found.push((Mention::Used, name.into()));
-                found.extend((kind == Kind::Conditional).then(|| (Mention::Tested, name.into())));
-            } else if let Reference::Call("value", name) = reference {
+                found.extend(reference.calls("call").then(|| (Mention::Called, name.into())));
+                found.extend((line.kind == Kind::Conditional).then(|| (Mention::Tested, name.into())));
+            } else if let Form::Call("value", name) = &reference.form {
                 found.push((Mention::Verbatim, text[name.clone()].into()));
             }
+        }
+        if line.kind == Kind::Directive {
+            found.push((Mention::Directive, line.token(Kind::Keyword).trim_start_with(|it| it == '-').into()));
+        }
+        found.extend(exported(line).into_iter().map(|name| (Mention::Exported, name.into())));
+        if let Some(value) = line.text_after(Kind::AssignOperator).filter(|_| name == b"SHELL") {
+            found.push((Mention::Shell, ShellKind::of(&text[value]).name().into()));
         }
         Mentions(found)
     }
 }
 
+fn exported(line: &Line) -> Vec<&[u8]> {
+    let names = match line.kind {
+        _ if line.text.starts_with(b".EXPORT_ALL_VARIABLES") => b"",
+        _ if line.keywords().all(|keyword| keyword != b"export") => return Vec::new(),
+        Kind::Directive => line.token(Kind::Text),
+        _ => line.name(),
+    };
+    if names.is_empty() || names.contains(&b'$') { vec![b""] } else { words(names).collect() }
+}
+
 #[derive(Debug, Default)]
-pub struct Counts(FxHashMap<Box<[u8]>, [u32; 5]>);
+pub struct Counts(FxHashMap<Box<[u8]>, [u32; KINDS_OF_MENTION]>);
 
 impl Counts {
     pub fn of(&self, name: &[u8], mention: Mention) -> u32 {
@@ -102,7 +139,7 @@ impl Counts {
         }
         for (mention, name) in old {
             self.0.entry(name.clone()).and_modify(|counts| counts[mention as usize] -= 1);
-            self.0.get(&name).is_some_and(|counts| *counts == [0; 5]).then(|| self.0.remove(&name));
+            self.0.get(&name).is_some_and(|counts| *counts == [0; KINDS_OF_MENTION]).then(|| self.0.remove(&name));
         }
         has_changed
     }

@@ -5,9 +5,10 @@ use eval::Session;
 use model::{Flavor, Table, Variable};
 use rustc_hash::FxHashSet;
 use syntax::Kind;
+use syntax::scan::Operator;
 
-use super::references::{Reference, references};
-use super::{Finding, Fix, Lint, Survey};
+use crate::lint::text::references::{Reference, references};
+use crate::lint::{Finding, Fix, Lint, Survey};
 
 /// The variable whose `$(shell)` each expansion of this one runs.
 fn runner(session: &mut Session, name: Name, variable: &Variable) -> Option<(Name, Variable)> {
@@ -36,7 +37,7 @@ fn runner(session: &mut Session, name: Name, variable: &Variable) -> Option<(Nam
 }
 
 impl Survey<'_> {
-    pub(super) fn check_exports(&mut self) {
+    pub(in crate::lint) fn check_exports(&mut self) {
         self.session.see(Table::Global, name!(".VARIABLES"));
         let specific = self.session.reading.specific.targets.values().flat_map(|set| set.iter());
         let variables = self.session.globals().iter().chain(specific);
@@ -52,20 +53,24 @@ impl Survey<'_> {
         let ((inner, definition), sources) = (runner(self.session, name, variable)?, &self.session.reading.sources);
         let site = self.lines.site(sources, variable.at?, name.bytes())?;
         let message = cat!("'", name, "' is exported, so its $(shell) runs again for every recipe and every $(shell)");
-        let mut finding = Finding::new(Lint::ExportedShell, site, message, cat!("define '", inner, "' with ':='"));
         let line = self.lines.line(sources, definition.at?)?;
+        // With `:=` in its place, the environment could no longer set the variable.
+        let help = match line.operator() {
+            Some(Operator::Recursive) => cat!("define '", inner, "' with ':='"),
+            _ => cat!("keep the answer: add '", inner, " := $(", inner, ")' below its definition"),
+        };
+        let mut finding = Finding::new(Lint::ExportedShell, site, message, help);
         if inner != name {
             let site = self.lines.site(sources, line.at, b"shell");
             finding.related.extend(site.map(|site| (site, cat!("the command is here"))));
         }
         if line.token(Kind::AssignOperator) == b"=" && line.token(Kind::Name) == inner.bytes() {
             let site = line.site(line.range(Kind::AssignOperator)?);
-            finding.fix = Some(Fix {
-                title: cat!("Define '", inner, "' with ':='"),
-                site,
-                replacement: cat!(":="),
-                is_sure: false,
-            });
+            // A variable in the command might be set only later, or by a target.
+            let is_sure =
+                line.references.iter().all(|(.., it)| it.variable(&line.text).is_none() && it.inner().is_none());
+            finding.fix =
+                Some(Fix { title: cat!("Define '", inner, "' with ':='"), site, replacement: cat!(":="), is_sure });
         }
         Some(finding)
     }
