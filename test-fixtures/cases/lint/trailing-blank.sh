@@ -9,5 +9,6 @@ nothing :=
 gap := $(nothing) # the manual's way
 ENTER = cd # the space is needed
 .PHONY: all
+all:
 EOF
 make --lint; echo "status $?"

@@ -6,6 +6,7 @@ use model::SourceId;
 use rustc_hash::FxHashSet;
 
 use super::rules::{Goals, LackingGoal, Walked};
+use super::templates::{holds_in_template, template};
 use super::text::flow::Flow;
 use super::text::lines::{Lines, Part};
 use super::variables::Vocabulary;
@@ -164,6 +165,9 @@ fn tidy(session: &mut Session, lines: &Lines, findings: &mut Vec<Finding>) {
     findings.retain(|finding| {
         !file(&finding.site).is_some_and(|file| (session.invocation.dialect.is_system_makefile)(session, file))
     });
+    if !findings.is_empty() && template(session).is_some() {
+        findings.retain(|finding| holds_in_template(session, lines, finding));
+    }
     for finding in findings.iter_mut() {
         finding.fix.take_if(|fix| hole::is_in(&fix.replacement));
         (finding.message, finding.help) = (hole::shown(&finding.message).into(), hole::shown(&finding.help).into());

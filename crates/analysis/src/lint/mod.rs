@@ -10,6 +10,7 @@ mod shell;
 mod statements;
 mod survey;
 mod switches;
+mod templates;
 mod text;
 mod variables;
 mod whole;
@@ -74,7 +75,7 @@ lints! {
         UsedBeforeSet "used-before-set" true "make expands a variable above the line that sets it.",
     }
     check_loops Lines {
-        SelfReference "self-reference" false "The value of a recursive variable leads back to it.",
+        SelfReference "self-reference" true "The value of a recursive variable leads back to it.",
     }
     check_statements Lines {
         BlankAfterBackslash "blank-after-backslash" false "A blank after a backslash keeps a line from continuing.",

@@ -31,5 +31,7 @@ pub fn read(session: &mut Session, doubted: &[base::Name]) -> eval::Result<()> {
     eval::heed_signals()?;
     let account = session.account();
     let sure = account.faults.iter().find(|fault| fault.kind == FaultKind::Error && !account.is_unsure(fault.doubt));
+    // A template has lines of another language.
+    let sure = sure.filter(|_| super::templates::template(session).is_none());
     sure.map_or(Ok(()), |fault| Err(Stop::Fatal(Box::new(fault.report.clone()))))
 }

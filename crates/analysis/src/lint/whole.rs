@@ -125,6 +125,7 @@ impl Visitor for Gatherer {
         let is_alone = make == TOP || !tour.makes[make].follows_work && !self.is_aside;
         findings.retain(|it| !matches!(it.lint, Lint::MissingRule | Lint::MissingInclude) || is_alone);
         tour.note_generated(session, make);
+        let template = super::templates::unchecked(session).filter(|_| is_new);
         let view = &mut tour.view(session, make);
         for mut finding in findings {
             let related = finding.related.iter_mut().map(|it| &mut it.0);
@@ -135,6 +136,7 @@ impl Visitor for Gatherer {
             self.found.push((make, finding));
         }
         let mut unchecked = if is_new && is_alone { unchecked(&session.account()) } else { Vec::new() };
+        unchecked.extend(template);
         unchecked.rebase(view);
         tour.unchecked.extend(unchecked);
         Ok(())

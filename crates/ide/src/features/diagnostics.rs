@@ -28,7 +28,7 @@ fn diagnose(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
     }
     let mut found = syntax_errors(&document, |number| view.visits(number).runs == 0 && view.visits(number).skips > 0);
     if view.is_template() {
-        found.extend(lints(view, urgency));
+        add_where_sound(&document, &mut found, lints(view, urgency));
         found.retain(|it| holds_in_template(&document, it));
     } else {
         add_where_sound(&document, &mut found, faults(view));

@@ -49,7 +49,7 @@ fn every_fault_in_the_text_is_found() {
         Makefile:2: "$(subst a,b)" error[syntax] insufficient number of arguments (2) to function 'subst'
     "#]],
     );
-    check_clean("ifdef NEVER\nany words $(\nendif\n");
+    check_clean("ifeq (0,1)\nany words $(\nendif\n");
     check_clean(".RECIPEPREFIX = >\na.txt:\n>echo > $@\n");
 }
 

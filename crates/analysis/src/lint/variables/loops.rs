@@ -38,7 +38,6 @@ impl<'s> Survey<'s> {
                 || line.kind == Kind::Assignment && variable().is_some_and(|it| it.flavor == Flavor::Recursive);
             let is_deferred = match line.operator() {
                 Some(Operator::Recursive) => true,
-                // In a fragment, the makefile above may have made it a simple variable.
                 Some(Operator::Append) => !statement.may_be_skipped() && is_recursive(),
                 _ => false,
             };

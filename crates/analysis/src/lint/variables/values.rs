@@ -43,10 +43,9 @@ impl Survey<'_> {
         let (_, text) = line.expanded().find(|(kind, range)| *kind == Kind::Text && range.end == comment.start)?;
         let written = &line.text[text.clone()];
         let value = written.trim_ascii_end();
+        let is_list = words(&masked(value).replace("\\ ", "_")).nth(1).is_some();
         // A list does not mind one more blank, nor does a command.
-        let is_harmless = matches!(line.text[operator.start], b'+' | b'!')
-            || value.ends_with(b"\\")
-            || words(&masked(value)).nth(1).is_some();
+        let is_harmless = matches!(line.text[operator.start], b'+' | b'!') || value.ends_with(b"\\") || is_list;
         let is_meant = line.text[comment.clone()].to_ascii_lowercase().contains_str("space");
         if value.is_empty() || value == written || is_harmless || is_meant || self.is_a_space(value.trim_ascii()) {
             return None;
