@@ -48,11 +48,21 @@ pub fn is_goal(name: &str) -> bool {
 }
 
 pub(crate) fn as_goal(name: Name) -> Option<String> {
-    str::from_utf8(name.bytes()).ok().filter(|text| is_goal(text)).map(str::to_owned)
+    let known = Some(name.bytes()).filter(|bytes| !base::hole::is_in(bytes))?;
+    str::from_utf8(known).ok().filter(|text| is_goal(text)).map(str::to_owned)
+}
+
+/// A template is not for make to read, and a fragment whose rules depend on its includer is of no use alone.
+pub(crate) fn is_runnable(view: &View<'_>) -> bool {
+    let lacks_includer = view.is_partial() && view.project.account().expects_caller;
+    !view.document.is_template() && !lacks_includer
 }
 
 /// One for each target, on the rule that has its recipe or else on its first.
 pub fn lenses(view: &mut View<'_>) -> Vec<Lens> {
+    if !is_runnable(view) {
+        return Vec::new();
+    }
     let document = view.document.clone();
     let is_target = |it: &&Occurrence| (it.subject, it.role) == (Subject::Target, Role::Definition) && !it.needs_eval;
     let words: Vec<&Occurrence> = document.index().occurrences.iter().filter(is_target).collect();

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use analysis::catalogue::{Entry, catalogue};
 
-use super::lenses::as_goal;
+use super::lenses::{as_goal, is_runnable};
 use crate::project::Project;
 use crate::project::buffers::real_path;
 use crate::project::sites::Wanted;
@@ -37,9 +37,10 @@ pub fn target_lists(workspace: &mut Workspace) -> Result<Vec<TargetList>, Cancel
         if workspace.is_detached(&path) {
             continue;
         }
-        let project = workspace.view(&path)?.project;
+        let view = workspace.view(&path)?;
+        let (is_runnable, project) = (is_runnable(&view), view.project);
         let makefile = real_path(&project.root.makefile);
-        if lists.iter().all(|list| list.makefile != makefile) {
+        if is_runnable && lists.iter().all(|list| list.makefile != makefile) {
             let entries = project.aside(None, |session, _| catalogue(session));
             let targets = entries.iter().filter_map(|entry| listed(project, entry)).collect();
             lists.push(TargetList { is_main: main.contains(&makefile), makefile, targets });
@@ -50,12 +51,12 @@ pub fn target_lists(workspace: &mut Workspace) -> Result<Vec<TargetList>, Cancel
 }
 
 fn listed(project: &mut Project, entry: &Entry) -> Option<ListedTarget> {
-    let at = project.session.rules().target(entry.name).and_then(|target| target.rules[0].at);
+    let at = project.session.rules().target(entry.name).and_then(|target| target.rules[0].at).or(entry.at);
     let wanted = Wanted { subject: Subject::Target, role: Role::Definition, name: entry.name };
     Some(ListedTarget {
         name: as_goal(entry.name)?,
         description: String::from_utf8_lossy(&entry.description.join(&b'\n')).into_owned(),
-        section: None,
+        section: entry.section.as_deref().map(|text| String::from_utf8_lossy(text).into_owned()),
         is_default: entry.is_default,
         rule: at.and_then(|at| project.sites(at, wanted).pop()),
     })

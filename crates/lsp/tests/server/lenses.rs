@@ -80,6 +80,12 @@ fn no_lens_is_offered_that_cannot_work() {
     assert_eq!(alone(json!({ "program": "make", "codeLens": false })), "");
 
     let (mut editor, _programs) = installed("all:\n", json!({}));
+    let others =
+        [("Makefile.in", "all:\n", 0), ("part.mk", "include $(TOP)/rules.mk\nall:\n", 0), ("ci.mk", "all:\n", 2)];
+    for (name, text, count) in others {
+        editor.write(name, text);
+        assert_eq!(list(&editor.request("textDocument/codeLens", editor.document(name))).len(), count, "{name}");
+    }
     editor.open_uri("untitled:1", "all:\n");
     assert_eq!(editor.request("textDocument/codeLens", json!({ "textDocument": { "uri": "untitled:1" } })), json!([]));
 }
@@ -169,7 +175,7 @@ fn an_editor_without_lenses_gets_them_as_code_actions() {
 #[test]
 fn the_targets_are_listed_with_their_comments_and_nothing_runs() {
     let fixture = "X := $(shell touch ran)\nall: ## Builds it\ninclude more.mk\n\
-        --- more.mk\ntest: ## Tests it\n%.pdf: %.md ## No goal\n\tx\n--- a/Makefile\n¦sub:\n\ttrue\n";
+        --- more.mk\n##@ Checks\ntest: ## Tests it\n%.pdf: %.md ## No goal\n\tx\npush-$(shell cat tag): ## Not known\n--- a/Makefile\n¦sub:\n\ttrue\n";
     let mut editor = Editor::new(fixture);
     editor.open_uri("untitled:1", "draft:\n");
     let mut listed = String::new();
@@ -183,7 +189,7 @@ fn the_targets_are_listed_with_their_comments_and_nothing_runs() {
     expect![[r#"
         Makefile main=true
           Makefile:2: "all" "Builds it" default=true section=null
-          more.mk:1: "test" "Tests it" default=false section=null
+          more.mk:2: "test" "Tests it" default=false section="Checks"
         a/Makefile main=false
           a/Makefile:1: "sub" "" default=true section=null
     "#]]
