@@ -7,6 +7,7 @@ mod compile_commands;
 mod difftest;
 mod dist;
 mod distcc;
+mod editors;
 mod edits;
 mod explain;
 mod faults;
@@ -18,6 +19,7 @@ mod projects;
 mod rewrites;
 mod timing;
 mod tree;
+mod vsix;
 mod watch;
 
 use std::ffi::OsString;
@@ -44,6 +46,8 @@ enum Task {
     Dist(dist::Options),
     /// Build through two distccd servers on this machine, also with one stopped midway
     Distcc(distcc::Options),
+    /// Try the extension in VS Code, and the documented set-ups in Neovim and Helix
+    Editors(editors::Options),
     /// Compare the answers after many edits with those of a fresh database
     Edits(edits::Options),
     /// Touch files of a real project, and compare what --explain foresees with what the build compiles
@@ -54,12 +58,14 @@ enum Task {
     Jobserver(jobserver::Options),
     /// Run makefiles past and below the limits, and print their time and memory
     Limits(limits::Options),
-    /// Open every makefile of some trees in make-lsp, and try the documented set-up of Neovim
+    /// Open every makefile of some trees in make-lsp
     Lsp(lsp::Options),
     /// Time both makes on real projects: the wall clock, their own processor time, and memory
     Projects(projects::Options),
     /// Compare the dry runs of real projects before and after --format and --lint=fix, and count the findings
     Rewrites(rewrites::Options),
+    /// Pack the extension for VS Code into target/dist
+    Vsix(vsix::Options),
     /// Edit files while --watch builds, and compare each outcome with that of a fresh make
     Watch(watch::Options),
     #[command(hide = true)]
@@ -77,6 +83,7 @@ fn main() -> ExitCode {
         Task::Difftest(options) => difftest::run(&options),
         Task::Dist(options) => dist::run(&options),
         Task::Distcc(options) => distcc::run(&options),
+        Task::Editors(options) => editors::run(&options),
         Task::Edits(options) => edits::run(&options),
         Task::Explain(options) => explain::run(&options),
         Task::Faults(options) => faults::run(&options),
@@ -85,6 +92,7 @@ fn main() -> ExitCode {
         Task::Lsp(options) => lsp::run(&options),
         Task::Projects(options) => projects::run(&options),
         Task::Rewrites(options) => rewrites::run(&options),
+        Task::Vsix(options) => vsix::run(&options),
         Task::Watch(options) => watch::run(&options),
         Task::OwnTime { log, program, arguments } => match projects::note_own_time(&log, &program, &arguments) {
             Ok(code) => return code,

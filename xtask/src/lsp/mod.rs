@@ -1,7 +1,6 @@
-//! `cargo xtask lsp`: `make-lsp` on real trees, and in a real editor.
+//! `cargo xtask lsp`: `make-lsp` on real trees.
 
 pub mod client;
-mod neovim;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -17,10 +16,8 @@ use client::Client;
 #[derive(clap::Args)]
 pub struct Options {
     /// Source trees whose makefiles have no errors. Nothing in them is run or written
+    #[arg(required = true)]
     trees: Vec<PathBuf>,
-    /// Try the documented set-up in headless Neovim, which must be in PATH
-    #[arg(long)]
-    neovim: bool,
     /// Print warnings and notes too
     #[arg(long)]
     verbose: bool,
@@ -30,9 +27,6 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let server = options.make.server()?;
-    if options.neovim {
-        neovim::check(&server)?;
-    }
     let errors = options.trees.iter().map(|tree| open_all(&server, &tree.canonicalize()?, options.verbose));
     let errors = errors.sum::<Result<usize>>()?;
     ensure!(errors == 0, "{errors} errors were reported");

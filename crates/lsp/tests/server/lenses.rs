@@ -81,7 +81,7 @@ fn no_lens_is_offered_that_cannot_work() {
 
     let (mut editor, _programs) = installed("all:\n", json!({}));
     let others =
-        [("Makefile.in", "all:\n", 0), ("part.mk", "include $(TOP)/rules.mk\nall:\n", 0), ("ci.mk", "all:\n", 2)];
+        [("Makefile.am", "all:\n", 0), ("part.mk", "include $(TOP)/rules.mk\nall:\n", 0), ("ci.mk", "all:\n", 2)];
     for (name, text, count) in others {
         editor.write(name, text);
         assert_eq!(list(&editor.request("textDocument/codeLens", editor.document(name))).len(), count, "{name}");

@@ -1,0 +1,3 @@
+# How hard the compiler tries.
+LEVEL = 2
+CFLAGS = -Wall -O$(LEVEL)
