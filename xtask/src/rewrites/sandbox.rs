@@ -14,8 +14,8 @@ const TIME_LIMIT_SECONDS: &str = "120";
 /// What `timeout` exits with.
 const TIMED_OUT: i32 = 124;
 
-/// Takes the shell's place. It logs each command, so that a change to one shows.
-const STUB: &str = "#!/bin/sh\nprintf 'shell: %s\\n' \"$*\" >&2\n";
+/// Takes the shell's place. It logs each command between NULs, so that a change to one shows.
+const STUB: &str = "#!/bin/sh\nfor last; do :; done\nprintf '\\0%s\\n\\0' \"$last\" >&2\n";
 
 /// What marks the lines of `make -p` that differ between any two runs or copies.
 const UNSTEADY: [&str; 6] = ["Make data base", "Last modified", "Load=", "strcache", "(device ", "be stat'd"];
@@ -77,9 +77,15 @@ impl Sandbox {
 
     /// All that a make prints under `-n`, without times and the numbers of lines.
     pub fn dry_run(&self, make: &Path, folder: &Path, arguments: &[String]) -> Result<String> {
-        let own = ["-nk".to_owned(), format!("SHELL={}", self.stub().display())];
+        let own = ["-nk".to_owned(), "MAKE=make".to_owned(), format!("SHELL={}", self.stub().display())];
         let output = self.run(make, folder, &[&own, arguments].concat())?;
-        let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let [out, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        // A recipe line that runs even under `-n` has been printed already.
+        let is_news = |(place, part): &(usize, &str)| place % 2 == 0 || !out.contains(part);
+        let errors: String = errors.split('\0').enumerate().filter(is_news).map(|(_, part)| part).collect();
+        // These two differ only by whether the goal is phony.
+        let printed =
+            (out.into_owned() + &errors).replace("Nothing to be done for '", "'").replace("' is up to date.", "'.");
         let is_unsteady = |line: &str| line.starts_with('#') && UNSTEADY.iter().any(|mark| line.contains(mark));
         let lines = printed.lines().filter(|line| !is_unsteady(line));
         Ok(lines.map(|line| without_line_number(line) + "\n").collect::<String>() + &format!("{}\n", output.status))
