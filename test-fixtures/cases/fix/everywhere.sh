@@ -12,5 +12,11 @@ touch -d 2001-01-01 Makefile
 make --lint=fix; echo "status $?"
 date -r Makefile +%Y
 echo 'A guess is not applied.'
-printf 'export A = $(shell date)\n.PHONY: all\nall: ; echo $A\n' > Makefile
-make --lint=fix > /dev/null; echo "status $?"; head -1 Makefile
+printf '.PHONY: all\nall: main.cc\n' > Makefile; touch mian.cc
+make --lint=json | grep '"sure"'
+make --lint=fix > /dev/null; echo "status $?"; cat Makefile
+echo 'One fix brings the next mistake to light.'
+printf 'clean:\n\trm -f y\n' > sub/Makefile
+printf 'DIR = sub\n.PHONY: all\nall: ; $(MAKE) -C $DIR\n' > Makefile
+make --lint=short 2> /dev/null | cut -d: -f1
+make --lint=fix | cut -d: -f1

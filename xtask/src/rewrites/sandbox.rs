@@ -14,8 +14,13 @@ const TIME_LIMIT_SECONDS: &str = "120";
 /// What `timeout` exits with.
 const TIMED_OUT: i32 = 124;
 
-/// Takes the shell's place. It logs each command between NULs, so that a change to one shows.
-const STUB: &str = "#!/bin/sh\nfor last; do :; done\nprintf '\\0%s\\n\\0' \"$last\" >&2\n";
+/// Takes the shell's place. It logs each command between NULs, so that a change to one shows. It runs only a few
+/// questions, without whose answers many projects would read little of their makefiles.
+const STUB: &str = r#"#!/bin/sh
+for last; do :; done
+printf '\0%s\n\0' "$last" >&2
+case $last in umask | pwd | uname | 'uname -'[sm]) PATH=/usr/bin:/bin $last ;; esac
+"#;
 
 /// What marks the lines of `make -p` that differ between any two runs or copies.
 const UNSTEADY: [&str; 6] = ["Make data base", "Last modified", "Load=", "strcache", "(device ", "be stat'd"];
