@@ -72,7 +72,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     }),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.sendSettings()),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration(`${SECTION}.serverPath`)) {
+      if (server.isOutdated()) {
         await restart();
       } else if (change.affectsConfiguration(SECTION)) {
         view.refresh();

@@ -22,6 +22,7 @@ function settings(): object {
 
 export class Server {
   private client: Promise<LanguageClient>;
+  private started?: string;
   private readonly log = vscode.window.createOutputChannel("Make", { log: true });
 
   constructor(private readonly context: vscode.ExtensionContext) {
@@ -29,14 +30,23 @@ export class Server {
     this.client = this.start();
   }
 
-  private async start(): Promise<LanguageClient> {
+  private program(): string {
     const chosen = vscode.workspace.getConfiguration(SECTION).get<string>("serverPath", "");
-    const command = chosen === "" ? this.context.asAbsolutePath("bin/make-lsp") : chosen;
+    return chosen === "" ? this.context.asAbsolutePath("bin/make-lsp") : chosen;
+  }
+
+  /** Whether the settings name another program than the one that runs. */
+  isOutdated(): boolean {
+    return this.program() !== this.started;
+  }
+
+  private async start(): Promise<LanguageClient> {
+    this.started = this.program();
     const client = new LanguageClient(
       SECTION,
       "make-lsp",
       // In the workspace's folder, a relative path would lead to a program of the workspace.
-      { command, args: ["--stdio"], options: { cwd: this.context.extensionPath } },
+      { command: this.started, args: ["--stdio"], options: { cwd: this.context.extensionPath } },
       {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: LANGUAGE })),
         initializationOptions: () => ({ [SECTION]: settings() }),
@@ -63,7 +73,10 @@ export class Server {
 
   async sendSettings(): Promise<void> {
     const client = await this.client;
-    await client.sendNotification(DidChangeConfigurationNotification.type, { settings: { [SECTION]: settings() } });
+    // One that is being replaced needs none, and its successor starts with them.
+    if (client.isRunning()) {
+      await client.sendNotification(DidChangeConfigurationNotification.type, { settings: { [SECTION]: settings() } });
+    }
   }
 
   async stop(): Promise<void> {

@@ -8,9 +8,6 @@ import type { Server } from "./server";
 
 export const TASK_TYPE = "memake";
 
-/** The list of tasks gets slow with the thousands of targets that some projects generate. */
-const MOST_TASKS = 500;
-
 interface Definition extends vscode.TaskDefinition {
   target: string;
   makefile?: string;
@@ -50,8 +47,7 @@ export class Tasks implements vscode.TaskProvider {
   private async tasksOf({ uri, isMain, targets }: Makefile): Promise<vscode.Task[]> {
     const line = await this.server.commandLine(uri, "run");
     const scope = folderOf(uri) ?? vscode.TaskScope.Workspace;
-    const offered = targets.filter((it, place) => place < MOST_TASKS || it.isDefault || it.description !== "");
-    return offered
+    return targets
       .filter((target) => isTakenLiterally(target.name))
       .map((target) => {
         const task = newTask(define({ uri, target: target.name }, isMain), scope, line);

@@ -90,7 +90,7 @@ void describe("VS Code in a trusted workspace", () => {
   code.test("follows the settings", async () => {
     write(path.join(code.project, ".vscode/settings.json"), JSON.stringify({ "make.variables": { LEVEL: "3" } }));
     await code.command("View: Close All Editors");
-    await code.file("Makefile").dblclick();
+    await code.openMakefile();
     await code.hover("CFLAGS", "-Wall -O3");
   });
 
@@ -111,9 +111,10 @@ void describe("VS Code in an untrusted workspace", () => {
     write(planted, `#!/bin/sh\ntouch '${code.project}/ran-program'\n`, 0o755);
     const settings = { "make.allowShell": true, "make.serverPath": planted, "make.program": planted };
     write(path.join(code.project, ".vscode/settings.json"), JSON.stringify(settings));
-    fs.appendFileSync(path.join(code.project, "mk/flags.mk"), "CFLAGS += $(shell touch ran-shell; expr 6000 + 1)\n");
+    const command = "SUM := $(shell touch ran-shell; expr 6000 + 1)\nCFLAGS += $(SUM)\n";
+    fs.appendFileSync(path.join(code.project, "mk/flags.mk"), command);
     const args = { uri: `file://${code.project}/Makefile`, target: "all" };
-    const keys = ["memake.run", "memake.explain"].map((command, place) => ({ key: `f${String(6 + place)}`, command, args }));
+    const keys = ["memake.run", "memake.explain"].map((command, at) => ({ key: `f${String(6 + at)}`, command, args }));
     write(path.join(code.home, "data/User/keybindings.json"), JSON.stringify(keys));
     await code.start("untrusted");
   });
@@ -151,7 +152,7 @@ void describe("VS Code in an untrusted workspace", () => {
     await code.page.getByRole("button", { name: /^Trust/ }).first().click();
     await code.page.locator(".workspace-trust-header.workspace-trust-trusted").waitFor();
     await code.command("View: Close All Editors");
-    await code.file("Makefile").dblclick();
+    await code.openMakefile();
     await code.hover("CFLAGS", "6001");
     await code.page.locator(".codelens-decoration").first().waitFor();
     assert.ok(code.has("ran-shell") && !code.has("ran-program"));

@@ -17,6 +17,7 @@ const QUIET = {
   "extensions.autoCheckUpdates": false,
   "extensions.ignoreRecommendations": true,
   "files.autoSave": "off",
+  "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
   "telemetry.telemetryLevel": "off",
   "terminal.integrated.gpuAcceleration": "off",
@@ -74,7 +75,7 @@ export class Workbench {
     const env = { PATH: [path.dirname(program), process.env.PATH].join(path.delimiter), HOME: this.home };
     const folders = ["--user-data-dir", `${this.home}/data`, "--extensions-dir", `${this.home}/extensions`];
     execFileSync(program, [...folders, "--install-extension", given("VSIX")], { env, stdio: "pipe" });
-    const options = ["--bind-addr", "127.0.0.1:0", "--auth", "password", "--disable-telemetry", "--disable-update-check"];
+    const options = ["--bind-addr=127.0.0.1:0", "--auth=password", "--disable-telemetry", "--disable-update-check"];
     if (trust === "trusted") {
       options.push("--disable-workspace-trust");
     }
@@ -88,7 +89,8 @@ export class Workbench {
     });
     process.once("exit", this.killServer);
     const address = await addressOf(this.server);
-    this.browser = await chromium.launch({ executablePath: given("CHROMIUM"), args: ["--disable-gpu", "--disable-quic"] });
+    const args = ["--disable-gpu", "--disable-quic"];
+    this.browser = await chromium.launch({ executablePath: given("CHROMIUM"), args });
     this.page = await this.browser.newPage({ viewport: { width: 1500, height: 700 } });
     this.page.setDefaultTimeout(PATIENCE_MS);
     await this.page.route(
@@ -97,8 +99,7 @@ export class Workbench {
     );
     await this.page.request.post(`${address}/login`, { form: { password } });
     await this.page.goto(`${address}/?folder=${encodeURIComponent(this.project)}`);
-    await this.file("Makefile").dblclick();
-    await this.text("CFLAGS").waitFor();
+    await this.openMakefile();
   }
 
   /** It leads a process group, which holds the extension host and the language server too. */
@@ -133,8 +134,9 @@ export class Workbench {
     return fs.existsSync(path.join(this.project, file));
   }
 
-  file(name: string): Locator {
-    return this.page.getByRole("tree", { name: "Files Explorer" }).getByRole("treeitem", { name, exact: true });
+  async openMakefile(): Promise<void> {
+    const files = this.page.getByRole("tree", { name: "Files Explorer" });
+    await this.until(this.text("CFLAGS"), () => files.getByRole("treeitem", { name: "Makefile", exact: true }).click());
   }
 
   /** A word in an editor. */

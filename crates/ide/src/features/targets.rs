@@ -13,6 +13,9 @@ use crate::project::workspace::Workspace;
 use crate::text::document::Span;
 use crate::text::index::{Role, Subject};
 
+/// A project may generate tens of thousands, which no list on a screen is good for.
+const MOST_TARGETS: usize = 500;
+
 #[derive(Debug, Clone)]
 pub struct ListedTarget {
     pub name: String,
@@ -41,13 +44,22 @@ pub fn target_lists(workspace: &mut Workspace) -> Result<Vec<TargetList>, Cancel
         let (is_runnable, project) = (is_runnable(&view), view.project);
         let makefile = real_path(&project.root.makefile);
         if is_runnable && lists.iter().all(|list| list.makefile != makefile) {
-            let entries = project.aside(None, |session, _| catalogue(session));
+            let entries = shortened(project.aside(None, |session, _| catalogue(session)));
             let targets = entries.iter().filter_map(|entry| listed(project, entry)).collect();
             lists.push(TargetList { is_main: main.contains(&makefile), makefile, targets });
         }
     }
     lists.sort_by_key(|list| !list.is_main);
     Ok(lists)
+}
+
+/// Keeps the order, and first drops those that nobody has described.
+fn shortened(entries: Vec<Entry>) -> Vec<Entry> {
+    let mut numbered: Vec<(usize, Entry)> = entries.into_iter().enumerate().collect();
+    numbered.sort_by_key(|(_, entry)| (!entry.is_default, entry.description.is_empty()));
+    numbered.truncate(MOST_TARGETS);
+    numbered.sort_by_key(|(place, _)| *place);
+    numbered.into_iter().map(|(_, entry)| entry).collect()
 }
 
 fn listed(project: &mut Project, entry: &Entry) -> Option<ListedTarget> {

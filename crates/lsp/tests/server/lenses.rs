@@ -196,3 +196,11 @@ fn the_targets_are_listed_with_their_comments_and_nothing_runs() {
     .assert_eq(&listed);
     assert!(!editor.path("ran").exists());
 }
+
+#[test]
+fn a_long_list_keeps_the_described_targets() {
+    let many: String = (0..600).map(|number| format!(".PHONY: t{number}\nt{number}: ; true\n")).collect();
+    let listed = Editor::new(&(many + "last: ## Described\n")).request("memake/targets", Value::Null);
+    let names: Vec<&str> = list(&listed[0]["targets"]).iter().map(|it| text(&it["name"])).collect();
+    assert_eq!((names.len(), names[0], names[499]), (500, "t0", "last"));
+}
