@@ -1,5 +1,6 @@
 //! Runs the checks, and keeps what they have found for as long as no edit can change it.
 
+use base::Name;
 use base::hole;
 use eval::{FileChanges, Memo, Session};
 use model::SourceId;
@@ -9,6 +10,7 @@ use super::rules::{Goals, LackingGoal, Walked};
 use super::templates::{holds_in_template, template};
 use super::text::flow::Flow;
 use super::text::lines::{Lines, Part};
+use super::text::mentions::{Mention, Mentions};
 use super::variables::Vocabulary;
 use super::{CHECKS, Finding, Lint, Site, Survey};
 
@@ -50,6 +52,8 @@ pub struct Linter {
     lines: Lines,
     vocabulary: Option<Memo<Vocabulary>>,
     walked: Option<Memo<Walked>>,
+    /// What stands in `lines` for the variables that are [set elsewhere](Linter::take_as_set).
+    elsewhere: Mentions,
     /// For each check.
     kept: [Option<Memo<Vec<Finding>>>; CHECKS.len()],
 }
@@ -102,6 +106,16 @@ impl Linter {
         }
     }
 
+    /// For a fragment: makefiles that are not read set and use these variables.
+    pub fn take_as_set(&mut self, names: &[Name]) {
+        let kinds = [Mention::Defined, Mention::Known, Mention::Settable, Mention::Used];
+        let new = Mentions(names.iter().flat_map(|name| kinds.map(|kind| (kind, name.bytes().into()))).collect());
+        let old = std::mem::replace(&mut self.elsewhere, new.clone());
+        if self.lines.mentions.replace(old, new) {
+            self.vocabulary = None;
+        }
+    }
+
     pub fn forget_disk(&mut self) {
         (self.walked, self.kept) = Default::default();
     }
@@ -110,7 +124,7 @@ impl Linter {
     ///
     /// It expands recipes, so the session's host should decline effects. The session is left as it was.
     pub fn findings(&mut self, session: &mut Session, readings: Option<&[SourceId]>, effort: Effort) -> Findings {
-        let Linter { lines, vocabulary, walked, kept } = self;
+        let Linter { lines, vocabulary, walked, kept, .. } = self;
         let ranks: FxHashSet<usize> = match readings {
             Some(readings) => readings.iter().filter_map(|id| lines.rank(*id)).collect(),
             None => (0..lines.parts.len()).collect(),

@@ -9,19 +9,23 @@ use std::path::Path;
 use std::sync::Arc;
 
 use analysis::lint::{Effort, Finding, Findings, Lint, Linter, Site};
+use base::Name;
 use eval::{Doubt, FileChanges};
 use model::{Location, SourceId};
 use rustc_hash::FxHashMap;
 
 use super::secrets::concealed;
+use super::surroundings::Surroundings;
 use super::view::View;
 use super::watchdog::Urgency;
 use super::{Place, Project};
 use crate::text::diagnostic::{Diagnostic, Fix, Severity};
 use crate::text::document::{Document, Edit, Span};
+use crate::text::index::Subject;
 
 /// A project with more variables and file names than this is large.
 const LARGE: usize = 10_000;
+const MANY_FILES: usize = 200;
 
 #[derive(Default)]
 pub struct Lints {
@@ -107,13 +111,23 @@ fn text(bytes: &[u8]) -> String {
 }
 
 pub fn lints(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
-    let (project, document) = (&mut *view.project, view.document.clone());
+    let document = view.document.clone();
+    // The first look at the lines of all files cannot be broken off, so it does not start while a request waits.
+    let is_first = !view.project.lints.shown.contains_key(&document.path);
+    if is_first && view.project.files.len() > MANY_FILES && view.project.watchdog.gives_way(urgency) {
+        view.project.lints.are_due = true;
+        return Vec::new();
+    }
+    let surroundings = view.is_partial().then(|| Surroundings::of(view));
+    let set_elsewhere = surroundings.as_ref().map(|it| it.variables(view)).unwrap_or_default();
+    let project = &mut *view.project;
+    project.lints.linter.take_as_set(&set_elsewhere);
     let readings = project.files.get(&document.path).cloned().unwrap_or_default();
     let is_large = project.session.globals().count() + project.session.rules().mentioned().len() > LARGE;
     let shown = project.lints.shown.remove(&document.path);
     let effort = if is_large && shown.is_some() { Effort::Quick } else { Effort::Full };
     let Findings { found, unchecked } = project.findings(&readings, effort, urgency);
-    let mut found = diagnostics_of(view, &found);
+    let mut found = diagnostics_of(view, &found, surroundings.as_ref());
     if let Some((old, shown)) = shown.filter(|_| !unchecked.is_empty()) {
         let earlier = carried(old.text(), document.text(), &shown).into_iter();
         found.extend(earlier.filter(|it| unchecked.iter().any(|lint| lint.name() == it.code)));
@@ -122,21 +136,30 @@ pub fn lints(view: &mut View<'_>, urgency: Urgency) -> Vec<Diagnostic> {
     found
 }
 
-fn diagnostics_of(view: &mut View<'_>, findings: &[Finding]) -> Vec<Diagnostic> {
-    let (is_partial, mut found) = (!findings.is_empty() && view.is_partial(), Vec::new());
+fn diagnostics_of(view: &mut View<'_>, findings: &[Finding], surroundings: Option<&Surroundings>) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
     // The editor shows these as faults of the reading.
     for finding in findings.iter().filter(|it| !matches!(it.lint, Lint::MissingInclude | Lint::MakeWarning)) {
         // A name that is built on an undefined variable is one that a caller of make will give another value.
         let mut steps = view.project.timeline().steps(finding.site.at.source).map(|(step, _)| step);
-        if finding.lint.needs_all_makefiles() && is_partial
-            || finding.lint == Lint::MissingRule
-                && finding.fix.is_none()
-                && steps.any(|it| it.at == finding.site.at && it.own != Doubt::None)
+        if finding.lint == Lint::MissingRule
+            && finding.fix.is_none()
+            && steps.any(|it| it.at == finding.site.at && it.own != Doubt::None)
         {
             continue;
         }
         drop(steps);
         let Some(span) = view.project.span(&finding.site) else { continue };
+        let word = Name::new(span.document.bytes(span.range.clone()));
+        let holds = match surroundings {
+            Some(surroundings) => !finding.lint.needs_all_makefiles() || surroundings.confirms(view, finding, word),
+            None => {
+                finding.lint != Lint::UndefinedVariable || view.defined_elsewhere(Subject::Variable, word).is_empty()
+            }
+        };
+        if !holds {
+            continue;
+        }
         let [message, help] =
             [&finding.message, &finding.help].map(|it| text(&concealed(&view.project.session, it, None)));
         let mut diagnostic =

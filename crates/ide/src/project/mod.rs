@@ -12,6 +12,7 @@ pub(crate) mod relatives;
 pub(crate) mod roots;
 pub(crate) mod secrets;
 pub(crate) mod sites;
+pub(crate) mod surroundings;
 pub(crate) mod view;
 pub(crate) mod watchdog;
 pub(crate) mod workspace;

@@ -86,6 +86,11 @@ impl Watchdog {
         self.is_cancelled();
     }
 
+    /// Whether work of this urgency should not start now.
+    pub fn gives_way(&self, urgency: Urgency) -> bool {
+        urgency == Urgency::Deferrable && self.interrupt.0(urgency)
+    }
+
     pub fn is_cancelled(&self) -> bool {
         if self.interrupt.0(self.urgency.get()) {
             self.alarm.set(Some(Alarm::Cancelled));

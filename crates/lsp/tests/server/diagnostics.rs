@@ -282,3 +282,18 @@ fn lints_that_were_put_off_come_though_another_file_is_opened() {
     editor.open("i.mk");
     assert!(comes_to(&mut editor, 0));
 }
+
+#[test]
+fn no_lint_of_many_files_starts_while_a_request_waits() {
+    let folder = tempfile::tempdir().unwrap();
+    (0..300).for_each(|number| std::fs::write(folder.path().join(format!("{number}.mk")), "A += a\n").unwrap());
+    let is_waiting = std::rc::Rc::new(std::cell::Cell::new(true));
+    let flag = is_waiting.clone();
+    let interrupt = ide::Interrupt::new(move |urgency| flag.get() && urgency == ide::Urgency::Deferrable);
+    let (mut workspace, path) = (ide::Workspace::new(interrupt), ide::real_path(&folder.path().join("Makefile")));
+    workspace.open(&path, "include *.mk\n.PHONY: all\nall:\n\tcd src\n\tls\n".to_owned());
+    assert!(ide::diagnostics(&mut workspace.view(&path).unwrap()).is_empty());
+    assert!(workspace.has_lints_due());
+    is_waiting.set(false);
+    assert_eq!(ide::diagnostics(&mut workspace.view(&path).unwrap())[0].code, "lone-cd");
+}

@@ -143,6 +143,42 @@ fn references_cover_the_workspace() {
 }
 
 #[test]
+fn what_the_workspace_defines_is_no_mistake() {
+    diagnostics(
+        &in_package(
+            "¦TARGET_DIRS = 1\nclean: prepare\n\t$Qrm -r $(TARGET_DIRS) $(TARGET_DIR)/a $(A_DIR)/b $(call package,a)\n",
+        ),
+        expect![""],
+    );
+}
+
+#[test]
+fn a_slip_from_a_name_of_the_workspace_is_found() {
+    diagnostics(
+        &in_package("¦X = $(TARGET_DRI)\n"),
+        expect![[r#"
+        pkg/a/a.mk:1: "TARGET_DRI" warning[undefined-variable] 'TARGET_DRI' is never defined, but 'TARGET_DIR' is; write 'TARGET_DIR'
+    "#]],
+    );
+    diagnostics(&in_package("¦# nolint: undefined-variable\nX = $(TARGET_DRI)\n"), expect![""]);
+}
+
+#[test]
+fn a_fragment_beside_a_makefile_gets_the_lints_that_the_workspace_confirms() {
+    diagnostics(
+        "IMAGE = a\n.PHONY: build\nbuild:\n--- ci.mk\n¦test: build\n\techo $(IMAEG)\n",
+        expect![[r#"
+        ci.mk:1: "test" warning[missing-phony] 'test' is an action, but make takes it for a file; add '.PHONY: test', so that a file of that name cannot stand in for it
+        ci.mk:2: "IMAEG" warning[undefined-variable] 'IMAEG' is never defined, but 'IMAGE' is; write 'IMAGE'
+    "#]],
+    );
+    diagnostics(
+        "export CFLAG = 1\nall:\n--- sub/Makefile\n¦CFLAGS = 1\n.PHONY: all\nall: ; echo $(CFLAGS) $(CFLAG)\n",
+        expect![""],
+    );
+}
+
+#[test]
 fn templates_get_no_false_errors() {
     diagnostics(
         "--- Makefile.am\n¦include $(top_srcdir)/common.am\nif DEBUG\nAM_CFLAGS = -g\nelse !DEBUG\nAM_CFLAGS =\nendif !DEBUG\ncheck-local:\nif SLOW\n\t./slow\n  if FAST\n\t./fast\n  endif\nendif\n@RULES@\n",

@@ -98,6 +98,9 @@ fn staleness(graph: &Graph, mut id: NodeId) -> String {
     if has_failed(&id) {
         let below = |id: &NodeId| graph[*id].prerequisites().map(|edge| graph.resolve(edge.node)).find(has_failed);
         let cause = std::iter::successors(Some(id), below).take(graph.ids().len()).last().unwrap_or(id);
+        if base::hole::is_in(graph[cause].name.bytes()) {
+            return format!("Whether it can be made is **unknown**: it needs {}.", code(graph[cause].name));
+        }
         return format!("**Cannot be made**: {} does not exist, and no rule makes it.", code(graph[cause].name));
     }
     let mut causes = Vec::new();
