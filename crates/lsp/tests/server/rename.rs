@@ -394,6 +394,15 @@ fn a_goal_of_a_sub_make() {
 #[test]
 fn a_target_and_the_same_word_in_a_command() {
     rename(
+        ".PHONY: web\n¦web: ; $(MAKE) -C web\n",
+        "new",
+        expect![[r#"
+        --- Makefile
+        .PHONY: new
+        new: ; $(MAKE) -C web
+    "#]],
+    );
+    rename(
         ".PHONY: tidy\n¦tidy:\n\t@echo $@\n\tgo mod tidy\n",
         "new",
         expect![[r#"

@@ -11,6 +11,7 @@ use super::renaming::Renaming;
 use super::{Result, scripts};
 use crate::project::elsewhere::is_above;
 use crate::project::roots::{Root, has_usual_name};
+use crate::text::commands::Word;
 use crate::text::document::{Document, Span};
 use crate::text::index::{Role, Subject};
 use crate::text::sub_makes::SubMake;
@@ -132,6 +133,9 @@ fn check_make_commands(renaming: &Renaming<'_, '_>, foreign: &[Span]) -> Result 
     commands.retain(|it| {
         !foreign.iter().any(|goal| goal.document.path == it.document.path && it.range.contains(&goal.range.start))
     });
+    // In these, the name can only be a goal, which has been seen to, or a folder.
+    let is_plain = |call: &SubMake| call.variables.is_empty() && call.arguments.iter().all(Word::is_literal);
+    commands.retain(|it| !it.document.sub_makes().iter().any(|call| call.command.range == it.range && is_plain(call)));
     renaming.check_text(&renaming.flow.reach_of_makes(commands), "a make")
 }
 
