@@ -170,6 +170,7 @@ impl Workspace {
         self.unsaved.remove(path);
         self.detached.remove(path);
         self.buffers.write().remove(path);
+        self.makefiles.values().for_each(|all| all.expire(&[path.to_owned()]));
         self.has_closed = true;
         self.searches.retain(|file, _| self.buffers.read().contains_key(file.as_path()));
         // The files of a tree are often opened one after another, and each asks the makefiles above it.
