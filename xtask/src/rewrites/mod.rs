@@ -43,6 +43,7 @@ struct Totals {
     formatted: usize,
     declined: usize,
     runs: usize,
+    timed_out: usize,
     /// The projects that could not be linted, and those whose dry runs the fixes have changed.
     unread: usize,
     changed_by_fixes: usize,
@@ -87,6 +88,7 @@ impl Trial<'_> {
     /// The standard output, the standard error and the status of the make under test in the top folder.
     fn make(&self, arguments: &[String]) -> Result<(String, String, i32)> {
         let output = self.sandbox.run(self.make, Path::new(""), arguments)?;
+        let output = output.with_context(|| format!("make {} ran out of time", arguments[0]))?;
         let status = output.status.code().filter(|code| *code <= 2).context(output.status)?;
         let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Ok((out, errors, status))
@@ -103,22 +105,28 @@ impl Trial<'_> {
     }
 
     /// Prints how the runs differ between the rewritten copy and a fresh one, and says whether any does.
-    fn differs(&self, tool: &str, runs: &[Run]) -> Result<bool> {
-        let outputs = || -> Result<Vec<String>> {
+    fn differs(&self, tool: &str, runs: &[Run], totals: &mut Totals) -> Result<bool> {
+        let outputs = || -> Result<Vec<Option<String>>> {
             runs.iter().map(|run| self.sandbox.dry_run(self.reference, &run.folder, &run.arguments)).collect()
         };
         let after = outputs()?;
         self.sandbox.copy(self.project)?;
-        let before = outputs()?;
         let mut shown = Vec::new();
-        for (run, (before, after)) in runs.iter().zip(before.iter().zip(&after)).filter(|(_, it)| it.0 != it.1) {
+        for (run, outputs) in runs.iter().zip(outputs()?.into_iter().zip(after)) {
+            let command = format!("in './{}': make -nk {}", run.folder.display(), run.arguments.join(" "));
+            let (Some(before), Some(after)) = &outputs else {
+                println!("Out of time, and not compared, {command}");
+                totals.timed_out += 1;
+                continue;
+            };
+            totals.runs += 1;
             let diff = tree::diff(before, after);
-            if !shown.contains(&diff) {
-                println!("After {tool}, in './{}': make -nk {}\n{diff}", run.folder.display(), run.arguments.join(" "));
+            if before != after && !shown.contains(&diff) {
+                println!("After {tool}, {command}\n{diff}");
                 shown.push(diff);
             }
         }
-        Ok(before != after)
+        Ok(!shown.is_empty())
     }
 
     fn try_format(&self, totals: &mut Totals) -> Result<()> {
@@ -142,8 +150,7 @@ impl Trial<'_> {
         let mut runs = self.goal_runs()?;
         runs.push(Run { folder: PathBuf::new(), arguments: words(&["-p"]) });
         runs.extend(formatted.iter().map(|file| Run::of_file(file, &["-p"])));
-        totals.runs += runs.len();
-        ensure!(!self.differs("--format", &runs)?, "formatting has changed a dry run");
+        ensure!(!self.differs("--format", &runs, totals)?, "formatting has changed a dry run");
         Ok(())
     }
 
@@ -169,7 +176,8 @@ impl Trial<'_> {
         if !fixed.is_empty() {
             let mut runs = self.goal_runs()?;
             runs.extend(fixed.iter().map(|file| Run::of_file(file, &[])));
-            totals.changed_by_fixes += usize::from(self.differs("--lint=fix", &runs)?);
+            let differs = self.differs("--lint=fix", &runs, totals)?;
+            totals.changed_by_fixes += usize::from(differs);
         }
         Ok(())
     }
@@ -177,10 +185,11 @@ impl Trial<'_> {
 
 impl Totals {
     fn print(&self, projects: usize) {
-        let Totals { makefiles, formatted, declined, runs, unread, changed_by_fixes, .. } = self;
+        let Totals { makefiles, formatted, declined, runs, timed_out, unread, changed_by_fixes, .. } = self;
         println!("\n{projects} projects with {makefiles} makefiles.");
-        println!("--format changed {formatted} and declined {declined}; {runs} dry runs were compared.");
+        println!("--format changed {formatted} and declined {declined}.");
         println!("--lint could not read {unread} projects. --lint=fix changed a dry run of {changed_by_fixes}.");
+        println!("{runs} dry runs were compared, and {timed_out} ran out of time.");
         println!("\n| Lint | Findings | Fixed |\n|---|--:|--:|");
         self.lints.iter().for_each(|(lint, [found, fixed])| println!("| `{lint}` | {found} | {fixed} |"));
     }

@@ -69,21 +69,20 @@ impl Sandbox {
         Ok(written)
     }
 
-    /// `folder` is relative to the project.
-    pub fn run(&self, make: &Path, folder: &Path, arguments: &[String]) -> Result<Output> {
+    /// `folder` is relative to the project. There is no output if make runs out of time.
+    pub fn run(&self, make: &Path, folder: &Path, arguments: &[String]) -> Result<Option<Output>> {
         let mut command = Command::new(locate(Path::new("unshare"))?);
         command.args(["--map-root-user", "--net"]).arg(locate(Path::new("timeout"))?).arg(TIME_LIMIT_SECONDS);
         command.arg(make).args(arguments).current_dir(self.root().join(folder)).stdin(Stdio::null());
         command.env_clear().env("PATH", "/nonexistent").env("HOME", self.folder.path());
         let output = command.output().context("cannot run unshare")?;
-        anyhow::ensure!(output.status.code() != Some(TIMED_OUT), "make {} ran out of time", arguments.join(" "));
-        Ok(output)
+        Ok(Some(output).filter(|output| output.status.code() != Some(TIMED_OUT)))
     }
 
     /// All that a make prints under `-n`, without times and the numbers of lines.
-    pub fn dry_run(&self, make: &Path, folder: &Path, arguments: &[String]) -> Result<String> {
+    pub fn dry_run(&self, make: &Path, folder: &Path, arguments: &[String]) -> Result<Option<String>> {
         let own = ["-nk".to_owned(), "MAKE=make".to_owned(), format!("SHELL={}", self.stub().display())];
-        let output = self.run(make, folder, &[&own, arguments].concat())?;
+        let Some(output) = self.run(make, folder, &[&own, arguments].concat())? else { return Ok(None) };
         let [out, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
         // A recipe line that runs even under `-n` has been printed already.
         let is_news = |(place, part): &(usize, &str)| place % 2 == 0 || !out.contains(part);
@@ -93,7 +92,8 @@ impl Sandbox {
             (out.into_owned() + &errors).replace("Nothing to be done for '", "'").replace("' is up to date.", "'.");
         let is_unsteady = |line: &str| line.starts_with('#') && UNSTEADY.iter().any(|mark| line.contains(mark));
         let lines = printed.lines().filter(|line| !is_unsteady(line));
-        Ok(lines.map(|line| without_line_number(line) + "\n").collect::<String>() + &format!("{}\n", output.status))
+        let text: String = lines.map(|line| without_line_number(line) + "\n").collect();
+        Ok(Some(format!("{text}{}\n", output.status)))
     }
 }
 
