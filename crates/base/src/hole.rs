@@ -4,6 +4,7 @@
 //! [`shown`] turns it into what a person reads.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use bstr::ByteSlice;
 
@@ -98,14 +99,23 @@ fn name_of(hole: &[u8]) -> String {
     texts.iter().map(|text| if text.is_empty() { "nothing" } else { text }).collect::<Vec<_>>().join(" or ")
 }
 
+/// A hole for what is computed from the first hole of this text.
+pub fn derived_from(text: &[u8]) -> Vec<u8> {
+    static START: LazyLock<Vec<u8>> = LazyLock::new(|| cat!(OPEN, FROM.chars().map(widened).collect::<String>()));
+    match holes(text).next().unwrap_or_default() {
+        hole if hole.starts_with(&START) => hole.to_vec(),
+        hole => derived(name_of(hole).as_bytes()),
+    }
+}
+
 /// That of the first hole.
 pub fn first_name(text: &[u8]) -> Option<String> {
     holes(text).next().map(name_of)
 }
 
 /// The text with each piece put through `change`.
-pub fn map(text: &[u8], mut change: impl FnMut(Piece<'_>) -> Vec<u8>) -> Vec<u8> {
-    pieces(text).flat_map(&mut change).collect()
+pub fn map(text: &[u8], change: impl FnMut(Piece<'_>) -> Vec<u8>) -> Vec<u8> {
+    pieces(text).map(change).collect::<Vec<_>>().concat()
 }
 
 pub fn shown(text: &[u8]) -> Cow<'_, [u8]> {

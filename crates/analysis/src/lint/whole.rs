@@ -2,7 +2,7 @@
 
 use base::Name;
 use eval::{Result, Session};
-use model::Location;
+use model::{Location, Source, SourceText};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::{Goals, LackingGoal, ordinary_targets};
@@ -10,6 +10,10 @@ use super::{Finding, Lint, Linter, Site, Unchecked, read, unchecked};
 use crate::explain::Forecast;
 use crate::reach::bottom_up;
 use crate::sub_makes::{MakeId, Reach, Rebase, Step, TOP, Tour, Visitor, Wanted, may_start_make, rebase_fields};
+
+/// A template for packages may give thousands of targets that no goal needs, each with a long recipe. The sub-makes of
+/// this many are followed.
+const MOST_OF_TEMPLATE: usize = 256;
 
 rebase_fields!(Site: at);
 rebase_fields!(Unchecked: at);
@@ -51,6 +55,14 @@ pub fn lint_all(tour: &mut Tour<'_>, session: &mut Session) -> Result<Vec<Findin
     Ok(gatherer.found.into_iter().map(|it| it.1).collect())
 }
 
+/// The macro, or else the `$(eval)`, from which a target has its rule.
+fn template_of(session: &Session, target: &model::Target) -> Option<Location> {
+    match session.reading.sources.get(target.rules.first()?.at?.source) {
+        Source { text: SourceText::Evaluated { via }, from } => via.map(|via| via.1).or(*from),
+        _ => None,
+    }
+}
+
 fn is_installed(folder: Name) -> bool {
     ["/lib/", "/opt/", "/usr/"].iter().any(|it| folder.bytes().starts_with(it.as_bytes()))
 }
@@ -72,7 +84,13 @@ impl Gatherer {
         let count = goals.len();
         let starts_make =
             |it: &&model::Target| it.rules.iter().filter_map(|rule| rule.recipe.as_deref()).any(may_start_make);
-        goals.extend(ordinary_targets(session.rules()).filter(starts_make).filter(|_| make == TOP).map(|it| it.name));
+        let mut counts = FxHashMap::<Location, usize>::default();
+        let is_sample = |target: &&model::Target| {
+            let count = template_of(session, target).map(|template| counts.entry(template).or_default());
+            count.is_none_or(|count| std::mem::replace(count, *count + 1) < MOST_OF_TEMPLATE)
+        };
+        let others = ordinary_targets(session.rules()).filter(|_| make == TOP).filter(starts_make);
+        goals.extend(others.filter(is_sample).map(|it| it.name));
         let Ok(mut forecast) = Forecast::new(session, &goals) else { return Ok(()) };
         let needed =
             FxHashSet::from_iter(bottom_up(&forecast.graph, &forecast.goals[..count.min(forecast.goals.len())]));

@@ -336,7 +336,7 @@ impl<'a> Evaluator<'a> {
     fn write_named(&mut self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         match self.name_of(text) {
             Some(name) if self.has_holes && hole::is_in(text) && self.lookup(name)?.is_none() => {
-                out.extend(super::holes::derived_from(text));
+                out.extend(hole::derived_from(text));
             }
             Some(name) => self.write_variable(name, out)?,
             None => self.note_undefined(text),

@@ -2,7 +2,7 @@
 //!
 //! A hole that is a whole word may stand for a list. One within a word is taken to hold no blank.
 
-use base::hole::{self, Piece};
+use base::hole::{self, Piece, derived_from};
 use base::words::{List, trim, words};
 use base::{cat, find};
 use model::Pattern;
@@ -11,11 +11,6 @@ use super::evaluator::Evaluator;
 use super::function::{Body, Function};
 use crate::error::Result;
 use crate::state::doubt::Doubt;
-
-/// A hole for what is computed from this text.
-pub(crate) fn derived_from(text: &[u8]) -> Vec<u8> {
-    hole::derived(hole::first_name(text).unwrap_or_default().as_bytes())
-}
 
 /// The text with its known pieces changed, and its holes marked as computed.
 fn with_known(text: &[u8], change: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {

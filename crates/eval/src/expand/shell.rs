@@ -41,11 +41,15 @@ fn summary(command: &[u8], environment: &[(Name, Vec<u8>)]) -> Vec<u8> {
 
 /// A long command gives its hole only its first words, as `git describe`.
 fn hole_for(summary: &[u8]) -> Vec<u8> {
-    const SHORT: usize = 20;
-    let is_setting = |word: &&[u8]| word.split_once_str("=").is_some_and(|(name, _)| base::shell::is_name(name));
-    let is_plain = |word: &&[u8]| !word.starts_with(b"-") && !word.iter().any(|byte| b"\"$&'();<>`|".contains(byte));
-    let start = join(words(summary).skip_while(is_setting).take_while(is_plain));
-    hole::named(if summary.len() <= SHORT || start.is_empty() { summary } else { &start })
+    const SHORT: usize = 24;
+    let is_word = |word: &&[u8]| word[0] != b'-' && !word.iter().any(|byte| b"\"$&'();<=>[`|".contains(byte));
+    let (start, text) = (join(words(summary).take_while(is_word)), summary.to_str_lossy());
+    match text.char_indices().nth(SHORT) {
+        None => hole::named(summary),
+        Some(_) if start.contains(&b' ') || start.contains(&b'/') => hole::named(&start),
+        // The name of a program such as `sed` says too little.
+        Some((end, _)) => hole::named(&cat!(text[..end], "…")),
+    }
 }
 
 impl Session {

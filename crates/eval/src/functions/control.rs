@@ -10,7 +10,6 @@ use super::undecided;
 use crate::error::{Limit, Result};
 use crate::expand::evaluator::Evaluator;
 use crate::expand::expr::{Expr, Part};
-use crate::expand::holes::derived_from;
 use crate::expand::provenance::Writer;
 use crate::state::doubt::Doubt;
 
@@ -185,7 +184,7 @@ pub fn intcmp(evaluator: &mut Evaluator<'_>, arguments: &[Expr], out: &mut Vec<u
     evaluator.write(&arguments[0].0, &mut left)?;
     evaluator.write(&arguments[1].0, &mut right)?;
     if let Some(open) = [&left, &right].into_iter().find(|text| evaluator.has_holes && hole::is_in(text)) {
-        out.extend(derived_from(open));
+        out.extend(hole::derived_from(open));
         return Ok(());
     }
     let (left, right) = (Integer::parse(evaluator, &left, "first")?, Integer::parse(evaluator, &right, "second")?);

@@ -39,8 +39,13 @@ impl Survey<'_> {
     fn missing_include(&mut self, makefile: &Makefile) -> Option<Finding> {
         let (name, from) = (makefile.name, makefile.from?);
         let (folder, file) = path::split(name.bytes());
-        let is_sure = self.session.timeline()?.doubt_at(from) == Doubt::None && !self.account.may_make_files;
-        let site = self.site(Some(from), name).filter(|_| is_sure)?;
+        let site = self.site(Some(from), name).filter(|_| !self.account.may_make_files)?;
+        match self.session.timeline()?.doubt_at(from) {
+            Doubt::None => {}
+            // Another machine may compute another name.
+            Doubt::Local(_) if self.spells(&site, name) => {}
+            _ => return None,
+        }
         let neighbours = self.entries(folder);
         let is_model =
             |other: &Name| other.bytes().starts_with(&cat!(file, ".")) || other.bytes().starts_with(&cat!(file, "-"));

@@ -3,8 +3,8 @@
 use std::ffi::CString;
 use std::ops::Range;
 
-use base::cat;
 use base::words::{is_space, join};
+use base::{cat, hole};
 use bstr::ByteSlice;
 use model::Pattern;
 use syntax::bsd::reference::{Fragment, Modifier, Plain, Substitution};
@@ -13,7 +13,6 @@ use sys::regex::{Groups, Regex};
 use super::words::quoted_words;
 use crate::error::Result;
 use crate::expand::evaluator::Evaluator;
-use crate::expand::holes::derived_from;
 
 /// A byte of an expanded argument, and whether it has lost any special meaning.
 type Marked = (u8, bool);
@@ -82,9 +81,9 @@ impl Evaluator<'_> {
                 self.modify(value, modifier, written, range)
             }
             _ => {
-                let known = join(quoted_words(value).filter(|word| !base::hole::is_in(word)));
+                let known = join(quoted_words(value).filter(|word| !hole::is_in(word)));
                 let modified = self.modify(&known, modifier, written, range)?;
-                Ok(cat!(modified, if modified.is_empty() { "" } else { " " }, derived_from(value)))
+                Ok(cat!(modified, if modified.is_empty() { "" } else { " " }, hole::derived_from(value)))
             }
         }
     }
