@@ -80,6 +80,23 @@ fn gather(found: &mut Vec<File>, rest: &mut Vec<File>, is_linked: impl Fn(&File,
 }
 
 impl View<'_> {
+    /// automake reads what a `Makefile.am` includes, under any name.
+    pub(crate) fn is_included_by_automake(&self) -> bool {
+        let is_for_automake = |it: &Document| it.path.extension().is_some_and(|ending| ending == "am");
+        let mut includers = self.neighbours();
+        if !includers.iter().any(|it| is_for_automake(it)) {
+            return false;
+        }
+        // The makefile that automake has written holds the text, and includes nothing of it.
+        includers.retain(|it| !has_usual_name(&it.path));
+        let (mut found, mut rest) =
+            (vec![File::new(self.document.clone())], includers.into_iter().map(File::new).collect());
+        gather(&mut found, &mut rest, |file, other| {
+            other.includes.iter().any(|it| it.is_telling() && it.may_name(&file.document.path))
+        });
+        found.iter().any(|it| is_for_automake(&it.document))
+    }
+
     /// The makefiles beyond `own` that may include one of `shared`, and all that those and `own` may include.
     /// For a partial view any makefile may.
     pub(crate) fn relatives(&self, own: &[Arc<Document>], shared: &[Arc<Document>]) -> Vec<Arc<Document>> {

@@ -221,7 +221,7 @@ impl<'a> View<'a> {
 
     /// Whether a program writes a makefile from it. A file that a root includes is none, whatever its name.
     pub(crate) fn is_template(&self) -> bool {
-        self.is_orphan && self.document.is_template()
+        self.is_orphan && (self.document.is_template() || self.is_included_by_automake())
     }
 
     /// When make expands the text at `offset` of statement `number`.

@@ -181,6 +181,10 @@ fn a_fragment_beside_a_makefile_gets_the_lints_that_the_workspace_confirms() {
 #[test]
 fn templates_get_no_false_errors() {
     diagnostics(
+        "--- Makefile.am\ninclude $(srcdir)/lz/Makefile.inc\n--- lz/Makefile.inc\n¦if A\nB += b.c\nendif\n",
+        expect![""],
+    );
+    diagnostics(
         "--- Makefile.am\n¦include $(top_srcdir)/common.am\nif DEBUG\nAM_CFLAGS = -g\nelse !DEBUG\nAM_CFLAGS =\nendif !DEBUG\ncheck-local:\nif SLOW\n\t./slow\n  if FAST\n\t./fast\n  endif\nendif\n@RULES@\n",
         expect![""],
     );

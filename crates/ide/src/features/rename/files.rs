@@ -41,7 +41,7 @@ pub fn check_editable(view: &View<'_>, document: &Arc<Document>) -> Result {
         recipes.flat_map(|it| &it.lines).any(|line| !matches!(line.written.bytes().trim_ascii(), b"" | b":" | b"@:"))
     };
     let mut names = project.session.reading.makefiles.iter().map(|it| it.name).filter(|it| has_recipe(*it));
-    if document.is_template() {
+    if document.is_template() || view.is_template() {
         Err(format!("{shown} is a template, and the program that reads it may know the name."))
     } else if names.any(|name| project.overlay.buffer_path(name) == *path) || path.with_added_extension("in").is_file()
     {
