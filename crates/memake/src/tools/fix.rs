@@ -61,7 +61,7 @@ fn mend(tour: &Tour<'_>, findings: &[Finding], console: &Console, notes: &mut BT
         }
         let original = Original::read(&real).map_err(|why| failure(&why))?;
         let text = original.text();
-        if let Some(why) = veto_of_text(&text) {
+        if let Some(why) = veto_of_text(&name, &text) {
             notes.insert(cat!("not fixing '", name, "': ", why));
             continue;
         }
@@ -103,11 +103,14 @@ fn veto(tour: &Tour<'_>, path: Name, real: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn veto_of_text(text: &[u8]) -> Option<&'static str> {
+fn veto_of_text(name: &[u8], text: &[u8]) -> Option<&'static str> {
     if text.contains(&0) {
-        return Some("it holds a NUL character");
+        Some("it holds a NUL character")
+    } else if syntax::template::is_template(name, text) {
+        Some("it is a template")
+    } else {
+        generated::says_so(text).then_some("it is generated")
     }
-    generated::says_so(text).then_some("it is generated")
 }
 
 /// The project is the folder that make works in, and any makefile that the command line names.
