@@ -223,7 +223,7 @@ impl Timeline {
     /// The doubt about a variable, as far as it has been [seen](crate::Session::see).
     pub fn doubt_of(&self, name: Name) -> Doubt {
         let specific = self.probe.is_in_recipe.then(|| self.account.specific.get(&name).copied()).flatten();
-        let inherited = self.probe.doubted.contains(&name).then(|| Doubt::Unknown(Name::EMPTY));
+        let inherited = self.probe.doubted.contains(&name).then_some(Doubt::Unknown(Name::EMPTY));
         let own = self.trust_in(name).doubt_under(self.frame.guard.assumption);
         own.or(specific.or(inherited).unwrap_or_default())
     }

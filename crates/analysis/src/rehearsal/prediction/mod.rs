@@ -98,12 +98,9 @@ pub fn predict(db: &dyn Db, folder: &[u8], command: Command<'_>) -> Option<Predi
     let output = shell.capture(|shell| shell.run(&tree));
     let findings = shell.findings.take()?;
     let has_worked = findings.is_unsure || !shell.acts.is_empty();
-    let is_exact = output.doubt.is_sure()
-        && !findings.is_lost
-        && (output.bytes.is_empty() || !has_worked)
-        && !hole::is_in(&output.bytes)
-        && !(findings.is_unsure && !is_flat(&tree))
-        && !(is_strict && findings.has_failed);
+    let is_sure = output.doubt.is_sure() && !findings.is_lost && !hole::is_in(&output.bytes);
+    let may_go_otherwise = findings.is_unsure && !is_flat(&tree) || is_strict && findings.has_failed;
+    let is_exact = is_sure && !may_go_otherwise && (output.bytes.is_empty() || !has_worked);
     let status = (!has_worked).then_some(i32::from(shell.status != Status::Success));
     is_exact.then(|| Prediction { output: output.bytes, status, is_local: findings.is_local.get() })
 }
