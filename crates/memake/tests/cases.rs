@@ -87,7 +87,8 @@ fn case(script: &Path) -> Result<(), Failed> {
 
 fn check(script: &Path) -> Result<(), Failed> {
     let helpers = fixtures().join("checks/helpers.sh");
-    let outcome = run(&["bash", "-c", r#"HELPERS=$0; . "$HELPERS"; . "$1""#, helpers.to_str().unwrap()], script)?;
+    let outcome =
+        run(&["bash", "-c", r#"export HELPERS=$0; . "$HELPERS"; . "$1""#, helpers.to_str().unwrap()], script)?;
     if outcome.status == "0\n" { Ok(()) } else { Err(format!("{}{}", outcome.output, outcome.errors).into()) }
 }
 
