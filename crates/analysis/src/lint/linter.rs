@@ -3,7 +3,7 @@
 use base::Name;
 use base::hole;
 use eval::{FileChanges, Memo, Session};
-use model::SourceId;
+use model::{Location, SourceId};
 use rustc_hash::FxHashSet;
 
 use super::rules::{Goals, LackingGoal, Walked};
@@ -182,6 +182,11 @@ fn tidy(session: &mut Session, lines: &Lines, findings: &mut Vec<Finding>) {
     if !findings.is_empty() && template(session).is_some() {
         findings.retain(|finding| holds_in_template(session, lines, finding));
     }
+    // A line that is misread has names that were never meant as prerequisites.
+    let is_cause =
+        |it: &&Finding| matches!(it.lint, Lint::SpacesInRecipe | Lint::BlankAfterBackslash | Lint::StrayBackslash);
+    let misread: FxHashSet<Location> = findings.iter().filter(is_cause).map(|it| it.site.at).collect();
+    findings.retain(|it| it.lint != Lint::MissingRule || !misread.contains(&it.site.at));
     for finding in findings.iter_mut() {
         finding.fix.take_if(|fix| hole::is_in(&fix.replacement));
         (finding.message, finding.help) = (hole::shown(&finding.message).into(), hole::shown(&finding.help).into());

@@ -69,6 +69,7 @@ lints! {
     check_references Lines {
         LostDollar "lost-dollar" false "make expands a '$' that is meant for the shell.",
         UnknownFunction "unknown-function" false "A call names no function, and expands to nothing.",
+        WrongArgument "wrong-argument" false "A function takes an argument otherwise than it was meant.",
         EmptyAutomatic "empty-automatic" false "An automatic variable is used where it has no value.",
     }
     check_order Lines {
@@ -79,6 +80,7 @@ lints! {
     }
     check_statements Lines {
         BlankAfterBackslash "blank-after-backslash" false "A blank after a backslash keeps a line from continuing.",
+        StrayBackslash "stray-backslash" false "A backslash too many joins the next statement to this one.",
         ContinuedComment "continued-comment" false "A comment swallows the lines below it.",
         SpacesInRecipe "spaces-in-recipe" false "A command is indented with spaces, so it is no part of the recipe.",
         SyntaxError "syntax-error" false "make stops at a line once it is expanded, or its branch is taken.",
@@ -92,8 +94,9 @@ lints! {
         ShellSyntax "shell-syntax" false "The shell refuses a line of a recipe.",
         DirectiveInRecipe "directive-in-recipe" false "A tab hands a line for make to the shell.",
         LostState "lost-state" true "A recipe line sets what is gone before the next line.",
+        EarlyShell "early-shell" false "A $(shell) in a recipe runs before the line that writes its file.",
         Bashism "bashism" true "A recipe needs bash, but runs in sh.",
-        MisplacedPrefix "misplaced-prefix" false "An '@' stands in the middle of a command.",
+        MisplacedPrefix "misplaced-prefix" false "An '@' or a '-' stands in the middle of a command.",
         UnexportedVariable "unexported-variable" true "The shell is asked for a variable that only make has.",
     }
     check_commands Lines {
@@ -103,8 +106,7 @@ lints! {
     check_values Lines {
         TrailingBlank "trailing-blank" false "The blanks before a comment end up in a value.",
         IgnoredDefault "ignored-default" true "A '?=' has no effect, since make has a default of its own.",
-        JoinedExports "joined-exports" false "An 'export' line sets one variable where it seems to set several.",
-        DeepWildcard "deep-wildcard" false "A '**' in a wildcard matches one level only.",
+        MisreadValue "misread-value" false "An assignment gives another value than it seems to.",
     }
     check_switches Lines {
         UnknownLint "unknown-lint" false "A name that is switched off is no lint.",
@@ -120,6 +122,7 @@ lints! {
         PhonyPrerequisite "phony-prerequisite" true "A file needs a phony target, and so is remade on every run.",
         UnknownGoal "unknown-goal" true "No rule makes the default goal, or a goal that a sub-make is given.",
         OrderByPosition "order-by-position" true "A recipe relies on an order that holds only without -j.",
+        TargetNotMade "target-not-made" true "A recipe writes another file than its target.",
         PartialOutput "partial-output" true "A command that fails leaves a file that counts as up to date.",
         RecipeError "recipe-error" true "make stops when it expands a recipe.",
         MissingPhony "missing-phony" true "A target makes no file, but is not phony.",

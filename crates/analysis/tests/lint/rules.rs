@@ -49,8 +49,15 @@ fn order_by_position() {
     check(OrderByPosition, &format!("all: folders .WAIT obj/a.o\n{object}"));
     check(OrderByPosition, &format!(".NOTPARALLEL:\nall: folders obj/a.o\n{object}"));
     check(OrderByPosition, "all: «app» run\napp: a.c ; cc $< -o $@\nrun: ; ./app\n");
+    check(OrderByPosition, ".PHONY: b t\nall: «b» t\nb: ; go build -o bin/a\nt: ; ./bin/a\n");
     check(OrderByPosition, "again: «clean» all\nall: a.o\nclean: ; rm -f *.o\n");
     check(OrderByPosition, "again: clean all\nall: a.o\nclean: ; rm -f *.log\n");
+}
+
+#[test]
+fn target_not_made() {
+    check(TargetNotMade, "«app»: a.c ; cc -o main a.c\n«b.txt»: a.c ; cat a.c >c.txt\n");
+    check(TargetNotMade, "app: a.c ; cc -o app.exe a.c\nb.txt: a.c\n\tcat a.c >c.txt\n\t./d\nc.o: a.c ; cc -c a.c\n");
 }
 
 #[test]

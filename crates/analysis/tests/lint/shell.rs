@@ -19,6 +19,22 @@ fn shell_syntax() {
 }
 
 #[test]
+fn tests_and_documents() {
+    check_recipe(ShellSyntax, "if «[-f» a ]; then b; fi");
+    check_recipe(ShellSyntax, "[ -f «$(A)]» && b");
+    check_recipe(ShellSyntax, "cat <<«END» >a\nb\nEND");
+    check_recipe(ShellSyntax, "[ -f a ] && [ \"$$a\" = \"[b]\" ]\ncat <<<a\nb");
+}
+
+#[test]
+fn early_shell() {
+    check_recipe(
+        EarlyShell,
+        "echo $(shell cat $(V))\ndate >$(V) 2>/dev/null\necho «$(shell cat $(V))» $(shell b 2> /dev/null)",
+    );
+}
+
+#[test]
 fn sound_scripts_have_no_syntax_error() {
     check_recipe(
         ShellSyntax,
@@ -49,6 +65,7 @@ fn lost_state() {
     check_recipe(LostState, "«export A=1»\n«B=2»\n«. venv/bin/activate»\n«set -e»\nc\n«conda activate d»");
     check_recipe(LostState, "«A=$$(b)»; echo $$A\necho \"$${A}\"");
     check_recipe(LostState, "read -p 'Sure? ' «answer»\ntest $$answer = y");
+    check_recipe(LostState, "mkdir a && «cd a»\ncd a && b && cd ..\n(b; cd c)\nd");
     check_recipe(LostState, "test -f a && «exit 0»\nif a; then «exit 0»; fi\nb");
     check_recipe(
         LostState,
@@ -69,12 +86,13 @@ fn bashism() {
     {
         check(Bashism, &format!("{shell}\na.x: ; [[ a ]]\n"));
     }
+    check(Bashism, ".SHELLFLAGS = -o «pipefail» -c\n");
     check(Bashism, "SHELL = /bin/sh\na.x: ; «[[» a ]]\n");
 }
 
 #[test]
 fn misplaced_prefix() {
-    check_recipe(MisplacedPrefix, "cd a && \\\n«@»echo b\nif a; then «@»b; fi");
+    check_recipe(MisplacedPrefix, "cd a && \\\n«@»echo b\nif a; then «@»b; fi; «-»rm c");
     check_recipe(MisplacedPrefix, "@a @b\n$(Q)@a\na && @CC@ b");
     check(MisplacedPrefix, ".ONESHELL:\na.x:\n\t@a\n\t@b\n");
 }

@@ -12,6 +12,12 @@ fn blank_after_backslash() {
 }
 
 #[test]
+fn stray_backslash() {
+    check(StrayBackslash, "A = a \\\n  b «\\»\nB = c\na.x:\n\td «\\»\nb.x:\n\te\n");
+    check(StrayBackslash, "A = \\\nB=1 \\\n  C = 2\na.x \\\nb.x: c\n\techo \"\\\nusage: d\"\n");
+}
+
+#[test]
 fn continued_comment() {
     check(ContinuedComment, "# was: -O0 «\\»\nLEVEL = -O2\n");
     check(ContinuedComment, "A = é\n\n# é «\\»\na.x: b\nB = 1\n");
@@ -27,12 +33,18 @@ fn spaces_in_recipe() {
         SpacesInRecipe,
         "a.x:\n    «PORT=80 ./server»\nb.x:\n\tc\n    «docker run -p 80:80 d»\nc.x:\n  «echo \"a: b\"»\n",
     );
+    let in_branch = "a.x:\nifndef A\n  «echo \"a: b\"»\nendif\n";
+    check(SpacesInRecipe, in_branch);
+    check(MissingRule, &in_branch.replace(['«', '»'], ""));
     check(SpacesInRecipe, "a.x:\n  A = 1\nb.x:\n\n  B=1\nifdef A\n  c.x: d\n  C=1\nendif\ne.x: ; f\n  g.o h.o: i\n");
 }
 
 #[test]
 fn syntax_error() {
-    check(SyntaxError, "ifdef NEVER\n\t«$(error a)»\n\tA = 1\n«echo a»\n«ifeq a,b»\nendif\nendif\n");
+    check(
+        SyntaxError,
+        "ifdef NEVER\n\t«$(error a)»\n\tA = 1\n«echo a»\n«elif ($(A),1)»\n$(A) b\n«ifeq a,b»\nendif\nendif\n",
+    );
     check(SyntaxError, "A = «$(B»\na.x: ; b «$(subst a,b)»\n");
     check(SyntaxError, "ifeq (0,1)\nany text $(\nendif\na.x:\nifdef NEVER\n\t$(error a)\nendif\n");
 }

@@ -14,6 +14,11 @@ fn lost_dollar() {
 }
 
 #[test]
+fn lost_dollar_in_a_variable_that_holds_commands() {
+    check(LostDollar, "A = awk '{print «$2»}'\ndefine run\n\tls «$(pwd)»\nendef\na.x: ; b | $(A)\n");
+}
+
+#[test]
 fn dollars_that_are_meant_for_make() {
     check(LostDollar, "a.x: a.c\n\tb; echo $?\n\tar r $@ $?\n\tGOOS=a go build -o $(GOOS)\n\tV=$(V); b $(V)\n");
     check(LostDollar, "pwd = a\nf = $(shell awk '{print $1}')\nA = $(pwd) $(call f,b) $(B:-a=-b)\na.x: ; b a$/c\n");
@@ -92,11 +97,37 @@ fn ignored_default() {
 }
 
 #[test]
-fn joined_exports() {
-    check(JoinedExports, "«export A=1 B=2»\nexport C = D=1 E=2\nexport F=G=1 H=2\n");
+fn misread_value() {
+    check(MisreadValue, "«export A=1 B=2»\nexport C = D=1 E=2\nexport F=G=1 H=2\nI «== 1»\nJ = =\n");
+    check(MisreadValue, "A = «#»ff0000\nB = http://a/«#»b\nC = \"a «#» b\"\nD = a# b\nE = -g #-O2\nF = # it's off\n");
+    check(MisreadValue, ".SHELLFLAGS «:= -eu -o pipefail»\n.SHELLFLAGS := -o pipefail -ec\n");
 }
 
 #[test]
-fn deep_wildcard() {
-    check(DeepWildcard, "A = $(wildcard src/«**»/*.go) $(wildcard *.c) **\n");
+fn wrong_argument() {
+    check(
+        WrongArgument,
+        "A = $(wildcard src/«**»/*.go) $(patsubst «.c»,.o,a) $(filter «*.c»,a) $(B:«.c = .o») $(B:«*.c=*.o»)\n",
+    );
+    check(
+        WrongArgument,
+        "f = echo $1\nA = $(if «$(B)==1»,a) $(foreach «$(d)»,a,b) $(origin «$(CC)») $(call «$(f)»,a)\n",
+    );
+    check(
+        WrongArgument,
+        "g = f\nA = $(wildcard *.c) $(patsubst %.c,%.o,a) $(filter .c,a) $(B:=.o) $(B:%=-I %) $(call $(g),a)\n",
+    );
+    check(WrongArgument, "A = $(if $(filter a=b,$(B)),a) $(foreach v,CC,$(origin $(v)))\n");
+}
+
+#[test]
+fn variables_that_only_recipes_have() {
+    check(UsedBeforeSet, "a.x: MODE = b\na.x: «$(MODE)»\nifeq («$(MODE)»,b)\n\tc\nendif\n");
+    check(UsedBeforeSet, "a.x:\n\t$(eval A := 1)\nifeq («$(A)»,1)\n\tb\nendif\n");
+    check(UsedBeforeSet, "a.x: export MODE = b\na.x: ; $(MAKE) b.x\nb.x:\nifeq ($(MODE),b)\n\tc\nendif\n");
+}
+
+#[test]
+fn a_call_of_an_undefined_macro() {
+    check_recipe(UndefinedVariable, "$(call «banner»,a)\n$(call hook)\n$(call info,a)");
 }

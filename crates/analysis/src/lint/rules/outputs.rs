@@ -1,4 +1,4 @@
-//! `recipe-error`, `partial-output`, and `empty-automatic` in a recipe: what goes wrong once a recipe runs.
+//! `recipe-error`, `target-not-made`, `partial-output` and `empty-automatic` in a recipe: what goes wrong once a recipe runs.
 
 use std::sync::Arc;
 
@@ -10,10 +10,13 @@ use indexmap::IndexMap;
 use model::Recipe;
 use rustc_hash::FxBuildHasher;
 
-use super::effects::plain_path;
+use super::effects::{is_barren, plain_path};
+use super::phony::is_named_as_action;
 use super::{NO_FILE, ordinary_targets};
+use crate::catalogue::looks_like_file;
 use crate::excerpt::exact_command;
 use crate::is_listed;
+use crate::lint::gaps::may_be_phony;
 use crate::lint::text::references::{Form, Within};
 use crate::lint::{Finding, Lint, Survey};
 
@@ -22,6 +25,15 @@ const FALLIBLE: &str = "Rscript bash curl go jq node perl php psql python python
 
 /// Other lints report these where they are written.
 const KNOWN_ERRORS: [&str; 3] = ["Recursive variable", "unterminated ", "insufficient number"];
+
+/// The one file that a compiler, or a program that only prints, writes.
+fn sole_output(command: &Command) -> Option<&[u8]> {
+    if command.runs(&["c++", "cc", "clang", "clang++", "g++", "gcc"]) && command.redirected.is_empty() {
+        return command.words.windows(2).find(|pair| pair[0].is(&["-o"])).map(|pair| plain_path(&pair[1].text));
+    }
+    let [output] = command.redirected.as_slice() else { return None };
+    command.runs(&["cat", "echo", "printf"]).then(|| plain_path(&output.text)).filter(|it| it.contains(&b'.'))
+}
 
 impl Survey<'_> {
     pub(super) fn check_outputs(&mut self, graph: &mut Graph) {
@@ -34,7 +46,8 @@ impl Survey<'_> {
             let has_source =
                 graph[id].prerequisites().next().is_some() || graph[id].recipe_source != RecipeSource::Explicit;
             recipes.entry(Arc::as_ptr(recipe)).or_insert((id, false)).1 |= has_source || graph.is_double_colon(id);
-            let found = [self.recipe_error(graph, id), self.phony_prerequisite(graph, id)];
+            let found =
+                [self.recipe_error(graph, id), self.phony_prerequisite(graph, id), self.target_not_made(graph, id)];
             self.findings.extend(found.into_iter().flatten());
         }
         for (id, _) in recipes.into_values().filter(|(_, has_source)| !has_source) {
@@ -88,6 +101,41 @@ impl Survey<'_> {
             "name the source after the ':'",
         );
         (!has_list && !is_written && self.has_functions()).then_some(finding)
+    }
+
+    /// `app: main.c` with `cc -o main main.c`.
+    fn target_not_made(&mut self, graph: &mut Graph, id: NodeId) -> Option<Finding> {
+        let (name, at) = (graph[id].name, graph.target(id)?.rules[0].at);
+        let has_source = graph[id]
+            .prerequisites()
+            .any(|edge| !graph[edge.node].is_phony() && looks_like_file(graph[edge.node].name));
+        let is_file =
+            !graph[id].marks.intersects(NO_FILE) && graph[id].peers.is_empty() && !may_be_phony(&self.account, name);
+        let is_explicit = graph[id].recipe_source == RecipeSource::Explicit && !graph.is_double_colon(id);
+        let commands = (has_source && is_file && is_explicit)
+            .then(|| self.recipes.sample(self.session, graph, id))?
+            .filter(|it| it.are_known)?
+            .all;
+        let file = base::path::split(name.bytes()).1;
+        let mut work = commands.iter().filter(|it| !is_barren(it));
+        let other = sole_output(work.next()?).filter(|_| work.next().is_none())?;
+        // `prog` may stand for `prog.exe`, and a list of headers comes with its object.
+        let is_named =
+            commands.iter().flat_map(Command::all_words).any(|it| it.base() == file || it.text.starts_with(b"-M"));
+        if is_named
+            || base::path::split(other).1.starts_with(file)
+            || other.starts_with(b"/dev/")
+            || is_named_as_action(name.bytes())
+        {
+            return None;
+        }
+        let message = cat!("the recipe writes '", other, "' and never '", name, "', so it runs every time");
+        Some(Finding::new(
+            Lint::TargetNotMade,
+            self.site(at, name)?,
+            message,
+            "write to '$@', or declare the target phony",
+        ))
     }
 
     fn partial_output(&mut self, graph: &mut Graph, id: NodeId) -> Option<Finding> {

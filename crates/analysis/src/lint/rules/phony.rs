@@ -24,7 +24,7 @@ const SOURCE_FOLDERS: &str = "benchmarks doc docs e2e examples scripts src test 
 /// They find out for themselves whether there is work, so a rule may well run them each time.
 const SELF_CHECKING: [&str; 8] = ["cargo", "cmp", "diff", "go", "make", "ninja", "rsync", "test"];
 
-fn is_named_as_action(name: &[u8]) -> bool {
+pub(super) fn is_named_as_action(name: &[u8]) -> bool {
     let first_word = name.split(|byte| b"-_".contains(byte)).next().unwrap_or_default();
     (is_listed(ACTIONS, first_word) || name.ends_with(b"clean") || name.ends_with(b"-install"))
         && !name.ends_with(b"stamp")

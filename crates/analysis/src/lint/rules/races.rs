@@ -71,11 +71,18 @@ fn spellings(file: &[u8]) -> Vec<Vec<u8>> {
     std::iter::once(file.to_vec()).chain(by_extension).chain(by_folder).collect()
 }
 
+/// The files that follow a `-o`.
+fn named_outputs(commands: &[Command]) -> impl Iterator<Item = &[u8]> {
+    commands.iter().flat_map(|it| it.words.windows(2)).filter(|it| it[0].is(&["-o"])).map(|it| plain_path(&it[1].text))
+}
+
 /// What the recipes make and remove.
 #[derive(Default)]
 struct Doings<'c> {
     folders: FxHashMap<&'c [u8], Vec<NodeId>>,
     removals: FxHashMap<&'c [u8], Vec<NodeId>>,
+    /// What actions write, which no rule names.
+    products: FxHashMap<&'c [u8], Vec<NodeId>>,
 }
 
 impl<'c> Doings<'c> {
@@ -85,6 +92,9 @@ impl<'c> Doings<'c> {
             // A recipe that does more makes the folder for itself.
             if commands.iter().all(|it| is_barren(it) || it.runs(&["mkdir", "install"])) {
                 commands.iter().flat_map(folders_made).for_each(|it| doings.folders.entry(it).or_default().push(*id));
+            }
+            if graph[*id].is_phony() {
+                named_outputs(commands).for_each(|it| doings.products.entry(it).or_default().push(*id));
             }
             if graph[*id].name.bytes().ends_with(b"clean") {
                 let removed = commands.iter().filter(|it| it.runs(&["rm"])).flat_map(|it| &it.words[1..]);
@@ -98,12 +108,8 @@ impl<'c> Doings<'c> {
     fn needs(&self, graph: &Graph, id: NodeId, commands: &'c [Command]) -> Vec<(NodeId, Need, &'c [u8])> {
         let arguments =
             commands.iter().filter(|it| !is_barren(it)).flat_map(Command::all_words).map(|it| plain_path(&it.text));
-        let outputs = commands
-            .iter()
-            .flat_map(|it| it.words.windows(2))
-            .filter(|it| it[0].is(&["-o"]))
-            .map(|it| plain_path(&it[1].text));
-        let outputs = Vec::from_iter(outputs.chain((!graph[id].is_phony()).then(|| graph[id].name.bytes())));
+        let outputs =
+            Vec::from_iter(named_outputs(commands).chain((!graph[id].is_phony()).then(|| graph[id].name.bytes())));
         let folder_of = |file: &'c [u8]| plain_path(path::split(file).0);
         let mut needs = Vec::new();
         let mut add = |doers: Option<&Vec<NodeId>>, need, file| {
@@ -114,6 +120,10 @@ impl<'c> Doings<'c> {
         for output in outputs.iter().copied() {
             add(self.folders.get(folder_of(output)).filter(|_| !makes_folders), Need::Folder, folder_of(output));
             add(spellings(output).iter().find_map(|it| self.removals.get(&it[..])), Need::Removal, output);
+        }
+        let programs = commands.iter().filter_map(|it| it.words.first()).filter(|it| it.text.contains(&b'/'));
+        for program in programs.map(|it| plain_path(&it.text)).filter(|it| !outputs.contains(it)) {
+            add(self.products.get(program), Need::File, program);
         }
         for file in arguments.filter(|file| !outputs.contains(file)) {
             let maker = Name::find(file).and_then(|name| graph.find(name)).map(|it| graph.resolve(it));

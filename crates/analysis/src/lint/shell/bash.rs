@@ -2,8 +2,10 @@
 
 use base::cat;
 use bstr::ByteSlice;
+use syntax::Kind;
 
 use super::ShellText;
+use crate::lint::text::line::Line;
 use crate::lint::text::references::MASK;
 use crate::lint::{Finding, Lint};
 use crate::shell::bashism;
@@ -12,6 +14,15 @@ use crate::shell::script::Script;
 /// The first one only, since one line in the makefile mends them all.
 pub(super) fn bashism(text: &ShellText) -> Option<Finding> {
     text.bashism.get_or_init(|| find(text)).clone()
+}
+
+/// `.SHELLFLAGS` with `pipefail`.
+pub(super) fn flags(line: &Line) -> Option<Finding> {
+    let value = line.text_after(Kind::AssignOperator).filter(|_| line.name() == b".SHELLFLAGS")?;
+    let start = value.start + line.text[value].find("pipefail")?;
+    let (site, message) =
+        (line.site(start..start + "pipefail".len()), cat!("'pipefail' needs bash, but recipes run in sh"));
+    Some(Finding::new(Lint::Bashism, site, message, "put 'SHELL := bash' in the makefile"))
 }
 
 fn find(text: &ShellText) -> Option<Finding> {

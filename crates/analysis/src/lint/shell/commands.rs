@@ -10,9 +10,13 @@ use syntax::scan::logical_line;
 use syntax::{Context, Kind};
 
 use super::ShellText;
+use crate::is_listed;
 use crate::lint::text::line::Line;
 use crate::lint::text::references::{MASK, masked};
 use crate::lint::{Finding, Lint, Survey};
+
+/// Programs whose failure people ignore with a `-`.
+const MAY_FAIL: &str = "cp docker git kill killall kubectl ln mkdir mv pkill rm rmdir";
 
 /// The recipe line that a statement is, or those of the rules in the template that it defines.
 fn recipe_lines(line: &Line, context: Context) -> Vec<Range<usize>> {
@@ -80,19 +84,27 @@ fn bare_make(line: &Line, offset: usize, commands: &[Command]) -> impl Iterator<
     })
 }
 
-/// An `@` before a command that does not start its line, as `cd x && @echo` has.
+/// An `@` or a `-` before a command that does not start its line, as `cd x && @echo` has.
 pub(super) fn misplaced_prefixes(text: &ShellText, one_shell: bool) -> impl Iterator<Item = Finding> {
     let firsts = text.commands.iter().filter_map(|command| command.words.first());
     firsts.filter_map(move |word| {
         let (before, written) = (&text.bytes[..word.range.start], &text.bytes[word.range.clone()]);
         // `@CC@` is a template's, and a reference before it may be empty or hold a newline.
-        let is_prefix = matches!(written, [b'@', rest @ ..] if !rest.contains(&b'@'));
+        let is_prefix = matches!(written, [b'@', rest @ ..] if !rest.contains(&b'@'))
+            || matches!(written, [b'-', program @ ..] if is_listed(MAY_FAIL, program));
         let is_first = before.iter().all(|it| it.is_ascii_whitespace() || [MASK, b'\\'].contains(it));
         if !is_prefix || is_first || one_shell && before.ends_with(b"\n") {
             return None;
         }
-        let message = cat!("'@' counts only at the start of a line, so the shell takes this one for part of a name");
+        let message = cat!(
+            "'",
+            written[..1],
+            "' counts only at the start of a line, so the shell takes this one for part of a name"
+        );
         let site = text.site(word.range.start..word.range.start + 1)?;
-        Some(Finding::new(Lint::MisplacedPrefix, site, message, "remove it").removing("Remove the '@'"))
+        Some(match written[0] {
+            b'@' => Finding::new(Lint::MisplacedPrefix, site, message, "remove it").removing("Remove the '@'"),
+            _ => Finding::new(Lint::MisplacedPrefix, site, message, "end the command with '|| true' in its place"),
+        })
     })
 }

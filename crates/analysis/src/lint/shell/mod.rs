@@ -3,6 +3,7 @@
 mod bash;
 mod commands;
 mod directives;
+mod early;
 mod state;
 mod syntax;
 mod text;
@@ -80,6 +81,9 @@ impl Survey<'_> {
         if kind == ShellKind::Foreign {
             return;
         }
+        if kind == ShellKind::Posix {
+            self.findings.extend(self.flows.iter().flat_map(|flow| flow.lines()).filter_map(|it| bash::flags(it.0)));
+        }
         for recipe in self.flows.iter().flat_map(|flow| flow.recipes()) {
             let invocations = self.invocations(&recipe, one_shell);
             // After one syntax error, the next lines are the rest of the same command.
@@ -91,6 +95,7 @@ impl Survey<'_> {
             self.findings.extend(fault.map(|(_, finding)| finding));
             self.check_state(sound);
             self.check_unexported(sound);
+            self.findings.extend(early::early_reads(sound));
             for invocation in &invocations {
                 self.findings.extend(commands::misplaced_prefixes(&invocation.text, one_shell));
                 if kind == ShellKind::Posix {

@@ -82,6 +82,17 @@ fn early_exit(text: &ShellText) -> Option<Finding> {
     (is_branch || is_guarded).then(|| Some(Finding::new(Lint::LostState, text.site(extent(last))?, message, help)))?
 }
 
+/// `mkdir build && cd build`, where the next line is meant to go on in that folder.
+fn final_cd(text: &ShellText) -> Option<Finding> {
+    let [before @ .., last] = text.commands.as_slice() else { return None };
+    let [program, folder] = last.words.as_slice() else { return None };
+    let is_first_move = !before.is_empty() && !before.iter().any(|it| it.runs(&["cd", "pushd"]));
+    let is_at_end = text.bytes[folder.range.end..].iter().all(|it| b" \t;".contains(it));
+    (program.is(&["cd"]) && is_first_move && is_at_end && !folder.text.starts_with(b"..") && !folder.is(&["-"]))
+        .then_some(())?;
+    Some(Finding::new(Lint::LostState, text.site(extent(last))?, cat!("this 'cd' has no effect", REASON), JOIN))
+}
+
 impl Survey<'_> {
     pub(super) fn check_state(&mut self, invocations: &[Invocation<'_>]) {
         let mut earlier: FxHashMap<&[u8], Site> = FxHashMap::default();
@@ -96,7 +107,9 @@ impl Survey<'_> {
                 }
             }
             let is_last = place + 1 == invocations.len();
-            if let Some(finding) = idle_line(text, is_last).or_else(|| early_exit(text).filter(|_| !is_last)) {
+            if let Some(finding) =
+                idle_line(text, is_last).or_else(|| early_exit(text).or_else(|| final_cd(text)).filter(|_| !is_last))
+            {
                 self.findings.push(finding);
                 continue;
             }

@@ -1,6 +1,7 @@
 //! `shell-syntax`: a recipe line that the shell refuses.
 
 use base::cat;
+use base::shell::Word;
 use base::shell::script::{Script, SyntaxError};
 use bstr::ByteSlice;
 use eval::Scope;
@@ -8,7 +9,7 @@ use model::Prefixes;
 use model::command_line::scripts;
 use syntax::Kind;
 
-use super::{Invocation, ShellKind};
+use super::{Invocation, ShellKind, ShellText};
 use crate::lint::text::line::Line;
 use crate::lint::text::references::{Form, MASK};
 use crate::lint::{Finding, Lint, Survey};
@@ -67,6 +68,37 @@ fn unfinished(opener: &[u8], text: &[u8], has_next_line: bool) -> (Vec<u8>, Vec<
     (cat!("this '", opener, "' has no '", closer, "' in its line"), help)
 }
 
+/// `[-f x]` and `[ -f x]`. The brackets are a program and its last argument, so they need blanks.
+fn bad_test(text: &ShellText) -> Option<Finding> {
+    let written = |word: &Word| &text.bytes[word.range.clone()];
+    let word = text.commands.iter().find_map(|command| match command.words.as_slice() {
+        [first, ..] if matches!(written(first), [b'[', b'-' | b'"' | b'!' | b'$', ..]) => Some(first),
+        [first, .., last] if written(first) == b"[" && written(last).len() > 1 && written(last).ends_with(b"]") => {
+            Some(last).filter(|last| last.text != b"]")
+        }
+        _ => None,
+    })?;
+    let (message, help) = match word.is(&["]]"]) {
+        true => (cat!("this test starts with '[', and so must end with ']'"), "write ']'"),
+        false => (cat!("the brackets of a test must be words of their own"), "put a blank after '[' and before ']'"),
+    };
+    Some(Finding::new(Lint::ShellSyntax, text.site(word.range.clone())?, message, help))
+}
+
+/// `cat <<END`, whose text the next lines are meant to be.
+fn open_document(text: &ShellText) -> Option<Finding> {
+    let is_opener = |word: &&Word| {
+        let before = text.bytes[..word.range.start].trim_ascii_end().trim_end_with(|it| it == '-');
+        before.ends_with(b"<<") && !before.ends_with(b"<<<")
+    };
+    let word = text.commands.iter().flat_map(|it| &it.redirected).find(is_opener)?;
+    // A reference may bring the lines of the document.
+    let is_lone = text.bytes[word.range.end..].iter().all(|it| *it != b'\n') && !text.bytes.ends_with(&[MASK]);
+    let message = cat!("this here-document is empty, since each line of a recipe runs in a shell of its own");
+    let help = "write the text with 'printf' or '$(file)', or add '.ONESHELL:'";
+    is_lone.then(|| Some(Finding::new(Lint::ShellSyntax, text.site(word.range.clone())?, message, help)))?
+}
+
 impl Survey<'_> {
     pub(super) fn shell_syntax(
         &mut self,
@@ -74,7 +106,9 @@ impl Survey<'_> {
         kind: ShellKind,
         has_next_line: bool,
     ) -> Option<Finding> {
-        let (text, error) = (&it.text.bytes, it.text.error.as_ref()?);
+        let (text, Some(error)) = (&it.text.bytes, &it.text.error) else {
+            return bad_test(&it.text).or_else(|| open_document(&it.text).filter(|_| has_next_line));
+        };
         if it.lines.iter().any(|line| loses_syntax(line)) || is_beyond_parser(text, kind, error) {
             return None;
         }

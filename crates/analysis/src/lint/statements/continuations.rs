@@ -1,4 +1,4 @@
-//! `blank-after-backslash` and `continued-comment`: a line that does not go on, and a comment that does.
+//! `blank-after-backslash`, `stray-backslash` and `continued-comment`: lines that go on or end against their looks.
 
 use std::ops::Range;
 
@@ -29,7 +29,9 @@ pub fn stranded_backslash(line: &Line) -> Option<Range<usize>> {
 }
 
 pub fn broken_continuation(line: &Line, statement: &Statement<'_>, below: Option<&Statement<'_>>) -> Option<Finding> {
-    let Some(range) = stranded_backslash(line) else { return interrupted(line, statement) };
+    let Some(range) = stranded_backslash(line) else {
+        return interrupted(line, statement).or_else(|| stray_backslash(line));
+    };
     let message = cat!("a blank follows this backslash, so the line does not continue");
     let help = "make the backslash the last character of its line";
     let finding = Finding::new(Lint::BlankAfterBackslash, line.site(range.clone()), message, help);
@@ -58,6 +60,28 @@ fn interrupted(line: &Line, statement: &Statement<'_>) -> Option<Finding> {
         cat!("this comment goes on to the end of the list, so the lines below are not part of it")
     };
     Some(Finding::new(Lint::ContinuedComment, site, message, "remove the line, or move it above the statement"))
+}
+
+/// The backslash that ends a list or a command, and so takes in the assignment or the rule below.
+fn stray_backslash(line: &Line) -> Option<Finding> {
+    let starts_statement = |text: &[u8]| {
+        let is_name =
+            |name: &[u8]| !name.is_empty() && name.iter().all(|it| it.is_ascii_alphanumeric() || b"_.-".contains(it));
+        let mut all =
+            words(text.lines().next().filter(|it| !it.starts_with(b" ") && !it.starts_with(b"\t")).unwrap_or_default());
+        let first = all.next().unwrap_or_default();
+        first.strip_suffix(b":").is_some_and(is_name) && line.kind != Kind::Rule
+            || is_name(first) && all.next().is_some_and(|it| is_listed("= := += ?=", it))
+    };
+    let is_code = |at: &usize| line.kind != Kind::Define && line.range(Kind::Comment).is_none_or(|it| it.start > *at);
+    let end = line.text.find_iter("\n").filter(is_code).find(|end| starts_statement(&line.text[end + 1..]))?;
+    // The lines of a message or a script may start anywhere, and those in a call are its arguments.
+    let is_enclosed = crate::shell::script::Script::new(&line.text[..end]).open_quote.is_some()
+        || line.references.iter().any(|(.., it)| it.whole.contains(&end));
+    let backslash = line.text[..end].trim_ascii_end().len().checked_sub(1).filter(|_| !is_enclosed)?;
+    let message = cat!("this backslash makes the next line part of this statement");
+    let finding = Finding::new(Lint::StrayBackslash, line.site(backslash..backslash + 1), message, "remove it");
+    Some(finding.removing("Remove the backslash").guessing_unless(false))
 }
 
 /// Whether a line that starts in the first column would be a statement.

@@ -1,6 +1,7 @@
 //! `syntax-error` and `make-warning`: what make complains of, but only on another run or without stopping.
 
 use base::cat;
+use base::words::words;
 use bstr::ByteSlice;
 use eval::FaultKind;
 use eval::lower::{Program, Test};
@@ -70,7 +71,10 @@ impl Survey<'_> {
         }
         let context = self.session.context();
         let finding = |problem, help| Finding::new(Lint::SyntaxError, line.content(), cat!(IF_TAKEN, problem), help);
-        let has_colon = line.range(Kind::RuleOperator).is_some() || line.token(Kind::Text).contains(&b'$');
+        // A reference may bring the colon, but hardly to a line that starts with a word such as `elif` or `echo`.
+        let first = words(line.token(Kind::Text)).next().unwrap_or_default();
+        let is_word = first.iter().take_while(|it| **it != b'(').all(u8::is_ascii_alphabetic);
+        let has_colon = line.range(Kind::RuleOperator).is_some() || line.token(Kind::Text).contains(&b'$') && !is_word;
         match line.kind {
             _ if !statement.may_be_skipped() || !self.has_functions() => bad_reference(line),
             Kind::Rule | Kind::RecipeLine if statement.in_rule == InRule::No && is_stray_recipe(line, context) => {

@@ -47,7 +47,9 @@ impl Survey<'_> {
                 Kind::Rule => {
                     indent(previous) < indent(statement) && !previous.node.tokens().next()?.text.starts_with('.')
                 }
-                kind => kind == Kind::RecipeLine && statement.guard.depth == 0,
+                // In a conditional, people indent their assignments.
+                _ if statement.guard.depth > 0 => line.kind == Kind::Rule,
+                kind => kind == Kind::RecipeLine,
             };
         let context = self.session.context();
         let is_tab_needed = !context.layout.counts_spaces() && context.recipe_prefix == b'\t';

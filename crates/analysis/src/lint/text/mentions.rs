@@ -29,6 +29,8 @@ pub enum Mention {
     Verbatim,
     /// It is known, and not only from a command that sets the shell's variable of that name.
     Settable,
+    /// A target has a value of its own for it, or an `$(eval)` in a recipe sets it.
+    Late,
     /// `$(call)` names it.
     Called,
     /// A word such as `ifdef` or `origin` introduces it, or a comment offers it to the user.
@@ -79,9 +81,17 @@ impl Mentions {
             found.retain(|(mention, _)| *mention != Mention::Settable);
         }
         if !name.is_empty() && !name.contains(&b'$') {
-            found.extend([Mention::Defined, Mention::Known, Mention::Settable].map(|it| (it, name.into())));
+            // The search above finds a plain name, but not one with other characters.
+            let is_found = found.iter().any(|(mention, known)| *mention == Mention::Known && **known == *name);
+            found.extend((!is_found).then(|| (Mention::Known, name.into())));
+            found.extend([Mention::Defined, Mention::Settable].map(|it| (it, name.into())));
         }
-        for (.., reference) in &line.references {
+        found.extend((line.kind == Kind::Rule && !name.is_empty()).then(|| (Mention::Late, name.into())));
+        for (kind, _, reference) in &line.references {
+            if let (Kind::RecipeText, Form::Call("eval", argument)) = (kind, &reference.form) {
+                let head = syntax::scan::assignment_head(&text[..argument.end], argument.start);
+                found.extend(head.map(|head| (Mention::Late, text[head.name].into())));
+            }
             if let Some(name) = reference.variable(text) {
                 found.push((Mention::Used, name.into()));
                 found.extend(reference.calls("call").then(|| (Mention::Called, name.into())));

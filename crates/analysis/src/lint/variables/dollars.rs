@@ -57,10 +57,11 @@ fn has_shell_operator(inner: &[u8]) -> bool {
 
 impl Survey<'_> {
     pub(super) fn lost_dollar(&self, it: Use<'_>) -> Option<Finding> {
-        if it.kind == Kind::Body || it.reference.within.intersects(Within::EVAL | Within::MESSAGE) {
+        if it.reference.within.intersects(Within::EVAL | Within::MESSAGE) {
             return None;
         }
         match it.reference.form {
+            Form::Letter(_) if it.kind == Kind::Body => None,
             Form::Letter(at) if !self.may_be_set(&it.line.text[at..=at]) => self.lost_before(it, it.line.text[at]),
             Form::Bracketed(_) | Form::Computed => self.lost_expansion(it, &it.line.text[it.reference.inner()?]),
             _ => None,
@@ -80,7 +81,7 @@ impl Survey<'_> {
             {
                 doubled(it, nothing()).guessing_unless(before.contains_str("awk") || before.contains_str("()"))
             }
-            b'0'..=b'9' if it.is_for_shell() && before.contains_str("awk") && !self.is_called(it.line.name()) => {
+            b'0'..=b'9' if is_value && before.contains_str("awk") && !self.is_called(it.line.name()) => {
                 doubled(it, nothing())
             }
             _ if !PUNCTUATION.contains(&letter) || !it.is_for_shell() && !is_value => return None,
@@ -107,7 +108,11 @@ impl Survey<'_> {
             );
         } else if self.may_be_set(inner) {
             return None;
-        } else if has_shell_operator(inner) && it.written().starts_with(b"${") && self.has_functions() {
+        } else if it.kind != Kind::Body
+            && has_shell_operator(inner)
+            && it.written().starts_with(b"${")
+            && self.has_functions()
+        {
             let message = cat!("make has no such operator, and expands '", it.written(), "' to nothing");
             let help = "make writes a default as '$(or $(NAME),default)', or with '?='";
             let name = &inner[..inner.iter().take_while(|byte| is_name_byte(**byte)).count()];

@@ -1,5 +1,6 @@
 //! References and assignments that do not give the value that was meant.
 
+mod arguments;
 mod automatic;
 mod calls;
 mod dollars;
@@ -100,8 +101,11 @@ impl<'s> Survey<'s> {
 
     pub(super) fn check_references(&mut self) {
         for it in self.uses() {
-            let finding =
-                self.lost_dollar(it).or_else(|| self.unknown_function(it)).or_else(|| self.empty_automatic(it));
+            let finding = self
+                .lost_dollar(it)
+                .or_else(|| self.unknown_function(it))
+                .or_else(|| self.empty_automatic(it))
+                .or_else(|| self.wrong_argument(it));
             self.findings.extend(finding);
         }
     }

@@ -11,7 +11,8 @@ use syntax::Kind;
 use super::Use;
 use super::vocabulary::is_customary;
 use crate::lint::statements::condition_of;
-use crate::lint::text::flow::Visit;
+use crate::lint::text::flow::{InRule, Visit};
+use crate::lint::text::mentions::Mention;
 use crate::lint::text::references::{Within, references};
 use crate::lint::{Finding, Lint, Survey};
 
@@ -69,7 +70,7 @@ impl Survey<'_> {
     pub(in crate::lint) fn check_order(&mut self) {
         let mut known = FxHashMap::default();
         for it in self.uses().filter(|it| it.line.is_expanded_at_once(it.kind, it.start)) {
-            let finding = self.used_before_set(it, &mut known);
+            let finding = self.used_before_set(it, &mut known).or_else(|| self.set_in_recipes_only(it));
             self.findings.extend(finding);
         }
     }
@@ -109,6 +110,29 @@ impl Survey<'_> {
         };
         let finding = Finding::new(Lint::UsedBeforeSet, line.site(it.reference.whole.clone()), message, help);
         Some(Finding { related: vec![(setter.site(setter.range(Kind::Name)?), cat!("it is set here"))], ..finding })
+    }
+
+    /// A conditional or a list of prerequisites that reads a variable which only targets and recipes set.
+    fn set_in_recipes_only(&self, it: Use<'_>) -> Option<Finding> {
+        let (mentions, name) = (&self.lines.mentions, it.reference.variable(&it.line.text)?);
+        let late = mentions.of(name, Mention::Late);
+        // A sub-make may get it from such a target, and any make from its user.
+        let is_from_outside = mentions.of(name, Mention::Known) > late
+            || [name, b""].iter().any(|name| mentions.has(name, Mention::Exported))
+            || is_customary(name)
+            || Name::find(name).is_some_and(|name| self.session.globals().get(name).is_some());
+        let is_list =
+            it.line.kind == Kind::Rule && it.line.operator().is_none() && it.line.range(Kind::RuleOperator).is_some();
+        let is_in_recipe = it.line.kind == Kind::Conditional && it.statement.in_rule == InRule::Yes;
+        if late == 0 || is_from_outside || !is_list && !is_in_recipe || it.line.binds(name) {
+            return None;
+        }
+        let message = cat!("'", name, "' is set only once a recipe runs, but make expands this line as it reads it");
+        let help = match is_list {
+            true => cat!("write '$", it.written(), "' below '.SECONDEXPANSION:'"),
+            false => cat!("test it within the recipe's line, with '$(if …)' or the shell"),
+        };
+        Some(Finding::new(Lint::UsedBeforeSet, it.line.site(it.reference.whole.clone()), message, help))
     }
 
     /// Whether a condition compares the variable with just the value that a later line gives it, whatever holds.

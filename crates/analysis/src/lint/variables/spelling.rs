@@ -79,7 +79,9 @@ impl Names<'_> {
             return None;
         }
         let Some(other) = self.vocabulary.meant(&self.lines.mentions, name) else {
-            return removes_from_root(it, name).filter(|_| !self.session.account().lacks_text);
+            return removes_from_root(it, name)
+                .or_else(|| undefined_macro(it, range))
+                .filter(|_| !self.session.account().lacks_text);
         };
         // `prefix = $(PREFIX)` takes a setting from outside.
         if line.name() == other.bytes() {
@@ -116,6 +118,19 @@ impl Names<'_> {
 fn misspelt(site: Site, name: &[u8], meant: &[u8]) -> Finding {
     let message = cat!("nothing uses '", name, "', but '", meant, "' is used");
     Finding::new(Lint::MisspeltAssignment, site, message, cat!("write '", meant, "'")).replacing(meant)
+}
+
+/// A `$(call)` with arguments in a recipe. One without is often a hook for others to define.
+fn undefined_macro(it: Use<'_>, name: Range<usize>) -> Option<Finding> {
+    let is_call = it.reference.calls("call") && it.line.text[name.end..].trim_ascii_start().starts_with(b",");
+    let is_function = (eval::Dialect::GNU.function)(&it.line.text[name.clone()]).is_some();
+    let message = cat!("'", it.line.text[name.clone()], "' is never defined, so the call expands to nothing");
+    let is_sure = is_call
+        && !is_function
+        && !it.statement.may_be_skipped()
+        && it.is_in_recipe()
+        && it.reference.within.is_empty();
+    is_sure.then(|| Finding::new(Lint::UndefinedVariable, it.line.site(name), message, "define it, or remove the call"))
 }
 
 /// `rm -r $(DIR)/*` with a name that nothing sets.

@@ -1,4 +1,4 @@
-//! `trailing-blank`, `ignored-default`, `joined-exports` and `deep-wildcard`: values that are not what they look like.
+//! `trailing-blank`, `ignored-default` and `misread-value`: values that are not what they look like.
 
 use base::words::words;
 use base::{Name, cat};
@@ -8,14 +8,19 @@ use syntax::Kind;
 use syntax::scan::Operator;
 
 use crate::lint::text::line::Line;
-use crate::lint::text::references::{Form, masked};
+use crate::lint::text::references::masked;
 use crate::lint::{Finding, Fix, Lint, Survey};
 
 impl Survey<'_> {
     pub(in crate::lint) fn check_values(&mut self) {
         for (line, _) in self.flows.iter().flat_map(|flow| flow.lines()) {
-            let found =
-                [self.trailing_blank(line), self.ignored_default(line), joined_exports(line), deep_wildcard(line)];
+            let found = [
+                self.trailing_blank(line),
+                self.ignored_default(line),
+                joined_exports(line),
+                cut_by_hash(line),
+                odd_value(line),
+            ];
             self.findings.extend(found.into_iter().flatten());
         }
     }
@@ -79,19 +84,40 @@ fn joined_exports(line: &Line) -> Option<Finding> {
     let is_joined = all.len() > 1 && !all[0].contains(&b'=') && all[1..].iter().all(|word| is_assignment(word));
     (is_as_in_shell && is_joined && masked.find_byteset("'\"").is_none()).then(|| {
         let message = cat!("the rest of the line is all the value of '", line.name(), "', and sets no other variable");
-        Finding::new(Lint::JoinedExports, line.content(), message, "give each variable an 'export' line of its own")
+        Finding::new(Lint::MisreadValue, line.content(), message, "give each variable an 'export' line of its own")
     })
 }
 
-fn deep_wildcard(line: &Line) -> Option<Finding> {
-    let start = line.references.iter().find_map(|(.., it)| match &it.form {
-        Form::Call("wildcard", patterns) => Some(patterns.start + masked(&line.text[patterns.clone()]).find("**")?),
-        _ => None,
-    })?;
-    // One who spells out each level knows.
-    let is_known = line.text.contains_str("**/**");
-    let message = cat!("'**' is the same as '*' here, and matches one level of folders only");
-    (!is_known).then(|| {
-        Finding::new(Lint::DeepWildcard, line.site(start..start + 2), message, "list the files with '$(shell find …)'")
-    })
+/// `COLOUR = #ff0000` and a `#` in a quote or an address, which make takes for the start of a comment.
+fn cut_by_hash(line: &Line) -> Option<Finding> {
+    let (comment, operator) = (line.range(Kind::Comment)?, line.range(Kind::AssignOperator)?);
+    let (value, rest) =
+        (line.text.get(operator.end..comment.start)?.trim_ascii_start(), &line.text[comment.start + 1..comment.end]);
+    let is_colour =
+        value.is_empty() && rest.trim_ascii().len() == 6 && rest.trim_ascii_end().iter().all(u8::is_ascii_hexdigit);
+    let is_odd = |text: &[u8], quote: u8| text.iter().filter(|it| **it == quote).count() % 2 == 1;
+    let is_quoted = b"'\"".iter().any(|quote| is_odd(value, *quote) && is_odd(rest, *quote) && value.len() > 1);
+    let is_address = words(value).last().is_some_and(|it| it.contains_str("://") && value.ends_with(it))
+        && rest.first().is_some_and(u8::is_ascii_alphanumeric);
+    let message = cat!("this '#' starts a comment, so the value of '", line.name(), "' ends before it");
+    let finding = Finding::new(Lint::MisreadValue, line.site(comment.start..comment.start + 1), message, "write '\\#'");
+    (is_colour || is_quoted || is_address).then(|| finding.suggesting("\\#"))
+}
+
+/// `A == 1`, and flags for the shell that do not end in `-c`.
+fn odd_value(line: &Line) -> Option<Finding> {
+    let (operator, value) = (line.range(Kind::AssignOperator)?, line.text_after(Kind::AssignOperator)?);
+    let text = line.text[value.clone()].trim_ascii();
+    let (message, help) = if line.text[operator.start..].starts_with(b"== ") {
+        (cat!("the second '=' is part of the value of '", line.name(), "'"), "write '='")
+    } else if line.name() == b".SHELLFLAGS" && text.starts_with(b"-") && line.operator() != Some(Operator::Append) {
+        let runs_text =
+            |word: &[u8]| word.starts_with(b"-") && word.find_byteset("cC").is_some() || word.contains(&b'$');
+        // Other interpreters have options of their own for that, such as Perl's `-e`.
+        (!words(text).any(runs_text) && text.contains_str("pipefail")).then_some(())?;
+        (cat!("without '-c', the shell takes each command for the name of a script"), "end the flags with '-c'")
+    } else {
+        return None;
+    };
+    Some(Finding::new(Lint::MisreadValue, line.site(operator.start..value.start + text.len()), message, help))
 }
