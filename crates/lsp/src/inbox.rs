@@ -32,7 +32,8 @@ const ABOUT_TEXT: [&str; 4] = [
 struct Waiting {
     is_cancelled: bool,
     is_about_text: bool,
-    is_shutdown: bool,
+    /// Whether nobody is held up by it: `shutdown`, or a `$/` request, which the protocol lets a server refuse.
+    can_wait: bool,
 }
 
 #[derive(Default)]
@@ -60,7 +61,8 @@ impl State {
                 let (is_shutdown, is_about_text) =
                     (request.method == "shutdown", ABOUT_TEXT.contains(&&*request.method));
                 self.closing |= is_shutdown;
-                self.unanswered.insert(request.id.clone(), Waiting { is_cancelled: false, is_about_text, is_shutdown });
+                let can_wait = is_shutdown || request.method.starts_with("$/");
+                self.unanswered.insert(request.id.clone(), Waiting { is_cancelled: false, is_about_text, can_wait });
             }
             Message::Notification(notification) if notification.method == "$/cancelRequest" => {
                 let id = notification.params.get("id").and_then(|id| serde_json::from_value(id.clone()).ok());
@@ -75,7 +77,7 @@ impl State {
     /// Whether the work in hand is for no request, and has taken long while one of these waits.
     fn keeps_waiting(&self, is_meant: impl Fn(&Waiting) -> bool) -> bool {
         self.work.as_ref().is_some_and(|(start, request)| request.is_none() && start.elapsed() > PATIENCE)
-            && self.unanswered.values().any(|request| !request.is_shutdown && is_meant(request))
+            && self.unanswered.values().any(|request| !request.can_wait && is_meant(request))
     }
 
     fn should_stop(&mut self) -> bool {

@@ -317,8 +317,8 @@ impl Editor {
     }
 
     pub fn raw_diagnostics(&mut self, name: &str) -> Value {
-        // The server publishes what is due before it answers anything.
-        self.attempt("tests/barrier", Value::Null);
+        // The server publishes what is due before it answers anything, and puts off no lint for such a request.
+        self.attempt("$/barrier", Value::Null);
         self.published[name].clone()
     }
 

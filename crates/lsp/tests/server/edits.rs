@@ -82,7 +82,7 @@ fn edits_give_the_answers_of_a_fresh_server() {
         for _ in 0..6 {
             for _ in 0..rng.usize(1..4) {
                 change(&mut editor, &mut rng);
-                editor.attempt("tests/barrier", Value::Null);
+                editor.attempt("$/barrier", Value::Null);
             }
             let mut fresh = Editor::start(editor.folder.clone());
             fresh.initialize(json!({ "initializationOptions": settings }));
