@@ -29,21 +29,25 @@ soon() {
   return 1
 }
 
-# cost cpu|peak COMMAND...: its processor time in milliseconds, or its peak memory in kilobytes.
+# cost work|peak COMMAND...: the instructions that it executes, or its peak memory in kilobytes.
 cost() {
-  python3 -c 'import os, subprocess as s, sys
-used = os.wait4(s.Popen(sys.argv[2:], stdout=s.DEVNULL, stderr=s.DEVNULL).pid, 0)[2]
-print(used.ru_maxrss if sys.argv[1] == "peak" else round((used.ru_utime + used.ru_stime) * 1000) + 1)' "$@"
+  if [[ $1 == work ]]; then
+    valgrind --tool=cachegrind --cache-sim=no --cachegrind-out-file=../work.out "${@:2}" >/dev/null 2>&1
+    sed -n 's/^summary: //p' ../work.out && rm ../work.out
+  else
+    python3 -c 'import os, subprocess as s, sys
+print(os.wait4(s.Popen(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL).pid, 0)[2].ru_maxrss)' "${@:2}"
+  fi
 }
 
-# grows_at_most FACTOR cpu|peak SIZE COMMAND...: compares the trees that the check's `tree` function writes for SIZE
+# grows_at_most FACTOR work|peak SIZE COMMAND...: compares the trees that the check's `tree` function writes for SIZE
 # and for four times SIZE.
 grows_at_most() {
   local small large
   small=$(mkdir small && cd small && tree "$3" && cost "$2" "${@:4}")
   large=$(mkdir large && cd large && tree $(($3 * 4)) && cost "$2" "${@:4}")
   echo "$2: $small, then $large"
-  ((large <= small * $1))
+  ((small > 0 && large > 0 && large <= small * $1))
 }
 
 # watch [OPTION...]: starts --watch, with its output in ../watch.log, and waits for the first cycle.
