@@ -123,6 +123,7 @@ lints! {
         UnknownGoal "unknown-goal" true "No rule makes the default goal, or a goal that a sub-make is given.",
         OrderByPosition "order-by-position" true "A recipe relies on an order that holds only without -j.",
         TargetNotMade "target-not-made" true "A recipe writes another file than its target.",
+        WrongAutomatic "wrong-automatic" true "A compiler gets the first prerequisite in place of all, or the reverse.",
         PartialOutput "partial-output" true "A command that fails leaves a file that counts as up to date.",
         RecipeError "recipe-error" true "make stops when it expands a recipe.",
         MissingPhony "missing-phony" true "A target makes no file, but is not phony.",

@@ -60,6 +60,12 @@ impl Survey<'_> {
     pub fn entries(&self, folder: &[u8]) -> Vec<Name> {
         let db = &self.session.outside.db;
         let listing = listing(db, db.path(Name::new(path::folder(folder))));
-        listing.into_iter().flat_map(|it| it.entries()).map(|entry| Name::new(entry.name)).collect()
+        let names = listing.into_iter().flat_map(|it| it.entries()).map(|entry| entry.name);
+        names.filter(|name| !matches!(*name, b"." | b"..")).map(Name::new).collect()
+    }
+
+    pub fn is_folder(&self, name: &[u8]) -> bool {
+        let db = &self.session.outside.db;
+        listing(db, db.path(Name::new(name))).is_ok_and(|it| it.entries().len() > 0)
     }
 }

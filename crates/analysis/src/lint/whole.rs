@@ -2,10 +2,10 @@
 
 use base::Name;
 use eval::{Result, Session};
-use model::{Location, Source, SourceText};
+use model::Location;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rules::{Goals, LackingGoal, ordinary_targets};
+use super::rules::{Goals, LackingGoal, ordinary_targets, template_of};
 use super::{Finding, Lint, Linter, Site, Unchecked, read, unchecked};
 use crate::explain::Forecast;
 use crate::reach::bottom_up;
@@ -55,14 +55,6 @@ pub fn lint_all(tour: &mut Tour<'_>, session: &mut Session) -> Result<Vec<Findin
     Ok(gatherer.found.into_iter().map(|it| it.1).collect())
 }
 
-/// The macro, or else the `$(eval)`, from which a target has its rule.
-fn template_of(session: &Session, target: &model::Target) -> Option<Location> {
-    match session.reading.sources.get(target.rules.first()?.at?.source) {
-        Source { text: SourceText::Evaluated { via }, from } => via.map(|via| via.1).or(*from),
-        _ => None,
-    }
-}
-
 fn is_installed(folder: Name) -> bool {
     ["/lib/", "/opt/", "/usr/"].iter().any(|it| folder.bytes().starts_with(it.as_bytes()))
 }
@@ -86,7 +78,8 @@ impl Gatherer {
             |it: &&model::Target| it.rules.iter().filter_map(|rule| rule.recipe.as_deref()).any(may_start_make);
         let mut counts = FxHashMap::<Location, usize>::default();
         let is_sample = |target: &&model::Target| {
-            let count = template_of(session, target).map(|template| counts.entry(template).or_default());
+            let template = target.rules.first().and_then(|rule| template_of(session, rule.at?));
+            let count = template.map(|template| counts.entry(template).or_default());
             count.is_none_or(|count| std::mem::replace(count, *count + 1) < MOST_OF_TEMPLATE)
         };
         let others = ordinary_targets(session.rules()).filter(|_| make == TOP).filter(starts_make);

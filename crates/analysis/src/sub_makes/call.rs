@@ -120,7 +120,8 @@ impl Tour<'_> {
             let mut view = self.view(session, make);
             let (target, at) = (view.name(target), step.at.map(|at| view.location(at)));
             let folder = folder.map(|folder| self.from_top(folder.bytes()));
-            self.unfollowed.push(Unfollowed { target, at, folder, obstacle });
+            let shown = |name: Name| Name::new(base::hole::shown(name.bytes()));
+            self.unfollowed.push(Unfollowed { target: shown(target), at, folder: folder.map(shown), obstacle });
         }
         Ok(false)
     }

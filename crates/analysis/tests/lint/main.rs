@@ -90,6 +90,9 @@ fn each_fix_removes_its_finding() {
     check_fix("a.x:\n\tcp $HOME/a $@\n", "a.x:\n\tcp $$HOME/a $@\n");
     check_fix("clean:\n\trm a\n", ".PHONY: clean\nclean:\n\trm a\n");
     check_fix("a.x b.x:\n\ttouch a.x b.x\n", "a.x b.x &:\n\ttouch a.x b.x\n");
+    check_fix(".PHONY: a\na clean: ; rm b\n", ".PHONY: a\n.PHONY: clean\na clean: ; rm b\n");
+    check_fix("f = $1\nA = $(call f  b)\n", "f = $1\nA = $(call f,b)\n");
+    check_fix("A = $(subst .c, .o,a.c)\n", "A = $(subst .c,.o,a.c)\n");
     check_fix("export A = $(shell id)\n", "export A := $(shell id)\n");
     check_fix("a.x: ; @make b.x\n", "a.x: ; @$(MAKE) b.x\n");
     check_fix("A = b \t# c\n", "A = b# c\n");
@@ -118,7 +121,13 @@ fn each_fix_removes_its_finding() {
 fn a_guess_is_no_sure_fix() {
     check_no_sure_fix("export A ?= $(shell id)\n");
     check_no_sure_fix("export A = $(shell ls $(B))\n");
+    check_no_sure_fix("export A = $(shell cat made.txt)\n");
     check_no_sure_fix("A = $(A) $(B)\n");
+    check_no_sure_fix("TAR = a\nA = $(TAR) $(TAP)\n");
+    check_no_sure_fix("a.x: ; rm -r b && make c\n");
+    check_no_sure_fix("a.x: ; make c >$@\n");
+    check_no_sure_fix("a.x b.x: ; ./generate\n");
+    check_no_sure_fix(".PHONY: c\na.x b.x c: ; touch a.x b.x\n");
     check_no_sure_fix("a.x: b.c\n");
     check_no_sure_fix(".ONESHEL:\n");
     check_no_sure_fix("a.x:\n\tA := 1\n\tls\n");

@@ -51,6 +51,7 @@ fn order_by_position() {
     check(OrderByPosition, "all: «app» run\napp: a.c ; cc $< -o $@\nrun: ; ./app\n");
     check(OrderByPosition, ".PHONY: b t\nall: «b» t\nb: ; go build -o bin/a\nt: ; ./bin/a\n");
     check(OrderByPosition, "again: «clean» all\nall: a.o\nclean: ; rm -f *.o\n");
+    check(OrderByPosition, "all: a.x b.x\na.x b.x: ; generate a.x b.x\n");
     check(OrderByPosition, "again: clean all\nall: a.o\nclean: ; rm -f *.log\n");
 }
 
@@ -75,5 +76,23 @@ fn recipe_error() {
 
 #[test]
 fn missing_rule() {
-    check(MissingRule, "a.x: «a.c,» common.mk submodule/src/a.c\n");
+    check(MissingRule, "a.x: «a.c,» common.mk submodule/src/a.c submodule/a.c fetched/a.c «docs/a.c» «tset/a.c»\n");
+}
+
+#[test]
+fn a_rule_of_a_template_lacks_phony_once() {
+    let template = "define T\ntest-$1: ; b\nendef\n";
+    let (_, found) =
+        super::findings(&Dialect::GNU, format!("{template}$(eval $(call T,a))\n$(eval $(call T,b))\n").as_bytes());
+    assert_eq!(Vec::from_iter(found.iter().map(|it| &it.message[..8])), [b"'test-a'"]);
+}
+
+#[test]
+fn wrong_automatic() {
+    check(WrongAutomatic, "app: a.o b.o ; cc -o $@ «$<»\n%.o: %.c b.h ; cc -c «$^» -o $@\nb.h b.c: ; c\n");
+    check(
+        WrongAutomatic,
+        "app: a.o b.o ; cc -o $@ $< b.o\nc: a.o b.o ; cc -o $@ $< libb.a\nd: a.o | b.o ; cc -o $@ $<\n",
+    );
+    check(WrongAutomatic, "app: a.c b.h ; cc -o $@ $^\na.o: a.c b.h ; cc -c $< -o $@\n");
 }

@@ -105,3 +105,9 @@ fn unexported_variable() {
         check(UnexportedVariable, &format!("NAME = a\n{export}\na.x: ; b $$NAME\n"));
     }
 }
+
+#[test]
+fn a_plain_make_that_is_chosen() {
+    check_recipe(BareMake, "@«make» a\n+$(MAKE) b");
+    check_recipe(BareMake, "@make a\n@+make b");
+}

@@ -94,3 +94,13 @@ fn missing_include() {
     check(MissingInclude, "include «comon.mk» «other.mk»\n-include local.mk\n");
     check(MissingInclude, "include made.mk settings.mk submodule/a.mk $(SDK)/a.mk\nmade.mk: ; b\n");
 }
+
+#[test]
+fn a_recipe_below_phony() {
+    check(MisspeltSpecial, "«.PHONY»:\n\ta\n«.PHONY»: b\n\tgo build\n.PHONY: c\n\t# d\n.PHONY: e\n\t\n");
+}
+
+#[test]
+fn a_value_in_quotes() {
+    check(ConstantCondition, "A = \"b\"\nifeq («$(A)»,b)\nendif\nifeq ($(A),\"b\")\nendif\nifeq ($(A),c)\nendif\n");
+}

@@ -117,6 +117,7 @@ fn wrong_argument() {
         WrongArgument,
         "g = f\nA = $(wildcard *.c) $(patsubst %.c,%.o,a) $(filter .c,a) $(B:=.o) $(B:%=-I %) $(call $(g),a)\n",
     );
+    check(WrongArgument, "f = $1\nA = $(call f« »a) $(subst .c,« ».o,a) $(subst :, -I,a) $(call f, a b) $(call g a)\n");
     check(WrongArgument, "A = $(if $(filter a=b,$(B)),a) $(foreach v,CC,$(origin $(v)))\n");
 }
 
@@ -130,4 +131,28 @@ fn variables_that_only_recipes_have() {
 #[test]
 fn a_call_of_an_undefined_macro() {
     check_recipe(UndefinedVariable, "$(call «banner»,a)\n$(call hook)\n$(call info,a)");
+}
+
+#[test]
+fn a_blank_that_each_use_strips() {
+    check(TrailingBlank, "A = 1 # a\nB = 1« »# b\nifeq ($(strip $(A)),$(strip $(B)))\nC = $(B)/c\nendif\n");
+}
+
+#[test]
+fn flags_from_outside_that_a_later_line_extends() {
+    check(UsedBeforeSet, "A := -a $(CFLAGS) «$(B)»\nCFLAGS := -g $(CFLAGS)\nB := b\n");
+}
+
+#[test]
+fn names_that_are_only_alike() {
+    check(MisspeltAssignment, "BIND_VERSION = 1\nBIRD_VERSION = 2\nA = $(BIND_VERSION)\n");
+    check(UndefinedVariable, "tab = a\nA = $(tab) $(TAR)\nARFLAGS = rc\nB = $(ARFLAGS) $(AFLAGS)\n");
+}
+
+#[test]
+fn a_variable_that_a_computed_name_reads() {
+    check(MisspeltAssignment, "XAB_URL = 1\n«XBA_URL» = 2\nA = $(XAB_URL)\n");
+    for reader in ["B = $($(P)_URL)", "define T\n$$($(1)_URL)\nendef", "B = $(XBA_$(K))"] {
+        check(MisspeltAssignment, &format!("XAB_URL = 1\nXBA_URL = 2\nA = $(XAB_URL)\n{reader}\n"));
+    }
 }

@@ -54,6 +54,8 @@ struct Search<'a> {
     targets: Index,
     /// The files of each folder.
     folders: FxHashMap<&'static [u8], Index>,
+    /// Whether each folder may still have to be fetched or made.
+    awaited: FxHashMap<&'static [u8], bool>,
     /// The statements that run a command or use a file.
     effects: Vec<&'a Line>,
     siblings: FxHashMap<NodeId, Siblings>,
@@ -125,6 +127,7 @@ impl Survey<'_> {
         let mut search = Search {
             targets: Index::new(graph.rules.targets().iter().map(|target| target.name)),
             folders: FxHashMap::default(),
+            awaited: FxHashMap::default(),
             effects: self.lines.all().filter(|line| line.has_effect()).collect(),
             siblings: FxHashMap::default(),
         };
@@ -166,7 +169,7 @@ impl Survey<'_> {
         let site = self.site(at, name)?;
         let is_spelled = self.spells(&site, name);
         let is_sure = usual.contains(&id) && !self.is_doubtful(at) || is_spelled && !name.bytes().contains(&b'*');
-        if !is_sure || self.is_in_empty_folder(name) {
+        if !is_sure || self.awaits_folder(name, &mut search.awaited) {
             return None;
         }
         let message = cat!("'", graph[parent].name, "' needs '", name, "', which does not exist and has no rule");
@@ -196,11 +199,26 @@ impl Survey<'_> {
         })
     }
 
-    /// Whether the nearest folder above the file that exists is empty, as that of a submodule is until it is fetched.
-    fn is_in_empty_folder(&self, name: Name) -> bool {
-        let db = &self.session.outside.db;
-        let mut folders = name.bytes().rfind_iter("/").map(|end| listing(db, db.path(Name::new(&name.bytes()[..end]))));
-        folders.find_map(Result::ok).is_some_and(|listing| listing.entries().len() == 0)
+    /// Whether the file's folder may still have to be fetched or made: it is empty, as that of a submodule is, or it is
+    /// absent and not just misspelt.
+    fn awaits_folder(&self, name: Name, known: &mut FxHashMap<&'static [u8], bool>) -> bool {
+        let folder = base::path::split(name.bytes()).0;
+        *known.entry(folder).or_insert_with(|| {
+            let mut above = folder.rfind_iter("/").map(|slash| &folder[..=slash]);
+            let nearest = above.find(|it| self.is_folder(it)).unwrap_or_default();
+            let mut entries = self.entries(nearest);
+            match folder[nearest.len()..].split_once_str("/") {
+                Some((absent, _)) => {
+                    entries.retain(|entry| self.is_folder(&cat!(nearest, entry)));
+                    similar(absent, entries).is_empty()
+                }
+                // A listing also has what the recipes before a sub-make would write.
+                None => {
+                    !folder.is_empty()
+                        && entries.iter().all(|it| self.session.rules().is_target(Name::new(cat!(folder, it))))
+                }
+            }
+        })
     }
 
     fn only_makes_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {

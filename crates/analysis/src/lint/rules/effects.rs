@@ -20,6 +20,10 @@ pub fn is_barren(command: &Command) -> bool {
     command.redirected.iter().all(is_stream) && (command.words.is_empty() || command.runs(&BARREN))
 }
 
+pub fn is_compiler(command: &Command) -> bool {
+    command.runs(&["c++", "cc", "clang", "clang++", "g++", "gcc"])
+}
+
 pub fn is_task_runner(command: &Command) -> bool {
     match command.words.as_slice() {
         [program, verb, ..] if program.is(&["go", "cargo", "npm", "yarn", "pnpm"]) => {

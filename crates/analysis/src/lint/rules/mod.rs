@@ -1,5 +1,6 @@
 //! What is wrong with the rules, as a walk from all targets shows it.
 
+mod automatics;
 mod edges;
 mod effects;
 mod goals;
@@ -11,7 +12,7 @@ mod targets;
 
 use eval::Session;
 use graph::NodeId;
-use model::{Marks, Rules, Target};
+use model::{Location, Marks, Rules, Source, SourceText, Target};
 use rustc_hash::FxHashSet;
 
 use super::Survey;
@@ -30,6 +31,14 @@ pub fn ordinary_targets(rules: &Rules) -> impl Iterator<Item = &Target> {
     let is_special =
         move |name: &[u8]| matches!(name, [b'.', b'A'..=b'Z', ..]) || name.contains(&b'%') || is_suffix_rule(name);
     rules.targets().iter().filter(move |target| !is_special(target.name.bytes()))
+}
+
+/// The macro, or else the `$(eval)`, that a statement comes from.
+pub fn template_of(session: &Session, at: Location) -> Option<Location> {
+    match session.reading.sources.get(at.source) {
+        Source { text: SourceText::Evaluated { via }, from } => via.map(|via| via.1).or(*from),
+        _ => None,
+    }
 }
 
 /// The walk from all targets.
@@ -76,6 +85,7 @@ impl Survey<'_> {
             self.check_targets(forecast);
             self.check_edges(forecast, usual, full_folders);
             self.check_outputs(&mut forecast.graph);
+            self.check_automatics(&mut forecast.graph);
             self.check_races(&mut forecast.graph);
             *recipes = std::mem::take(&mut self.recipes);
         }

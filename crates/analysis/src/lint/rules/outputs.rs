@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use model::Recipe;
 use rustc_hash::FxBuildHasher;
 
-use super::effects::{is_barren, plain_path};
+use super::effects::{is_barren, is_compiler, plain_path};
 use super::phony::is_named_as_action;
 use super::{NO_FILE, ordinary_targets};
 use crate::catalogue::looks_like_file;
@@ -28,7 +28,7 @@ const KNOWN_ERRORS: [&str; 3] = ["Recursive variable", "unterminated ", "insuffi
 
 /// The one file that a compiler, or a program that only prints, writes.
 fn sole_output(command: &Command) -> Option<&[u8]> {
-    if command.runs(&["c++", "cc", "clang", "clang++", "g++", "gcc"]) && command.redirected.is_empty() {
+    if is_compiler(command) && command.redirected.is_empty() {
         return command.words.windows(2).find(|pair| pair[0].is(&["-o"])).map(|pair| plain_path(&pair[1].text));
     }
     let [output] = command.redirected.as_slice() else { return None };

@@ -54,9 +54,8 @@ impl Survey<'_> {
         let is_source = |edge: &graph::Edge| path::split(graph[edge.node].name.bytes()).1.starts_with(&cat!(name, "."));
         // make seeks no pattern rule for a phony target, so that `.PHONY` would take this recipe away.
         let has_own_recipe = graph[id].recipe_source == RecipeSource::Explicit;
-        if graph[id].prerequisites().any(is_source) || !graph[id].peers.is_empty() || !has_own_recipe {
-            return None;
-        } else if always_runs(graph, target) || may_be_phony(&self.account, name) {
+        let is_file = graph[id].prerequisites().any(is_source) || !graph[id].peers.is_empty() || !has_own_recipe;
+        if is_file || always_runs(graph, target) || may_be_phony(&self.account, name) {
             return None;
         }
         let message = if self.is_hidden_by_folder(graph, id) {
@@ -65,7 +64,7 @@ impl Survey<'_> {
             self.is_action(graph, id).then(|| cat!("'", name, "' is an action, but make takes it for a file"))?
         };
         let (site, declaration) = (self.site(rule.at, name)?, cat!(".PHONY: ", name));
-        let is_plain = site.range == (0..name.bytes().len()) && rule.at.is_some_and(|at| at == site.at);
+        let is_plain = self.spells(&site, name) && rule.at.is_some_and(|at| at == site.at);
         let (title, replacement) = (cat!("Add '", declaration, "'"), cat!(declaration, "\n"));
         let fix = is_plain.then_some(Fix { title, site: Site { range: 0..0, ..site }, replacement, is_sure: true });
         let help = cat!("add '", declaration, "', so that a file of that name cannot stand in for it");
@@ -75,7 +74,7 @@ impl Survey<'_> {
     /// Whether a folder of the target's name is there, and the recipe only works with what is in it.
     fn is_hidden_by_folder(&mut self, graph: &mut Graph, id: NodeId) -> bool {
         let name = graph[id].name.bytes();
-        if graph[id].prerequisites().next().is_some() || self.entries(&cat!(name, "/")).is_empty() {
+        if graph[id].prerequisites().next().is_some() || !self.is_folder(name) {
             return false;
         }
         let Some(Commands { all, .. }) = self.recipes.commands(self.session, graph, id) else { return false };

@@ -3,11 +3,12 @@
 //! Without `-j`, make goes through a list from left to right, which hides the fault.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use base::shell::Command;
 use base::{Name, cat, name, path};
 use bstr::ByteSlice;
-use graph::{Graph, NodeId};
+use graph::{Graph, NodeId, RecipeSource};
 use model::{Marks, Traits};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -125,15 +126,20 @@ impl<'c> Doings<'c> {
         for program in programs.map(|it| plain_path(&it.text)).filter(|it| !outputs.contains(it)) {
             add(self.products.get(program), Need::File, program);
         }
+        let run_here =
+            FxHashSet::from_iter(commands.iter().filter_map(|it| it.words.first()?.text.strip_prefix(b"./")));
         for file in arguments.filter(|file| !outputs.contains(file)) {
             let maker = Name::find(file).and_then(|name| graph.find(name)).map(|it| graph.resolve(it));
             let is_file =
                 |it: &NodeId| graph[*it].recipe.is_some() && !graph[*it].is_phony() && !self.folders.contains_key(file);
-            let is_run = commands.iter().any(|it| it.words.first().is_some_and(|it| it.text == cat!("./", file)));
-            let is_path = is_run || file.iter().any(|it| b"./".contains(it));
+            let is_path = run_here.contains(file) || file.iter().any(|it| b"./".contains(it));
             needs.extend(maker.filter(|it| is_path && is_file(it)).map(|maker| (maker, Need::File, file)));
         }
-        needs.retain(|(doer, ..)| *doer != id && !graph[id].peers.contains(doer));
+        // Two targets of one explicit rule are a matter for `ungrouped-targets`.
+        let own = graph[id].recipe.as_ref().filter(|_| graph[id].recipe_source == RecipeSource::Explicit);
+        let is_twin =
+            |doer: NodeId| own.zip(graph[doer].recipe.as_ref()).is_some_and(|(own, other)| Arc::ptr_eq(own, other));
+        needs.retain(|(doer, ..)| *doer != id && !graph[id].peers.contains(doer) && !is_twin(*doer));
         needs
     }
 }

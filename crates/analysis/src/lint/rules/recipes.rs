@@ -5,8 +5,8 @@ use std::rc::Rc;
 use base::shell::{Command, commands};
 use eval::{Doubt, Fatal, Memo, Session, Stop};
 use graph::{Graph, NodeId};
+use model::Location;
 use model::command_line::scripts;
-use model::{Location, Source, SourceText};
 use rustc_hash::FxHashMap;
 
 /// A template or a rule with many targets is wrong in the same way for nearly all of them, and may be slow to expand.
@@ -76,10 +76,7 @@ impl Recipes {
 
     fn is_sample(&mut self, session: &Session, graph: &Graph, id: NodeId) -> bool {
         let Some(at) = graph[id].recipe.as_ref().map(|recipe| recipe.at) else { return false };
-        let written = match at.map(|at| session.reading.sources.get(at.source)) {
-            Some(Source { text: SourceText::Evaluated { via }, from }) => via.map(|via| via.1).or(*from),
-            _ => at,
-        };
+        let written = at.and_then(|at| super::template_of(session, at)).or(at);
         let taken = self.samples.entry(written).or_default();
         if taken.len() < MOST_SAMPLES && !taken.contains(&id) {
             taken.push(id);

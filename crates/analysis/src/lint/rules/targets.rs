@@ -5,24 +5,32 @@ use std::sync::Arc;
 use base::Name;
 use base::cat;
 use base::shell::Command;
+use base::words::words;
 use graph::Graph;
 use indexmap::IndexMap;
 use model::{Recipe, Rule, Target};
+use rustc_hash::FxHashSet;
 use syntax::Kind;
 
 use super::effects::is_barren;
-use super::{NO_FILE, ordinary_targets};
+use super::{NO_FILE, ordinary_targets, template_of};
 use crate::explain::Forecast;
 use crate::lint::gaps::may_be_phony;
 use crate::lint::{Finding, Fix, Lint, Site, Survey};
+
+/// The recipes of more targets are not compared.
+const MOST_GROUPED: usize = 16;
 
 impl Survey<'_> {
     pub(super) fn check_targets(&mut self, forecast: &mut Forecast) {
         let rules = self.session.rules().clone();
         let mut shared = IndexMap::<*const Recipe, Vec<&Target>>::new();
+        // A rule of a template is wrong once, however often that is used.
+        let mut reported = FxHashSet::default();
         for target in ordinary_targets(&rules).filter(|target| !rules.marks(target.name).intersects(NO_FILE)) {
             if let Some(finding) = self.missing_phony(&mut forecast.graph, target) {
-                self.findings.push(finding);
+                let template = target.rules[0].at.and_then(|at| Some((template_of(self.session, at)?, at.statement)));
+                self.findings.extend(template.is_none_or(|it| reported.insert(it)).then_some(finding));
             } else if let [Rule { recipe: Some(recipe), stem: None, peers: None, .. }] = target.rules.as_slice() {
                 shared.entry(Arc::as_ptr(recipe)).or_default().push(target);
             }
@@ -66,6 +74,11 @@ impl Survey<'_> {
         if work_for(second)? != work || !is_file(first) || !is_file(second) {
             return None;
         }
+        // Only a recipe that names all targets of the rule is sure to make them in one run.
+        let is_made = |it: &&Target| {
+            work.iter().flatten().any(|word| word == it.name.bytes()) && work_for(it.name).as_ref() == Some(&work)
+        };
+        let are_made = targets.iter().take(MOST_GROUPED).all(is_made) && targets.len() <= MOST_GROUPED;
         let message = cat!("the same commands run for '", first, "' and for '", second, "', and under -j both at once");
         let mut finding =
             Finding::new(Lint::UngroupedTargets, self.site(rule.at, first)?, message, "group the targets with '&:'");
@@ -76,8 +89,10 @@ impl Survey<'_> {
             let start = before.sum();
             finding.site.range = 0..start + colon.text.len();
             let site = Site { range: start..start, ..finding.site };
+            let is_sure =
+                are_made && line.token(Kind::Text).is_some_and(|it| words(it.text.as_bytes()).count() == targets.len());
             finding.fix =
-                Some(Fix { title: cat!("Group the targets with '&:'"), site, replacement: cat!(" &"), is_sure: true });
+                Some(Fix { title: cat!("Group the targets with '&:'"), site, replacement: cat!(" &"), is_sure });
         }
         Some(finding)
     }

@@ -1,5 +1,6 @@
 //! `lone-cd`, `bare-make` and `misplaced-prefix`: mistakes within one line of a recipe.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use base::cat;
@@ -46,11 +47,19 @@ fn start_of(program: &str, command: &Command) -> Option<usize> {
 impl Survey<'_> {
     pub(in crate::lint) fn check_commands(&mut self) {
         let (context, one_shell) = (self.session.context(), self.session.rules().settings.one_shell);
-        for line in self.parts.iter().flat_map(|part| &part.lines) {
-            let found = line.of_commands.get_or_init(|| check(line, context));
-            self.findings.extend(found.iter().filter(|it| !one_shell || it.lint != Lint::LoneCd).cloned());
+        for part in self.parts {
+            // One who writes `+make` knows how sub-makes get their job slots, and has a reason for the plain name.
+            let wants_plain_make = LazyCell::new(|| part.lines.iter().any(marks_plain_make));
+            let holds = |it: &&Finding| if it.lint == Lint::LoneCd { !one_shell } else { !*wants_plain_make };
+            let found = part.lines.iter().flat_map(|line| line.of_commands.get_or_init(|| check(line, context)));
+            self.findings.extend(found.filter(holds).cloned());
         }
     }
+}
+
+fn marks_plain_make(line: &Line) -> bool {
+    let (prefixes, script) = Prefixes::split(line.token(Kind::RecipeText));
+    prefixes.contains(Prefixes::RECURSIVE) && script.starts_with(b"make ")
 }
 
 fn check(line: &Line, context: Context) -> Vec<Finding> {
@@ -77,10 +86,16 @@ fn lone_cd(line: &Line, offset: usize, commands: &[Command]) -> Option<Finding> 
 
 fn bare_make(line: &Line, offset: usize, commands: &[Command]) -> impl Iterator<Item = Finding> {
     let only_asks = |command: &Command| command.words.iter().any(|word| word.is(&["-v", "--version", "--help"]));
+    // With `$(MAKE)` in it, the whole line runs even under `-n`.
+    let is_harmless = |it: &Command| {
+        it.redirected.is_empty()
+            && (start_of("make", it).is_some() || it.runs(&["[", "cd", "echo", "exit", "export", "test"]))
+    };
+    let is_sure = commands.iter().all(is_harmless);
     commands.iter().filter(move |it| !only_asks(it)).filter_map(|command| start_of("make", command)).map(move |start| {
         let message = cat!("'make' may be another make, and does not share the job slots of this one");
         let site = line.site(offset + start..offset + start + "make".len());
-        Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)")
+        Finding::new(Lint::BareMake, site, message, "write '$(MAKE)'").replacing("$(MAKE)").guessing_unless(is_sure)
     })
 }
 

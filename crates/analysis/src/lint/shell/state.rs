@@ -99,7 +99,7 @@ impl Survey<'_> {
         for (place, Invocation { text, .. }) in invocations.iter().enumerate() {
             for parameter in &text.parameters {
                 let name = &text.bytes[parameter.name.clone()];
-                if earlier.contains_key(name) && !text.may_set(name) && !self.may_reach_shell(name) {
+                if earlier.contains_key(name) && !text.settable().has(name) && !self.may_reach_shell(name) {
                     let message = cat!("'", name, "' is gone before it is used", REASON);
                     let used = text.site(parameter.whole.clone()).map(|site| (site, cat!("it is used here")));
                     let finding = earlier.remove(name).map(|site| Finding::new(Lint::LostState, site, message, JOIN));

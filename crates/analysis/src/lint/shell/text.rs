@@ -10,6 +10,7 @@ use base::shell::{Command, commands, is_name, is_name_byte};
 use base::words::words;
 use bstr::ByteSlice;
 use model::Prefixes;
+use rustc_hash::FxHashSet;
 use syntax::Kind;
 
 use crate::is_listed;
@@ -30,6 +31,26 @@ pub struct ShellText {
     pub parameters: Vec<Parameter>,
     /// What it needs bash for, once that has been asked.
     pub bashism: OnceCell<Option<Finding>>,
+    settable: OnceCell<Settable>,
+}
+
+/// The variables of the shell that commands may give a value.
+#[derive(Debug, Default)]
+pub struct Settable {
+    /// Those whose names stand in the text without a `$`.
+    pub named: FxHashSet<Box<[u8]>>,
+    is_any: bool,
+}
+
+impl Settable {
+    pub fn has(&self, name: &[u8]) -> bool {
+        self.is_any || self.named.contains(name)
+    }
+
+    pub fn union(mut self, other: &Settable) -> Settable {
+        self.named.extend(other.named.iter().cloned());
+        Settable { is_any: self.is_any || other.is_any, ..self }
+    }
 }
 
 /// A variable that the shell expands.
@@ -125,20 +146,24 @@ impl ShellText {
         starts.iter().any(|start| lower.starts_with(start.as_bytes())) || self.bytes.contains_str("\"%")
     }
 
-    /// Whether a command may give this variable of the shell a value.
-    pub fn may_set(&self, name: &[u8]) -> bool {
-        let is_edge = |at: usize| self.bytes.get(at).is_none_or(|byte| !is_name_byte(*byte));
-        let is_named_bare = |at: usize| {
-            let is_expansion = self.bytes[..at].ends_with(b"$") || self.bytes[..at].ends_with(b"${");
-            is_edge(at.wrapping_sub(1)) && is_edge(at + name.len()) && !is_expansion
-        };
+    pub fn settable(&self) -> &Settable {
+        self.settable.get_or_init(|| self.find_settable())
+    }
+
+    fn find_settable(&self) -> Settable {
+        let (mut named, mut before) = (FxHashSet::default(), &b""[..]);
+        for run in self.bytes.chunk_by(|left, right| is_name_byte(*left) == is_name_byte(*right)) {
+            if is_name(run) && !before.ends_with(b"$") && !before.ends_with(b"${") {
+                named.insert(run.into());
+            }
+            before = run;
+        }
         // A reference that stands for a whole command may hold anything.
         let reads_more =
             |it: &Command| it.runs(&[".", "source", "eval"]) || matches!(&it.words[..], [only] if only.text == [MASK]);
         let exports_more =
             |it: &Command| it.runs(&["export"]) && it.words[1..].iter().any(|it| it.assigned().is_none());
-        self.bytes.find_iter(name).any(is_named_bare)
-            || self.commands.iter().any(|it| reads_more(it) || exports_more(it))
+        Settable { named, is_any: self.commands.iter().any(|it| reads_more(it) || exports_more(it)) }
     }
 }
 

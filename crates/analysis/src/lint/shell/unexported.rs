@@ -1,23 +1,26 @@
 //! `unexported-variable`: a `$$` before the name of a variable that only make has.
 
+use std::cell::LazyCell;
+
 use base::shell::is_name;
 use base::{Name, cat};
 use bstr::ByteSlice;
 use model::Origin;
 
+use super::text::Settable;
 use super::{Invocation, ShellText};
 use crate::lint::{Finding, Lint, Survey};
 
 impl Survey<'_> {
     pub(super) fn check_unexported(&mut self, invocations: &[Invocation<'_>]) {
+        let settable = LazyCell::new(|| {
+            invocations.iter().map(|it| it.text.settable()).fold(Settable::default(), Settable::union)
+        });
         for Invocation { text, .. } in invocations {
             for parameter in text.parameters.iter().filter(|it| it.is_plain) {
                 let name = &text.bytes[parameter.name.clone()];
                 // What another line sets is a matter for `lost-state`.
-                if !self.is_makes_own(name)
-                    || self.may_reach_shell(name)
-                    || invocations.iter().any(|it| it.text.may_set(name))
-                {
+                if !self.is_makes_own(name) || self.may_reach_shell(name) || settable.has(name) {
                     continue;
                 }
                 let Some(site) = text.site(parameter.whole.clone()) else { continue };

@@ -53,6 +53,9 @@ fn finding(line: &Line, side: &[u8], message: Vec<u8>, meant: &[u8]) -> Option<F
 impl Survey<'_> {
     pub(super) fn constant_condition(&self, line: &Line) -> Option<Finding> {
         let argument = line.token(Kind::Text).trim_ascii();
+        if let Some(finding) = self.compares_quoted_value(line, argument) {
+            return Some(finding);
+        }
         // Nearly all are `ifdef NAME` or `ifeq ($(NAME),word)`, which need no second parse.
         let is_usual = argument.starts_with(b"($") && argument.find_byteset("\"' \t").is_none() || is_name(argument);
         match &(!is_usual).then(|| condition_of(line, self.session.context()))??.test {
@@ -68,6 +71,16 @@ impl Survey<'_> {
             }
             _ => None,
         }
+    }
+
+    /// `ifeq ($(NAME),value)` after `NAME = "value"`
+    fn compares_quoted_value(&self, line: &Line, argument: &[u8]) -> Option<Finding> {
+        let (left, word) = argument.strip_prefix(b"(")?.strip_suffix(b")")?.split_once_str(",")?;
+        let name = lone_variable(left).filter(|name| self.lines.mentions.of(name, Mention::Defined) == 1)?;
+        let variable = self.session.globals().get(Name::find(name)?).filter(|it| it.origin == Origin::File)?;
+        unquoted(variable.value.bytes()).filter(|it| *it == word.trim_ascii() && !it.is_empty())?;
+        let message = cat!("the quotes are part of the value of '", name, "', so the two sides differ");
+        Some(Finding::new(Lint::ConstantCondition, site_of(line, left)?, message, "assign it without quotes"))
     }
 
     /// `ifdef $(NAME)`

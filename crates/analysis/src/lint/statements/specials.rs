@@ -92,6 +92,11 @@ impl Survey<'_> {
         let has_recipe =
             line.range(Kind::RecipeText).is_some() || below.is_some_and(|it| it.node.kind() == Kind::RecipeLine);
         let has_list = line.text_after(Kind::RuleOperator).is_some_and(|list| !line.text[list].trim_ascii().is_empty());
+        if is_rule && word == b".PHONY" && below.is_some_and(is_command) {
+            let message = cat!("the indented lines below are the recipe of '.PHONY', which never runs");
+            let help = "put a rule above them, or join them to the list with backslashes";
+            return Some(Finding::new(Lint::MisspeltSpecial, line.site(name), message, help));
+        }
         let is_meant_so = match is_rule {
             // `PHONY:` alone serves as `FORCE:` does.
             true => {
@@ -104,6 +109,12 @@ impl Survey<'_> {
         }
         Some(finding(line, name, operator, meant, is_target))
     }
+}
+
+/// Whether it is a line of a recipe with more than blanks or a comment.
+fn is_command(statement: &Statement<'_>) -> bool {
+    let text = statement.node.token(Kind::RecipeText).filter(|_| statement.node.kind() == Kind::RecipeLine);
+    text.is_some_and(|it| it.text.trim_start().starts_with(|first| !"#$".contains(first)))
 }
 
 fn finding(line: &Line, name: Range<usize>, operator: Range<usize>, meant: &str, is_target: bool) -> Finding {

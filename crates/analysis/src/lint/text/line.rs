@@ -8,6 +8,7 @@ use base::words::words;
 use bstr::ByteSlice;
 use eval::Dialect;
 use model::Location;
+use rustc_hash::FxHashSet;
 use syntax::ast::Node;
 use syntax::scan::Operator;
 use syntax::{Kind, Layout};
@@ -29,6 +30,8 @@ pub struct Line {
     pub of_commands: OnceCell<Vec<Finding>>,
     /// Its recipe line as the shell gets it, once that has been asked.
     pub script: OnceCell<Rc<ShellText>>,
+    /// The variables that its functions bind, once that has been asked.
+    bound: OnceCell<FxHashSet<Box<[u8]>>>,
 }
 
 /// Whether a rule is nothing but ordinary names, such as a compiler lists. No lint has anything to say of its text.
@@ -53,9 +56,18 @@ impl Line {
         }
         let mut found: Vec<_> = node.tokens().chain(node.nodes().flat_map(Node::tokens)).collect();
         found.sort_by_key(|token| token.offset);
-        let (text, tokens, references_found, mentions, of_commands, script) = Default::default();
-        let mut line =
-            Line { at, kind: node.kind(), text, tokens, references: references_found, mentions, of_commands, script };
+        let (text, tokens, references_found, mentions, of_commands, script, bound) = Default::default();
+        let mut line = Line {
+            at,
+            kind: node.kind(),
+            text,
+            tokens,
+            references: references_found,
+            mentions,
+            of_commands,
+            script,
+            bound,
+        };
         for token in found {
             let (start, written) = (line.text.len(), token.bytes());
             // In Make+, a comment on a continued line lies inside the statement's text.
@@ -115,10 +127,11 @@ impl Line {
 
     /// Whether a `$(foreach)` or a `$(let)` in it binds this variable.
     pub fn binds(&self, name: &[u8]) -> bool {
-        self.references.iter().any(|(.., it)| match &it.form {
-            Form::Call("foreach" | "let", names) => words(&self.text[names.clone()]).any(|word| word == name),
-            _ => false,
-        })
+        let lists = self.references.iter().filter_map(|(.., it)| match &it.form {
+            Form::Call("foreach" | "let", names) => Some(&self.text[names.clone()]),
+            _ => None,
+        });
+        self.bound.get_or_init(|| lists.flat_map(words).map(Box::from).collect()).contains(name)
     }
 
     /// All of it but the indent and the end of its line.

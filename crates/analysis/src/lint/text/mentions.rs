@@ -25,6 +25,10 @@ pub enum Mention {
     Used,
     /// A conditional uses it.
     Tested,
+    /// `$(strip)` takes it alone.
+    Stripped,
+    /// In place of a name stands the start or the end of a computed one, as `_SOURCES` in `$($(1)_SOURCES)`.
+    Affix,
     /// `$(value)` takes it unexpanded, so it may hold any language.
     Verbatim,
     /// It is known, and not only from a command that sets the shell's variable of that name.
@@ -60,6 +64,11 @@ impl Mentions {
                 is_introduced &= run.iter().all(|byte| b" \t(".contains(byte));
                 continue;
             }
+            let is_end = run.starts_with(b"_")
+                && matches!((before.last(), after.first()), (Some(b')' | b'}'), Some(b')' | b'}' | b':')));
+            if is_end || run.ends_with(b"_") && matches!(before, [.., b'$', b'(' | b'{']) && after.starts_with(b"$") {
+                found.push((Mention::Affix, run.into()));
+            }
             let blanks = after.iter().take_while(|byte| base::words::is_blank(**byte)).count();
             let is_set = Operator::at_start(&after[blanks..]).is_some() && !matches!(before, [.., b'$', b'(' | b'{']);
             if is_introduced && !is_set {
@@ -94,6 +103,8 @@ impl Mentions {
             }
             if let Some(name) = reference.variable(text) {
                 found.push((Mention::Used, name.into()));
+                let is_stripped = text[..reference.whole.start].ends_with(b"strip ") && !reference.within.is_empty();
+                found.extend(is_stripped.then(|| (Mention::Stripped, name.into())));
                 found.extend(reference.calls("call").then(|| (Mention::Called, name.into())));
                 found.extend((line.kind == Kind::Conditional).then(|| (Mention::Tested, name.into())));
             } else if let Form::Call("value", name) = &reference.form {
@@ -131,6 +142,11 @@ impl Counts {
 
     pub fn has(&self, name: &[u8], mention: Mention) -> bool {
         self.of(name, mention) > 0
+    }
+
+    /// Whether a computed reference may read this variable.
+    pub fn may_be_computed(&self, name: &[u8]) -> bool {
+        name.find_iter("_").any(|at| self.has(&name[at..], Mention::Affix) || self.has(&name[..=at], Mention::Affix))
     }
 
     pub fn all(&self, mention: Mention) -> impl Iterator<Item = &[u8]> {

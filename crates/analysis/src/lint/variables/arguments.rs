@@ -16,6 +16,10 @@ fn finding(it: Use<'_>, range: Range<usize>, message: Vec<u8>, help: impl Into<V
     Finding::new(Lint::WrongArgument, it.line.site(range), message, help)
 }
 
+fn is_extension(text: &[u8]) -> bool {
+    matches!(text, [b'.', rest @ ..] if rest.len() < 4 && is_name(rest))
+}
+
 /// `$(NAME:.c = .o)` and `$(NAME:*.c=*.o)`
 fn substitution(it: Use<'_>, name: &Range<usize>) -> Option<Finding> {
     let range = name.end + 1..it.reference.whole.end - 1;
@@ -33,10 +37,17 @@ fn substitution(it: Use<'_>, name: &Range<usize>) -> Option<Finding> {
 /// `$(patsubst .c,.o,…)` and `$(filter *.c,…)`
 fn pattern(it: Use<'_>, function: &str, range: Range<usize>) -> Option<Finding> {
     let text = &it.line.text[range.clone()];
-    let is_extension = |it: &[u8]| matches!(it, [b'.', rest @ ..] if rest.len() < 4 && is_name(rest));
     let is_lacking = text.strip_prefix(b"*").is_some_and(is_extension) || function == "patsubst" && is_extension(text);
     let message = cat!("'", function, "' matches whole words, and only '%' stands for any text");
     is_lacking.then(|| finding(it, range, message, cat!("write '%", text.trim_start_with(|it| it == '*'), "'")))
+}
+
+/// `$(subst .c, .o,…)`
+fn blank_before_extension(it: Use<'_>, from: Range<usize>) -> Option<Finding> {
+    let rest = it.line.text[from.end..it.reference.whole.end].strip_prefix(b", ")?;
+    let is_slip = is_extension(&it.line.text[from.clone()]) && is_extension(rest.split_once_str(",")?.0);
+    let message = cat!("this blank is part of the replacement, and splits each name in two");
+    is_slip.then(|| finding(it, from.end + 1..from.end + 2, message, "remove it").removing("Remove the blank"))
 }
 
 /// `$(if $(A)==1,…)`
@@ -60,11 +71,23 @@ impl Survey<'_> {
         };
         match function {
             "patsubst" | "filter" | "filter-out" => pattern(it, function, range),
+            "subst" => blank_before_extension(it, range),
             "if" => condition(it, range),
+            "call" if let Some(finding) = self.call_without_comma(it, range.clone()) => Some(finding),
             "wildcard" => deep_wildcard(it, range),
             "call" | "foreach" | "origin" => self.value_for_name(it, function, range),
             _ => None,
         }
+    }
+
+    /// `$(call greet world)`
+    fn call_without_comma(&self, it: Use<'_>, range: Range<usize>) -> Option<Finding> {
+        let text = &it.line.text[range.clone()];
+        let (name, rest) =
+            text.split_once_str(" ").filter(|(name, _)| self.lines.mentions.has(name, Mention::Defined))?;
+        let gap = range.start + name.len()..range.end - rest.trim_ascii_start().len();
+        let message = cat!("without a comma after '", name, "', the argument counts as part of the macro's name");
+        (!self.may_be_set(text)).then(|| finding(it, gap, message, "write a comma").replacing(","))
     }
 
     /// `$(origin $(CC))` and the like, where the function wants the variable's name.
@@ -92,8 +115,8 @@ impl Survey<'_> {
 
 fn deep_wildcard(it: Use<'_>, range: Range<usize>) -> Option<Finding> {
     // One who spells out each level knows.
-    let start =
-        range.start + masked(&it.line.text[range]).find("**").filter(|_| !it.line.text.contains_str("**/**"))?;
+    let knows = || [it.around().0, it.written(), it.around().1].iter().any(|text| text.contains_str("**/**"));
+    let start = range.start + masked(&it.line.text[range]).find("**").filter(|_| !knows())?;
     let message = cat!("'**' is the same as '*' here, and matches one level of folders only");
     Some(finding(it, start..start + 2, message, "list the files with '$(shell find …)'"))
 }

@@ -154,6 +154,9 @@ impl Survey<'_> {
 /// Whether the recipe's line has given the shell a variable of this name before the reference.
 fn is_set_by_shell(it: Use<'_>, name: &[u8]) -> bool {
     let (text, before) = (ShellText::of(it.line), it.around().0);
+    if !text.settable().named.contains(name) {
+        return false;
+    }
     let is_before = |range: &std::ops::Range<usize>| {
         text.site(range.clone()).is_some_and(|site| site.range.end <= it.reference.whole.start)
     };

@@ -1,5 +1,6 @@
 //! `exported-shell`: an exported variable is expanded for every command, and runs its `$(shell)` each time.
 
+use base::words::words;
 use base::{Name, cat, name};
 use eval::Session;
 use model::{Flavor, Table, Variable};
@@ -7,8 +8,11 @@ use rustc_hash::FxHashSet;
 use syntax::Kind;
 use syntax::scan::Operator;
 
+use crate::is_listed;
 use crate::lint::text::references::{Reference, references};
 use crate::lint::{Finding, Fix, Lint, Survey};
+
+const READERS: &str = "awk cat find grep head jq ls sed stat tail";
 
 /// The variable whose `$(shell)` each expansion of this one runs.
 fn runner(session: &mut Session, name: Name, variable: &Variable) -> Option<(Name, Variable)> {
@@ -66,9 +70,10 @@ impl Survey<'_> {
         }
         if line.token(Kind::AssignOperator) == b"=" && line.token(Kind::Name) == inner.bytes() {
             let site = line.site(line.range(Kind::AssignOperator)?);
-            // A variable in the command might be set only later, or by a target.
+            // A variable in the command might be set only later, or by a target. A recipe may write a file that it reads.
             let is_sure =
-                line.references.iter().all(|(.., it)| it.variable(&line.text).is_none() && it.inner().is_none());
+                line.references.iter().all(|(.., it)| it.variable(&line.text).is_none() && it.inner().is_none())
+                    && !words(&line.text).any(|word| is_listed(READERS, word));
             finding.fix =
                 Some(Fix { title: cat!("Define '", inner, "' with ':='"), site, replacement: cat!(":="), is_sure });
         }

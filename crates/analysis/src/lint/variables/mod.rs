@@ -23,6 +23,9 @@ use super::text::references::{Reference, Within};
 
 pub use vocabulary::Vocabulary;
 
+/// How many bytes to each side of a reference are searched. All of a long statement would take quadratic time.
+const REACH: usize = 2000;
+
 /// A reference, and what it stands in.
 #[derive(Clone, Copy)]
 struct Use<'a> {
@@ -49,15 +52,9 @@ impl<'a> Use<'a> {
 
     /// make expands the comments of a recipe and of a template too, but nothing comes of it.
     fn is_in_comment(self) -> bool {
-        /// The start of a longer line is not sought, which would take quadratic time.
-        const LONGEST_COMMENT: usize = 1000;
-        let before = self.around().0;
         let line = match self.kind {
-            Kind::RecipeText => before,
-            Kind::Body => before[before.len().saturating_sub(LONGEST_COMMENT)..]
-                .rsplit(|it| *it == b'\n')
-                .next()
-                .unwrap_or_default(),
+            Kind::RecipeText => &self.line.text[self.start..self.reference.whole.start],
+            Kind::Body => self.around().0.rsplit(|it| *it == b'\n').next().unwrap_or_default(),
             _ => return false,
         };
         Prefixes::split(line).1.starts_with(b"#")
@@ -67,9 +64,11 @@ impl<'a> Use<'a> {
         &self.line.text[self.reference.whole.clone()]
     }
 
-    /// The text of its token before it and after it.
+    /// The text of its token before it and that of its statement after it, as far as they are in [`REACH`].
     fn around(self) -> (&'a [u8], &'a [u8]) {
-        (&self.line.text[self.start..self.reference.whole.start], &self.line.text[self.reference.whole.end..])
+        let (text, whole) = (&self.line.text, &self.reference.whole);
+        let (start, end) = (self.start.max(whole.start.saturating_sub(REACH)), text.len().min(whole.end + REACH));
+        (&text[start..whole.start], &text[whole.end..end])
     }
 }
 

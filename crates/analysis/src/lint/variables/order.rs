@@ -89,13 +89,16 @@ impl Survey<'_> {
         let sources = &self.session.reading.sources;
         let setter = self.lines.line(sources, birth.at).filter(|setter| setter.name() == birth.name.bytes())?;
         let is_alone = it.around().0.is_empty() && it.around().1.trim_ascii().is_empty();
+        let reads = |name: &[u8]| setter.references.iter().any(|(.., it)| it.variable(&setter.text) == Some(name));
         let is_meant = match line.kind {
             Kind::Conditional => !self.would_decide_otherwise(it, birth),
             // `OLD_CFLAGS := $(CFLAGS)` keeps a setting from outside.
             Kind::Assignment => {
                 line.references.len() == 1
                     && (line.name().contains_str(name.bytes()) || is_customary(name.bytes()) && is_alone)
-                    || setter.references.iter().any(|(.., it)| it.variable(&setter.text) == Some(line.name()))
+                    || reads(line.name())
+                    // `CFLAGS := -g $(CFLAGS)` shows that it may come from outside.
+                    || reads(name.bytes())
             }
             _ => false,
         };

@@ -7,12 +7,12 @@ use base::shell::{Word, is_name, is_name_byte};
 use base::{Name, cat};
 use bstr::ByteSlice;
 use eval::Session;
-use model::Origin;
-use rustc_hash::FxHashMap;
+use model::{Location, Origin};
+use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Kind;
 
 use super::Use;
-use super::vocabulary::{Vocabulary, is_customary, is_plain_english};
+use super::vocabulary::{Vocabulary, has_same_letters, is_customary, is_plain_english};
 use crate::is_listed;
 use crate::lint::shell::ShellText;
 use crate::lint::text::line::Line;
@@ -30,16 +30,19 @@ struct Names<'a> {
     vocabulary: &'a mut Vocabulary,
     /// The first statement that sets each variable, once one is sought that the reading has not set.
     setters: OnceCell<FxHashMap<&'a [u8], &'a Line>>,
+    /// For the lines that were asked about, the references that start a path which `rm` sweeps.
+    swept: FxHashMap<Location, FxHashSet<Site>>,
 }
 
 impl Survey<'_> {
     pub(in crate::lint) fn check_spelling(&mut self) {
         let uses = self.uses();
         let vocabulary = self.session.recall(self.vocabulary, |session| Vocabulary::new(session, self.lines));
-        let mut names = Names { session: self.session, lines: self.lines, vocabulary, setters: OnceCell::new() };
+        let (setters, swept) = Default::default();
+        let mut names = Names { session: self.session, lines: self.lines, vocabulary, setters, swept };
         for it in uses {
             self.findings.extend(match (&it.reference.form, it.reference.name(&it.line.text)) {
-                (Form::Letter(at), _) => unbracketed(&names, it.line, it.kind, *at),
+                (Form::Letter(at), _) => unbracketed(&names, it, *at),
                 (_, Some(name)) => names.undefined(it, name),
                 _ => None,
             });
@@ -71,6 +74,7 @@ impl Names<'_> {
             && !mentions.has(name, Mention::Exported)
             && !mentions.has(name, Mention::Offered)
             && !is_customary(name)
+            && !mentions.may_be_computed(name)
     }
 
     fn undefined(&mut self, it: Use<'_>, range: Range<usize>) -> Option<Finding> {
@@ -79,7 +83,7 @@ impl Names<'_> {
             return None;
         }
         let Some(other) = self.vocabulary.meant(&self.lines.mentions, name) else {
-            return removes_from_root(it, name)
+            return removes_from_root(it, name, &mut self.swept)
                 .or_else(|| undefined_macro(it, range))
                 .filter(|_| !self.session.account().lacks_text);
         };
@@ -92,7 +96,9 @@ impl Names<'_> {
         let definition = self.definition(other);
         // Another case or a plural may be another variable, which the user sets.
         let stem = |name: &[u8]| name.to_ascii_lowercase().trim_end_with(|it| it == 's').replace("_", "");
-        let is_sure = stem(name) != stem(other.bytes());
+        // So may a name with one other letter, as `TAG` is beside `TAR`.
+        let is_sure = stem(name) != stem(other.bytes())
+            && (name.len() != other.bytes().len() || has_same_letters(name, other.bytes()));
         if let Some(site) = definition.clone().filter(|site| site.range.len() == other.bytes().len())
             && (is_known_word || is_used_again)
             && self.is_unread(other.bytes())
@@ -133,38 +139,42 @@ fn undefined_macro(it: Use<'_>, name: Range<usize>) -> Option<Finding> {
     is_sure.then(|| Finding::new(Lint::UndefinedVariable, it.line.site(name), message, "define it, or remove the call"))
 }
 
+/// The references that stand before the first `/` of a path for `rm -r` or `rm *`.
+fn swept_folders(text: &ShellText) -> FxHashSet<Site> {
+    let is_sweeping =
+        |word: &Word| word.text.ends_with(b"*") || word.text.starts_with(b"-") && word.text.contains(&b'r');
+    let removals = text.commands.iter().filter(|it| it.runs(&["rm"]) && it.words.iter().any(is_sweeping));
+    let paths = removals.flat_map(|command| &command.words).filter(|word| word.text.starts_with(&[MASK, b'/']));
+    let starts = paths.filter_map(|word| Some(word.range.start + text.bytes[word.range.clone()].find_byte(MASK)?));
+    starts.filter_map(|at| text.site(at..at + 1)).collect()
+}
+
 /// `rm -r $(DIR)/*` with a name that nothing sets.
-fn removes_from_root(it: Use<'_>, name: &[u8]) -> Option<Finding> {
+fn removes_from_root(it: Use<'_>, name: &[u8], swept: &mut FxHashMap<Location, FxHashSet<Site>>) -> Option<Finding> {
     let (before, after) = it.around();
     let is_from_outside = is_listed(ROOTS, name) || is_customary(name) || name.ends_with(b"_HOME");
     let is_tested = before.contains_str(it.written()) && (before.contains_str("[ ") || before.contains_str("test "));
     if !it.is_in_recipe() || !after.starts_with(b"/") || is_from_outside || is_tested {
         return None;
     }
-    let (text, site) = (ShellText::of(it.line), it.line.site(it.reference.whole.clone()));
-    let is_sweeping =
-        |word: &Word| word.text.ends_with(b"*") || word.text.starts_with(b"-") && word.text.contains(&b'r');
-    let removals = text.commands.iter().filter(|it| it.runs(&["rm"]) && it.words.iter().any(is_sweeping));
-    let is_it = |word: &&Word| {
-        let start = text.bytes[word.range.clone()].find_byte(MASK).map(|at| word.range.start + at);
-        word.text.starts_with(&[MASK, b'/']) && start.and_then(|at| text.site(at..at + 1)).as_ref() == Some(&site)
-    };
-    removals.flat_map(|command| &command.words).find(is_it)?;
+    let site = it.line.site(it.reference.whole.clone());
+    swept.entry(it.line.at).or_insert_with(|| swept_folders(&ShellText::of(it.line))).get(&site)?;
     let message = cat!("'", name, "' is never defined, so this removes files from the root of the file system");
     let help = cat!("define it, or stop with '$(error)' if it is not set");
     Some(Finding::new(Lint::UndefinedVariable, site, message, help))
 }
 
-fn unbracketed(names: &Names<'_>, line: &Line, kind: Kind, at: usize) -> Option<Finding> {
+fn unbracketed(names: &Names<'_>, it: Use<'_>, at: usize) -> Option<Finding> {
+    let (line, kind, before) = (it.line, it.kind, it.around().0);
     let word = &line.text[at..at + line.text[at..].iter().take_while(|byte| is_name_byte(**byte)).count()];
     let letter = word.get(..1).filter(|letter| !letter[0].is_ascii_digit())?;
     let is_ours = word.len() > 1 && names.vocabulary.defines(word);
     let is_shells = [cat!("for ", word, " in"), cat!("read ", word), cat!(word, "=")]
         .iter()
-        .any(|binding| kind == Kind::RecipeText && line.text[..at].contains_str(binding));
+        .any(|binding| kind == Kind::RecipeText && before.contains_str(binding));
     let has_letter = names.vocabulary.defines(letter)
         || names.lines.mentions.has(letter, Mention::Offered)
-        || names.knows(letter) && (word.len() > 1 || !is_shells || line.text.contains_str("foreach"));
+        || names.knows(letter) && (word.len() > 1 || !is_shells || before.contains_str("foreach"));
     if has_letter && !is_ours || word.len() == 1 && !is_shells {
         return None;
     }

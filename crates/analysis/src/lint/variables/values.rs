@@ -8,6 +8,7 @@ use syntax::Kind;
 use syntax::scan::Operator;
 
 use crate::lint::text::line::Line;
+use crate::lint::text::mentions::Mention;
 use crate::lint::text::references::masked;
 use crate::lint::{Finding, Fix, Lint, Survey};
 
@@ -52,7 +53,15 @@ impl Survey<'_> {
         // A list does not mind one more blank, nor does a command.
         let is_harmless = matches!(line.text[operator.start], b'+' | b'!') || value.ends_with(b"\\") || is_list;
         let is_meant = line.text[comment.clone()].to_ascii_lowercase().contains_str("space");
-        if value.is_empty() || value == written || is_harmless || is_meant || self.is_a_space(value.trim_ascii()) {
+        let count = |mention| self.lines.mentions.of(line.name(), mention);
+        let is_stripped = count(Mention::Stripped) >= count(Mention::Used).max(1);
+        if value.is_empty()
+            || value == written
+            || is_harmless
+            || is_meant
+            || is_stripped
+            || self.is_a_space(value.trim_ascii())
+        {
             return None;
         }
         let message = cat!("the value of '", line.token(Kind::Name), "' ends in a blank");

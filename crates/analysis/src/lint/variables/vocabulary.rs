@@ -11,7 +11,7 @@ use crate::lint::text::mentions::{Counts, Mention};
 use crate::similar::{Index, slips};
 
 /// By custom these are left for the user to set.
-const CUSTOMARY: &str = "ARCH ASFLAGS CFLAGS CPPFLAGS CROSS_COMPILE CXXFLAGS DEBUG DEFS DESTDIR FFLAGS GOARCH GOARM GOBIN GOFLAGS GOOS GOPATH GOROOT GPATH INCLUDES \
+const CUSTOMARY: &str = "AFLAGS ARCH ASFLAGS CFLAGS CPPFLAGS CROSS_COMPILE CXXFLAGS DEBUG DEFS DESTDIR FFLAGS GOARCH GOARM GOBIN GOFLAGS GOOS GOPATH GOROOT GPATH INCLUDES \
     LDADD LDFLAGS LDLIBS LFLAGS LIBS LOADLIBES MAKECMDGOALS MAKEFILES MAKEOVERRIDES MAKE_RESTARTS PREFIX TARGET_ARCH \
     VERBOSE VPATH YFLAGS";
 
@@ -30,6 +30,13 @@ pub fn is_customary(name: &[u8]) -> bool {
 
 pub fn is_plain_english(name: &[u8]) -> bool {
     name.to_ascii_lowercase().split(|byte| b"_-".contains(byte)).all(|word| is_listed(WORDS, word))
+}
+
+pub fn has_same_letters(name: &[u8], other: &[u8]) -> bool {
+    let [mut name, mut other] = [name.to_vec(), other.to_vec()];
+    name.sort_unstable();
+    other.sort_unstable();
+    name == other
 }
 
 /// The names of the variables, beyond what the text mentions.
@@ -86,15 +93,12 @@ impl Vocabulary {
     pub fn meant_by_assignment(&self, mentions: &Counts, name: &[u8]) -> Option<Name> {
         let is_garbled = |other: &&str| is_slip(name, other.as_bytes()) && slips(name, other.as_bytes()) == Some(1);
         // `CCFLAGS` and `LDFLAG` may be a project's own names, but nobody chooses `CFLGAS`.
-        let has_same_letters = |other: &[u8]| {
-            let sorted = |name: &[u8]| name.iter().copied().collect::<std::collections::BTreeSet<u8>>();
-            name.len() == other.len() && sorted(name) == sorted(other)
-        };
-        let is_read = |other: &Name| mentions.has(other.bytes(), Mention::Used) && has_same_letters(other.bytes());
+        let is_read =
+            |other: &Name| mentions.has(other.bytes(), Mention::Used) && has_same_letters(name, other.bytes());
         let of_make = READ_BY_MAKE
             .into_iter()
             .filter(is_garbled)
-            .find(|it| !name.ends_with(b"FLAGS") || has_same_letters(it.as_bytes()));
+            .find(|it| !name.ends_with(b"FLAGS") || has_same_letters(name, it.as_bytes()));
         of_make.map(Name::new).or_else(|| {
             self.index
                 .near(name)
@@ -113,8 +117,11 @@ fn is_slip(written: &[u8], other: &[u8]) -> bool {
     let parts = [&written[start..written.len() - end], &other[start..other.len() - end]];
     let is_edge = |at: Option<usize>| !at.and_then(|at| written.get(at)).is_some_and(u8::is_ascii_alphanumeric);
     let (starts_word, ends_word) = (is_edge(start.checked_sub(1)), is_edge(Some(written.len() - end)));
+    let has_capitals = |name: &[u8]| name.iter().any(u8::is_ascii_uppercase);
     let is_slip = match parts {
         [[], []] => true,
+        // Another case and another letter are two differences.
+        _ if has_capitals(written) != has_capitals(other) => false,
         [[first, second], [third, fourth]] => is_alike(&(first, fourth)) && is_alike(&(second, third)),
         [[only], []] | [[], [only]] if !only.is_ascii_alphabetic() => !starts_word && !ends_word,
         // `GCFLAGS` and `GOFLAGS` are of one family.
