@@ -88,6 +88,12 @@ fn a_rule_of_a_template_lacks_phony_once() {
 }
 
 #[test]
+fn a_template_is_marked_through_other_macros() {
+    let macros = "define inner\n«$(1)-show»:\n\techo $(1)\nendef\none = $(call inner,$1)\ntwo = $(call inner,$1)\n";
+    check(MissingPhony, &format!("{macros}$(eval $(call one,a))\n$(eval $(call two,b))\n"));
+}
+
+#[test]
 fn wrong_automatic() {
     check(WrongAutomatic, "app: a.o b.o ; cc -o $@ «$<»\n%.o: %.c b.h ; cc -c «$^» -o $@\nb.h b.c: ; c\n");
     check(

@@ -48,7 +48,6 @@ impl Survey<'_> {
             (None, Some(place)) => ("$^", "$<", place),
             _ => return None,
         };
-        let at = exact_command(self.session, recipe.place(place as u32)?);
         let commands = self.recipes.sample(self.session, graph, id).filter(|it| it.are_known)?.all;
         let mut work = commands.iter().filter(|it| !is_barren(it));
         let command = work.next().filter(|it| is_compiler(it) && work.next().is_none())?;
@@ -56,6 +55,7 @@ impl Survey<'_> {
             "$<" => cat!("'$<' is only the first prerequisite, so '", unlinked(graph, id, command)?, "' is not linked"),
             _ => cat!("'$^' is all prerequisites, so the compiler gets '", compiled_header(command)?, "' as a source"),
         };
+        let at = exact_command(self.session, recipe.place(place as u32)?);
         let site = self.lines.site(&self.session.reading.sources, at, written.as_bytes())?;
         let finding = Finding::new(Lint::WrongAutomatic, site, message, cat!("write '", meant, "'"));
         Some(if finding.site.range.len() == written.len() { finding.suggesting(meant) } else { finding })

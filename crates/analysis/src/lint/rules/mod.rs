@@ -4,6 +4,7 @@ mod automatics;
 mod edges;
 mod effects;
 mod goals;
+mod heads;
 mod outputs;
 mod phony;
 mod races;

@@ -1,5 +1,6 @@
 //! `overridden-recipe` and `ungrouped-targets`: what a rule does to its own targets.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use base::Name;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashSet;
 use syntax::Kind;
 
 use super::effects::is_barren;
+use super::heads::Heads;
 use super::{NO_FILE, ordinary_targets, template_of};
 use crate::explain::Forecast;
 use crate::lint::gaps::may_be_phony;
@@ -26,10 +28,13 @@ impl Survey<'_> {
         let rules = self.session.rules().clone();
         let mut shared = IndexMap::<*const Recipe, Vec<&Target>>::new();
         // A rule of a template is wrong once, however often that is used.
-        let mut reported = FxHashSet::default();
+        let (mut reported, lines) = (FxHashSet::default(), self.lines);
+        let heads = LazyCell::new(|| Heads::new(lines));
         for target in ordinary_targets(&rules).filter(|target| !rules.marks(target.name).intersects(NO_FILE)) {
             if let Some(finding) = self.missing_phony(&mut forecast.graph, target) {
                 let template = target.rules[0].at.and_then(|at| Some((template_of(self.session, at)?, at.statement)));
+                let head = template.and_then(|_| heads.of(target.name)).cloned();
+                let finding = Finding { site: head.unwrap_or(finding.site), ..finding };
                 self.findings.extend(template.is_none_or(|it| reported.insert(it)).then_some(finding));
             } else if let [Rule { recipe: Some(recipe), stem: None, peers: None, .. }] = target.rules.as_slice() {
                 shared.entry(Arc::as_ptr(recipe)).or_default().push(target);
