@@ -3,7 +3,10 @@
 use base::path::strip_dot_slash;
 use base::words::words;
 use base::{Name, Position, cat, hole, name};
-use model::{Flavor, Makefile, Marks, Modifiers, Necessity, Origin, Table, Text, describe_unreadable, escape};
+use model::{
+    Flavor, Makefile, Marks, Modifiers, Necessity, Origin, SourceText, Sources, Table, Text, describe_unreadable,
+    escape,
+};
 use options::DebugLevels;
 use syntax::scan::Operator;
 use world::{Db, ReadError, file_text};
@@ -70,10 +73,30 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn include(&mut self, list: &[u8], necessity: Necessity, default_goal: DefaultGoal) -> Result<()> {
-        if usize::from(self.include_depth) >= Limit::INCLUDE_DEPTH.most {
-            return Err(Limit::INCLUDE_DEPTH.exceeded(self.at));
+    /// A reading that goes past errors would take exponential time for a file that includes itself twice. So once the
+    /// limit is met, a file that is read within itself includes nothing more.
+    pub(crate) fn check_include_depth(&mut self, depth: u16) -> Result<()> {
+        let (at, is_deep) = (self.at, usize::from(depth) >= Limit::INCLUDE_DEPTH.most);
+        let was_met = self.timeline().is_some_and(|timeline| {
+            timeline.has_endless_include |= is_deep;
+            timeline.has_endless_include
+        });
+        let is_within_itself = |sources: &Sources| {
+            let mut files =
+                at.into_iter().flat_map(|at| sources.trail(at)).filter_map(|at| match sources.get(at.source).text {
+                    SourceText::File { path, .. } => Some(path),
+                    _ => None,
+                });
+            files.next().is_some_and(|own| files.any(|outer| outer == own))
+        };
+        if is_deep || was_met && is_within_itself(&self.live()?.reading.sources) {
+            return Err(Limit::INCLUDE_DEPTH.exceeded(at));
         }
+        Ok(())
+    }
+
+    pub(super) fn include(&mut self, list: &[u8], necessity: Necessity, default_goal: DefaultGoal) -> Result<()> {
+        self.check_include_depth(self.include_depth)?;
         let names = self.file_names(list, NameUse::Include)?.into_iter();
         let (holed, names): (Vec<_>, Vec<_>) = names.partition(|name| self.has_holes && hole::is_in(name.bytes()));
         let session = self.live()?;

@@ -55,6 +55,7 @@ impl Session {
             return { tasks }.try_for_each(|task| evaluator.perform(&task));
         };
         timeline.revisions.current += 1;
+        timeline.is_spoilt |= timeline.has_endless_include;
         timeline.is_spoilt |=
             had_objects || !timeline.purpose.replays() || timeline.restarts != self.invocation.restarts;
         loop {

@@ -105,6 +105,8 @@ pub struct Timeline {
     pub(crate) end: Option<Checkpoint>,
     /// Whether the next reading must start from nothing.
     pub(crate) is_spoilt: bool,
+    /// Whether an `include` has met the limit of depth, which spoils it too.
+    pub(crate) has_endless_include: bool,
     /// The count of restarts that it holds for.
     pub(crate) restarts: u32,
     /// The epoch of the disk when the last pass began, and the paths that were voided during it and the one before.
@@ -136,6 +138,7 @@ impl Timeline {
             start: None,
             end: None,
             is_spoilt: true,
+            has_endless_include: false,
             restarts: 0,
             epoch: 0,
             voided: Default::default(),

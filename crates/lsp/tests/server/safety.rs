@@ -74,7 +74,17 @@ fn an_endless_macro_is_given_up_and_the_rest_is_read() {
     .assert_eq(&editor.diagnostics("Makefile"));
     assert!(editor.hover().contains("```text\n1\n```"));
     assert!(Editor::new("f = $(call f)\nA := $(call f)\n").diagnostics("Makefile").contains("[evaluation]"));
-    assert!(Editor::new("include Makefile Makefile\n").diagnostics("Makefile").contains("include depth"));
+}
+
+#[test]
+fn a_file_that_includes_itself_twice_is_not_read_over_and_over() {
+    for includes in ["include Makefile Makefile", "include Makefile\ninclude Makefile"] {
+        let mut editor = Editor::new(&format!("{includes}\n¦B := $(if $(word 5000,$(MAKEFILE_LIST)),many,few)\n"));
+        assert!(editor.diagnostics("Makefile").contains("include depth"));
+        assert!(editor.hover().contains("```text\nfew\n```"));
+        editor.replace("Makefile", includes, "");
+        assert_eq!(editor.diagnostics("Makefile"), "");
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::lower::{self, Line, Statement, Test};
 use super::rule::OpenRule;
 use super::trace;
 use super::words::quoted_words;
-use crate::error::{Limit, Result, Stop};
+use crate::error::{Result, Stop};
 use crate::expand::evaluator::Evaluator;
 use crate::state::conditionals::{Conditionals, Verdict};
 use crate::timeline::task::{Bounds, Passage, Pause};
@@ -202,9 +202,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         Ok(())
     }
 
-    pub fn check_depth(&self) -> Result<()> {
-        let is_deep = usize::from(self.evaluator.include_depth) + 1 >= Limit::INCLUDE_DEPTH.most;
-        if is_deep { Err(Limit::INCLUDE_DEPTH.exceeded(self.evaluator.at)) } else { Ok(()) }
+    pub fn check_depth(&mut self) -> Result<()> {
+        self.evaluator.check_include_depth(self.evaluator.include_depth + 1)
     }
 
     /// A line of a loop's body with the loop's variables put in, as text.
