@@ -5,6 +5,7 @@
 
 pub mod catalogue;
 pub mod compilations;
+pub mod dependency_file;
 pub mod diagram;
 pub mod excerpt;
 pub mod explain;

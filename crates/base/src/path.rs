@@ -72,3 +72,11 @@ pub fn seen_from(folder: &[u8], name: &[u8]) -> Vec<u8> {
         _ => name.to_vec(),
     }
 }
+
+/// The way from `folder` to `name`, with `..` where it must. Both are as [`absolute`] gives them.
+pub fn relative(folder: &[u8], name: &[u8]) -> Vec<u8> {
+    let [from, to] = [folder, name].map(|path| path.split(|byte| *byte == b'/').filter(|part| !part.is_empty()));
+    let shared = from.clone().zip(to.clone()).take_while(|(one, other)| one == other).count();
+    let parts: Vec<&[u8]> = from.skip(shared).map(|_| &b".."[..]).chain(to.skip(shared)).collect();
+    if parts.is_empty() { b".".to_vec() } else { parts.join(&b'/') }
+}

@@ -24,6 +24,7 @@ mod state;
 mod timeline;
 
 pub use error::{Expansion, Fatal, Impurity, Limit, Result, Stop, heed_signals};
+pub use expand::aside::Bookmark;
 pub use expand::dialect::{Alias, Child, Dialect};
 pub use expand::evaluator::Evaluator;
 pub use expand::file_names::{NameUse, expand_home, refuse_archive_symbol};

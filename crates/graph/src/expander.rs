@@ -34,6 +34,9 @@ pub trait Expander {
     fn prepare_target(&mut self, target: Name) -> Result<bool>;
 
     fn evaluator(&mut self, scope: Scope) -> Evaluator<'_>;
+
+    /// For a [`Memory`](crate::Memory), which expands recipes.
+    fn session(&mut self) -> &mut Session;
 }
 
 impl dyn Expander + '_ {
@@ -80,5 +83,9 @@ impl Expander for Session {
 
     fn evaluator(&mut self, scope: Scope) -> Evaluator<'_> {
         Session::evaluator(self, scope)
+    }
+
+    fn session(&mut self) -> &mut Session {
+        self
     }
 }

@@ -8,6 +8,7 @@ mod expander;
 mod graph;
 mod implicit;
 mod lookahead;
+mod memory;
 mod namesakes;
 mod node;
 mod placement;
@@ -22,6 +23,7 @@ mod walk;
 
 pub use expander::Expander;
 pub use graph::Graph;
+pub use memory::{Change, ChangeKind, Memory, Recollection};
 pub use node::{Edge, Effect, Goal, Node, NodeId, RecipeSource, State, Status};
 pub use search::implicit::NearMiss;
 pub use staleness::{Reason, Verdict};

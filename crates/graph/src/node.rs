@@ -8,7 +8,7 @@ use eval::Scope;
 use model::{Marks, Recipe, Traits};
 use world::Mtime;
 
-use crate::Verdict;
+use crate::{Recollection, Verdict};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(NonZero<u32>);
@@ -20,7 +20,7 @@ impl NodeId {
     }
 
     #[inline]
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0.get() as usize - 1
     }
 }
@@ -84,6 +84,7 @@ pub(crate) struct Rare {
     pub peers_loaded: u32,
     /// The order in which to visit the edges, under `--shuffle`.
     pub order: Option<Box<[u32]>>,
+    pub recollection: Option<Recollection>,
 }
 
 #[derive(Debug)]
@@ -137,13 +138,25 @@ pub struct Node {
 impl Node {
     #[inline]
     pub(crate) fn rare(&self) -> &Rare {
-        static NONE: Rare =
-            Rare { place: None, spare_entry: None, series: None, aliases: Vec::new(), peers_loaded: 0, order: None };
+        static NONE: Rare = Rare {
+            place: None,
+            spare_entry: None,
+            series: None,
+            aliases: Vec::new(),
+            peers_loaded: 0,
+            order: None,
+            recollection: None,
+        };
         self.rare.as_deref().unwrap_or(&NONE)
     }
 
     pub(crate) fn rare_mut(&mut self) -> &mut Rare {
         self.rare.get_or_insert_default()
+    }
+
+    /// What the record has said of the rule in hand.
+    pub fn recollection(&self) -> Option<Recollection> {
+        self.rare().recollection
     }
 
     pub fn is_phony(&self) -> bool {
@@ -185,7 +198,7 @@ impl Node {
     pub(crate) fn begin_next_rule(&mut self) {
         (self.entry, self.state, self.is_loaded, self.is_searched) = (self.entry + 1, State::Fresh, false, false);
         (self.recipe, self.recipe_source, self.stem) = (None, RecipeSource::Explicit, None);
-        self.rare.iter_mut().for_each(|rare| (rare.order, rare.peers_loaded) = (None, 0));
+        self.rare.iter_mut().for_each(|rare| (rare.order, rare.peers_loaded, rare.recollection) = (None, 0, None));
         (self.edges, self.peers, self.has_explicit) = Default::default();
     }
 

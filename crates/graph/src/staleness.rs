@@ -5,7 +5,7 @@ use eval::Result;
 use model::{Marks, Policy, Traits};
 use world::Mtime;
 
-use crate::{Expander, Graph, NodeId};
+use crate::{Change, Expander, Graph, NodeId, Recollection};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
@@ -21,6 +21,8 @@ pub enum Reason {
     Unconditional,
     /// `-B`
     Forced,
+    /// The record of its last run shows this change.
+    Recorded(Change),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,6 +99,11 @@ impl Graph {
     /// Also marks the prerequisites that go into `$?`.
     pub(crate) fn decide(&mut self, id: NodeId, baseline: Baseline, stale: Option<Reason>, forced: bool) -> Verdict {
         let node = &self[id];
+        let (stale, renews_all) = match node.recollection() {
+            Some(Recollection::Same) => (None, false),
+            Some(Recollection::Changed(change)) => (Some(Reason::Recorded(change)), true),
+            Some(Recollection::Unsure(_)) | None => (stale, forced || baseline.absent.is_some()),
+        };
         let reason = match baseline.absent {
             Some(reason) => Some(reason),
             None if node.prerequisites().next().is_none() && self.is_double_colon(id) => Some(Reason::Unconditional),
@@ -110,7 +117,7 @@ impl Graph {
         let Some(reason) = reason else { return Verdict::UpToDate };
         for place in 0..node.edges.len() {
             let time = self.known_time(self[id].edges[place].node);
-            if forced || baseline.absent.is_some() || time.is_some_and(|time| time > baseline.time) {
+            if renews_all || time.is_some_and(|time| time > baseline.time) {
                 self[id].edges[place].traits |= Traits::CHANGED;
             }
         }

@@ -9,6 +9,7 @@ use options::{OptionStyle, Options, Vocabulary, lift_own_options};
 use crate::diagnostics::Style;
 use crate::monitors::MonitorOptions;
 use crate::own::{OWN_OPTIONS, Own};
+use crate::remembering::RecordOptions;
 use crate::tools::Tool;
 
 type Given = (&'static str, Option<Vec<u8>>);
@@ -72,6 +73,9 @@ impl Defaults {
         let builds = own.tool.is_none() && !only_asks && options.bsd.printed.is_empty();
         self.0.retain(|(name, value)| {
             let follows = MonitorOptions::default().take(name, value.as_deref());
+            let mut record = RecordOptions::default();
+            let follows = follows
+                || record.take(name, value.as_deref()) && (record.audit.is_some() || record.clash(own.tool).is_some());
             given.iter().all(|other| other.0 != *name) && (builds || !follows)
         });
         if self.0.is_empty() { Ok(own) } else { Own::new(&[&self.0, given].concat()) }

@@ -10,6 +10,7 @@ mod front;
 pub mod monitors;
 mod own;
 mod piped;
+mod remembering;
 mod report;
 mod restart;
 mod run;

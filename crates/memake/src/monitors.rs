@@ -1,4 +1,4 @@
-//! Wires `--watch`, `--profile` and `--progress` into a run, in the make that was given them and in its sub-makes.
+//! Wires `--watch`, `--profile`, `--progress` and the record into a run, in the make that was given them and in its sub-makes.
 
 use std::rc::Rc;
 
@@ -6,6 +6,7 @@ use base::cat;
 use eval::{Invocation, Session};
 use graph::Status;
 use profile::{Profiler, Progress};
+use remember::Recording;
 use runner::recorder::Recorder;
 use runner::relay::Relay;
 use runner::system::console::Console;
@@ -15,6 +16,7 @@ use watch::{Collector, Method, Watcher};
 use world::{Host, Message, Severity};
 
 use crate::diagnostics::Style;
+use crate::remembering::Remembering;
 
 /// The options that follow a build.
 #[derive(Debug, Clone, Default)]
@@ -53,16 +55,22 @@ pub struct Monitors {
     collector: Option<Rc<Collector>>,
     profiler: Option<Rc<Profiler>>,
     progress: Option<Rc<Progress>>,
+    recording: Option<(Remembering, Rc<Recording>)>,
 }
 
 impl Monitors {
     /// Call it before the first reading. The error is the text of a fatal message.
-    pub fn new(asked: &MonitorOptions, session: &mut Session, console: &Rc<Console>) -> Result<Monitors, Vec<u8>> {
+    pub fn new(
+        asked: &MonitorOptions,
+        remembering: Option<Remembering>,
+        session: &mut Session,
+        console: &Rc<Console>,
+    ) -> Result<Monitors, Vec<u8>> {
         let invocation = &mut session.invocation;
         if Start::take_inherited(invocation) || asked.progress || Style::of(invocation) == Style::Rich {
             console.for_jobs.get_or_init(|| Start::of(invocation).entry());
         }
-        if !is_followed(invocation) && asked.first_option().is_none() {
+        if !is_followed(invocation) && asked.first_option().is_none() && remembering.is_none() {
             return Ok(Monitors::default());
         }
         let folder = invocation.folder;
@@ -74,6 +82,12 @@ impl Monitors {
         let profile = Relay::open("PROFILE", file.is_some(), invocation, console)?;
         let progress = Relay::open("PROGRESS", asked.progress, invocation, console)?;
 
+        let record = |it: Remembering| {
+            Ok::<_, Vec<u8>>(
+                Recording::new(it.settings.clone(), it.is_top, session, console)?.map(|recording| (it, recording)),
+            )
+        };
+        let recording = remembering.map(record).transpose()?.flatten();
         let recorder = Recorder::install(session);
         let method = asked.watch.unwrap_or(Method::Poll);
         let collector = watch.map(|relay| Rc::new(Collector::new(relay, method, session, recorder.clone())));
@@ -83,13 +97,14 @@ impl Monitors {
             let console = console.clone();
             session.outside.on_lap = Some(Box::new(move |lap| console.listeners.send(Event::Lap(lap))));
         }
-        let listeners: [Option<Rc<dyn Listener>>; 3] = [
+        let listeners: [Option<Rc<dyn Listener>>; 4] = [
+            recording.as_ref().map(|it| it.1.clone() as _),
             collector.clone().map(|it| it as _),
             profiler.clone().map(|it| it as _),
             progress.clone().map(|it| it as _),
         ];
         console.listeners.set(listeners.into_iter().flatten().collect());
-        Ok(Monitors { collector, profiler, progress })
+        Ok(Monitors { collector, profiler, progress, recording })
     }
 
     /// None unless this is the make that was given `--watch`.
@@ -116,6 +131,7 @@ impl Monitors {
         self.collector.iter().for_each(|collector| collector.begin());
         self.profiler.iter().for_each(|profiler| profiler.begin());
         self.progress.iter().for_each(|progress| progress.begin());
+        self.recording.iter().for_each(|(_, recording)| recording.begin());
         let mut result = crate::run::build(session, console, slots, self.collector.as_deref());
         self.progress.iter().for_each(|progress| progress.end_display());
         // `Leaving directory` belongs to the build, and comes before what is said about it.
@@ -124,6 +140,9 @@ impl Monitors {
             result = Ok(Status::OutOfDate);
         }
         console.set_print_directory(runner::system::console::PrintDirectory::No);
+        if let (Some((remembering, recording)), Ok(status)) = (&self.recording, result) {
+            result = Ok(remembering.end(recording, status, session, console));
+        }
         if let Some(Err(text)) = self.profiler.as_ref().map(|profiler| profiler.end(session)) {
             console.report(&Message { severity: Severity::Fatal, position: None, text: text.into() });
             return result.map(|_| Status::Failed);

@@ -10,6 +10,11 @@ use crate::tools::Tool;
 
 pub const OWN_OPTIONS: &[OwnOption] = &[
     OwnOption {
+        name: "audit",
+        value: OwnValue::Optional("json"),
+        help: "Build, and report missing prerequisites and races.",
+    },
+    OwnOption {
         name: "compile-commands",
         value: OwnValue::None,
         help: "Write compile_commands.json, without compiling.",
@@ -26,6 +31,11 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         help: "Say what would be remade and why; run nothing.",
     },
     OwnOption {
+        name: "explain-last",
+        value: OwnValue::Optional("json"),
+        help: "Say what the last remembered build ran, and why.",
+    },
+    OwnOption {
         name: "explain-var",
         value: OwnValue::Required("NAME"),
         help: "Say where a variable's value came from.",
@@ -35,6 +45,7 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         value: OwnValue::Required("WORD"),
         help: "Say where a word of a target's commands came from.",
     },
+    OwnOption { name: "forget", value: OwnValue::None, help: "Drop the record of this folder and those below." },
     OwnOption {
         name: "format",
         value: OwnValue::Optional("check|diff"),
@@ -58,6 +69,12 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         help: "Write a Chrome trace; print the critical path.",
     },
     OwnOption { name: "progress", value: OwnValue::None, help: "Show a status line; repeat failures last." },
+    OwnOption { name: "remember", value: OwnValue::None, help: "Remake a target when what it is made from changes." },
+    OwnOption {
+        name: "skip-unchanged",
+        value: OwnValue::None,
+        help: "Remember, and do not repeat a run that changed nothing.",
+    },
     OwnOption { name: "watch", value: OwnValue::Optional("poll"), help: "Build again whenever a source changes." },
 ];
 
@@ -68,6 +85,7 @@ pub struct Own {
     pub tool: Option<Tool>,
     no_sub_makes: bool,
     pub monitors: crate::monitors::MonitorOptions,
+    pub record: crate::remembering::RecordOptions,
 }
 
 pub const DIALECT_OPTION: OwnOption =
@@ -113,12 +131,14 @@ impl Own {
                         ));
                     }
                 }
-                (name, value) if own.monitors.take(name, value) => {}
+                (name, value) if own.monitors.take(name, value) || own.record.take(name, value) => {}
                 _ => return Err(cat!("option '--", name, "' cannot take this value")),
             }
         }
         let is_tool = |option: &&(&str, Option<Vec<u8>>)| Tool::named(option.0, option.1.as_deref()).is_some();
-        if let (Some((tool, _)), Some(other)) = (given.iter().find(is_tool), own.monitors.first_option()) {
+        if let (Some((tool, _)), Some(other)) =
+            (given.iter().find(is_tool), own.monitors.first_option().or(own.record.clash(own.tool)))
+        {
             return Err(cat!("option '--", other, "' cannot be combined with '--", tool, "'"));
         }
         Ok(own)

@@ -1,5 +1,6 @@
 //! One run of `make`: read, remake the makefiles and read again, then make the goals.
 
+use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
@@ -16,7 +17,8 @@ use world::{Database, Host, Stream};
 
 use crate::monitors::Monitors;
 use crate::own::{OWN_OPTIONS, Own};
-use crate::{arguments, front, piped, report, restart};
+use crate::remembering::Remembering;
+use crate::{arguments, front, piped, remembering, report, restart};
 
 const TROUBLE: i32 = 1;
 const FAILURE: i32 = 2;
@@ -32,6 +34,9 @@ enum Round {
 pub fn make() -> i32 {
     signals::install();
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
+    if words.get(1).is_some_and(|word| word == sys::trace::UNTRACED.as_bytes()) {
+        return remembering::run_untraced(&words[2..]);
+    }
     let called = (!words.is_empty()).then(|| words.remove(0)).filter(|name| !name.is_empty()).unwrap_or(cat!("make"));
     let program = String::from_utf8_lossy(path::split(&called).1);
     sys::memory::name_program(path::split(&called).1);
@@ -102,6 +107,10 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
     if !invocation.options.directories.is_empty() {
         arguments::warn_of_lost_folder(&invocation, console);
     }
+    let remembering = match Remembering::start(&own, &mut invocation, console).map_err(UsageError::fatal)? {
+        ControlFlow::Break(()) => return Ok(0),
+        ControlFlow::Continue(remembering) => remembering,
+    };
     let mut slots = Slots::inherit(&mut invocation.options, console);
     if let Some(Err(warning)) = invocation.options.sync_mutex.as_ref().map(|name| console.open_sync_lock(name)) {
         console.report(&warning);
@@ -123,9 +132,10 @@ fn start(mut invocation: Invocation, own: Own, program: &str, console: &Rc<Conso
         Stage::OptionsSettled => Slots::foresee(options, &hooked),
     }));
     let status = match own.tool {
-        Some(tool) => tool.run(own.reach(), &mut session, console, &mut slots),
+        Some(tool) => tool.run(own.reach(), remembering.map(|it| it.settings), &mut session, console, &mut slots),
         None => {
-            let monitors = Monitors::new(&own.monitors, &mut session, console).map_err(UsageError::fatal)?;
+            let monitors =
+                Monitors::new(&own.monitors, remembering, &mut session, console).map_err(UsageError::fatal)?;
             monitors.run(&mut session, console, &mut slots)
         }
     };

@@ -5,15 +5,21 @@
 //!
 //! A check, `checks/GROUP/NAME.sh`, runs in bash after `checks/helpers.sh` and must end with status 0.
 //!
+//! Root runs the checks of the groups that trace commands again as an ordinary user.
+//!
 //! A script with a line `# Needs: PROGRAM...` is ignored on a machine that lacks one of them.
 
 use std::fs::{self, File};
+use std::os::unix::fs::chown;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const TIME_LIMIT_SECONDS: &str = "120";
+const NOBODY: u32 = 65534;
+const TRACING: [&str; 1] = ["remember/"];
 const SYSTEM_PATH: &str = "/usr/bin:/bin";
 
 struct Outcome {
@@ -42,7 +48,13 @@ fn readable(bytes: &[u8]) -> String {
     bytes.escape_ascii().to_string().replace("\\n", "\n")
 }
 
-fn run(shell: &[&str], script: &Path) -> Result<Outcome, Failed> {
+/// Gives the scratch folder away, with copies of what the user may not reach.
+fn hand_over(root: &Path, files: &[&Path]) -> std::io::Result<()> {
+    files.iter().try_for_each(|file| fs::copy(file, root.join(file.file_name().unwrap())).map(drop))?;
+    [root, &root.join("work"), &root.join("home")].iter().try_for_each(|it| chown(it, Some(NOBODY), Some(NOBODY)))
+}
+
+fn run(shell: &[&str], script: &Path, user: Option<u32>) -> Result<Outcome, Failed> {
     let scratch = tempfile::tempdir()?;
     let root = scratch.path().canonicalize()?;
     let [work, home, output, errors] = ["work", "home", "stdout", "stderr"].map(|name| root.join(name));
@@ -50,11 +62,19 @@ fn run(shell: &[&str], script: &Path) -> Result<Outcome, Failed> {
     fs::create_dir(&home)?;
     // Make+ reads this, and so not the machine's `/etc/make.conf`.
     fs::write(home.join("make.conf"), "")?;
-    let binaries = Path::new(env!("CARGO_BIN_EXE_make")).parent().unwrap();
-    let status = Command::new("timeout")
+    let (make, helpers) = (Path::new(env!("CARGO_BIN_EXE_make")), fixtures().join("checks/helpers.sh"));
+    let mut command = Command::new("timeout");
+    if let Some(user) = user {
+        hand_over(&root, &[make, &helpers, script])?;
+        command.uid(user).gid(user);
+    }
+    let reach = |file: &Path| if user.is_some() { root.join(file.file_name().unwrap()) } else { file.to_owned() };
+    let binaries = reach(make).parent().unwrap().to_owned();
+    let status = command
         .arg(TIME_LIMIT_SECONDS)
         .args(shell)
-        .arg(script)
+        .args(shell.contains(&"-c").then(|| reach(&helpers)))
+        .arg(reach(script))
         .current_dir(&work)
         .env_clear()
         .env("PATH", format!("{}:{SYSTEM_PATH}", binaries.display()))
@@ -70,7 +90,7 @@ fn run(shell: &[&str], script: &Path) -> Result<Outcome, Failed> {
 }
 
 fn case(script: &Path) -> Result<(), Failed> {
-    let Outcome { output, errors, status } = run(&["/bin/sh"], script)?;
+    let Outcome { output, errors, status } = run(&["/bin/sh"], script, None)?;
     let golden = |extension| fs::read(script.with_extension(extension)).map(|bytes| readable(&bytes));
     let mut pairs = vec![("output", golden("out")?, &output)];
     if group(script) == "gnu" {
@@ -85,10 +105,8 @@ fn case(script: &Path) -> Result<(), Failed> {
     }
 }
 
-fn check(script: &Path) -> Result<(), Failed> {
-    let helpers = fixtures().join("checks/helpers.sh");
-    let outcome =
-        run(&["bash", "-c", r#"export HELPERS=$0; . "$HELPERS"; . "$1""#, helpers.to_str().unwrap()], script)?;
+fn check(script: &Path, user: Option<u32>) -> Result<(), Failed> {
+    let outcome = run(&["bash", "-c", r#"export HELPERS=$0; . "$HELPERS"; . "$1""#], script, user)?;
     if outcome.status == "0\n" { Ok(()) } else { Err(format!("{}{}", outcome.output, outcome.errors).into()) }
 }
 
@@ -99,15 +117,18 @@ fn lacks_program(script: &Path) -> bool {
     !text.lines().filter_map(|line| line.strip_prefix("# Needs:")).flat_map(str::split_whitespace).all(is_installed)
 }
 
-fn trials(folder: &str, test: fn(&Path) -> Result<(), Failed>) -> impl Iterator<Item = Trial> {
+fn trials(folder: &str, suffix: &str, test: fn(&Path) -> Result<(), Failed>) -> impl Iterator<Item = Trial> {
     scripts(&fixtures().join(folder)).into_iter().map(move |script| {
-        let name = format!("{}/{}", group(&script), script.file_stem().unwrap().display());
+        let name = format!("{}/{}{suffix}", group(&script), script.file_stem().unwrap().display());
         let is_ignored = lacks_program(&script);
         Trial::test(name, move || test(&script)).with_ignored_flag(is_ignored)
     })
 }
 
 fn main() {
-    let all = trials("cases", case).chain(trials("checks", check));
+    let is_root = rustix::process::geteuid().is_root();
+    let as_user = trials("checks", "-as-a-user", |script| check(script, Some(NOBODY)));
+    let as_user = as_user.filter(|trial| is_root && TRACING.iter().any(|group| trial.name().starts_with(group)));
+    let all = trials("cases", "", case).chain(trials("checks", "", |script| check(script, None))).chain(as_user);
     libtest_mimic::run(&Arguments::from_args(), all.collect()).exit();
 }

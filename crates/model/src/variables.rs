@@ -73,6 +73,8 @@ pub enum Export {
     #[default]
     Unspecified,
     Yes,
+    /// It has come with the environment, and no makefile has said `export` of it.
+    Inherited,
     No,
     /// Once something other than the default has set it.
     IfSet,

@@ -108,7 +108,7 @@ impl<'a> Build<'a> {
     }
 
     pub(crate) fn run(&mut self, goal_states: Vec<GoalState>, always_make: bool) -> Result<Status> {
-        let options = WalkOptions { keep_going: self.keeps_going(), always_make };
+        let options = WalkOptions { keep_going: self.keeps_going(), always_make, is_forecast: false };
         self.graph.is_remaking_makefiles = goal_states.first().is_some_and(|state| state.makefile.is_some());
         self.walk = Walk::new(&mut self.graph, goal_states.iter().map(|state| state.goal).collect(), options);
         self.goal_states = goal_states;

@@ -125,6 +125,7 @@ impl Build<'_> {
         let output = Buffer::default();
         self.console.divert(Some(output.clone()));
         self.session.publish();
+        self.console.listeners.send(Event::Expanding(self.session, &mut self.graph, node));
         let automatic = self.graph.automatic(node);
         let lines = self.graph.expand_for(self.session, node, &automatic, |it| it.expand_recipe(&recipe))?;
         if self.goal_states[goal].makefile.is_some() {
@@ -168,6 +169,7 @@ impl Build<'_> {
     }
 
     fn end(&mut self, node: NodeId, status: Status, effect: Effect) -> Result<()> {
+        self.console.listeners.send(Event::Finishing(self.session, &mut self.graph, node, status, effect));
         // As in GNU make, a group's target counts among its own peers, whose times always come from the disk.
         let is_looked_at = effect == Effect::Pretended && self.graph.is_grouped(node);
         let effect = if is_looked_at { Effect::Real } else { effect };
@@ -285,6 +287,9 @@ impl Build<'_> {
             self.console.pass_for_child();
             return Ok(Some(Worker::Idle));
         }
+        let mut others = None;
+        self.console.listeners.send(Event::Spawning(job.node, arguments, &mut others));
+        let command = Command { arguments: others.as_deref().unwrap_or(arguments), ..command };
         let folder = job.folder.map(|folder| folder.current.bytes());
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
         let child = self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));

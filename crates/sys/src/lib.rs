@@ -14,5 +14,7 @@ pub mod replace;
 pub mod signals;
 pub mod stat;
 pub mod temporary;
+pub mod terminal;
 pub mod time;
+pub mod trace;
 pub mod user;

@@ -19,7 +19,7 @@ impl Signal {
     pub const TERMINATE: Signal = Signal(libc::SIGTERM);
     pub const PIPE: Signal = Signal(libc::SIGPIPE);
 
-    const FATAL: [Signal; 7] = [
+    pub(crate) const FATAL: [Signal; 7] = [
         Signal::HANGUP,
         Signal::INTERRUPT,
         Signal::QUIT,
@@ -225,7 +225,7 @@ pub fn on_child_end(handler: extern "C" fn(c_int)) {
     handle(libc::SIGCHLD, handler, libc::SA_RESTART | libc::SA_NOCLDSTOP);
 }
 
-fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+pub(crate) fn handle(number: c_int, handler: extern "C" fn(c_int), flags: c_int) {
     set_action(number, handler as libc::sighandler_t, flags);
 }
 
@@ -241,7 +241,7 @@ fn set_action(number: c_int, handler: libc::sighandler_t, flags: c_int) {
     }
 }
 
-fn is_ignored(signal: Signal) -> bool {
+pub(crate) fn is_ignored(signal: Signal) -> bool {
     // SAFETY: zeroes are a valid `sigaction`, and the call only fills it in.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
@@ -263,8 +263,17 @@ pub(crate) fn not_ignored() -> libc::sigset_t {
     }
 }
 
+pub(crate) fn block_all() {
+    // SAFETY: the set is initialised before it is used.
+    unsafe {
+        let mut all = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, ptr::null_mut());
+    }
+}
+
 /// Children inherit this mask too.
-fn unblock_all() {
+pub(crate) fn unblock_all() {
     // SAFETY: the set is initialised before it is used.
     unsafe {
         let mut none = std::mem::zeroed();

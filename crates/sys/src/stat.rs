@@ -28,6 +28,10 @@ pub struct Stat {
     /// The numbers of its device and of itself there.
     pub identity: (u64, u64),
     pub links: u64,
+    /// Its permissions.
+    pub mode: u16,
+    /// Which one it is, if it is a device.
+    pub device: u64,
 }
 
 impl Stat {
@@ -61,6 +65,8 @@ impl Stat {
             size: found.st_size as u64,
             identity: (found.st_dev as u64, found.st_ino as u64),
             links: found.st_nlink as u64,
+            mode: found.st_mode as u16 & 0o7777,
+            device: found.st_rdev as u64,
         })
     }
 }

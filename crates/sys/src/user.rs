@@ -26,12 +26,6 @@ pub fn ids() -> (u32, u32) {
     (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw())
 }
 
-/// It is read from `/proc`, since the system call would change it for a moment under the other threads.
-pub fn umask() -> Option<u32> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    u32::from_str_radix(status.lines().find_map(|line| line.strip_prefix("Umask:"))?.trim(), 8).ok()
-}
-
 /// Whether this process may read (`r`), write (`w`) or else execute a file.
 pub fn may_access(file: &[u8], letter: u8) -> bool {
     let access = match letter {
@@ -40,4 +34,14 @@ pub fn may_access(file: &[u8], letter: u8) -> bool {
         _ => Access::EXEC_OK,
     };
     rustix::fs::access(file, access).is_ok()
+}
+
+/// It is asked for once, since that sets it for a moment. A file that another thread makes just then is private.
+pub fn umask() -> u32 {
+    static MASK: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| {
+        let mask = rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o077));
+        rustix::process::umask(mask);
+        mask.bits()
+    });
+    *MASK
 }

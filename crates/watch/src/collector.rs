@@ -81,6 +81,8 @@ impl Collector {
     pub fn kept_graph(&self, session: &mut Session) -> Option<Graph> {
         let options = &session.reading.options;
         let looks_at_all = options.always_make || options.check_symlink_times || !options.debug.is_empty();
+        // A record knows of inputs that no edge leads to.
+        let looks_at_all = looks_at_all || session.outside.memory.is_some();
         let graph = self.graph.take().filter(|_| !looks_at_all && self.is_unchanged(session));
         self.journal.tracker.mark_entries();
         self.revision.set(revision_of(session));
@@ -176,6 +178,7 @@ impl Listener for Collector {
             Event::JobBegan(graph, node) => self.job_began(graph, *node),
             Event::Environment(node, entries) => self.extend_environment(*node, entries),
             Event::JobEnded(node, status, _) => self.findings.borrow_mut().jobs.end(*node, *status),
+            Event::Inputs(files) => self.findings.borrow_mut().take_inputs(files),
             Event::Interrupted => self.interrupted(),
             Event::BuildEnded(session, graph) => self.build_ended(session, graph),
             _ => {}

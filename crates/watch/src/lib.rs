@@ -8,7 +8,6 @@
 
 mod children;
 mod collector;
-mod dependencies;
 mod habits;
 mod jobs;
 mod journal;

@@ -5,7 +5,7 @@ use bstr::ByteSlice;
 use rustc_hash::FxHashSet;
 use sys::stat::Stat;
 
-use crate::dependencies::{self, Dependency};
+use analysis::dependency_file::{self, Dependency};
 
 /// The files that the makefiles say were written in this cycle, and the folders above them.
 pub struct Outputs {
@@ -56,7 +56,7 @@ impl Outputs {
         let is_telling = |rule: &Dependency| !rule.prerequisites.is_empty() || is_made(rule);
         !self.made.is_empty()
             && (owner.is_some_and(|owner| !owner.is_empty() && self.holds(&cat!(prefix, owner)))
-                || dependencies::in_file(name)
+                || dependency_file::in_file(name)
                     .is_some_and(|rules| rules.iter().any(is_telling) && rules.iter().all(is_met)))
     }
 }

@@ -8,6 +8,7 @@ use graph::Status;
 use rustc_hash::FxHashSet;
 use sys::stat::Stat;
 
+use crate::Watcher;
 use crate::habits::{Blame, Schedule};
 use crate::jobs::{Extent, Job, Moment};
 use crate::nearby::{self, Nearby};
@@ -15,7 +16,7 @@ use crate::outputs::Outputs;
 use crate::queries::based;
 use crate::survey::{Care, Overtaking, Sighting, Survey, has_changed_since};
 use crate::watchlist::{Changes, Watchlist};
-use crate::{Watcher, dependencies};
+use analysis::dependency_file;
 
 /// A build that changes something else each time shows no habit. It comes to rest after this many cycles.
 pub const MOST_REPEATS: u32 = 20;
@@ -40,7 +41,7 @@ fn add_headers_of_failures(watcher: &Watcher<'_>, surveys: &mut [Survey], places
     let lists = nearby::written_since(places, began).into_iter().filter_map(|name| {
         let moment = Moment::of(Stat::of(&name).ok()?.changed);
         let is_of_failure = |job: &Job| (job.began.a_tick_before()..=job.ended).contains(&moment);
-        surveys.iter().flat_map(failures).any(is_of_failure).then(|| dependencies::in_file(&name))?
+        surveys.iter().flat_map(failures).any(is_of_failure).then(|| dependency_file::in_file(&name))?
     });
     let rules: Vec<_> = lists.flatten().filter(|rule| !rule.prerequisites.is_empty()).collect();
     for survey in surveys {

@@ -11,10 +11,10 @@ use world::fs::{Look, Tracker};
 use world::glob::literal;
 use world::{Db, Mtime, archive, link_mtime, mtime};
 
-use crate::dependencies;
 use crate::jobs::{Extent, Job, Jobs, Moment};
 use crate::journal::Asked;
 use crate::queries::{Answers, Names, Query, based, unshared};
+use analysis::dependency_file;
 
 /// What about a file matters, in rising order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -129,6 +129,10 @@ impl Findings {
     fn see(&mut self, name: Name, care: Care, time: Mtime) {
         let known = self.files.entry(name).or_insert((care, time));
         known.0 = known.0.max(care);
+    }
+
+    pub fn take_inputs(&mut self, files: &[(Name, Mtime)]) {
+        files.iter().for_each(|(name, time)| self.see(*name, Care::Time, *time));
     }
 
     pub fn take_asked(&mut self, asked: Asked) {
@@ -253,7 +257,7 @@ impl Findings {
     pub fn take_unread_dependencies(&mut self, session: &Session) {
         let lists = self.jobs.all.iter().map(|job| cat!(job.target, ".d"));
         let unread = lists.filter(|list| Name::find(list).is_none_or(|list| !self.files.contains_key(&list)));
-        let rules = unread.filter_map(|list| dependencies::in_file(&list)).flatten();
+        let rules = unread.filter_map(|list| dependency_file::in_file(&list)).flatten();
         for name in rules.flat_map(|rule| rule.prerequisites).map(Name::new).collect::<Vec<_>>() {
             self.see(name, Care::Time, time_now(session, name));
         }

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use base::Name;
 use bstr::ByteSlice;
-use graph::{NodeId, Reason, RecipeSource, Verdict};
+use graph::{Change, NodeId, Reason, RecipeSource, Verdict};
 use indexmap::IndexMap;
 use model::{Location, Traits};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -30,6 +30,8 @@ pub enum CauseKind {
     AbsentPrerequisite,
     /// `-W`
     AssumedNew,
+    /// The record of the last run shows this change.
+    Recorded(Change),
     Newer,
     Missing,
     /// An earlier command removes the target.
@@ -63,6 +65,7 @@ impl CauseKind {
             CauseKind::PhonyPrerequisite => "phony-prerequisite",
             CauseKind::AbsentPrerequisite => "absent-prerequisite",
             CauseKind::AssumedNew => "assumed-new",
+            CauseKind::Recorded(change) => change.kind.key(),
             CauseKind::Newer => "newer",
             CauseKind::Missing => "missing",
             CauseKind::Removed => "removed",
@@ -128,7 +131,15 @@ pub struct Cause {
 
 rebase_fields!(Dated: name);
 rebase_fields!(Link: target, prerequisite, declared);
-rebase_fields!(Cause: file, targets, chain);
+rebase_fields!(Cause: kind, file, targets, chain);
+
+impl Rebase for CauseKind {
+    fn rebase(&mut self, view: &mut View<'_, '_>) {
+        if let CauseKind::Recorded(change) = self {
+            change.rebase(view);
+        }
+    }
+}
 
 impl Rebase for Declared {
     fn rebase(&mut self, view: &mut View<'_, '_>) {
@@ -191,6 +202,7 @@ impl Search<'_> {
             Reason::PeerMissing(peer) => (CauseKind::Missing, peer),
             Reason::Unconditional => (CauseKind::Unconditional, run.node),
             Reason::Forced => (CauseKind::Forced, run.node),
+            Reason::Recorded(change) => (CauseKind::Recorded(change), run.node),
         };
         self.add(kind, None, target, run);
     }

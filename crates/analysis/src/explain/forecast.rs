@@ -126,7 +126,7 @@ impl Forecast {
     }
 
     fn walk(&mut self, session: &mut Session, goals: Vec<Goal>, keep_going: bool, perform: Perform<'_>) -> Result<()> {
-        let options = WalkOptions { keep_going, always_make: self.is_forced };
+        let options = WalkOptions { keep_going, always_make: self.is_forced, is_forecast: true };
         let (mut walk, mut askers) = (Walk::new(&mut self.graph, goals, options), Vec::new());
         loop {
             session.outside.next_statement();

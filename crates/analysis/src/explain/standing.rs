@@ -4,7 +4,7 @@ use std::fmt;
 
 use base::Name;
 use bstr::ByteSlice;
-use graph::{NodeId, Reason, State, Status, Verdict};
+use graph::{Change, NodeId, Reason, Recollection, State, Status, Verdict};
 use model::{Location, Makefile, RecipeLine};
 use world::{Mtime, ReadError};
 
@@ -57,6 +57,10 @@ pub enum Why {
     Unconditional,
     /// `-B`
     Forced,
+    /// The record of its last run shows this change.
+    Recorded(Change),
+    /// A prerequisite is newer, but the record shows that nothing has changed.
+    Unchanged,
     NoRule(Absence),
     /// This prerequisite cannot be made.
     Blocked(Name),
@@ -80,13 +84,15 @@ impl Why {
             Why::MadeWith(_) => "made-with-peer",
             Why::Unconditional => "unconditional",
             Why::Forced => "forced",
+            Why::Recorded(change) => change.kind.key(),
+            Why::Unchanged => "unchanged",
             Why::NoRule(_) => "no-rule",
             Why::Blocked(_) => "blocked",
         }
     }
 
     pub fn is_stale(self) -> bool {
-        !matches!(self, Why::UpToDate | Why::Source | Why::AssumedOld | Why::NotNeeded)
+        !matches!(self, Why::UpToDate | Why::Unchanged | Why::Source | Why::AssumedOld | Why::NotNeeded)
     }
 
     /// The other file that the reason names.
@@ -116,6 +122,8 @@ impl fmt::Display for Why {
             Why::MadeWith(peer) => write!(out, "the recipe of '{peer}' makes it too"),
             Why::Unconditional => write!(out, "a double-colon rule without prerequisites always runs"),
             Why::Forced => write!(out, "-B remakes everything"),
+            Why::Recorded(change) => change.fmt(out),
+            Why::Unchanged => write!(out, "a prerequisite is newer, but all that it is made from is the same"),
             Why::NoRule(absence) => write!(out, "it {absence}, and no rule makes it"),
             Why::Blocked(name) => write!(out, "'{name}' cannot be made"),
         }
@@ -155,6 +163,16 @@ impl Rebase for Why {
         | Why::Blocked(name) = self
         {
             name.rebase(view);
+        } else if let Why::Recorded(change) = self {
+            change.rebase(view);
+        }
+    }
+}
+
+impl Rebase for Change {
+    fn rebase(&mut self, view: &mut View<'_, '_>) {
+        if self.kind.names_file() {
+            self.subject.rebase(view);
         }
     }
 }
@@ -216,6 +234,7 @@ impl Forecast {
             (Some(Verdict::Remake(reason)), _) => self.translate(id, reason),
             (_, Some(run)) => Why::MadeWith(graph[self.runs[*run].node].name),
             (Some(_), _) if node.recipe.is_none() && graph.rules.target(node.name).is_none() => Why::Source,
+            (Some(_), _) if node.recollection() == Some(Recollection::Same) => Why::Unchanged,
             (Some(_), _) => Why::UpToDate,
             _ if node.first_time == Some(Mtime::OLD) => Why::AssumedOld,
             _ if node.is_intermediate() && node.first_time.is_some() => Why::NotNeeded,
@@ -241,6 +260,7 @@ impl Forecast {
             Reason::Unmade(id) => Why::NeverAFile(name(id)),
             Reason::Unconditional => Why::Unconditional,
             Reason::Forced => Why::Forced,
+            Reason::Recorded(change) => Why::Recorded(change),
         }
     }
 }

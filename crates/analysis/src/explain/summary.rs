@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use base::Name;
 use eval::{Result, Session};
-use graph::NodeId;
+use graph::{NodeId, Recollection};
 use rustc_hash::FxHashSet;
 
 use super::{Cause, CauseKind, ChosenRule, Comparison, Forecast, Gap, Hint, Weight, Why};
@@ -35,6 +35,8 @@ pub enum Doubt {
     MayWrite(Vec<Script>),
     /// No rule names the first file, but the recipe of the second runs and may write it, as libtool's do.
     MayBeWritten(Name, Name),
+    /// These have a newer prerequisite, and this is what the record says of the first.
+    Recalled(Vec<Name>, Recollection),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -58,6 +60,12 @@ impl Rebase for Doubt {
         match self {
             Doubt::StaleMakefiles(stale) => stale.rebase(view),
             Doubt::MayAppear(file) => file.rebase(view),
+            Doubt::Recalled(targets, recollection) => {
+                targets.rebase(view);
+                if let Recollection::Unsure(doubt) = recollection {
+                    doubt.rebase(view);
+                }
+            }
             // These are found in the build as a whole.
             Doubt::SubMakes(_) | Doubt::MayNotRun(_) | Doubt::NotStarted(_) | Doubt::MayNotChange(_) => {}
             Doubt::MayWrite(_) | Doubt::MayBeWritten(..) => {}
@@ -97,7 +105,22 @@ impl Forecast {
         let may_appear =
             self.lacking.first().filter(|_| follows_work || self.reached_runs().len() > self.makefile_runs);
         let stale = (!stale.is_empty()).then_some(Doubt::StaleMakefiles(stale));
-        stale.into_iter().chain(may_appear.map(|id| Doubt::MayAppear(self.graph[*id].name))).collect()
+        let may_appear = may_appear.map(|id| Doubt::MayAppear(self.graph[*id].name));
+        stale.into_iter().chain(may_appear).chain(self.recollections()).collect()
+    }
+
+    /// One for the targets that the record spares, and one for each kind of doubt that it has.
+    fn recollections(&self) -> impl Iterator<Item = Doubt> {
+        let mut groups = indexmap::IndexMap::<_, (Vec<Name>, Recollection)>::new();
+        for node in self.graph.ids().map(|id| &self.graph[id]) {
+            let (kind, recollection) = match node.recollection() {
+                Some(it @ Recollection::Same) => (None, it),
+                Some(it @ Recollection::Unsure(doubt)) => (Some(doubt.kind), it),
+                _ => continue,
+            };
+            groups.entry(kind).or_insert((Vec::new(), recollection)).0.push(node.name);
+        }
+        groups.into_values().map(|(targets, recollection)| Doubt::Recalled(targets, recollection))
     }
 
     /// The rules of these targets, each after those of its intermediate files.

@@ -40,6 +40,9 @@ pub trait Launcher {
 
     /// Runs the commands of a makefile in that folder, and prints nothing.
     fn host(&self, folder: Name) -> Rc<dyn Host>;
+
+    /// Comes before a sub-make reads anything.
+    fn prepare(&self, _session: &mut Session) {}
 }
 
 /// What a tool does with each make. It reads the makefiles and goes through the recipes, which leads it to the next.
@@ -190,11 +193,10 @@ impl<'a> Tour<'a> {
     /// A session of one of the makes that has read nothing yet.
     pub(crate) fn open(&self, make: MakeId) -> Session {
         let invocation = self.makes[make].invocation.clone();
-        Session::new(
-            Database::over(self.file_system(invocation.folder)),
-            self.launcher.host(invocation.folder),
-            invocation,
-        )
+        let (db, host) = (Database::over(self.file_system(invocation.folder)), self.launcher.host(invocation.folder));
+        let mut session = Session::new(db, host, invocation);
+        self.launcher.prepare(&mut session);
+        session
     }
 
     pub fn top_folder(&self) -> Name {

@@ -166,7 +166,7 @@ impl Tour<'_> {
         let (file, exists) = (path::join(folder, node.file().bytes()), node.first_time.is_some_and(Mtime::exists));
         let is_due = !exists
             || session.reading.options.always_make
-            || matches!(node.verdict, Some(Verdict::Remake(Reason::PeerMissing(_))))
+            || matches!(node.verdict, Some(Verdict::Remake(Reason::PeerMissing(_) | Reason::Recorded(_))))
             || newer_file(graph, id).is_some();
         let (is_phony, is_made_below, are_makes_known) = (node.is_phony(), false, true);
         let mut target =

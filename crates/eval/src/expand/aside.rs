@@ -1,14 +1,52 @@
 //! Evaluation after a reading that leaves no trace, and results that are kept from one reading to the next.
 
+use std::sync::Arc;
+
+use model::Globals;
 use rustc_hash::FxHashSet;
 
 use super::session::Session;
+use crate::error::{Result, Stop};
 use crate::state::doubt::Doubt;
 use crate::timeline::Phase;
 use crate::timeline::memo::Memo;
 use crate::timeline::unit::Moment;
 
+/// The global variables at some moment after a reading, before any `$(eval)` of a later recipe.
+#[derive(Clone)]
+pub struct Bookmark(Arc<Globals>);
+
 impl Session {
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark(self.reading.globals.clone())
+    }
+
+    /// As [`Session::aside`], with the global variables as they were, unless the reading is a recorded one. It copies
+    /// the reading only for work that has an `$(eval)`, which it starts again.
+    pub fn aside_from<T>(&mut self, bookmark: &Bookmark, work: impl Fn(&mut Session) -> Result<T>) -> Result<T> {
+        if self.timeline.is_some() {
+            return self.aside(work);
+        }
+        let globals = self.reading.globals.clone();
+        self.take_globals(&bookmark.0);
+        self.outside.refuses_eval = true;
+        let mut result = work(self);
+        self.outside.refuses_eval = false;
+        if matches!(result, Err(Stop::NeedsLive(_))) {
+            self.take_globals(&bookmark.0);
+            result = self.aside(work);
+        }
+        self.take_globals(&globals);
+        result
+    }
+
+    fn take_globals(&mut self, globals: &Arc<Globals>) {
+        if !Arc::ptr_eq(&self.reading.globals, globals) {
+            self.unpublish();
+            self.reading.globals = globals.clone();
+        }
+    }
+
     /// Runs `work`, and then undoes what its expansions have done to the variables and rules.
     pub fn aside<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
         let Some(timeline) = &mut self.timeline else {

@@ -27,6 +27,9 @@ pub fn info(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], _: &mut Vec<u8>)
 pub fn eval(evaluator: &mut Evaluator<'_>, arguments: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
     /// A tree with its compiled statements is up to about this many times the size of its text.
     const PARSED: usize = 24;
+    if evaluator.live()?.outside.refuses_eval {
+        return Err(Stop::NeedsLive(crate::Impurity::HasEffects));
+    }
     let held = out.capacity() + (arguments[0].len() * PARSED).min(crate::error::Limit::VALUE_SIZE.most);
     evaluator.holding(held, |evaluator| {
         evaluator.deeper(|evaluator| (evaluator.dialect().read_text)(evaluator, arguments[0]))

@@ -79,6 +79,10 @@ pub struct Outside {
     pub tested: Option<FxHashMap<Location, Tested>>,
     /// Set it before a recorded reading.
     pub tracer: Option<Box<Tracer>>,
+    /// The record of earlier builds. Only the graph knows its type.
+    pub memory: Option<Rc<dyn std::any::Any>>,
+    /// Whether an `$(eval)` stops the expansion with [`Stop::NeedsLive`](crate::Stop::NeedsLive).
+    pub(crate) refuses_eval: bool,
     /// How many commands have voided the facts about the disk.
     pub commands: u64,
     pub work: Cell<Work>,
@@ -89,8 +93,22 @@ pub struct Outside {
 impl Outside {
     pub(crate) fn new(db: Database, host: Rc<dyn Host>) -> Outside {
         let (work, effects, tested, tracer) = Default::default();
-        let (predictor, watchdog, on_stage, on_lap) = (None, None, None, None);
-        Outside { db, host, predictor, watchdog, on_stage, on_lap, tested, tracer, commands: 0, work, effects }
+        let (predictor, watchdog, on_stage, on_lap, memory) = (None, None, None, None, None);
+        Outside {
+            db,
+            host,
+            predictor,
+            watchdog,
+            on_stage,
+            on_lap,
+            tested,
+            tracer,
+            memory,
+            refuses_eval: false,
+            commands: 0,
+            work,
+            effects,
+        }
     }
 
     /// The host, for an effect of evaluation.

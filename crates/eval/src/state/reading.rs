@@ -169,7 +169,7 @@ impl Reading {
     #[inline]
     pub fn is_exported(&self, name: Name, variable: &Variable) -> bool {
         match (variable.export, variable.origin) {
-            (Export::Yes, _) => true,
+            (Export::Yes | Export::Inherited, _) => true,
             (Export::No, _) | (_, Origin::Default) | (Export::Unspecified, Origin::Automatic) => false,
             (Export::IfSet, _) => true,
             (Export::Unspecified, origin) => {

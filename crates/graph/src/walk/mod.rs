@@ -30,6 +30,8 @@ pub struct WalkOptions {
     pub keep_going: bool,
     /// `-B`
     pub always_make: bool,
+    /// Whether the steps are only noted, so that a record must leave the disk as it is.
+    pub is_forecast: bool,
 }
 
 /// What the caller must do next. `goal` is a place in the list of goals.

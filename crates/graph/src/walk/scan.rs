@@ -180,7 +180,7 @@ impl Walk {
         if is_at_end && frame.purpose == Purpose::Update && graph.load_next_peer(expander, id)? {
             self.stack.push(frame);
         } else {
-            self.end_frame(graph, expander, frame);
+            self.end_frame(graph, expander, frame)?;
         }
         Ok(())
     }
@@ -388,7 +388,7 @@ impl Walk {
         Ok(())
     }
 
-    fn end_frame(&mut self, graph: &mut Graph, expander: &dyn Expander, mut frame: Frame) {
+    fn end_frame(&mut self, graph: &mut Graph, expander: &mut dyn Expander, mut frame: Frame) -> Result<()> {
         let (id, progress) = (frame.node, &mut frame.progress);
         if frame.purpose == Purpose::Update && graph[id].rare().order.is_some() {
             progress.stale = progress.stale.or_else(|| graph.missing_in_cycle(id).map(Reason::Unmade));
@@ -402,8 +402,14 @@ impl Walk {
             let blocked_in = frame.is_blocked.then_some(frame.owner.1);
             self.probes.insert(id, Probe { against, is_stale, status, blocked_in, is_unrepeatable });
             graph[id].on_stack = false;
-            return self.wake(graph, id);
+            self.wake(graph, id);
+            return Ok(());
         }
+        let is_open = progress.baseline.absent.is_none() && !self.options.always_make;
+        let is_stale = match is_open && !frame.is_blocked && progress.status == Status::Success {
+            true => graph.recall(expander, id, is_stale, self.options.is_forecast)?,
+            false => is_stale,
+        };
         let must_make = progress.baseline.absent.is_some() || is_stale || self.options.always_make;
         let has_intermediates = (must_make || frame.is_blocked)
             && graph[id].edges.iter().any(|edge| graph[edge.node].marks.contains(Marks::INTERMEDIATE));
@@ -419,10 +425,12 @@ impl Walk {
             (graph[id].state, graph[id].on_stack, progress.has_waited) = (State::Waiting, false, true);
             let suspended = self.set_aside(id, progress.goal);
             suspended.progress = Some(frame.progress);
-            return self.wake(graph, id);
+            self.wake(graph, id);
+            return Ok(());
         } else {
             self.judge(graph, expander, id, progress);
         }
         self.stack.push(frame);
+        Ok(())
     }
 }

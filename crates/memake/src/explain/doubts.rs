@@ -2,6 +2,7 @@
 
 use analysis::explain::{Doubt, Explanation, Finding};
 use base::Name;
+use graph::Recollection;
 use itertools::Itertools;
 use model::Sources;
 
@@ -39,6 +40,15 @@ pub fn sentence(sources: &Sources, doubt: &Doubt) -> String {
         Doubt::MayBeWritten(file, target) => {
             format!("no rule names '{file}', but the recipe of '{target}' would run and may write it")
         }
+        Doubt::Recalled(targets, Recollection::Unsure(doubt) | Recollection::Changed(doubt)) => {
+            format!("the times decide for {}, since {doubt}", list(targets.clone(), "and"))
+        }
+        Doubt::Recalled(targets, Recollection::Same) => {
+            format!(
+                "a prerequisite of {} is newer but the same, so only the time would be set",
+                list(targets.clone(), "and")
+            )
+        }
         Doubt::MayNotChange(files) => {
             format!("what needs {} is remade only if the recipe really changes the file", list(files.clone(), "or"))
         }
@@ -53,6 +63,8 @@ pub fn key(doubt: &Doubt) -> &'static str {
         Doubt::MayNotRun(_) => "may-not-run",
         Doubt::NotStarted(_) => "not-started",
         Doubt::MayNotChange(_) => "may-not-change",
+        Doubt::Recalled(_, Recollection::Same) => "unchanged",
+        Doubt::Recalled(..) => "record",
         Doubt::MayAppear(_) => "may-appear",
         Doubt::MayWrite(_) | Doubt::MayBeWritten(..) => "may-write",
     }
@@ -62,7 +74,7 @@ pub fn targets(doubt: &Doubt) -> Vec<Name> {
     match doubt {
         Doubt::StaleMakefiles(stale) => stale.iter().map(|it| it.0).collect(),
         Doubt::SubMakes(all) => all.iter().map(|it| it.target).unique().collect(),
-        Doubt::MayNotRun(names) | Doubt::MayNotChange(names) => names.clone(),
+        Doubt::MayNotRun(names) | Doubt::MayNotChange(names) | Doubt::Recalled(names, _) => names.clone(),
         Doubt::MayWrite(scripts) => scripts.iter().map(|it| it.target).unique().collect(),
         Doubt::NotStarted(name) | Doubt::MayAppear(name) | Doubt::MayBeWritten(_, name) => vec![*name],
     }

@@ -79,6 +79,7 @@ pub fn cause(cause: &Cause) -> String {
         CauseKind::PhonyPrerequisite => format!("'{file}' is phony, so it always counts as newer than {targets}"),
         CauseKind::AbsentPrerequisite => format!("'{file}' is not a file, so it always counts as newer than {targets}"),
         CauseKind::AssumedNew => format!("-W makes '{file}' newer than {targets}"),
+        CauseKind::Recorded(change) => format!("for {targets}, {change}"),
         CauseKind::Newer => format!("'{file}' is newer than {targets}"),
         CauseKind::RemadeElsewhere => format!("another make remakes '{file}', and so {targets}"),
         CauseKind::Missing => format!("{all} {} not exist", verb("does", "do")),

@@ -210,6 +210,7 @@ pub fn render(all: &Explanation<'_>, colour: Colour) -> String {
     if all.has_placeholders {
         page.heading("unsure", "a $(shell) in a recipe is not run, and stands in place of its output");
     }
-    others.iter().for_each(|it| page.heading("unsure", doubts::sentence(sources, it)));
+    let label = |doubt: &Doubt| if matches!(doubt, Doubt::Recalled(..)) { "record" } else { "unsure" };
+    others.iter().for_each(|it| page.heading(label(it), doubts::sentence(sources, it)));
     page.text.trim_start().to_owned()
 }

@@ -7,9 +7,11 @@ use std::rc::Rc;
 use analysis::lint::Inert;
 use analysis::sub_makes::{Call, Launcher};
 use base::{Name, cat, describe, path};
-use eval::Invocation;
 use eval::dialect::bsd::Folders;
+use eval::{Invocation, Session};
+use graph::Memory;
 use options::OptionStyle;
+use remember::{Record, Settings};
 use runner::system::capture::{SPAWN, capture};
 use sys::process::{Descriptors, Exit, Input};
 use world::fs::FileSystem;
@@ -51,6 +53,28 @@ impl Launcher for SubMakes {
 
     fn host(&self, folder: Name) -> Rc<dyn Host> {
         if *self == SubMakes::Inert { Rc::new(Inert) } else { Rc::new(InFolder(folder)) }
+    }
+}
+
+/// Has each make consult the record, if there is one.
+pub struct Recalling {
+    pub launcher: SubMakes,
+    pub record: Option<Settings>,
+}
+
+impl Launcher for Recalling {
+    fn invocation(&self, call: Call, fs: &dyn FileSystem) -> Result<Invocation, Vec<u8>> {
+        self.launcher.invocation(call, fs)
+    }
+
+    fn host(&self, folder: Name) -> Rc<dyn Host> {
+        self.launcher.host(folder)
+    }
+
+    fn prepare(&self, session: &mut Session) {
+        if let Some(settings) = self.record.clone() {
+            <dyn Memory>::install(Rc::new(Record::new(settings, &session.invocation)), session);
+        }
     }
 }
 

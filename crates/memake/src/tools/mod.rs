@@ -5,6 +5,7 @@ mod dot;
 mod fix;
 mod format;
 mod host;
+mod last;
 mod launcher;
 mod lint;
 mod list;
@@ -16,19 +17,21 @@ use std::rc::Rc;
 
 use analysis::explain::odd_line_ends;
 use analysis::lint::Inert;
-use analysis::sub_makes::{Reach, Tour};
+use analysis::sub_makes::{Launcher, Reach, Tour};
 use base::{Name, cat};
 use eval::{Result, Session, Stop};
 use graph::Status;
+use remember::Settings;
 use runner::Slots;
 use runner::system::console::{Console, PrintDirectory};
 use sys::signals::{self, Signal};
 use world::{Host, Stream};
 
 use crate::explain::{self, Question};
+use crate::remembering::Form;
 use crate::report;
 use host::StderrHost;
-use launcher::SubMakes;
+use launcher::{Recalling, SubMakes};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -38,6 +41,8 @@ pub enum Tool {
     List(list::Form),
     Graph,
     CompileCommands,
+    ExplainLast(Form),
+    Forget,
 }
 
 impl Tool {
@@ -59,6 +64,9 @@ impl Tool {
             ("list", Some(b"all")) => Tool::List(list::Form::Names),
             ("list", Some(b"json")) => Tool::List(list::Form::Json),
             ("list", Some(b"completion")) => Tool::List(list::Form::Completion),
+            ("explain-last", None) => Tool::ExplainLast(Form::Text),
+            ("explain-last", Some(b"json")) => Tool::ExplainLast(Form::Json),
+            ("forget", None) => Tool::Forget,
             ("graph", None) => Tool::Graph,
             ("compile-commands", None) => Tool::CompileCommands,
             _ => return None,
@@ -69,6 +77,7 @@ impl Tool {
     pub fn run(
         self,
         reach: Reach,
+        record: Option<Settings>,
         session: &mut Session,
         console: &Rc<Console>,
         slots: &mut Slots,
@@ -86,6 +95,8 @@ impl Tool {
         let launcher = if runs_nothing { SubMakes::Inert } else { SubMakes::Live };
         session.outside.host =
             if launcher == SubMakes::Inert { Rc::new(Inert) } else { Rc::new(StderrHost(console.clone())) };
+        let launcher = Recalling { launcher, record };
+        launcher.prepare(session);
         let tour = Tour::new(session, &launcher, reach);
         let printed = |(text, status): (String, Status)| {
             console.print(Stream::Out, text.as_bytes());
@@ -99,6 +110,8 @@ impl Tool {
             Tool::Format(mode) => format::run(mode, &session.invocation, console),
             Tool::List(form) => list::run(session, form).map(|text| printed((text, Status::Success))),
             Tool::Graph => dot::run(tour, session).map(|text| printed((text, Status::Success))),
+            Tool::ExplainLast(form) => last::run(&session.invocation, form).map(printed),
+            Tool::Forget => last::forget(&session.invocation).map(printed),
             Tool::CompileCommands => compile_commands::run(tour, session, console, slots),
         };
         session.outside.host = console.clone();

@@ -11,10 +11,10 @@ use std::time::{Duration, Instant};
 
 use base::{Name, cat};
 use runner::relay::Inbox;
-use runner::system::terminal::pseudo_terminal;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::stdio::{dup2_stderr, dup2_stdout, stderr, stdout};
 use rustix::termios::{tcgetpgrp, tcgetwinsize};
+use sys::terminal::pseudo_terminal;
 use world::Stream;
 
 use super::Note;

@@ -8,12 +8,13 @@ mod tally;
 use std::cell::{Cell, RefCell};
 use std::io::Write;
 use std::rc::{Rc, Weak};
+use std::time::Duration;
 
 use analysis::excerpt::printable;
 use analysis::explain::Forecast;
 use base::{Name, Position, cat, path};
 use eval::{Invocation, Session};
-use graph::{Graph, NodeId, Status};
+use graph::{Graph, Memory, NodeId, Status};
 use options::OutputSync;
 use runner::recorder::Recorder;
 use runner::relay::{Inbox, JobId, Relay};
@@ -33,16 +34,18 @@ const NO_PAGERS: [&str; 3] = ["GIT_PAGER=", "MANPAGER=", "SYSTEMD_PAGER="];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Note {
-    /// How many jobs a make expects that it has not begun.
+    /// How many jobs a make expects that it has not begun, and how long those took last time.
     Expects {
         make: u64,
         count: usize,
+        work: Duration,
     },
     /// `target` is absolute. `parent` is the job that started this one's make.
     Began {
         job: JobId,
         parent: Option<JobId>,
         target: Vec<u8>,
+        work: Duration,
     },
     Ended {
         job: JobId,
@@ -66,9 +69,10 @@ struct Running {
 
 #[derive(Default)]
 struct Jobs {
-    /// How often each target's recipe is still expected to run.
-    expected: FxHashMap<Name, usize>,
+    /// How often each target's recipe is still expected to run, and how long it took last time.
+    expected: FxHashMap<Name, (usize, Duration)>,
     waiting: usize,
+    work: Duration,
     running: FxHashMap<NodeId, Running>,
     begun: usize,
 }
@@ -132,7 +136,7 @@ impl Progress {
     }
 
     fn send_expectation(&self, jobs: &Jobs) {
-        self.relay.send(&Note::Expects { make: self.relay.make, count: jobs.waiting });
+        self.relay.send(&Note::Expects { make: self.relay.make, count: jobs.waiting, work: jobs.work });
     }
 }
 
@@ -160,12 +164,15 @@ impl Progress {
     fn build_began(&self, session: &mut Session) {
         let foresee = |session: &mut Session| {
             let Ok(forecast) = Forecast::new(session, &[]) else { return Vec::new() };
-            forecast.runs.iter().map(|run| forecast.graph[run.node].name).collect()
+            let (memory, graph) = (<dyn Memory>::of(session), &forecast.graph);
+            let work =
+                |id| Duration::from_millis(memory.as_ref().and_then(|it| it.duration(graph, id)).unwrap_or(0).into());
+            forecast.runs.iter().map(|run| (graph[run.node].name, work(run.node))).collect()
         };
         let targets = self.recorder.without_effects(session, |session| session.aside(foresee));
         let mut jobs = self.jobs.borrow_mut();
-        jobs.waiting = targets.len();
-        targets.into_iter().for_each(|target| *jobs.expected.entry(target).or_default() += 1);
+        (jobs.waiting, jobs.work) = (targets.len(), targets.iter().map(|it| it.1).sum());
+        targets.into_iter().for_each(|(target, work)| jobs.expected.entry(target).or_insert((0, work)).0 += 1);
         self.send_expectation(&jobs);
         if let Some(inbox) = self.inboxes.borrow_mut()[1].take() {
             self.display.set(Display::start(inbox, session.invocation.first_folder));
@@ -179,9 +186,11 @@ impl Progress {
         let target = path::absolute(self.folder.bytes(), graph[node].name.bytes());
         jobs.begun += 1;
         jobs.running.insert(node, Running { job, target: graph[node].name, position: None, advice: Vec::new() });
-        self.relay.send(&Note::Began { job, parent: self.relay.parent, target });
-        if let Some(count) = jobs.expected.get_mut(&graph[node].name).filter(|count| **count > 0) {
-            (*count, jobs.waiting) = (*count - 1, jobs.waiting - 1);
+        let expected = jobs.expected.get_mut(&graph[node].name);
+        let work = expected.as_ref().map_or(Duration::ZERO, |it| it.1);
+        self.relay.send(&Note::Began { job, parent: self.relay.parent, target, work });
+        if let Some((count, _)) = expected.filter(|it| it.0 > 0) {
+            (*count, jobs.waiting, jobs.work) = (*count - 1, jobs.waiting - 1, jobs.work.saturating_sub(work));
             self.send_expectation(jobs);
         }
     }
@@ -232,7 +241,7 @@ impl Progress {
     fn build_ended(&self) {
         let jobs = &mut *self.jobs.borrow_mut();
         jobs.running.drain().for_each(|(_, Running { job, .. })| self.relay.send(&Note::Ended { job }));
-        (jobs.expected, jobs.waiting) = Default::default();
+        (jobs.expected, jobs.waiting, jobs.work) = Default::default();
         self.send_expectation(jobs);
     }
 }

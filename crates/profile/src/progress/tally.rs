@@ -20,11 +20,15 @@ struct Running {
     parent: Option<JobId>,
     name: String,
     since: Duration,
+    /// How long it took last time, or zero.
+    work: Duration,
 }
 
 #[derive(Default)]
 pub struct Tally {
-    expected: FxHashMap<u64, usize>,
+    expected: FxHashMap<u64, (usize, Duration)>,
+    /// The most jobs that have worked at once.
+    width: usize,
     /// The oldest first.
     running: Vec<Running>,
     done: usize,
@@ -51,11 +55,12 @@ impl Tally {
     /// `now` counts from the start of the build, and `folder` is where the user started it.
     pub fn take(&mut self, note: Note, folder: &[u8], now: Duration) {
         match note {
-            Note::Expects { make, count: 0 } => _ = self.expected.remove(&make),
-            Note::Expects { make, count } => _ = self.expected.insert(make, count),
-            Note::Began { job, parent, target } => {
+            Note::Expects { make, count: 0, .. } => _ = self.expected.remove(&make),
+            Note::Expects { make, count, work } => _ = self.expected.insert(make, (count, work)),
+            Note::Began { job, parent, target, work } => {
                 let name = printable(&seen_from(folder, &target)).replace('\t', " ");
-                self.running.push(Running { job, parent, name, since: now });
+                self.running.push(Running { job, parent, name, since: now, work });
+                self.width = self.width.max(self.working().count());
             }
             Note::Ended { job } => {
                 self.done += 1;
@@ -69,13 +74,26 @@ impl Tally {
         }
     }
 
+    /// Without those that only wait for a sub-make's jobs.
+    fn working(&self) -> impl Iterator<Item = &Running> {
+        let parents: FxHashSet<JobId> = self.running.iter().filter_map(|it| it.parent).collect();
+        self.running.iter().filter(move |it| !parents.contains(&it.job))
+    }
+
+    /// By the recorded durations, if there are any.
+    fn time_left(&self, now: Duration) -> Option<Duration> {
+        let rests = || self.working().map(|it| it.work.saturating_sub(now.saturating_sub(it.since)));
+        let all: Duration = self.expected.values().map(|it| it.1).chain(rests()).sum();
+        Some(rests().fold(all / self.width.max(1) as u32, Duration::max)).filter(|left| left.as_secs() > 0)
+    }
+
     /// The status, in `width` columns at most. A job that only waits for a sub-make's jobs is not named.
     pub fn line(&self, now: Duration, width: usize) -> String {
-        let known = self.done + self.running.len() + self.expected.values().sum::<usize>();
+        let known = self.done + self.running.len() + self.expected.values().map(|it| it.0).sum::<usize>();
         let failed = if self.failed > 0 { format!(", {} failed", self.failed) } else { String::new() };
         let mut line = format!("[{}/{known}{failed}] {}", self.done, clock(now));
-        let is_working = |job: &&Running| self.running.iter().all(|other| other.parent != Some(job.job));
-        let jobs: Vec<&Running> = self.running.iter().filter(is_working).collect();
+        line.extend(self.time_left(now).map(|left| format!(", {} left", clock(left))));
+        let jobs: Vec<&Running> = self.working().collect();
         let more = |count: usize| if count > 0 { format!(" +{count}") } else { String::new() };
         for (place, job) in jobs.iter().enumerate() {
             let age = now.saturating_sub(job.since);
@@ -108,9 +126,10 @@ mod tests {
 
     fn tally() -> Tally {
         let (mut tally, job) = (Tally::default(), |make, number| JobId { make, number });
-        let began = |job, parent, target: &str| Note::Began { job, parent, target: target.into() };
+        let began =
+            |job, parent, target: &str| Note::Began { job, parent, target: target.into(), work: Duration::ZERO };
         let notes = [
-            Note::Expects { make: 1, count: 5 },
+            Note::Expects { make: 1, count: 5, work: Duration::ZERO },
             began(job(1, 0), None, "/top/done.o"),
             Note::Ended { job: job(1, 0) },
             began(job(1, 1), None, "/top/lib"),
@@ -130,6 +149,13 @@ mod tests {
             tally.take(Note::Failed { job, parent, title: Vec::new(), text: Vec::new() }, b"/top", Duration::ZERO);
         }
         assert!(tally.line(Duration::ZERO, 80).starts_with("[1/9, 1 failed]"));
+    }
+
+    #[test]
+    fn recorded_work_is_shared_among_the_jobs_that_run_at_once() {
+        let mut tally = tally();
+        tally.take(Note::Expects { make: 1, count: 5, work: Duration::from_secs(140) }, b"/top", Duration::ZERO);
+        assert!(tally.line(Duration::from_secs(63), 80).starts_with("[1/9] 1:03, 1:10 left  lib/"));
     }
 
     #[test]

@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use base::Name;
 use eval::{Lap, Session};
-use graph::{Graph, NodeId, Status};
-use world::Message;
+use graph::{Effect, Graph, NodeId, Status};
+use world::{Message, Mtime};
 
 use super::output_sync::Buffer;
 use crate::FailedCommand;
@@ -17,14 +18,22 @@ pub enum Event<'a> {
     Lap(Lap<'a>),
     /// The makefiles have been read, and no recipe has run yet.
     BuildBegan(&'a mut Session),
+    /// A recipe is about to be expanded, so that it can be run or shown.
+    Expanding(&'a mut Session, &'a mut Graph, NodeId),
     /// A recipe has got its slot.
     JobBegan(&'a Graph, NodeId),
     /// A job's commands are about to get these `NAME=value` entries, each ended by a NUL. A listener may add some.
     Environment(NodeId, &'a mut Vec<u8>),
+    /// A job is about to start a process with these arguments. A listener may give others.
+    Spawning(NodeId, &'a [Vec<u8>], &'a mut Option<Vec<Vec<u8>>>),
     /// A command has failed, and its job ends next.
     CommandFailed(NodeId, &'a mut FailedCommand),
     /// With the output that was held back, and is about to be shown. A job that an error in make cuts short has no end.
     JobEnded(NodeId, Status, &'a Buffer),
+    /// The recipe of a node is over, or `-t` has stood in for it. What depends on the node comes next.
+    Finishing(&'a mut Session, &'a mut Graph, NodeId, Status, Effect),
+    /// A target is made from these files too, which had these times.
+    Inputs(&'a [(Name, Mtime)]),
     /// make has reported an error of its own that fails the build. This can come at any time.
     Error(&'a Message),
     /// A fatal signal has come, and make is about to wait for its jobs.

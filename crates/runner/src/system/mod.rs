@@ -8,7 +8,7 @@ pub(crate) mod events;
 pub mod jobserver;
 pub mod output_sync;
 pub mod temporary;
-pub mod terminal;
+mod terminal;
 pub mod tokens;
 pub mod wait;
 

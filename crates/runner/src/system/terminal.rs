@@ -1,17 +1,15 @@
 //! Pseudo-terminals, by which a program whose output make takes still sees a terminal, and keeps its colours.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
-use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{OptionalActions, tcgetattr, tcgetwinsize, tcsetattr, tcsetwinsize};
+use sys::terminal::pseudo_terminal;
 
 /// Each takes two descriptors, which a large `-j` needs for the files themselves.
 const MOST_OPEN: usize = 128;
@@ -19,22 +17,6 @@ const MOST_OPEN: usize = 128;
 const MOST_AT_ONCE: usize = 1 << 20;
 
 static OPEN: AtomicUsize = AtomicUsize::new(0);
-
-/// The end to read, which never blocks, and the end that programs write to. Bytes pass unchanged.
-pub fn pseudo_terminal(sized_like: BorrowedFd<'_>) -> io::Result<(OwnedFd, OwnedFd)> {
-    let near = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-    rustix::io::fcntl_setfd(&near, rustix::io::FdFlags::CLOEXEC)?;
-    rustix::io::ioctl_fionbio(&near, true)?;
-    grantpt(&near).and_then(|()| unlockpt(&near))?;
-    // A program that asks this terminal for a key gets an error, and does not wait for ever.
-    let flags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
-    let far = rustix::fs::open(ptsname(&near, Vec::new())?, flags, Mode::empty())?;
-    let mut settings = tcgetattr(&far)?;
-    settings.make_raw();
-    tcsetattr(&far, OptionalActions::Now, &settings)?;
-    tcsetwinsize(&far, tcgetwinsize(sized_like)?)?;
-    Ok((near, far))
-}
 
 /// A terminal whose output goes into a file. Its thread ends once no process has it open.
 #[derive(Debug)]

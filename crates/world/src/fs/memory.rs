@@ -93,7 +93,7 @@ impl FileSystem for Memory {
             }
             None => return Err(Errno::NOENT),
         };
-        Ok(Stat { kind, time, changed: time, size, identity: (0, 0), links: 1 })
+        Ok(Stat { kind, time, changed: time, size, identity: (0, 0), mode: 0o644, device: 0, links: 1 })
     }
 
     fn stat_entry(&self, name: &[u8]) -> Result<Stat, Errno> {

@@ -106,7 +106,16 @@ impl Plan {
         base::with_stack(|| self.make_folder(path::folder(folder), time));
         let mut files = self.files.write();
         files.changes += 1;
-        let stat = Stat { kind, time, changed: time, size: 1, identity: (u64::MAX, files.changes), links: 1 };
+        let stat = Stat {
+            kind,
+            time,
+            changed: time,
+            size: 1,
+            identity: (u64::MAX, files.changes),
+            mode: 0o644,
+            device: 0,
+            links: 1,
+        };
         files.created.entry(path::folder(folder).to_vec()).or_default().entry(base.to_vec()).or_insert(stat).time =
             time;
     }

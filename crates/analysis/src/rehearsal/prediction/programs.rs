@@ -96,7 +96,7 @@ impl Shell<'_> {
             (b"command", [b"-v", tool]) if !is_listed(BUILT_IN, tool) => self.tool(tool),
             (b"umask", []) => {
                 self.note_local();
-                (sys::user::umask()? == USUAL_UMASK).then(|| line(format!("{USUAL_UMASK:04o}")))
+                (sys::user::umask() == USUAL_UMASK).then(|| line(format!("{USUAL_UMASK:04o}")))
             }
             _ => {
                 let output = self.of_files(program, arguments).or_else(|| self.of_machine(program, arguments))?;

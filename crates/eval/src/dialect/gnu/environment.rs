@@ -65,6 +65,12 @@ impl Evaluator<'_> {
         Ok(exported)
     }
 
+    /// The names that children get because a makefile sets or exports them.
+    pub fn exported_by_makefiles(&mut self) -> Result<Vec<Name>> {
+        let is_own = |it: &Variable| it.export == Export::Yes || matches!(it.origin, Origin::File | Origin::Override);
+        Ok(self.exported()?.into_iter().filter(|(_, variable)| is_own(variable)).map(|(name, _)| name).collect())
+    }
+
     /// `NAME=value` entries, each ended by a NUL.
     pub(crate) fn gnu_environment(&mut self, child: Child) -> Result<Vec<u8>> {
         let (shell, level, makeflags, mflags) =

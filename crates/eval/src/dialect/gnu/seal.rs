@@ -48,6 +48,7 @@ pub const SPECIAL_TARGETS: &[SpecialTarget] = &[
     marking(".POSIX", NONE, "Reads and runs the makefile as POSIX says."),
     marking(".SECONDEXPANSION", NONE, "Later prerequisite lists are expanded again when their target is considered."),
     marking(".SUFFIXES", NONE, "Adds suffixes for suffix rules. With none, it removes them all."),
+    marking(".UNTRACED", NONE, "Under --remember and its kin, these recipes, or all, run without the tracer."),
     marking(".WAIT", NONE, "Among prerequisites: those after it start once those before it are done."),
 ];
 

@@ -67,7 +67,7 @@ pub fn import_environment(session: &mut Session) {
     for index in 0..session.invocation.environment.len() {
         let (name, value) = session.invocation.environment[index].clone();
         let mut variable = Variable::new(Text::shared(value), Flavor::Recursive, Origin::Environment);
-        variable.export = Export::Yes;
+        variable.export = Export::Inherited;
         if name == name!("SHELL") {
             // The user's login shell never runs recipes, but children inherit it.
             variable.export = Export::No;

@@ -122,6 +122,7 @@ fn staleness(graph: &Graph, mut id: NodeId) -> String {
             Reason::Phony => format!("{name} is phony"),
             Reason::Missing => format!("{name} does not exist"),
             Reason::Unconditional => format!("{name} has a double-colon rule without prerequisites"),
+            Reason::Recorded(change) => format!("for {name}, {change}"),
             Reason::Forced => "every target is remade".to_owned(),
         });
         break;

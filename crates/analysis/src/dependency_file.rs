@@ -1,12 +1,11 @@
-//! The dependency files that compilers write, where no makefile includes them yet.
+//! The dependency files that compilers write.
 
 use bstr::ByteSlice;
 use syntax::ast::{Node, Rule, Statement};
 use syntax::scan::{Joining, join_lines, unquote};
 use syntax::{Context, Kind, Tree};
 
-use crate::outputs::contents;
-use crate::queries::Names;
+type Names = Vec<Vec<u8>>;
 
 /// The rules of a text that has nothing but rules without recipes, references or assignments.
 fn rules(tree: &Tree) -> Option<Vec<Rule<Node<'_>>>> {
@@ -47,8 +46,8 @@ fn in_text(text: &[u8]) -> Option<Vec<Dependency>> {
 pub fn in_file(name: &[u8]) -> Option<Vec<Dependency>> {
     /// A larger file is sure to be something else, such as a program.
     const MOST_BYTES: u64 = 16 << 20;
-    let is_small = sys::stat::Stat::of(name).is_ok_and(|stat| stat.size <= MOST_BYTES);
-    in_text(&is_small.then(|| contents(name))?.filter(|text| !text.contains(&0))?)
+    let is_small = sys::stat::Stat::of(name).is_ok_and(|stat| stat.kind.is_file() && stat.size <= MOST_BYTES);
+    in_text(&is_small.then(|| std::fs::read(base::path::as_path(name)))?.ok().filter(|text| !text.contains(&0))?)
 }
 
 #[cfg(test)]

@@ -1,0 +1,63 @@
+//! The environment of a recipe, as the record holds it.
+
+use base::name;
+use bstr::BString;
+use eval::Invocation;
+use serde::{Deserialize, Serialize};
+use trace::fingerprint;
+
+/// These tell of the terminal or the login, and not of the build. A final `*` stands for any ending.
+const OF_THE_LOGIN: &str = "_ OLDPWD SHLVL TERM TERM_* COLORTERM COLUMNS LINES DISPLAY WAYLAND_DISPLAY WINDOWID GPG_TTY \
+    SSH_* TMUX* STY WINDOW VSCODE_* GNOME_TERMINAL_* KITTY_* ITERM_* WT_* XDG_SESSION_* XDG_VTNR DBUS_SESSION_BUS_ADDRESS \
+    INVOCATION_ID JOURNAL_STREAM SYSTEMD_EXEC_PID MAKE_TERMOUT MAKE_TERMERR MEMAKE_*";
+
+/// These change with the options and the goals, or with the way that leads to a make.
+const OF_MAKE: &str = "MAKEFLAGS MFLAGS GNUMAKEFLAGS CARGO_MAKEFLAGS MAKELEVEL MAKEOVERRIDES MAKECMDGOALS MAKEFILE_LIST \
+    MAKE_RESTARTS MAKE_DIALECT PWD";
+
+fn is_listed(list: &[u8], name: &[u8]) -> bool {
+    let mut patterns = list.split(|byte| matches!(byte, b' ' | b',' | b'\t' | b'\n'));
+    patterns.any(|pattern| pattern.strip_suffix(b"*").map_or(pattern == name, |start| name.starts_with(start)))
+}
+
+pub fn is_ignored(invocation: &Invocation, name: &[u8]) -> bool {
+    is_listed(OF_THE_LOGIN.as_bytes(), name)
+        || invocation.inherited(name!("MEMAKE_IGNORE_ENV")).is_some_and(|it| is_listed(it, name))
+}
+
+pub fn is_of_make(name: &[u8]) -> bool {
+    is_listed(OF_MAKE.as_bytes(), name)
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Variable {
+    pub name: BString,
+    /// The value's fingerprint.
+    pub value: u64,
+    /// Whether another value is a change, and not only a doubt.
+    pub counts: bool,
+}
+
+/// In the order of their names, with the umask as one of them.
+pub fn variables<'a>(
+    entries: impl Iterator<Item = (&'a [u8], &'a [u8])>,
+    counts: impl Fn(&[u8]) -> bool,
+) -> Vec<Variable> {
+    let variable =
+        |(name, value): (&[u8], &[u8])| Variable { name: name.into(), value: fingerprint(value), counts: counts(name) };
+    let mut variables: Vec<Variable> = entries.map(variable).collect();
+    variables.push(Variable { name: "the umask".into(), value: sys::user::umask().into(), counts: false });
+    variables.sort_by(|one, other| one.name.cmp(&other.name));
+    variables
+}
+
+/// Those that only one list has, or that have two values. One counts if it does in either.
+pub fn differences<'a>(old: &'a [Variable], new: &'a [Variable]) -> impl Iterator<Item = (&'a BString, bool)> {
+    let pairs = itertools::merge_join_by(old, new, |old, new| old.name.cmp(&new.name));
+    pairs.filter_map(|pair| match pair {
+        itertools::EitherOrBoth::Both(old, new) => {
+            (old.value != new.value).then_some((&old.name, old.counts || new.counts))
+        }
+        itertools::EitherOrBoth::Left(only) | itertools::EitherOrBoth::Right(only) => Some((&only.name, only.counts)),
+    })
+}

@@ -1,0 +1,183 @@
+//! Looks at files and reads them, and spares doing either twice.
+
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
+
+use base::cat;
+use base::path::{absolute, as_path, folder, join, split};
+use bstr::ByteSlice;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use sys::stat::Stat;
+use trace::{Digest, Kind, Look};
+
+use crate::store;
+
+/// The digest of a larger file is stored, so that not each sub-make reads the compiler.
+const WORTH_STORING: u64 = 256 << 10;
+/// A larger file is taken for no source text.
+const LARGEST_TEXT: u64 = 8 << 20;
+const DATE_MACROS: [&str; 3] = ["__DATE__", "__TIME__", "__TIMESTAMP__"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Contents {
+    pub digest: Digest,
+    /// Whether it is a text that names one of the C compiler's macros for the time.
+    pub is_dated: bool,
+}
+
+/// What the kernel runs a program with, unseen by the tracer.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Loader {
+    None,
+    File(Vec<u8>),
+    /// It is a program for another kind of machine, whose calls the tracer does not know.
+    Foreign,
+}
+
+#[derive(Default)]
+pub struct Files {
+    digests: Option<PathBuf>,
+    /// These hold until a command has run.
+    looks: FxHashMap<Vec<u8>, Look>,
+    real_folders: FxHashMap<Vec<u8>, Vec<u8>>,
+    commands: u64,
+    /// By stamp.
+    contents: FxHashMap<u64, Contents>,
+    loaders: FxHashMap<u64, Loader>,
+}
+
+fn read_contents(path: &[u8], look: &Look) -> Option<Contents> {
+    let mut file = File::open(as_path(path)).ok()?;
+    let contents = if look.size <= LARGEST_TEXT {
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).ok()?;
+        let is_dated = !bytes.contains(&0) && DATE_MACROS.iter().any(|name| bytes.contains_str(name));
+        Contents { digest: Digest::of(&bytes), is_dated }
+    } else {
+        Contents { digest: Digest::of_stream(&file).ok()?, is_dated: false }
+    };
+    (Look::of(Stat::of_open(&file).ok()?).stamp == look.stamp).then_some(contents)
+}
+
+/// From a `#!` line, or the `PT_INTERP` of a 64-bit ELF file.
+fn read_loader(path: &[u8]) -> Option<Loader> {
+    let (file, mut head) = (File::open(as_path(path)).ok()?, Vec::new());
+    (&file).take(4096).read_to_end(&mut head).ok()?;
+    if let Some(line) = head.strip_prefix(b"#!") {
+        return line.fields_with(|it| it.is_ascii_whitespace()).next().map(|name| Loader::File(name.to_vec()));
+    }
+    head.strip_prefix(b"\x7fELF")?;
+    let number = |at: usize, size: usize| {
+        Some(head.get(at..at.checked_add(size)?)?.iter().rfold(0, |sum, it| sum << 8 | usize::from(*it)))
+    };
+    const X86_64: usize = 62;
+    if number(4, 1)? != 2 || number(18, 2)? != X86_64 {
+        return Some(Loader::Foreign);
+    }
+    let (table, step) = (number(32, 8)?, number(54, 2)?);
+    let interpreter =
+        (0..number(56, 2)?).map(|place| table.saturating_add(place * step)).find(|at| number(*at, 4) == Some(3))?;
+    let mut name = vec![0; number(interpreter + 32, 8)?.min(4096)];
+    file.read_exact_at(&mut name, number(interpreter + 8, 8)? as u64).ok()?;
+    Some(Loader::File(name.split(|byte| *byte == 0).next()?.to_vec()))
+}
+
+impl Files {
+    pub fn new(store: Option<&store::Store>) -> Files {
+        Files { digests: store.map(|store| store.path().join("digests")), ..Files::default() }
+    }
+
+    /// Takes note of the session's count of commands.
+    pub fn heed(&mut self, commands: u64) {
+        if std::mem::replace(&mut self.commands, commands) != commands {
+            self.forget_looks();
+        }
+    }
+
+    /// The same, for a count that has risen for something that is known already.
+    pub fn overlook(&mut self, commands: u64) {
+        self.commands = commands;
+    }
+
+    pub fn forget_looks(&mut self) {
+        (self.looks, self.real_folders) = Default::default();
+    }
+
+    pub fn look(&mut self, path: &[u8]) -> Look {
+        self.looks.get(path).copied().unwrap_or_else(|| self.look_again(path))
+    }
+
+    pub fn look_again(&mut self, path: &[u8]) -> Look {
+        *self.looks.entry(path.to_vec()).insert_entry(Look::at(path)).get()
+    }
+
+    /// None if the file cannot be read, or is no longer as it looked.
+    pub fn contents(&mut self, path: &[u8], look: &Look) -> Option<Contents> {
+        if look.is_recent {
+            return read_contents(path, look);
+        } else if let Some(known) = self.contents.get(&look.stamp) {
+            return Some(*known);
+        }
+        let place = self.digests.as_ref().filter(|_| look.size >= WORTH_STORING);
+        let place = place.map(|folder| (folder, folder.join(format!("{:016x}", look.stamp))));
+        let contents = place.as_ref().and_then(|(_, file)| store::read(file).ok()).or_else(|| {
+            let contents = read_contents(path, look)?;
+            place.inspect(|(folder, file)| _ = store::make_folder(folder).and_then(|()| store::write(file, &contents)));
+            Some(contents)
+        })?;
+        Some(*self.contents.entry(look.stamp).or_insert(contents))
+    }
+
+    /// The interpreter of a program, that one's, and so on.
+    pub fn loaders(&mut self, program: &[u8], look: &Look) -> Vec<Loader> {
+        /// Linux's own limit.
+        const DEEPEST: usize = 5;
+        let (mut loaders, mut next) = (Vec::new(), Some((program.to_vec(), *look)));
+        while let Some((path, look)) = next.take().filter(|it| it.1.kind == Kind::File && loaders.len() < DEEPEST) {
+            let loader =
+                self.loaders.entry(look.stamp).or_insert_with(|| read_loader(&path).unwrap_or(Loader::None)).clone();
+            if let Loader::File(name) = &loader {
+                next = Some((name.clone(), self.look(name)));
+            }
+            loaders.push(loader);
+        }
+        loaders
+    }
+
+    fn real_folder(&mut self, path: &[u8]) -> Vec<u8> {
+        if let Some(known) = self.real_folders.get(path) {
+            return known.clone();
+        }
+        // A folder that is gone is taken to have been no link.
+        let real = std::fs::canonicalize(as_path(path)).map(|real| real.into_os_string().into_vec());
+        let real = real.unwrap_or_else(|_| {
+            let (prefix, name) = split(path);
+            absolute(&if prefix.len() > 1 { self.real_folder(folder(prefix)) } else { cat!("/") }, name)
+        });
+        self.real_folders.entry(path.to_vec()).or_insert(real).clone()
+    }
+
+    /// An absolute path without `..`, and without links but in its last part.
+    pub fn resolve(&mut self, path: &[u8]) -> Vec<u8> {
+        let (prefix, name) = split(path);
+        absolute(&self.real_folder(folder(prefix)), name)
+    }
+
+    /// The same without any link.
+    pub fn follow(&mut self, path: &[u8], look: &Look) -> Vec<u8> {
+        if look.link == 0 { self.resolve(path) } else { self.real_folder(path) }
+    }
+
+    /// The file that a command of this name runs.
+    pub fn find_program(&mut self, name: &[u8], search_path: &[u8], base: &[u8]) -> Option<(Vec<u8>, Look)> {
+        let mut candidates =
+            search_path.split(|byte| *byte == b':').map(|folder| trace::tidy(&cat!(join(base, folder), "/", name)));
+        candidates.find_map(|path| {
+            Some(self.look(&path)).filter(|it| it.kind == Kind::File && it.mode & 0o111 != 0).map(|look| (path, look))
+        })
+    }
+}

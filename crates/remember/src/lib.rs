@@ -1,0 +1,26 @@
+//! The record of builds, and what is built on it: `--remember`, `--skip-unchanged`, `--audit` and `--explain-last`.
+//!
+//! Each make has a [`Record`], which the graph consults, and a [`Recording`], which follows its jobs and writes their
+//! entries. It tells the topmost make of them, which then has the [`History`] of the whole build.
+
+pub mod audit;
+mod compare;
+mod entry;
+mod environment;
+mod files;
+mod history;
+pub mod last;
+mod observed;
+mod record;
+mod recording;
+mod settings;
+mod settle;
+mod sketch;
+pub mod store;
+mod subject;
+pub mod whole;
+
+pub use history::History;
+pub use record::Record;
+pub use recording::Recording;
+pub use settings::{Modes, Settings};

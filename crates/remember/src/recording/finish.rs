@@ -1,0 +1,163 @@
+//! The end of a job: its entry.
+
+use base::cat;
+use eval::Session;
+use graph::{ChangeKind, Effect, Graph, NodeId, Recollection, Status};
+use trace::{Depth, Hazard};
+use world::Mtime;
+
+use super::{Recording, Running};
+use crate::Modes;
+use crate::entry::{Entry, Roles, State};
+use crate::observed::{Facts, Observed};
+use crate::store::{Marker, bytes_of};
+
+impl Recording {
+    pub(super) fn finishing(
+        &self,
+        session: &mut Session,
+        graph: &mut Graph,
+        id: NodeId,
+        status: Status,
+        effect: Effect,
+    ) {
+        self.expanding.update(|expanding| expanding.filter(|expanding| *expanding != id));
+        let (record, job) = (&self.record, self.running.borrow_mut().remove(&id));
+        let options = &session.reading.options;
+        if options.touch && !options.just_print && graph[id].recipe.is_some() && record.settings.store.is_some() {
+            // The user says that it is up to date, whatever it was made from.
+            let entry = record.entry_path(crate::subject::key(graph, id));
+            _ = [Marker::path_for(&entry), entry].map(std::fs::remove_file);
+        }
+        let Some(mut job) = job.filter(|job| job.is_real && effect == Effect::Real) else { return };
+        let milliseconds = job.began.elapsed().as_millis().clamp(1, u32::MAX.into()) as u32;
+        let is_deep = !job.subject.targets.is_empty() && !job.subject.always_runs;
+        let trace = match (job.scope, self.make.borrow().as_ref()) {
+            (Some(scope), _) => (scope.trace(if is_deep { Depth::All } else { Depth::Own }), scope.close()).0,
+            (None, make) => make.filter(|_| !job.has_started).map(|_| Default::default()),
+        };
+        record.files.borrow_mut().forget_looks();
+        let observed = trace.filter(|_| !job.is_untraced).map(|trace| self.observe(trace));
+        for hazard in observed.iter().flat_map(|it| &it.hazards) {
+            if let Hazard::Setuid(program) = hazard {
+                let line = cat!(".UNTRACED: ", graph[id].name);
+                session.warn(
+                    None,
+                    cat!(
+                        "warning: '",
+                        program,
+                        "' has no privileges under the tracer; if it needs them, add '",
+                        line,
+                        "'"
+                    ),
+                );
+            }
+        }
+        let mut note = self.describe(session, graph, id, &job, observed.as_ref(), status);
+        note.run.milliseconds = milliseconds;
+        let (path, marker) = (record.entry_path(job.subject.key), job.marker.take());
+        let is_undisputed = marker.as_ref().is_none_or(Marker::is_undisputed);
+        if status == Status::Success && record.settings.store.is_some() && is_undisputed {
+            if let Some(entry) = self.entry(session, graph, id, job, observed.as_ref()) {
+                let (files, in_tree) =
+                    (&mut *record.files.borrow_mut(), |path: &Vec<u8>| record.settings.is_in_tree(path));
+                let real = entry.facts.iter().map(|fact| files.resolve(&fact.path)).filter(in_tree);
+                (note.files, note.entry) =
+                    (real.map(|path| trace::fingerprint(&path)).collect(), Some(bytes_of(&path)));
+                let lists = entry.facts.iter().any(|fact| matches!(fact.state, State::Listing { .. }));
+                record.recalled.borrow_mut().listing.extend(lists.then(|| bytes_of(&path)));
+                record.write(|| Entry { milliseconds, ..entry }.save(&path));
+            }
+            marker.map_or_else(|| _ = std::fs::remove_file(Marker::path_for(&path)), Marker::clear);
+        } else if let Some(observed) = &observed {
+            self.watch(observed);
+        }
+        self.finished.borrow_mut().push(note);
+    }
+
+    /// For a job whose files go into no entry.
+    fn watch(&self, observed: &Observed) {
+        if self.record.settings.modes.contains(Modes::WATCH) {
+            let is_input = |it: &&crate::observed::Resolved| {
+                let is_read = it.access.ways.intersects(trace::Ways::READ | trace::Ways::RAN)
+                    && it.access.before.kind != trace::Kind::Folder;
+                is_read && it.access.is_own && !it.is_written && self.record.settings.is_in_tree(&it.real)
+            };
+            let sight = |it: &crate::observed::Resolved| -> (base::Name, Mtime) {
+                (base::Name::new(self.record.shown(&it.access.path)), it.access.before.time())
+            };
+            self.record.recalled.borrow_mut().inputs.extend(observed.accesses.iter().filter(is_input).map(sight));
+        }
+    }
+
+    /// None if the old entry still says the most.
+    fn entry(
+        &self,
+        session: &mut Session,
+        graph: &mut Graph,
+        id: NodeId,
+        job: Running,
+        observed: Option<&Observed>,
+    ) -> Option<Entry> {
+        let (record, subject, target) = (&self.record, &job.subject, graph[id].file().bytes());
+        let Some(first) = subject.targets.first() else {
+            observed.inspect(|observed| self.watch(observed));
+            return job.has_started.then(|| Entry { target: target.into(), ..Entry::default() });
+        };
+        let was_changed = matches!(graph[id].recollection(), Some(Recollection::Changed(_)));
+        let is_left_alone = record.files.borrow_mut().look(first).is_like(&job.looks[subject.prerequisites.len()]);
+        if subject.always_runs && is_left_alone && !was_changed {
+            observed.inspect(|observed| self.watch(observed));
+            return None;
+        }
+        // A recipe may test for a file that it makes, such as its target's folder.
+        let later = job.sketch.as_ref().and_then(|_| record.sketch(graph, session, id, subject, target).ok()?);
+        let mut files = record.files.borrow_mut();
+        let mut facts =
+            Facts { settings: &record.settings, files: &mut files, by_path: Default::default(), doubt: None };
+        if subject.is_recursive {
+            facts.doubt = Some(ChangeKind::Recursive.alone());
+        } else if job.is_untraced {
+            facts.doubt = Some(ChangeKind::Untraced.alone());
+        }
+        observed.inspect(|observed| facts.take_trace(observed, subject, &self.noise));
+        facts.take_rule(subject, &job.looks, observed);
+        job.sketch.iter().for_each(|sketch| facts.take_search_path(&sketch.search_path, record.folder.bytes()));
+        if !was_changed
+            && !subject.always_runs
+            && job.looks[subject.prerequisites.len()].exists()
+            && job.sketch.as_ref().is_some_and(|it| it.uses_newer)
+        {
+            // With `$?` it has done only a part of its work, and the rest stands as it was.
+            let old =
+                Entry::load(&record.entry_path(subject.key)).ok().filter(|old| old.is_traced || observed.is_none());
+            facts.doubt = facts.doubt.or(old
+                .as_ref()
+                .map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(|it| it.change())));
+            for mut fact in old
+                .into_iter()
+                .flat_map(|old| old.facts)
+                .filter(|fact| fact.roles == fact.roles & !(Roles::DECLARED | Roles::OUTPUT | Roles::TARGET))
+            {
+                if fact.check(&facts.files.look(&fact.path), facts.files) == crate::entry::Finding::Same {
+                    facts.by_path.entry(fact.path.to_vec()).or_insert(fact);
+                }
+            }
+        }
+        let digests = job.sketch.iter().chain(&later).map(|sketch| sketch.digest);
+        let entry = Entry {
+            target: target.into(),
+            milliseconds: 0,
+            commands: itertools::Itertools::dedup(digests).collect(),
+            words: later.as_ref().map(|sketch| sketch.words()).unwrap_or_default(),
+            variables: job.sketch.map(|sketch| sketch.variables).unwrap_or_default(),
+            is_list_open: subject.is_list_open,
+            is_traced: observed.is_some(),
+            doubt: facts.doubt.map(Into::into),
+            facts: facts.by_path.into_values().collect(),
+        };
+        drop(files);
+        record.note_inputs(&entry.facts);
+        Some(entry)
+    }
+}

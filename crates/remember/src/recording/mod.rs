@@ -1,0 +1,234 @@
+//! Follows one make's jobs: has them traced, writes their entries, and tells the topmost make of them.
+
+mod finish;
+mod host;
+mod round;
+
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+use std::time::Instant;
+
+use base::path::{absolute, folder, split};
+use base::{Name, cat, name};
+use bstr::{BString, ByteSlice};
+use eval::Session;
+use graph::{Graph, Memory, NodeId};
+use runner::relay::{Inbox, Relay};
+use runner::system::console::Console;
+use runner::{Event, Listener};
+use rustc_hash::{FxHashMap, FxHashSet};
+use trace::{Look, Scope, Trace};
+
+use crate::history::{Job, Round};
+use crate::observed::{Noise, Observed};
+use crate::sketch::Sketch;
+use crate::store::{Marker, bytes_of, cache_home};
+use crate::subject::Subject;
+use crate::{History, Modes, Record, Settings};
+
+/// They need the privileges that the tracer takes from an ordinary user's commands.
+const PRIVILEGED: [&[u8]; 4] = [b"sudo", b"doas", b"su", b"pkexec"];
+
+struct Running {
+    number: usize,
+    subject: Subject,
+    /// Whether its commands run, and are not only shown.
+    is_real: bool,
+    is_untraced: bool,
+    sketch: Option<Sketch>,
+    /// Of its prerequisites and then its targets, from before it began.
+    looks: Vec<Look>,
+    /// What its makefile exports, for a sub-make.
+    exported: Vec<BString>,
+    began: Instant,
+    /// These two are set for its first process.
+    scope: Option<Scope>,
+    marker: Option<Marker>,
+    has_started: bool,
+    /// What `$(file)` has written.
+    written: Vec<Vec<u8>>,
+}
+
+pub struct Recording {
+    pub(crate) record: Rc<Record>,
+    relay: Relay<Round>,
+    inbox: RefCell<Option<Inbox<Round>>>,
+    console: Weak<Console>,
+    pub(crate) noise: Noise,
+    pub(crate) make: RefCell<Option<trace::Make>>,
+    running: RefCell<FxHashMap<NodeId, Running>>,
+    /// The job to which a `$(shell)` belongs now.
+    expanding: Cell<Option<NodeId>>,
+    finished: RefCell<Vec<Job>>,
+    begun: Cell<usize>,
+    /// The prerequisites of `.UNTRACED`, if it is a target.
+    untraced: RefCell<Option<FxHashSet<Name>>>,
+}
+
+impl Recording {
+    /// Call it before the first reading. The error is the text of a fatal message.
+    pub fn new(
+        settings: Settings,
+        is_top: bool,
+        session: &mut Session,
+        console: &Rc<Console>,
+    ) -> Result<Option<Rc<Recording>>, Vec<u8>> {
+        let Some(relay) = Relay::open("REMEMBER", is_top, &mut session.invocation, console)? else { return Ok(None) };
+        let invocation = &session.invocation;
+        let home = invocation.inherited(name!("HOME")).map(|home| absolute(b"/", &cat!(home, "/.ccache")));
+        let temporary = trace::tidy(folder(split(relay.path()).0));
+        let own = settings.store.iter().map(|store| store.root.to_vec()).collect();
+        let noise = Noise { folders: cache_home(invocation).into_iter().chain(home).collect(), own, temporary };
+        let record = Rc::new(Record::new(settings, invocation));
+        if record.settings.modes.contains(Modes::REMEMBER) {
+            <dyn Memory>::install(record.clone(), session);
+        }
+        let (inbox, make, running, expanding, finished, begun, untraced) = Default::default();
+        let console = Rc::downgrade(console);
+        let recording = Rc::new(Recording {
+            record,
+            relay,
+            inbox,
+            console,
+            noise,
+            make,
+            running,
+            expanding,
+            finished,
+            begun,
+            untraced,
+        });
+        host::Attributing::install(&recording, session);
+        Ok(Some(recording))
+    }
+
+    /// Comes before each build.
+    pub fn begin(&self) {
+        self.inbox.replace(self.relay.parent.is_none().then(|| self.relay.restart()));
+        self.make.replace(trace::Make::enter());
+        self.record.files.borrow_mut().forget_looks();
+    }
+
+    /// Comes after each. The topmost make gets what all have done.
+    pub fn end(&self) -> Option<History> {
+        let history = History::new(self.inbox.take()?.take());
+        self.record.settle(&history);
+        Some(history)
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.record.settings
+    }
+
+    pub(crate) fn observe(&self, trace: Trace) -> Observed {
+        let files = &mut *self.record.files.borrow_mut();
+        files.forget_looks();
+        Observed::new(trace, files, |path| self.noise.has(&self.record.settings, path))
+    }
+
+    fn build_began(&self, session: &Session) {
+        self.record.bookmark.replace(Some(session.bookmark()));
+        let special = Name::find(b".UNTRACED").filter(|name| session.rules().is_target(*name));
+        self.untraced.replace(special.map(|name| session.rules().listed_under(name).into_iter().collect()));
+    }
+
+    fn expanding(&self, session: &mut Session, graph: &mut Graph, id: NodeId) {
+        let (record, options) = (&self.record, &session.reading.options);
+        let is_real = !(options.just_print || options.question || options.touch);
+        let subject = record.subject(graph, session, id);
+        let is_recorded = is_real && record.settings.store.is_some() && !subject.targets.is_empty();
+        let target = graph[id].file().bytes();
+        // An error comes up again in the real expansion.
+        let sketch = (is_recorded && !subject.always_runs)
+            .then(|| record.sketch(graph, session, id, &subject, target).ok()?)
+            .flatten();
+        let mut files = record.files.borrow_mut();
+        files.heed(session.outside.commands);
+        let paths = subject.prerequisites.iter().map(|it| &it.path).filter(|_| is_recorded).chain(&subject.targets);
+        let looks = paths.map(|path| files.look(path)).collect();
+        let own =
+            subject.is_recursive.then(|| graph.evaluator(session, id).ok()?.exported_by_makefiles().ok()).flatten();
+        let own = own.into_iter().flatten().map(|name| BString::from(name.bytes()));
+        let exported = itertools::Itertools::unique(own.chain(record.settings.exported.iter().cloned())).collect();
+        let is_untraced =
+            self.untraced.borrow().as_ref().is_some_and(|names| names.is_empty() || names.contains(&graph[id].name));
+        let (number, began, (scope, marker, has_started, written)) =
+            (self.begun.replace(self.begun.get() + 1), Instant::now(), Default::default());
+        let job = Running {
+            number,
+            subject,
+            is_real,
+            is_untraced,
+            sketch,
+            looks,
+            exported,
+            began,
+            scope,
+            marker,
+            has_started,
+            written,
+        };
+        self.running.borrow_mut().insert(id, job);
+        self.expanding.set(Some(id));
+    }
+
+    /// Comes before each process. One that belongs to no job has no `id`.
+    fn attend(&self, id: Option<NodeId>) {
+        let (make, mut running) = (self.make.borrow(), self.running.borrow_mut());
+        let job = id.and_then(|id| running.get_mut(&id)).filter(|job| job.is_real);
+        let scope = job.and_then(|job| {
+            if !std::mem::replace(&mut job.has_started, true) {
+                job.scope = make.as_ref().and_then(trace::Make::open_job);
+                let entry = self.record.entry_path(job.subject.key);
+                let set = || Marker::set(&entry).inspect_err(|_| _ = std::fs::remove_file(&entry));
+                job.marker = (!job.subject.targets.is_empty()).then(|| self.record.write(set)).flatten();
+            }
+            job.scope
+        });
+        make.iter().for_each(|make| make.attend(scope));
+    }
+
+    fn spawning(&self, id: NodeId, arguments: &[Vec<u8>]) -> Option<Vec<Vec<u8>>> {
+        self.expanding.update(|expanding| expanding.filter(|expanding| *expanding != id));
+        self.attend(Some(id));
+        let mut running = self.running.borrow_mut();
+        let job = running.get_mut(&id).filter(|_| self.make.borrow().is_some())?;
+        let mut words = arguments
+            .iter()
+            .flat_map(|argument| argument.fields_with(|it| it.is_whitespace() || "/;&|()`'\"".contains(it)));
+        job.is_untraced |= words.any(|word| PRIVILEGED.contains(&word)) && !rustix::process::geteuid().is_root();
+        let program = job.is_untraced.then(std::env::current_exe)?.ok()?;
+        Some(
+            [bytes_of(&program).into(), sys::trace::UNTRACED.into()]
+                .into_iter()
+                .chain(arguments.iter().cloned())
+                .collect(),
+        )
+    }
+
+    fn extend_environment(&self, id: NodeId, entries: &mut Vec<u8>) {
+        if let Some(job) = self.running.borrow_mut().get_mut(&id) {
+            entries.extend(self.relay.entry(job.number));
+            entries.extend(self.record.settings.entry(std::mem::take(&mut job.exported)));
+        }
+    }
+}
+
+impl Listener for Recording {
+    fn notify(&self, event: &mut Event<'_>) {
+        match event {
+            Event::BuildBegan(session) => self.build_began(session),
+            Event::Expanding(session, graph, id) => self.expanding(session, graph, *id),
+            Event::JobBegan(_, id) => {
+                self.running.borrow_mut().get_mut(id).into_iter().for_each(|job| job.began = Instant::now())
+            }
+            Event::Environment(id, entries) => self.extend_environment(*id, entries),
+            Event::Spawning(id, arguments, others) => **others = self.spawning(*id, arguments),
+            Event::Finishing(session, graph, id, status, effect) => {
+                self.finishing(session, graph, *id, *status, *effect)
+            }
+            Event::BuildEnded(_, graph) => self.build_ended(graph),
+            _ => {}
+        }
+    }
+}

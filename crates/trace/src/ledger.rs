@@ -1,0 +1,397 @@
+//! The supervisor's notes: what the processes of each scope have done.
+
+use std::collections::hash_map::Entry;
+use std::io;
+
+use base::path::split;
+use bstr::{BString, ByteSlice};
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use sys::trace::{Call, Caller, Links, Observer, Use};
+
+use crate::clock::is_clock;
+use crate::scope::Question;
+use crate::tap::Tap;
+use crate::{Clock, Digest, Kind, Look, Scope, entries};
+
+/// A larger file that a run writes again counts as changed, without a look at its old contents.
+const LARGEST_COMPARED: u64 = 1 << 20;
+/// These tell of the machine, and hold no input.
+const NO_FILES: [&[u8]; 3] = [b"/proc/", b"/sys/", b"/dev/"];
+/// The C library asks these for users and groups, or leaves messages there.
+const SYSTEM_SOCKETS: [&[u8]; 5] = [b"/var/run/nscd/", b"/run/nscd/", b"/run/systemd/", b"/var/lib/sss/", b"/dev/log"];
+
+bitflags::bitflags! {
+    /// What was done with a file. Reading what the same scope has written does not count.
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+    pub struct Ways: u16 {
+        const PROBED = 1;
+        const EXAMINED = 1 << 1;
+        const READ = 1 << 2;
+        const RAN = 1 << 3;
+        const LISTED = 1 << 4;
+        /// It was opened to be replaced.
+        const WROTE = 1 << 5;
+        const APPENDED = 1 << 6;
+        /// It may have been written in place.
+        const UPDATED = 1 << 7;
+        /// Its times or its mode were set, or it was removed, or made as a folder.
+        const ADJUSTED = 1 << 8;
+        const MOVED = 1 << 9;
+        const CHANGING = Self::WROTE.bits() | Self::APPENDED.bits() | Self::UPDATED.bits() | Self::ADJUSTED.bits() | Self::MOVED.bits();
+    }
+}
+
+impl Ways {
+    fn of(how: Use) -> Ways {
+        match how {
+            Use::Probe | Use::ReadLink => Ways::PROBED,
+            Use::Examine => Ways::EXAMINED,
+            Use::Read => Ways::READ,
+            Use::Run => Ways::RAN,
+            Use::List => Ways::LISTED,
+            Use::Write => Ways::WROTE,
+            Use::Update => Ways::READ | Ways::UPDATED,
+            Use::Append => Ways::APPENDED,
+            Use::Adjust | Use::MakeFolder | Use::Remove => Ways::ADJUSTED,
+            Use::Move => Ways::READ | Ways::MOVED,
+        }
+    }
+
+    fn then(self, later: Ways) -> Ways {
+        self | if self.contains(Ways::WROTE) { later & Ways::CHANGING } else { later }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Access {
+    /// Absolute, and otherwise as it was spelled.
+    pub path: BString,
+    pub ways: Ways,
+    /// Whether a process of the scope itself has come to it, and not only a make below.
+    pub is_own: bool,
+    /// At the first call, and when the trace was taken.
+    pub before: Look,
+    pub after: Look,
+    /// The fingerprints of the entries, in order, when it was first listed.
+    pub listing: Option<Vec<u64>>,
+    /// What it held before it was written, for a [whole run](Purpose::WholeRun).
+    pub old_contents: Option<Digest>,
+    /// Which of two scopes came to it first.
+    turn: u64,
+}
+
+impl Access {
+    /// For an interpreter, which the kernel opens unseen.
+    pub fn of_loader(path: &[u8], look: Look) -> Access {
+        Access {
+            path: tidy(path).into(),
+            ways: Ways::RAN,
+            is_own: true,
+            before: look,
+            after: look,
+            ..Access::default()
+        }
+    }
+
+    /// Whether the scope has changed it, or made and removed it.
+    pub fn is_written(&self) -> bool {
+        let is_sure = self.ways.intersects(Ways::WROTE | Ways::APPENDED) && self.after.kind != Kind::Special;
+        let is_folder = self.before.kind == Kind::Folder && self.after.kind == Kind::Folder;
+        let is_passing = !self.before.exists() && !self.after.exists();
+        !is_folder
+            && (is_sure || self.ways.intersects(Ways::CHANGING) && (is_passing || !self.before.is_like(&self.after)))
+    }
+
+    fn join(&mut self, mut other: Access) {
+        if other.turn < self.turn {
+            std::mem::swap(self, &mut other);
+        }
+        if !self.ways.intersects(Ways::CHANGING) {
+            self.old_contents = other.old_contents;
+        }
+        self.listing = self.listing.take().or(other.listing);
+        (self.ways, self.is_own) = (self.ways.then(other.ways), self.is_own || other.is_own);
+    }
+}
+
+/// Something that a trace's files do not account for.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Hazard {
+    /// With the program.
+    Clock(BString),
+    /// With the socket's path, if it has one.
+    Network(BString),
+    Terminal,
+    Hidden,
+    /// A process is still running.
+    Leftover,
+    /// This program has run without the privileges that its mode asks for.
+    Setuid(BString),
+    Make,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Trace {
+    /// In the order of their paths.
+    pub accesses: Vec<Access>,
+    pub hazards: Vec<Hazard>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Depth {
+    Own,
+    /// With the makes below, and their jobs.
+    All,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Jobs,
+    /// Also keeps what it takes to tell that a run has changed nothing, and to repeat its output.
+    WholeRun,
+}
+
+type Accesses = FxHashMap<Vec<u8>, Access>;
+
+fn merge(into: &mut Accesses, from: impl IntoIterator<Item = (Vec<u8>, Access)>) {
+    for (path, access) in from {
+        match into.entry(path) {
+            Entry::Occupied(mut known) => known.get_mut().join(access),
+            Entry::Vacant(place) => _ = place.insert(access),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Page {
+    parent: u32,
+    children: FxHashSet<u32>,
+    /// For a make: its process, and the job that its next child belongs to.
+    make: Option<(i32, Option<Scope>)>,
+    /// For a make: the scope of the commands that belong to no job.
+    shell: Option<u32>,
+    own: Accesses,
+    below: Accesses,
+    hazards: Vec<Hazard>,
+    threads: FxHashSet<i32>,
+}
+
+impl Page {
+    fn risk(&mut self, hazard: Hazard) {
+        if self.hazards.iter().all(|known| std::mem::discriminant(known) != std::mem::discriminant(&hazard)) {
+            self.hazards.push(hazard);
+        }
+    }
+}
+
+struct Ledger {
+    /// By tag. What has the tag of no page goes unnoted, as a daemon does once its job has ended.
+    pages: FxHashMap<u32, Page>,
+    last_tag: u32,
+    turns: u64,
+    /// For a whole run. There are no clocks once one has been met that cannot be run again.
+    tap: Option<Tap>,
+    clocks: Option<Vec<Clock>>,
+}
+
+/// Returns in a new process, which is traced. After an error this process is as it was. Call it before any thread starts.
+pub fn start(purpose: Purpose) -> io::Result<()> {
+    let tap = (purpose == Purpose::WholeRun).then(Tap::new).transpose()?;
+    let (links, clocks) = if tap.is_some() { (Links::All, Some(Vec::new())) } else { (Links::Direct, None) };
+    sys::trace::supervise(links, Ledger { pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
+}
+
+/// Without `.` and repeated slashes. `..` stays, since it may follow a link.
+pub fn tidy(path: &[u8]) -> Vec<u8> {
+    let mut tidy = Vec::with_capacity(path.len());
+    for part in path.split(|byte| *byte == b'/').filter(|part| !matches!(*part, b"" | b".")) {
+        tidy.push(b'/');
+        tidy.extend_from_slice(part);
+    }
+    if tidy.is_empty() { b"/".to_vec() } else { tidy }
+}
+
+impl Ledger {
+    fn open(&mut self, parent: u32) -> u32 {
+        self.last_tag += 1;
+        self.pages.get_mut(&parent).map(|page| page.children.insert(self.last_tag));
+        self.pages.insert(self.last_tag, Page { parent, ..Page::default() });
+        self.last_tag
+    }
+
+    /// The scope and all that are open below it, each after its parent.
+    fn family(&self, tag: u32) -> Vec<u32> {
+        let (mut family, mut next) = (vec![tag], 0);
+        while let Some(tag) = family.get(next) {
+            family.extend(self.pages.get(tag).into_iter().flat_map(|page| &page.children));
+            next += 1;
+        }
+        family
+    }
+
+    fn close(&mut self, tag: u32) {
+        for tag in self.family(tag).into_iter().rev() {
+            let Some(page) = self.pages.remove(&tag) else { continue };
+            let Some(parent) = self.pages.get_mut(&page.parent) else { continue };
+            parent.children.remove(&tag);
+            let all = page.below.into_iter().chain(page.own);
+            merge(&mut parent.below, all.map(|(path, access)| (path, Access { is_own: false, ..access })));
+            page.hazards.into_iter().for_each(|hazard| parent.risk(hazard));
+        }
+    }
+
+    fn take(&mut self, tag: u32, depth: Depth) -> Option<Trace> {
+        self.pages.get(&tag)?.children.clone().into_iter().for_each(|child| self.close(child));
+        let page = self.pages.get_mut(&tag)?;
+        if page.make.is_none() && page.threads.iter().any(|thread| Caller::is_alive(*thread, tag)) {
+            page.risk(Hazard::Leftover);
+        }
+        let mut all = page.own.clone();
+        if depth == Depth::All {
+            merge(&mut all, page.below.clone());
+        }
+        let finish = |(path, access): (Vec<u8>, Access)| Access { after: Look::at(&path), path: path.into(), ..access };
+        let mut accesses: Vec<Access> = all.into_iter().map(finish).collect();
+        accesses.sort_unstable_by(|one, other| one.path.cmp(&other.path));
+        Some(Trace { accesses, hazards: page.hazards.clone() })
+    }
+
+    /// The first call of a make's child runs its program, and gives it the tag of its job.
+    fn adopt(&mut self, caller: &Caller, tag: u32) -> u32 {
+        let new = match self.pages.get(&tag) {
+            Some(Page { make: Some((process, _)), parent, .. }) if *process == caller.thread() => *parent,
+            Some(Page { make: Some((_, Some(job))), .. }) => job.0,
+            Some(Page { make: Some(_), shell: Some(shell), .. }) if self.pages.contains_key(shell) => *shell,
+            Some(Page { make: Some(_), .. }) => {
+                let shell = self.open(tag);
+                self.pages.entry(tag).or_default().shell = Some(shell);
+                shell
+            }
+            _ => return tag,
+        };
+        caller.set_tag(new);
+        new
+    }
+
+    fn read_clock(&mut self, caller: &Caller, program: &[u8]) {
+        let Some(clocks) = &mut self.clocks else { return };
+        // It is read before the command itself can, so a tick between the two makes the record old, and never wrong.
+        match caller.arguments().and_then(|words| Clock::new(program, words, &caller.environment()?)) {
+            Some(clock) if clocks.iter().any(|known| known.is_same_command(&clock)) => {}
+            Some(clock) => clocks.push(clock.read()),
+            None => self.clocks = None,
+        }
+    }
+
+    fn note(&mut self, caller: &Caller, tag: u32, how: Use, path: Vec<u8>) {
+        let Some(page) = self.pages.get_mut(&tag) else { return };
+        let (ways, turn) = (Ways::of(how), self.turns);
+        self.turns += 1;
+        let first = |path: &Vec<u8>| Access { is_own: true, before: Look::at(path), turn, ..Access::default() };
+        let access = match page.own.get_mut(&path) {
+            Some(access) => access,
+            None => page.own.entry(path.clone()).or_insert_with_key(first),
+        };
+        let is_small_file = access.before.kind == Kind::File && access.before.size <= LARGEST_COMPARED;
+        if self.tap.is_some()
+            && is_small_file
+            && ways.intersects(Ways::CHANGING)
+            && !access.ways.intersects(Ways::CHANGING)
+        {
+            access.old_contents = Digest::of_file(&path).ok();
+        }
+        if how == Use::List && access.listing.is_none() {
+            access.listing = entries(&path).map(|entries| entries.into_iter().map(|entry| entry.0).collect());
+        }
+        access.ways = access.ways.then(ways);
+        if how != Use::Run || access.before.kind != Kind::File {
+            return;
+        } else if access.before.mode & 0o6000 != 0 && !rustix::process::geteuid().is_root() {
+            page.risk(Hazard::Setuid(split(&path).1.into()));
+        } else if is_clock(&path) {
+            page.risk(Hazard::Clock(path[..].into()));
+            self.read_clock(caller, &path);
+        }
+    }
+
+    fn risk_everywhere(&mut self, hazard: Hazard) {
+        self.pages.values_mut().for_each(|page| page.risk(hazard.clone()));
+    }
+}
+
+impl Observer for Ledger {
+    fn enter_traced(self) {
+        self.tap.into_iter().for_each(Tap::divert);
+    }
+
+    fn enter_supervisor(&mut self) {
+        self.tap.iter_mut().for_each(Tap::start);
+    }
+
+    fn observe(&mut self, caller: &Caller, call: Call<'_>) {
+        let Some(mut tag) = caller.tag() else {
+            // It may be a process of any job, unless it has just been killed.
+            return Caller::exists(caller.thread()).then(|| self.risk_everywhere(Hazard::Hidden)).unwrap_or_default();
+        };
+        if matches!(call, Call::File(Use::Run, _)) {
+            tag = self.adopt(caller, tag);
+        }
+        let Some(page) = self.pages.get_mut(&tag) else { return };
+        page.threads.insert(caller.thread());
+        match call {
+            Call::File(_, path)
+                if path.starts_with(b"/proc/") && (path.contains_str("/cwd/") || path.contains_str("/root/")) =>
+            {
+                page.risk(Hazard::Hidden);
+            }
+            Call::File(_, path)
+                if NO_FILES.iter().any(|it| path.starts_with(it)) && !path.starts_with(b"/dev/shm/") => {}
+            Call::File(how, path) => self.note(caller, tag, how, tidy(path)),
+            Call::Connect(Some(path)) if SYSTEM_SOCKETS.iter().any(|it| path.starts_with(it)) => {}
+            Call::Connect(path) => page.risk(Hazard::Network(path.unwrap_or_default().into())),
+            Call::Terminal => page.risk(Hazard::Terminal),
+            Call::Hidden => page.risk(Hazard::Hidden),
+        }
+    }
+
+    fn answer(&mut self, caller: &Caller, question: &[u8]) -> Vec<u8> {
+        let answer = match postcard::from_bytes(question) {
+            Ok(Question::Enter) => {
+                // A make that enters again, as for each cycle of `--watch`, is done with its last scope.
+                let mut above = caller.tag().unwrap_or_default();
+                if let Some(&Page { make: Some(_), parent, .. }) = self.pages.get(&above) {
+                    self.close(std::mem::replace(&mut above, parent));
+                }
+                self.pages.get_mut(&above).map(|page| page.risk(Hazard::Make));
+                let tag = self.open(above);
+                self.pages.entry(tag).or_default().make = Some((caller.thread(), None));
+                caller.set_tag(tag);
+                postcard::to_stdvec(&Scope(tag))
+            }
+            Ok(Question::Open(make)) => postcard::to_stdvec(&Scope(self.open(make.0))),
+            Ok(Question::Attend(make, job)) => {
+                self.pages.get_mut(&make.0).and_then(|page| page.make.as_mut()).map(|make| make.1 = job);
+                Ok(Vec::new())
+            }
+            Ok(Question::Take(scope, depth)) => postcard::to_stdvec(&self.take(scope.0, depth)),
+            Ok(Question::Close(scope)) => {
+                self.close(scope.0);
+                Ok(Vec::new())
+            }
+            Ok(Question::Output) => postcard::to_stdvec(&self.tap.as_ref().and_then(Tap::flush)),
+            Ok(Question::Clocks) => postcard::to_stdvec(&self.clocks),
+            Err(error) => Err(error),
+        };
+        answer.unwrap_or_default()
+    }
+
+    fn input_was_read(&mut self) {
+        self.risk_everywhere(Hazard::Terminal);
+    }
+
+    fn program_ended(&mut self) {
+        self.pages.clear();
+        self.tap.iter().for_each(|tap| _ = tap.flush());
+    }
+}

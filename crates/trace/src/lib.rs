@@ -1,0 +1,18 @@
+//! Which files each command reads, runs, misses, lists and writes.
+//!
+//! The topmost make calls [`start`]. Each make below it, and that one too, then opens a [`Scope`] for itself and one for
+//! each job, and takes a job's [`Trace`] when it ends. The notes lie in the supervisor's process.
+
+mod clock;
+mod digest;
+mod ledger;
+mod look;
+mod scope;
+mod tap;
+
+pub use clock::Clock;
+pub use digest::{Digest, fingerprint};
+pub use ledger::{Access, Depth, Hazard, Purpose, Trace, Ways, start, tidy};
+pub use look::{Kind, Look, entries};
+pub use scope::{Make, Scope};
+pub use tap::Piece;

@@ -1,0 +1,76 @@
+//! A make's side of the tracer.
+
+use std::cell::Cell;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Clock, Depth, Piece, Trace};
+
+/// The processes of one make or of one job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Scope(pub(crate) u32);
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Question {
+    /// The caller is a make, and wants a scope.
+    Enter,
+    /// For a job of this make.
+    Open(Scope),
+    /// The make's next children belong to this job, or to none.
+    Attend(Scope, Option<Scope>),
+    Take(Scope, Depth),
+    Close(Scope),
+    Output,
+    Clocks,
+}
+
+fn ask<T: DeserializeOwned>(question: Question) -> Option<T> {
+    let room = if matches!(question, Question::Take(..) | Question::Output) { 4 << 20 } else { 1 << 10 };
+    postcard::from_bytes(&sys::trace::ask(&postcard::to_stdvec(&question).ok()?, room)?).ok()
+}
+
+/// One run of a traced make.
+pub struct Make {
+    pub scope: Scope,
+    attended: Cell<Option<Scope>>,
+}
+
+impl Make {
+    /// None unless this process is traced. Call it from the main thread.
+    pub fn enter() -> Option<Make> {
+        Some(Make { scope: ask(Question::Enter)?, attended: Cell::new(None) })
+    }
+
+    pub fn open_job(&self) -> Option<Scope> {
+        ask(Question::Open(self.scope))
+    }
+
+    /// Comes before a child is started.
+    pub fn attend(&self, job: Option<Scope>) {
+        if self.attended.replace(job) != job {
+            ask::<()>(Question::Attend(self.scope, job));
+        }
+    }
+
+    /// All that the build has printed, if the tracer has [kept](crate::Purpose::WholeRun) that.
+    pub fn output(&self) -> Option<Vec<Piece>> {
+        ask(Question::Output)?
+    }
+
+    /// The commands such as `date` that it has run, likewise.
+    pub fn clocks(&self) -> Option<Vec<Clock>> {
+        ask(Question::Clocks)?
+    }
+}
+
+impl Scope {
+    pub fn trace(self, depth: Depth) -> Option<Trace> {
+        ask(Question::Take(self, depth))?
+    }
+
+    /// What it has done counts for the scope around it from now on.
+    pub fn close(self) {
+        ask::<()>(Question::Close(self));
+    }
+}
