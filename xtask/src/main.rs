@@ -16,6 +16,7 @@ mod limits;
 mod lsp;
 mod makes;
 mod projects;
+mod remember;
 mod rewrites;
 mod timing;
 mod tree;
@@ -62,6 +63,9 @@ enum Task {
     Lsp(lsp::Options),
     /// Time both makes on real projects: the wall clock, their own processor time, and memory
     Projects(projects::Options),
+    /// Try --remember and its kin: seeded edits against clean builds, their cost, and --audit
+    #[command(subcommand)]
+    Remember(remember::Trial),
     /// Compare the dry runs of real projects before and after --format and --lint=fix, and count the findings
     Rewrites(rewrites::Options),
     /// Pack the extension for VS Code into target/dist
@@ -91,6 +95,7 @@ fn main() -> ExitCode {
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
         Task::Projects(options) => projects::run(&options),
+        Task::Remember(trial) => remember::run(&trial),
         Task::Rewrites(options) => rewrites::run(&options),
         Task::Vsix(options) => vsix::run(&options),
         Task::Watch(options) => watch::run(&options),

@@ -45,6 +45,7 @@ kinds! {
     Appeared "new-input" true "'%', which the recipe looked for in vain, is there now";
     Vanished "removed-input" true "'%', which the recipe uses, is gone";
     Listing "changed-listing" true "the folder '%', which the recipe lists, has other entries";
+    Lost "removed-output" true "'%', which the recipe makes and another uses, is gone";
     // The others are only doubts.
     NoRecord "no-record" false "no run of the recipe is on record";
     Damaged "damaged-record" false "the record is damaged, or of another version";

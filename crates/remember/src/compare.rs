@@ -116,7 +116,12 @@ impl Comparer<'_> {
         let mut is_foreign = false;
         for fact in entry.facts.iter_mut().filter(|fact| fact.roles.intersects(Roles::OUTPUT | Roles::TARGET)) {
             let (finding, look) = self.check(fact);
-            if finding != Finding::Same {
+            if finding == Finding::Changed(ChangeKind::Vanished)
+                && fact.roles.contains(Roles::NEEDED)
+                && !self.is_disposable(&fact.path)
+            {
+                self.change(self.about(ChangeKind::Lost, &fact.path));
+            } else if finding != Finding::Same {
                 is_foreign |= fact.roles.contains(Roles::TARGET);
                 self.doubt(self.about(ChangeKind::Output, &fact.path));
             } else if look.link != 0 && fact.roles.contains(Roles::TARGET) {

@@ -25,6 +25,8 @@ bitflags::bitflags! {
         /// The recipe has written it.
         const OUTPUT = 1 << 4;
         const TARGET = 1 << 5;
+        /// A side output that another recipe has used.
+        const NEEDED = 1 << 6;
     }
 }
 

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use trace::{Access, Hazard, Kind, Look, Trace, Ways, fingerprint};
 
-use crate::entry::{Fact, Roles, State, differing_entries};
+use crate::entry::{Doubt, Entry, Fact, Finding, Roles, State, differing_entries};
 use crate::files::{Files, Loader};
 use crate::settings::{Settings, is_below};
 use crate::subject::Subject;
@@ -211,6 +211,26 @@ impl Facts<'_> {
             let is_written = !look.is_like(before) || written.contains(&look.stamp);
             let roles = if is_written { Roles::TARGET | Roles::OUTPUT } else { Roles::TARGET };
             self.by_path.insert(path.clone(), Fact::of_contents(path, roles, &look, self.files));
+        }
+    }
+
+    /// Carries over what still holds of the entry before. A run `is_partial` if `$?` has kept it to a part of its work.
+    pub fn take_old(&mut self, old: Option<Entry>, is_partial: bool) {
+        if is_partial {
+            let doubt =
+                old.as_ref().map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(Doubt::change));
+            self.doubt = self.doubt.or(doubt);
+        }
+        for mut fact in old.into_iter().flat_map(|old| old.facts) {
+            if let Some(new) = self.by_path.get_mut(&fact.path[..]) {
+                new.roles |=
+                    fact.roles & if new.roles.contains(Roles::OUTPUT) { Roles::NEEDED } else { Roles::empty() };
+            } else if is_partial
+                && !fact.roles.intersects(Roles::DECLARED | Roles::TARGET)
+                && fact.check(&self.files.look(&fact.path), self.files) == Finding::Same
+            {
+                self.by_path.insert(fact.path.to_vec(), fact);
+            }
         }
     }
 

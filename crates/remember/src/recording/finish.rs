@@ -8,7 +8,7 @@ use world::Mtime;
 
 use super::{Recording, Running};
 use crate::Modes;
-use crate::entry::{Entry, Roles, State};
+use crate::entry::{Entry, State};
 use crate::observed::{Facts, Observed};
 use crate::store::{Marker, bytes_of};
 
@@ -105,7 +105,8 @@ impl Recording {
             return job.has_started.then(|| Entry { target: target.into(), ..Entry::default() });
         };
         let was_changed = matches!(graph[id].recollection(), Some(Recollection::Changed(_)));
-        let is_left_alone = record.files.borrow_mut().look(first).is_like(&job.looks[subject.prerequisites.len()]);
+        let before = &job.looks[subject.prerequisites.len()];
+        let is_left_alone = record.files.borrow_mut().look(first).is_like(before);
         if subject.always_runs && is_left_alone && !was_changed {
             observed.inspect(|observed| self.watch(observed));
             return None;
@@ -123,27 +124,8 @@ impl Recording {
         observed.inspect(|observed| facts.take_trace(observed, subject, &self.noise));
         facts.take_rule(subject, &job.looks, observed);
         job.sketch.iter().for_each(|sketch| facts.take_search_path(&sketch.search_path, record.folder.bytes()));
-        if !was_changed
-            && !subject.always_runs
-            && job.looks[subject.prerequisites.len()].exists()
-            && job.sketch.as_ref().is_some_and(|it| it.uses_newer)
-        {
-            // With `$?` it has done only a part of its work, and the rest stands as it was.
-            let old =
-                Entry::load(&record.entry_path(subject.key)).ok().filter(|old| old.is_traced || observed.is_none());
-            facts.doubt = facts.doubt.or(old
-                .as_ref()
-                .map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(|it| it.change())));
-            for mut fact in old
-                .into_iter()
-                .flat_map(|old| old.facts)
-                .filter(|fact| fact.roles == fact.roles & !(Roles::DECLARED | Roles::OUTPUT | Roles::TARGET))
-            {
-                if fact.check(&facts.files.look(&fact.path), facts.files) == crate::entry::Finding::Same {
-                    facts.by_path.entry(fact.path.to_vec()).or_insert(fact);
-                }
-            }
-        }
+        let is_partial = !was_changed && before.exists() && job.sketch.as_ref().is_some_and(|it| it.uses_newer);
+        facts.take_old(Entry::load(&record.entry_path(subject.key)).ok(), is_partial);
         let digests = job.sketch.iter().chain(&later).map(|sketch| sketch.digest);
         let entry = Entry {
             target: target.into(),
