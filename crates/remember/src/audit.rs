@@ -177,13 +177,16 @@ pub fn audit(history: &History, tree: &[u8]) -> Report {
         audit.check_reads(place, job);
         audit.check_writes(place, job);
     }
+    let made: FxHashSet<&BString> =
+        history.jobs().map(|(place, job)| &history.rounds[place.0].vertices[job.node as usize].file).collect();
+    let idle = history
+        .rounds
+        .iter()
+        .flat_map(|round| &round.idle)
+        .filter(|file| !made.contains(file) && !audit.writers.contains_key(&file[..]));
+    let idle = idle.collect::<FxHashSet<_>>().len();
     let mut findings: Vec<Finding> = audit.findings.into_values().map(|(finding, _)| finding).collect();
     findings.sort_by(|one, other| (one.fault, &one.place, &one.file).cmp(&(other.fault, &other.place, &other.file)));
     let untraced = history.jobs().filter(|(_, job)| job.is_untraced).count();
-    Report {
-        findings,
-        audited: history.jobs().count() - untraced,
-        untraced,
-        idle: history.rounds.iter().map(|it| it.idle).sum(),
-    }
+    Report { findings, audited: history.jobs().count() - untraced, untraced, idle }
 }

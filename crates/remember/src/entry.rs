@@ -27,6 +27,8 @@ bitflags::bitflags! {
         const TARGET = 1 << 5;
         /// A side output that another recipe has used.
         const NEEDED = 1 << 6;
+        /// A later recipe of the same build has removed it.
+        const PASSING = 1 << 7;
     }
 }
 
@@ -52,9 +54,9 @@ pub enum State {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fact {
-    /// Absolute. As stored, it lacks the `shared` bytes that start the path before it.
+    /// Absolute. A [list](packed) stores it.
+    #[serde(skip)]
     pub path: BString,
-    pub shared: u16,
     pub roles: Roles,
     pub state: State,
     pub link: u64,
@@ -74,7 +76,7 @@ impl Fact {
     pub fn new(path: &[u8], roles: Roles, state: State, look: &Look) -> Fact {
         let stamp =
             if look.is_recent || !matches!(state, State::File { .. } | State::Listing { .. }) { 0 } else { look.stamp };
-        Fact { path: path.into(), shared: 0, roles, state, link: look.link, stamp }
+        Fact { path: path.into(), roles, state, link: look.link, stamp }
     }
 
     /// With the contents, if it is a file.
@@ -107,6 +109,7 @@ impl Fact {
             (State::Unknown, _) | (_, Kind::Unknown) => Finding::Unknown,
             (State::Absent, Kind::Absent) if look.link == self.link => return Finding::Same,
             (State::Absent, _) => Finding::Changed(ChangeKind::Appeared),
+            (_, Kind::Absent) if self.roles.contains(Roles::PASSING) => Finding::Unknown,
             (_, Kind::Absent) => Finding::Changed(ChangeKind::Vanished),
             _ if look.link != self.link => changed,
             (State::Present(kind), found) => return if *kind == found { Finding::Same } else { changed },
@@ -174,33 +177,49 @@ pub struct Entry {
     /// Why the same facts may not give the same result.
     pub doubt: Option<Doubt>,
     /// In the order of their paths.
+    #[serde(with = "packed")]
     pub facts: Vec<Fact>,
 }
 
 impl Entry {
     pub fn load(path: &Path) -> Result<Entry, Lack> {
-        let (mut entry, mut last): (Entry, BString) = (store::read(path)?, BString::default());
-        for fact in &mut entry.facts {
-            last.truncate(std::mem::take(&mut fact.shared).into());
-            last.extend_from_slice(&fact.path);
-            fact.path.clone_from(&last);
-        }
-        Ok(entry)
+        store::read(path)
     }
 
     pub fn save(mut self, path: &Path) -> io::Result<()> {
         self.facts.sort_by(|one, other| one.path.cmp(&other.path));
-        for place in (1..self.facts.len()).rev() {
-            let pairs = self.facts[place - 1].path.iter().zip(self.facts[place].path.iter());
-            let shared = pairs.take(u16::MAX.into()).take_while(|(one, other)| one == other).count();
-            self.facts[place].path.drain(..shared);
-            self.facts[place].shared = shared as u16;
-        }
         store::write(path, &self)
     }
 
     /// For the facts as they were loaded.
     pub fn place_of(&self, path: &[u8]) -> Option<usize> {
         self.facts.binary_search_by(|fact| fact.path[..].cmp(path)).ok()
+    }
+}
+
+/// Stores each fact with how many bytes its path shares with the one before, and the rest.
+pub mod packed {
+    use bstr::{BStr, BString};
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::Fact;
+
+    pub fn serialize<S: Serializer>(facts: &[Fact], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(facts.iter().enumerate().map(|(place, fact)| {
+            let last = place.checked_sub(1).map_or(&[][..], |place| &facts[place].path);
+            let shared = last.iter().zip(fact.path.iter()).take_while(|(one, other)| one == other).count();
+            (shared, BStr::new(&fact.path[shared..]), fact)
+        }))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Fact>, D::Error> {
+        const LONGEST_PATH: usize = 1 << 13;
+        let mut last = BString::default();
+        let unpack = |(shared, rest, fact): (usize, BString, Fact)| {
+            last.truncate(shared.min(LONGEST_PATH));
+            last.extend_from_slice(&rest);
+            Fact { path: last.clone(), ..fact }
+        };
+        Ok(Vec::deserialize(deserializer)?.into_iter().map(unpack).collect())
     }
 }

@@ -20,12 +20,13 @@ use crate::store;
 const WORTH_STORING: u64 = 256 << 10;
 /// A larger file is taken for no source text.
 const LARGEST_TEXT: u64 = 8 << 20;
-const DATE_MACROS: [&str; 3] = ["__DATE__", "__TIME__", "__TIMESTAMP__"];
+const SIGNS_OF_A_DATE: [&str; 9] =
+    ["__DATE__", "__TIME__", "__TIMESTAMP__", "$USER", "${USER", "$LOGNAME", "${LOGNAME", "$HOSTNAME", "${HOSTNAME"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contents {
     pub digest: Digest,
-    /// Whether it is a text that names one of the C compiler's macros for the time.
+    /// Whether it is a text that names a macro for the time, or a variable for the user or the machine.
     pub is_dated: bool,
 }
 
@@ -55,12 +56,14 @@ fn read_contents(path: &[u8], look: &Look) -> Option<Contents> {
     let contents = if look.size <= LARGEST_TEXT {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).ok()?;
-        let is_dated = !bytes.contains(&0) && DATE_MACROS.iter().any(|name| bytes.contains_str(name));
+        let is_dated = !bytes.contains(&0) && SIGNS_OF_A_DATE.iter().any(|name| bytes.contains_str(name));
         Contents { digest: Digest::of(&bytes), is_dated }
     } else {
         Contents { digest: Digest::of_stream(&file).ok()?, is_dated: false }
     };
-    (Look::of(Stat::of_open(&file).ok()?).stamp == look.stamp).then_some(contents)
+    let mut now = Look::of(Stat::of_open(&file).ok()?);
+    now.link = look.link;
+    now.is_like(look).then_some(contents)
 }
 
 /// From a `#!` line, or the `PT_INTERP` of a 64-bit ELF file.
@@ -170,6 +173,11 @@ impl Files {
     /// The same without any link.
     pub fn follow(&mut self, path: &[u8], look: &Look) -> Vec<u8> {
         if look.link == 0 { self.resolve(path) } else { self.real_folder(path) }
+    }
+
+    pub fn real(&mut self, path: &[u8]) -> Vec<u8> {
+        let look = self.look(path);
+        self.follow(path, &look)
     }
 
     /// The file that a command of this name runs.

@@ -26,7 +26,7 @@ pub struct Vertex {
     pub waits: Vec<u32>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Writing {
     /// The job has opened it to replace or update it.
     Contents,
@@ -81,9 +81,8 @@ pub struct Round {
     pub kept: Vec<BString>,
     /// The entries that hold a listing.
     pub listing: Vec<BString>,
-    /// How many targets with a recipe were up to date.
-    pub idle: usize,
-    pub has_written: bool,
+    /// Only for an audit: the files that were up to date.
+    pub idle: Vec<BString>,
     /// Why it could not write to the record.
     pub fault: Option<BString>,
 }
@@ -119,10 +118,6 @@ impl History {
     /// Why some make could not write to the record.
     pub fn fault(&self) -> Option<&[u8]> {
         self.rounds.iter().find_map(|round| Some(&round.fault.as_ref()?[..]))
-    }
-
-    pub fn has_written(&self) -> bool {
-        self.rounds.iter().any(|round| round.has_written)
     }
 
     /// The job, the one that has started its make, and so on.

@@ -1,6 +1,7 @@
 //! From a job's trace to the facts of its entry.
 
 use base::path::{folder, split};
+use bstr::ByteSlice;
 use graph::{Change, ChangeKind};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -30,7 +31,9 @@ impl Noise {
         let is_of_make = path
             .strip_prefix(&self.temporary[..])
             .is_some_and(|name| matches!(name, [b'/', b'G', b'm' | b'M', ..]) && !name[1..].contains(&b'/'));
-        is_of_make || is_in(&self.own) || is_in(&self.folders) && !settings.is_in_tree(path)
+        // The libraries themselves are inputs. CMake counts its finished jobs in that folder.
+        let is_bookkeeping = path == b"/etc/ld.so.cache" || path.contains_str("/CMakeFiles/Progress");
+        is_of_make || is_bookkeeping || is_in(&self.own) || is_in(&self.folders) && !settings.is_in_tree(path)
     }
 }
 

@@ -30,7 +30,6 @@ pub(crate) struct Recalled {
     pub listing: Vec<BString>,
     /// For `--watch`.
     pub inputs: Vec<(Name, Mtime)>,
-    pub has_written: bool,
 }
 
 pub struct Record {
@@ -85,7 +84,6 @@ impl Record {
         let store = self.settings.store.as_ref()?;
         let is_made = self.has_shelf.replace(true);
         let shelf = if is_made { Ok(()) } else { store.make_shelf(self.folder.bytes(), &self.settings.tree) };
-        self.recalled.borrow_mut().has_written = true;
         shelf.and_then(|()| work()).map_err(|error| _ = self.fault.borrow_mut().get_or_insert(error)).ok()
     }
 

@@ -24,18 +24,21 @@ type Names<'a> = FxHashMap<&'a [u8], FxHashSet<u64>>;
 
 fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) {
     if let State::Listing { entries, ignored } = &mut fact.state {
-        let look = files.look(&fact.path);
-        if let Some(names) = names.get(&files.follow(&fact.path, &look)[..]) {
+        if let Some(names) = names.get(&files.real(&fact.path)[..]) {
             let differing = differing_entries(entries, &fact.path).unwrap_or_default();
             ignored.extend(differing.into_iter().filter(|name| names.contains(name)));
             ignored.sort_unstable();
             ignored.dedup();
         }
-        return;
     }
     let file = fingerprint(&files.resolve(&fact.path));
-    if fates.overwritten.contains(&file) && fact.state != State::Unsettled {
-        *fact = Fact::of_contents(&fact.path, fact.roles, &files.look(&fact.path), files);
+    let look = (fates.overwritten.contains(&file) && fact.state != State::Unsettled).then(|| files.look(&fact.path));
+    match look {
+        Some(look) if !look.exists() => fact.roles |= Roles::PASSING,
+        Some(look) if !matches!(fact.state, State::Listing { .. }) => {
+            *fact = Fact::of_contents(&fact.path, fact.roles, &look, files)
+        }
+        _ => {}
     }
     if fates.needed.contains(&file) && fact.roles.contains(Roles::OUTPUT) {
         fact.roles |= Roles::NEEDED;

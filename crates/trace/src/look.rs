@@ -30,6 +30,9 @@ pub struct Look {
     pub stamp: u64,
     /// Of the text of the symbolic link, or 0 if the path is none.
     pub link: u64,
+    /// The stamp without the time of its status, which moves when it gains or loses a name.
+    pub body: u64,
+    pub has_other_names: bool,
     pub mode: u16,
     pub size: u64,
     time: (i64, i64),
@@ -66,10 +69,22 @@ impl Look {
             _ => Kind::Special,
         };
         let times = [stat.time, stat.changed].map(|it| [it.seconds() as u64, it.nanoseconds() as u64]);
-        let numbers = [times[0], times[1], [stat.identity.0, stat.identity.1], [stat.size, stat.mode.into()]];
-        let stamp = fingerprint(numbers.map(|pair| pair.map(u64::to_le_bytes)).as_flattened().as_flattened());
-        let time = (stat.time.seconds(), stat.time.nanoseconds());
-        Look { kind, stamp, link: 0, mode: stat.mode, size: stat.size, time, is_recent: is_recent(stat.changed) }
+        let numbers = [times[1], times[0], [stat.identity.0, stat.identity.1], [stat.size, stat.mode.into()]];
+        let numbers = numbers.map(|pair| pair.map(u64::to_le_bytes));
+        let [stamp, body] = [0, 1].map(|first| fingerprint(numbers[first..].as_flattened().as_flattened()));
+        let (time, has_other_names) =
+            ((stat.time.seconds(), stat.time.nanoseconds()), kind == Kind::File && stat.links > 1);
+        Look {
+            kind,
+            stamp,
+            link: 0,
+            body,
+            has_other_names,
+            mode: stat.mode,
+            size: stat.size,
+            time,
+            is_recent: is_recent(stat.changed),
+        }
     }
 
     pub fn time(&self) -> Mtime {
@@ -82,7 +97,8 @@ impl Look {
     }
 
     pub fn is_like(&self, other: &Look) -> bool {
-        (self.stamp, self.link, self.kind) == (other.stamp, other.link, other.kind)
+        let is_relinked = (self.has_other_names || other.has_other_names) && self.body == other.body;
+        (self.link, self.kind) == (other.link, other.kind) && (self.stamp == other.stamp || is_relinked)
     }
 }
 

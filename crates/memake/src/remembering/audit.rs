@@ -36,10 +36,10 @@ fn message(finding: &Finding) -> String {
     let (targets, file) = (list(finding.targets.iter().map(Name::new), "and"), Name::new(&finding.file));
     let (recipe, verb) = if finding.targets.len() == 1 { ("recipe", "s") } else { ("recipes", "") };
     let writer = Name::new(finding.writer.clone().unwrap_or_default());
-    let maker = if writer == file { "its own recipe".to_owned() } else { format!("the recipe of '{writer}'") };
+    let maker = if writer == file { "it".to_owned() } else { format!("'{writer}', whose recipe writes it,") };
     match finding.fault {
         Fault::Race => {
-            format!("the {recipe} of {targets} use{verb} '{file}', and nothing makes {maker} write that first")
+            format!("the {recipe} of {targets} use{verb} '{file}', but may run before {maker} is made")
         }
         Fault::TwoWriters => format!("the recipes of {targets} and of '{writer}' write '{file}', and may run at once"),
         Fault::MissingPrerequisite => {

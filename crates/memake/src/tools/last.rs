@@ -7,6 +7,7 @@ use bstr::{BString, ByteSlice};
 use eval::{Invocation, Result, Stop};
 use graph::Status;
 use indexmap::IndexMap;
+use itertools::Itertools;
 use remember::last::{Last, Run};
 use remember::store::{Lack, Store};
 use serde_json::{Value, json};
@@ -23,7 +24,7 @@ fn store(invocation: &Invocation) -> Result<Store> {
 }
 
 fn names<'a>(all: impl IntoIterator<Item = &'a BString>) -> String {
-    list(all.into_iter().map(Name::new), "and")
+    list(all.into_iter().unique().map(Name::new), "and")
 }
 
 fn overview(last: &Last) -> Vec<String> {

@@ -6,6 +6,7 @@ use graph::{ChangeKind, Effect, Graph, NodeId, Recollection, Status};
 use trace::{Depth, Hazard};
 use world::Mtime;
 
+use super::note::Ended;
 use super::{Recording, Running};
 use crate::Modes;
 use crate::entry::{Entry, State};
@@ -30,7 +31,6 @@ impl Recording {
             _ = [Marker::path_for(&entry), entry].map(std::fs::remove_file);
         }
         let Some(mut job) = job.filter(|job| job.is_real && effect == Effect::Real) else { return };
-        let milliseconds = job.began.elapsed().as_millis().clamp(1, u32::MAX.into()) as u32;
         let is_deep = !job.subject.targets.is_empty() && !job.subject.always_runs;
         let trace = match (job.scope, self.make.borrow().as_ref()) {
             (Some(scope), _) => (scope.trace(if is_deep { Depth::All } else { Depth::Own }), scope.close()).0,
@@ -53,8 +53,14 @@ impl Recording {
                 );
             }
         }
-        let mut note = self.describe(session, graph, id, &job, observed.as_ref(), status);
-        note.run.milliseconds = milliseconds;
+        let is_made = job.target_before().map(|before| {
+            let (target, mut accesses) = (&job.subject.targets[0], observed.iter().flat_map(|it| &it.accesses));
+            let look = record.files.borrow_mut().look(target);
+            !look.is_like(before) || look.exists() && accesses.any(|it| it.is_written && it.access.path == *target)
+        });
+        let mut note =
+            self.describe(session, graph, &Ended { id, job: &job, observed: observed.as_ref(), status, is_made });
+        let milliseconds = note.run.milliseconds;
         let (path, marker) = (record.entry_path(job.subject.key), job.marker.take());
         let is_undisputed = marker.as_ref().is_none_or(Marker::is_undisputed);
         if status == Status::Success && record.settings.store.is_some() && is_undisputed {

@@ -2,6 +2,7 @@
 
 mod finish;
 mod host;
+mod note;
 mod round;
 
 use std::cell::{Cell, RefCell};
@@ -47,6 +48,12 @@ struct Running {
     has_started: bool,
     /// What `$(file)` has written.
     written: Vec<Vec<u8>>,
+}
+
+impl Running {
+    fn target_before(&self) -> Option<&Look> {
+        self.looks.get(self.looks.len() - self.subject.targets.len())
+    }
 }
 
 pub struct Recording {
@@ -227,7 +234,7 @@ impl Listener for Recording {
             Event::Finishing(session, graph, id, status, effect) => {
                 self.finishing(session, graph, *id, *status, *effect)
             }
-            Event::BuildEnded(_, graph) => self.build_ended(graph),
+            Event::BuildEnded(session, graph) => self.build_ended(session, graph),
             _ => {}
         }
     }

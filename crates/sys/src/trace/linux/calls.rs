@@ -103,7 +103,6 @@ fn use_of_open(flags: i32) -> Use {
         _ if is_fresh => Use::Write,
         O_RDONLY if flags & O_CREAT == 0 => Use::Read,
         O_WRONLY if flags & O_APPEND != 0 => Use::Append,
-        O_WRONLY => Use::Write,
         _ => Use::Update,
     }
 }
