@@ -15,6 +15,17 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
         help: "Build, and report missing prerequisites and races.",
     },
     OwnOption {
+        name: "cache",
+        value: OwnValue::Optional("URL"),
+        help: "Remember, and reuse results from here or a team's cache.",
+    },
+    OwnOption { name: "cache-stats", value: OwnValue::None, help: "Print the size and the hits of the local cache." },
+    OwnOption {
+        name: "cache-write",
+        value: OwnValue::None,
+        help: "Also give this build's results to the team's cache.",
+    },
+    OwnOption {
         name: "compile-commands",
         value: OwnValue::None,
         help: "Write compile_commands.json, without compiling.",
@@ -70,6 +81,16 @@ pub const OWN_OPTIONS: &[OwnOption] = &[
     },
     OwnOption { name: "progress", value: OwnValue::None, help: "Show a status line; repeat failures last." },
     OwnOption { name: "remember", value: OwnValue::None, help: "Remake a target when what it is made from changes." },
+    OwnOption {
+        name: "remote",
+        value: OwnValue::Required("URL"),
+        help: "Cache, and run recipes on a Remote Execution server.",
+    },
+    OwnOption {
+        name: "remote-jobs",
+        value: OwnValue::Required("N"),
+        help: "Have N recipes at a server at once, apart from -j.",
+    },
     OwnOption {
         name: "skip-unchanged",
         value: OwnValue::None,

@@ -34,8 +34,8 @@ enum Round {
 pub fn make() -> i32 {
     signals::install();
     let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
-    if words.get(1).is_some_and(|word| word == sys::trace::UNTRACED.as_bytes()) {
-        return remembering::run_untraced(&words[2..]);
+    if let Some(status) = remembering::serve(&words) {
+        return status;
     }
     let called = (!words.is_empty()).then(|| words.remove(0)).filter(|name| !name.is_empty()).unwrap_or(cat!("make"));
     let program = String::from_utf8_lossy(path::split(&called).1);

@@ -60,14 +60,23 @@ impl Comparer<'_> {
 
     /// Updates the entry where that spares work next time.
     pub fn compare(&mut self, id: NodeId, subject: &Subject, entry: &mut Entry, depth: usize) -> Result<()> {
-        let sketch =
-            if entry.commands.is_empty() || subject.always_runs { None } else { self.sketch(id, subject, entry)? };
         if let Some(doubt) = entry.doubt.as_ref().map(|it| it.change()) {
             self.doubt(if doubt.kind.names_file() { self.about(doubt.kind, doubt.subject.bytes()) } else { doubt });
-        } else if sketch.is_none() || subject.has_members {
-            self.doubt(ChangeKind::Unrecorded.of(self.graph[id].name));
         }
         let is_foreign = depth == 0 && self.compare_outputs(entry);
+        // Such a recipe is for when the file is missing, as one that copies a default. The file is the user's now.
+        if is_foreign && subject.prerequisites.is_empty() {
+            self.found.change = None;
+            return Ok(());
+        }
+        let sketch = if entry.commands.is_empty() || subject.always_runs {
+            None
+        } else {
+            self.sketch(id, subject, entry, is_foreign)?
+        };
+        if sketch.is_none() || subject.has_members {
+            self.doubt(ChangeKind::Unrecorded.of(self.graph[id].name));
+        }
         self.compare_list(subject, entry);
         let declared: FxHashMap<&[u8], &Prerequisite> =
             subject.prerequisites.iter().map(|it| (&it.path[..], it)).collect();
@@ -84,7 +93,7 @@ impl Comparer<'_> {
         Ok(())
     }
 
-    fn sketch(&mut self, id: NodeId, subject: &Subject, entry: &Entry) -> Result<Option<Sketch>> {
+    fn sketch(&mut self, id: NodeId, subject: &Subject, entry: &Entry, is_foreign: bool) -> Result<Option<Sketch>> {
         let Some(sketch) = self.record.sketch(self.graph, self.session, id, subject, &entry.target)? else {
             return Ok(None);
         };
@@ -101,8 +110,11 @@ impl Comparer<'_> {
                         .of(sketch.difference(&entry.words, self.is_real.then_some(&self.session.invocation))),
                 );
             }
-            Some((name, true)) => self.change(ChangeKind::Variable.of(name)),
-            Some((name, false)) => self.doubt(ChangeKind::Environment.of(name)),
+            // An entry without variables has not seen the recipe run.
+            Some((name, true)) if !is_foreign && !entry.variables.is_empty() => {
+                self.change(ChangeKind::Variable.of(name))
+            }
+            Some((name, _)) => self.doubt(ChangeKind::Environment.of(name)),
             None => {}
         }
         if sketch.has_holes && !entry.is_traced {

@@ -8,7 +8,7 @@ use graph::{Change, ChangeKind};
 use serde::{Deserialize, Serialize};
 use trace::{Digest, Kind, Look};
 
-use crate::environment::Variable;
+pub use crate::environment::Variable;
 use crate::files::Files;
 use crate::store::{self, Lack};
 

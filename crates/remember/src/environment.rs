@@ -1,7 +1,7 @@
 //! The environment of a recipe, as the record holds it.
 
 use base::name;
-use bstr::BString;
+use bstr::{BString, ByteSlice};
 use eval::Invocation;
 use serde::{Deserialize, Serialize};
 use trace::fingerprint;
@@ -13,16 +13,42 @@ const OF_THE_LOGIN: &str = "_ OLDPWD SHLVL TERM TERM_* COLORTERM COLUMNS LINES D
 
 /// These change with the options and the goals, or with the way that leads to a make.
 const OF_MAKE: &str = "MAKEFLAGS MFLAGS GNUMAKEFLAGS CARGO_MAKEFLAGS MAKELEVEL MAKEOVERRIDES MAKECMDGOALS MAKEFILE_LIST \
-    MAKE_RESTARTS MAKE_DIALECT PWD";
+    MAKE_RESTARTS MAKE_DIALECT PWD MAKE_TERMOUT MAKE_TERMERR _";
+
+/// These tell of the user or the machine. A recipe that names one depends on it all the same.
+const OF_THE_USER: &str = "HOME USER LOGNAME HOSTNAME MAIL SHELL TMPDIR XDG_* EDITOR VISUAL PAGER LESS* LS_COLORS";
 
 fn is_listed(list: &[u8], name: &[u8]) -> bool {
     let mut patterns = list.split(|byte| matches!(byte, b' ' | b',' | b'\t' | b'\n'));
     patterns.any(|pattern| pattern.strip_suffix(b"*").map_or(pattern == name, |start| name.starts_with(start)))
 }
 
+fn is_ignored_by_user(invocation: &Invocation, name: &[u8]) -> bool {
+    invocation.inherited(name!("MEMAKE_IGNORE_ENV")).is_some_and(|it| is_listed(it, name))
+}
+
+/// Whether it is left out when two runs of make are compared.
 pub fn is_ignored(invocation: &Invocation, name: &[u8]) -> bool {
-    is_listed(OF_THE_LOGIN.as_bytes(), name)
-        || invocation.inherited(name!("MEMAKE_IGNORE_ENV")).is_some_and(|it| is_listed(it, name))
+    is_listed(OF_THE_LOGIN.as_bytes(), name) || is_ignored_by_user(invocation, name)
+}
+
+/// The names that a shell would take from its environment.
+pub fn referenced(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|byte| *byte == b'$').skip(1).map(|rest| {
+        let rest = rest.strip_prefix(b"{").unwrap_or(rest);
+        &rest[..rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()]
+    })
+}
+
+/// From `NAME=value` entries, each ended by a NUL.
+pub fn entries(environment: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    environment.split(|byte| *byte == 0).filter_map(|entry| entry.split_once_str("="))
+}
+
+/// Whether it takes part when two runs of a recipe are compared. It `counts` if the makefile sets it or a command names it.
+pub fn is_compared(invocation: &Invocation, name: &[u8], counts: bool) -> bool {
+    let is_usually_left_out = [OF_THE_LOGIN, OF_THE_USER].iter().any(|list| is_listed(list.as_bytes(), name));
+    !is_of_make(name) && !is_ignored_by_user(invocation, name) && (counts || !is_usually_left_out)
 }
 
 pub fn is_of_make(name: &[u8]) -> bool {

@@ -44,6 +44,9 @@ pub struct Files {
     digests: Option<PathBuf>,
     /// These hold until a command has run.
     looks: FxHashMap<Vec<u8>, Look>,
+    /// The paths of those by their last parts, and the ones that are links.
+    by_name: FxHashMap<Vec<u8>, Vec<Vec<u8>>>,
+    links: Vec<Vec<u8>>,
     real_folders: FxHashMap<Vec<u8>, Vec<u8>>,
     commands: u64,
     /// By stamp.
@@ -107,7 +110,17 @@ impl Files {
     }
 
     pub fn forget_looks(&mut self) {
-        (self.looks, self.real_folders) = Default::default();
+        (self.looks, self.by_name, self.links, self.real_folders) = Default::default();
+    }
+
+    /// For files that have just been written and looked at. Other paths may lead to them, and folders are new or changed.
+    pub fn forget_around(&mut self, written: &[Vec<u8>]) {
+        let names = written.iter().flat_map(|path| path.split_str("/"));
+        for path in names.filter_map(|name| self.by_name.remove(name)).flatten().chain(std::mem::take(&mut self.links))
+        {
+            self.looks.remove(&path);
+        }
+        self.real_folders.retain(|_, real| !written.iter().any(|path| crate::is_below(path, real)));
     }
 
     pub fn look(&mut self, path: &[u8]) -> Look {
@@ -115,7 +128,12 @@ impl Files {
     }
 
     pub fn look_again(&mut self, path: &[u8]) -> Look {
-        *self.looks.entry(path.to_vec()).insert_entry(Look::at(path)).get()
+        let look = Look::at(path);
+        if self.looks.insert(path.to_vec(), look).is_none() {
+            self.by_name.entry(split(path).1.to_vec()).or_default().push(path.to_vec());
+        }
+        self.links.extend((look.link != 0).then(|| path.to_vec()));
+        look
     }
 
     /// None if the file cannot be read, or is no longer as it looked.

@@ -59,6 +59,7 @@ pub struct Job {
     pub is_untraced: bool,
     /// A program of the tree that it has run, if it is a phony goal.
     pub own_program: Option<BString>,
+    pub cache: Option<crate::cache::Use>,
     pub entry: Option<BString>,
     /// The fingerprints of the real paths of its entry's files in the tree.
     pub files: Vec<u64>,

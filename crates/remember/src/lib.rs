@@ -1,13 +1,15 @@
-//! The record of builds, and what is built on it: `--remember`, `--skip-unchanged`, `--audit` and `--explain-last`.
+//! The record of builds, and what is built on it: `--remember`, `--skip-unchanged`, `--audit`, `--cache` and `--explain-last`.
 //!
 //! Each make has a [`Record`], which the graph consults, and a [`Recording`], which follows its jobs and writes their
 //! entries. It tells the topmost make of them, which then has the [`History`] of the whole build.
 
 pub mod audit;
+pub mod cache;
 mod compare;
-mod entry;
+pub mod entry;
 mod environment;
-mod files;
+mod facts;
+pub mod files;
 mod history;
 pub mod last;
 mod observed;
@@ -23,4 +25,4 @@ pub mod whole;
 pub use history::History;
 pub use record::Record;
 pub use recording::Recording;
-pub use settings::{Modes, Settings};
+pub use settings::{Modes, Settings, is_below};

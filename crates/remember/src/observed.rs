@@ -1,39 +1,49 @@
-//! From a job's trace to the facts of its entry.
+//! A job's trace, with its paths resolved and without what is no part of the build.
 
-use base::path::{folder, split};
+use base::path::{absolute, folder, split};
+use base::{cat, name};
 use bstr::ByteSlice;
+use eval::Invocation;
 use graph::{Change, ChangeKind};
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use trace::{Access, Hazard, Kind, Look, Trace, Ways, fingerprint};
+use rustc_hash::FxHashSet;
+use trace::{Access, Hazard, Trace, Ways};
 
-use crate::entry::{Doubt, Entry, Fact, Finding, Roles, State, differing_entries};
 use crate::files::{Files, Loader};
 use crate::settings::{Settings, is_below};
-use crate::subject::Subject;
-
-/// Of a larger file whose size and times were asked for, the contents are not read.
-const LARGEST_EXAMINED: u64 = 64 << 20;
+use crate::store::cache_home;
 
 /// The files that are no part of any build: the record's own, and the caches of other programs.
+#[derive(Default)]
 pub struct Noise {
-    pub folders: Vec<Vec<u8>>,
-    /// The store, which is noise even in the tree.
+    pub tree: Vec<u8>,
+    /// These are noise unless they lie in the tree.
+    pub caches: Vec<Vec<u8>>,
+    /// The store, and the way to the remote client.
     pub own: Vec<Vec<u8>>,
     /// It counts as a folder, but its entries come and go.
     pub temporary: Vec<u8>,
 }
 
 impl Noise {
-    pub fn has(&self, settings: &Settings, path: &[u8]) -> bool {
+    pub fn new(settings: &Settings, invocation: &Invocation, temporary: &[u8]) -> Noise {
+        let ccache = invocation.inherited(name!("HOME")).map(|home| absolute(b"/", &cat!(home, "/.ccache")));
+        let own = settings.store.iter().map(|store| &store.root).chain(settings.link.iter().map(|link| &link.socket));
+        let (tree, caches) = (settings.tree.to_vec(), cache_home(invocation).into_iter().chain(ccache).collect());
+        Noise { tree, caches, own: own.map(|path| path.to_vec()).collect(), temporary: trace::tidy(temporary) }
+    }
+
+    pub fn is_in_tree(&self, path: &[u8]) -> bool {
+        is_below(&self.tree, path)
+    }
+
+    fn has(&self, path: &[u8]) -> bool {
         let is_in = |folders: &[Vec<u8>]| folders.iter().any(|folder| is_below(folder, path));
         // Those are make's own temporary files, and its jobserver.
-        let is_of_make = path
-            .strip_prefix(&self.temporary[..])
-            .is_some_and(|name| matches!(name, [b'/', b'G', b'm' | b'M', ..]) && !name[1..].contains(&b'/'));
+        let is_own_name = |name: &[u8]| matches!(name, [b'/', b'G', b'm' | b'M', ..]) && !name[1..].contains(&b'/');
+        let is_of_make = path.strip_prefix(&self.temporary[..]).is_some_and(is_own_name);
         // The libraries themselves are inputs. CMake counts its finished jobs in that folder.
         let is_bookkeeping = path == b"/etc/ld.so.cache" || path.contains_str("/CMakeFiles/Progress");
-        is_of_make || is_bookkeeping || is_in(&self.own) || is_in(&self.folders) && !settings.is_in_tree(path)
+        is_of_make || is_bookkeeping || is_in(&self.own) || is_in(&self.caches) && !self.is_in_tree(path)
     }
 }
 
@@ -64,19 +74,16 @@ pub fn doubt_of(hazard: &Hazard) -> Change {
 
 impl Observed {
     /// Adds the interpreters of the programs that were run.
-    pub fn new(
-        Trace { mut accesses, mut hazards }: Trace,
-        files: &mut Files,
-        is_noise: impl Fn(&[u8]) -> bool,
-    ) -> Observed {
-        accesses.retain(|access| !is_noise(&access.path));
+    pub fn new(Trace { mut accesses, mut hazards }: Trace, files: &mut Files, noise: &Noise) -> Observed {
+        accesses.retain(|access| !noise.has(&access.path));
+        hazards.retain(|hazard| !matches!(hazard, Hazard::Network(socket) if noise.has(socket)));
         let programs = accesses.iter().filter(|access| access.ways.contains(Ways::RAN));
         let loaders: Vec<Loader> = programs.flat_map(|access| files.loaders(&access.path, &access.after)).collect();
         let mut added = FxHashSet::default();
         for loader in loaders {
             match loader {
                 Loader::File(path) if path.starts_with(b"/") && added.insert(path.clone()) => {
-                    accesses.push(Access::of_loader(&path, files.look(&path)));
+                    accesses.push(Access::assumed(&path, Ways::RAN, [files.look(&path); 2]));
                 }
                 Loader::Foreign => hazards.push(Hazard::Hidden),
                 _ => {}
@@ -84,8 +91,8 @@ impl Observed {
         }
         let resolve = |access: Access| {
             // Opening a link writes the file that it leads to. Making one writes the link.
-            let is_relinked =
-                access.is_written() && access.before.link != access.after.link || access.ways.contains(Ways::ADJUSTED);
+            let is_relinked = access.is_written() && access.after.link != access.before.link
+                || access.ways.intersects(Ways::REMOVED | Ways::MOVED);
             let real =
                 if is_relinked { files.resolve(&access.path) } else { files.follow(&access.path, &access.after) };
             Resolved { is_written: access.is_written(), access, real }
@@ -101,149 +108,5 @@ impl Observed {
         };
         accesses.iter_mut().for_each(|it| it.is_written = written.contains(&it.real) || is_in_written(it));
         Observed { accesses, hazards }
-    }
-}
-
-/// The facts of one run, as they are gathered.
-pub struct Facts<'a> {
-    pub settings: &'a Settings,
-    pub files: &'a mut Files,
-    pub by_path: IndexMap<Vec<u8>, Fact, FxBuildHasher>,
-    pub doubt: Option<Change>,
-}
-
-impl Facts<'_> {
-    fn add(&mut self, fact: Fact) {
-        let roles = self.by_path.get(&fact.path[..]).map_or(fact.roles, |known| known.roles | fact.roles);
-        match self.by_path.get_mut(&fact.path[..]) {
-            Some(known) if !matches!(known.state, State::Present(_)) && fact.state != State::Unsettled => {
-                known.roles = roles
-            }
-            _ => _ = self.by_path.insert(fact.path.to_vec(), Fact { roles, ..fact }),
-        }
-    }
-
-    fn doubt(&mut self, doubt: Change) {
-        self.doubt.get_or_insert(doubt);
-    }
-
-    fn input(&mut self, Resolved { access, real, .. }: &Resolved, own_names: &FxHashSet<u64>, noise: &Noise) -> Fact {
-        let Access { path, ways, before, after, .. } = access;
-        let roles = if ways.contains(Ways::RAN) { Roles::USED | Roles::PROGRAM } else { Roles::USED };
-        let is_read =
-            ways.intersects(Ways::READ | Ways::RAN) || ways.contains(Ways::EXAMINED) && after.size <= LARGEST_EXAMINED;
-        let state = match (&access.listing, after.kind) {
-            (Some(entries), Kind::Folder) if *real != noise.temporary => {
-                let changed = differing_entries(entries, path).unwrap_or_default();
-                let ignored = changed.into_iter().filter(|name| own_names.contains(name)).collect();
-                return Fact {
-                    stamp: 0,
-                    ..Fact::new(path, roles, State::Listing { entries: entries.clone(), ignored }, after)
-                };
-            }
-            (_, Kind::Folder) => State::Present(Kind::Folder),
-            _ if before.kind != after.kind || before.link != after.link || is_read && !before.is_like(after) => {
-                State::Unsettled
-            }
-            (_, Kind::File | Kind::Special)
-                if !is_read || !ways.contains(Ways::READ) && after.kind == Kind::Special =>
-            {
-                State::Present(after.kind)
-            }
-            _ => {
-                let is_source = ways.contains(Ways::READ) && self.settings.is_in_tree(real) && after.kind == Kind::File;
-                if is_source && self.files.contents(path, after).is_some_and(|contents| contents.is_dated) {
-                    self.doubt(ChangeKind::Clock.of(path));
-                }
-                return Fact::of_contents(path, roles, after, self.files);
-            }
-        };
-        Fact::new(path, roles, state, after)
-    }
-
-    pub fn take_trace(&mut self, observed: &Observed, subject: &Subject, noise: &Noise) {
-        observed.hazards.iter().for_each(|hazard| self.doubt(doubt_of(hazard)));
-        let written = observed.accesses.iter().filter(|it| it.is_written);
-        let own_names: FxHashSet<u64> = written.map(|it| fingerprint(split(&it.real).1)).collect();
-        let homes: Vec<Vec<u8>> =
-            subject.targets.iter().map(|target| folder(split(&self.files.resolve(target)).0).to_vec()).collect();
-        for resolved @ Resolved { access, real, is_written } in &observed.accesses {
-            if !is_written {
-                let fact = self.input(resolved, &own_names, noise);
-                self.add(fact);
-            } else if !self.settings.is_in_tree(real) && !homes.iter().any(|home| is_below(home, real)) {
-                if access.before.exists() || access.after.exists() {
-                    self.doubt(ChangeKind::Outside.of(real));
-                }
-            } else if access.after.exists()
-                && access.ways != Ways::APPENDED
-                && !observed.hazards.contains(&Hazard::Make)
-            {
-                // A log that many recipes add to is the output of none.
-                let fact = Fact::of_contents(&access.path, Roles::OUTPUT, &access.after, self.files);
-                self.add(fact);
-            }
-        }
-    }
-
-    /// `looks` are those of the prerequisites and then of the targets, from before the run.
-    pub fn take_rule(&mut self, subject: &Subject, looks: &[Look], observed: Option<&Observed>) {
-        let accesses = || observed.into_iter().flat_map(|it| &it.accesses);
-        let stamps = |wanted: fn(&&Resolved) -> bool| {
-            accesses().filter(wanted).map(|it| it.access.after.stamp).collect::<FxHashSet<u64>>()
-        };
-        let (read, written) =
-            (stamps(|it| it.access.ways.intersects(Ways::READ | Ways::RAN)), stamps(|it| it.is_written));
-        for (prerequisite, before) in subject.prerequisites.iter().zip(looks) {
-            let (path, look) = (&prerequisite.path, self.files.look(&prerequisite.path));
-            let roles = if read.contains(&look.stamp) { Roles::DECLARED | Roles::USED } else { Roles::DECLARED };
-            let is_settled = look.is_like(before)
-                || look.kind == Kind::Folder
-                || written.contains(&look.stamp) && observed.is_some();
-            let fact = if is_settled {
-                Fact::of_contents(path, roles, &look, self.files)
-            } else {
-                Fact::new(path, roles, State::Unsettled, &look)
-            };
-            self.add(fact);
-            // One that the recipe writes too stays a prerequisite.
-            self.by_path[path].roles.remove(Roles::OUTPUT);
-        }
-        for (path, before) in subject.targets.iter().zip(&looks[subject.prerequisites.len()..]) {
-            let look = self.files.look(path);
-            let is_written = !look.is_like(before) || written.contains(&look.stamp);
-            let roles = if is_written { Roles::TARGET | Roles::OUTPUT } else { Roles::TARGET };
-            self.by_path.insert(path.clone(), Fact::of_contents(path, roles, &look, self.files));
-        }
-    }
-
-    /// Carries over what still holds of the entry before. A run `is_partial` if `$?` has kept it to a part of its work.
-    pub fn take_old(&mut self, old: Option<Entry>, is_partial: bool) {
-        if is_partial {
-            let doubt =
-                old.as_ref().map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(Doubt::change));
-            self.doubt = self.doubt.or(doubt);
-        }
-        for mut fact in old.into_iter().flat_map(|old| old.facts) {
-            if let Some(new) = self.by_path.get_mut(&fact.path[..]) {
-                new.roles |=
-                    fact.roles & if new.roles.contains(Roles::OUTPUT) { Roles::NEEDED } else { Roles::empty() };
-            } else if is_partial
-                && !fact.roles.intersects(Roles::DECLARED | Roles::TARGET)
-                && fact.check(&self.files.look(&fact.path), self.files) == Finding::Same
-            {
-                self.by_path.insert(fact.path.to_vec(), fact);
-            }
-        }
-    }
-
-    /// Marks the programs that a search would find.
-    pub fn take_search_path(&mut self, search_path: &[u8], base: &[u8]) {
-        for fact in
-            self.by_path.values_mut().filter(|fact| fact.roles.contains(Roles::PROGRAM) && fact.digest().is_some())
-        {
-            let found = self.files.find_program(split(&fact.path).1, search_path, base);
-            fact.roles.set(Roles::ON_PATH, found.is_some_and(|(path, _)| path == fact.path));
-        }
     }
 }

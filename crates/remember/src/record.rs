@@ -96,8 +96,7 @@ impl Record {
             target: target.into(),
             commands: vec![sketch.digest],
             words: sketch.words(),
-            variables: sketch.variables,
-            is_list_open: subject.is_list_open,
+            is_list_open: true,
             doubt: Some(ChangeKind::NoRecord.alone().into()),
             facts: subject.prerequisites.iter().map(|it| unknown(&it.path)).collect(),
             ..Entry::default()
@@ -112,9 +111,9 @@ impl Record {
         for fact in entry.facts.iter_mut().filter(|fact| fact.roles.contains(Roles::TARGET | Roles::OUTPUT)) {
             let times = Timestamps { last_access: now, last_modification: now };
             rustix::fs::utimensat(CWD, &fact.path[..], &times, AtFlags::empty())?;
-            self.files.borrow_mut().look_again(&fact.path);
+            self.files.borrow_mut().forget_around(&[fact.path.to_vec()]);
         }
-        // Other names may lead to the same files, but what is known of all the rest still holds.
+        // What is known of all other files still holds.
         session.forget_disk();
         self.files.borrow_mut().overlook(session.outside.commands);
         Ok(())
@@ -163,7 +162,7 @@ impl Memory for Record {
         }
         let stored = match Entry::load(&path) {
             Ok(entry) => entry,
-            Err(_) if subject.always_runs => return Ok(None),
+            Err(_) if subject.always_runs || subject.prerequisites.is_empty() && !is_stale => return Ok(None),
             Err(Lack::Absent) if is_stale => return Ok(Some(Recollection::Unsure(ChangeKind::NoRecord.alone()))),
             Err(Lack::Damaged) if is_stale => return Ok(Some(Recollection::Unsure(ChangeKind::Damaged.alone()))),
             Err(_) => return if is_real { self.adopt(graph, session, id, &subject).map(|()| None) } else { Ok(None) },

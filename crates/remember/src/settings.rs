@@ -5,6 +5,7 @@ use bstr::BString;
 use eval::Invocation;
 use serde::{Deserialize, Serialize};
 
+use crate::cache::Link;
 use crate::store::Store;
 
 const VARIABLE: &str = "MEMAKE_RELAY_SETTINGS";
@@ -15,6 +16,7 @@ bitflags::bitflags! {
         const REMEMBER = 1;
         const AUDIT = 1 << 1;
         const WATCH = 1 << 2;
+        const CACHE = 1 << 3;
     }
 }
 
@@ -23,6 +25,8 @@ pub struct Settings {
     pub modes: Modes,
     /// There is one under [`Modes::REMEMBER`].
     pub store: Option<Store>,
+    /// The way to a team's cache.
+    pub link: Option<Link>,
     /// The folder of the topmost make.
     pub tree: BString,
     /// The variables that the makefiles above have exported.
@@ -30,10 +34,11 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(modes: Modes, store: Option<Store>, invocation: &Invocation) -> Settings {
+    pub fn new(modes: Modes, store: Option<Store>, link: Option<Link>, invocation: &Invocation) -> Settings {
         Settings {
             modes,
             store,
+            link,
             tree: invocation.source_folder.unwrap_or(invocation.folder).bytes().into(),
             exported: Vec::new(),
         }
@@ -61,6 +66,6 @@ impl Settings {
     }
 }
 
-pub(crate) fn is_below(folder: &[u8], path: &[u8]) -> bool {
+pub fn is_below(folder: &[u8], path: &[u8]) -> bool {
     path.strip_prefix(folder).is_some_and(|rest| folder == b"/" || matches!(rest, [] | [b'/', ..]))
 }

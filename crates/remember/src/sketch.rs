@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use trace::{Digest, fingerprint};
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
-use crate::environment::{Variable, is_ignored, is_of_make, variables};
+use crate::environment::{Variable, entries, is_compared, is_of_make, referenced, variables};
 use crate::subject::Subject;
 
 /// Notes each effect in place of having it. A command stands for its own output.
@@ -54,14 +54,6 @@ pub struct Sketch {
     pub has_holes: bool,
     /// Whether the commands are others with only the newer prerequisites in `$?`.
     pub uses_newer: bool,
-}
-
-/// The names that a shell would take from its environment.
-fn referenced(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|byte| *byte == b'$').skip(1).map(|rest| {
-        let rest = rest.strip_prefix(b"{").unwrap_or(rest);
-        &rest[..rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()]
-    })
 }
 
 fn short_print(word: &[u8]) -> u32 {
@@ -124,8 +116,8 @@ impl Sketch {
                     Some(operand.split_once_str("=")?.0.trim_end_with(|it| ":+?! ".contains(it)))
                 }))
                 .collect();
-        let entries = || environment.split(|byte| *byte == 0).filter_map(|entry| entry.split_once_str("="));
-        let compared = entries().filter(|(name, _)| !is_of_make(name) && !is_ignored(invocation, name));
+        let entries = || entries(&environment);
+        let compared = entries().filter(|(name, _)| is_compared(invocation, name, counted.contains(name)));
         let variables = variables(compared, |name| counted.contains(name));
         let search_path =
             entries().find(|entry| entry.0 == b"PATH").map_or(&b"/bin:/usr/bin"[..], |entry| entry.1).to_vec();

@@ -45,12 +45,15 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, Lack> {
 }
 
 /// Replaces the file in one step. After a failure there is none, since the old one may no longer be true.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let temporary = path.with_added_extension(format!("{:x}.new", fastrand::u64(..)));
+    let result = fs::write(&temporary, bytes).and_then(|()| fs::rename(&temporary, path));
+    result.inspect_err(|_| _ = [&temporary, path].map(fs::remove_file))
+}
+
 pub fn write(path: &Path, value: &impl Serialize) -> io::Result<()> {
     let body = postcard::to_stdvec(value).map_err(io::Error::other)?;
-    let temporary = path.with_added_extension(format!("{:x}.new", fastrand::u64(..)));
-    let result =
-        fs::write(&temporary, cat!(HEADER, Digest::of(&body).0[..], body)).and_then(|()| fs::rename(&temporary, path));
-    result.inspect_err(|_| _ = [&temporary, path].map(fs::remove_file))
+    replace(path, &cat!(HEADER, Digest::of(&body).0[..], body))
 }
 
 pub fn make_folder(path: &Path) -> io::Result<()> {
@@ -74,8 +77,8 @@ pub fn size_from(invocation: &Invocation, variable: Name) -> Result<Option<u64>,
     size.map(Some).ok_or_else(|| cat!(variable, ": '", text, "' is no size such as 500M or 2G"))
 }
 
-/// Removes the files below `folder` that were written longest ago, until a tenth of `limit` is free.
-pub fn shrink(folder: &Path, limit: u64, is_spared: impl Fn(&Path) -> bool) {
+/// Each with its time, and the bytes that it takes on the disk.
+pub fn files_below(folder: &Path) -> Vec<((i64, i64), u64, PathBuf)> {
     let files = walkdir::WalkDir::new(folder).into_iter().flatten().filter(|entry| entry.file_type().is_file());
     let measure = |entry: walkdir::DirEntry| {
         entry
@@ -83,7 +86,12 @@ pub fn shrink(folder: &Path, limit: u64, is_spared: impl Fn(&Path) -> bool) {
             .ok()
             .map(|about| ((about.mtime(), about.mtime_nsec()), about.blocks() * 512, entry.into_path()))
     };
-    let mut files: Vec<_> = files.filter_map(measure).collect();
+    files.filter_map(measure).collect()
+}
+
+/// If the files below `folder` take more than `limit`, removes the oldest until a tenth is free. Returns what is left.
+pub fn shrink(folder: &Path, limit: u64, is_spared: impl Fn(&Path) -> bool) -> u64 {
+    let mut files = files_below(folder);
     let mut size: u64 = files.iter().map(|file| file.1).sum();
     if size > limit {
         files.sort_unstable();
@@ -93,6 +101,7 @@ pub fn shrink(folder: &Path, limit: u64, is_spared: impl Fn(&Path) -> bool) {
             }
         }
     }
+    size
 }
 
 impl Store {
@@ -166,6 +175,8 @@ pub(crate) struct Marker {
     path: PathBuf,
     /// Locked, with the length that it had. Another make that runs the same recipe meanwhile makes it longer.
     owned: Option<(File, u64)>,
+    /// Whether no earlier run has left it.
+    pub is_new: bool,
 }
 
 impl Marker {
@@ -175,11 +186,12 @@ impl Marker {
 
     pub fn set(entry: &Path) -> io::Result<Marker> {
         let path = Marker::path_for(entry);
+        let is_new = !path.exists();
         let mut file = File::options().append(true).create(true).open(&path)?;
         let length = file.metadata()?.len();
         match file.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => file.write_all(b".").map(|()| Marker { path, owned: None }),
-            _ => Ok(Marker { path, owned: Some((file, length)) }),
+            Err(fs::TryLockError::WouldBlock) => file.write_all(b".").map(|()| Marker { path, owned: None, is_new }),
+            _ => Ok(Marker { path, owned: Some((file, length)), is_new }),
         }
     }
 

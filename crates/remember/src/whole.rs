@@ -180,8 +180,8 @@ impl Call {
             ));
         }
         let digest = || digest_of(path, after.kind).ok_or_else(|| format!("'{}' cannot be read", self.shown(real)));
-        let is_timed =
-            after.kind == Kind::File && access.ways != Ways::PROBED || after.kind == Kind::Folder && is_in_tree;
+        let is_timed = after.kind == Kind::File && !(Ways::PROBED | Ways::TESTED).contains(access.ways)
+            || after.kind == Kind::Folder && is_in_tree;
         let test = match is_listed {
             _ if is_timed && after.is_recent => Test::Both(after.stamp, digest()?),
             _ if is_timed => Test::Stamp(after.stamp),
@@ -206,7 +206,10 @@ impl Call {
         let make = recording.make.borrow();
         let (make, trace) =
             make.as_ref().and_then(|make| Some((make, make.scope.trace(Depth::All)?))).ok_or("it was not traced")?;
-        let Observed { accesses, hazards } = recording.observe(trace);
+        let Observed { accesses, hazards } = {
+            recording.record.files.borrow_mut().forget_looks();
+            recording.observe(trace)
+        };
         if let Some(hazard) = hazards.iter().find(|it| !matches!(it, Hazard::Clock(_) | Hazard::Make)) {
             return Err(doubt_of(hazard).to_string().replace("the recipe", "a command"));
         }

@@ -1,5 +1,6 @@
 //! The event loop: takes steps from the walk, starts jobs in free slots, and waits for children.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -8,6 +9,7 @@ use eval::{Session, Stop};
 use graph::{Goal, Graph, Status, Step, Walk, WalkOptions};
 use model::{Marks, Policy, Prefixes};
 use options::{DebugLevels, Jobs};
+use sys::process::Pid;
 use sys::signals::{self, Response};
 use world::{Host, Message, Severity};
 
@@ -54,6 +56,9 @@ pub struct Build<'a> {
     pub(crate) walk: Walk,
     pub(crate) goal_states: Vec<GoalState>,
     pub(crate) jobs: Vec<Job>,
+    /// The jobs that wait for an [errand](crate::Errand), and those whose errand is over.
+    pub(crate) away: Vec<(Pid, Job)>,
+    pub(crate) returned: VecDeque<Job>,
     /// The goal that GNU make would have looked at last, which is the makefile that it blames for any failure.
     pub(crate) goal_in_hand: Option<usize>,
     /// What SIGUSR1 had asked for when that was last acted on.
@@ -79,6 +84,8 @@ impl<'a> Build<'a> {
             walk,
             goal_states: Vec::new(),
             jobs: Vec::new(),
+            away: Vec::new(),
+            returned: VecDeque::new(),
             goal_in_hand: None,
             debug_toggled: false,
         }
@@ -120,6 +127,7 @@ impl<'a> Build<'a> {
             if signals::pending().is_some() {
                 return Err(Stop::Interrupted.into());
             }
+            self.start_returned()?;
             self.walk.options.keep_going = self.keeps_going();
             let step = self.walk.next(&mut self.graph, self.session)?;
             self.goal_in_hand = match step {

@@ -100,6 +100,7 @@ impl Build<'_> {
     /// Lets running jobs finish, or ends them after a signal, and deletes intermediate files.
     /// `report` gets the errors that come up meanwhile. Returns the signal that make must now die by.
     pub fn wind_down(&mut self, report: &dyn Fn(&eval::Session, &Stop)) -> Option<Signal> {
+        self.cancel_errands();
         if let Some(held) = self.console.divert(None) {
             self.console.dump(&held);
         }

@@ -10,13 +10,14 @@ use model::{Automatic, Marks, Prefixes, Recipe, RecipeFolder, ShellSettings, com
 use options::{DebugLevels, Options, OutputSync};
 use sys::process::{Exit, Input};
 use sys::signals;
+use trace::Tap;
 use world::{Command, Host, Stream};
 
 use crate::build::{Build, Halt, Result};
 use crate::idle::is_idle;
 use crate::system::output_sync::Buffer;
 use crate::system::wait::Ended;
-use crate::{Event, FailedCommand};
+use crate::{Event, FailedCommand, Spawn};
 use sys::process::Pid;
 
 /// The options that put something else in place of running a recipe.
@@ -50,6 +51,8 @@ pub(crate) enum Worker {
     Idle,
 }
 
+type Lines = VecDeque<(u32, Prefixes, Vec<u8>)>;
+
 pub(crate) struct Job {
     pub node: NodeId,
     pub goal: usize,
@@ -57,9 +60,9 @@ pub(crate) struct Job {
     /// The number of the line in hand, counting from zero.
     pub line: u32,
     pub child: Option<Worker>,
-    automatic: Automatic,
+    pub automatic: Automatic,
     /// The expanded lines that are left, each with its number. One line can hold several commands.
-    lines: VecDeque<(u32, Prefixes, Vec<u8>)>,
+    pub lines: Lines,
     /// Those of the command in hand.
     pub prefixes: Prefixes,
     /// Whether some line is not recursive, and so does not run under `-n`, `-q` or `-t`.
@@ -67,16 +70,19 @@ pub(crate) struct Job {
     /// The command in hand, once it has been started.
     command: Option<Next>,
     environment: Option<Vec<u8>>,
+    /// The makefile's part of that, if a plan has needed it early.
+    pub planned_environment: Option<Vec<u8>>,
     input: Input,
     /// Where `.chdir` has taken it, if anywhere.
     pub folder: Option<RecipeFolder>,
     pub output: Buffer,
+    tap: Option<Tap>,
 }
 
 /// A command that is ready to be shown and run.
-struct Next {
-    shown: Vec<u8>,
-    arguments: Vec<Vec<u8>>,
+pub(crate) struct Next {
+    pub shown: Vec<u8>,
+    pub arguments: Vec<Vec<u8>>,
     settings: ShellSettings,
 }
 
@@ -89,22 +95,27 @@ impl Job {
         self.child == Some(Worker::Idle)
     }
 
-    /// Takes the first command of the next line, and puts back any others that the line holds.
     fn take_command(&mut self, settings: ShellSettings) -> Option<Next> {
         self.command = None;
-        let (line, inherited, text) = self.lines.pop_front()?;
-        let (own, script) = Prefixes::split(&text);
-        (self.line, self.prefixes) = (line, inherited | own);
-        let shell = settings.shell_for(self.prefixes, script);
-        let (arguments, rest) = command_line::arguments(script, &shell);
-        if let [_newline, others @ ..] = rest
-            && !others.is_empty()
-        {
-            self.lines.push_front((line, inherited | own & Prefixes::RECURSIVE, others.to_vec()));
-        }
-        let shown = command_line::strip_prefixes(&script[..script.len() - rest.len()], &shell).into_owned();
-        Some(Next { shown, arguments: arguments?, settings })
+        let next;
+        (self.line, self.prefixes, next) = take_command(&mut self.lines, settings)?;
+        next
     }
+}
+
+/// Takes the first command of the next line, with its number and prefixes, and puts back any others that the line holds.
+pub(crate) fn take_command(lines: &mut Lines, settings: ShellSettings) -> Option<(u32, Prefixes, Option<Next>)> {
+    let (line, inherited, text) = lines.pop_front()?;
+    let (own, script) = Prefixes::split(&text);
+    let shell = settings.shell_for(inherited | own, script);
+    let (arguments, rest) = command_line::arguments(script, &shell);
+    if let [_newline, others @ ..] = rest
+        && !others.is_empty()
+    {
+        lines.push_front((line, inherited | own & Prefixes::RECURSIVE, others.to_vec()));
+    }
+    let shown = command_line::strip_prefixes(&script[..script.len() - rest.len()], &shell).into_owned();
+    Some((line, inherited | own, arguments.map(|arguments| Next { shown, arguments, settings })))
 }
 
 impl Build<'_> {
@@ -125,24 +136,19 @@ impl Build<'_> {
         let output = Buffer::default();
         self.console.divert(Some(output.clone()));
         self.session.publish();
-        self.console.listeners.send(Event::Expanding(self.session, &mut self.graph, node));
+        let mut wants_plan = false;
+        self.console.listeners.send(Event::Expanding(self.session, &mut self.graph, node, &mut wants_plan));
         let automatic = self.graph.automatic(node);
         let lines = self.graph.expand_for(self.session, node, &automatic, |it| it.expand_recipe(&recipe))?;
         if self.goal_states[goal].makefile.is_some() {
             self.session.close_object(self.graph[node].name);
         }
         self.trace(node, &recipe);
-        self.console.divert(None);
-        self.await_slot()?;
-        self.console.tokens.begin_job(node);
-        self.console.listeners.send(Event::JobBegan(&self.graph, node));
-        let input =
-            if self.jobs.iter().any(|job| job.input == Input::Inherited) { Input::Exhausted } else { Input::Inherited };
         let has_plain_line =
             lines.iter().any(|(prefixes, text)| !(*prefixes | Prefixes::split(text).0).contains(Prefixes::RECURSIVE));
         let lines = (0..).zip(lines).map(|(number, (prefixes, text))| (number, prefixes, text)).collect();
         let (line, child, prefixes, environment) = (0, None, Prefixes::empty(), None);
-        self.proceed(Job {
+        let mut job = Job {
             node,
             goal,
             recipe,
@@ -154,17 +160,40 @@ impl Build<'_> {
             has_plain_line,
             command: None,
             environment,
-            input,
+            planned_environment: None,
+            input: Input::Inherited,
             folder: None,
             output,
-        })?;
+            tap: None,
+        };
+        let errand = if wants_plan && mode.is_real() { self.plan(&mut job)? } else { None };
+        self.console.divert(None);
+        match errand {
+            Some(errand) => self.send_away(job, errand),
+            None => self.start(job),
+        }
+    }
+
+    pub(crate) fn is_idle(&self, job: &Job, command: Command<'_>) -> bool {
+        job.folder.is_none() && !self.session.reading.options.debug.contains(DebugLevels::JOBS) && is_idle(command)
+    }
+
+    /// Waits for a slot, and starts the first command.
+    pub(crate) fn start(&mut self, mut job: Job) -> Result<()> {
+        self.await_slot()?;
+        self.console.tokens.begin_job(job.node);
+        self.console.listeners.send(Event::JobBegan(&self.graph, job.node));
+        if self.jobs.iter().any(|job| job.input == Input::Inherited) {
+            job.input = Input::Exhausted;
+        }
+        self.proceed(job)?;
         while self.is_sequential() && !self.jobs.is_empty() {
             self.await_child()?;
         }
         Ok(())
     }
 
-    fn evaluator(&mut self, node: NodeId, automatic: &Automatic) -> Result<Evaluator<'_>> {
+    pub(crate) fn evaluator(&mut self, node: NodeId, automatic: &Automatic) -> Result<Evaluator<'_>> {
         Ok(self.graph.evaluator_with(self.session, node, automatic)?)
     }
 
@@ -278,21 +307,37 @@ impl Build<'_> {
         if job.environment.is_none() {
             let may_recurse = is_recursive || job.lines.iter().any(|line| line.1.contains(Prefixes::RECURSIVE));
             let child = if may_recurse { Child::Recursive } else { Child::Other };
-            let entries = job.environment.insert(self.evaluator(job.node, &job.automatic)?.environment(child)?);
+            let entries = match job.planned_environment.take() {
+                Some(entries) => entries,
+                None => self.evaluator(job.node, &job.automatic)?.environment(child)?,
+            };
+            let entries = job.environment.insert(entries);
             entries.extend(self.console.for_jobs.get().into_iter().flatten());
             self.console.listeners.send(Event::Environment(job.node, entries));
         }
         let command = Command { arguments, environment: job.environment.as_deref().unwrap_or_default() };
-        if job.folder.is_none() && !self.session.reading.options.debug.contains(DebugLevels::JOBS) && is_idle(command) {
+        if self.is_idle(job, command) {
             self.console.pass_for_child();
             return Ok(Some(Worker::Idle));
         }
-        let mut others = None;
-        self.console.listeners.send(Event::Spawning(job.node, arguments, &mut others));
-        let command = Command { arguments: others.as_deref().unwrap_or(arguments), ..command };
+        let mut how = Spawn::Plainly;
+        self.console.listeners.send(Event::Spawning(job.node, arguments, &mut how));
         let folder = job.folder.map(|folder| folder.current.bytes());
         let jobserver = self.slots.jobserver.as_ref().filter(|_| is_recursive);
-        let child = self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
+        let spawn =
+            |command| self.console.spawn_in(folder, command, job.input, jobserver.map_or(&[], |it| it.descriptors()));
+        let child = match &how {
+            Spawn::Plainly => spawn(command),
+            Spawn::Instead(arguments) => spawn(Command { arguments, ..command }),
+            Spawn::Tapped => self.console.spawn_tapped(command, job.input).map(|(child, tap)| (child, job.tap = tap).0),
+            Spawn::Done(pieces) => {
+                self.console.pass_for_child();
+                pieces
+                    .iter()
+                    .for_each(|it| self.console.print(if it.is_error { Stream::Error } else { Stream::Out }, &it.text));
+                return Ok(Some(Worker::Idle));
+            }
+        };
         if let Some(child) = child {
             let name = self.graph[job.node].name;
             let text = || cat!("Putting child (", name, ") PID ", child.as_raw_nonzero().to_string(), " on the chain.");
@@ -302,7 +347,10 @@ impl Build<'_> {
     }
 
     pub(crate) fn child_ended(&mut self, Ended { child, exit }: Ended) -> Result<()> {
-        let Some(place) = self.jobs.iter().position(|job| job.process() == Some(child)) else { return Ok(()) };
+        let Some(place) = self.jobs.iter().position(|job| job.process() == Some(child)) else {
+            self.errand_ended(child);
+            return Ok(());
+        };
         self.session.forget_disk();
         self.command_ended(place, exit)
     }
@@ -314,7 +362,10 @@ impl Build<'_> {
     }
 
     fn command_ended(&mut self, place: usize, exit: Exit) -> Result<()> {
-        let job = self.jobs.remove(place);
+        let mut job = self.jobs.remove(place);
+        if let Some(tap) = job.tap.take() {
+            self.console.listeners.send(Event::Printed(job.node, tap.flush().filter(|_| exit == Exit::SUCCESS)));
+        }
         self.console.divert(Some(job.output.clone()));
         match self.judge_exit(&job, exit) {
             Some(status) => self.fail(job, status),

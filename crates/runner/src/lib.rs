@@ -3,6 +3,7 @@
 mod build;
 mod cleanup;
 mod complaints;
+mod errand;
 mod failed_command;
 mod folder;
 mod framing;
@@ -18,8 +19,9 @@ mod touch;
 
 pub use build::{Build, Halt};
 pub use complaints::Failure;
+pub use errand::{Errand, Plan};
 pub use failed_command::FailedCommand;
 pub use makefiles::Makefiles;
 pub use slots::Slots;
 pub use start::Start;
-pub use system::events::{Event, Listener, Listeners};
+pub use system::events::{Event, Listener, Listeners, Spawn};

@@ -39,6 +39,14 @@ pub fn write_all(file: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<(), Errno> {
     Ok(())
 }
 
+/// As [`write_all`], but a peer that is gone gives an error and no SIGPIPE.
+pub fn send_all(socket: &std::os::unix::net::UnixStream, mut bytes: &[u8]) -> std::io::Result<()> {
+    while !bytes.is_empty() {
+        bytes = &bytes[retry(|| rustix::net::send(socket, bytes, rustix::net::SendFlags::NOSIGNAL))?..];
+    }
+    Ok(())
+}
+
 /// A network file system may report a full disk only now.
 pub fn close(file: OwnedFd) -> Result<(), Errno> {
     // SAFETY: the descriptor is ours and not used again.

@@ -16,6 +16,9 @@ use crate::{Clock, Digest, Kind, Look, Scope, entries};
 
 /// A larger file that a run writes again counts as changed, without a look at its old contents.
 const LARGEST_COMPARED: u64 = 1 << 20;
+/// These look for their output, but write the same whether or not it is there. So do those that end in `-` and one.
+const OVERWRITERS: &str = "as ld ld.bfd ld.gold ld.lld lld mold cc c++ gcc g++ cc1 cc1plus collect2 clang clang++ \
+    objcopy strip cp mv ln install rm mkdir";
 /// These tell of the machine, and hold no input.
 const NO_FILES: [&[u8]; 3] = [b"/proc/", b"/sys/", b"/dev/"];
 /// The C library asks these for users and groups, or leaves messages there.
@@ -35,10 +38,14 @@ bitflags::bitflags! {
         const APPENDED = 1 << 6;
         /// It may have been written in place.
         const UPDATED = 1 << 7;
-        /// Its times or its mode were set, or it was removed, or made as a folder.
+        /// Its times, its mode or its owner were set.
         const ADJUSTED = 1 << 8;
         const MOVED = 1 << 9;
-        const CHANGING = Self::WROTE.bits() | Self::APPENDED.bits() | Self::UPDATED.bits() | Self::ADJUSTED.bits() | Self::MOVED.bits();
+        const REMOVED = 1 << 10;
+        const MADE_FOLDER = 1 << 11;
+        /// It was probed or examined by a program that may act on whether it is there.
+        const TESTED = 1 << 12;
+        const CHANGING = Self::REMOVED.bits() | Self::MADE_FOLDER.bits() | Self::WROTE.bits() | Self::APPENDED.bits() | Self::UPDATED.bits() | Self::ADJUSTED.bits() | Self::MOVED.bits();
     }
 }
 
@@ -53,13 +60,21 @@ impl Ways {
             Use::Write => Ways::WROTE,
             Use::Update => Ways::READ | Ways::UPDATED,
             Use::Append => Ways::APPENDED,
-            Use::Adjust | Use::MakeFolder | Use::Remove => Ways::ADJUSTED,
+            Use::Adjust => Ways::ADJUSTED,
+            Use::MakeFolder => Ways::MADE_FOLDER,
+            Use::Remove => Ways::REMOVED,
             Use::Move => Ways::READ | Ways::MOVED,
         }
     }
 
+    /// For a file that is written: whether what it held before has a part in the outcome.
+    pub fn keeps_contents(self) -> bool {
+        let is_replaced = self.intersects(Ways::WROTE | Ways::REMOVED | Ways::MADE_FOLDER);
+        self.intersects(Ways::READ | Ways::RAN) || !is_replaced && self.intersects(Ways::APPENDED | Ways::ADJUSTED)
+    }
+
     fn then(self, later: Ways) -> Ways {
-        self | if self.contains(Ways::WROTE) { later & Ways::CHANGING } else { later }
+        self | if self.intersects(Ways::WROTE | Ways::REMOVED) { later & Ways::CHANGING } else { later }
     }
 }
 
@@ -75,23 +90,16 @@ pub struct Access {
     pub after: Look,
     /// The fingerprints of the entries, in order, when it was first listed.
     pub listing: Option<Vec<u64>>,
-    /// What it held before it was written, for a [whole run](Purpose::WholeRun).
+    /// What it held before it was written, where the [`Purpose`] needs that.
     pub old_contents: Option<Digest>,
     /// Which of two scopes came to it first.
     turn: u64,
 }
 
 impl Access {
-    /// For an interpreter, which the kernel opens unseen.
-    pub fn of_loader(path: &[u8], look: Look) -> Access {
-        Access {
-            path: tidy(path).into(),
-            ways: Ways::RAN,
-            is_own: true,
-            before: look,
-            after: look,
-            ..Access::default()
-        }
+    /// For one that the tracer has not seen, such as that of the kernel to an interpreter.
+    pub fn assumed(path: &[u8], ways: Ways, [before, after]: [Look; 2]) -> Access {
+        Access { path: tidy(path).into(), ways, is_own: true, before, after, ..Access::default() }
     }
 
     /// Whether the scope has changed it, or made and removed it.
@@ -145,11 +153,15 @@ pub enum Depth {
     All,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Jobs,
-    /// Also keeps what it takes to tell that a run has changed nothing, and to repeat its output.
-    WholeRun,
+bitflags::bitflags! {
+    /// What is kept beyond the accesses.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct Purpose: u8 {
+        /// What it takes to tell that a run has changed nothing, and to repeat its output.
+        const WHOLE_RUN = 1;
+        /// What a file held before it was updated in place.
+        const CACHE = 1 << 1;
+    }
 }
 
 type Accesses = FxHashMap<Vec<u8>, Access>;
@@ -174,7 +186,8 @@ struct Page {
     own: Accesses,
     below: Accesses,
     hazards: Vec<Hazard>,
-    threads: FxHashSet<i32>,
+    /// Each with whether it runs one of the [`OVERWRITERS`].
+    threads: FxHashMap<i32, bool>,
 }
 
 impl Page {
@@ -186,6 +199,7 @@ impl Page {
 }
 
 struct Ledger {
+    purpose: Purpose,
     /// By tag. What has the tag of no page goes unnoted, as a daemon does once its job has ended.
     pages: FxHashMap<u32, Page>,
     last_tag: u32,
@@ -197,9 +211,9 @@ struct Ledger {
 
 /// Returns in a new process, which is traced. After an error this process is as it was. Call it before any thread starts.
 pub fn start(purpose: Purpose) -> io::Result<()> {
-    let tap = (purpose == Purpose::WholeRun).then(Tap::new).transpose()?;
+    let tap = purpose.contains(Purpose::WHOLE_RUN).then(Tap::of_process).transpose()?;
     let (links, clocks) = if tap.is_some() { (Links::All, Some(Vec::new())) } else { (Links::Direct, None) };
-    sys::trace::supervise(links, Ledger { pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
+    sys::trace::supervise(links, Ledger { purpose, pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
 }
 
 /// Without `.` and repeated slashes. `..` stays, since it may follow a link.
@@ -210,6 +224,11 @@ pub fn tidy(path: &[u8]) -> Vec<u8> {
         tidy.extend_from_slice(part);
     }
     if tidy.is_empty() { b"/".to_vec() } else { tidy }
+}
+
+fn is_overwriter(program: &[u8]) -> bool {
+    let name = program.trim_end_with(|it| it.is_ascii_digit() && program.contains(&b'-') || it == '-');
+    OVERWRITERS.split(' ').any(|known| name.rsplit_str("-").next() == Some(known.as_bytes()))
 }
 
 impl Ledger {
@@ -244,7 +263,7 @@ impl Ledger {
     fn take(&mut self, tag: u32, depth: Depth) -> Option<Trace> {
         self.pages.get(&tag)?.children.clone().into_iter().for_each(|child| self.close(child));
         let page = self.pages.get_mut(&tag)?;
-        if page.make.is_none() && page.threads.iter().any(|thread| Caller::is_alive(*thread, tag)) {
+        if page.make.is_none() && page.threads.keys().any(|thread| Caller::is_alive(*thread, tag)) {
             page.risk(Hazard::Leftover);
         }
         let mut all = page.own.clone();
@@ -286,19 +305,23 @@ impl Ledger {
 
     fn note(&mut self, caller: &Caller, tag: u32, how: Use, path: Vec<u8>) {
         let Some(page) = self.pages.get_mut(&tag) else { return };
-        let (ways, turn) = (Ways::of(how), self.turns);
+        let (mut ways, turn) = (Ways::of(how), self.turns);
+        let overwrites = page.threads.entry(caller.thread()).or_default();
+        if how == Use::Run {
+            *overwrites = is_overwriter(split(&path).1);
+        } else if !*overwrites && ways.intersects(Ways::PROBED | Ways::EXAMINED) {
+            ways |= Ways::TESTED;
+        }
         self.turns += 1;
         let first = |path: &Vec<u8>| Access { is_own: true, before: Look::at(path), turn, ..Access::default() };
         let access = match page.own.get_mut(&path) {
             Some(access) => access,
             None => page.own.entry(path.clone()).or_insert_with_key(first),
         };
-        let is_small_file = access.before.kind == Kind::File && access.before.size <= LARGEST_COMPARED;
-        if self.tap.is_some()
-            && is_small_file
-            && ways.intersects(Ways::CHANGING)
-            && !access.ways.intersects(Ways::CHANGING)
-        {
+        let is_first_change = ways.intersects(Ways::CHANGING) && !access.ways.intersects(Ways::CHANGING);
+        let is_wanted = self.purpose.contains(Purpose::WHOLE_RUN) && access.before.size <= LARGEST_COMPARED
+            || self.purpose.contains(Purpose::CACHE) && access.ways.then(ways).keeps_contents();
+        if is_first_change && is_wanted && access.before.kind == Kind::File {
             access.old_contents = Digest::of_file(&path).ok();
         }
         if how == Use::List && access.listing.is_none() {
@@ -338,7 +361,7 @@ impl Observer for Ledger {
             tag = self.adopt(caller, tag);
         }
         let Some(page) = self.pages.get_mut(&tag) else { return };
-        page.threads.insert(caller.thread());
+        page.threads.entry(caller.thread()).or_default();
         match call {
             Call::File(_, path)
                 if path.starts_with(b"/proc/") && (path.contains_str("/cwd/") || path.contains_str("/root/")) =>

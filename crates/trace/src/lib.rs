@@ -15,4 +15,4 @@ pub use digest::{Digest, fingerprint};
 pub use ledger::{Access, Depth, Hazard, Purpose, Trace, Ways, start, tidy};
 pub use look::{Kind, Look, entries};
 pub use scope::{Make, Scope};
-pub use tap::Piece;
+pub use tap::{Piece, Tap};

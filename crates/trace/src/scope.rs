@@ -53,7 +53,7 @@ impl Make {
         }
     }
 
-    /// All that the build has printed, if the tracer has [kept](crate::Purpose::WholeRun) that.
+    /// All that the build has printed, if the tracer has [kept](crate::Purpose::WHOLE_RUN) that.
     pub fn output(&self) -> Option<Vec<Piece>> {
         ask(Question::Output)?
     }

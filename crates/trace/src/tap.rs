@@ -1,7 +1,7 @@
-//! Passes a run's output on, and keeps a copy. A terminal stays a terminal.
+//! Passes output on, and keeps a copy. A terminal stays a terminal.
 
 use std::io;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 
 use bstr::BString;
@@ -69,10 +69,16 @@ impl Channel {
 }
 
 impl Tap {
-    pub fn new() -> io::Result<Tap> {
-        let mut tap = Tap { channels: Vec::new(), far_ends: Vec::new(), kept: Arc::default() };
+    /// For this process's own output.
+    pub(crate) fn of_process() -> io::Result<Tap> {
         let is_joined = Stat::of_open(stdout())?.identity == Stat::of_open(stderr())?.identity;
-        for (real, is_error) in [(stdout(), false), (stderr(), true)].into_iter().take(if is_joined { 1 } else { 2 }) {
+        Tap::new(&[stdout(), stderr()][..if is_joined { 1 } else { 2 }])
+    }
+
+    /// In front of the standard output and, unless that serves for both, the standard error of a command.
+    pub fn new(streams: &[BorrowedFd<'_>]) -> io::Result<Tap> {
+        let mut tap = Tap { channels: Vec::new(), far_ends: Vec::new(), kept: Arc::default() };
+        for (&real, is_error) in streams.iter().zip([false, true]) {
             let (near, far) = match rustix::termios::isatty(real) {
                 true => sys::terminal::pseudo_terminal(real)?,
                 false => io::pipe().map(|(near, far)| (near.into(), far.into()))?,
@@ -85,9 +91,15 @@ impl Tap {
         Ok(tap)
     }
 
+    /// What the command writes to, in place of its two streams.
+    pub fn entrances(&self) -> [Option<BorrowedFd<'_>>; 2] {
+        [self.far_ends.first(), self.far_ends.last()].map(|end| end.map(AsFd::as_fd))
+    }
+
     /// In the process whose output it takes.
-    pub fn divert(self) {
-        _ = (self.far_ends.first().map(dup2_stdout), self.far_ends.last().map(dup2_stderr));
+    pub(crate) fn divert(self) {
+        let [output, error] = self.entrances();
+        _ = (output.map(dup2_stdout), error.map(dup2_stderr));
     }
 
     /// In the process that passes it on. Each stream has a thread, so that a slow reader holds up only the writers.

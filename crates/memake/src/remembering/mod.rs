@@ -1,6 +1,8 @@
-//! Wires `--remember`, `--skip-unchanged` and `--audit` into a run.
+//! Wires `--remember`, `--skip-unchanged`, `--audit`, `--cache` and `--remote` into a run.
 
 mod audit;
+mod client;
+mod options;
 
 use std::ffi::OsStr;
 use std::ops::ControlFlow;
@@ -8,9 +10,10 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::process::CommandExt;
 
-use base::{cat, describe, name};
+use base::{cat, count, describe, name};
 use eval::{Invocation, Session};
 use graph::Status;
+use remember::cache::{AWAIT, Cache, Tally, await_reply};
 use remember::last::Last;
 use remember::store::{Store, make_folder, size_from};
 use remember::whole::Call;
@@ -21,49 +24,8 @@ use trace::Purpose;
 use world::{Host, Message, Severity, Stream};
 
 use crate::own::Own;
-use crate::tools::Tool;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    Text,
-    Json,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct RecordOptions {
-    pub audit: Option<Form>,
-    remember: bool,
-    skip_unchanged: bool,
-}
-
-impl RecordOptions {
-    /// Takes an option of the command line, if it is one of these and its value fits.
-    pub fn take(&mut self, name: &str, value: Option<&[u8]>) -> bool {
-        match (name, value) {
-            ("audit", None) => self.audit = Some(Form::Text),
-            ("audit", Some(b"json")) => self.audit = Some(Form::Json),
-            ("remember", None) => self.remember = true,
-            ("skip-unchanged", None) => self.skip_unchanged = true,
-            _ => return false,
-        }
-        true
-    }
-
-    /// The first of these options that the tool has no use for.
-    pub fn clash(&self, tool: Option<Tool>) -> Option<&'static str> {
-        let is_of_record = matches!(tool?, Tool::Explain(_) | Tool::Graph | Tool::ExplainLast(_) | Tool::Forget);
-        let given = [("remember", self.remember), ("skip-unchanged", self.skip_unchanged)]
-            .map(|it| (it.0, it.1 && !is_of_record));
-        [("audit", self.audit.is_some())].into_iter().chain(given).find(|it| it.1).map(|it| it.0)
-    }
-
-    fn modes(&self) -> Modes {
-        let mut modes = Modes::empty();
-        modes.set(Modes::REMEMBER, self.remember || self.skip_unchanged);
-        modes.set(Modes::AUDIT, self.audit.is_some());
-        modes
-    }
-}
+use client::Client;
+pub use options::{Form, RecordOptions};
 
 #[derive(Default)]
 struct Duties {
@@ -74,6 +36,8 @@ struct Duties {
     /// For `--explain-last`.
     notes: Vec<String>,
     size: Option<u64>,
+    cache_size: Option<u64>,
+    client: Option<Client>,
 }
 
 pub struct Remembering {
@@ -83,14 +47,37 @@ pub struct Remembering {
     duties: Duties,
 }
 
-fn warn(console: &Console, text: Vec<u8>) {
-    // It is no part of the build, so it does not bring on `Entering directory`.
-    let line = console.render(&Message { severity: Severity::Warning, position: None, text: cat!("warning: ", text) });
-    _ = sys::io::write_all(stderr(), &line);
+/// It is no part of the build, so it does not bring on `Entering directory`.
+fn say(console: &Console, text: Vec<u8>) {
+    _ = sys::io::write_all(stderr(), &console.render(&Message { severity: Severity::Warning, position: None, text }));
 }
 
-/// For a process that stands in for a command of an `.UNTRACED` target.
-pub fn run_untraced(words: &[Vec<u8>]) -> i32 {
+fn warn(console: &Console, text: Vec<u8>) {
+    say(console, cat!("warning: ", text));
+}
+
+/// The status, if this process is no make, but one that a make has started to stand in for something.
+pub fn serve(words: &[Vec<u8>]) -> Option<i32> {
+    match words {
+        [_, role, command @ ..] if role == sys::trace::UNTRACED.as_bytes() => Some(run_untraced(command)),
+        [_, role, number] if role == AWAIT.as_bytes() => {
+            await_reply(number);
+            Some(0)
+        }
+        _ => None,
+    }
+}
+
+/// As in "3 hits, 1 miss; 2.0 s saved".
+pub fn describe_tally(Tally { hits, remote, misses, uncacheable, milliseconds_saved }: Tally) -> String {
+    let mut parts =
+        vec![count(hits as usize, "hit"), format!("{misses} {}", if misses == 1 { "miss" } else { "misses" })];
+    parts.extend((remote > 0).then(|| format!("{remote} run on the server")));
+    parts.extend((uncacheable > 0).then(|| format!("{uncacheable} not cacheable")));
+    format!("{}; {:.1} s saved", parts.join(", "), milliseconds_saved as f64 / 1e3)
+}
+
+fn run_untraced(words: &[Vec<u8>]) -> i32 {
     sys::trace::run_untraced();
     let Some((program, arguments)) = words.split_first() else { return 2 };
     let error = std::process::Command::new(OsStr::from_bytes(program))
@@ -116,8 +103,9 @@ impl Remembering {
         console: &Console,
     ) -> Result<ControlFlow<(), Option<Remembering>>, Vec<u8>> {
         let (asked, mut modes) = (&own.record, own.record.modes());
+        asked.check()?;
         match Settings::take_inherited(invocation) {
-            Some(settings) if settings.modes.contains(modes) => {
+            Some(settings) if settings.modes.contains(modes) && (settings.link.is_some() || !asked.names_server()) => {
                 return Ok(ControlFlow::Continue(Some(Remembering {
                     settings,
                     is_top: false,
@@ -137,13 +125,14 @@ impl Remembering {
         let mut duties = Duties {
             audit: asked.audit,
             size: size_from(invocation, name!("MEMAKE_RECORD_SIZE"))?,
+            cache_size: size_from(invocation, name!("MEMAKE_CACHE_SIZE"))?,
             ..Duties::default()
         };
         let store = modes
             .contains(Modes::REMEMBER)
             .then(|| open_store(invocation, is_real))
             .and_then(|store| store.map_err(|text| warn(console, cat!(text, "; going by time stamps"))).ok());
-        modes.set(Modes::REMEMBER, store.is_some());
+        modes -= if store.is_none() { Modes::REMEMBER | Modes::CACHE } else { Modes::empty() };
         let is_plain = asked.audit.is_none() && own.monitors.watch.is_none() && own.monitors.profile.is_none();
         let may_skip = asked.skip_unchanged
             && is_real
@@ -163,13 +152,17 @@ impl Remembering {
             }
             duties.call = Some(call);
         }
+        if let Some(store) = store.as_ref().filter(|_| is_real && asked.names_server()) {
+            let client = Client::start(asked, store, console);
+            duties.client = client.map_err(|text| warn(console, cat!(text, "; going on with the local cache"))).ok();
+        }
         if is_real && !modes.is_empty() {
-            duties.start_tracer(console)?;
+            duties.start_tracer(modes, console);
         }
         if asked.audit == Some(Form::Json) {
             duties.answers = stdout().try_clone_to_owned().ok().filter(|_| dup2_stdout(stderr()).is_ok());
         }
-        let settings = Settings::new(modes, store, invocation);
+        let settings = Settings::new(modes, store, duties.client.as_ref().map(|it| it.link.clone()), invocation);
         Ok(ControlFlow::Continue((!modes.is_empty()).then_some(Remembering { settings, is_top: true, duties })))
     }
 
@@ -194,15 +187,16 @@ impl Remembering {
 }
 
 impl Duties {
-    fn start_tracer(&mut self, console: &Console) -> Result<(), Vec<u8>> {
+    fn start_tracer(&mut self, modes: Modes, console: &Console) {
         // A make that has been executed again, or lies below one that it has not heard of, is traced already.
         if trace::Make::enter().is_some() {
             self.call = None;
-            return Ok(());
+            return;
         }
-        let Err(error) = trace::start(if self.call.is_some() { Purpose::WholeRun } else { Purpose::Jobs }) else {
-            return Ok(());
-        };
+        let mut purpose = Purpose::empty();
+        purpose.set(Purpose::WHOLE_RUN, self.call.is_some());
+        purpose.set(Purpose::CACHE, modes.contains(Modes::CACHE));
+        let Err(error) = trace::start(purpose) else { return };
         let refusal = format!("the system refuses to trace commands ({})", describe(&error));
         let rest = if self.audit.is_some() {
             "--audit finds only targets that are never written"
@@ -211,7 +205,6 @@ impl Duties {
         };
         warn(console, cat!(refusal, "; ", rest));
         self.notes.push(refusal);
-        Ok(())
     }
 
     fn keep(
@@ -236,7 +229,14 @@ impl Duties {
             Some(call) => call.drop_run(),
             None => {}
         }
-        let fault = Last::of(history, notes).save(store, folder).err().map(|error| describe(&error));
+        if let Some(reply) = self.client.as_ref().map(Client::finish) {
+            reply.warning.into_iter().for_each(|text| warn(console, text.into()));
+            notes.extend(reply.notes);
+        }
+        let (tally, is_cached) = (Tally::of(history), recording.settings().modes.contains(Modes::CACHE));
+        let settled = if is_cached { Cache::of(store).settle(tally, self.cache_size) } else { Ok(()) };
+        (tally != Tally::default()).then(|| say(console, cat!("cache: ", describe_tally(tally))));
+        let fault = Last::of(history, notes).save(store, folder).and(settled).err().map(|error| describe(&error));
         if let Some(fault) = history.fault().or(fault.as_ref().map(String::as_bytes)) {
             warn(console, cat!("a part of the record cannot be kept in '", store.root, "': ", fault));
         }

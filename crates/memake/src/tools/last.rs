@@ -1,20 +1,21 @@
-//! `--explain-last` and `--forget`, which read no makefile.
+//! `--explain-last`, `--forget` and `--cache-stats`, which read no makefile.
 
 use analysis::excerpt::printable;
 use base::path::{absolute, relative};
-use base::{Name, cat, count, describe};
+use base::{Name, cat, count, describe, name};
 use bstr::{BString, ByteSlice};
 use eval::{Invocation, Result, Stop};
 use graph::Status;
 use indexmap::IndexMap;
 use itertools::Itertools;
+use remember::cache::Cache;
 use remember::last::{Last, Run};
-use remember::store::{Lack, Store};
+use remember::store::{Lack, Store, size_from};
 use serde_json::{Value, json};
 use world::Mtime;
 
 use crate::explain::phrases::{self, list};
-use crate::remembering::Form;
+use crate::remembering::{Form, describe_tally};
 
 const VERSION: u32 = 1;
 const MOST_REASONS: usize = 20;
@@ -112,6 +113,19 @@ pub fn run(invocation: &Invocation, form: Form) -> Result<(String, Status)> {
         Form::Text => wanted.iter().flat_map(|target| about(&last, target)).collect(),
     };
     Ok((lines.iter().map(|line| printable(line.as_bytes()) + "\n").collect(), Status::Success))
+}
+
+pub fn cache_stats(invocation: &Invocation) -> Result<(String, Status)> {
+    let cache = Cache::of(&store(invocation)?);
+    let limit =
+        Cache::limit(size_from(invocation, name!("MEMAKE_CACHE_SIZE")).map_err(|text| Stop::fatal(None, text))?);
+    let ((results, size), megabytes) =
+        (cache.measure(), |bytes| format!("{:.1} MB", bytes as f64 / f64::from(1 << 20)));
+    let contents = format!("{} in {} of {}", count(results, "result"), megabytes(size), megabytes(limit));
+    Ok((
+        format!("cache: {}\nholds: {contents}\nso far: {}\n", cache.path.display(), describe_tally(cache.tally())),
+        Status::Success,
+    ))
 }
 
 pub fn forget(invocation: &Invocation) -> Result<(String, Status)> {

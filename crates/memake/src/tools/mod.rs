@@ -43,6 +43,7 @@ pub enum Tool {
     CompileCommands,
     ExplainLast(Form),
     Forget,
+    CacheStats,
 }
 
 impl Tool {
@@ -66,6 +67,7 @@ impl Tool {
             ("list", Some(b"completion")) => Tool::List(list::Form::Completion),
             ("explain-last", None) => Tool::ExplainLast(Form::Text),
             ("explain-last", Some(b"json")) => Tool::ExplainLast(Form::Json),
+            ("cache-stats", None) => Tool::CacheStats,
             ("forget", None) => Tool::Forget,
             ("graph", None) => Tool::Graph,
             ("compile-commands", None) => Tool::CompileCommands,
@@ -111,6 +113,7 @@ impl Tool {
             Tool::List(form) => list::run(session, form).map(|text| printed((text, Status::Success))),
             Tool::Graph => dot::run(tour, session).map(|text| printed((text, Status::Success))),
             Tool::ExplainLast(form) => last::run(&session.invocation, form).map(printed),
+            Tool::CacheStats => last::cache_stats(&session.invocation).map(printed),
             Tool::Forget => last::forget(&session.invocation).map(printed),
             Tool::CompileCommands => compile_commands::run(tour, session, console, slots),
         };

@@ -3,14 +3,15 @@
 use base::cat;
 use eval::Session;
 use graph::{ChangeKind, Effect, Graph, NodeId, Recollection, Status};
-use trace::{Depth, Hazard};
+use trace::{Depth, Hazard, Trace};
 use world::Mtime;
 
 use super::note::Ended;
 use super::{Recording, Running};
 use crate::Modes;
 use crate::entry::{Entry, State};
-use crate::observed::{Facts, Observed};
+use crate::facts::Facts;
+use crate::observed::{Observed, Resolved};
 use crate::store::{Marker, bytes_of};
 
 impl Recording {
@@ -36,7 +37,13 @@ impl Recording {
             (Some(scope), _) => (scope.trace(if is_deep { Depth::All } else { Depth::Own }), scope.close()).0,
             (None, make) => make.filter(|_| !job.has_started).map(|_| Default::default()),
         };
-        record.files.borrow_mut().forget_looks();
+        let restored = job.caching.as_mut().and_then(|it| it.restored.as_mut()).map(std::mem::take);
+        // A restore has looked at all its files just now.
+        restored.is_none().then(|| record.files.borrow_mut().forget_looks());
+        let trace = match (trace, restored) {
+            (Some(trace), Some(restored)) => Some(Trace { accesses: [trace.accesses, restored].concat(), ..trace }),
+            (trace, restored) => trace.or(restored.map(|accesses| Trace { accesses, hazards: Vec::new() })),
+        };
         let observed = trace.filter(|_| !job.is_untraced).map(|trace| self.observe(trace));
         for hazard in observed.iter().flat_map(|it| &it.hazards) {
             if let Hazard::Setuid(program) = hazard {
@@ -60,9 +67,11 @@ impl Recording {
         });
         let mut note =
             self.describe(session, graph, &Ended { id, job: &job, observed: observed.as_ref(), status, is_made });
-        let milliseconds = note.run.milliseconds;
         let (path, marker) = (record.entry_path(job.subject.key), job.marker.take());
         let is_undisputed = marker.as_ref().is_none_or(Marker::is_undisputed);
+        let is_sound = status == Status::Success && is_undisputed && is_made == Some(true);
+        let milliseconds =
+            self.keep_result(&mut job, observed.as_ref(), is_sound, &mut note).unwrap_or(note.run.milliseconds);
         if status == Status::Success && record.settings.store.is_some() && is_undisputed {
             if let Some(entry) = self.entry(session, graph, id, job, observed.as_ref()) {
                 let (files, in_tree) =
@@ -77,6 +86,10 @@ impl Recording {
             marker.map_or_else(|| _ = std::fs::remove_file(Marker::path_for(&path)), Marker::clear);
         } else if let Some(observed) = &observed {
             self.watch(observed);
+            // After a failure that has written nothing, the old entry is as true as it was.
+            let is_harmless =
+                is_undisputed && !job.subject.is_recursive && note.written.is_empty() && is_made == Some(false);
+            marker.filter(|marker| is_harmless && marker.is_new).map(Marker::clear);
         }
         self.finished.borrow_mut().push(note);
     }
@@ -84,12 +97,12 @@ impl Recording {
     /// For a job whose files go into no entry.
     fn watch(&self, observed: &Observed) {
         if self.record.settings.modes.contains(Modes::WATCH) {
-            let is_input = |it: &&crate::observed::Resolved| {
+            let is_input = |it: &&Resolved| {
                 let is_read = it.access.ways.intersects(trace::Ways::READ | trace::Ways::RAN)
                     && it.access.before.kind != trace::Kind::Folder;
                 is_read && it.access.is_own && !it.is_written && self.record.settings.is_in_tree(&it.real)
             };
-            let sight = |it: &crate::observed::Resolved| -> (base::Name, Mtime) {
+            let sight = |it: &Resolved| -> (base::Name, Mtime) {
                 (base::Name::new(self.record.shown(&it.access.path)), it.access.before.time())
             };
             self.record.recalled.borrow_mut().inputs.extend(observed.accesses.iter().filter(is_input).map(sight));
@@ -120,14 +133,16 @@ impl Recording {
         // A recipe may test for a file that it makes, such as its target's folder.
         let later = job.sketch.as_ref().and_then(|_| record.sketch(graph, session, id, subject, target).ok()?);
         let mut files = record.files.borrow_mut();
-        let mut facts =
-            Facts { settings: &record.settings, files: &mut files, by_path: Default::default(), doubt: None };
+        let mut facts = Facts::new(&self.noise, &mut files);
         if subject.is_recursive {
             facts.doubt = Some(ChangeKind::Recursive.alone());
         } else if job.is_untraced {
             facts.doubt = Some(ChangeKind::Untraced.alone());
         }
-        observed.inspect(|observed| facts.take_trace(observed, subject, &self.noise));
+        if let Some(observed) = observed {
+            facts.take_inputs(observed);
+            facts.take_outputs(observed, subject);
+        }
         facts.take_rule(subject, &job.looks, observed);
         job.sketch.iter().for_each(|sketch| facts.take_search_path(&sketch.search_path, record.folder.bytes()));
         let is_partial = !was_changed && before.exists() && job.sketch.as_ref().is_some_and(|it| it.uses_newer);

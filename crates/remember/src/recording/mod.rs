@@ -1,5 +1,6 @@
 //! Follows one make's jobs: has them traced, writes their entries, and tells the topmost make of them.
 
+mod caching;
 mod finish;
 mod host;
 mod note;
@@ -9,21 +10,21 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 use std::time::Instant;
 
-use base::path::{absolute, folder, split};
-use base::{Name, cat, name};
+use base::Name;
+use base::path::{folder, split};
 use bstr::{BString, ByteSlice};
 use eval::Session;
 use graph::{Graph, Memory, NodeId};
 use runner::relay::{Inbox, Relay};
 use runner::system::console::Console;
-use runner::{Event, Listener};
+use runner::{Event, Listener, Spawn};
 use rustc_hash::{FxHashMap, FxHashSet};
 use trace::{Look, Scope, Trace};
 
 use crate::history::{Job, Round};
 use crate::observed::{Noise, Observed};
 use crate::sketch::Sketch;
-use crate::store::{Marker, bytes_of, cache_home};
+use crate::store::{Marker, bytes_of};
 use crate::subject::Subject;
 use crate::{History, Modes, Record, Settings};
 
@@ -48,6 +49,7 @@ struct Running {
     has_started: bool,
     /// What `$(file)` has written.
     written: Vec<Vec<u8>>,
+    caching: Option<caching::Caching>,
 }
 
 impl Running {
@@ -82,10 +84,7 @@ impl Recording {
     ) -> Result<Option<Rc<Recording>>, Vec<u8>> {
         let Some(relay) = Relay::open("REMEMBER", is_top, &mut session.invocation, console)? else { return Ok(None) };
         let invocation = &session.invocation;
-        let home = invocation.inherited(name!("HOME")).map(|home| absolute(b"/", &cat!(home, "/.ccache")));
-        let temporary = trace::tidy(folder(split(relay.path()).0));
-        let own = settings.store.iter().map(|store| store.root.to_vec()).collect();
-        let noise = Noise { folders: cache_home(invocation).into_iter().chain(home).collect(), own, temporary };
+        let noise = Noise::new(&settings, invocation, folder(split(relay.path()).0));
         let record = Rc::new(Record::new(settings, invocation));
         if record.settings.modes.contains(Modes::REMEMBER) {
             <dyn Memory>::install(record.clone(), session);
@@ -128,9 +127,7 @@ impl Recording {
     }
 
     pub(crate) fn observe(&self, trace: Trace) -> Observed {
-        let files = &mut *self.record.files.borrow_mut();
-        files.forget_looks();
-        Observed::new(trace, files, |path| self.noise.has(&self.record.settings, path))
+        Observed::new(trace, &mut self.record.files.borrow_mut(), &self.noise)
     }
 
     fn build_began(&self, session: &Session) {
@@ -139,7 +136,8 @@ impl Recording {
         self.untraced.replace(special.map(|name| session.rules().listed_under(name).into_iter().collect()));
     }
 
-    fn expanding(&self, session: &mut Session, graph: &mut Graph, id: NodeId) {
+    /// Says whether the cache may have its result.
+    fn expanding(&self, session: &mut Session, graph: &mut Graph, id: NodeId) -> bool {
         let (record, options) = (&self.record, &session.reading.options);
         let is_real = !(options.just_print || options.question || options.touch);
         let subject = record.subject(graph, session, id);
@@ -161,7 +159,10 @@ impl Recording {
             self.untraced.borrow().as_ref().is_some_and(|names| names.is_empty() || names.contains(&graph[id].name));
         let (number, began, (scope, marker, has_started, written)) =
             (self.begun.replace(self.begun.get() + 1), Instant::now(), Default::default());
+        let is_cacheable =
+            is_recorded && record.settings.modes.contains(Modes::CACHE) && !subject.is_recursive && !is_untraced;
         let job = Running {
+            caching: None,
             number,
             subject,
             is_real,
@@ -177,6 +178,15 @@ impl Recording {
         };
         self.running.borrow_mut().insert(id, job);
         self.expanding.set(Some(id));
+        is_cacheable
+    }
+
+    /// Comes before the job's files change.
+    fn mark(&self, job: &mut Running) {
+        let entry = self.record.entry_path(job.subject.key);
+        if job.marker.is_none() && !job.subject.targets.is_empty() {
+            job.marker = self.record.write(|| Marker::set(&entry).inspect_err(|_| _ = std::fs::remove_file(&entry)));
+        }
     }
 
     /// Comes before each process. One that belongs to no job has no `id`.
@@ -186,9 +196,7 @@ impl Recording {
         let scope = job.and_then(|job| {
             if !std::mem::replace(&mut job.has_started, true) {
                 job.scope = make.as_ref().and_then(trace::Make::open_job);
-                let entry = self.record.entry_path(job.subject.key);
-                let set = || Marker::set(&entry).inspect_err(|_| _ = std::fs::remove_file(&entry));
-                job.marker = (!job.subject.targets.is_empty()).then(|| self.record.write(set)).flatten();
+                self.mark(job);
             }
             job.scope
         });
@@ -225,12 +233,20 @@ impl Listener for Recording {
     fn notify(&self, event: &mut Event<'_>) {
         match event {
             Event::BuildBegan(session) => self.build_began(session),
-            Event::Expanding(session, graph, id) => self.expanding(session, graph, *id),
+            Event::Expanding(session, graph, id, wants_plan) => **wants_plan = self.expanding(session, graph, *id),
+            Event::Planned(session, id, plan, errand) => **errand = self.planned(session, *id, plan),
+            Event::Returned(session, id) => self.returned(session, *id),
+            Event::Printed(id, pieces) => self.printed(*id, pieces.take()),
             Event::JobBegan(_, id) => {
                 self.running.borrow_mut().get_mut(id).into_iter().for_each(|job| job.began = Instant::now())
             }
             Event::Environment(id, entries) => self.extend_environment(*id, entries),
-            Event::Spawning(id, arguments, others) => **others = self.spawning(*id, arguments),
+            Event::Spawning(id, arguments, how) => {
+                **how = self
+                    .replay(*id)
+                    .or_else(|| self.spawning(*id, arguments).map(Spawn::Instead))
+                    .unwrap_or_else(|| self.tap(*id));
+            }
             Event::Finishing(session, graph, id, status, effect) => {
                 self.finishing(session, graph, *id, *status, *effect)
             }

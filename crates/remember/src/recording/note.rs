@@ -122,6 +122,7 @@ impl Recording {
             |observed: &Observed| observed.accesses.iter().all(|it| it.access.path != subject.targets[0]);
         let has_spared_target = ended.is_made == Some(false)
             && ended.status == Status::Success
+            && !subject.always_runs
             && graph[ended.id].recipe_source != RecipeSource::LastResort
             && (job.target_before().is_some_and(|look| !look.exists())
                 || job.has_started
@@ -176,6 +177,7 @@ impl Recording {
                 && (!subject.always_runs || has_newer || node.recollection().is_some()),
             is_untraced: ended.observed.is_none(),
             own_program: self.own(ended).find(is_run).map(|it| relative(&settings.tree, &it.real).into()),
+            cache: None,
             entry: None,
             files: Vec::new(),
             written: self.written(ended),

@@ -1,4 +1,4 @@
-//! The stream of events by which `--watch`, `--profile` and `--progress` follow a build.
+//! The stream of events by which `--watch`, `--profile`, `--progress` and the record follow a build.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -6,10 +6,24 @@ use std::rc::Rc;
 use base::Name;
 use eval::{Lap, Session};
 use graph::{Effect, Graph, NodeId, Status};
+use trace::Piece;
 use world::{Message, Mtime};
 
 use super::output_sync::Buffer;
-use crate::FailedCommand;
+use crate::{Errand, FailedCommand, Plan};
+
+/// How a command is carried out.
+#[derive(Debug, Default)]
+pub enum Spawn {
+    #[default]
+    Plainly,
+    /// A process with these arguments stands in for it.
+    Instead(Vec<Vec<u8>>),
+    /// A copy of its output is kept.
+    Tapped,
+    /// Its work is done already, and it has printed this.
+    Done(Vec<Piece>),
+}
 
 /// They come in this order, and all again when a remade makefile is read.
 pub enum Event<'a> {
@@ -18,14 +32,20 @@ pub enum Event<'a> {
     Lap(Lap<'a>),
     /// The makefiles have been read, and no recipe has run yet.
     BuildBegan(&'a mut Session),
-    /// A recipe is about to be expanded, so that it can be run or shown.
-    Expanding(&'a mut Session, &'a mut Graph, NodeId),
+    /// A recipe is about to be expanded, so that it can be run or shown. A listener may ask for its plan.
+    Expanding(&'a mut Session, &'a mut Graph, NodeId, &'a mut bool),
+    /// It would run these commands. A listener may have it wait for an errand first.
+    Planned(&'a mut Session, NodeId, &'a Plan, &'a mut Option<Errand>),
+    /// That errand is over.
+    Returned(&'a mut Session, NodeId),
     /// A recipe has got its slot.
     JobBegan(&'a Graph, NodeId),
     /// A job's commands are about to get these `NAME=value` entries, each ended by a NUL. A listener may add some.
     Environment(NodeId, &'a mut Vec<u8>),
-    /// A job is about to start a process with these arguments. A listener may give others.
-    Spawning(NodeId, &'a [Vec<u8>], &'a mut Option<Vec<Vec<u8>>>),
+    /// A job is about to start a process with these arguments.
+    Spawning(NodeId, &'a [Vec<u8>], &'a mut Spawn),
+    /// A [tapped](Spawn::Tapped) command has ended, with what it has printed if it has succeeded and that is known.
+    Printed(NodeId, Option<Vec<Piece>>),
     /// A command has failed, and its job ends next.
     CommandFailed(NodeId, &'a mut FailedCommand),
     /// With the output that was held back, and is about to be shown. A job that an error in make cuts short has no end.

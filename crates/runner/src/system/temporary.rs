@@ -45,6 +45,10 @@ impl Folder {
         (Folder(DEFAULT_FOLDER.into()), warnings)
     }
 
+    pub fn path(&self) -> &[u8] {
+        &self.0
+    }
+
     /// A new file, open for reading and appending.
     pub fn file(&self) -> Result<(Temporary, File), Message> {
         let flags = OFlags::RDWR | OFlags::APPEND | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;

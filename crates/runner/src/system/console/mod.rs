@@ -14,6 +14,7 @@ use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 use sys::io::{retry, write_all};
 use sys::process::{self, Descriptors, Exit, Input, Pid};
+use trace::Tap;
 use world::{Captured, Command, Host, Message, Refusal, Severity, Stream, WriteMode};
 
 use super::events::{Event, Listeners};
@@ -149,6 +150,20 @@ impl Console {
         let [output, error] = [Stream::Out, Stream::Error].map(|stream| buffer.as_ref()?.descriptor(stream));
         let child = process::spawn(command, Descriptors { input, output, error, inherited, folder });
         child.map_err(|error| self.report_not_started(command, error)).ok()
+    }
+
+    /// As [`Console::spawn`], with a copy of its output kept. Without the means for that, it starts plainly.
+    pub(crate) fn spawn_tapped(&self, command: Command<'_>, input: Input) -> Option<(Pid, Option<Tap>)> {
+        let buffer = self.begin_output();
+        let real = |stream| buffer.as_ref().and_then(|it| it.descriptor(stream)).unwrap_or(descriptor(stream));
+        let Ok(mut tap) = Tap::new(&[Stream::Out, Stream::Error].map(real)) else {
+            return self.spawn(command, input, &[]).map(|child| (child, None));
+        };
+        let [output, error] = tap.entrances();
+        let child = process::spawn(command, Descriptors { input, output, error, ..Descriptors::default() });
+        let child = child.map_err(|error| self.report_not_started(command, error)).ok()?;
+        tap.start();
+        Some((child, Some(tap)))
     }
 
     /// Says what would be said before a child starts, for a command that needs none.

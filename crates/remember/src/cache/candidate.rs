@@ -1,0 +1,217 @@
+//! One run of a task: the inputs that it had, and what came of them.
+
+use base::path::{seen_from, split};
+use bstr::{BString, ByteSlice};
+use graph::{Change, ChangeKind};
+use serde::{Deserialize, Serialize};
+use trace::{Access, Digest, Kind, Look, Piece, Ways};
+
+use super::outcome::{Blobs, Outcome};
+use super::{Made, Task};
+use crate::entry::{Fact, Finding, Roles, State, packed};
+use crate::facts::Facts;
+use crate::files::Files;
+use crate::observed::{Noise, Observed, Resolved};
+use crate::settings::is_below;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Inputs {
+    /// Those of the task.
+    pub digests: [Digest; 3],
+    /// Each root on whose path the result may depend, with the digest of that path and what shows the dependence.
+    bound: Vec<(usize, Digest, BString)>,
+    /// Whether it has printed colours.
+    needs_terminal: bool,
+    /// How long it took.
+    pub milliseconds: u32,
+    /// With packed paths.
+    #[serde(with = "packed")]
+    pub facts: Vec<Fact>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Candidate {
+    pub inputs: Inputs,
+    pub outcome: Outcome,
+}
+
+fn bound_by(evidence: &BString) -> String {
+    format!("the result depends on the path of the checkout, which {evidence}")
+}
+
+impl Inputs {
+    /// Tells it from the others of its task.
+    pub fn name(&self) -> Digest {
+        Digest::of(&postcard::to_stdvec(&Inputs { milliseconds: 0, ..self.clone() }).unwrap_or_default())
+    }
+
+    /// A clause, if it serves only this checkout.
+    pub fn binding(&self) -> Option<String> {
+        self.bound.first().map(|(.., evidence)| bound_by(evidence))
+    }
+
+    /// How one file is not as the run had it.
+    fn difference(fact: &Fact, task: &Task, files: &mut Files) -> Option<Change> {
+        let mut fact = Fact { path: task.roots.unpack_path(&fact.path).into(), stamp: 0, ..fact.clone() };
+        let look = files.look(&fact.path);
+        // Of a system's file, only what a program sees counts, and not how it is installed.
+        if !is_below(&task.roots.tree, &fact.path) {
+            fact.link = look.link;
+            if let State::File { mode, .. } = &mut fact.state
+                && *mode & 0o100 == look.mode & 0o100
+            {
+                *mode = look.mode;
+            }
+        }
+        let about = |kind: ChangeKind, path: &[u8]| Some(kind.of(seen_from(&task.roots.tree, path)));
+        match fact.check(&look, files) {
+            Finding::Changed(kind) => about(kind, &fact.path),
+            Finding::Unknown => about(ChangeKind::Unrecorded, &fact.path),
+            Finding::Same if !fact.roles.contains(Roles::ON_PATH) => None,
+            Finding::Same => match files.find_program(split(&fact.path).1, task.search_path(), &task.folder) {
+                Some((path, found)) if files.contents(&path, &found).map(|it| it.digest) == fact.digest() => None,
+                found => about(ChangeKind::Tool, &found.map_or(fact.path.into(), |it| it.0)),
+            },
+        }
+    }
+
+    /// The error is a clause that says why its result does not serve the task.
+    pub fn check(&self, task: &Task, files: &mut Files) -> Result<(), String> {
+        // The tree's files change most often, and their marks sort first.
+        if self.digests != task.digests {
+            let part = if self.digests[1] == task.digests[1] { "the environment is" } else { "the commands are" };
+            Err(format!("{part} not as for any result that it has"))
+        } else if let Some(change) = self.facts.iter().find_map(|fact| Inputs::difference(fact, task, files)) {
+            Err(change.to_string())
+        } else if let Some((.., evidence)) = self.bound.iter().find(|it| Digest::of(task.roots.folder(it.0)) != it.1) {
+            Err(bound_by(evidence))
+        } else if self.needs_terminal && !task.is_on_terminal {
+            Err("the output of its result was meant for a terminal".to_owned())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// As the tracer would have seen them now.
+    pub(crate) fn accesses(&self, task: &Task, files: &mut Files) -> Vec<Access> {
+        let used = self.facts.iter().filter(|fact| fact.roles.contains(Roles::USED));
+        let access = |fact: &Fact| {
+            let path = task.roots.unpack_path(&fact.path);
+            let ways = match fact.state {
+                State::File { .. } if fact.roles.contains(Roles::PROGRAM) => Ways::RAN,
+                State::File { .. } => Ways::READ,
+                _ => Ways::PROBED,
+            };
+            let mut access = Access::assumed(&path, ways, [files.look(&path); 2]);
+            access.listing =
+                if let State::Listing { entries, .. } = &fact.state { Some(entries.clone()) } else { None };
+            access
+        };
+        used.map(access).collect()
+    }
+}
+
+/// What a file that the job has written must have been before, if that matters.
+fn former_state(Resolved { access, .. }: &Resolved) -> Option<State> {
+    let (ways, before) = (access.ways, &access.before);
+    Some(match before.kind {
+        _ if !ways.keeps_contents() && !ways.contains(Ways::TESTED) || ways.contains(Ways::MADE_FOLDER) => return None,
+        Kind::Absent => State::Absent,
+        Kind::File if ways.keeps_contents() => {
+            access.old_contents.map_or(State::Unknown, |digest| State::File { digest, mode: before.mode })
+        }
+        kind => State::Present(kind),
+    })
+}
+
+/// All that a run has depended on. `looks` are those of the prerequisites from before it.
+pub(crate) fn facts<'a>(
+    task: &Task,
+    observed: &Observed,
+    looks: &[Look],
+    noise: &'a Noise,
+    files: &'a mut Files,
+) -> Facts<'a> {
+    let mut facts = Facts::new(noise, files);
+    facts.take_inputs(observed);
+    let changing = || {
+        observed.accesses.iter().filter(|it| it.access.ways.intersects(Ways::CHANGING) && noise.is_in_tree(&it.real))
+    };
+    for it in changing() {
+        // A folder that the job would make need not be there.
+        it.access.ways.contains(Ways::MADE_FOLDER).then(|| facts.by_path.swap_remove(&it.access.path[..]));
+        if let Some(state) = former_state(it).filter(|_| it.is_written) {
+            facts.add(Fact::new(&it.access.path, Roles::empty(), state, &it.access.before));
+        }
+    }
+    let aliases = observed.accesses.iter().filter(|it| it.is_written && !it.access.ways.intersects(Ways::CHANGING));
+    for alias in aliases.filter(|it| it.access.ways.keeps_contents() && it.access.before.exists()) {
+        if changing().any(|it| it.real == alias.real && it.access.before.stamp == alias.access.before.stamp) {
+            facts.doubt(ChangeKind::Unrecorded.of(&alias.real));
+        }
+    }
+    let is_written = |path: &[u8]| changing().any(|it| it.is_written && it.access.path == path);
+    for (path, before) in task.prerequisites.iter().zip(looks).filter(|(_, look)| look.kind == Kind::File) {
+        let look = facts.files.look(path);
+        if look.is_like(before) {
+            let fact = Fact::of_contents(path, Roles::DECLARED, &look, facts.files);
+            facts.add(fact);
+        } else if !is_written(path) {
+            facts.doubt(ChangeKind::Unsettled.of(path));
+        }
+    }
+    facts.take_search_path(task.search_path(), &task.folder);
+    facts
+}
+
+impl Candidate {
+    /// The error is a clause that says why the run cannot be cached.
+    pub(crate) fn new(
+        task: &Task,
+        observed: &Observed,
+        mut facts: Facts<'_>,
+        (printed, milliseconds): (Vec<Vec<Piece>>, u32),
+    ) -> Result<(Candidate, Blobs), String> {
+        let vague = facts.by_path.values().find(|fact| matches!(fact.state, State::Unknown | State::Unsettled));
+        let vague = vague.map(|fact| {
+            if fact.state == State::Unknown { ChangeKind::Unrecorded } else { ChangeKind::Unsettled }.of(&fact.path)
+        });
+        if let Some(doubt) = facts.doubt.or(vague) {
+            let subject = if doubt.kind.names_file() {
+                seen_from(&task.roots.tree, doubt.subject.bytes())
+            } else {
+                doubt.subject.bytes().to_vec()
+            };
+            return Err(doubt.kind.of(subject).to_string());
+        }
+        let (outcome, blobs) = Outcome::new(task, observed, printed)?;
+        // A folder that holds an output is made with it.
+        for output in &outcome.files {
+            let path = base::cat!(task.roots.tree, "/", output.0);
+            for end in path.find_iter("/") {
+                let is_folder = facts
+                    .by_path
+                    .get(&path[..end])
+                    .is_some_and(|it| it.state == State::Present(Kind::Folder) && it.link == 0);
+                (is_folder && output.1 != Made::Nothing).then(|| facts.by_path.swap_remove(&path[..end]));
+            }
+        }
+        let pack = |fact: Fact| Fact { path: task.roots.pack_path(&fact.path).into(), stamp: 0, ..fact };
+        let mut facts: Vec<Fact> = facts.by_path.into_values().map(pack).collect();
+        facts.sort_by(|one, other| one.path.cmp(&other.path));
+        let computed = task.computed_roots().map(|root| (root, "a command computes with".to_owned()));
+        let mut bound: Vec<_> = outcome.roots_shown(task, &blobs).into_iter().chain(computed).collect();
+        bound.sort_by_key(|it| it.0);
+        bound.dedup_by_key(|it| it.0);
+        let bound = bound
+            .into_iter()
+            .map(|(root, evidence)| (root, Digest::of(task.roots.folder(root)), evidence.into()))
+            .collect();
+        let needs_terminal =
+            task.is_on_terminal && outcome.printed.iter().flatten().any(|piece| piece.text.contains(&0x1b));
+        Ok((
+            Candidate { inputs: Inputs { digests: task.digests, bound, needs_terminal, milliseconds, facts }, outcome },
+            blobs,
+        ))
+    }
+}
