@@ -17,6 +17,7 @@ mod lsp;
 mod makes;
 mod projects;
 mod remember;
+mod remote;
 mod rewrites;
 mod timing;
 mod tree;
@@ -66,6 +67,8 @@ enum Task {
     /// Try --remember and its kin: seeded edits against clean builds, their cost, and --audit
     #[command(subcommand)]
     Remember(remember::Trial),
+    /// Install two servers, and try --cache=URL and --remote=URL on them, also with faults
+    Remote(remote::Options),
     /// Compare the dry runs of real projects before and after --format and --lint=fix, and count the findings
     Rewrites(rewrites::Options),
     /// Pack the extension for VS Code into target/dist
@@ -96,6 +99,7 @@ fn main() -> ExitCode {
         Task::Lsp(options) => lsp::run(&options),
         Task::Projects(options) => projects::run(&options),
         Task::Remember(trial) => remember::run(&trial),
+        Task::Remote(options) => remote::run(&options),
         Task::Rewrites(options) => rewrites::run(&options),
         Task::Vsix(options) => vsix::run(&options),
         Task::Watch(options) => watch::run(&options),

@@ -23,6 +23,12 @@ impl UnderTest {
         locate(&build("release", &["--bin", "make", "--bin", "makedepend"])?.join("make"))
     }
 
+    /// The same, with `memake-remote` beside it.
+    pub fn with_client(&self) -> Result<PathBuf> {
+        self.make.is_none().then(|| build("release", &["--package", "memake-remote"])).transpose()?;
+        self.path()
+    }
+
     /// `make-lsp`. With `--make`, it is the one beside that.
     pub fn server(&self) -> Result<PathBuf> {
         match &self.make {

@@ -27,6 +27,13 @@ pub fn set_time(path: &Path, time: SystemTime) -> Result<()> {
     touched.with_context(|| format!("cannot touch {}", path.display()))
 }
 
+/// With times, modes and links.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    let status = std::process::Command::new("cp").arg("-a").args([from, to]).status()?;
+    anyhow::ensure!(status.success(), "cannot copy {}", from.display());
+    Ok(())
+}
+
 /// The time of every file below a folder, by relative path.
 pub type Times = BTreeMap<PathBuf, SystemTime>;
 

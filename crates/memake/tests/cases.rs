@@ -19,7 +19,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 
 const TIME_LIMIT_SECONDS: &str = "120";
 const NOBODY: u32 = 65534;
-const TRACING: [&str; 1] = ["remember/"];
+const TRACING: [&str; 2] = ["remember/", "cache/"];
 const SYSTEM_PATH: &str = "/usr/bin:/bin";
 
 struct Outcome {
@@ -65,7 +65,9 @@ fn run(shell: &[&str], script: &Path, user: Option<u32>) -> Result<Outcome, Fail
     let (make, helpers) = (Path::new(env!("CARGO_BIN_EXE_make")), fixtures().join("checks/helpers.sh"));
     let mut command = Command::new("timeout");
     if let Some(user) = user {
-        hand_over(&root, &[make, &helpers, script])?;
+        let client = Some(make.with_file_name("memake-remote"))
+            .filter(|it| it.exists() && script.to_string_lossy().contains("server"));
+        hand_over(&root, &[make, &helpers, script].into_iter().chain(client.as_deref()).collect::<Vec<_>>())?;
         command.uid(user).gid(user);
     }
     let reach = |file: &Path| if user.is_some() { root.join(file.file_name().unwrap()) } else { file.to_owned() };
@@ -112,7 +114,10 @@ fn check(script: &Path, user: Option<u32>) -> Result<(), Failed> {
 
 fn lacks_program(script: &Path) -> bool {
     let text = fs::read(script).unwrap();
-    let is_installed = |program: &str| SYSTEM_PATH.split(':').any(|folder| Path::new(folder).join(program).exists());
+    let is_installed = |program: &str| {
+        let own = Path::new(env!("CARGO_BIN_EXE_make")).with_file_name(program);
+        own.exists() || SYSTEM_PATH.split(':').any(|folder| Path::new(folder).join(program).exists())
+    };
     let text = String::from_utf8_lossy(&text);
     !text.lines().filter_map(|line| line.strip_prefix("# Needs:")).flat_map(str::split_whitespace).all(is_installed)
 }

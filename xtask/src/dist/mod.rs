@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 use crate::makes::{build, output_of, target_folder, workspace};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const BINARIES: [&str; 3] = ["make", "make-lsp", "makedepend"];
+const BINARIES: [&str; 4] = ["make", "make-lsp", "makedepend", "memake-remote"];
 /// Names of `make` that no other program has. Each has completions.
 const OWN_NAMES: [&str; 3] = ["memake", "bsdmake", "make+"];
 
@@ -129,7 +129,10 @@ fn deb(binaries: &Path, output: &Path) -> Result<PathBuf> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let binaries = options.binaries.clone().map_or_else(|| build("release", &["--bins"]), Ok)?;
+    let binaries = options
+        .binaries
+        .clone()
+        .map_or_else(|| build("release", &["--bins", "-p", "memake", "-p", "memake-lsp", "-p", "memake-remote"]), Ok)?;
     let output = target_folder()?.join("dist");
     fs::create_dir_all(&output)?;
     println!("{}", tarball(&binaries, &output)?.display());

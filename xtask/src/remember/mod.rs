@@ -10,6 +10,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::makes::{Installed, UnderTest, cargo, workspace};
+use crate::tree::copy;
 
 #[derive(clap::Subcommand)]
 pub enum Trial {
@@ -43,11 +44,6 @@ pub struct Project {
 struct Scratch {
     root: tempfile::TempDir,
     make: Installed,
-}
-
-fn copy(from: &std::path::Path, to: &std::path::Path) -> Result<()> {
-    ensure!(Command::new("cp").arg("-a").args([from, to]).status()?.success(), "cannot copy {}", from.display());
-    Ok(())
 }
 
 impl Scratch {

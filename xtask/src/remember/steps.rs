@@ -11,9 +11,9 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::{Project, Scratch, copy};
+use super::{Project, Scratch};
 use crate::makes::{locate, output_of};
-use crate::tree;
+use crate::tree::{self, copy};
 
 const STEPS: [&str; 9] = ["nothing", "edit", "touch", "revert", "delete", "flag", "tool", "shadow", "kill"];
 

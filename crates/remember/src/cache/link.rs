@@ -34,13 +34,6 @@ pub enum Request {
     Finish,
 }
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Traffic {
-    pub calls: u64,
-    pub sent: u64,
-    pub received: u64,
-}
-
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Reply {
     /// A build gets one of them at most.
@@ -48,7 +41,6 @@ pub struct Reply {
     /// For `--explain-last`.
     pub notes: Vec<String>,
     pub was_executed: bool,
-    pub traffic: Traffic,
 }
 
 pub fn send(stream: &UnixStream, message: &impl Serialize) -> io::Result<()> {

@@ -12,7 +12,7 @@ pub mod worker;
 
 pub(crate) use candidate::facts;
 pub use candidate::{Candidate, Inputs};
-pub use link::{AWAIT, Link, Reply, Request, Traffic, await_reply, receive, send};
+pub use link::{AWAIT, Link, Reply, Request, await_reply, receive, send};
 pub use local::{Cache, Tally, Use};
 pub use outcome::{Made, Outcome};
 pub use roots::Roots;

@@ -24,6 +24,7 @@ pub struct Task {
     /// The variables that are compared, in order, each with whether the makefile sets it or a command names it.
     pub environment: Vec<(BString, BString, bool)>,
     pub umask: u32,
+    pub targets: Vec<BString>,
     pub prerequisites: Vec<BString>,
     pub is_on_terminal: bool,
     /// Of the folder with the targets, of the commands, and of the environment with the umask.
@@ -56,6 +57,7 @@ impl Task {
         Task {
             folder: folder.into(),
             commands: plan.commands.iter().map(|words| words.iter().map(|word| word[..].into()).collect()).collect(),
+            targets: subject.targets.iter().map(|path| path[..].into()).collect(),
             prerequisites: subject.prerequisites.iter().map(|it| it.path[..].into()).collect(),
             is_on_terminal: [Stream::Out, Stream::Error].into_iter().any(|stream| terminal_name(stream).is_some()),
             roots,

@@ -7,12 +7,14 @@ use std::time::Instant;
 
 use base::cat;
 use eval::Session;
-use graph::NodeId;
+use graph::{ChangeKind, NodeId};
 use runner::{Errand, Plan, Spawn};
 use trace::{Access, Piece};
 
 use super::{Recording, Running};
 use crate::cache::{self, AWAIT, Cache, Candidate, Link, Reply, Request, Task, Use, receive};
+use crate::entry::Entry;
+use crate::environment::differences;
 use crate::history::Job;
 use crate::observed::Observed;
 use crate::store::bytes_of;
@@ -64,6 +66,13 @@ impl Recording {
         Some(candidate)
     }
 
+    /// The cache has only one digest of a whole environment, but the target's entry has one of each variable.
+    fn other_variable(&self, job: &Running) -> Option<String> {
+        let old = Entry::load(&self.record.entry_path(job.subject.key)).ok().filter(|old| !old.variables.is_empty())?;
+        let (name, _) = differences(&old.variables, &job.sketch.as_ref()?.variables).next()?;
+        Some(format!("{} since its last run here", ChangeKind::Environment.of(name)))
+    }
+
     fn errand(&self, link: &Link, caching: &mut Caching) -> Option<Errand> {
         let connection = link.request(&Request::Fetch(caching.task.clone())).ok()?;
         let (descriptor, program) = (connection.try_clone().ok()?, std::env::current_exe().ok()?);
@@ -84,6 +93,7 @@ impl Recording {
         } else if let Some(candidate) = self.look_up(session, &mut job, &mut caching) {
             self.share(&caching.task, &candidate);
         } else {
+            caching.notes.extend(self.other_variable(&job));
             errand = self.record.settings.link.as_ref().and_then(|link| self.errand(link, &mut caching));
         }
         self.running.borrow_mut().insert(id, Running { caching: Some(caching), ..job });
@@ -96,7 +106,7 @@ impl Recording {
             let reply: Reply =
                 caching.connection.take().and_then(|connection| receive(&connection).ok()).unwrap_or_default();
             reply.warning.inspect(|warning| session.warn(None, cat!("warning: ", warning)));
-            caching.notes = reply.notes;
+            caching.notes.extend(reply.notes);
             // The files may have changed meanwhile.
             self.record.files.borrow_mut().forget_looks();
             if let Some(candidate) = self.look_up(session, &mut job, &mut caching).filter(|_| reply.was_executed) {
