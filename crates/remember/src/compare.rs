@@ -60,6 +60,7 @@ impl Comparer<'_> {
 
     /// Updates the entry where that spares work next time.
     pub fn compare(&mut self, id: NodeId, subject: &Subject, entry: &mut Entry, depth: usize) -> Result<()> {
+        self.record.files.borrow_mut().look_ahead(entry.facts.iter().map(|fact| fact.path[..].into()));
         if let Some(doubt) = entry.doubt.as_ref().map(|it| it.change()) {
             self.doubt(if doubt.kind.names_file() { self.about(doubt.kind, doubt.subject.bytes()) } else { doubt });
         }

@@ -1,5 +1,6 @@
 //! Looks at files and reads them, and spares doing either twice.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::ffi::OsStringExt;
@@ -8,11 +9,11 @@ use std::path::PathBuf;
 
 use base::cat;
 use base::path::{absolute, as_path, folder, join, split};
-use bstr::ByteSlice;
+use bstr::{BString, ByteSlice};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sys::stat::Stat;
-use trace::{Digest, Kind, Look};
+use trace::{Digest, Kind, Look, Scope};
 
 use crate::store;
 
@@ -42,6 +43,8 @@ pub enum Loader {
 #[derive(Default)]
 pub struct Files {
     digests: Option<PathBuf>,
+    /// That of this make, if it is traced.
+    pub scope: Option<Scope>,
     /// These hold until a command has run.
     looks: FxHashMap<Vec<u8>, Look>,
     /// The paths of those by their last parts, and the ones that are links.
@@ -128,7 +131,24 @@ impl Files {
     }
 
     pub fn look_again(&mut self, path: &[u8]) -> Look {
-        let look = Look::at(path);
+        self.note(path, Look::at(path))
+    }
+
+    /// Under the tracer, many looks are cheaper at once.
+    pub fn look_ahead<'a>(&mut self, paths: impl Iterator<Item = Cow<'a, [u8]>>) {
+        const FEWEST: usize = 4;
+        const MOST: usize = 2000;
+        let Some(scope) = self.scope else { return };
+        let unknown: Vec<BString> =
+            paths.filter(|path| !self.looks.contains_key(&**path)).map(|path| path.into_owned().into()).collect();
+        for paths in unknown.chunks(MOST).filter(|paths| paths.len() >= FEWEST) {
+            let looks = scope.look(paths.to_vec()).unwrap_or_default();
+            paths.iter().zip(looks).for_each(|(path, look)| _ = self.note(path, look));
+        }
+    }
+
+    /// For a look that has just been taken.
+    pub fn note(&mut self, path: &[u8], look: Look) -> Look {
         if self.looks.insert(path.to_vec(), look).is_none() {
             self.by_name.entry(split(path).1.to_vec()).or_default().push(path.to_vec());
         }

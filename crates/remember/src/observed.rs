@@ -77,6 +77,7 @@ impl Observed {
     pub fn new(Trace { mut accesses, mut hazards }: Trace, files: &mut Files, noise: &Noise) -> Observed {
         accesses.retain(|access| !noise.has(&access.path));
         hazards.retain(|hazard| !matches!(hazard, Hazard::Network(socket) if noise.has(socket)));
+        accesses.iter().for_each(|access| _ = files.note(&access.path, access.after));
         let programs = accesses.iter().filter(|access| access.ways.contains(Ways::RAN));
         let loaders: Vec<Loader> = programs.flat_map(|access| files.loaders(&access.path, &access.after)).collect();
         let mut added = FxHashSet::default();

@@ -183,6 +183,9 @@ struct Page {
     make: Option<(i32, Option<Scope>)>,
     /// For a make: the scope of the commands that belong to no job.
     shell: Option<u32>,
+    /// Whether anybody will ask what its own processes have done, and what those below have.
+    keeps_own: bool,
+    keeps_all: bool,
     own: Accesses,
     below: Accesses,
     hazards: Vec<Hazard>,
@@ -232,10 +235,14 @@ fn is_overwriter(program: &[u8]) -> bool {
 }
 
 impl Ledger {
-    fn open(&mut self, parent: u32) -> u32 {
+    /// Without a depth, it is traced only for the sake of a scope above.
+    fn open(&mut self, parent: u32, depth: Option<Depth>) -> u32 {
+        let is_wanted =
+            self.pages.get(&parent).map_or(self.purpose.contains(Purpose::WHOLE_RUN), |page| page.keeps_all);
+        let (keeps_own, keeps_all) = (is_wanted || depth.is_some(), is_wanted || depth == Some(Depth::All));
         self.last_tag += 1;
         self.pages.get_mut(&parent).map(|page| page.children.insert(self.last_tag));
-        self.pages.insert(self.last_tag, Page { parent, ..Page::default() });
+        self.pages.insert(self.last_tag, Page { parent, keeps_own, keeps_all, ..Page::default() });
         self.last_tag
     }
 
@@ -255,7 +262,9 @@ impl Ledger {
             let Some(parent) = self.pages.get_mut(&page.parent) else { continue };
             parent.children.remove(&tag);
             let all = page.below.into_iter().chain(page.own);
-            merge(&mut parent.below, all.map(|(path, access)| (path, Access { is_own: false, ..access })));
+            if parent.keeps_all {
+                merge(&mut parent.below, all.map(|(path, access)| (path, Access { is_own: false, ..access })));
+            }
             page.hazards.into_iter().for_each(|hazard| parent.risk(hazard));
         }
     }
@@ -283,7 +292,7 @@ impl Ledger {
             Some(Page { make: Some((_, Some(job))), .. }) => job.0,
             Some(Page { make: Some(_), shell: Some(shell), .. }) if self.pages.contains_key(shell) => *shell,
             Some(Page { make: Some(_), .. }) => {
-                let shell = self.open(tag);
+                let shell = self.open(tag, None);
                 self.pages.entry(tag).or_default().shell = Some(shell);
                 shell
             }
@@ -303,8 +312,9 @@ impl Ledger {
         }
     }
 
-    fn note(&mut self, caller: &Caller, tag: u32, how: Use, path: Vec<u8>) {
-        let Some(page) = self.pages.get_mut(&tag) else { return };
+    fn note(&mut self, caller: &Caller, tag: u32, how: Use, path: &[u8]) {
+        let Some(page) = self.pages.get_mut(&tag).filter(|page| page.keeps_own) else { return };
+        let path = tidy(path);
         let (mut ways, turn) = (Ways::of(how), self.turns);
         let overwrites = page.threads.entry(caller.thread()).or_default();
         if how == Use::Run {
@@ -370,7 +380,7 @@ impl Observer for Ledger {
             }
             Call::File(_, path)
                 if NO_FILES.iter().any(|it| path.starts_with(it)) && !path.starts_with(b"/dev/shm/") => {}
-            Call::File(how, path) => self.note(caller, tag, how, tidy(path)),
+            Call::File(how, path) => self.note(caller, tag, how, path),
             Call::Connect(Some(path)) if SYSTEM_SOCKETS.iter().any(|it| path.starts_with(it)) => {}
             Call::Connect(path) => page.risk(Hazard::Network(path.unwrap_or_default().into())),
             Call::Terminal => page.risk(Hazard::Terminal),
@@ -387,12 +397,16 @@ impl Observer for Ledger {
                     self.close(std::mem::replace(&mut above, parent));
                 }
                 self.pages.get_mut(&above).map(|page| page.risk(Hazard::Make));
-                let tag = self.open(above);
+                let tag = self.open(above, None);
                 self.pages.entry(tag).or_default().make = Some((caller.thread(), None));
                 caller.set_tag(tag);
                 postcard::to_stdvec(&Scope(tag))
             }
-            Ok(Question::Open(make)) => postcard::to_stdvec(&Scope(self.open(make.0))),
+            Ok(Question::Open(make, depth)) => postcard::to_stdvec(&Scope(self.open(make.0, Some(depth)))),
+            Ok(Question::Look(make, paths)) => {
+                paths.iter().for_each(|path| self.note(caller, make.0, Use::Examine, path));
+                postcard::to_stdvec(&paths.iter().map(|path| Look::at(path)).collect::<Vec<_>>())
+            }
             Ok(Question::Attend(make, job)) => {
                 self.pages.get_mut(&make.0).and_then(|page| page.make.as_mut()).map(|make| make.1 = job);
                 Ok(Vec::new())

@@ -2,10 +2,11 @@
 
 use std::cell::Cell;
 
+use bstr::BString;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Clock, Depth, Piece, Trace};
+use crate::{Clock, Depth, Look, Piece, Trace};
 
 /// The processes of one make or of one job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -15,8 +16,10 @@ pub struct Scope(pub(crate) u32);
 pub(crate) enum Question {
     /// The caller is a make, and wants a scope.
     Enter,
-    /// For a job of this make.
-    Open(Scope),
+    /// For a job of this make, whose trace will be taken to this depth.
+    Open(Scope, Depth),
+    /// As if the make had looked at each, which would be a call to the supervisor for each.
+    Look(Scope, Vec<BString>),
     /// The make's next children belong to this job, or to none.
     Attend(Scope, Option<Scope>),
     Take(Scope, Depth),
@@ -26,7 +29,8 @@ pub(crate) enum Question {
 }
 
 fn ask<T: DeserializeOwned>(question: Question) -> Option<T> {
-    let room = if matches!(question, Question::Take(..) | Question::Output) { 4 << 20 } else { 1 << 10 };
+    let room =
+        if matches!(question, Question::Take(..) | Question::Look(..) | Question::Output) { 4 << 20 } else { 1 << 10 };
     postcard::from_bytes(&sys::trace::ask(&postcard::to_stdvec(&question).ok()?, room)?).ok()
 }
 
@@ -42,8 +46,8 @@ impl Make {
         Some(Make { scope: ask(Question::Enter)?, attended: Cell::new(None) })
     }
 
-    pub fn open_job(&self) -> Option<Scope> {
-        ask(Question::Open(self.scope))
+    pub fn open_job(&self, depth: Depth) -> Option<Scope> {
+        ask(Question::Open(self.scope, depth))
     }
 
     /// Comes before a child is started.
@@ -65,6 +69,11 @@ impl Make {
 }
 
 impl Scope {
+    /// For the scope of a make.
+    pub fn look(self, paths: Vec<BString>) -> Option<Vec<Look>> {
+        ask(Question::Look(self, paths))
+    }
+
     pub fn trace(self, depth: Depth) -> Option<Trace> {
         ask(Question::Take(self, depth))?
     }

@@ -21,9 +21,8 @@ pub enum Trial {
         /// That of the first project
         #[arg(long, default_value_t = 0)]
         seed: u64,
-        /// The cargo profile of the make under test
-        #[arg(long, default_value = "release")]
-        profile: String,
+        #[command(flatten)]
+        make: UnderTest,
     },
     /// The same in a copy of a C project that is configured and not built
     Steps(steps::Options),
@@ -68,9 +67,10 @@ impl Scratch {
 
 pub fn run(trial: &Trial) -> Result<()> {
     match trial {
-        Trial::Generated { steps, seed, profile } => {
+        Trial::Generated { steps, seed, make } => {
             let mut test = Command::new(cargo());
-            test.args(["test", "--profile", profile, "--package", "memake", "--test", "steps", "--", "--nocapture"]);
+            test.args(["test", "--package", "memake", "--test", "steps", "--", "--nocapture"]);
+            test.env("MEMAKE_PROGRAM", make.path()?);
             test.env("MEMAKE_STEPS", steps.to_string()).env("MEMAKE_SEED", seed.to_string());
             ensure!(test.current_dir(workspace()).status()?.success(), "an outcome differs");
             Ok(())

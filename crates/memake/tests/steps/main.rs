@@ -1,6 +1,6 @@
 //! After any series of changes, a build that remembers leaves the files of a clean build.
 //!
-//! `MEMAKE_STEPS` and `MEMAKE_SEED` choose how many steps are taken, and the first project.
+//! `MEMAKE_STEPS` and `MEMAKE_SEED` choose how many steps are taken, and the first project. `MEMAKE_PROGRAM` names another make.
 
 mod project;
 
@@ -37,6 +37,11 @@ fn check(option: &str) {
 #[test]
 fn remember() {
     check("--remember");
+}
+
+#[test]
+fn cache() {
+    check("--cache");
 }
 
 #[test]

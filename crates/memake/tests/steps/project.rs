@@ -216,7 +216,10 @@ impl Project {
     }
 
     fn make(&self, folder: &str) -> Command {
-        let (program, root) = (Path::new(env!("CARGO_BIN_EXE_make")), self.root.path().display());
+        let (program, root) = (
+            std::env::var_os("MEMAKE_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_make").into()),
+            self.root.path().display(),
+        );
         let mut command = Command::new(program);
         command.env_clear().env("HOME", self.root.path()).env("MODE", self.settings[1].to_string());
         command.env("PATH", format!("{root}/tools/first:{root}/tools/second:/usr/bin:/bin"));

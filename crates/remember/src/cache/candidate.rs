@@ -77,7 +77,8 @@ impl Inputs {
 
     /// The error is a clause that says why its result does not serve the task.
     pub fn check(&self, task: &Task, files: &mut Files) -> Result<(), String> {
-        // The tree's files change most often, and their marks sort first.
+        let paths = self.facts.iter().filter(|_| self.digests == task.digests);
+        files.look_ahead(paths.map(|fact| task.roots.unpack_path(&fact.path).into()));
         if self.digests != task.digests {
             let part = if self.digests[1] == task.digests[1] { "the environment is" } else { "the commands are" };
             Err(format!("{part} not as for any result that it has"))

@@ -80,7 +80,7 @@ pub fn run(Order { task, modes }: Order) -> io::Result<Report> {
     trace::start(Purpose::CACHE)?;
     let untraced = || io::Error::other("the tracer does not answer");
     let make = trace::Make::enter().ok_or_else(untraced)?;
-    let (scope, began) = (make.open_job().ok_or_else(untraced)?, Instant::now());
+    let (scope, began) = (make.open_job(Depth::All).ok_or_else(untraced)?, Instant::now());
     make.attend(Some(scope));
     let printed: Result<Vec<_>, String> = task.commands.iter().map(|words| run_command(&task, words)).collect();
     let milliseconds = began.elapsed().as_millis() as u32;

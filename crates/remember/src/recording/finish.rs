@@ -3,7 +3,7 @@
 use base::cat;
 use eval::Session;
 use graph::{ChangeKind, Effect, Graph, NodeId, Recollection, Status};
-use trace::{Depth, Hazard, Trace};
+use trace::{Hazard, Trace};
 use world::Mtime;
 
 use super::note::Ended;
@@ -32,9 +32,8 @@ impl Recording {
             _ = [Marker::path_for(&entry), entry].map(std::fs::remove_file);
         }
         let Some(mut job) = job.filter(|job| job.is_real && effect == Effect::Real) else { return };
-        let is_deep = !job.subject.targets.is_empty() && !job.subject.always_runs;
         let trace = match (job.scope, self.make.borrow().as_ref()) {
-            (Some(scope), _) => (scope.trace(if is_deep { Depth::All } else { Depth::Own }), scope.close()).0,
+            (Some(scope), _) => (scope.trace(job.depth()), scope.close()).0,
             (None, make) => make.filter(|_| !job.has_started).map(|_| Default::default()),
         };
         let restored = job.caching.as_mut().and_then(|it| it.restored.as_mut()).map(std::mem::take);

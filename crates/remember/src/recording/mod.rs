@@ -19,7 +19,7 @@ use runner::relay::{Inbox, Relay};
 use runner::system::console::Console;
 use runner::{Event, Listener, Spawn};
 use rustc_hash::{FxHashMap, FxHashSet};
-use trace::{Look, Scope, Trace};
+use trace::{Depth, Look, Scope, Trace};
 
 use crate::history::{Job, Round};
 use crate::observed::{Noise, Observed};
@@ -53,6 +53,11 @@ struct Running {
 }
 
 impl Running {
+    /// What its sub-makes use counts only for a target that can be up to date.
+    fn depth(&self) -> Depth {
+        if self.subject.targets.is_empty() || self.subject.always_runs { Depth::Own } else { Depth::All }
+    }
+
     fn target_before(&self) -> Option<&Look> {
         self.looks.get(self.looks.len() - self.subject.targets.len())
     }
@@ -112,7 +117,9 @@ impl Recording {
     pub fn begin(&self) {
         self.inbox.replace(self.relay.parent.is_none().then(|| self.relay.restart()));
         self.make.replace(trace::Make::enter());
-        self.record.files.borrow_mut().forget_looks();
+        let mut files = self.record.files.borrow_mut();
+        files.scope = self.make.borrow().as_ref().map(|make| make.scope);
+        files.forget_looks();
     }
 
     /// Comes after each. The topmost make gets what all have done.
@@ -150,6 +157,7 @@ impl Recording {
         let mut files = record.files.borrow_mut();
         files.heed(session.outside.commands);
         let paths = subject.prerequisites.iter().map(|it| &it.path).filter(|_| is_recorded).chain(&subject.targets);
+        files.look_ahead(paths.clone().map(|path| path[..].into()));
         let looks = paths.map(|path| files.look(path)).collect();
         let own =
             subject.is_recursive.then(|| graph.evaluator(session, id).ok()?.exported_by_makefiles().ok()).flatten();
@@ -195,7 +203,7 @@ impl Recording {
         let job = id.and_then(|id| running.get_mut(&id)).filter(|job| job.is_real);
         let scope = job.and_then(|job| {
             if !std::mem::replace(&mut job.has_started, true) {
-                job.scope = make.as_ref().and_then(trace::Make::open_job);
+                job.scope = make.as_ref().and_then(|make| make.open_job(job.depth()));
                 self.mark(job);
             }
             job.scope

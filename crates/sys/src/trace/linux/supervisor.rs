@@ -17,7 +17,7 @@ use crate::stat::Stat;
 use crate::trace::Observer;
 
 /// No question of a make is longer.
-const LONGEST_QUESTION: usize = 1 << 16;
+const LONGEST_QUESTION: usize = 1 << 24;
 
 pub struct Supervisor<O> {
     listener: Listener,
