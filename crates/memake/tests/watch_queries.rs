@@ -52,7 +52,7 @@ fn executions(folders: usize) -> String {
     let invocation = Invocation::new(&Dialect::GNU, Name::new(scratch.path().as_os_str().as_bytes()));
     let (mut session, mut slots) = (Session::new(db, console.clone(), invocation), Slots::default());
     let following = MonitorOptions { watch: Some(Method::Notify), ..MonitorOptions::default() };
-    let monitors = Monitors::new(&following, &mut session, &console).unwrap();
+    let monitors = Monitors::new(&following, None, &mut session, &console).unwrap();
     let mut watcher = monitors.watcher(&session, &console).unwrap();
     assert_eq!(watcher.cycle(&mut session, &mut slots), Ok(Status::Success));
     assert!(std::mem::take(&mut *counts.lock().unwrap())["match_implicit_rule"] >= folders * 10);

@@ -61,6 +61,9 @@ fn stem(path: &[u8]) -> &[u8] {
     split(path).1.split(|byte| *byte == b'.').find(|part| !part.is_empty()).unwrap_or_default()
 }
 
+/// Findings are one if they have the same fault, rule, file and prerequisite to add.
+type Likeness<'a> = (Fault, Option<(BString, u32)>, &'a [u8], BString);
+
 struct Audit<'a> {
     history: &'a History,
     tree: &'a [u8],
@@ -68,7 +71,8 @@ struct Audit<'a> {
     /// For each round, the nodes of each file, and those with a recipe that has not run by their stems.
     nodes: Vec<FxHashMap<&'a [u8], Vec<u32>>>,
     idle: Vec<FxHashMap<&'a [u8], Vec<u32>>>,
-    findings: IndexMap<(Fault, Option<(BString, u32)>, &'a [u8], BString), (Finding, FxHashSet<BString>)>,
+    /// Each with its dependents so far.
+    findings: IndexMap<Likeness<'a>, (Finding, FxHashSet<BString>)>,
 }
 
 impl<'a> Audit<'a> {

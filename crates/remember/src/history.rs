@@ -91,11 +91,14 @@ pub struct Round {
 /// The places of a round and of a job in it.
 pub type Place = (usize, usize);
 
+/// A round, a node of it, and the weakest edges to follow.
+type Question = (usize, u32, Bond);
+
 pub struct History {
     pub(crate) rounds: Vec<Round>,
     places: FxHashMap<JobId, Place>,
     /// The last question to [`History::needs`], with all that the node leads to.
-    closure: RefCell<Option<((usize, u32, Bond), FxHashSet<u32>)>>,
+    closure: RefCell<Option<(Question, FxHashSet<u32>)>>,
 }
 
 impl History {

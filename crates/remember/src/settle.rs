@@ -23,13 +23,13 @@ struct Fates {
 type Names<'a> = FxHashMap<&'a [u8], FxHashSet<u64>>;
 
 fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) {
-    if let State::Listing { entries, ignored } = &mut fact.state {
-        if let Some(names) = names.get(&files.real(&fact.path)[..]) {
-            let differing = differing_entries(entries, &fact.path).unwrap_or_default();
-            ignored.extend(differing.into_iter().filter(|name| names.contains(name)));
-            ignored.sort_unstable();
-            ignored.dedup();
-        }
+    if let State::Listing { entries, ignored } = &mut fact.state
+        && let Some(names) = names.get(&files.real(&fact.path)[..])
+    {
+        let differing = differing_entries(entries, &fact.path).unwrap_or_default();
+        ignored.extend(differing.into_iter().filter(|name| names.contains(name)));
+        ignored.sort_unstable();
+        ignored.dedup();
     }
     let file = fingerprint(&files.resolve(&fact.path));
     let look = (fates.overwritten.contains(&file) && fact.state != State::Unsettled).then(|| files.look(&fact.path));

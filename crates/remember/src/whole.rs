@@ -168,7 +168,7 @@ impl Call {
             Kind::Absent if *is_written && !access.ways.intersects(Ways::CHANGING) => return Ok(None),
             _ if (before.kind, before.link) != (after.kind, after.link) => true,
             Kind::Folder => is_listed.is_some_and(has_other_entries),
-            Kind::File => !before.is_like(after) && !(*is_written && is_same()),
+            Kind::File => !(before.is_like(after) || *is_written && is_same()),
             Kind::Unknown => true,
             Kind::Absent | Kind::Special => false,
         };

@@ -97,7 +97,9 @@ impl<'a> Staging<'a> {
         let (mut folders, mut blobs) = (FxHashMap::<&[u8], Directory>::default(), Vec::new());
         let close = |folder: Option<Directory>, blobs: &mut Vec<Blob>| {
             let mut folder = folder.unwrap_or_default();
-            (folder.files.reverse(), folder.directories.reverse(), folder.symlinks.reverse());
+            folder.files.reverse();
+            folder.directories.reverse();
+            folder.symlinks.reverse();
             blobs.push(Blob::of(&folder));
             blobs.last().map(|blob| blob.digest.clone())
         };

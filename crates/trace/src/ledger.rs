@@ -4,15 +4,14 @@ use std::collections::hash_map::Entry;
 use std::io;
 
 use base::path::split;
-use bstr::{BString, ByteSlice};
+use bstr::ByteSlice;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
 use sys::trace::{Call, Caller, Links, Observer, Use};
 
 use crate::clock::is_clock;
 use crate::scope::Question;
 use crate::tap::Tap;
-use crate::{Clock, Digest, Kind, Look, Scope, entries};
+use crate::{Access, Clock, Depth, Digest, Hazard, Kind, Look, Scope, Trace, Ways, entries, tidy};
 
 /// A larger file that a run writes again counts as changed, without a look at its old contents.
 const LARGEST_COMPARED: u64 = 1 << 20;
@@ -23,135 +22,6 @@ const OVERWRITERS: &str = "as ld ld.bfd ld.gold ld.lld lld mold cc c++ gcc g++ c
 const NO_FILES: [&[u8]; 3] = [b"/proc/", b"/sys/", b"/dev/"];
 /// The C library asks these for users and groups, or leaves messages there.
 const SYSTEM_SOCKETS: [&[u8]; 5] = [b"/var/run/nscd/", b"/run/nscd/", b"/run/systemd/", b"/var/lib/sss/", b"/dev/log"];
-
-bitflags::bitflags! {
-    /// What was done with a file. Reading what the same scope has written does not count.
-    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-    pub struct Ways: u16 {
-        const PROBED = 1;
-        const EXAMINED = 1 << 1;
-        const READ = 1 << 2;
-        const RAN = 1 << 3;
-        const LISTED = 1 << 4;
-        /// It was opened to be replaced.
-        const WROTE = 1 << 5;
-        const APPENDED = 1 << 6;
-        /// It may have been written in place.
-        const UPDATED = 1 << 7;
-        /// Its times, its mode or its owner were set.
-        const ADJUSTED = 1 << 8;
-        const MOVED = 1 << 9;
-        const REMOVED = 1 << 10;
-        const MADE_FOLDER = 1 << 11;
-        /// It was probed or examined by a program that may act on whether it is there.
-        const TESTED = 1 << 12;
-        const CHANGING = Self::REMOVED.bits() | Self::MADE_FOLDER.bits() | Self::WROTE.bits() | Self::APPENDED.bits() | Self::UPDATED.bits() | Self::ADJUSTED.bits() | Self::MOVED.bits();
-    }
-}
-
-impl Ways {
-    fn of(how: Use) -> Ways {
-        match how {
-            Use::Probe | Use::ReadLink => Ways::PROBED,
-            Use::Examine => Ways::EXAMINED,
-            Use::Read => Ways::READ,
-            Use::Run => Ways::RAN,
-            Use::List => Ways::LISTED,
-            Use::Write => Ways::WROTE,
-            Use::Update => Ways::READ | Ways::UPDATED,
-            Use::Append => Ways::APPENDED,
-            Use::Adjust => Ways::ADJUSTED,
-            Use::MakeFolder => Ways::MADE_FOLDER,
-            Use::Remove => Ways::REMOVED,
-            Use::Move => Ways::READ | Ways::MOVED,
-        }
-    }
-
-    /// For a file that is written: whether what it held before has a part in the outcome.
-    pub fn keeps_contents(self) -> bool {
-        let is_replaced = self.intersects(Ways::WROTE | Ways::REMOVED | Ways::MADE_FOLDER);
-        self.intersects(Ways::READ | Ways::RAN) || !is_replaced && self.intersects(Ways::APPENDED | Ways::ADJUSTED)
-    }
-
-    fn then(self, later: Ways) -> Ways {
-        self | if self.intersects(Ways::WROTE | Ways::REMOVED) { later & Ways::CHANGING } else { later }
-    }
-}
-
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Access {
-    /// Absolute, and otherwise as it was spelled.
-    pub path: BString,
-    pub ways: Ways,
-    /// Whether a process of the scope itself has come to it, and not only a make below.
-    pub is_own: bool,
-    /// At the first call, and when the trace was taken.
-    pub before: Look,
-    pub after: Look,
-    /// The fingerprints of the entries, in order, when it was first listed.
-    pub listing: Option<Vec<u64>>,
-    /// What it held before it was written, where the [`Purpose`] needs that.
-    pub old_contents: Option<Digest>,
-    /// Which of two scopes came to it first.
-    turn: u64,
-}
-
-impl Access {
-    /// For one that the tracer has not seen, such as that of the kernel to an interpreter.
-    pub fn assumed(path: &[u8], ways: Ways, [before, after]: [Look; 2]) -> Access {
-        Access { path: tidy(path).into(), ways, is_own: true, before, after, ..Access::default() }
-    }
-
-    /// Whether the scope has changed it, or made and removed it.
-    pub fn is_written(&self) -> bool {
-        let is_sure = self.ways.intersects(Ways::WROTE | Ways::APPENDED) && self.after.kind != Kind::Special;
-        let is_folder = self.before.kind == Kind::Folder && self.after.kind == Kind::Folder;
-        let is_passing = !self.before.exists() && !self.after.exists();
-        !is_folder
-            && (is_sure || self.ways.intersects(Ways::CHANGING) && (is_passing || !self.before.is_like(&self.after)))
-    }
-
-    fn join(&mut self, mut other: Access) {
-        if other.turn < self.turn {
-            std::mem::swap(self, &mut other);
-        }
-        if !self.ways.intersects(Ways::CHANGING) {
-            self.old_contents = other.old_contents;
-        }
-        self.listing = self.listing.take().or(other.listing);
-        (self.ways, self.is_own) = (self.ways.then(other.ways), self.is_own || other.is_own);
-    }
-}
-
-/// Something that a trace's files do not account for.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Hazard {
-    /// With the program.
-    Clock(BString),
-    /// With the socket's path, if it has one.
-    Network(BString),
-    Terminal,
-    Hidden,
-    /// A process is still running.
-    Leftover,
-    /// This program has run without the privileges that its mode asks for.
-    Setuid(BString),
-    Make,
-}
-
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Trace {
-    /// In the order of their paths.
-    pub accesses: Vec<Access>,
-    pub hazards: Vec<Hazard>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Depth {
-    Own,
-    /// With the makes below, and their jobs.
-    All,
-}
 
 bitflags::bitflags! {
     /// What is kept beyond the accesses.
@@ -219,16 +89,6 @@ pub fn start(purpose: Purpose) -> io::Result<()> {
     sys::trace::supervise(links, Ledger { purpose, pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
 }
 
-/// Without `.` and repeated slashes. `..` stays, since it may follow a link.
-pub fn tidy(path: &[u8]) -> Vec<u8> {
-    let mut tidy = Vec::with_capacity(path.len());
-    for part in path.split(|byte| *byte == b'/').filter(|part| !matches!(*part, b"" | b".")) {
-        tidy.push(b'/');
-        tidy.extend_from_slice(part);
-    }
-    if tidy.is_empty() { b"/".to_vec() } else { tidy }
-}
-
 fn is_overwriter(program: &[u8]) -> bool {
     let name = program.trim_end_with(|it| it.is_ascii_digit() && program.contains(&b'-') || it == '-');
     OVERWRITERS.split(' ').any(|known| name.rsplit_str("-").next() == Some(known.as_bytes()))
@@ -241,7 +101,7 @@ impl Ledger {
             self.pages.get(&parent).map_or(self.purpose.contains(Purpose::WHOLE_RUN), |page| page.keeps_all);
         let (keeps_own, keeps_all) = (is_wanted || depth.is_some(), is_wanted || depth == Some(Depth::All));
         self.last_tag += 1;
-        self.pages.get_mut(&parent).map(|page| page.children.insert(self.last_tag));
+        self.pages.entry(parent).and_modify(|page| _ = page.children.insert(self.last_tag));
         self.pages.insert(self.last_tag, Page { parent, keeps_own, keeps_all, ..Page::default() });
         self.last_tag
     }
@@ -340,7 +200,8 @@ impl Ledger {
         access.ways = access.ways.then(ways);
         if how != Use::Run || access.before.kind != Kind::File {
             return;
-        } else if access.before.mode & 0o6000 != 0 && !rustix::process::geteuid().is_root() {
+        }
+        if access.before.mode & 0o6000 != 0 && !rustix::process::geteuid().is_root() {
             page.risk(Hazard::Setuid(split(&path).1.into()));
         } else if is_clock(&path) {
             page.risk(Hazard::Clock(path[..].into()));
@@ -365,7 +226,10 @@ impl Observer for Ledger {
     fn observe(&mut self, caller: &Caller, call: Call<'_>) {
         let Some(mut tag) = caller.tag() else {
             // It may be a process of any job, unless it has just been killed.
-            return Caller::exists(caller.thread()).then(|| self.risk_everywhere(Hazard::Hidden)).unwrap_or_default();
+            if Caller::exists(caller.thread()) {
+                self.risk_everywhere(Hazard::Hidden);
+            }
+            return;
         };
         if matches!(call, Call::File(Use::Run, _)) {
             tag = self.adopt(caller, tag);
@@ -396,7 +260,7 @@ impl Observer for Ledger {
                 if let Some(&Page { make: Some(_), parent, .. }) = self.pages.get(&above) {
                     self.close(std::mem::replace(&mut above, parent));
                 }
-                self.pages.get_mut(&above).map(|page| page.risk(Hazard::Make));
+                self.pages.entry(above).and_modify(|page| page.risk(Hazard::Make));
                 let tag = self.open(above, None);
                 self.pages.entry(tag).or_default().make = Some((caller.thread(), None));
                 caller.set_tag(tag);
@@ -408,7 +272,9 @@ impl Observer for Ledger {
                 postcard::to_stdvec(&paths.iter().map(|path| Look::at(path)).collect::<Vec<_>>())
             }
             Ok(Question::Attend(make, job)) => {
-                self.pages.get_mut(&make.0).and_then(|page| page.make.as_mut()).map(|make| make.1 = job);
+                if let Some(Page { make: Some((_, next)), .. }) = self.pages.get_mut(&make.0) {
+                    *next = job;
+                }
                 Ok(Vec::new())
             }
             Ok(Question::Take(scope, depth)) => postcard::to_stdvec(&self.take(scope.0, depth)),

@@ -3,6 +3,7 @@
 //! The topmost make calls [`start`]. Each make below it, and that one too, then opens a [`Scope`] for itself and one for
 //! each job, and takes a job's [`Trace`] when it ends. The notes lie in the supervisor's process.
 
+mod access;
 mod clock;
 mod digest;
 mod ledger;
@@ -10,9 +11,10 @@ mod look;
 mod scope;
 mod tap;
 
+pub use access::{Access, Depth, Hazard, Trace, Ways, tidy};
 pub use clock::Clock;
 pub use digest::{Digest, fingerprint};
-pub use ledger::{Access, Depth, Hazard, Purpose, Trace, Ways, start, tidy};
+pub use ledger::{Purpose, start};
 pub use look::{Kind, Look, entries};
 pub use scope::{Make, Scope};
 pub use tap::{Piece, Tap};

@@ -76,7 +76,8 @@ impl Team {
         });
         println!("  {options:?}: {seconds:.1} s; {}", own.collect::<Vec<_>>().join("; "));
         let [mut check, mut last] = [self.make.shell(project.check), self.make(name, name)];
-        (check.current_dir(self.tree(name)), last.arg("--explain-last=json"));
+        check.current_dir(self.tree(name));
+        last.arg("--explain-last=json");
         output_of(check).context("its programs do not run")?;
         let last: Value = output_of(last).map_or(Ok(Value::Null), |text| serde_json::from_str(&text))?;
         last["notes"]

@@ -132,7 +132,9 @@ impl Recording {
     }
 
     pub(super) fn printed(&self, id: NodeId, pieces: Option<Vec<Piece>>) {
-        self.running.borrow_mut().get_mut(&id).and_then(|job| job.caching.as_mut()).map(|it| it.printed.extend(pieces));
+        if let Some(Running { caching: Some(caching), .. }) = self.running.borrow_mut().get_mut(&id) {
+            caching.printed.extend(pieces);
+        }
     }
 
     /// The error is a clause. A result comes with a clause if it serves only this checkout.

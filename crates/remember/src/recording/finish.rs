@@ -88,7 +88,7 @@ impl Recording {
             // After a failure that has written nothing, the old entry is as true as it was.
             let is_harmless =
                 is_undisputed && !job.subject.is_recursive && note.written.is_empty() && is_made == Some(false);
-            marker.filter(|marker| is_harmless && marker.is_new).map(Marker::clear);
+            marker.filter(|marker| is_harmless && marker.is_new).into_iter().for_each(Marker::clear);
         }
         self.finished.borrow_mut().push(note);
     }
