@@ -61,6 +61,8 @@ kinds! {
     Hidden "hidden" false "the recipe reaches files in a way that the tracer cannot see%";
     Leftover "leftover" false "the recipe leaves a process running";
     Outside "writes-outside" true "the recipe writes '%', which is outside the tree";
+    Computed "computed-command" false "a part of the command is known only when the recipe runs";
+    Lenient "ignored-errors" false "the recipe last ran with -i";
     Untraced "untraced" false "the recipe runs without the tracer";
 }
 

@@ -116,7 +116,7 @@ impl<'a> Audit<'a> {
     }
 
     fn check_reads(&mut self, place: Place, job: &'a Job) {
-        let missed = job.evidence.missed.iter().filter(|_| job.run.has_failed).map(|file| (file, false));
+        let missed = job.evidence.missed.iter().map(|file| (file, false));
         let declared: FxHashSet<&BString> = job.evidence.declared.iter().collect();
         for (file, is_read) in
             job.evidence.read.iter().map(|file| (file, true)).chain(missed).filter(|it| !is_private(it.0))

@@ -78,7 +78,13 @@ impl Comparer<'_> {
         if sketch.is_none() || subject.has_members {
             self.doubt(ChangeKind::Unrecorded.of(self.graph[id].name));
         }
-        self.compare_list(subject, entry);
+        // The rules of one name go by the time that it had before the first of them.
+        if self.graph.is_double_colon(id) {
+            self.doubt(ChangeKind::OnlyTime.of(self.graph[id].name));
+        }
+        if !is_foreign {
+            self.compare_list(subject, entry);
+        }
         let declared: FxHashMap<&[u8], &Prerequisite> =
             subject.prerequisites.iter().map(|it| (&it.path[..], it)).collect();
         let is_traced = entry.is_traced;
@@ -118,7 +124,9 @@ impl Comparer<'_> {
             Some((name, _)) => self.doubt(ChangeKind::Environment.of(name)),
             None => {}
         }
-        if sketch.has_holes && !entry.is_traced {
+        if sketch.is_computed {
+            self.doubt(ChangeKind::Computed.alone());
+        } else if sketch.has_holes && !entry.is_traced {
             self.doubt(ChangeKind::Untraced.alone());
         }
         Ok(Some(sketch))
@@ -238,8 +246,10 @@ impl Comparer<'_> {
             return;
         }
         let (finding, look) = self.check(fact);
+        // A target that may hold the user's own work goes only where a prerequisite would have taken it.
+        let is_source = look.kind == Kind::File && self.record.settings.is_in_tree(&fact.path);
         match finding {
-            Finding::Changed(_) if is_foreign && look.exists() && look.time() <= self.time => {}
+            _ if is_foreign && !(is_source && look.time() > self.time) => return,
             Finding::Changed(ChangeKind::Vanished) if self.is_disposable(&fact.path) => {}
             Finding::Changed(kind) => self.change(self.about(kind, &fact.path)),
             Finding::Unknown => self.doubt(self.about(ChangeKind::Unrecorded, &fact.path)),

@@ -50,6 +50,11 @@ pub enum State {
     Unsettled,
     #[default]
     Unknown,
+    /// A file that was not read. It has a size if that was asked for.
+    Shape {
+        mode: u16,
+        size: Option<u64>,
+    },
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -113,6 +118,10 @@ impl Fact {
             (_, Kind::Absent) => Finding::Changed(ChangeKind::Vanished),
             _ if look.link != self.link => changed,
             (State::Present(kind), found) => return if *kind == found { Finding::Same } else { changed },
+            (State::Shape { mode, size }, found) => {
+                let is_same = found == Kind::File && *mode == look.mode && size.is_none_or(|size| size == look.size);
+                return if is_same { Finding::Same } else { changed };
+            }
             _ if look.stamp == self.stamp => return Finding::Same,
             (State::File { digest, mode }, Kind::File) if *mode == look.mode => {
                 match files.contents(&self.path, look) {

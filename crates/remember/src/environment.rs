@@ -29,7 +29,7 @@ fn is_ignored_by_user(invocation: &Invocation, name: &[u8]) -> bool {
 
 /// Whether it is left out when two runs of make are compared.
 pub fn is_ignored(invocation: &Invocation, name: &[u8]) -> bool {
-    is_listed(OF_THE_LOGIN.as_bytes(), name) || is_ignored_by_user(invocation, name)
+    is_listed(b"_ OLDPWD SHLVL MAKE_TERMOUT MAKE_TERMERR MEMAKE_*", name) || is_ignored_by_user(invocation, name)
 }
 
 /// The names that a shell would take from its environment.

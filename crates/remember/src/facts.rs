@@ -31,7 +31,10 @@ impl<'a> Facts<'a> {
     pub fn add(&mut self, fact: Fact) {
         let roles = self.by_path.get(&fact.path[..]).map_or(fact.roles, |known| known.roles | fact.roles);
         match self.by_path.get_mut(&fact.path[..]) {
-            Some(known) if !matches!(known.state, State::Present(_)) && fact.state != State::Unsettled => {
+            Some(known)
+                if !matches!(known.state, State::Present(_) | State::Shape { .. })
+                    && fact.state != State::Unsettled =>
+            {
                 known.roles = roles
             }
             _ => _ = self.by_path.insert(fact.path.to_vec(), Fact { roles, ..fact }),
@@ -60,11 +63,10 @@ impl<'a> Facts<'a> {
             _ if before.kind != after.kind || before.link != after.link || is_read && !before.is_like(after) => {
                 State::Unsettled
             }
-            (_, Kind::File | Kind::Special)
-                if !is_read || !ways.contains(Ways::READ) && after.kind == Kind::Special =>
-            {
-                State::Present(after.kind)
+            (_, Kind::File) if !is_read => {
+                State::Shape { mode: after.mode, size: ways.contains(Ways::EXAMINED).then_some(after.size) }
             }
+            (_, Kind::Special) if !ways.contains(Ways::READ) => State::Present(Kind::Special),
             _ => {
                 let is_source = ways.contains(Ways::READ) && self.noise.is_in_tree(real) && after.kind == Kind::File;
                 if is_source && self.files.contents(path, after).is_some_and(|contents| contents.is_dated) {
@@ -95,6 +97,9 @@ impl<'a> Facts<'a> {
                 if access.before.exists() || access.after.exists() {
                     self.doubt(ChangeKind::Outside.of(real));
                 }
+            } else if access.is_adjusted_input() {
+                let fact = Fact::of_contents(&access.path, Roles::USED, &access.after, self.files);
+                self.add(fact);
             } else if access.after.exists()
                 && (access.ways & Ways::CHANGING != Ways::APPENDED || access.ways.contains(Ways::READ))
                 && !observed.hazards.contains(&Hazard::Make)

@@ -208,7 +208,16 @@ impl Files {
         absolute(&self.real_folder(folder(prefix)), name)
     }
 
-    /// The same without any link.
+    /// The folders on the way to this one that are links.
+    pub fn links_above(&mut self, path: &[u8]) -> Vec<Vec<u8>> {
+        if self.resolve(path) == absolute(b"/", path) {
+            return Vec::new();
+        }
+        let above = path.find_iter("/").skip(1).map(|end| &path[..end]);
+        above.filter(|folder| self.look(folder).link != 0).map(<[u8]>::to_vec).collect()
+    }
+
+    /// As [`Files::resolve`], without any link.
     pub fn follow(&mut self, path: &[u8], look: &Look) -> Vec<u8> {
         if look.link == 0 { self.resolve(path) } else { self.real_folder(path) }
     }

@@ -57,7 +57,7 @@ pub struct Job {
     /// Whether it has run because something was out of date.
     pub was_due: bool,
     pub is_untraced: bool,
-    /// A program of the tree that it has run, if it is a phony goal.
+    /// A program of the tree that it has run, if it has made no file.
     pub own_program: Option<BString>,
     pub cache: Option<crate::cache::Use>,
     pub entry: Option<BString>,
@@ -84,6 +84,8 @@ pub struct Round {
     pub listing: Vec<BString>,
     /// Only for an audit: the files that were up to date.
     pub idle: Vec<BString>,
+    /// Whether a `$(shell)` has run without the tracer.
+    pub is_untraced: bool,
     /// Why it could not write to the record.
     pub fault: Option<BString>,
 }

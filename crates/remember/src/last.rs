@@ -45,6 +45,13 @@ impl Last {
         Last { time: world::Mtime::now().seconds(), runs, kept, notes }
     }
 
+    pub fn skipped() -> Last {
+        Last::of(
+            &History::new(Vec::new()),
+            vec!["it was skipped, since all that the run before it looked at stood".to_owned()],
+        )
+    }
+
     pub fn load(store: &Store, folder: &[u8]) -> Result<Last, Lack> {
         store::read(&path(store, folder))
     }

@@ -5,20 +5,22 @@ use base::{cat, name};
 use bstr::ByteSlice;
 use eval::Invocation;
 use graph::{Change, ChangeKind};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
-use trace::{Access, Hazard, Trace, Ways};
+use trace::{Access, Hazard, Kind, Trace, Ways};
 
+use crate::cache::Cache;
 use crate::files::{Files, Loader};
 use crate::settings::{Settings, is_below};
-use crate::store::cache_home;
+use crate::store::{bytes_of, cache_home};
 
 /// The files that are no part of any build: the record's own, and the caches of other programs.
 #[derive(Default)]
 pub struct Noise {
     pub tree: Vec<u8>,
-    /// These are noise unless they lie in the tree.
+    /// Each folder in these is noise for a job that writes there, unless it lies in the tree.
     pub caches: Vec<Vec<u8>>,
-    /// The store, and the way to the remote client.
+    /// The store, ccache's folder, and the way to the remote client.
     pub own: Vec<Vec<u8>>,
     /// It counts as a folder, but its entries come and go.
     pub temporary: Vec<u8>,
@@ -27,9 +29,11 @@ pub struct Noise {
 impl Noise {
     pub fn new(settings: &Settings, invocation: &Invocation, temporary: &[u8]) -> Noise {
         let ccache = invocation.inherited(name!("HOME")).map(|home| absolute(b"/", &cat!(home, "/.ccache")));
-        let own = settings.store.iter().map(|store| &store.root).chain(settings.link.iter().map(|link| &link.socket));
-        let (tree, caches) = (settings.tree.to_vec(), cache_home(invocation).into_iter().chain(ccache).collect());
-        Noise { tree, caches, own: own.map(|path| path.to_vec()).collect(), temporary: trace::tidy(temporary) }
+        let stores = settings.store.iter().flat_map(|store| [store.path(), Cache::of(store).path]);
+        let sockets = settings.link.iter().map(|link| link.socket.to_vec());
+        let own = stores.map(|path| bytes_of(&path).into()).chain(sockets).chain(ccache).collect();
+        let (tree, caches) = (settings.tree.to_vec(), cache_home(invocation).into_iter().collect());
+        Noise { tree, caches, own, temporary: trace::tidy(temporary) }
     }
 
     pub fn is_in_tree(&self, path: &[u8]) -> bool {
@@ -37,13 +41,18 @@ impl Noise {
     }
 
     fn has(&self, path: &[u8]) -> bool {
-        let is_in = |folders: &[Vec<u8>]| folders.iter().any(|folder| is_below(folder, path));
         // Those are make's own temporary files, and its jobserver.
         let is_own_name = |name: &[u8]| matches!(name, [b'/', b'G', b'm' | b'M', ..]) && !name[1..].contains(&b'/');
         let is_of_make = path.strip_prefix(&self.temporary[..]).is_some_and(is_own_name);
         // The libraries themselves are inputs. CMake counts its finished jobs in that folder.
         let is_bookkeeping = path == b"/etc/ld.so.cache" || path.contains_str("/CMakeFiles/Progress");
-        is_of_make || is_bookkeeping || is_in(&self.own) || is_in(&self.caches) && !self.is_in_tree(path)
+        is_of_make || is_bookkeeping || self.own.iter().any(|folder| is_below(folder, path))
+    }
+
+    /// Such as `~/.cache/ccache`, for a path there.
+    fn cache_of<'a>(&self, path: &'a [u8]) -> Option<&'a [u8]> {
+        let start = self.caches.iter().find(|home| is_below(home, path) && !self.is_in_tree(path))?.len() + 1;
+        Some(&path[..path.get(start..).and_then(|rest| rest.find_byte(b'/')).map_or(path.len(), |end| start + end)])
     }
 }
 
@@ -73,9 +82,12 @@ pub fn doubt_of(hazard: &Hazard) -> Change {
 }
 
 impl Observed {
-    /// Adds the interpreters of the programs that were run.
+    /// Adds the interpreters of the programs that were run, and the links on the way to folders.
     pub fn new(Trace { mut accesses, mut hazards }: Trace, files: &mut Files, noise: &Noise) -> Observed {
         accesses.retain(|access| !noise.has(&access.path));
+        let written = accesses.iter().filter(|access| access.is_written());
+        let caches: FxHashSet<Vec<u8>> = written.filter_map(|it| Some(noise.cache_of(&it.path)?.to_vec())).collect();
+        accesses.retain(|access| noise.cache_of(&access.path).is_none_or(|cache| !caches.contains(cache)));
         hazards.retain(|hazard| !matches!(hazard, Hazard::Network(socket) if noise.has(socket)));
         accesses.iter().for_each(|access| _ = files.note(&access.path, access.after));
         let programs = accesses.iter().filter(|access| access.ways.contains(Ways::RAN));
@@ -88,6 +100,14 @@ impl Observed {
                 }
                 Loader::Foreign => hazards.push(Hazard::Hidden),
                 _ => {}
+            }
+        }
+        // Once a process is in a folder, its paths no longer show the links that have led it there.
+        let folders = accesses.iter().filter(|it| it.after.kind == Kind::Folder && it.before.kind == Kind::Folder);
+        let links: Vec<Vec<u8>> = folders.flat_map(|it| files.links_above(&it.path)).unique().collect();
+        for link in links {
+            if accesses.iter().all(|it| it.path != link) {
+                accesses.push(Access::assumed(&link, Ways::PROBED, [files.look(&link); 2]));
             }
         }
         let resolve = |access: Access| {

@@ -9,6 +9,8 @@ use base::path::seen_from;
 use bstr::BString;
 use eval::{Bookmark, Invocation, Result, Session};
 use graph::{ChangeKind, Graph, Memory, NodeId, Recollection};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW};
 use trace::{Digest, Look};
 use world::{Db, Mtime};
@@ -21,6 +23,9 @@ use crate::sketch::Sketch;
 use crate::store::{Lack, Marker, bytes_of};
 use crate::subject::{self, Subject};
 
+/// A make that is executed again for each reading does not know which makefiles it has remade.
+const MOST_RESTARTS: u32 = 4;
+
 /// What has come of the targets that were not remade.
 #[derive(Default)]
 pub(crate) struct Recalled {
@@ -30,6 +35,8 @@ pub(crate) struct Recalled {
     pub listing: Vec<BString>,
     /// For `--watch`.
     pub inputs: Vec<(Name, Mtime)>,
+    /// Whether a `$(shell)` has run without the tracer.
+    pub is_untraced: bool,
 }
 
 pub struct Record {
@@ -41,6 +48,8 @@ pub struct Record {
     /// Set when the first recipe of a reading is looked at.
     pub(crate) bookmark: RefCell<Option<Bookmark>>,
     pub(crate) recalled: RefCell<Recalled>,
+    /// The keys of the recipes that have run for the sake of a makefile.
+    pub(crate) remade: RefCell<FxHashSet<Digest>>,
     /// The first failure to write.
     pub(crate) fault: RefCell<Option<io::Error>>,
 }
@@ -49,8 +58,8 @@ impl Record {
     pub fn new(settings: Settings, invocation: &Invocation) -> Record {
         let (folder, files) = (invocation.folder, RefCell::new(Files::new(settings.store.as_ref())));
         let shelf = settings.store.as_ref().map(|store| store.shelf(folder.bytes())).unwrap_or_default();
-        let (has_shelf, bookmark, recalled, fault) = Default::default();
-        Record { settings, folder, shelf, has_shelf, files, bookmark, recalled, fault }
+        let (has_shelf, bookmark, recalled, remade, fault) = Default::default();
+        Record { settings, folder, shelf, has_shelf, files, bookmark, recalled, remade, fault }
     }
 
     pub(crate) fn entry_path(&self, key: Digest) -> PathBuf {
@@ -105,10 +114,15 @@ impl Record {
         Ok(())
     }
 
-    /// Gives the targets the time that the recipe would have, if it wrote them.
-    fn freshen(&self, session: &mut Session, entry: &mut Entry) -> io::Result<()> {
+    /// Gives the targets that the recipe writes a fresh time, and then what it writes after them.
+    fn freshen(&self, session: &mut Session, entry: &Entry, time: Mtime) -> io::Result<()> {
         let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
-        for fact in entry.facts.iter_mut().filter(|fact| fact.roles.contains(Roles::TARGET | Roles::OUTPUT)) {
+        let outputs = entry.facts.iter().filter(|fact| fact.roles.contains(Roles::OUTPUT));
+        let timed = outputs.map(|fact| (self.files.borrow_mut().look(&fact.path).time(), fact));
+        let is_due = |(written, fact): &(Mtime, &Fact)| {
+            fact.roles.contains(Roles::TARGET) || *written > time && fact.link == 0 && fact.digest().is_some()
+        };
+        for (_, fact) in timed.filter(is_due).sorted_by_key(|it| it.0) {
             let times = Timestamps { last_access: now, last_modification: now };
             rustix::fs::utimensat(CWD, &fact.path[..], &times, AtFlags::empty())?;
             self.files.borrow_mut().forget_around(&[fact.path.to_vec()]);
@@ -123,7 +137,7 @@ impl Record {
         if self.settings.modes.contains(Modes::WATCH) {
             let is_watched = |fact: &&Fact| match fact.state {
                 _ if fact.roles.intersects(Roles::OUTPUT | Roles::TARGET | Roles::DECLARED) => false,
-                State::Absent => self.settings.is_in_tree(&fact.path),
+                State::Absent | State::Listing { .. } => self.settings.is_in_tree(&fact.path),
                 State::File { .. } | State::Unsettled => true,
                 _ => false,
             };
@@ -152,12 +166,14 @@ impl Memory for Record {
         let (subject, options) = (self.subject(graph, session, id), &session.reading.options);
         let time = world::mtime(&session.outside.db, session.outside.db.path(node.file())).unwrap_or(Mtime::MISSING);
         // A makefile whose command is new at each reading would be remade for ever.
-        let is_repeated = graph.is_remaking_makefiles && session.invocation.restarts > 0;
-        if subject.targets.is_empty() || graph.known_time(id) != Some(time) || is_repeated {
+        let is_repeated = graph.is_remaking_makefiles
+            && (self.remade.borrow().contains(&subject.key) || session.invocation.restarts > MOST_RESTARTS);
+        if subject.targets.is_empty() || graph.known_time(id) != Some(time) && node.entry == 0 || is_repeated {
             return Ok(None);
         }
+        let time = graph.known_time(id).unwrap_or(time);
         let (path, is_real) = (self.entry_path(subject.key), !(is_forecast || options.just_print || options.question));
-        if Marker::path_for(&path).exists() {
+        if Marker::blames(&path, || Look::at(&subject.targets[0])) {
             return Ok(Some(Recollection::Changed(ChangeKind::Unfinished.alone())));
         }
         let stored = match Entry::load(&path) {
@@ -177,7 +193,7 @@ impl Memory for Record {
             _ if !is_stale || subject.always_runs => None,
             _ if found.is_outdated => return Ok(None),
             (_, Some(doubt)) => return Ok(Some(Recollection::Unsure(doubt))),
-            _ if is_real && self.freshen(session, &mut entry).is_err() => return Ok(None),
+            _ if is_real && self.freshen(session, &entry, time).is_err() => return Ok(None),
             _ => Some(Recollection::Same),
         };
         if is_real {

@@ -4,6 +4,7 @@
 //! a folder that a script has listed. A side output that such a job reads must be made again once it is gone.
 
 use base::path::{as_path, folder, split};
+use graph::ChangeKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trace::fingerprint;
 
@@ -22,7 +23,8 @@ struct Fates {
 /// By folder, the fingerprints of the names that the build has written there.
 type Names<'a> = FxHashMap<&'a [u8], FxHashSet<u64>>;
 
-fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) {
+/// Says whether it is an input that is no longer what the recipe has read.
+fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) -> bool {
     if let State::Listing { entries, ignored } = &mut fact.state
         && let Some(names) = names.get(&files.real(&fact.path)[..])
     {
@@ -33,9 +35,10 @@ fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) {
     }
     let file = fingerprint(&files.resolve(&fact.path));
     let look = (fates.overwritten.contains(&file) && fact.state != State::Unsettled).then(|| files.look(&fact.path));
+    let read = fact.digest().filter(|_| !fact.roles.intersects(Roles::OUTPUT | Roles::TARGET));
     match look {
         Some(look) if !look.exists() => fact.roles |= Roles::PASSING,
-        Some(look) if !matches!(fact.state, State::Listing { .. }) => {
+        Some(look) if !matches!(fact.state, State::Listing { .. }) && !fact.roles.contains(Roles::DECLARED) => {
             *fact = Fact::of_contents(&fact.path, fact.roles, &look, files)
         }
         _ => {}
@@ -43,6 +46,7 @@ fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) {
     if fates.needed.contains(&file) && fact.roles.contains(Roles::OUTPUT) {
         fact.roles |= Roles::NEEDED;
     }
+    read.is_some() && read != fact.digest()
 }
 
 fn is_side_output(job: &Job, path: &[u8]) -> bool {
@@ -78,7 +82,11 @@ impl Record {
         for (path, fates) in entries {
             let Ok(stored) = Entry::load(as_path(path)) else { continue };
             let mut entry = stored.clone();
-            entry.facts.iter_mut().for_each(|fact| amend(fact, &fates, &names, files));
+            for fact in &mut entry.facts {
+                if amend(fact, &fates, &names, files) {
+                    entry.doubt.get_or_insert_with(|| ChangeKind::Unrecorded.of(&fact.path).into());
+                }
+            }
             (entry != stored).then(|| self.write(|| entry.save(as_path(path))));
         }
     }

@@ -17,6 +17,8 @@ use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 use crate::environment::{Variable, entries, is_compared, is_of_make, referenced, variables};
 use crate::subject::Subject;
 
+const HOLE: &str = "$(shell ";
+
 /// Notes each effect in place of having it. A command stands for its own output.
 #[derive(Default)]
 struct Effects {
@@ -31,7 +33,7 @@ impl Host for Effects {
 
     fn capture(&self, command: Command<'_>) -> std::result::Result<Captured, Refusal> {
         *self.commands.borrow_mut() += 1;
-        Ok(Captured { output: cat!("$(shell ", base::words::join(command.arguments), ")"), status: 0 })
+        Ok(Captured { output: cat!(HOLE, base::words::join(command.arguments), ")"), status: 0 })
     }
 
     fn remembers(&self, _: Command<'_>) -> bool {
@@ -52,6 +54,8 @@ pub struct Sketch {
     pub search_path: Vec<u8>,
     /// Whether a part of it is the output of a `$(shell)`.
     pub has_holes: bool,
+    /// Whether the real commands may be others, by an earlier recipe's `$(eval)` or a choice on a `$(shell)`.
+    pub is_computed: bool,
     /// Whether the commands are others with only the newer prerequisites in `$?`.
     pub uses_newer: bool,
 }
@@ -83,19 +87,22 @@ impl Sketch {
             let mut evaluator = session.evaluator(scope.clone());
             evaluator.bind_automatic(&automatic);
             let (lines, shell) = (evaluator.expand_recipe(&recipe)?, evaluator.shell_settings()?);
-            let has_holes = effects.commands.take() > 0;
-            Ok((lines, shell, has_holes, evaluator.environment(Child::Other)?, evaluator.exported_by_makefiles()?))
+            let holes = effects.commands.take();
+            Ok((lines, shell, holes, evaluator.environment(Child::Other)?, evaluator.exported_by_makefiles()?))
         });
         let (files, has_other_holes) = (effects.texts.take(), effects.commands.take() > 0);
-        let partial = is_partial.then(|| {
+        let now = (!session.is_at(bookmark)).then(|| session.bookmark());
+        let mut expand = |bookmark, automatic| {
             session.aside_from(bookmark, |session| {
                 let mut evaluator = session.evaluator(scope.clone());
-                evaluator.bind_automatic(&real);
+                evaluator.bind_automatic(automatic);
                 evaluator.expand_recipe(&recipe)
             })
-        });
+        };
+        let (partial, live) =
+            (is_partial.then(|| expand(bookmark, &real)), now.as_ref().map(|now| expand(now, &automatic)));
         (session.outside.host, session.outside.on_lap) = (host, on_lap);
-        let (lines, shell, has_holes, environment, exported) = match expanded {
+        let (lines, shell, holes, environment, exported) = match expanded {
             Err(Stop::Interrupted) => return Err(Stop::Interrupted),
             Err(_) => return Ok(None),
             Ok(expanded) => expanded,
@@ -103,7 +110,7 @@ impl Sketch {
         let scripts = lines.iter().map(|(_, text)| Prefixes::split(text).1.to_vec()).filter(|it| !it.is_empty());
         let texts: Vec<_> = [shell.program, shell.flags].into_iter().chain(scripts).chain(files).collect();
         // What a command prints may choose a branch that is not taken here.
-        let written = recipe.lines.iter().map(|line| line.written.bytes()).filter(|_| has_holes);
+        let written = recipe.lines.iter().map(|line| line.written.bytes()).filter(|_| holes > 0);
         let digest = Digest::of_all(texts.iter().map(Vec::as_slice).chain(written));
 
         let invocation = &session.invocation;
@@ -121,9 +128,11 @@ impl Sketch {
         let variables = variables(compared, |name| counted.contains(name));
         let search_path =
             entries().find(|entry| entry.0 == b"PATH").map_or(&b"/bin:/usr/bin"[..], |entry| entry.1).to_vec();
-        let (has_holes, uses_newer) =
-            (has_holes || has_other_holes, partial.is_some_and(|it| it.ok().as_ref() != Some(&lines)));
-        Ok(Some(Sketch { digest, variables, search_path, has_holes, uses_newer, texts }))
+        let [uses_newer, is_evaluated] =
+            [partial, live].map(|it| it.is_some_and(|it| it.ok().as_ref() != Some(&lines)));
+        let is_computed = is_evaluated || texts.iter().flat_map(|text| text.find_iter(HOLE)).count() < holes;
+        let has_holes = holes > 0 || has_other_holes;
+        Ok(Some(Sketch { digest, variables, search_path, has_holes, is_computed, uses_newer, texts }))
     }
 
     fn each_word(&self) -> impl Iterator<Item = &[u8]> {

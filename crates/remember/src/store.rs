@@ -13,7 +13,7 @@ use bstr::BString;
 use eval::Invocation;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use trace::Digest;
+use trace::{Digest, Look};
 
 use crate::settings::is_below;
 
@@ -173,8 +173,8 @@ pub(crate) fn cache_home(invocation: &Invocation) -> Option<Vec<u8>> {
 /// A file beside an entry, which is there from the start of a recipe until its result is on record.
 pub(crate) struct Marker {
     path: PathBuf,
-    /// Locked, with the length that it had. Another make that runs the same recipe meanwhile makes it longer.
-    owned: Option<(File, u64)>,
+    /// Locked and empty. Another make that runs the same recipe meanwhile makes it longer.
+    owned: Option<File>,
     /// Whether no earlier run has left it.
     pub is_new: bool,
 }
@@ -188,16 +188,26 @@ impl Marker {
         let path = Marker::path_for(entry);
         let is_new = !path.exists();
         let mut file = File::options().append(true).create(true).open(&path)?;
-        let length = file.metadata()?.len();
         match file.try_lock() {
             Err(fs::TryLockError::WouldBlock) => file.write_all(b".").map(|()| Marker { path, owned: None, is_new }),
-            _ => Ok(Marker { path, owned: Some((file, length)), is_new }),
+            _ => file.set_len(0).map(|()| Marker { path, owned: Some(file), is_new }),
         }
     }
 
     /// Whether the files can only be this run's.
     pub fn is_undisputed(&self) -> bool {
-        self.owned.as_ref().is_some_and(|(file, length)| file.metadata().is_ok_and(|about| about.len() == *length))
+        self.owned.as_ref().is_some_and(|file| file.metadata().is_ok_and(|about| about.len() == 0))
+    }
+
+    /// After a failure, notes what it has left of the target.
+    pub fn leave(self, target: &Look) {
+        self.owned.into_iter().for_each(|mut file| _ = write!(file, "{:x}", target.body));
+    }
+
+    /// Whether an unfinished run may have left the target as it is, and not the user.
+    pub fn blames(entry: &Path, target: impl FnOnce() -> Look) -> bool {
+        let left = |text: String| u64::from_str_radix(&text, 16).ok();
+        fs::read_to_string(Marker::path_for(entry)).is_ok_and(|text| left(text).is_none_or(|it| it == target().body))
     }
 
     pub fn clear(self) {

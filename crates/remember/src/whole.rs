@@ -27,6 +27,7 @@ enum Test {
     Both(u64, Digest),
     /// Only its entries matter. They are the same if the stamp is.
     Entries(u64, Digest),
+    Mode(u16),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -45,7 +46,7 @@ enum Part {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-struct Run {
+pub(crate) struct Run {
     variables: Vec<Variable>,
     files: Vec<Seen>,
     clocks: Vec<Clock>,
@@ -74,6 +75,7 @@ impl Seen {
         (look.kind, look.link) == (self.kind, self.link)
             && match self.test {
                 Test::Kind => true,
+                Test::Mode(mode) => look.mode == mode,
                 Test::Stamp(stamp) => look.stamp == stamp,
                 Test::Both(stamp, digest) => look.stamp == stamp && digest_of(&self.path, self.kind) == Some(digest),
                 Test::Entries(stamp, digest) => look.stamp == stamp || digest_of(&self.path, self.kind) == Some(digest),
@@ -186,6 +188,7 @@ impl Call {
             _ if is_timed && after.is_recent => Test::Both(after.stamp, digest()?),
             _ if is_timed => Test::Stamp(after.stamp),
             Some(_) => Test::Entries(if after.is_recent { 0 } else { after.stamp }, digest()?),
+            None if after.kind == Kind::File => Test::Mode(after.mode),
             None => Test::Kind,
         };
         Ok(Some(Seen { path: path.clone(), kind: after.kind, link: after.link, test }))
@@ -200,8 +203,11 @@ impl Call {
                     if job.was_due { "was remade" } else { "ran without the tracer" }
                 ));
             } else if let Some(program) = &job.own_program {
-                return Err(format!("the goal '{}' runs '{program}'", job.run.target));
+                return Err(format!("'{}' runs '{program}'", job.run.target));
             }
+        }
+        if history.rounds.iter().any(|round| round.is_untraced) {
+            return Err("a $(shell) ran without the tracer".to_owned());
         }
         let make = recording.make.borrow();
         let (make, trace) =
@@ -217,7 +223,9 @@ impl Call {
             self.see(it, recording.record.settings.is_in_tree(&it.real), it.real == recording.noise.temporary)
         };
         let files = accesses.iter().filter_map(|it| see(it).transpose()).collect::<Result<_, _>>()?;
-        let clocks = make.clocks().ok_or("a command such as `date` cannot be run again")?;
+        let is_plain = |word: &BString| matches!(self.conceal(word.clone())[..], [Part::Text(_)]);
+        let clocks = make.clocks().filter(|all| all.iter().all(|it| it.arguments[1..].iter().all(is_plain)));
+        let clocks = clocks.ok_or("a command such as `date` cannot be run again, or it read random bytes")?;
         let pieces = make.output().ok_or("it printed too much")?;
         let output =
             pieces.into_iter().flat_map(|it| self.conceal(it.text).into_iter().map(move |part| (it.is_error, part)));

@@ -104,6 +104,13 @@ impl Access {
             && (is_sure || self.ways.intersects(Ways::CHANGING) && (is_passing || !self.before.is_like(&self.after)))
     }
 
+    /// Whether it has read a file that was there, and changed no more than its mode or its times.
+    pub fn is_adjusted_input(&self) -> bool {
+        self.ways & Ways::CHANGING == Ways::ADJUSTED
+            && self.ways.intersects(Ways::READ | Ways::RAN)
+            && self.before.kind == Kind::File
+    }
+
     pub(crate) fn join(&mut self, mut other: Access) {
         if other.turn < self.turn {
             std::mem::swap(self, &mut other);

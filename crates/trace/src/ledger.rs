@@ -2,24 +2,25 @@
 
 use std::collections::hash_map::Entry;
 use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
-use base::path::split;
+use base::path::{as_path, join, split};
 use bstr::ByteSlice;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sys::trace::{Call, Caller, Links, Observer, Use};
 
 use crate::clock::is_clock;
+use crate::manner::Manner;
 use crate::scope::Question;
 use crate::tap::Tap;
 use crate::{Access, Clock, Depth, Digest, Hazard, Kind, Look, Scope, Trace, Ways, entries, tidy};
 
 /// A larger file that a run writes again counts as changed, without a look at its old contents.
 const LARGEST_COMPARED: u64 = 1 << 20;
-/// These look for their output, but write the same whether or not it is there. So do those that end in `-` and one.
-const OVERWRITERS: &str = "as ld ld.bfd ld.gold ld.lld lld mold cc c++ gcc g++ cc1 cc1plus collect2 clang clang++ \
-    objcopy strip cp mv ln install rm mkdir";
 /// These tell of the machine, and hold no input.
 const NO_FILES: [&[u8]; 3] = [b"/proc/", b"/sys/", b"/dev/"];
+const SOURCES_OF_CHANCE: [&[u8]; 4] = [b"/dev/urandom", b"/dev/random", b"/proc/sys/kernel/random/", b"/proc/uptime"];
 /// The C library asks these for users and groups, or leaves messages there.
 const SYSTEM_SOCKETS: [&[u8]; 5] = [b"/var/run/nscd/", b"/run/nscd/", b"/run/systemd/", b"/var/lib/sss/", b"/dev/log"];
 
@@ -59,11 +60,21 @@ struct Page {
     own: Accesses,
     below: Accesses,
     hazards: Vec<Hazard>,
-    /// Each with whether it runs one of the [`OVERWRITERS`].
-    threads: FxHashMap<i32, bool>,
+    threads: FxHashMap<i32, Manner>,
 }
 
 impl Page {
+    /// A path through a link or a folder that the scope has made may lead nowhere by the time that it ends.
+    fn lasting(&self, path: Vec<u8>) -> Vec<u8> {
+        let passing = if path.contains_str("/../") { Ways::WROTE | Ways::MADE_FOLDER } else { Ways::WROTE };
+        let is_passing = |end: usize| self.own.get(&path[..end]).is_some_and(|it| it.ways.intersects(passing));
+        if self.own.contains_key(&path) || !path.find_iter("/").any(is_passing) {
+            return path;
+        }
+        let (prefix, name) = split(&path);
+        std::fs::canonicalize(as_path(prefix)).map(|real| join(real.as_os_str().as_bytes(), name)).unwrap_or(path)
+    }
+
     fn risk(&mut self, hazard: Hazard) {
         if self.hazards.iter().all(|known| std::mem::discriminant(known) != std::mem::discriminant(&hazard)) {
             self.hazards.push(hazard);
@@ -89,9 +100,11 @@ pub fn start(purpose: Purpose) -> io::Result<()> {
     sys::trace::supervise(links, Ledger { purpose, pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
 }
 
-fn is_overwriter(program: &[u8]) -> bool {
-    let name = program.trim_end_with(|it| it.is_ascii_digit() && program.contains(&b'-') || it == '-');
-    OVERWRITERS.split(' ').any(|known| name.rsplit_str("-").next() == Some(known.as_bytes()))
+/// Perl reads one at each start, only for the order of its hashes.
+fn is_random(caller: &Caller, path: &[u8]) -> bool {
+    let is_perl = |program: PathBuf| split(program.as_os_str().as_bytes()).1.starts_with(b"perl");
+    SOURCES_OF_CHANCE.iter().any(|it| path.starts_with(it))
+        && !std::fs::read_link(format!("/proc/{}/exe", caller.thread())).is_ok_and(is_perl)
 }
 
 impl Ledger {
@@ -174,13 +187,15 @@ impl Ledger {
 
     fn note(&mut self, caller: &Caller, tag: u32, how: Use, path: &[u8]) {
         let Some(page) = self.pages.get_mut(&tag).filter(|page| page.keeps_own) else { return };
-        let path = tidy(path);
+        let path = page.lasting(tidy(path));
         let (mut ways, turn) = (Ways::of(how), self.turns);
-        let overwrites = page.threads.entry(caller.thread()).or_default();
-        if how == Use::Run {
-            *overwrites = is_overwriter(split(&path).1);
-        } else if !*overwrites && ways.intersects(Ways::PROBED | Ways::EXAMINED) {
-            ways |= Ways::TESTED;
+        let manner = page.threads.entry(caller.thread()).or_default();
+        match (how, *manner) {
+            (Use::Run, _) => *manner = Manner::of(split(&path).1, || caller.arguments()),
+            (_, Manner::Overwrites) => {}
+            (Use::Write, Manner::Spares) if Look::at(&path).exists() => ways = Ways::of(Use::Update) | Ways::TESTED,
+            (Use::Write, Manner::Spares) | (Use::Probe | Use::ReadLink | Use::Examine, _) => ways |= Ways::TESTED,
+            _ => {}
         }
         self.turns += 1;
         let first = |path: &Vec<u8>| Access { is_own: true, before: Look::at(path), turn, ..Access::default() };
@@ -241,6 +256,10 @@ impl Observer for Ledger {
                 if path.starts_with(b"/proc/") && (path.contains_str("/cwd/") || path.contains_str("/root/")) =>
             {
                 page.risk(Hazard::Hidden);
+            }
+            Call::File(Use::Read, path) if is_random(caller, path) => {
+                page.risk(Hazard::Clock(path.into()));
+                self.clocks = None;
             }
             Call::File(_, path)
                 if NO_FILES.iter().any(|it| path.starts_with(it)) && !path.starts_with(b"/dev/shm/") => {}

@@ -8,6 +8,7 @@ mod clock;
 mod digest;
 mod ledger;
 mod look;
+mod manner;
 mod scope;
 mod tap;
 

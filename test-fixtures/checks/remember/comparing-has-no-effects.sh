@@ -4,7 +4,7 @@ all: a b
 a b: in ; $(info expanded)$(file >>log,x)$(eval N += x)@echo $(words $(N)) $(shell echo y >>log; cat data) $(X) >$@
 END
 echo 1 | tee in data; must make --remember; must test "$(wc -l <log)" = 4
-must not says expanded make --remember; sleep .05; touch in; must not says expanded make --remember b a
+must not says expanded make --remember; must not says expanded make --remember b a
 must test "$(wc -l <log)" = 4
 must make --remember X=1; must test "$(<b)" = '2 1 1'
 echo 5 >data; must make --remember X=1

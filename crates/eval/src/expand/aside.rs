@@ -21,6 +21,11 @@ impl Session {
         Bookmark(self.reading.globals.clone())
     }
 
+    /// Whether no global variable has been set since.
+    pub fn is_at(&self, bookmark: &Bookmark) -> bool {
+        Arc::ptr_eq(&self.reading.globals, &bookmark.0)
+    }
+
     /// As [`Session::aside`], with the global variables as they were, unless the reading is a recorded one. It copies
     /// the reading only for work that has an `$(eval)`, which it starts again.
     pub fn aside_from<T>(&mut self, bookmark: &Bookmark, work: impl Fn(&mut Session) -> Result<T>) -> Result<T> {

@@ -18,6 +18,7 @@ fn quoted(name: &BString) -> String {
     let escape = |it: char| match it {
         '$' => "$$".to_owned(),
         ' ' | '#' | ':' | '*' | '?' | '[' => format!("\\{it}"),
+        '=' => "$(strip =)".to_owned(),
         _ => it.to_string(),
     };
     name.to_str_lossy().chars().map(escape).collect()

@@ -146,6 +146,7 @@ impl Remembering {
                     output
                         .iter()
                         .for_each(|it| _ = sys::io::write_all(if it.is_error { stderr() } else { stdout() }, &it.text));
+                    _ = Last::skipped().save(store, invocation.folder.bytes());
                     return Ok(ControlFlow::Break(()));
                 }
                 Err(why) => duties.notes.push(format!("it was not skipped, since {why}")),

@@ -32,6 +32,8 @@ impl Recording {
             _ = [Marker::path_for(&entry), entry].map(std::fs::remove_file);
         }
         let Some(mut job) = job.filter(|job| job.is_real && effect == Effect::Real) else { return };
+        record.remade.borrow_mut().extend(graph.is_remaking_makefiles.then_some(job.subject.key));
+        let is_lenient = options.ignore_errors;
         let trace = match (job.scope, self.make.borrow().as_ref()) {
             (Some(scope), _) => (scope.trace(job.depth()), scope.close()).0,
             (None, make) => make.filter(|_| !job.has_started).map(|_| Default::default()),
@@ -68,7 +70,7 @@ impl Recording {
             self.describe(session, graph, &Ended { id, job: &job, observed: observed.as_ref(), status, is_made });
         let (path, marker) = (record.entry_path(job.subject.key), job.marker.take());
         let is_undisputed = marker.as_ref().is_none_or(Marker::is_undisputed);
-        let is_sound = status == Status::Success && is_undisputed && is_made == Some(true);
+        let is_sound = status == Status::Success && is_undisputed && is_made == Some(true) && !is_lenient;
         let milliseconds =
             self.keep_result(&mut job, observed.as_ref(), is_sound, &mut note).unwrap_or(note.run.milliseconds);
         if status == Status::Success && record.settings.store.is_some() && is_undisputed {
@@ -83,12 +85,17 @@ impl Recording {
                 record.write(|| Entry { milliseconds, ..entry }.save(&path));
             }
             marker.map_or_else(|| _ = std::fs::remove_file(Marker::path_for(&path)), Marker::clear);
+        } else if let Some(marker) = marker {
+            observed.iter().for_each(|observed| self.watch(observed));
+            // After a failure that has written nothing, the old entry is as true as it was.
+            let is_harmless = observed.is_some() && !job.subject.is_recursive && note.written.is_empty();
+            match is_undisputed {
+                true if is_harmless && is_made == Some(false) && marker.is_new => marker.clear(),
+                true => marker.leave(&record.files.borrow_mut().look(&job.subject.targets[0])),
+                false => {}
+            }
         } else if let Some(observed) = &observed {
             self.watch(observed);
-            // After a failure that has written nothing, the old entry is as true as it was.
-            let is_harmless =
-                is_undisputed && !job.subject.is_recursive && note.written.is_empty() && is_made == Some(false);
-            marker.filter(|marker| is_harmless && marker.is_new).into_iter().for_each(Marker::clear);
         }
         self.finished.borrow_mut().push(note);
     }
@@ -137,6 +144,10 @@ impl Recording {
             facts.doubt = Some(ChangeKind::Recursive.alone());
         } else if job.is_untraced {
             facts.doubt = Some(ChangeKind::Untraced.alone());
+        } else if job.sketch.as_ref().is_some_and(|sketch| sketch.is_computed) {
+            facts.doubt = Some(ChangeKind::Computed.alone());
+        } else if session.reading.options.ignore_errors {
+            facts.doubt = Some(ChangeKind::Lenient.alone());
         }
         if let Some(observed) = observed {
             facts.take_inputs(observed);

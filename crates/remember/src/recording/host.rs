@@ -7,7 +7,7 @@ use eval::Session;
 use sys::object::Object;
 use world::{Captured, Command, Host, Message, Refusal, Stream, WriteMode};
 
-use super::Recording;
+use super::{Recording, privileges};
 use crate::subject::path_of;
 
 pub struct Attributing {
@@ -37,8 +37,16 @@ impl Host for Attributing {
     }
 
     fn capture(&self, command: Command<'_>) -> Result<Captured, Refusal> {
-        self.recording.upgrade().inspect(|recording| recording.attend(recording.expanding.get()));
-        self.host.capture(command)
+        let Some(recording) = self.recording.upgrade() else { return self.host.capture(command) };
+        let id = recording.expanding.get();
+        recording.attend(id);
+        let is_untraced = recording.make.borrow().is_some() && privileges::are_needed(command.arguments);
+        let Some(arguments) = is_untraced.then(|| privileges::untraced(command.arguments)).flatten() else {
+            return self.host.capture(command);
+        };
+        recording.record.recalled.borrow_mut().is_untraced = true;
+        id.and_then(|id| recording.running.borrow_mut().get_mut(&id).map(|job| job.is_untraced = true));
+        self.host.capture(Command { arguments: &arguments, ..command })
     }
 
     fn write_file(&self, path: &[u8], text: &[u8], mode: WriteMode) -> Result<(), Refusal> {

@@ -4,6 +4,7 @@ mod caching;
 mod finish;
 mod host;
 mod note;
+mod privileges;
 mod round;
 
 use std::cell::{Cell, RefCell};
@@ -12,7 +13,7 @@ use std::time::Instant;
 
 use base::Name;
 use base::path::{folder, split};
-use bstr::{BString, ByteSlice};
+use bstr::BString;
 use eval::Session;
 use graph::{Graph, Memory, NodeId};
 use runner::relay::{Inbox, Relay};
@@ -24,12 +25,9 @@ use trace::{Depth, Look, Scope, Trace};
 use crate::history::{Job, Round};
 use crate::observed::{Noise, Observed};
 use crate::sketch::Sketch;
-use crate::store::{Marker, bytes_of};
+use crate::store::Marker;
 use crate::subject::Subject;
 use crate::{History, Modes, Record, Settings};
-
-/// They need the privileges that the tracer takes from an ordinary user's commands.
-const PRIVILEGED: [&[u8]; 4] = [b"sudo", b"doas", b"su", b"pkexec"];
 
 struct Running {
     number: usize,
@@ -216,17 +214,8 @@ impl Recording {
         self.attend(Some(id));
         let mut running = self.running.borrow_mut();
         let job = running.get_mut(&id).filter(|_| self.make.borrow().is_some())?;
-        let mut words = arguments
-            .iter()
-            .flat_map(|argument| argument.fields_with(|it| it.is_whitespace() || "/;&|()`'\"".contains(it)));
-        job.is_untraced |= words.any(|word| PRIVILEGED.contains(&word)) && !rustix::process::geteuid().is_root();
-        let program = job.is_untraced.then(std::env::current_exe)?.ok()?;
-        Some(
-            [bytes_of(&program).into(), sys::trace::UNTRACED.into()]
-                .into_iter()
-                .chain(arguments.iter().cloned())
-                .collect(),
-        )
+        job.is_untraced |= privileges::are_needed(arguments);
+        job.is_untraced.then(|| privileges::untraced(arguments))?
     }
 
     fn extend_environment(&self, id: NodeId, entries: &mut Vec<u8>) {

@@ -1,15 +1,18 @@
 //! What a make tells the topmost of one job.
 
+use std::fs::File;
+use std::io::Read;
+
 use analysis::dependency_file;
 use analysis::explain::{Absence, Why};
 use base::Name;
-use base::path::{absolute, join, relative, split};
+use base::path::{absolute, as_path, join, relative, split};
 use bstr::BString;
 use eval::Session;
 use graph::{Change, Graph, NodeId, Reason, RecipeSource, Recollection, Status, Verdict};
 use itertools::Itertools;
 use model::{Location, Marks};
-use trace::{Hazard, Kind, Ways};
+use trace::{Access, Hazard, Kind, Ways};
 
 use super::{Recording, Running};
 use crate::Modes;
@@ -37,6 +40,11 @@ fn place(graph: &Graph, id: NodeId) -> Option<Location> {
         _ => None,
     };
     of_pattern.or_else(|| graph.explicit_rules(id).find_map(|rule| rule.at))
+}
+
+fn is_compiled(program: &[u8]) -> bool {
+    let mut start = [0; 4];
+    File::open(as_path(program)).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"\x7fELF"
 }
 
 fn stage(graph: &Graph, id: NodeId) -> u8 {
@@ -89,8 +97,9 @@ impl Recording {
             .iter()
             .map(|path| (self.record.files.borrow_mut().resolve(path).into(), Writing::Contents));
         let writing = |it: &Resolved| {
-            let has_contents =
-                it.access.ways.intersects(Ways::WROTE | Ways::UPDATED) && it.access.after.kind != Kind::Folder;
+            let Access { ways, before, after, .. } = it.access;
+            let is_begun = ways.contains(Ways::APPENDED) && (ways.contains(Ways::REMOVED) || !before.exists());
+            let has_contents = (is_begun || ways.intersects(Ways::WROTE | Ways::UPDATED)) && after.kind != Kind::Folder;
             (BString::from(&it.real[..]), if has_contents { Writing::Contents } else { Writing::Other })
         };
         let all = self.own(ended).filter(|it| it.is_written).map(writing).chain(by_make);
@@ -114,7 +123,13 @@ impl Recording {
         let (job, subject) = (ended.job, &ended.job.subject);
         let by_make: Vec<Vec<u8>> =
             job.written.iter().map(|path| self.record.files.borrow_mut().resolve(path)).collect();
-        let inputs = self.own(ended).filter(|it| !it.is_written && !by_make.contains(&it.real));
+        let inputs = self
+            .own(ended)
+            .filter(|it| (!it.is_written || it.access.is_adjusted_input()) && !by_make.contains(&it.real));
+        // A look that finds nothing matters if the job has failed, or has meant to read the file.
+        let is_missed = |it: &&Resolved| {
+            !it.access.before.exists() && (ended.status != Status::Success || it.access.ways.contains(Ways::READ))
+        };
         let is_read =
             |it: &&Resolved| it.access.before.kind == Kind::File && it.access.ways.intersects(Ways::READ | Ways::RAN);
         // A recipe that looks at its target may have found it good as it is.
@@ -131,7 +146,7 @@ impl Recording {
                     && ended.observed.is_some_and(is_overlooked));
         Evidence {
             read: inputs.clone().filter(is_read).map(|it| BString::from(&it.real[..])).unique().collect(),
-            missed: inputs.filter(|it| !it.access.before.exists()).map(|it| it.real[..].into()).collect(),
+            missed: inputs.filter(is_missed).map(|it| it.real[..].into()).collect(),
             declared: self.declared(ended),
             has_spared_target,
         }
@@ -162,17 +177,22 @@ impl Recording {
     pub(super) fn describe(&self, session: &Session, graph: &Graph, ended: &Ended<'_>) -> Job {
         let (node, settings, subject) = (&graph[ended.id], &self.record.settings, &ended.job.subject);
         let has_newer = subject.prerequisites.iter().any(|it| graph.known_time(it.node) > node.first_time);
-        let is_action_goal = ended.is_made != Some(true) && (node.marks.contains(Marks::GOAL) || node.parent.is_none());
+        let is_goal = node.marks.contains(Marks::GOAL) || node.parent.is_none();
+        // Below a goal, the tree's scripts are taken to prepare the build.
         let is_run = |it: &&Resolved| {
-            is_action_goal && it.access.ways.contains(Ways::RAN) && it.access.before.kind == Kind::File
+            ended.is_made != Some(true)
+                && it.access.ways.contains(Ways::RAN)
+                && it.access.before.kind == Kind::File
+                && (is_goal || is_compiled(&it.real))
         };
+        let stays_absent = ended.is_made == Some(false) && ended.job.target_before().is_some_and(|it| !it.exists());
         Job {
             number: ended.job.number,
             node: ended.id.index() as u32,
             stage: stage(graph, ended.id),
             name: node.name.bytes().into(),
             run: self.run(session, graph, ended),
-            always_runs: subject.always_runs || subject.targets.is_empty(),
+            always_runs: subject.always_runs || subject.targets.is_empty() || stays_absent,
             was_due: ended.is_made == Some(true)
                 && (!subject.always_runs || has_newer || node.recollection().is_some()),
             is_untraced: ended.observed.is_none(),

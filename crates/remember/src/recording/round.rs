@@ -77,6 +77,7 @@ impl Recording {
             jobs,
             kept: recalled.kept.iter().map(|id| self.seen(graph[*id].file()).bytes().into()).collect(),
             listing: recalled.listing,
+            is_untraced: recalled.is_untraced,
             idle: if self.record.settings.modes.contains(Modes::AUDIT) {
                 self.idle(session, graph)
             } else {
