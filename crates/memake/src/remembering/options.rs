@@ -73,7 +73,13 @@ impl RecordOptions {
         let is_url = |url: &&String| {
             let rest = url.split_once("://").filter(|(scheme, _)| ["grpc", "grpcs", "http", "https"].contains(scheme));
             rest.is_some_and(|(_, rest)| {
-                !rest.is_empty() && !rest.starts_with(['/', ':']) && !rest.contains(['@', ' '])
+                // The colons of an IPv6 address stand within brackets.
+                let after_address = rest.split('/').next().and_then(|it| it.rsplit(']').next()).unwrap_or_default();
+                let port = after_address.split_once(':').map(|(_, port)| port.parse::<std::num::NonZeroU16>());
+                port.is_none_or(|port| port.is_ok())
+                    && !rest.is_empty()
+                    && !rest.starts_with(['/', ':'])
+                    && !rest.contains(['@', ' '])
             })
         };
         if self.cache.iter().chain(&self.remote).any(|url| !is_url(&url)) {

@@ -1,18 +1,23 @@
 //! One run of a task: the inputs that it had, and what came of them.
 
-use base::path::{seen_from, split};
-use bstr::{BString, ByteSlice};
+use base::path::{folder, seen_from, split};
+use bstr::BString;
 use graph::{Change, ChangeKind};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use trace::{Access, Digest, Kind, Look, Piece, Ways};
 
+use super::Task;
 use super::outcome::{Blobs, Outcome};
-use super::{Made, Task};
 use crate::entry::{Fact, Finding, Roles, State, packed};
 use crate::facts::Facts;
 use crate::files::Files;
 use crate::observed::{Noise, Observed, Resolved};
 use crate::settings::is_below;
+
+/// Parts of the names of programs. The dynamic loader is an `ld`.
+const COMPILERS: &str = "cc c++ gcc g++ clang clang++ cc1 cc1plus as ar ranlib collect2";
+const HELPERS: &str = "ld sh dash bash mkdir rm mv";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Inputs {
@@ -22,6 +27,8 @@ pub struct Inputs {
     bound: Vec<(usize, Digest, BString)>,
     /// Whether it has printed colours.
     needs_terminal: bool,
+    /// Whether it has printed something while both streams were one, so that they cannot be told apart.
+    needs_one_stream: bool,
     /// How long it took.
     pub milliseconds: u32,
     /// With packed paths.
@@ -88,9 +95,17 @@ impl Inputs {
             Err(bound_by(evidence))
         } else if self.needs_terminal && !task.is_on_terminal {
             Err("the output of its result was meant for a terminal".to_owned())
+        } else if self.needs_one_stream && !task.has_one_stream {
+            Err("its result has output and errors in one stream".to_owned())
         } else {
             Ok(())
         }
+    }
+
+    /// Whether it says what contents and mode the file has before the run.
+    pub(crate) fn fixes(&self, task: &Task, path: &[u8]) -> bool {
+        let path = task.roots.pack_path(path);
+        self.facts.iter().any(|fact| fact.path == path && fact.digest().is_some())
     }
 
     /// As the tracer would have seen them now.
@@ -113,16 +128,37 @@ impl Inputs {
 }
 
 /// What a file that the job has written must have been before, if that matters.
-fn former_state(Resolved { access, .. }: &Resolved) -> Option<State> {
+fn former_state(Resolved { access, .. }: &Resolved, task: &Task) -> Option<State> {
     let (ways, before) = (access.ways, &access.before);
+    // A file that is written in place keeps its mode.
+    let lends_mode =
+        before.kind == Kind::File && !ways.contains(Ways::REMOVED) && u32::from(before.mode) != 0o666 & !task.umask;
     Some(match before.kind {
-        _ if !ways.keeps_contents() && !ways.contains(Ways::TESTED) || ways.contains(Ways::MADE_FOLDER) => return None,
+        _ if !ways.keeps_contents() && !ways.intersects(Ways::TESTED | Ways::MADE_FOLDER) && !lends_mode => {
+            return None;
+        }
         Kind::Absent => State::Absent,
         Kind::File if ways.keeps_contents() => {
             access.old_contents.map_or(State::Unknown, |digest| State::File { digest, mode: before.mode })
         }
         kind => State::Present(kind),
     })
+}
+
+/// A write succeeds or fails with the folder that it goes to, unless the job has made that.
+fn take_output_folders(facts: &mut Facts<'_>, changing: &[&Resolved]) {
+    let is_own = |it: &&&Resolved| it.is_written || it.access.ways.contains(Ways::MADE_FOLDER);
+    let (own, mut seen): (FxHashSet<&[u8]>, _) =
+        (changing.iter().filter(is_own).map(|it| &it.real[..]).collect(), FxHashSet::default());
+    for it in changing.iter().filter(|it| it.access.ways & Ways::CHANGING != Ways::REMOVED) {
+        let path = if facts.noise.is_in_tree(&it.access.path) { &it.access.path[..] } else { &it.real };
+        let home = folder(split(path).0);
+        if seen.insert(home) && facts.noise.is_in_tree(home) && !own.contains(&facts.files.resolve(home)[..]) {
+            let look = facts.files.look(home);
+            let state = if look.kind == Kind::Absent { State::Absent } else { State::Present(look.kind) };
+            facts.add(Fact::new(home, Roles::empty(), state, &look));
+        }
+    }
 }
 
 /// All that a run has depended on. `looks` are those of the prerequisites from before it.
@@ -138,10 +174,16 @@ pub(crate) fn facts<'a>(
     let changing = || {
         observed.accesses.iter().filter(|it| it.access.ways.intersects(Ways::CHANGING) && noise.is_in_tree(&it.real))
     };
+    let heeding = Ways::TESTED | Ways::LISTED | Ways::REMOVED | Ways::MOVED | Ways::ADJUSTED;
+    let heeded: FxHashSet<&[u8]> =
+        observed.accesses.iter().filter(|it| it.access.ways.intersects(heeding)).map(|it| &it.real[..]).collect();
+    let ensures_folders = task.only_ensures_folders();
+    take_output_folders(&mut facts, &changing().collect::<Vec<_>>());
     for it in changing() {
-        // A folder that the job would make need not be there.
-        it.access.ways.contains(Ways::MADE_FOLDER).then(|| facts.by_path.swap_remove(&it.access.path[..]));
-        if let Some(state) = former_state(it).filter(|_| it.is_written) {
+        if it.access.ways.contains(Ways::MADE_FOLDER) && ensures_folders && !heeded.contains(&it.real[..]) {
+            // The job does the same whether or not that folder is there.
+            facts.by_path.swap_remove(&it.access.path[..]);
+        } else if let Some(state) = former_state(it, task).filter(|_| it.is_written) {
             facts.add(Fact::new(&it.access.path, Roles::empty(), state, &it.access.before));
         }
     }
@@ -165,12 +207,26 @@ pub(crate) fn facts<'a>(
     facts
 }
 
+/// Whether no program has run that may take the name of the tree from its path.
+fn only_compiles(observed: &Observed) -> bool {
+    let is_among = |list: &str, path: &[u8]| {
+        split(path).1.split(|byte| b"-.".contains(byte)).any(|part| list.split(' ').any(|it| it.as_bytes() == part))
+    };
+    let programs =
+        || observed.accesses.iter().filter(|it| it.access.ways.contains(Ways::RAN)).map(|it| &it.access.path);
+    // A shell that reads a script is no mere helper.
+    let is_script = |it: &Resolved| it.access.ways.contains(Ways::READ) && it.real.ends_with(b".sh");
+    programs().any(|path| is_among(COMPILERS, path))
+        && programs().all(|path| is_among(COMPILERS, path) || is_among(HELPERS, path))
+        && !observed.accesses.iter().any(is_script)
+}
+
 impl Candidate {
     /// The error is a clause that says why the run cannot be cached.
     pub(crate) fn new(
         task: &Task,
         observed: &Observed,
-        mut facts: Facts<'_>,
+        facts: Facts<'_>,
         (printed, milliseconds): (Vec<Vec<Piece>>, u32),
     ) -> Result<(Candidate, Blobs), String> {
         let vague = facts.by_path.values().find(|fact| matches!(fact.state, State::Unknown | State::Unsettled));
@@ -185,23 +241,16 @@ impl Candidate {
             };
             return Err(doubt.kind.of(subject).to_string());
         }
-        let (outcome, blobs) = Outcome::new(task, observed, printed)?;
-        // A folder that holds an output is made with it.
-        for output in &outcome.files {
-            let path = base::cat!(task.roots.tree, "/", output.0);
-            for end in path.find_iter("/") {
-                let is_folder = facts
-                    .by_path
-                    .get(&path[..end])
-                    .is_some_and(|it| it.state == State::Present(Kind::Folder) && it.link == 0);
-                (is_folder && output.1 != Made::Nothing).then(|| facts.by_path.swap_remove(&path[..end]));
-            }
+        if task.compares_times() {
+            return Err("a command compares the times of files".to_owned());
         }
+        let (outcome, blobs) = Outcome::new(task, observed, printed)?;
         let pack = |fact: Fact| Fact { path: task.roots.pack_path(&fact.path).into(), stamp: 0, ..fact };
         let mut facts: Vec<Fact> = facts.by_path.into_values().map(pack).collect();
         facts.sort_by(|one, other| one.path.cmp(&other.path));
         let computed = task.computed_roots().map(|root| (root, "a command computes with".to_owned()));
-        let mut bound: Vec<_> = outcome.roots_shown(task, &blobs).into_iter().chain(computed).collect();
+        let named = (!only_compiles(observed)).then(|| outcome.tree_name_shown(task, &blobs)).flatten();
+        let mut bound: Vec<_> = outcome.roots_shown(task, &blobs).into_iter().chain(computed).chain(named).collect();
         bound.sort_by_key(|it| it.0);
         bound.dedup_by_key(|it| it.0);
         let bound = bound
@@ -210,9 +259,8 @@ impl Candidate {
             .collect();
         let needs_terminal =
             task.is_on_terminal && outcome.printed.iter().flatten().any(|piece| piece.text.contains(&0x1b));
-        Ok((
-            Candidate { inputs: Inputs { digests: task.digests, bound, needs_terminal, milliseconds, facts }, outcome },
-            blobs,
-        ))
+        let needs_one_stream = task.has_one_stream && outcome.printed.iter().flatten().any(|it| !it.text.is_empty());
+        let inputs = Inputs { digests: task.digests, bound, needs_terminal, needs_one_stream, milliseconds, facts };
+        Ok((Candidate { inputs, outcome }, blobs))
     }
 }

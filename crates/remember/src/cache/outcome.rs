@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 
 use base::cat;
 use base::path::{absolute, as_path, folder, relative, split};
@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
 use trace::{Access, Digest, Kind, Look, Piece, Ways};
 
-use super::{Cache, Task};
+use super::roots::TREE_NAME;
+use super::{Cache, Inputs, Task};
 use crate::files::Files;
 use crate::observed::{Observed, Resolved};
 use crate::settings::is_below;
@@ -34,7 +35,11 @@ pub enum Made {
     Link(BString),
     /// Another name for this input, which lies in the tree.
     Alias(BString),
-    Folder,
+    /// One that is there keeps its mode, unless the run `has_set` that.
+    Folder {
+        mode: u16,
+        has_set: bool,
+    },
     /// It is removed.
     Nothing,
 }
@@ -79,7 +84,10 @@ impl Outcome {
     pub(crate) fn new(task: &Task, observed: &Observed, printed: Vec<Vec<Piece>>) -> Result<(Outcome, Blobs), String> {
         let (tree, mut blobs, mut size) = (&task.roots.tree[..], Blobs::default(), 0);
         let is_output = |it: &&Resolved| {
-            it.access.ways.intersects(Ways::CHANGING) && (it.is_written || it.access.ways.contains(Ways::MADE_FOLDER))
+            it.access.ways.intersects(Ways::CHANGING)
+                && (it.is_written
+                    || it.access.ways.contains(Ways::MADE_FOLDER)
+                    || it.access.ways.contains(Ways::ADJUSTED) && it.access.after.kind == Kind::Folder)
         };
         let mut outputs: Vec<&Resolved> = observed.accesses.iter().filter(is_output).collect();
         outputs.sort_by_key(|it| (it.access.after.kind != Kind::Folder, it.access.after.time()));
@@ -100,7 +108,11 @@ impl Outcome {
                 }
                 Kind::Absent if ways.contains(Ways::MADE_FOLDER) && !before.exists() => continue,
                 Kind::Absent if before.kind != Kind::Folder => Made::Nothing,
-                Kind::Folder if ways.contains(Ways::MADE_FOLDER) && !ways.contains(Ways::WROTE) => Made::Folder,
+                Kind::Folder if ways.intersects(Ways::MADE_FOLDER | Ways::ADJUSTED) && !ways.contains(Ways::WROTE) => {
+                    let has_set = ways.intersects(Ways::ADJUSTED | Ways::REMOVED);
+                    let mode = if has_set || !before.exists() { look.mode } else { !task.umask as u16 };
+                    Made::Folder { mode: mode & 0o777, has_set }
+                }
                 Kind::File
                     if let Some(twin) =
                         look.has_other_names.then(|| observed.accesses.iter().find(is_twin)).flatten() =>
@@ -136,15 +148,31 @@ impl Outcome {
         self.files.iter().filter_map(|file| if let Made::File { digest, .. } = file.1 { Some(digest) } else { None })
     }
 
+    /// The name of each file or link, with its bytes.
+    fn texts<'a>(&'a self, blobs: &'a Blobs) -> impl Iterator<Item = (&'a BString, &'a BString)> {
+        self.files.iter().filter_map(|(name, made)| match made {
+            Made::File { digest, .. } => Some((name, &blobs[digest])),
+            Made::Link(text) => Some((name, text)),
+            _ => None,
+        })
+    }
+
+    /// As [`Outcome::roots_shown`], for the last part of the tree's path.
+    pub(crate) fn tree_name_shown(&self, task: &Task, blobs: &Blobs) -> Option<(usize, String)> {
+        let (roots, shows) = (&task.roots, |text: &[u8]| task.roots.is_tree_name_in(text));
+        let is_target = |name: &[u8]| task.targets.iter().any(|it| *it == absolute(&roots.tree, name));
+        let file = self.texts(blobs).find(|(name, bytes)| shows(bytes) || shows(name) && !is_target(name));
+        let is_printed = || self.printed.iter().flatten().any(|piece| shows(&piece.text));
+        let place = file
+            .map(|(name, _)| format!("'{name}' holds"))
+            .or_else(|| is_printed().then(|| "the recipe prints".to_owned()))?;
+        Some((TREE_NAME, format!("ends in a name that {place}")))
+    }
+
     /// Each root that shows in it, or may, with the end of a clause that says where.
     pub(crate) fn roots_shown(&self, task: &Task, blobs: &Blobs) -> Vec<(usize, String)> {
         let mut shown = Vec::new();
-        for (name, made) in &self.files {
-            let bytes = match made {
-                Made::File { digest, .. } => &blobs[digest],
-                Made::Link(text) => text,
-                _ => continue,
-            };
+        for (name, bytes) in self.texts(blobs) {
             shown.extend(task.roots.named_in(bytes).map(|root| (root, format!("'{name}' holds"))));
             if PACKED.iter().any(|start| bytes.starts_with(start)) || has_compressed_section(bytes) == Some(true) {
                 shown.push((0, format!("'{name}' may hold in compressed form")));
@@ -156,19 +184,23 @@ impl Outcome {
 
     /// The whole path of each file. The error is a clause about one that a result may not write.
     fn places(&self, tree: &[u8], files: &mut Files) -> Result<Vec<Vec<u8>>, String> {
-        let no_folders: FxHashSet<&[u8]> =
-            self.files.iter().filter(|it| !matches!(it.1, Made::Folder | Made::Nothing)).map(|it| &it.0[..]).collect();
+        let no_folders: FxHashSet<&[u8]> = self
+            .files
+            .iter()
+            .filter(|it| !matches!(it.1, Made::Folder { .. } | Made::Nothing))
+            .map(|it| &it.0[..])
+            .collect();
         let place = |(name, made): &(BString, Made)| {
             let path = place_in(tree, name, files)
                 .filter(|_| name.find_iter("/").all(|end| !no_folders.contains(&name[..end])));
             let is_allowed = |path: &Vec<u8>| match made {
-                Made::File { mode, .. } => *mode <= 0o777,
+                Made::File { mode, .. } | Made::Folder { mode, .. } => *mode <= 0o777,
                 Made::Link(text) => leads_inside(tree, path, text, files),
                 Made::Alias(other) => {
                     !no_folders.contains(&other[..])
                         && place_in(tree, other, files).is_some_and(|it| files.look(&it).link == 0)
                 }
-                Made::Folder | Made::Nothing => true,
+                Made::Nothing => true,
             };
             path.filter(is_allowed)
                 .ok_or_else(|| format!("'{name}' is no plain file of the tree, or is a link that leads out of it"))
@@ -195,7 +227,11 @@ impl Outcome {
             Made::Alias(other) => builder
                 .make_in(home, |name| fs::hard_link(as_path(&cat!(tree, "/", other)), name))
                 .map(|it| Some(it.into_temp_path())),
-            Made::Folder => fs::create_dir_all(as_path(path)).map(|()| None),
+            Made::Folder { mode, .. } => fs::DirBuilder::new()
+                .recursive(true)
+                .mode(u32::from(*mode) | 0o700)
+                .create(as_path(path))
+                .map(|()| None),
             Made::Nothing => Ok(None),
         };
         make().or_else(|error| {
@@ -208,7 +244,13 @@ impl Outcome {
     }
 
     /// No file is replaced until all are read and verified. Returns the accesses that a run would have had.
-    pub(crate) fn restore(&self, task: &Task, cache: &Cache, files: &mut Files) -> Result<Vec<Access>, String> {
+    pub(crate) fn restore(
+        &self,
+        task: &Task,
+        inputs: &Inputs,
+        cache: &Cache,
+        files: &mut Files,
+    ) -> Result<Vec<Access>, String> {
         let (tree, failed) = (&task.roots.tree[..], |error: io::Error| base::describe(&error));
         let places = self.places(tree, files)?;
         let outputs = || places.iter().zip(self.files.iter().map(|file| &file.1));
@@ -216,17 +258,22 @@ impl Outcome {
         // A command would write through a link, or fail on a folder.
         let is_in_the_way = |((_, made), look): &((_, &Made), &Look)| match made {
             Made::File { .. } => look.link != 0 || !matches!(look.kind, Kind::File | Kind::Absent),
-            Made::Folder => false,
+            Made::Folder { has_set, .. } => *has_set && look.link != 0,
             _ => look.link == 0 && look.kind == Kind::Folder,
         };
         if let Some(((path, _), _)) = outputs().zip(&before).find(is_in_the_way) {
             return Err(format!("'{}' is a link or a folder here", relative(tree, path).as_bstr()));
         }
+        // Whether a command would keep the mode of a file that is there, only a run can tell.
+        let has_other_mode = |((path, made), look): &((&Vec<u8>, &Made), &Look)| matches!(made, Made::File { mode, .. } if look.exists() && look.mode != *mode && !inputs.fixes(task, path));
+        if let Some(((path, _), _)) = outputs().zip(&before).find(has_other_mode) {
+            return Err(format!("'{}' has another mode here", relative(tree, path).as_bstr()));
+        }
         let prepared: Vec<_> = outputs()
             .map(|(path, made)| Outcome::prepare(path, made, tree, cache))
             .collect::<io::Result<_>>()
             .map_err(failed)?;
-        let mut accesses = Vec::new();
+        let (mut accesses, mut folders) = (Vec::new(), Vec::new());
         for (((path, made), temporary), before) in outputs().zip(prepared).zip(before) {
             match temporary {
                 // If both are names of one file already, the temporary one stays, and goes when it is dropped.
@@ -237,8 +284,22 @@ impl Outcome {
                 None if *made == Made::Nothing && before.exists() => fs::remove_file(as_path(path)).map_err(failed)?,
                 None => {}
             }
-            let ways = if *made == Made::Folder { Ways::MADE_FOLDER } else { Ways::WROTE };
+            if let Made::Folder { mode, has_set } = made
+                && (*has_set || !before.exists())
+            {
+                folders.push((path, *mode));
+            }
+            let ways = if matches!(made, Made::Folder { .. }) { Ways::MADE_FOLDER } else { Ways::WROTE };
             accesses.push(Access::assumed(path, ways, [before, files.look_again(path)]));
+        }
+        // These come last and from the inside, since a mode may close a folder.
+        folders.sort();
+        for (path, mode) in folders.into_iter().rev() {
+            let look = Look::at(path);
+            if look.link == 0 && look.mode & 0o777 != mode {
+                fs::set_permissions(as_path(path), Permissions::from_mode((look.mode & !0o777 | mode).into()))
+                    .map_err(failed)?;
+            }
         }
         files.forget_around(&places);
         Ok(accesses)

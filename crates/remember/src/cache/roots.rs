@@ -8,6 +8,8 @@ use crate::settings::is_below;
 
 /// No path, argument or variable holds a NUL.
 const MARKS: [&[u8]; 2] = [b"\0T", b"\0H"];
+/// The place of the last part of the tree's path. It has no mark, but a result may depend on it.
+pub(super) const TREE_NAME: usize = 2;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Roots {
@@ -29,7 +31,18 @@ impl Roots {
     }
 
     pub fn folder(&self, place: usize) -> &[u8] {
-        if place == 0 { &self.tree } else { &self.home }
+        match place {
+            0 => &self.tree,
+            TREE_NAME => base::path::split(&self.tree).1,
+            _ => &self.home,
+        }
+    }
+
+    /// Also as a part of a word with `_` or `-`, as in the name of a release.
+    pub(super) fn is_tree_name_in(&self, text: &[u8]) -> bool {
+        let (name, is_letter) =
+            (self.folder(TREE_NAME), |at: usize| text.get(at).is_some_and(u8::is_ascii_alphanumeric));
+        !name.is_empty() && text.find_iter(name).any(|at| !is_letter(at.wrapping_sub(1)) && !is_letter(at + name.len()))
     }
 
     pub fn pack_path(&self, path: &[u8]) -> Vec<u8> {

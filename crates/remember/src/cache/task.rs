@@ -4,7 +4,7 @@ use base::name;
 use bstr::{BString, ByteSlice};
 use eval::Invocation;
 use runner::Plan;
-use runner::system::console::terminal_name;
+use runner::system::console::{has_one_stream, terminal_name};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use trace::Digest;
@@ -27,6 +27,8 @@ pub struct Task {
     pub targets: Vec<BString>,
     pub prerequisites: Vec<BString>,
     pub is_on_terminal: bool,
+    /// Whether output and errors go to one place.
+    pub has_one_stream: bool,
     /// Of the folder with the targets, of the commands, and of the environment with the umask.
     pub digests: [Digest; 3],
 }
@@ -60,6 +62,7 @@ impl Task {
             targets: subject.targets.iter().map(|path| path[..].into()).collect(),
             prerequisites: subject.prerequisites.iter().map(|it| it.path[..].into()).collect(),
             is_on_terminal: [Stream::Out, Stream::Error].into_iter().any(|stream| terminal_name(stream).is_some()),
+            has_one_stream: has_one_stream(),
             roots,
             environment,
             umask,
@@ -79,6 +82,24 @@ impl Task {
 
     pub fn search_path(&self) -> &[u8] {
         self.environment.iter().find(|it| it.0 == "PATH").map_or(b"/bin:/usr/bin", |it| &it.1)
+    }
+
+    /// The words of the commands, also those that a shell is yet to split.
+    fn words(&self) -> Vec<&[u8]> {
+        self.commands.iter().flatten().flat_map(|word| word.fields_with(|it| it.is_ascii_whitespace())).collect()
+    }
+
+    /// Whether its folders come from a plain `mkdir -p`. The tracer cannot tell that from a `mkdir` that may fail.
+    pub(crate) fn only_ensures_folders(&self) -> bool {
+        let words = self.words();
+        let mut calls =
+            (0..words.len()).filter(|at| words[*at].ends_with(b"mkdir")).map(|at| &words[at + 1..]).peekable();
+        calls.peek().is_some() && calls.all(|rest| matches!(rest, [b"-p", next, ..] if !next.starts_with(b"-")))
+    }
+
+    /// A result does not hold the times of its inputs.
+    pub(crate) fn compares_times(&self) -> bool {
+        self.words().iter().any(|word| matches!(*word, b"-nt" | b"-ot") || word.starts_with(b"-newer"))
     }
 
     /// The roots from which a shell may compute something that no longer shows them.

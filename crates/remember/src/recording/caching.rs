@@ -1,6 +1,7 @@
 //! A job's dealings with the cache: the lookup before it runs, and the storing of its result.
 
 use std::collections::VecDeque;
+use std::io::IsTerminal;
 use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::time::Instant;
@@ -34,6 +35,12 @@ pub(super) struct Caching {
     notes: Vec<String>,
 }
 
+/// A run that has found the standard input empty leaves no trace of having tried.
+fn is_input_waiting() -> bool {
+    let input = std::io::stdin();
+    !input.is_terminal() && rustix::io::ioctl_fionread(&input).is_ok_and(|bytes| bytes > 0)
+}
+
 impl Recording {
     fn cache(&self) -> Option<Cache> {
         self.record.settings.store.as_ref().map(Cache::of)
@@ -54,7 +61,8 @@ impl Recording {
         self.mark(job);
         let files = &mut *self.record.files.borrow_mut();
         let inputs = candidate.inputs.accesses(&caching.task, files);
-        let outputs = sys::signals::uninterrupted(|| candidate.outcome.restore(&caching.task, &cache, files));
+        let outputs =
+            sys::signals::uninterrupted(|| candidate.outcome.restore(&caching.task, &candidate.inputs, &cache, files));
         session.forget_disk();
         let outputs =
             outputs.map_err(|why| caching.miss = Some(format!("its result cannot be restored: {why}"))).ok()?;
@@ -90,6 +98,8 @@ impl Recording {
         let (mut caching, mut errand) = (Caching { task, connection, restored, printed, served, miss, notes }, None);
         if session.reading.options.always_make {
             caching.miss = Some("-B runs every recipe".to_owned());
+        } else if is_input_waiting() {
+            caching.miss = Some("make has something on its standard input, which the recipe may read".to_owned());
         } else if let Some(candidate) = self.look_up(session, &mut job, &mut caching) {
             self.share(&caching.task, &candidate);
         } else {

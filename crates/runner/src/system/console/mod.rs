@@ -60,6 +60,15 @@ pub struct Console {
     reading: RefCell<Option<Buffer>>,
 }
 
+fn is_one_file(streams: [std::os::fd::BorrowedFd<'_>; 2]) -> bool {
+    matches!(streams.map(sys::stat::Stat::of_open), [Ok(one), Ok(other)] if one.identity == other.identity)
+}
+
+/// Whether make's output and its errors go to one place.
+pub fn has_one_stream() -> bool {
+    is_one_file([Stream::Out, Stream::Error].map(descriptor))
+}
+
 impl Console {
     /// Also puts standard output and error in append mode if they are files, so that parallel jobs lose nothing.
     pub fn new(program: &[u8], level: u32, temporary: Folder) -> Console {
@@ -156,7 +165,10 @@ impl Console {
     pub(crate) fn spawn_tapped(&self, command: Command<'_>, input: Input) -> Option<(Pid, Option<Tap>)> {
         let buffer = self.begin_output();
         let real = |stream| buffer.as_ref().and_then(|it| it.descriptor(stream)).unwrap_or(descriptor(stream));
-        let Ok(mut tap) = Tap::new(&[Stream::Out, Stream::Error].map(real)) else {
+        let streams = [Stream::Out, Stream::Error].map(real);
+        // Only one channel keeps the order of the two.
+        let count = if has_one_stream() && is_one_file(streams) { 1 } else { 2 };
+        let Ok(mut tap) = Tap::new(&streams[..count]) else {
             return self.spawn(command, input, &[]).map(|child| (child, None));
         };
         let [output, error] = tap.entrances();
