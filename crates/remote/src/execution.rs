@@ -12,15 +12,17 @@ use bazel_remote_apis::google::protobuf;
 use bstr::{BString, ByteSlice};
 use parking_lot::Mutex;
 use prost::Message;
-use remember::cache::worker::{Blobs, Order, Report};
+use remember::cache::worker::{Attributes, Blobs, Order, Report};
 use remember::cache::{Candidate, Inputs, Task};
 use remember::entry::{Fact, State};
 use remember::files::{Files, Loader};
 use remember::is_below;
+use rustc_hash::FxHashMap;
 use tonic::{Code, Status};
 use trace::Look;
 
 use crate::cas::{Blob, check};
+use crate::includes;
 use crate::secrets::Secrets;
 use crate::server::{Result, Server};
 use crate::staging::{Digests, Staging};
@@ -32,7 +34,7 @@ pub const REPORT: &str = ".memake/report";
 /// Each run that misses files which are here is followed by one that has them.
 const MOST_RUNS: usize = 3;
 const MOST_FILES: usize = 100_000;
-/// Any file there that everybody may read is sent. Another outside the tree is sent only if the recipe has read it before.
+/// Any file there that everybody may read is sent. Another outside the tree must also be declared, or read before.
 const SYSTEM_FOLDERS: [&str; 7] = ["/usr", "/lib", "/lib64", "/bin", "/sbin", "/opt", "/etc/ld.so.cache"];
 /// A compiler takes no variable by a name in these.
 const SOURCE_ENDINGS: [&str; 11] = [".c", ".h", ".cc", ".cpp", ".hpp", ".cxx", ".S", ".s", ".o", ".a", ".inc"];
@@ -42,11 +44,36 @@ fn decline(why: impl Into<String>) -> Status {
     Status::cancelled(why)
 }
 
+/// Whether a file names a variable, by the file's stamp and the name.
+pub type Mentions = Mutex<FxHashMap<(u64, BString), bool>>;
+
+/// In a program, a name is a string of its own or the end of one. A short one would be found in its code by chance.
+fn mentions(text: &[u8], name: &[u8]) -> bool {
+    let is_program = text.starts_with(b"\x7fELF");
+    let is_letter = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    text.find_iter(name).any(|at| {
+        let [before, after] = [at.wrapping_sub(1), at + name.len()].map(|at| text.get(at).copied().unwrap_or(0));
+        !is_letter(before) && !is_letter(after) && (!is_program || name.len() > 3 || [before, after] == [0, 0])
+    })
+}
+
+fn is_of_system(path: &[u8]) -> bool {
+    SYSTEM_FOLDERS.iter().any(|folder| is_below(folder.as_bytes(), path))
+}
+
+/// Whether everybody may read it who can come to the tree.
+fn is_public(tree: &[u8], path: &[u8], look: &Look) -> bool {
+    let mut folders =
+        path.rfind_iter("/").map(|end| &path[..end]).take_while(|it| !it.is_empty() && !is_below(it, tree));
+    look.mode & 0o004 != 0 && folders.all(|folder| Look::at(folder).mode & 0o001 != 0)
+}
+
 pub struct Execution<'a> {
     pub server: &'a Server,
     pub task: &'a Task,
     pub secrets: &'a Secrets,
     pub digests: &'a Digests,
+    pub mentions: &'a Mentions,
     /// The name of the operation that is under way.
     pub operation: Mutex<Option<String>>,
 }
@@ -71,16 +98,24 @@ fn own_files(files: &mut Files) -> Result<Vec<Vec<u8>>> {
 }
 
 impl Execution<'_> {
+    /// A file outside the tree and the system's folders must be one that the recipe `is_known` to need.
+    fn may_go(&self, path: &[u8], look: &Look, is_known: impl FnOnce() -> bool) -> bool {
+        let tree = &self.task.roots.tree;
+        is_below(tree, path) && !path.contains_str("/.git/")
+            || (is_below(tree, path) || is_public(tree, path, look)) && (is_of_system(path) || is_known())
+    }
+
     fn stage(&self, staging: &mut Staging<'_>, facts: &[Fact], files: &mut Files) {
-        let (tree, files) = (&self.task.roots.tree, Mutex::new(files));
+        for path in includes::guess(self.task, facts, files) {
+            staging.add(&path, &|path, look| self.may_go(path, look, || false));
+        }
+        let files = Mutex::new(files);
         for fact in facts {
             let path = self.task.roots.unpack_path(&fact.path);
             let may_go = |path: &[u8], look: &Look| {
-                let is_public =
-                    look.mode & 0o004 != 0 && SYSTEM_FOLDERS.iter().any(|folder| is_below(folder.as_bytes(), path));
-                is_below(tree, path) && !path.contains_str("/.git/")
-                    || is_public
-                    || fact.digest().is_some() && files.lock().contents(path, look).map(|it| it.digest) == fact.digest()
+                self.may_go(path, look, || {
+                    fact.digest().is_some() && files.lock().contents(path, look).map(|it| it.digest) == fact.digest()
+                })
             };
             staging.add(&path, &may_go);
             let entries = matches!(fact.state, State::Listing { .. }).then(|| trace::entries(&path)).flatten();
@@ -88,9 +123,22 @@ impl Execution<'_> {
         }
     }
 
+    /// The first of the `names` that a file has in it.
+    fn named_in<'n>(&self, path: &[u8], look: &Look, names: &[&'n BString]) -> Option<&'n BString> {
+        let text = std::cell::LazyCell::new(|| std::fs::read(as_path(path)).unwrap_or_default());
+        names.iter().copied().find(|name| {
+            let key = (look.stamp, (*name).clone());
+            let known = self.mentions.lock().get(&key).copied();
+            let is_named = known.unwrap_or_else(|| mentions(&text, name));
+            (known.is_none() && !look.is_recent).then(|| self.mentions.lock().insert(key, is_named));
+            is_named
+        })
+    }
+
     /// Declines a task that would send a secret, or that may want a variable which stays here.
-    fn order(&self, staging: &Staging<'_>) -> Result<Order> {
-        let (mut task, tree) = (self.task.clone(), &self.task.roots.tree);
+    fn order(&self, staging: &Staging<'_>, program: &[u8]) -> Result<Order> {
+        // A worker keeps the two streams apart.
+        let (mut task, tree) = (Task { has_one_stream: false, ..self.task.clone() }, &self.task.roots.tree);
         let withheld: Vec<_> = task.environment.extract_if(.., |it| self.secrets.withholds(&it.0, &it.1)).collect();
         let mut texts = task.commands.iter().flatten().chain(task.environment.iter().map(|it| &it.1));
         if let Some(name) = withheld
@@ -101,30 +149,26 @@ impl Execution<'_> {
         {
             return Err(decline(format!("it uses ${name}, which is not sent")));
         }
-        let modes: Vec<(BString, u16)> =
-            staging.files().filter(|it| is_below(tree, it.0)).map(|(path, mode)| (path.into(), mode)).collect();
-        for (path, _) in &modes {
-            let text = std::fs::read(as_path(path)).unwrap_or_default();
-            let is_whole = |name: &BString, at: usize| {
-                ![at.wrapping_sub(1), at + name.len()]
-                    .iter()
-                    .any(|at| text.get(*at).is_some_and(|it| it.is_ascii_alphanumeric() || *it == b'_'))
-            };
+        let (names, mut attributes): (Vec<&BString>, _) = (withheld.iter().map(|it| &it.0).collect(), Vec::new());
+        for (path, mode) in staging.files().filter(|it| it.0 != program) {
+            let (look, is_users) = (Look::at(path), is_below(tree, path) || !is_of_system(path));
             let is_source = SOURCE_ENDINGS.iter().any(|ending| path.ends_with(ending.as_bytes()));
-            let named = withheld
-                .iter()
-                .map(|it| &it.0)
-                .filter(|_| !is_source)
-                .find(|name| text.find_iter(name).any(|at| is_whole(name, at)));
-            if let Some(name) = named.or_else(|| self.secrets.find_in(&text)) {
+            let named = (!is_source).then(|| self.named_in(path, &look, &names)).flatten();
+            let held = || self.secrets.find_in(&is_users.then(|| std::fs::read(as_path(path)).ok())??);
+            if let Some(name) = named.or_else(held) {
                 return Err(decline(format!("'{}' has ${name}, which is not sent", seen_from(tree, path).as_bstr())));
             }
+            // Python compiles a module again, and writes that beside it, unless the source has its old time.
+            if look.exists() && (is_below(tree, path) || path.ends_with(b".py")) {
+                let time = (look.time().seconds(), look.time().nanoseconds());
+                attributes.push(Attributes { path: path.into(), mode, time });
+            }
         }
-        Ok(Order { task, modes })
+        Ok(Order { task, attributes })
     }
 
     /// Follows the operation to its end. While it is silent, the server must show that it is alive.
-    async fn execute(&self, action: &Digest) -> Result<ActionResult> {
+    async fn execute(&self, action: &Digest, limit: Duration) -> Result<ActionResult> {
         let (server, instance_name) = (self.server, self.server.instance.clone());
         let request = &ExecuteRequest {
             instance_name,
@@ -164,12 +208,20 @@ impl Execution<'_> {
                 server.ask_capabilities().await?;
             }
         };
-        let response = tokio::select! { response = follow => response, failure = watch => failure }?;
-        check(response.status).map(|()| response.result.unwrap_or_default())
+        // A slow or busy worker says nothing about the server's cache, as a call without an answer would.
+        let late =
+            || Status::resource_exhausted(format!("a recipe has not ended there in {:.1} s", limit.as_secs_f64()));
+        let response = tokio::select! {
+            response = follow => response,
+            failure = watch => return failure,
+            () = tokio::time::sleep(limit) => Err(late()),
+        };
+        let result = response.and_then(|response| check(response.status).map(|()| response.result.unwrap_or_default()));
+        result.map_err(|status| if status.code() == Code::DeadlineExceeded { late() } else { status })
     }
 
     async fn run_once(&self, staging: &mut Staging<'_>, program: &[u8], limit: Duration) -> Result<Report> {
-        let order = encode(&self.order(staging)?);
+        let order = encode(&self.order(staging, program)?);
         staging.put(ORDER, Some((order, 0o644)));
         let (root, mut blobs) = staging.finish().ok_or_else(|| decline("the name of an input is not UTF-8"))?;
         let arguments = vec![format!(".{}", program.as_bstr()), "work".to_owned()];
@@ -190,12 +242,12 @@ impl Execution<'_> {
         });
         blobs.extend([command, action.clone()]);
         self.server.upload(blobs.clone(), false).await?;
-        let result = match self.server.in_time(limit, self.execute(&action.digest)).await {
+        let result = match self.execute(&action.digest, limit).await {
             // It has dropped a blob since it was asked, or has no worker just now.
             Err(status) if matches!(status.code(), Code::FailedPrecondition | Code::Unavailable) => {
                 self.server.present.lock().clear();
                 self.server.upload(blobs, false).await?;
-                self.server.in_time(limit, self.execute(&action.digest)).await?
+                self.execute(&action.digest, limit).await?
             }
             result => result?,
         };
@@ -222,7 +274,7 @@ impl Execution<'_> {
         [&task.folder]
             .into_iter()
             .chain(&task.prerequisites)
-            .for_each(|path| staging.add(path, &|path, _| is_below(&task.roots.tree, path)));
+            .for_each(|path| staging.add(path, &|path, look| self.may_go(path, look, || true)));
         task.targets.iter().for_each(|path| staging.add(base::path::split(path).0, &|_, _| false));
         ["tmp", ".memake"].iter().for_each(|folder| staging.put(folder, None));
         // Time in the server's queue counts.

@@ -4,6 +4,7 @@
 
 mod cas;
 mod execution;
+mod includes;
 mod secrets;
 mod server;
 mod service;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bazel_remote_apis::build::bazel::remote::execution::v2::capabilities_client::CapabilitiesClient;
 use bazel_remote_apis::build::bazel::remote::execution::v2::{GetCapabilitiesRequest, digest_function};
@@ -20,6 +20,14 @@ const DEFAULT_PATIENCE: Duration = Duration::from_secs(10);
 /// gRPC's usual limit on a message is 4 MB.
 const LARGEST_BATCH: usize = 3 << 20;
 const PAUSES: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(250)];
+/// A lookup is late after this part of the patience, and those of a build may be late by this multiple of it.
+const PROMPT: u32 = 10;
+const BUDGET: u32 = 3;
+/// By the names that the TLS library has for them.
+const CERTIFICATE_FAULTS: [(&str, &str); 2] = [
+    ("CaUsedAsEndEntity", "its certificate is that of an authority; give it one with basicConstraints=CA:FALSE"),
+    ("UnknownIssuer", "its certificate is signed by nobody who is trusted here; SSL_CERT_FILE names those who are"),
+];
 
 pub type Result<T> = std::result::Result<T, Status>;
 pub type Wire = InterceptedService<Channel, Bearer>;
@@ -59,6 +67,8 @@ pub struct Server {
     pub present: Mutex<FxHashSet<String>>,
     /// Held while large blobs go up, so that many jobs send one compiler once.
     pub uploading: tokio::sync::Mutex<()>,
+    /// For how long some lookup has been late in this build, and when the last such one ended.
+    delay: Mutex<(Duration, Option<Instant>)>,
     /// Calls, bytes sent, and bytes received.
     pub counts: [AtomicU64; 3],
 }
@@ -93,11 +103,12 @@ fn connect(scheme: &str, authority: &str, patience: Duration) -> Result<Wire> {
 /// The innermost cause says the most.
 pub fn describe(error: &(dyn std::error::Error + 'static)) -> String {
     let innermost = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
-    match innermost.downcast_ref::<Status>() {
+    let text = match innermost.downcast_ref::<Status>() {
         Some(status) if status.message().is_empty() => status.code().description().to_owned(),
         Some(status) => status.message().chars().filter(|it| !it.is_control()).take(200).collect(),
         None => innermost.to_string(),
-    }
+    };
+    CERTIFICATE_FAULTS.iter().find(|fault| text.contains(fault.0)).map_or(text, |fault| fault.1.to_owned())
 }
 
 impl Server {
@@ -109,7 +120,7 @@ impl Server {
         let (scheme, rest) = url.split_once("://").unwrap_or_default();
         let (authority, instance) = rest.split_once('/').unwrap_or((rest, ""));
         let wire = patience.ok_or_else(|| Status::invalid_argument("MEMAKE_REMOTE_TIMEOUT is no number of seconds"));
-        let (capabilities, present, uploading, counts) = Default::default();
+        let (capabilities, present, uploading, delay, counts) = Default::default();
         Server {
             url: url.to_owned(),
             instance: instance.trim_matches('/').to_owned(),
@@ -118,6 +129,7 @@ impl Server {
             capabilities,
             present,
             uploading,
+            delay,
             counts,
         }
     }
@@ -129,6 +141,21 @@ impl Server {
     pub async fn in_time<T>(&self, patience: Duration, work: impl Future<Output = Result<T>>) -> Result<T> {
         let late = |_| Err(Status::deadline_exceeded(format!("no answer in {:.1} s", patience.as_secs_f64())));
         tokio::time::timeout(patience, work).await.unwrap_or_else(late)
+    }
+
+    /// For a small call that a recipe waits for. A server that is slow at each of them must not hold up each recipe.
+    pub async fn within_budget<T>(&self, lookup: impl Future<Output = Result<T>>) -> Result<T> {
+        let due = Instant::now() + self.patience / PROMPT;
+        let value = lookup.await?;
+        let (now, mut delay) = (Instant::now(), self.delay.lock());
+        let (sum, last) = &mut *delay;
+        if now > due {
+            *sum += now.saturating_duration_since(last.replace(now).map_or(due, |last| last.max(due)));
+        }
+        if *sum > self.patience * BUDGET {
+            return Err(Status::deadline_exceeded(format!("its slow answers have cost {:.1} s", sum.as_secs_f64())));
+        }
+        Ok(value)
     }
 
     /// Makes a call that may be repeated. It gets more time for each megabyte that it carries.
@@ -178,6 +205,7 @@ impl Server {
     /// Since the last time. What it had then may be gone by the next build.
     pub fn take_traffic(&self) -> Traffic {
         self.present.lock().clear();
+        *self.delay.lock() = Default::default();
         let [calls, sent, received] = self.counts.each_ref().map(|count| count.swap(0, Relaxed));
         Traffic { calls, sent, received }
     }

@@ -18,7 +18,7 @@ use tokio::runtime::Runtime;
 use tokio::sync::{Semaphore, watch};
 use tonic::{Code, Status};
 
-use crate::execution::Execution;
+use crate::execution::{Execution, Mentions};
 use crate::secrets::Secrets;
 use crate::server::{Result, Server, describe};
 use crate::staging::Digests;
@@ -59,6 +59,7 @@ pub struct Service {
     /// Each knows the contents of files, and serves one request at a time.
     files: Mutex<Vec<Files>>,
     digests: Digests,
+    mentions: Mentions,
 }
 
 async fn hang_up(connection: &UnixStream) {
@@ -78,7 +79,7 @@ impl Service {
         let connect = |url| (runtime.enter(), Arc::new(Server::new(url))).1;
         let team = connect(team_url);
         let workers = workers_url.map(|url| if url == team_url { team.clone() } else { connect(url) });
-        let (given_up, state, idle, files, digests) = Default::default();
+        let (given_up, state, idle, files, digests, mentions) = Default::default();
         Ok(Service {
             runtime,
             cache,
@@ -90,6 +91,7 @@ impl Service {
             idle,
             files,
             digests,
+            mentions,
         })
     }
 
@@ -170,8 +172,14 @@ impl Service {
             None => self.attempt(Duty::Reading, &self.team, team::hint(&self.team, task)).await.ok().flatten(),
         };
         let known = known.ok_or_else(|| Status::cancelled("its inputs are not known yet"))?;
-        let execution =
-            Execution { server, task, secrets: &secrets(task), digests: &self.digests, operation: Mutex::default() };
+        let execution = Execution {
+            server,
+            task,
+            secrets: &secrets(task),
+            digests: &self.digests,
+            mentions: &self.mentions,
+            operation: Mutex::default(),
+        };
         let result = tokio::select! {
             result = async { (self.slots[0].acquire().await, execution.run(&known, files).await).1 } => result,
             () = hang_up(connection) => Err(Status::cancelled("make has hung up")),
@@ -277,8 +285,10 @@ impl Service {
         {
             let [sent, received] = [traffic.sent, traffic.received].map(|bytes| bytes as f64 / 1e6);
             notes.push(format!(
-                "{}: {} calls, {sent:.1} MB of files sent, {received:.1} MB received",
-                server.url, traffic.calls
+                "{}: {} call{}, {sent:.1} MB of files sent, {received:.1} MB received",
+                server.url,
+                traffic.calls,
+                if traffic.calls == 1 { "" } else { "s" }
             ));
         }
         state.has_warned = false;

@@ -77,7 +77,9 @@ pub enum Lookup {
 
 pub async fn find(server: &Server, task: &Task, files: &mut Files) -> Result<Lookup> {
     let mut nearest = None;
-    for digest in Key::new("inputs", &[task.key()]).get(server).await?.into_iter().take(MOST_INPUTS) {
+    for digest in
+        server.within_budget(Key::new("inputs", &[task.key()]).get(server)).await?.into_iter().take(MOST_INPUTS)
+    {
         let Some(inputs) = inputs_at(server, digest).await? else { continue };
         if let Err(why) = inputs.check(task, files) {
             nearest.get_or_insert((why, inputs));
@@ -104,7 +106,7 @@ pub async fn find(server: &Server, task: &Task, files: &mut Files) -> Result<Loo
 
 /// The inputs that the task's targets had last, with any commands.
 pub async fn hint(server: &Server, task: &Task) -> Result<Option<Inputs>> {
-    match Key::new("hint", &[task.hint_key()]).get(server).await?.pop() {
+    match server.within_budget(Key::new("hint", &[task.hint_key()]).get(server)).await?.pop() {
         Some(digest) => inputs_at(server, digest).await,
         None => Ok(None),
     }

@@ -24,8 +24,16 @@ use crate::observed::{Noise, Observed};
 #[derive(Serialize, Deserialize)]
 pub struct Order {
     pub task: Task,
-    /// Of the tree's files. The protocol knows only whether a file can be run.
-    pub modes: Vec<(BString, u16)>,
+    /// The protocol knows only whether a file can be run.
+    pub attributes: Vec<Attributes>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Attributes {
+    pub path: BString,
+    pub mode: u16,
+    /// In seconds and nanoseconds.
+    pub time: (i64, i64),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,14 +46,16 @@ pub struct Report {
 }
 
 /// The server may have linked the file to its own store, so one that may be written is copied.
-fn make_own(path: &[u8], mode: u16) -> io::Result<()> {
+fn make_own(&Attributes { ref path, mode, time }: &Attributes) -> io::Result<()> {
     let (path, about) = (as_path(path), fs::metadata(as_path(path))?);
     if about.nlink() > 1 || about.mode() & 0o777 != u32::from(mode) {
         let bytes = fs::read(path)?;
         fs::remove_file(path).and_then(|()| fs::write(path, bytes))?;
         fs::set_permissions(path, fs::Permissions::from_mode(mode.into()))?;
     }
-    Ok(())
+    let time = rustix::fs::Timespec { tv_sec: time.0, tv_nsec: time.1 as _ };
+    let times = rustix::fs::Timestamps { last_access: time, last_modification: time };
+    Ok(rustix::fs::utimensat(rustix::fs::CWD, path, &times, rustix::fs::AtFlags::empty())?)
 }
 
 fn run_command(task: &Task, words: &[BString]) -> Result<Vec<Piece>, String> {
@@ -72,9 +82,9 @@ fn run_command(task: &Task, words: &[BString]) -> Result<Vec<Piece>, String> {
 }
 
 /// Returns in another process. The error is a fault of the worker, and not of the task.
-pub fn run(Order { task, modes }: Order) -> io::Result<Report> {
+pub fn run(Order { task, attributes }: Order) -> io::Result<Report> {
     rustix::process::umask(rustix::fs::Mode::from_raw_mode(task.umask as _));
-    modes.iter().try_for_each(|(path, mode)| make_own(path, *mode))?;
+    attributes.iter().try_for_each(make_own)?;
     std::env::set_current_dir(as_path(&task.folder))?;
     let looks: Vec<Look> = task.prerequisites.iter().map(|path| Look::at(path)).collect();
     trace::start(Purpose::CACHE)?;
