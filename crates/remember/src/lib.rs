@@ -19,6 +19,8 @@ mod settings;
 mod settle;
 mod sketch;
 pub mod store;
+#[cfg(test)]
+mod stored;
 mod subject;
 pub mod whole;
 

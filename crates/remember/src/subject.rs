@@ -44,7 +44,12 @@ fn is_recursive(graph: &Graph, id: NodeId) -> bool {
 /// All targets of one recipe share it. A recipe that hands its own target to a sub-make does not share that one's.
 pub fn key(graph: &Graph, id: NodeId) -> Digest {
     let first = graph[id].peers.iter().chain([&id]).map(|id| graph[*id].file().bytes()).min().unwrap_or_default();
-    Digest::of_all([first, &graph[id].entry.to_le_bytes(), &[is_recursive(graph, id).into()]])
+    key_of(first, graph[id].entry, is_recursive(graph, id))
+}
+
+/// `rule` tells the double-colon rules of one target apart.
+pub fn key_of(target: &[u8], rule: u32, is_recursive: bool) -> Digest {
+    Digest::of_all([target, &rule.to_le_bytes(), &[is_recursive.into()]])
 }
 
 /// Whether a makefile that another includes gives it prerequisites, and not its recipe.
