@@ -98,9 +98,22 @@ impl AsFd for Listener {
 
 impl Listener {
     pub fn new(file: OwnedFd) -> Listener {
+        let listener = Listener(file);
+        listener.set_flags(SYNC_WAKE_UP);
+        listener
+    }
+
+    fn set_flags(&self, flags: libc::c_ulong) {
         // SAFETY: the request takes a number. An older kernel refuses it, and is only slower.
-        unsafe { libc::ioctl(file.as_raw_fd(), NOTIF_SET_FLAGS, SYNC_WAKE_UP) };
-        Listener(file)
+        unsafe { libc::ioctl(self.0.as_raw_fd(), NOTIF_SET_FLAGS, flags) };
+    }
+
+    /// For a thread on another processor. A plain reply would bring it to this one, and leave its own idle.
+    pub fn reply_from_afar(&self, id: u64, reply: Reply) -> io::Result<()> {
+        self.set_flags(0);
+        let result = self.reply(id, reply);
+        self.set_flags(SYNC_WAKE_UP);
+        result
     }
 
     /// Fails if a signal has taken the call back.

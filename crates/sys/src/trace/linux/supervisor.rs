@@ -5,7 +5,7 @@ use std::io;
 use std::os::fd::{AsFd, FromRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
-use rustix::event::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, inotify};
 
 use super::calls::{self, Blocking};
@@ -24,6 +24,7 @@ pub struct Supervisor<O> {
     guard: Guard,
     observer: O,
     program: i32,
+    last_caller: i32,
     /// Leads to the program's stand-in, while both are alive.
     front: Option<UnixStream>,
     /// The same for each command that runs untraced.
@@ -56,7 +57,7 @@ impl<O: Observer> Supervisor<O> {
             OwnedFd::from_raw_fd(outcome(libc::signalfd(-1, &set, libc::SFD_CLOEXEC | libc::SFD_NONBLOCK))? as i32)
         };
         let (front, untraced, input) = (Some(front), HashMap::new(), watch_input());
-        Ok(Supervisor { listener, guard, observer, program, front, untraced, children, input })
+        Ok(Supervisor { listener, guard, observer, program, last_caller: program, front, untraced, children, input })
     }
 
     /// Returns once no process is left below.
@@ -67,7 +68,7 @@ impl<O: Observer> Supervisor<O> {
             let [input, front] = [self.input.as_ref().map(AsFd::as_fd), self.front.as_ref().map(AsFd::as_fd)];
             let files = [spare, input.unwrap_or(spare), front.unwrap_or(spare), self.listener.as_fd()];
             let mut files = files.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN));
-            _ = poll(&mut files, None);
+            let has_slept = poll(&mut files, Some(&Timespec::default())) == Ok(0) && poll(&mut files, None).is_ok();
             let [children, input, front, calls] = files.map(|file| file.revents());
             if let Some(queue) = self.input.as_ref().filter(|_| !input.is_empty()) {
                 drain(queue);
@@ -79,7 +80,7 @@ impl<O: Observer> Supervisor<O> {
                 unsafe { libc::kill(self.program, libc::SIGKILL) };
             }
             if calls.contains(PollFlags::IN) {
-                self.take_call();
+                self.take_call(has_slept);
             }
             if calls.contains(PollFlags::HUP) {
                 _ = poll(&mut [PollFd::new(&self.children, PollFlags::IN)], None);
@@ -128,7 +129,8 @@ impl<O: Observer> Supervisor<O> {
         is_needed
     }
 
-    fn take_call(&mut self) {
+    /// A call that wakes the supervisor brings it to the caller's processor.
+    fn take_call(&mut self, has_slept: bool) {
         let Ok(call) = self.listener.receive() else { return };
         let caller = Caller { thread: call.pid as i32, number: call.data.nr.into(), values: call.data.args };
         let (mut reply, mut blocking) = (Reply::Continue, Blocking::Never);
@@ -144,7 +146,8 @@ impl<O: Observer> Supervisor<O> {
             _ => blocking = calls::describe(&caller, &mut |call| self.observer.observe(&caller, call)),
         }
         self.guard.see_call(&caller, blocking);
-        _ = self.listener.reply(call.id, reply);
+        let is_near = std::mem::replace(&mut self.last_caller, caller.thread) == caller.thread || has_slept;
+        _ = if is_near { self.listener.reply(call.id, reply) } else { self.listener.reply_from_afar(call.id, reply) };
     }
 
     /// Returns the length of the answer, which is written only if it fits.
