@@ -37,6 +37,13 @@ fn headers(text: &str) -> Vec<(&str, &str, usize)> {
         let names = line.split_whitespace().filter(|word| word.ends_with(".h"));
         found.extend(names.filter_map(|name| Some((target?, name, name.as_ptr() as usize - text.as_ptr() as usize))));
     }
+    // One that a second rule names too would stay a prerequisite.
+    let rules = text.replace("\\\n", " ");
+    let has = |list: &str, name: &str| list.split_whitespace().any(|word| word == name);
+    found.retain(|(target, name, _)| {
+        rules.lines().filter_map(|line| line.split_once(':')).filter(|it| has(it.0, target) && has(it.1, name)).count()
+            == 1
+    });
     found
 }
 
