@@ -16,7 +16,7 @@ use crate::observed::{Noise, Observed, Resolved};
 use crate::settings::is_below;
 
 /// Parts of the names of programs. The dynamic loader is an `ld`.
-const COMPILERS: &str = "cc c++ gcc g++ clang clang++ cc1 cc1plus as ar ranlib collect2";
+const COMPILERS: &str = "cc c++ gcc g++ clang clang++ cc1 cc1plus as ar ranlib collect2 msgfmt";
 const HELPERS: &str = "ld sh dash bash mkdir rm mv";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -180,7 +180,9 @@ pub(crate) fn facts<'a>(
     let ensures_folders = task.only_ensures_folders();
     take_output_folders(&mut facts, &changing().collect::<Vec<_>>());
     for it in changing() {
-        if it.access.ways.contains(Ways::MADE_FOLDER) && ensures_folders && !heeded.contains(&it.real[..]) {
+        let is_ensured =
+            it.access.ways.contains(Ways::MADE_FOLDER) && (ensures_folders || task.prepares(&it.access.path));
+        if is_ensured && !heeded.contains(&it.real[..]) {
             // The job does the same whether or not that folder is there.
             facts.by_path.swap_remove(&it.access.path[..]);
         } else if let Some(state) = former_state(it, task).filter(|_| it.is_written) {
