@@ -13,7 +13,7 @@ pub mod words;
 
 pub use name::{Batch, Name};
 pub use name_map::{NameIndex, NameMap, SharedNameMap};
-pub use stack::with_stack;
+pub use stack::{on_new_segment, with_stack};
 
 /// Joins anything that is bytes, such as the parts of a message.
 #[macro_export]

@@ -49,8 +49,9 @@ impl Drop for OuterFloor {
     }
 }
 
+/// Runs `work` on a stack whose size is known.
 #[cold]
-fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
+pub fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
     // stacker panics if there is no room for the segment, while the heap reports that as an error.
     drop(std::hint::black_box(Vec::<u8>::with_capacity(2 * SEGMENT)));
     let _outer = OuterFloor(FLOOR.get());

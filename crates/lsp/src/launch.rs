@@ -32,10 +32,10 @@ pub struct Launch {
     pub variables: Vec<(String, String)>,
 }
 
-/// Every package of memake has its `make` beside the server.
+/// Every package of memake has its make beside the server. A wheel's is `memake`, in a folder that others share.
 fn own_make() -> Result<PathBuf, String> {
-    let make = std::env::current_exe().map_err(|error| error.to_string())?.with_file_name("make");
-    if make.is_file() { Ok(make) } else { Err(format!("memake's make is missing: {}", make.display())) }
+    let make = ["memake", "make"].into_iter().find_map(sys::program::beside);
+    make.ok_or_else(|| "memake's make is missing from the folder of make-lsp".to_owned())
 }
 
 impl Launch {

@@ -21,7 +21,7 @@ pub fn needs_new_process(session: &Session, console: &Console) -> bool {
 
 /// This process's own words.
 fn words(invocation: &Invocation) -> Vec<Vec<u8>> {
-    let mut words: Vec<Vec<u8>> = std::env::args_os().map(|word| word.as_bytes().to_vec()).collect();
+    let mut words = sys::program::arguments();
     if let (None, Some(saved)) = (&invocation.options.temp_stdin, invocation.standard_input) {
         words.insert(1, cat!("--temp-stdin=", saved));
     }

@@ -1,7 +1,6 @@
 //! One run of `make`: read, remake the makefiles and read again, then make the goals.
 
 use std::ops::ControlFlow;
-use std::os::unix::ffi::OsStringExt;
 use std::rc::Rc;
 
 use base::{Name, cat, name, path};
@@ -33,7 +32,7 @@ enum Round {
 /// Runs make as this process was told to, and returns the exit status.
 pub fn make() -> i32 {
     signals::install();
-    let mut words: Vec<Vec<u8>> = std::env::args_os().map(OsStringExt::into_vec).collect();
+    let mut words = sys::program::arguments();
     if let Some(status) = remembering::serve(&words) {
         return status;
     }

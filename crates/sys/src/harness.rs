@@ -48,6 +48,7 @@ pub fn wait(child: Child) -> io::Result<(ExitStatus, Usage)> {
 }
 
 /// The processor time that all threads of a running child have used, without that of its own children.
+#[cfg(not(target_vendor = "apple"))]
 pub fn processor_time(child: &std::process::Child) -> std::io::Result<std::time::Duration> {
     let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
     // SAFETY: both calls only write through their pointers, which are valid.
@@ -59,4 +60,9 @@ pub fn processor_time(child: &std::process::Child) -> std::io::Result<std::time:
         0 => Err(std::io::Error::last_os_error()),
         error => Err(std::io::Error::from_raw_os_error(error)),
     }
+}
+
+#[cfg(target_vendor = "apple")]
+pub fn processor_time(_: &Child) -> io::Result<Duration> {
+    Err(io::Error::new(io::ErrorKind::Unsupported, "macOS has no clock for another process"))
 }

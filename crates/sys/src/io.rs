@@ -8,6 +8,7 @@ use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
+use rustix::net::SendFlags;
 
 use crate::signals;
 
@@ -41,8 +42,12 @@ pub fn write_all(file: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<(), Errno> {
 
 /// As [`write_all`], but a peer that is gone gives an error and no SIGPIPE.
 pub fn send_all(socket: &std::os::unix::net::UnixStream, mut bytes: &[u8]) -> std::io::Result<()> {
+    #[cfg(target_vendor = "apple")]
+    let flags = rustix::net::sockopt::set_socket_nosigpipe(socket, true).map(|()| SendFlags::empty())?;
+    #[cfg(not(target_vendor = "apple"))]
+    let flags = SendFlags::NOSIGNAL;
     while !bytes.is_empty() {
-        bytes = &bytes[retry(|| rustix::net::send(socket, bytes, rustix::net::SendFlags::NOSIGNAL))?..];
+        bytes = &bytes[retry(|| rustix::net::send(socket, bytes, flags))?..];
     }
     Ok(())
 }
@@ -72,13 +77,14 @@ pub fn inherited(number: RawFd) -> Option<BorrowedFd<'static>> {
 }
 
 /// A private file in `folder` that has no name, open for reading and appending, where the system can make one.
+#[cfg(target_os = "linux")]
 pub fn open_unnamed(folder: &[u8]) -> Option<File> {
-    #[cfg(target_os = "linux")]
-    {
-        let flags = OFlags::RDWR | OFlags::APPEND | OFlags::TMPFILE | OFlags::EXCL | OFlags::CLOEXEC;
-        rustix::fs::open(folder, flags, Mode::RUSR | Mode::WUSR).ok().map(File::from)
-    }
-    #[cfg(not(target_os = "linux"))]
+    let flags = OFlags::RDWR | OFlags::APPEND | OFlags::TMPFILE | OFlags::EXCL | OFlags::CLOEXEC;
+    rustix::fs::open(folder, flags, Mode::RUSR | Mode::WUSR).ok().map(File::from)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn open_unnamed(_folder: &[u8]) -> Option<File> {
     None
 }
 
@@ -90,10 +96,17 @@ pub fn make_fifo(path: &CStr) -> Result<(), Errno> {
 
 /// Gives the file the kernel's time, as a write would. faketime would shift the time of `futimens`, and then shift it
 /// again in `stat`.
+#[cfg(target_os = "linux")]
 pub fn touch(file: &File) -> Result<(), Errno> {
     let none = std::ptr::null::<u8>();
     // SAFETY: the descriptor is open, and the call takes null for the name and the times.
     check(unsafe { libc::syscall(libc::SYS_utimensat, file.as_raw_fd(), none, none, 0) } as c_int)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn touch(file: &File) -> Result<(), Errno> {
+    // SAFETY: the descriptor is open, and null stands for the present time.
+    check(unsafe { libc::futimens(file.as_raw_fd(), std::ptr::null()) })
 }
 
 /// The name of the terminal, or `true` for one whose name is not known.

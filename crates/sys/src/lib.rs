@@ -9,6 +9,7 @@ pub mod notify;
 pub mod object;
 pub mod platform;
 pub mod process;
+pub mod program;
 pub mod regex;
 pub mod replace;
 pub mod signals;

@@ -2,11 +2,24 @@
 
 pub use std::env::consts::{ARCH, OS};
 
+/// The C++ compiler that comes with the system.
+pub const CXX: &str = if cfg!(target_os = "freebsd") { "c++" } else { "g++" };
+
+/// Whether `echo -n` in `/bin/sh` leaves the newline out. The bash 3.2 of macOS prints the option.
+pub const ECHO_TAKES_OPTION: bool = !cfg!(target_vendor = "apple");
+
+/// Whether `arch` prints what `uname -m` does. That of macOS says `i386` on x86-64.
+pub const ARCH_IS_MACHINE: bool = cfg!(target_os = "linux");
+
 /// The kind of machine that this program is built for, as `MAKE_HOST` names it.
 pub fn host() -> String {
     let vendor = if cfg!(target_arch = "x86_64") { "pc" } else { "unknown" };
     let library = if cfg!(target_env = "musl") { "musl" } else { "gnu" };
-    format!("{}-{vendor}-{}-{library}", ARCH, OS)
+    match OS {
+        "linux" => format!("{ARCH}-{vendor}-linux-{library}"),
+        "macos" => format!("{ARCH}-apple-darwin"),
+        _ => format!("{ARCH}-unknown-{OS}"),
+    }
 }
 
 /// The kind of machine, as `uname -m` says it.

@@ -251,6 +251,7 @@ pub(crate) fn is_ignored(signal: Signal) -> bool {
 }
 
 /// The signals that a new program gets with their default action.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub(crate) fn not_ignored() -> libc::sigset_t {
     // SAFETY: the set is initialised before it is used. A number that is no signal is refused.
     unsafe {
@@ -263,6 +264,7 @@ pub(crate) fn not_ignored() -> libc::sigset_t {
     }
 }
 
+#[allow(dead_code, reason = "only a tracer needs it, and not every system has one")]
 pub(crate) fn block_all() {
     // SAFETY: the set is initialised before it is used.
     unsafe {

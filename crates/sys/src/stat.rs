@@ -81,6 +81,7 @@ pub fn is_file(name: &[u8]) -> bool {
 }
 
 /// Whether the folder's file system can have names that it does not list, as an automounter does.
+#[cfg(target_os = "linux")]
 pub fn hides_names(folder: &[u8]) -> bool {
     const AFS: u64 = 0x5346_414F;
     const AUTOFS: u64 = 0x0187;
@@ -89,13 +90,28 @@ pub fn hides_names(folder: &[u8]) -> bool {
     rustix::fs::statfs(folder).ok().is_none_or(|it| [AFS, AUTOFS, FUSE, PROC].contains(&(it.f_type as u64)))
 }
 
+/// These systems name their file systems, and only the usual local ones are trusted.
+#[cfg(not(target_os = "linux"))]
+pub fn hides_names(folder: &[u8]) -> bool {
+    const PLAIN: [&[u8]; 5] = [b"apfs", b"hfs", b"tmpfs", b"ufs", b"zfs"];
+    let Ok(found) = rustix::fs::statfs(folder) else { return true };
+    let name: Vec<u8> = found.f_fstypename.iter().map(|byte| *byte as u8).take_while(|byte| *byte != 0).collect();
+    !PLAIN.contains(&name.as_slice())
+}
+
 /// Gives `found` each name in an open folder, and whether that is a folder or may lead to one.
 pub fn each_entry(folder: impl AsFd, mut found: impl FnMut(&[u8], bool)) -> Result<(), Errno> {
+    #[cfg(target_os = "linux")]
     let mut buffer = [MaybeUninit::uninit(); 8192];
+    #[cfg(target_os = "linux")]
     let mut entries = rustix::fs::RawDir::new(folder, &mut buffer);
+    #[cfg(not(target_os = "linux"))]
+    let mut entries = rustix::fs::Dir::new(rustix::io::fcntl_dupfd_cloexec(folder, 0)?)?;
+    #[allow(clippy::while_let_on_iterator, reason = "a `RawDir` is no iterator")]
     while let Some(entry) = entries.next() {
         let entry = match entry {
-            Err(Errno::INTR) if crate::signals::pending().is_none() => continue,
+            // A `Dir` ends after any error, which would pass for the end of the folder.
+            Err(Errno::INTR) if cfg!(target_os = "linux") && crate::signals::pending().is_none() => continue,
             entry => entry?,
         };
         found(

@@ -37,11 +37,12 @@ pub fn may_access(file: &[u8], letter: u8) -> bool {
 }
 
 /// It is asked for once, since that sets it for a moment. A file that another thread makes just then is private.
+#[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
 pub fn umask() -> u32 {
     static MASK: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| {
         let mask = rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o077));
         rustix::process::umask(mask);
-        mask.bits()
+        mask.bits().into()
     });
     *MASK
 }

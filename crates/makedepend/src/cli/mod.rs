@@ -11,7 +11,6 @@ mod rules;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStringExt;
 use std::process::ExitCode;
 
 use bstr::ByteSlice;
@@ -34,7 +33,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(warnings: &mut Warnings) -> Result<(), String> {
-    let arguments = response::expand(std::env::args_os().skip(1).map(OsStringExt::into_vec))?;
+    let arguments = response::expand(sys::program::arguments().into_iter().skip(1))?;
     if arguments.is_empty() {
         return Err("no arguments; 'makedepend -h' lists the switches".into());
     }

@@ -44,7 +44,7 @@ pub(super) fn enter_folder(invocation: &mut Invocation) -> Result<(), UsageError
             .map_err(|error| UsageError::fatal(cat!(objects, ": ", describe(&error))))?;
     } else if invocation.options.directories.is_empty() {
         // `.MAKE` is the name as it was typed, for as long as that leads to this program.
-        let typed = std::env::args_os().next().map(std::os::unix::ffi::OsStringExt::into_vec);
+        let typed = sys::program::arguments().into_iter().next();
         invocation.program = typed.unwrap_or(std::mem::take(&mut invocation.program));
     }
     (invocation.source_folder, invocation.folder) = (Some(source), objects);

@@ -35,7 +35,7 @@ impl Client {
         let socket = std::path::absolute(private.path().join("socket")).map_err(failed)?;
         let (listener, (lifeline, far)) =
             (UnixListener::bind(&socket).map_err(failed)?, UnixStream::pair().map_err(failed)?);
-        let beside = std::env::current_exe().map(|own| own.with_file_name(PROGRAM)).ok().filter(|path| path.is_file());
+        let beside = sys::program::beside(PROGRAM);
         let (mut command, width) =
             (Command::new(beside.unwrap_or_else(|| PROGRAM.into())), asked.remote_jobs.unwrap_or(DEFAULT_JOBS));
         command.arg("serve").arg("--store").arg(as_path(&store.root)).arg(format!("--jobs={width}"));

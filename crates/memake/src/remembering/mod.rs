@@ -7,7 +7,7 @@ mod options;
 use std::ffi::OsStr;
 use std::ops::ControlFlow;
 use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 
 use base::{cat, count, describe, name};
@@ -140,7 +140,7 @@ impl Remembering {
             && !options.always_make
             && !options.makefiles.contains(&cat!("-"));
         if let Some(store) = store.as_ref().filter(|_| may_skip && invocation.restarts == 0) {
-            let call = Call::new(store, invocation, &Vec::from_iter(std::env::args_os().map(OsStringExt::into_vec)));
+            let call = Call::new(store, invocation, &sys::program::arguments());
             match call.recall() {
                 Ok(output) => {
                     output

@@ -8,6 +8,9 @@ use base::Position;
 
 pub use shared::open;
 
+/// A program that is linked statically has no loader.
+pub const CAN_LOAD: bool = !cfg!(target_feature = "crt-static");
+
 /// An open shared object. It is closed once it and all its functions are dropped.
 pub trait Object {
     fn defines(&self, symbol: &[u8]) -> bool;

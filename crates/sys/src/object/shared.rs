@@ -71,6 +71,9 @@ struct Shared(Rc<Library>);
 
 /// A name without a folder is tried in the current one, and then wherever the system looks.
 pub fn open(file: &[u8]) -> std::io::Result<Rc<dyn Object>> {
+    if !super::CAN_LOAD {
+        return Err(std::io::Error::other("this make is linked statically, so it cannot load objects"));
+    }
     crate::process::launch::SIGNALS_MAY_CHANGE.store(true, std::sync::atomic::Ordering::Relaxed);
     // SAFETY: the makefile has asked for this code to run.
     let open = |path: &[u8]| unsafe { Library::open(Some(OsStr::from_bytes(path)), RTLD_LAZY | RTLD_GLOBAL) };

@@ -8,6 +8,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::sync::OnceLock;
 
 use base::cat;
+use base::path::as_path;
 use rustix::io::Errno;
 use rustix::process::WaitStatus;
 
@@ -107,6 +108,14 @@ pub fn spawn(command: Command<'_>, descriptors: Descriptors<'_>) -> io::Result<P
         // Under qemu-user and valgrind, a child cannot say why it did not start.
         check_executable(&program)?;
     }
+    let program = match descriptors.folder {
+        // With a new folder and a relative name, macOS starts the program and yet reports ENOENT.
+        Some(folder) if cfg!(target_vendor = "apple") => {
+            let whole = std::path::absolute(as_path(folder).join(as_path(program.to_bytes())))?;
+            CString::new(whole.into_os_string().into_encoded_bytes())?
+        }
+        _ => program,
+    };
     let folder = descriptors.folder.map(CString::new).transpose()?;
     let setup = Setup::new(&descriptors.numbered()?, folder.as_deref())?;
     match launch(&program, &arguments, &environment, &setup) {
@@ -132,7 +141,12 @@ fn c_strings(mut text: &[u8]) -> impl Iterator<Item = &CStr> {
 /// Asks as the effective user. rustix would do so with a system call that older sandboxes do not know.
 fn check_executable(name: &CStr) -> Result<(), Errno> {
     // SAFETY: the name ends in a NUL.
-    crate::io::check(unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) })
+    #[cfg(not(target_vendor = "apple"))]
+    let result = unsafe { libc::eaccess(name.as_ptr(), libc::X_OK) };
+    // SAFETY: as above.
+    #[cfg(target_vendor = "apple")]
+    let result = unsafe { libc::faccessat(libc::AT_FDCWD, name.as_ptr(), libc::X_OK, libc::AT_EACCESS) };
+    crate::io::check(result)
 }
 
 /// Fails with the last error that says more than "not found".

@@ -31,7 +31,10 @@ fn is_operand(word: &[u8]) -> bool {
 
 /// Where all shells and the program agree.
 fn echo(words: &[&[u8]]) -> Option<Vec<u8>> {
-    let (end, words) = if let [b"-n", rest @ ..] = words { ("", rest) } else { ("\n", words) };
+    let (end, words) = match words {
+        [b"-n", rest @ ..] if sys::platform::ECHO_TAKES_OPTION => ("", rest),
+        _ => ("\n", words),
+    };
     let is_option = |word: &&[u8]| match word {
         [b'-', letters @ ..] => letters.iter().all(|it| b"neE".contains(it)) || is_listed("-help -version", letters),
         _ => false,
@@ -110,7 +113,7 @@ impl Shell<'_> {
             (b"which", [tool]) => return self.tool(tool),
             (b"uname", options) => uname(options)?,
             (b"hostname", []) => uname(&[b"-n"])?,
-            (b"arch", []) => sys::platform::machine(),
+            (b"arch", []) if sys::platform::ARCH_IS_MACHINE => sys::platform::machine(),
             (b"id", [b"-u"]) => sys::user::ids().0.to_string().into(),
             (b"id", [b"-g"]) => sys::user::ids().1.to_string().into(),
             (b"getconf", [b"_NPROCESSORS_ONLN"]) => sys::platform::online_processors()?.to_string().into(),

@@ -21,13 +21,11 @@ pub fn leading_count(text: &[u8]) -> u32 {
 
 /// Those that the operands of the command line see.
 fn define_first_variables(session: &mut Session) {
-    for (name, value) in [
-        (".VARIABLES", ""),
-        (".RECIPEPREFIX", ""),
-        (".SHELLFLAGS", "-c"),
-        (".LOADED", ""),
-        (".FEATURES", session.invocation.dialect.features),
-    ] {
+    let features = session.invocation.dialect.features;
+    let features = if sys::object::CAN_LOAD { features } else { features.trim_end_matches(" load") };
+    for (name, value) in
+        [(".VARIABLES", ""), (".RECIPEPREFIX", ""), (".SHELLFLAGS", "-c"), (".LOADED", ""), (".FEATURES", features)]
+    {
         session.define(Name::new(name), value, Flavor::Simple, Origin::Default);
     }
 }

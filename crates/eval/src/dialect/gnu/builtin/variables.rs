@@ -84,7 +84,7 @@ pub const VARIABLES: &[BuiltInVariable] = &[
     variable("CPP", "$(CC) -E", "The C preprocessor, writing to standard output."),
     variable("CTANGLE", "ctangle", "The program that extracts C from CWEB."),
     variable("CWEAVE", "cweave", "The program that turns CWEB into TeX."),
-    variable("CXX", "g++", "The C++ compiler."),
+    variable("CXX", sys::platform::CXX, "The C++ compiler."),
     variable("F77", "$(FC)", "Another name for $(FC), which no built-in rule uses."),
     variable("F77FLAGS", "$(FFLAGS)", "Another name for $(FFLAGS), which no built-in rule uses."),
     variable("FC", "f77", "The compiler for Fortran and Ratfor."),
