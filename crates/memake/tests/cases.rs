@@ -7,20 +7,32 @@
 //!
 //! Root runs the checks of the groups that trace commands again as an ordinary user.
 //!
-//! A script with a line `# Needs: PROGRAM...` is ignored on a machine that lacks one of them.
+//! A script with a line `# Needs: PROGRAM...` is ignored on a machine that lacks one of them. An absolute path there is
+//! any file, and `load` and `tracer` stand for features that make does not have on every system.
+//!
+//! `MEMAKE_BINARIES` names a folder of other binaries to test, and `MEMAKE_TOOLS` is the scripts' `PATH` after that.
 
 use std::fs::{self, File};
 use std::os::unix::fs::chown;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const TIME_LIMIT_SECONDS: &str = "120";
 const NOBODY: u32 = 65534;
 const TRACING: [&str; 2] = ["remember/", "cache/"];
-const SYSTEM_PATH: &str = "/usr/bin:/bin";
+
+static SYSTEM_PATH: LazyLock<String> =
+    LazyLock::new(|| std::env::var("MEMAKE_TOOLS").unwrap_or_else(|_| "/usr/bin:/bin".into()));
+static MAKE: LazyLock<PathBuf> = LazyLock::new(|| match std::env::var_os("MEMAKE_BINARIES") {
+    Some(folder) => Path::new(&folder).join("make").canonicalize().expect("MEMAKE_BINARIES has no make"),
+    None => env!("CARGO_BIN_EXE_make").into(),
+});
+static CAN_LOAD: LazyLock<bool> = LazyLock::new(|| !complains("--eval=load none.so", "linked statically"));
+static CAN_TRACE: LazyLock<bool> = LazyLock::new(|| !complains("--audit", "only Linux on x86-64"));
 
 struct Outcome {
     output: String,
@@ -62,7 +74,7 @@ fn run(shell: &[&str], script: &Path, user: Option<u32>) -> Result<Outcome, Fail
     fs::create_dir(&home)?;
     // Make+ reads this, and so not the machine's `/etc/make.conf`.
     fs::write(home.join("make.conf"), "")?;
-    let (make, helpers) = (Path::new(env!("CARGO_BIN_EXE_make")), fixtures().join("checks/helpers.sh"));
+    let (make, helpers) = (MAKE.as_path(), fixtures().join("checks/helpers.sh"));
     let mut command = Command::new("timeout");
     if let Some(user) = user {
         let client = Some(make.with_file_name("memake-remote"))
@@ -79,7 +91,7 @@ fn run(shell: &[&str], script: &Path, user: Option<u32>) -> Result<Outcome, Fail
         .arg(reach(script))
         .current_dir(&work)
         .env_clear()
-        .env("PATH", format!("{}:{SYSTEM_PATH}", binaries.display()))
+        .env("PATH", format!("{}:{}", binaries.display(), *SYSTEM_PATH))
         .env("HOME", &home)
         .envs([("LC_ALL", "C"), ("TZ", "UTC")])
         .envs(Some(group(script)).filter(|group| ["bsd", "plus"].contains(group)).map(|it| ("MAKE_DIALECT", it)))
@@ -93,6 +105,8 @@ fn run(shell: &[&str], script: &Path, user: Option<u32>) -> Result<Outcome, Fail
 
 fn case(script: &Path) -> Result<(), Failed> {
     let Outcome { output, errors, status } = run(&["/bin/sh"], script, None)?;
+    // make passes the C library's words on, and these are musl's.
+    let output = output.replace("Symbolic link loop", "Too many levels of symbolic links");
     let golden = |extension| fs::read(script.with_extension(extension)).map(|bytes| readable(&bytes));
     let mut pairs = vec![("output", golden("out")?, &output)];
     if group(script) == "gnu" {
@@ -112,20 +126,36 @@ fn check(script: &Path, user: Option<u32>) -> Result<(), Failed> {
     if outcome.status == "0\n" { Ok(()) } else { Err(format!("{}{}", outcome.output, outcome.errors).into()) }
 }
 
-fn lacks_program(script: &Path) -> bool {
-    let text = fs::read(script).unwrap();
-    let is_installed = |program: &str| {
-        let own = Path::new(env!("CARGO_BIN_EXE_make")).with_file_name(program);
-        own.exists() || SYSTEM_PATH.split(':').any(|folder| Path::new(folder).join(program).exists())
+/// Only make's own word that its system lacks a feature keeps a script from running.
+fn complains(option: &str, words: &str) -> bool {
+    let mut make = Command::new(&*MAKE);
+    let output = make.args([option, "--eval=all:;", "-f/dev/null"]).env_clear().output().expect("cannot run make");
+    String::from_utf8_lossy(&output.stderr).contains(words)
+}
+
+fn is_there(need: &str) -> bool {
+    let is_installed = || SYSTEM_PATH.split(':').any(|folder| Path::new(folder).join(need).exists());
+    match need {
+        "load" => *CAN_LOAD,
+        "tracer" => *CAN_TRACE,
+        program => MAKE.with_file_name(program).exists() || is_installed(),
+    }
+}
+
+fn lacks_something(script: &Path) -> bool {
+    let text = String::from_utf8_lossy(&fs::read(script).unwrap()).into_owned();
+    let named = text.lines().filter_map(|line| line.strip_prefix("# Needs:")).flat_map(str::split_whitespace);
+    let of_group = match group(script) {
+        "load" => Some("load"),
+        group => TRACING.contains(&format!("{group}/").as_str()).then_some("tracer"),
     };
-    let text = String::from_utf8_lossy(&text);
-    !text.lines().filter_map(|line| line.strip_prefix("# Needs:")).flat_map(str::split_whitespace).all(is_installed)
+    !named.chain(of_group).all(is_there)
 }
 
 fn trials(folder: &str, suffix: &str, test: fn(&Path) -> Result<(), Failed>) -> impl Iterator<Item = Trial> {
     scripts(&fixtures().join(folder)).into_iter().map(move |script| {
         let name = format!("{}/{}{suffix}", group(&script), script.file_stem().unwrap().display());
-        let is_ignored = lacks_program(&script);
+        let is_ignored = lacks_something(&script);
         Trial::test(name, move || test(&script)).with_ignored_flag(is_ignored)
     })
 }

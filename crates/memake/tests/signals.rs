@@ -193,6 +193,7 @@ fn round(project: &Project, plan: &Plan, build_time: Duration) -> Result<bool, S
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads /proc")]
 fn a_signal_leaves_nothing_half_made() {
     let rounds: u64 = std::env::var("MEMAKE_SIGNAL_ROUNDS").map_or(12, |text| text.parse().unwrap());
     let time_one = |_| {

@@ -1,4 +1,5 @@
 # A write that fails is an error, wherever make does it, and leaves no temporary file.
+# Needs: /dev/full
 mkdir tmp
 export TMPDIR="$PWD/tmp"
 echo '-- standard output'

@@ -1,4 +1,5 @@
 # The wrapper runs in the child just before its program does.
+# Needs: load /proc/self
 cat > guest.c <<'EOF'
 #define _GNU_SOURCE
 #include <dlfcn.h>

@@ -1,4 +1,5 @@
 # fakechroot wraps `execve` like this.
+# Needs: load /proc/self
 cat > wrap.c <<'EOF'
 #define _GNU_SOURCE
 #include <dlfcn.h>

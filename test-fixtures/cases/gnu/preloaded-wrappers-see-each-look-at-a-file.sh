@@ -1,4 +1,5 @@
 # As fakechroot does, this moves a folder. As faketime does, it knows only the usual names of `stat`.
+# Needs: load /proc/self
 cat > move.c <<'EOF'
 #define _GNU_SOURCE
 #include <dlfcn.h>

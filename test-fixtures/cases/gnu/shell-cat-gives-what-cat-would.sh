@@ -1,3 +1,4 @@
+# Needs: /proc/self
 printf 'one\ntwo\n\n' > a; printf 'three' > b; : > empty; echo dash > ./-n; ln -s a link; mkdir folder bin
 printf '#!/bin/sh\necho own cat\n' > bin/cat; chmod +x bin/cat
 mkfifo fifo; echo piped > fifo &

@@ -1,3 +1,4 @@
+# Needs: /proc/self
 echo 1.2 > VERSION; echo 9.9 > OTHER; mkdir lib; echo junk > lib/libc.so.6
 cat > Makefile <<'EOF'
 show = $(info $1: [$(shell $2)] $(.SHELLSTATUS))

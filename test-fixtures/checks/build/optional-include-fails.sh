@@ -3,7 +3,7 @@
 echo 'X = 1' >opt.mk
 printf '%s\n' '-include opt.mk' 'all: src ; @echo "[$X]"' >Makefile; touch src
 failing() { strace -f -o /dev/null -P "$PWD/$1" -P "$1" -e "inject=$2" make; }
-must says 'opt.mk: Input/output error' strace -f -o /dev/null -P "$PWD/opt.mk" -e inject=read:error=EIO make
+must says 'opt.mk: (Input/output|I/O) error' strace -f -o /dev/null -P "$PWD/opt.mk" -e inject=read:error=EIO make
 failing src %stat,%lstat,%fstat:error=ESTALE
 must test $? = 2
 must test "$(failing opt.mk read:error=EINTR:when=1..2 2>/dev/null)" = '[1]'

@@ -1,4 +1,5 @@
 # An object that stays in the process after it is closed, as C++ ones do, is new once it has been remade.
+# Needs: load
 mkdir sub; cd sub
 cat >p.c <<'END'
 #include <stdio.h>

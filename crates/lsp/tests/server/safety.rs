@@ -168,6 +168,7 @@ fn only_saved_text_runs_commands() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads /proc")]
 fn a_renewed_server_keeps_buffers_settings_and_the_results_of_commands() {
     let fixture = "V = 0\nn = 0 1 2 3 4 5 6 7 8 9\n$(foreach a,$n,$(foreach b,$n,$(foreach c,$n,$V-$a$b$c))):\n\
         S := $(shell echo ran >>log; echo result)\n¦A := $V $S $(GIVEN)\n";

@@ -1,6 +1,7 @@
 //! After any series of changes, a build that remembers leaves the files of a clean build.
 //!
 //! `MEMAKE_STEPS` and `MEMAKE_SEED` choose how many steps are taken, and the first project. `MEMAKE_PROGRAM` names another make.
+#![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 
 mod project;
 
