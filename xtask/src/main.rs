@@ -4,6 +4,7 @@ mod bench;
 mod bsd;
 mod compare;
 mod compile_commands;
+mod cross;
 mod difftest;
 mod dist;
 mod distcc;
@@ -44,7 +45,7 @@ enum Task {
     CompileCommands(compile_commands::Options),
     /// Compare both makes on generated makefiles, and shrink each difference
     Difftest(difftest::Options),
-    /// Make a tarball and a .deb in target/dist
+    /// Make the packages for this system or another in target/dist
     Dist(dist::Options),
     /// Build through two distccd servers on this machine, also with one stopped midway
     Distcc(distcc::Options),
@@ -62,6 +63,8 @@ enum Task {
     Limits(limits::Options),
     /// Open every makefile of some trees in make-lsp
     Lsp(lsp::Options),
+    /// Type-check and lint the code for other systems
+    Ports(cross::Options),
     /// Time both makes on real projects: the wall clock, their own processor time, and memory
     Projects(projects::Options),
     /// Try --remember and its kin: seeded edits against clean builds, their cost, and --audit
@@ -97,6 +100,7 @@ fn main() -> ExitCode {
         Task::Jobserver(options) => jobserver::run(&options),
         Task::Limits(options) => limits::run(&options),
         Task::Lsp(options) => lsp::run(&options),
+        Task::Ports(options) => cross::run(&options),
         Task::Projects(options) => projects::run(&options),
         Task::Remember(trial) => remember::run(&trial),
         Task::Remote(options) => remote::run(&options),

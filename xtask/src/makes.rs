@@ -52,7 +52,7 @@ pub fn build(profile: &str, choice: &[&str]) -> Result<PathBuf> {
     let (mut build, target) = (Command::new(cargo()), target_folder()?);
     build.args(["build", "--profile", profile]).args(choice).arg("--target-dir").arg(&target);
     ensure!(build.current_dir(workspace()).status().context("cannot run cargo")?.success(), "cannot build make");
-    Ok(target.join(profile))
+    Ok(target.join(if profile == "dev" { "debug" } else { profile }))
 }
 
 pub fn cargo() -> OsString {

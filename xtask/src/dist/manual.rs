@@ -19,21 +19,21 @@ pub struct Page {
 pub const PAGES: &[Page] = &[
     Page {
         name: "memake",
-        program: "memake",
+        program: "make",
         help: "--help",
         summary: "bring files up to date, as GNU make does",
         description: include_str!("memake.roff"),
     },
     Page {
         name: "bsdmake",
-        program: "bsdmake",
+        program: "make",
         help: "--help",
         summary: "memake in the dialect of OpenBSD's make",
         description: "This is\n.BR memake (1)\nwith\n.BR \\-\\-dialect=bsd .\nIt has OpenBSD's language and options.\n",
     },
     Page {
         name: "make+",
-        program: "make+",
+        program: "make",
         help: "--help",
         summary: "memake in the dialect of Make+",
         description: "This is\n.BR memake (1)\nwith\n.BR \\-\\-dialect=plus .\nIt has the language and options of Make+.\n",
@@ -65,7 +65,10 @@ impl Page {
         let Page { name, summary, description, .. } = self;
         let mut command = isolated(programs.join(self.program));
         command.arg0(name).arg(self.help);
-        let (title, version, help) = (name.to_uppercase(), super::VERSION, verbatim(&output_of(command)?));
+        // The page may be for another machine than the program that is asked.
+        let help = output_of(command)?;
+        let help: String = help.split_inclusive('\n').filter(|line| !line.starts_with("Built for ")).collect();
+        let (title, version, help) = (name.to_uppercase(), super::VERSION, verbatim(&help));
         Ok(format!(
             ".TH {title} 1 \"\" \"memake {version}\"\n.SH NAME\n{name} \\- {summary}\n.SH DESCRIPTION\n{description}\
              .SH OPTIONS\n{help}.SH SEE ALSO\nThe full manual is in\n.IR share/doc/memake .\n"

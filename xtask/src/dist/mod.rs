@@ -1,141 +1,118 @@
-//! `cargo xtask dist`: a tarball, and a `.deb` that installs the same tree beside the system's make.
+//! `cargo xtask dist`: the packages for one system. None of them takes the place of that system's make.
 
+mod deb;
+mod formula;
 mod manual;
+mod needs;
+mod tree;
+mod wheel;
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use clap::builder::PossibleValuesParser;
+use flate2::{Compression, write::GzEncoder};
 
-use crate::makes::{build, output_of, target_folder, workspace};
+use crate::cross;
+use crate::makes::{build, cargo, locate, output_of, target_folder, workspace};
+use needs::Needs;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const BINARIES: [&str; 4] = ["make", "make-lsp", "makedepend", "memake-remote"];
-/// Names of `make` that no other program has. Each has completions.
-const OWN_NAMES: [&str; 3] = ["memake", "bsdmake", "make+"];
+const SUMMARY: &str = "fast, explainable drop-in for GNU make";
+const PACKAGES: [&str; 7] = ["--bins", "-p", "memake", "-p", "memake-lsp", "-p", "memake-remote"];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Pack the binaries in this folder [default: build and use target/release]
+    /// Build for this system, with zig [default: this machine, with its own linker]
+    #[arg(long, value_name = "TRIPLE", value_parser = PossibleValuesParser::new(cross::TRIPLES))]
+    target: Option<String>,
+    /// Pack the binaries in this folder [default: build them]
     #[arg(long, value_name = "FOLDER")]
     binaries: Option<PathBuf>,
+    /// Where the Homebrew formula finds the tarballs [default: target/dist on this machine]
+    #[arg(long)]
+    url: Option<String>,
 }
 
-fn put(path: PathBuf, contents: impl AsRef<[u8]>) -> Result<()> {
-    fs::create_dir_all(path.parent().context("a file needs a folder")?)?;
-    fs::write(&path, contents).with_context(|| format!("cannot write {}", path.display()))
+/// What goes into each package.
+struct Contents {
+    triple: String,
+    binaries: PathBuf,
+    needs: Needs,
+    /// Each manual page, with its name.
+    pages: Vec<(&'static str, String)>,
 }
 
-fn link(path: PathBuf, to: impl AsRef<Path>) -> Result<()> {
-    fs::create_dir_all(path.parent().context("a link needs a folder")?)?;
-    Ok(symlink(to, path)?)
-}
-
-fn read(path: PathBuf) -> Result<Vec<u8>> {
-    fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
+impl Contents {
+    fn processor(&self) -> &str {
+        self.triple.split('-').next().unwrap_or_default()
+    }
 }
 
 fn printed(program: &str, arguments: &[&str]) -> Result<String> {
     let mut command = Command::new(program);
-    command.args(arguments);
+    command.args(arguments).current_dir(workspace());
     Ok(output_of(command)?.trim().to_owned())
 }
 
-fn lay_out_programs(tree: &Path, binaries: &Path) -> Result<()> {
-    for name in BINARIES {
-        let program = tree.join("bin").join(name);
-        put(program.clone(), read(binaries.join(name))?)?;
-        fs::set_permissions(program, Permissions::from_mode(0o755))?;
+impl Options {
+    fn build(&self, triple: &str) -> Result<PathBuf> {
+        let mut command = Command::new(cargo());
+        if self.target.is_some() {
+            command = cross::cargo("zigbuild", &[triple])?;
+        } else {
+            command.args(["build", "--locked", "--target", triple, "--target-dir"]).arg(target_folder()?);
+        }
+        // On macOS, stripping all symbols may take those that `load` needs too.
+        command.env("CARGO_PROFILE_RELEASE_STRIP", if triple.ends_with("-darwin") { "debuginfo" } else { "symbols" });
+        command.arg("--release").args(PACKAGES).current_dir(workspace());
+        ensure!(command.status().context("cannot run cargo")?.success(), "cannot build for {triple}");
+        Ok(target_folder()?.join(triple).join("release"))
     }
-    OWN_NAMES.iter().chain(&["gmake"]).try_for_each(|name| link(tree.join("bin").join(name), "make"))
+
+    fn contents(&self) -> Result<Contents> {
+        let host = printed("rustc", &["--print", "host-tuple"])?;
+        let triple = self.target.clone().unwrap_or(host.clone());
+        let binaries = self.binaries.clone().map_or_else(|| self.build(&triple), Ok)?;
+        let mut runnable = locate(&binaries.join("make"))?;
+        if triple != host {
+            runnable = build("dev", &[])?.join("make");
+        }
+        let folder = runnable.parent().context("a file needs a folder")?;
+        let pages = manual::PAGES.iter().map(|page| Ok((page.name, page.render(folder)?))).collect::<Result<_>>()?;
+        Ok(Contents { needs: Needs::of(&binaries)?, triple, binaries, pages })
+    }
 }
 
-/// The headers, pages, completions and documents. None takes a name that another package has.
-fn lay_out_support(prefix: &Path, programs: &Path) -> Result<()> {
-    put(prefix.join("include/memake/gnumake.h"), read(workspace().join("crates/memake/include/gnumake.h"))?)?;
-    let share = prefix.join("share");
-    for page in manual::PAGES {
-        put(share.join(format!("man/man1/{}.1", page.name)), page.render(programs)?)?;
-    }
-    put(share.join("zsh/vendor-completions/_memake"), include_str!("completion.zsh"))?;
-    for name in OWN_NAMES {
-        put(share.join("bash-completion/completions").join(name), include_str!("completion.bash"))?;
-        let fish = include_str!("completion.fish").replace("PROGRAM", name);
-        put(share.join(format!("fish/vendor_completions.d/{name}.fish")), fish)?;
-    }
-    let top =
-        ["README.md", "CONTRIBUTING.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].map(|name| workspace().join(name));
-    for entry in top.iter().filter(|path| path.exists()).flat_map(walkdir::WalkDir::new) {
+fn tarball_name(triple: &str) -> String {
+    format!("memake-{VERSION}-{triple}.tar.gz")
+}
+
+fn tarball(contents: &Contents, output: &Path) -> Result<PathBuf> {
+    let (stage, name) = (tempfile::tempdir()?, tarball_name(&contents.triple));
+    tree::lay_out_programs(stage.path(), &contents.binaries)?;
+    tree::lay_out_support(stage.path(), contents)?;
+    let (top, file) = (Path::new(name.trim_end_matches(".tar.gz")), output.join(&name));
+    let mut archive = tar::Builder::new(GzEncoder::new(File::create(&file)?, Compression::default()));
+    archive.mode(tar::HeaderMode::Deterministic);
+    archive.follow_symlinks(false);
+    for entry in walkdir::WalkDir::new(&stage).sort_by_file_name() {
         let path = entry?.into_path();
-        if path.is_file() {
-            put(share.join("doc/memake").join(path.strip_prefix(workspace())?), read(path.clone())?)?;
-        }
+        archive.append_path_with_name(&path, top.join(path.strip_prefix(&stage)?))?;
     }
-    Ok(())
-}
-
-/// Makes the modes independent of the umask, and returns the size of all files.
-fn set_modes(tree: &Path) -> Result<u64> {
-    let mut size = 0;
-    for entry in walkdir::WalkDir::new(tree) {
-        let entry = entry?;
-        let runs = entry.file_type().is_dir() || entry.path().parent().is_some_and(|folder| folder.ends_with("bin"));
-        if !entry.path_is_symlink() {
-            fs::set_permissions(entry.path(), Permissions::from_mode(if runs { 0o755 } else { 0o644 }))?;
-            size += entry.metadata()?.len();
-        }
-    }
-    Ok(size)
-}
-
-fn tarball(binaries: &Path, output: &Path) -> Result<PathBuf> {
-    let (stage, name) = (tempfile::tempdir()?, format!("memake-{VERSION}-{}-linux", std::env::consts::ARCH));
-    let (tree, file) = (stage.path().join(&name), output.join(format!("{name}.tar.gz")));
-    lay_out_programs(&tree, binaries)?;
-    lay_out_support(&tree, &tree.join("bin"))?;
-    set_modes(&tree)?;
-    let mut tar = Command::new("tar");
-    tar.args(["--owner=0", "--group=0", "--sort=name", "-czf"]).arg(&file).arg(name).current_dir(&stage);
-    output_of(tar).map(|_| file)
-}
-
-fn deb(binaries: &Path, output: &Path) -> Result<PathBuf> {
-    let stage = tempfile::tempdir()?;
-    let (usr, architecture) = (stage.path().join("usr"), printed("dpkg", &["--print-architecture"])?);
-    lay_out_programs(&usr.join("lib/memake"), binaries)?;
-    lay_out_support(&usr, &usr.join("lib/memake/bin"))?;
-    for name in OWN_NAMES.iter().chain(&["make-lsp"]) {
-        link(usr.join("bin").join(name), format!("../lib/memake/bin/{name}"))?;
-    }
-    // Debian's xutils-dev has a `makedepend`.
-    link(usr.join("bin/memake-makedepend"), "../lib/memake/bin/makedepend")?;
-    put(usr.join("share/doc/memake/copyright"), read(workspace().join("LICENSE-MIT"))?)?;
-    let libc = printed("getconf", &["GNU_LIBC_VERSION"])?.replace("glibc ", "");
-    let kilobytes = set_modes(stage.path())? / 1024;
-    let control = format!(
-        "Package: memake\nVersion: {VERSION}\nArchitecture: {architecture}\nMaintainer: The memake project\n\
-         Installed-Size: {kilobytes}\nDepends: libc6 (>= {libc}), libgcc-s1\nSection: devel\nPriority: optional\n\
-         Description: fast, explainable drop-in for GNU make\n \
-         It installs beside the system's make. Run it as memake, or put\n /usr/lib/memake/bin first in PATH.\n"
-    );
-    put(stage.path().join("DEBIAN/control"), control)?;
-    set_modes(&stage.path().join("DEBIAN"))?;
-    let file = output.join(format!("memake_{VERSION}_{architecture}.deb"));
-    let mut build = Command::new("dpkg-deb");
-    build.args(["--root-owner-group", "-Zgzip", "--build"]).arg(stage.path()).arg(&file);
-    output_of(build).map(|_| file)
+    archive.into_inner()?.finish()?;
+    Ok(file)
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let binaries = options
-        .binaries
-        .clone()
-        .map_or_else(|| build("release", &["--bins", "-p", "memake", "-p", "memake-lsp", "-p", "memake-remote"]), Ok)?;
-    let output = target_folder()?.join("dist");
+    let (contents, output) = (options.contents()?, target_folder()?.join("dist"));
     fs::create_dir_all(&output)?;
-    println!("{}", tarball(&binaries, &output)?.display());
-    println!("{}", deb(&binaries, &output).context("the .deb needs dpkg")?.display());
+    let show = |file: PathBuf| println!("{}", file.display());
+    show(tarball(&contents, &output)?);
+    wheel::write(&contents, &output)?.into_iter().for_each(show);
+    formula::write(&output, options.url.as_deref())?.into_iter().for_each(show);
+    deb::write(&contents, &output)?.into_iter().for_each(show);
     Ok(())
 }
