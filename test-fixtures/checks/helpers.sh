@@ -36,7 +36,8 @@ cost() {
     sed -n 's/^summary: //p' ../work.out && rm ../work.out
   else
     python3 -c 'import os, subprocess as s, sys
-print(os.wait4(s.Popen(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL).pid, 0)[2].ru_maxrss)' "${@:2}"
+child = s.Popen(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL)
+print(os.wait4(child.pid, 0)[2].ru_maxrss)' "${@:2}"
   fi
 }
 
