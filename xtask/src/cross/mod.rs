@@ -23,6 +23,8 @@ pub const TRIPLES: [&str; 7] = [
 
 /// The first in which `posix_spawn` can change the folder.
 const OLDEST_GLIBC: &str = "2.29";
+/// The first for Arm. zig would choose a far later one.
+const OLDEST_MACOS: &str = "11.0";
 
 /// zig has no frameworks of macOS. The linker needs only their paths, and the names that `memake-remote` uses.
 const FRAMEWORKS: [(&str, &str); 2] =
@@ -69,6 +71,7 @@ pub fn cargo(action: &str, triples: &[&str]) -> Result<Command> {
         let flags = format!("CARGO_TARGET_{}_RUSTFLAGS", triple.to_uppercase().replace('-', "_"));
         if triple.ends_with("-darwin") {
             command.env(flags, format!("-Lframework={}", frameworks()?.display()));
+            command.env("MACOSX_DEPLOYMENT_TARGET", OLDEST_MACOS);
         } else if triple.ends_with("-musl") && source.is_some() {
             // The start-up files come with rustup's library. Without that they are zig's.
             command.env(flags, "-Clink-self-contained=no");
