@@ -100,6 +100,14 @@ impl<'a> Facts<'a> {
             } else if access.is_adjusted_input() {
                 let fact = Fact::of_contents(&access.path, Roles::USED, &access.after, self.files);
                 self.add(fact);
+            } else if !access.is_own && access.after.kind == Kind::File {
+                // A sub-make has its own record of it, but does not run unless this recipe does.
+                self.add(Fact::new(
+                    &access.path,
+                    Roles::OUTPUT | Roles::NEEDED,
+                    State::Present(Kind::File),
+                    &access.after,
+                ));
             } else if access.after.exists()
                 && (access.ways & Ways::CHANGING != Ways::APPENDED || access.ways.contains(Ways::READ))
                 && !observed.hazards.contains(&Hazard::Make)

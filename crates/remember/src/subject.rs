@@ -23,6 +23,8 @@ pub struct Subject {
     pub has_members: bool,
     /// Whether it runs in every build, as with `FORCE`, and so decides for itself what there is to do.
     pub always_runs: bool,
+    /// Whether that is for good. A header that is gone has the same effect, but only until its dependency file is new.
+    pub is_forced: bool,
     pub is_recursive: bool,
     pub is_list_open: bool,
 }
@@ -73,6 +75,10 @@ impl Subject {
         let files = normal.iter().copied().filter(|id| is_file(id) && !is_unmade(id));
         let targets =
             std::iter::once(id).chain(node.peers.iter().copied()).unique().filter(|it| is_file(it) && is_file(&id));
+        let is_list_open = is_list_open(graph, sources, id);
+        let is_forced = node.marks.intersects(Marks::PHONY | Marks::ALWAYS)
+            || normal.iter().any(|id| is_unmade(id) && (!is_list_open || graph[*id].is_phony()))
+            || node.prerequisites().next().is_none() && graph.is_double_colon(id);
         Subject {
             key: key(graph, id),
             targets: targets.map(|id| path_of(folder, graph[id].file())).collect(),
@@ -80,11 +86,10 @@ impl Subject {
                 .map(|node| Prerequisite { node, path: path_of(folder, graph[node].shown_name()) })
                 .collect(),
             has_members: normal.iter().any(|id| is_member(graph[*id].name)),
-            always_runs: node.marks.intersects(Marks::PHONY | Marks::ALWAYS)
-                || normal.iter().any(is_unmade)
-                || node.prerequisites().next().is_none() && graph.is_double_colon(id),
+            always_runs: is_forced || normal.iter().any(is_unmade),
+            is_forced,
             is_recursive: is_recursive(graph, id),
-            is_list_open: is_list_open(graph, sources, id),
+            is_list_open,
         }
     }
 }

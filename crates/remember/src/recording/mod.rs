@@ -149,7 +149,7 @@ impl Recording {
         let is_recorded = is_real && record.settings.store.is_some() && !subject.targets.is_empty();
         let target = graph[id].file().bytes();
         // An error comes up again in the real expansion.
-        let sketch = (is_recorded && !subject.always_runs)
+        let sketch = (is_recorded && !subject.is_forced)
             .then(|| record.sketch(graph, session, id, &subject, target).ok()?)
             .flatten();
         let mut files = record.files.borrow_mut();
