@@ -195,9 +195,13 @@ impl Entry {
         store::read(path)
     }
 
-    pub fn save(mut self, path: &Path) -> io::Result<()> {
+    pub fn sorted(mut self) -> Entry {
         self.facts.sort_by(|one, other| one.path.cmp(&other.path));
-        store::write(path, &self)
+        self
+    }
+
+    pub fn save(self, path: &Path) -> io::Result<()> {
+        store::write(path, &self.sorted())
     }
 
     /// For the facts as they were loaded.

@@ -1,8 +1,11 @@
 //! The environment of a recipe, as the record holds it.
 
+use std::sync::LazyLock;
+
 use base::name;
 use bstr::{BString, ByteSlice};
 use eval::Invocation;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use trace::fingerprint;
 
@@ -18,9 +21,30 @@ const OF_MAKE: &str = "MAKEFLAGS MFLAGS GNUMAKEFLAGS CARGO_MAKEFLAGS MAKELEVEL M
 /// These tell of the user or the machine. A recipe that names one depends on it all the same.
 const OF_THE_USER: &str = "HOME USER LOGNAME HOSTNAME MAIL SHELL TMPDIR XDG_* EDITOR VISUAL PAGER LESS* LS_COLORS";
 
+fn patterns(list: &[u8]) -> impl Iterator<Item = &[u8]> {
+    list.split(|byte| matches!(byte, b' ' | b',' | b'\t' | b'\n'))
+}
+
 fn is_listed(list: &[u8], name: &[u8]) -> bool {
-    let mut patterns = list.split(|byte| matches!(byte, b' ' | b',' | b'\t' | b'\n'));
-    patterns.any(|pattern| pattern.strip_suffix(b"*").map_or(pattern == name, |start| name.starts_with(start)))
+    patterns(list).any(|pattern| pattern.strip_suffix(b"*").map_or(pattern == name, |start| name.starts_with(start)))
+}
+
+/// One of the lists above, which each variable of each recipe is looked up in.
+struct List {
+    names: FxHashSet<&'static [u8]>,
+    starts: Vec<&'static [u8]>,
+}
+
+impl List {
+    fn of(texts: &[&'static str]) -> List {
+        let all = || texts.iter().flat_map(|text| patterns(text.as_bytes()));
+        List { names: all().collect(), starts: all().filter_map(|it| it.strip_suffix(b"*")).collect() }
+    }
+
+    fn has(&self, name: &[u8]) -> bool {
+        self.names.contains(name)
+            || self.starts.iter().any(|start| start.first() == name.first() && name.starts_with(start))
+    }
 }
 
 fn is_ignored_by_user(invocation: &Invocation, name: &[u8]) -> bool {
@@ -47,12 +71,13 @@ pub fn entries(environment: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
 
 /// Whether it takes part when two runs of a recipe are compared. It `counts` if the makefile sets it or a command names it.
 pub fn is_compared(invocation: &Invocation, name: &[u8], counts: bool) -> bool {
-    let is_usually_left_out = [OF_THE_LOGIN, OF_THE_USER].iter().any(|list| is_listed(list.as_bytes(), name));
-    !is_of_make(name) && !is_ignored_by_user(invocation, name) && (counts || !is_usually_left_out)
+    static LEFT_OUT: LazyLock<List> = LazyLock::new(|| List::of(&[OF_THE_LOGIN, OF_THE_USER]));
+    !is_of_make(name) && !is_ignored_by_user(invocation, name) && (counts || !LEFT_OUT.has(name))
 }
 
 pub fn is_of_make(name: &[u8]) -> bool {
-    is_listed(OF_MAKE.as_bytes(), name)
+    static LIST: LazyLock<List> = LazyLock::new(|| List::of(&[OF_MAKE]));
+    LIST.has(name)
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

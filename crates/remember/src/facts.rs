@@ -151,18 +151,18 @@ impl<'a> Facts<'a> {
     }
 
     /// Carries over what still holds of the entry before. A run `is_partial` if `$?` has kept it to a part of its work.
-    pub fn take_old(&mut self, old: Option<Entry>, is_partial: bool) {
+    pub fn take_old(&mut self, old: Option<&Entry>, is_partial: bool) {
         if is_partial {
-            let doubt =
-                old.as_ref().map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(Doubt::change));
+            let doubt = old.map_or(Some(ChangeKind::NoRecord.alone()), |old| old.doubt.as_ref().map(Doubt::change));
             self.doubt = self.doubt.or(doubt);
         }
-        for mut fact in old.into_iter().flat_map(|old| old.facts) {
+        for fact in old.into_iter().flat_map(|old| &old.facts) {
             if let Some(new) = self.by_path.get_mut(&fact.path[..]) {
                 new.roles |=
                     fact.roles & if new.roles.contains(Roles::OUTPUT) { Roles::NEEDED } else { Roles::empty() };
             } else if is_partial
                 && !fact.roles.intersects(Roles::DECLARED | Roles::TARGET)
+                && let mut fact = fact.clone()
                 && fact.check(&self.files.look(&fact.path), self.files) == Finding::Same
             {
                 self.by_path.insert(fact.path.to_vec(), fact);

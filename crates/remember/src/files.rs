@@ -1,7 +1,6 @@
 //! Looks at files and reads them, and spares doing either twice.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::Read;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::FileExt;
@@ -13,6 +12,7 @@ use bstr::{BString, ByteSlice};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sys::stat::Stat;
+use sys::trace::unseen;
 use trace::{Digest, Kind, Look, Scope};
 
 use crate::store;
@@ -21,14 +21,34 @@ use crate::store;
 const WORTH_STORING: u64 = 256 << 10;
 /// A larger file is taken for no source text.
 const LARGEST_TEXT: u64 = 8 << 20;
-const SIGNS_OF_A_DATE: [&str; 9] =
-    ["__DATE__", "__TIME__", "__TIMESTAMP__", "$USER", "${USER", "$LOGNAME", "${LOGNAME", "$HOSTNAME", "${HOSTNAME"];
+const SIGNS_OF_A_DATE: [&str; 11] = [
+    "__DATE__",
+    "__TIME__",
+    "__TIMESTAMP__",
+    "$USER",
+    "${USER",
+    "$USERNAME",
+    "${USERNAME",
+    "$LOGNAME",
+    "${LOGNAME",
+    "$HOSTNAME",
+    "${HOSTNAME",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contents {
     pub digest: Digest,
     /// Whether it is a text that names a macro for the time, or a variable for the user or the machine.
     pub is_dated: bool,
+}
+
+impl Contents {
+    pub fn of(bytes: &[u8]) -> Contents {
+        let is_text = bytes.len() as u64 <= LARGEST_TEXT && !bytes.contains(&0);
+        let goes_on = |at: usize| bytes.get(at).is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        let is_named = |name: &&str| bytes.find_iter(name).any(|at| !goes_on(at + name.len()));
+        Contents { digest: Digest::of(bytes), is_dated: is_text && SIGNS_OF_A_DATE.iter().any(is_named) }
+    }
 }
 
 /// What the kernel runs a program with, unseen by the tracer.
@@ -51,6 +71,8 @@ pub struct Files {
     by_name: FxHashMap<Vec<u8>, Vec<Vec<u8>>>,
     links: Vec<Vec<u8>>,
     real_folders: FxHashMap<Vec<u8>, Vec<u8>>,
+    /// By stamp, of the files that are too new for that to vouch for them longer.
+    recent: FxHashMap<u64, Contents>,
     commands: u64,
     /// By stamp.
     contents: FxHashMap<u64, Contents>,
@@ -58,12 +80,11 @@ pub struct Files {
 }
 
 fn read_contents(path: &[u8], look: &Look) -> Option<Contents> {
-    let mut file = File::open(as_path(path)).ok()?;
+    let mut file = unseen::open(as_path(path)).ok()?;
     let contents = if look.size <= LARGEST_TEXT {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).ok()?;
-        let is_dated = !bytes.contains(&0) && SIGNS_OF_A_DATE.iter().any(|name| bytes.contains_str(name));
-        Contents { digest: Digest::of(&bytes), is_dated }
+        Contents::of(&bytes)
     } else {
         Contents { digest: Digest::of_stream(&file).ok()?, is_dated: false }
     };
@@ -74,7 +95,7 @@ fn read_contents(path: &[u8], look: &Look) -> Option<Contents> {
 
 /// From a `#!` line, or the `PT_INTERP` of a 64-bit ELF file.
 fn read_loader(path: &[u8]) -> Option<Loader> {
-    let (file, mut head) = (File::open(as_path(path)).ok()?, Vec::new());
+    let (file, mut head) = (unseen::open(as_path(path)).ok()?, Vec::new());
     (&file).take(4096).read_to_end(&mut head).ok()?;
     if let Some(line) = head.strip_prefix(b"#!") {
         return line.fields_with(|it| it.is_ascii_whitespace()).next().map(|name| Loader::File(name.to_vec()));
@@ -113,7 +134,7 @@ impl Files {
     }
 
     pub fn forget_looks(&mut self) {
-        (self.looks, self.by_name, self.links, self.real_folders) = Default::default();
+        (self.looks, self.by_name, self.links, self.real_folders, self.recent) = Default::default();
     }
 
     /// For files that have just been written and looked at. Other paths may lead to them, and folders are new or changed.
@@ -156,12 +177,17 @@ impl Files {
         look
     }
 
+    /// For a file that has just been written.
+    pub fn note_contents(&mut self, look: &Look, contents: Contents) {
+        self.recent.insert(look.stamp, contents);
+    }
+
     /// None if the file cannot be read, or is no longer as it looked.
     pub fn contents(&mut self, path: &[u8], look: &Look) -> Option<Contents> {
-        if look.is_recent {
-            return read_contents(path, look);
-        } else if let Some(known) = self.contents.get(&look.stamp) {
+        if let Some(known) = (if look.is_recent { &self.recent } else { &self.contents }).get(&look.stamp) {
             return Some(*known);
+        } else if look.is_recent {
+            return read_contents(path, look).inspect(|contents| self.note_contents(look, *contents));
         }
         let place = self.digests.as_ref().filter(|_| look.size >= WORTH_STORING);
         let place = place.map(|folder| (folder, folder.join(format!("{:016x}", look.stamp))));
@@ -193,12 +219,12 @@ impl Files {
         if let Some(known) = self.real_folders.get(path) {
             return known.clone();
         }
+        let (prefix, name) = split(path);
+        let entry = absolute(&if prefix.len() > 1 { self.real_folder(folder(prefix)) } else { cat!("/") }, name);
         // A folder that is gone is taken to have been no link.
-        let real = std::fs::canonicalize(as_path(path)).map(|real| real.into_os_string().into_vec());
-        let real = real.unwrap_or_else(|_| {
-            let (prefix, name) = split(path);
-            absolute(&if prefix.len() > 1 { self.real_folder(folder(prefix)) } else { cat!("/") }, name)
-        });
+        let is_link = Stat::of_entry(&entry).is_ok_and(|it| it.kind.is_symlink());
+        let real = is_link.then(|| std::fs::canonicalize(as_path(&entry)).ok()).flatten();
+        let real = real.map_or(entry, |real| real.into_os_string().into_vec());
         self.real_folders.entry(path.to_vec()).or_insert(real).clone()
     }
 

@@ -45,11 +45,9 @@ impl Last {
         Last { time: world::Mtime::now().seconds(), runs, kept, notes }
     }
 
-    pub fn skipped() -> Last {
-        Last::of(
-            &History::new(Vec::new()),
-            vec!["it was skipped, since all that the run before it looked at stood".to_owned()],
-        )
+    pub fn save_skipped(store: &Store, folder: &[u8]) -> std::io::Result<()> {
+        let note = "it was skipped, since all that the run before it looked at stood".to_owned();
+        store::write_in_place(&path(store, folder), &Last::of(&History::new(Vec::new()), vec![note]))
     }
 
     pub fn load(store: &Store, folder: &[u8]) -> Result<Last, Lack> {

@@ -1,8 +1,10 @@
 //! A job's trace, with its paths resolved and without what is no part of the build.
 
+use std::sync::LazyLock;
+
 use base::path::{absolute, folder, split};
 use base::{cat, name};
-use bstr::ByteSlice;
+use bstr::{ByteSlice, Finder};
 use eval::Invocation;
 use graph::{Change, ChangeKind};
 use itertools::Itertools;
@@ -45,7 +47,8 @@ impl Noise {
         let is_own_name = |name: &[u8]| matches!(name, [b'/', b'G', b'm' | b'M', ..]) && !name[1..].contains(&b'/');
         let is_of_make = path.strip_prefix(&self.temporary[..]).is_some_and(is_own_name);
         // The libraries themselves are inputs. CMake counts its finished jobs in that folder.
-        let is_bookkeeping = path == b"/etc/ld.so.cache" || path.contains_str("/CMakeFiles/Progress");
+        static PROGRESS: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("/CMakeFiles/Progress"));
+        let is_bookkeeping = path == b"/etc/ld.so.cache" || PROGRESS.find(path).is_some();
         is_of_make || is_bookkeeping || self.own.iter().any(|folder| is_below(folder, path))
     }
 

@@ -13,6 +13,7 @@ use bstr::BString;
 use eval::Invocation;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use sys::trace::unseen;
 use trace::{Digest, Look};
 
 use crate::settings::is_below;
@@ -38,7 +39,7 @@ pub enum Lack {
 }
 
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, Lack> {
-    let bytes = fs::read(path)
+    let bytes = unseen::read(path)
         .map_err(|error| if error.kind() == ErrorKind::NotFound { Lack::Absent } else { Lack::Damaged })?;
     let (sum, body) = bytes.strip_prefix(HEADER).and_then(<[u8]>::split_first_chunk).ok_or(Lack::Damaged)?;
     (Digest::of(body).0 == *sum).then(|| postcard::from_bytes(body).ok()).flatten().ok_or(Lack::Damaged)
@@ -47,13 +48,25 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, Lack> {
 /// Replaces the file in one step. After a failure there is none, since the old one may no longer be true.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let temporary = path.with_added_extension(format!("{:x}.new", fastrand::u64(..)));
-    let result = fs::write(&temporary, bytes).and_then(|()| fs::rename(&temporary, path));
+    let written =
+        unseen::options().write(true).create_new(true).open(&temporary).and_then(|mut it| it.write_all(bytes));
+    let result = written.and_then(|()| sys::io::rename_without_flush(&temporary, path));
     result.inspect_err(|_| _ = [&temporary, path].map(fs::remove_file))
 }
 
-pub fn write(path: &Path, value: &impl Serialize) -> io::Result<()> {
+fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
     let body = postcard::to_stdvec(value).map_err(io::Error::other)?;
-    replace(path, &cat!(HEADER, Digest::of(&body).0[..], body))
+    Ok(cat!(HEADER, Digest::of(&body).0[..], body))
+}
+
+pub fn write(path: &Path, value: &impl Serialize) -> io::Result<()> {
+    replace(path, &encode(value)?)
+}
+
+/// Quicker than a new file, for one that no build depends on. A reader may find it damaged meanwhile.
+pub fn write_in_place(path: &Path, value: &impl Serialize) -> io::Result<()> {
+    let (bytes, mut file) = (encode(value)?, File::options().write(true).create(true).truncate(false).open(path)?);
+    file.write_all(&bytes).and_then(|()| file.set_len(bytes.len() as u64))
 }
 
 pub fn make_folder(path: &Path) -> io::Result<()> {
@@ -186,8 +199,8 @@ impl Marker {
 
     pub fn set(entry: &Path) -> io::Result<Marker> {
         let path = Marker::path_for(entry);
-        let is_new = !path.exists();
-        let mut file = File::options().append(true).create(true).open(&path)?;
+        let is_new = !sys::stat::is_file(&bytes_of(&path));
+        let mut file = unseen::options().append(true).create(true).open(&path)?;
         match file.try_lock() {
             Err(fs::TryLockError::WouldBlock) => file.write_all(b".").map(|()| Marker { path, owned: None, is_new }),
             _ => file.set_len(0).map(|()| Marker { path, owned: Some(file), is_new }),
@@ -206,8 +219,8 @@ impl Marker {
 
     /// Whether an unfinished run may have left the target as it is, and not the user.
     pub fn blames(entry: &Path, target: impl FnOnce() -> Look) -> bool {
-        let left = |text: String| u64::from_str_radix(&text, 16).ok();
-        fs::read_to_string(Marker::path_for(entry)).is_ok_and(|text| left(text).is_none_or(|it| it == target().body))
+        let left = |text: Vec<u8>| u64::from_str_radix(str::from_utf8(&text).ok()?, 16).ok();
+        unseen::read(&Marker::path_for(entry)).is_ok_and(|text| left(text).is_none_or(|it| it == target().body))
     }
 
     pub fn clear(self) {

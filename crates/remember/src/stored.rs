@@ -56,6 +56,6 @@ fn a_cache_of_the_first_format_opens() {
     assert!(path.ends_with(format!("{key}/{}", inputs.name())));
     assert_eq!(open_whole::<[Digest; 2]>(&only_file(&cache.path.join("hints"), |_| true)), [key, inputs.name()]);
     assert_eq!(outcome.files.iter().map(|it| &it.0).collect::<Vec<_>>(), ["out"]);
-    assert_eq!(cache.blob(Digest::of(CONTENTS)).unwrap(), CONTENTS);
+    assert_eq!(cache.blob(Digest::of(CONTENTS)).unwrap().0, CONTENTS);
     assert_eq!(open_whole::<Tally>(&cache.path.join("tally")).misses, 1);
 }

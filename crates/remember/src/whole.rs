@@ -7,6 +7,7 @@ use base::{Name, name};
 use bstr::{BString, ByteSlice};
 use eval::Invocation;
 use graph::ChangeKind;
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use trace::{Clock, Depth, Digest, Hazard, Kind, Look, Piece, Ways};
 
@@ -116,9 +117,7 @@ impl Call {
         })?;
         if let Some((name, _)) = differences(&run.variables, &self.variables()).next() {
             return Err(ChangeKind::Environment.of(name).to_string());
-        } else if rustix::io::ioctl_fionread(rustix::stdio::stdin()).is_ok_and(|count| count > 0)
-            && !rustix::termios::isatty(rustix::stdio::stdin())
-        {
+        } else if sys::io::is_input_waiting() {
             return Err("there was input to read".to_owned());
         } else if let Some(seen) = run.files.iter().find(|seen| !seen.holds()) {
             return Err(format!("'{}' had changed", self.shown(&seen.path)));
@@ -131,7 +130,10 @@ impl Call {
                 self.environment.iter().find(|it| name == it.0.bytes()).map(|it| it.1[..].into()).unwrap_or_default()
             }
         };
-        Ok(run.output.into_iter().map(|(is_error, part)| Piece { is_error, text: text(part) }).collect())
+        let streams = run.output.into_iter().chunk_by(|part| part.0);
+        let joined =
+            |(is_error, parts)| Piece { is_error, text: Iterator::map(parts, |(_, part)| text(part)).collect() };
+        Ok(streams.into_iter().map(joined).collect())
     }
 
     fn conceal(&self, text: BString) -> Vec<Part> {
@@ -141,7 +143,7 @@ impl Call {
             let divide = |part| match part {
                 Part::Text(text) if text.contains_str(value) => {
                     let between = text.split_str(value).map(|text| Part::Text(text.into()));
-                    itertools::Itertools::intersperse_with(between, || Part::Value(name.bytes().into())).collect()
+                    Itertools::intersperse_with(between, || Part::Value(name.bytes().into())).collect()
                 }
                 other => vec![other],
             };

@@ -237,7 +237,7 @@ impl Service {
             let blobs: Vec<Vec<u8>> = candidate
                 .outcome
                 .digests()
-                .map(|digest| self.cache.blob(digest).ok_or_else(lost))
+                .map(|digest| self.cache.blob(digest).map(|it| it.0).ok_or_else(lost))
                 .collect::<Result<_>>()?;
             let (outcome, secrets) = (&candidate.outcome, secrets(task));
             let printed = outcome.printed.iter().flatten().map(|piece| &piece.text[..]);

@@ -4,6 +4,7 @@ use std::ffi::{CStr, c_int};
 use std::fs::File;
 use std::io::IsTerminal;
 use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
+use std::path::Path;
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{Mode, OFlags};
@@ -86,6 +87,24 @@ pub fn open_unnamed(folder: &[u8]) -> Option<File> {
 #[cfg(not(target_os = "linux"))]
 pub fn open_unnamed(_folder: &[u8]) -> Option<File> {
     None
+}
+
+/// For a file that may be lost with the power. ext4 starts to write out one that is renamed over another.
+pub fn rename_without_flush(from: &Path, to: &Path) -> std::io::Result<()> {
+    #[cfg(target_os = "linux")]
+    if crate::stat::is_file(to.as_os_str().as_encoded_bytes())
+        && rustix::fs::renameat_with(rustix::fs::CWD, from, rustix::fs::CWD, to, rustix::fs::RenameFlags::EXCHANGE)
+            .is_ok()
+    {
+        return std::fs::remove_file(from);
+    }
+    std::fs::rename(from, to)
+}
+
+/// Whether the standard input is a pipe or a file with something to read.
+pub fn is_input_waiting() -> bool {
+    let input = rustix::stdio::stdin();
+    rustix::io::ioctl_fionread(input).is_ok_and(|bytes| bytes > 0) && !rustix::termios::isatty(input)
 }
 
 /// A FIFO that only this user can open.

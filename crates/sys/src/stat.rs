@@ -1,6 +1,7 @@
 //! What the system knows of a file, asked through the C library.
 //!
-//! fakechroot, faketime and pseudo preload wrappers of its functions. They all know these three, but not all know
+//! fakechroot, faketime and pseudo preload wrappers of its functions. They all know `stat`, `lstat` and `fstat`,
+//! but not all know
 //! `stat64`, which rustix calls, or cope with the standard library's trial call of `statx`.
 
 use std::ffi::c_int;
@@ -8,9 +9,9 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd};
 
 #[cfg(not(all(target_env = "gnu", target_pointer_width = "32")))]
-use libc::{fstat, lstat, stat};
+use libc::{fstat, fstatat, lstat, stat};
 #[cfg(all(target_env = "gnu", target_pointer_width = "32"))]
-use libc::{fstat64 as fstat, lstat64 as lstat, stat64 as stat};
+use libc::{fstat64 as fstat, fstatat64 as fstatat, lstat64 as lstat, stat64 as stat};
 use rustix::fs::FileType;
 use rustix::io::Errno;
 use rustix::path::Arg;
@@ -37,14 +38,26 @@ pub struct Stat {
 impl Stat {
     /// Of the file that `name` leads to.
     pub fn of(name: &[u8]) -> Result<Stat, Errno> {
-        // SAFETY: the name ends in a NUL, and `found` has room for the answer.
-        name.into_with_c_str(|name| Stat::ask(|found| unsafe { stat(name.as_ptr(), found) }))
+        Stat::of_name(name, 0)
     }
 
     /// Of a symbolic link itself.
     pub fn of_entry(name: &[u8]) -> Result<Stat, Errno> {
-        // SAFETY: as above.
-        name.into_with_c_str(|name| Stat::ask(|found| unsafe { lstat(name.as_ptr(), found) }))
+        Stat::of_name(name, libc::AT_SYMLINK_NOFOLLOW)
+    }
+
+    fn of_name(name: &[u8], flags: c_int) -> Result<Stat, Errno> {
+        let unseen = crate::trace::unseen::stat_flags().filter(|_| !name.is_empty());
+        name.into_with_c_str(|name| {
+            // SAFETY: the name ends in a NUL, and `found` has room for the answer.
+            Stat::ask(|found| unsafe {
+                match unseen {
+                    Some(unseen) => fstatat(libc::AT_FDCWD, name.as_ptr(), found, flags | unseen),
+                    None if flags == 0 => stat(name.as_ptr(), found),
+                    None => lstat(name.as_ptr(), found),
+                }
+            })
+        })
     }
 
     pub fn of_open(file: impl AsFd) -> Result<Stat, Errno> {

@@ -83,7 +83,7 @@ pub struct Access {
     pub after: Look,
     /// The fingerprints of the entries, in order, when it was first listed.
     pub listing: Option<Vec<u64>>,
-    /// What it held before it was written, where the [`Purpose`](crate::Purpose) needs that.
+    /// What it held before it was written, for the cache or a whole run.
     pub old_contents: Option<Digest>,
     /// Which of two scopes came to it first.
     pub(crate) turn: u64,

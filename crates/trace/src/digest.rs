@@ -27,7 +27,7 @@ impl Digest {
     }
 
     pub fn of_file(path: &[u8]) -> io::Result<Digest> {
-        Digest::of_stream(std::fs::File::open(base::path::as_path(path))?)
+        Digest::of_stream(sys::trace::unseen::open(base::path::as_path(path))?)
     }
 }
 

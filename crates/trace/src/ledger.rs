@@ -24,17 +24,6 @@ const SOURCES_OF_CHANCE: [&[u8]; 4] = [b"/dev/urandom", b"/dev/random", b"/proc/
 /// The C library asks these for users and groups, or leaves messages there.
 const SYSTEM_SOCKETS: [&[u8]; 5] = [b"/var/run/nscd/", b"/run/nscd/", b"/run/systemd/", b"/var/lib/sss/", b"/dev/log"];
 
-bitflags::bitflags! {
-    /// What is kept beyond the accesses.
-    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-    pub struct Purpose: u8 {
-        /// What it takes to tell that a run has changed nothing, and to repeat its output.
-        const WHOLE_RUN = 1;
-        /// What a file held before it was updated in place.
-        const CACHE = 1 << 1;
-    }
-}
-
 type Accesses = FxHashMap<Vec<u8>, Access>;
 
 fn merge(into: &mut Accesses, from: impl IntoIterator<Item = (Vec<u8>, Access)>) {
@@ -57,6 +46,8 @@ struct Page {
     /// Whether anybody will ask what its own processes have done, and what those below have.
     keeps_own: bool,
     keeps_all: bool,
+    /// Whether it keeps what a file held before it was updated in place.
+    is_cached: bool,
     own: Accesses,
     below: Accesses,
     hazards: Vec<Hazard>,
@@ -83,7 +74,6 @@ impl Page {
 }
 
 struct Ledger {
-    purpose: Purpose,
     /// By tag. What has the tag of no page goes unnoted, as a daemon does once its job has ended.
     pages: FxHashMap<u32, Page>,
     last_tag: u32,
@@ -94,10 +84,11 @@ struct Ledger {
 }
 
 /// Returns in a new process, which is traced. After an error this process is as it was. Call it before any thread starts.
-pub fn start(purpose: Purpose) -> io::Result<()> {
-    let tap = purpose.contains(Purpose::WHOLE_RUN).then(Tap::of_process).transpose()?;
+/// For a whole run it keeps what it takes to tell that nothing has changed, and to repeat the output.
+pub fn start(is_whole_run: bool) -> io::Result<()> {
+    let tap = is_whole_run.then(Tap::of_process).transpose()?;
     let (links, clocks) = if tap.is_some() { (Links::All, Some(Vec::new())) } else { (Links::Direct, None) };
-    sys::trace::supervise(links, Ledger { purpose, pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
+    sys::trace::supervise(links, Ledger { pages: FxHashMap::default(), last_tag: 0, turns: 0, tap, clocks })
 }
 
 /// Perl reads one at each start, only for the order of its hashes.
@@ -110,8 +101,7 @@ fn is_random(caller: &Caller, path: &[u8]) -> bool {
 impl Ledger {
     /// Without a depth, it is traced only for the sake of a scope above.
     fn open(&mut self, parent: u32, depth: Option<Depth>) -> u32 {
-        let is_wanted =
-            self.pages.get(&parent).map_or(self.purpose.contains(Purpose::WHOLE_RUN), |page| page.keeps_all);
+        let is_wanted = self.pages.get(&parent).map_or(self.tap.is_some(), |page| page.keeps_all);
         let (keeps_own, keeps_all) = (is_wanted || depth.is_some(), is_wanted || depth == Some(Depth::All));
         self.last_tag += 1;
         self.pages.entry(parent).and_modify(|page| _ = page.children.insert(self.last_tag));
@@ -142,12 +132,29 @@ impl Ledger {
         }
     }
 
-    fn take(&mut self, tag: u32, depth: Depth) -> Option<Trace> {
+    /// For a scope whose processes should have ended.
+    fn conclude(&mut self, tag: u32) -> Option<&mut Page> {
         self.pages.get(&tag)?.children.clone().into_iter().for_each(|child| self.close(child));
         let page = self.pages.get_mut(&tag)?;
         if page.make.is_none() && page.threads.keys().any(|thread| Caller::is_alive(*thread, tag)) {
             page.risk(Hazard::Leftover);
         }
+        Some(page)
+    }
+
+    fn absorb(&mut self, tag: u32, other: u32) -> Option<()> {
+        let Page { own, below, hazards, .. } = self.conclude(other)?;
+        let (own, below, hazards) = (std::mem::take(own), std::mem::take(below), std::mem::take(hazards));
+        self.close(other);
+        let page = self.pages.get_mut(&tag)?;
+        merge(&mut page.own, own);
+        merge(&mut page.below, below);
+        hazards.into_iter().for_each(|hazard| page.risk(hazard));
+        Some(())
+    }
+
+    fn take(&mut self, tag: u32, depth: Depth) -> Option<Trace> {
+        let page = self.conclude(tag)?;
         let mut all = page.own.clone();
         if depth == Depth::All {
             merge(&mut all, page.below.clone());
@@ -204,8 +211,8 @@ impl Ledger {
             None => page.own.entry(path.clone()).or_insert_with_key(first),
         };
         let is_first_change = ways.intersects(Ways::CHANGING) && !access.ways.intersects(Ways::CHANGING);
-        let is_wanted = self.purpose.contains(Purpose::WHOLE_RUN) && access.before.size <= LARGEST_COMPARED
-            || self.purpose.contains(Purpose::CACHE) && access.ways.then(ways).keeps_contents();
+        let is_wanted = self.tap.is_some() && access.before.size <= LARGEST_COMPARED
+            || page.is_cached && access.ways.then(ways).keeps_contents();
         if is_first_change && is_wanted && access.before.kind == Kind::File {
             access.old_contents = Digest::of_file(&path).ok();
         }
@@ -281,11 +288,20 @@ impl Observer for Ledger {
                 }
                 self.pages.entry(above).and_modify(|page| page.risk(Hazard::Make));
                 let tag = self.open(above, None);
-                self.pages.entry(tag).or_default().make = Some((caller.thread(), None));
+                let page = self.pages.entry(tag).or_default();
+                page.make = Some((caller.thread(), None));
                 caller.set_tag(tag);
+                postcard::to_stdvec(&(Scope(tag), page.keeps_own))
+            }
+            Ok(Question::Open { make, depth, is_cached }) => {
+                let tag = self.open(make.0, Some(depth));
+                self.pages.entry(tag).or_default().is_cached = is_cached;
                 postcard::to_stdvec(&Scope(tag))
             }
-            Ok(Question::Open(make, depth)) => postcard::to_stdvec(&Scope(self.open(make.0, Some(depth)))),
+            Ok(Question::Absorb(scope, other)) => {
+                self.absorb(scope.0, other.0);
+                Ok(Vec::new())
+            }
             Ok(Question::Look(make, paths)) => {
                 paths.iter().for_each(|path| self.note(caller, make.0, Use::Examine, path));
                 postcard::to_stdvec(&paths.iter().map(|path| Look::at(path)).collect::<Vec<_>>())

@@ -15,7 +15,7 @@ mod tap;
 pub use access::{Access, Depth, Hazard, Trace, Ways, tidy};
 pub use clock::Clock;
 pub use digest::{Digest, fingerprint};
-pub use ledger::{Purpose, start};
+pub use ledger::start;
 pub use look::{Kind, Look, entries};
 pub use scope::{Make, Scope};
 pub use tap::{Piece, Tap};

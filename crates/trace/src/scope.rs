@@ -14,10 +14,15 @@ pub struct Scope(pub(crate) u32);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Question {
-    /// The caller is a make, and wants a scope.
+    /// The caller is a make, and wants a scope. It hears too whether its own calls are kept.
     Enter,
     /// For a job of this make, whose trace will be taken to this depth.
-    Open(Scope, Depth),
+    Open {
+        make: Scope,
+        depth: Depth,
+        is_cached: bool,
+    },
+    Absorb(Scope, Scope),
     /// As if the make had looked at each, which would be a call to the supervisor for each.
     Look(Scope, Vec<BString>),
     /// The make's next children belong to this job, or to none.
@@ -37,17 +42,21 @@ fn ask<T: DeserializeOwned>(question: Question) -> Option<T> {
 /// One run of a traced make.
 pub struct Make {
     pub scope: Scope,
+    /// Whether a scope above keeps what the make itself does.
+    pub is_watched: bool,
     attended: Cell<Option<Scope>>,
 }
 
 impl Make {
     /// None unless this process is traced. Call it from the main thread.
     pub fn enter() -> Option<Make> {
-        Some(Make { scope: ask(Question::Enter)?, attended: Cell::new(None) })
+        let (scope, is_watched): (Scope, bool) = ask(Question::Enter)?;
+        sys::trace::unseen::allow(!is_watched);
+        Some(Make { scope, is_watched, attended: Cell::new(None) })
     }
 
-    pub fn open_job(&self, depth: Depth) -> Option<Scope> {
-        ask(Question::Open(self.scope, depth))
+    pub fn open_job(&self, depth: Depth, is_cached: bool) -> Option<Scope> {
+        ask(Question::Open { make: self.scope, depth, is_cached })
     }
 
     /// Comes before a child is started.
@@ -57,7 +66,7 @@ impl Make {
         }
     }
 
-    /// All that the build has printed, if the tracer has [kept](crate::Purpose::WHOLE_RUN) that.
+    /// All that the build has printed, if the tracer has [kept](crate::start) that.
     pub fn output(&self) -> Option<Vec<Piece>> {
         ask(Question::Output)?
     }
@@ -76,6 +85,11 @@ impl Scope {
 
     pub fn trace(self, depth: Depth) -> Option<Trace> {
         ask(Question::Take(self, depth))?
+    }
+
+    /// Closes the other, and takes what that has done for its own.
+    pub fn absorb(self, other: Scope) {
+        ask::<()>(Question::Absorb(self, other));
     }
 
     /// What it has done counts for the scope around it from now on.

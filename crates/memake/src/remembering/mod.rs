@@ -20,7 +20,6 @@ use remember::whole::Call;
 use remember::{History, Modes, Recording, Settings};
 use runner::system::console::Console;
 use rustix::stdio::{dup2_stdout, stderr, stdout};
-use trace::Purpose;
 use world::{Host, Message, Severity, Stream};
 
 use crate::own::Own;
@@ -146,7 +145,7 @@ impl Remembering {
                     output
                         .iter()
                         .for_each(|it| _ = sys::io::write_all(if it.is_error { stderr() } else { stdout() }, &it.text));
-                    _ = Last::skipped().save(store, invocation.folder.bytes());
+                    _ = Last::save_skipped(store, invocation.folder.bytes());
                     return Ok(ControlFlow::Break(()));
                 }
                 Err(why) => duties.notes.push(format!("it was not skipped, since {why}")),
@@ -158,7 +157,7 @@ impl Remembering {
             duties.client = client.map_err(|text| warn(console, cat!(text, "; going on with the local cache"))).ok();
         }
         if is_real && !modes.is_empty() {
-            duties.start_tracer(modes, console);
+            duties.start_tracer(console);
         }
         if asked.audit == Some(Form::Json) {
             duties.answers = stdout().try_clone_to_owned().ok().filter(|_| dup2_stdout(stderr()).is_ok());
@@ -188,16 +187,13 @@ impl Remembering {
 }
 
 impl Duties {
-    fn start_tracer(&mut self, modes: Modes, console: &Console) {
+    fn start_tracer(&mut self, console: &Console) {
         // A make that has been executed again, or lies below one that it has not heard of, is traced already.
         if trace::Make::enter().is_some() {
             self.call = None;
             return;
         }
-        let mut purpose = Purpose::empty();
-        purpose.set(Purpose::WHOLE_RUN, self.call.is_some());
-        purpose.set(Purpose::CACHE, modes.contains(Modes::CACHE));
-        let Err(error) = trace::start(purpose) else { return };
+        let Err(error) = trace::start(self.call.is_some()) else { return };
         let refusal = format!("the system refuses to trace commands ({})", describe(&error));
         let rest = if self.audit.is_some() {
             "--audit finds only targets that are never written"

@@ -180,8 +180,7 @@ pub(crate) fn facts<'a>(
     let ensures_folders = task.only_ensures_folders();
     take_output_folders(&mut facts, &changing().collect::<Vec<_>>());
     for it in changing() {
-        let is_ensured =
-            it.access.ways.contains(Ways::MADE_FOLDER) && (ensures_folders || task.prepares(&it.access.path));
+        let is_ensured = ensures_folders && it.access.ways.contains(Ways::MADE_FOLDER);
         if is_ensured && !heeded.contains(&it.real[..]) {
             // The job does the same whether or not that folder is there.
             facts.by_path.swap_remove(&it.access.path[..]);

@@ -7,12 +7,13 @@ use std::time::SystemTime;
 
 use base::path::as_path;
 use serde::{Deserialize, Serialize};
+use sys::trace::unseen;
 use trace::Digest;
 
 use super::outcome::Blobs;
 use super::{Candidate, Inputs, Task};
 use crate::History;
-use crate::files::Files;
+use crate::files::{Contents, Files};
 use crate::store::{self, Store};
 
 const FOLDER: &str = "cache-1";
@@ -86,12 +87,13 @@ impl Cache {
     }
 
     /// A damaged one is removed.
-    pub fn blob(&self, digest: Digest) -> Option<Vec<u8>> {
+    pub fn blob(&self, digest: Digest) -> Option<(Vec<u8>, Contents)> {
         let (path, mut bytes) = (self.place("blobs", digest), Vec::new());
-        io::Read::read_to_end(&mut File::open(&path).inspect(mark_used).ok()?, &mut bytes).ok()?;
-        let is_sound = Digest::of(&bytes) == digest;
+        io::Read::read_to_end(&mut unseen::open(&path).inspect(mark_used).ok()?, &mut bytes).ok()?;
+        let contents = Contents::of(&bytes);
+        let is_sound = contents.digest == digest;
         (!is_sound).then(|| fs::remove_file(path));
-        is_sound.then_some(bytes)
+        is_sound.then_some((bytes, contents))
     }
 
     /// The files of a task's results, the one that was used last first.
@@ -124,7 +126,7 @@ impl Cache {
             let Ok(candidate) = store::read::<Candidate>(&path) else { continue };
             match candidate.inputs.check(task, files) {
                 Ok(()) if candidate.outcome.printed.len() == task.commands.len() => {
-                    _ = File::open(path).inspect(mark_used);
+                    _ = unseen::open(&path).inspect(mark_used);
                     return Ok(candidate);
                 }
                 result => nearest = nearest.or(result.err()),

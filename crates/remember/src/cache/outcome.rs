@@ -15,7 +15,7 @@ use trace::{Access, Digest, Kind, Look, Piece, Ways};
 
 use super::roots::TREE_NAME;
 use super::{Cache, Inputs, Task};
-use crate::files::Files;
+use crate::files::{Contents, Files};
 use crate::observed::{Observed, Resolved};
 use crate::settings::is_below;
 
@@ -122,7 +122,7 @@ impl Outcome {
                 Kind::File => {
                     size += look.size;
                     let bytes = (size <= LARGEST_RESULT)
-                        .then(|| fs::read(as_path(real)))
+                        .then(|| sys::trace::unseen::read(as_path(real)))
                         .ok_or("its files are larger than 1 GB")?;
                     let bytes = bytes
                         .ok()
@@ -208,13 +208,21 @@ impl Outcome {
         self.files.iter().map(place).collect()
     }
 
-    /// A temporary name beside `path` for what is to go there.
-    fn prepare(path: &[u8], made: &Made, tree: &[u8], cache: &Cache) -> io::Result<Option<TempPath>> {
+    /// A temporary name beside `path` for what is to go there. A file's contents are added to `read`.
+    fn prepare(
+        path: &[u8],
+        made: &Made,
+        tree: &[u8],
+        cache: &Cache,
+        read: &mut FxHashMap<Digest, Contents>,
+    ) -> io::Result<Option<TempPath>> {
         let (home, mut builder) = (as_path(folder(split(path).0)), tempfile::Builder::new());
         let builder = builder.prefix(".memake");
-        let make = || match made {
+        let mut make = || match made {
             Made::File { digest, mode } => {
-                let bytes = cache.blob(*digest).ok_or_else(|| io::Error::other("a stored file is lost or damaged"))?;
+                let (bytes, contents) =
+                    cache.blob(*digest).ok_or_else(|| io::Error::other("a stored file is lost or damaged"))?;
+                read.insert(*digest, contents);
                 let mut file = builder.tempfile_in(home)?;
                 file.as_file_mut().write_all(&bytes)?;
                 file.as_file()
@@ -269,8 +277,9 @@ impl Outcome {
         if let Some(((path, _), _)) = outputs().zip(&before).find(has_other_mode) {
             return Err(format!("'{}' has another mode here", relative(tree, path).as_bstr()));
         }
+        let mut read = FxHashMap::default();
         let prepared: Vec<_> = outputs()
-            .map(|(path, made)| Outcome::prepare(path, made, tree, cache))
+            .map(|(path, made)| Outcome::prepare(path, made, tree, cache, &mut read))
             .collect::<io::Result<_>>()
             .map_err(failed)?;
         let (mut accesses, mut folders) = (Vec::new(), Vec::new());
@@ -290,7 +299,11 @@ impl Outcome {
                 folders.push((path, *mode));
             }
             let ways = if matches!(made, Made::Folder { .. }) { Ways::MADE_FOLDER } else { Ways::WROTE };
-            accesses.push(Access::assumed(path, ways, [before, files.look_again(path)]));
+            let after = files.look_again(path);
+            if let Made::File { digest, .. } = made {
+                files.note_contents(&after, read[digest]);
+            }
+            accesses.push(Access::assumed(path, ways, [before, after]));
         }
         // These come last and from the inside, since a mode may close a folder.
         folders.sort();

@@ -97,12 +97,6 @@ impl Task {
         calls.peek().is_some() && calls.all(|rest| matches!(rest, [b"-p", next, ..] if !next.starts_with(b"-")))
     }
 
-    /// Whether it holds a target, and comes from no `mkdir` of the commands, as with `$(shell mkdir -p $(@D))`.
-    pub(crate) fn prepares(&self, folder: &[u8]) -> bool {
-        self.targets.iter().any(|target| target[..] != *folder && crate::is_below(folder, target))
-            && !self.words().iter().any(|word| word.ends_with(b"mkdir"))
-    }
-
     /// A result does not hold the times of its inputs.
     pub(crate) fn compares_times(&self) -> bool {
         self.words().iter().any(|word| matches!(*word, b"-nt" | b"-ot") || word.starts_with(b"-newer"))

@@ -13,7 +13,7 @@ use std::{fs, io};
 use base::path::as_path;
 use bstr::BString;
 use serde::{Deserialize, Serialize};
-use trace::{Depth, Look, Piece, Purpose};
+use trace::{Depth, Look, Piece};
 
 pub use super::outcome::{Blobs, LARGEST_RESULT};
 use super::{Candidate, Task, candidate};
@@ -87,10 +87,10 @@ pub fn run(Order { task, attributes }: Order) -> io::Result<Report> {
     attributes.iter().try_for_each(make_own)?;
     std::env::set_current_dir(as_path(&task.folder))?;
     let looks: Vec<Look> = task.prerequisites.iter().map(|path| Look::at(path)).collect();
-    trace::start(Purpose::CACHE)?;
+    trace::start(false)?;
     let untraced = || io::Error::other("the tracer does not answer");
     let make = trace::Make::enter().ok_or_else(untraced)?;
-    let (scope, began) = (make.open_job(Depth::All).ok_or_else(untraced)?, Instant::now());
+    let (scope, began) = (make.open_job(Depth::All, true).ok_or_else(untraced)?, Instant::now());
     make.attend(Some(scope));
     let printed: Result<Vec<_>, String> = task.commands.iter().map(|words| run_command(&task, words)).collect();
     let milliseconds = began.elapsed().as_millis() as u32;

@@ -1,7 +1,6 @@
 //! A job's dealings with the cache: the lookup before it runs, and the storing of its result.
 
 use std::collections::VecDeque;
-use std::io::IsTerminal;
 use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::time::Instant;
@@ -33,12 +32,6 @@ pub(super) struct Caching {
     /// Why there is no result.
     miss: Option<String>,
     notes: Vec<String>,
-}
-
-/// A run that has found the standard input empty leaves no trace of having tried.
-fn is_input_waiting() -> bool {
-    let input = std::io::stdin();
-    !input.is_terminal() && rustix::io::ioctl_fionread(&input).is_ok_and(|bytes| bytes > 0)
 }
 
 impl Recording {
@@ -93,12 +86,14 @@ impl Recording {
     pub(super) fn planned(&self, session: &mut Session, id: NodeId, plan: &Plan) -> Option<Errand> {
         self.expanding.set(None);
         let mut job = self.running.borrow_mut().remove(&id)?;
+        job.prelude = job.scope.take();
         let task = Task::new(plan, &job.subject, &self.record.settings, &session.invocation);
         let (connection, restored, printed, served, miss, notes) = Default::default();
         let (mut caching, mut errand) = (Caching { task, connection, restored, printed, served, miss, notes }, None);
         if session.reading.options.always_make {
             caching.miss = Some("-B runs every recipe".to_owned());
-        } else if is_input_waiting() {
+        } else if sys::io::is_input_waiting() {
+            // A run that has found it empty leaves no trace of having tried.
             caching.miss = Some("make has something on its standard input, which the recipe may read".to_owned());
         } else if let Some(candidate) = self.look_up(session, &mut job, &mut caching) {
             self.share(&caching.task, &candidate);

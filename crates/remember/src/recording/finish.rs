@@ -15,6 +15,25 @@ use crate::observed::{Observed, Resolved};
 use crate::store::{Marker, bytes_of};
 
 impl Recording {
+    /// That of its commands if it has a prelude, and that of the whole job.
+    fn traces(&self, job: &mut Running) -> [Option<Trace>; 2] {
+        let of_commands = job.scope.zip(job.prelude).and_then(|(scope, prelude)| {
+            let trace = scope.trace(job.depth);
+            scope.absorb(prelude);
+            trace
+        });
+        let mut whole = match (job.scope.or(job.prelude), self.make.borrow().as_ref()) {
+            (Some(scope), _) => (scope.trace(job.depth), scope.close()).0,
+            (None, make) => make.filter(|_| !job.has_started).map(|_| Trace::default()),
+        };
+        match job.caching.as_mut().and_then(|it| it.restored.as_mut()) {
+            // A restore has looked at all its files just now.
+            Some(restored) => whole.get_or_insert_default().accesses.append(restored),
+            None => self.record.files.borrow_mut().forget_looks(),
+        }
+        [of_commands, whole]
+    }
+
     pub(super) fn finishing(
         &self,
         session: &mut Session,
@@ -34,18 +53,8 @@ impl Recording {
         let Some(mut job) = job.filter(|job| job.is_real && effect == Effect::Real) else { return };
         record.remade.borrow_mut().extend(graph.is_remaking_makefiles.then_some(job.subject.key));
         let is_lenient = options.ignore_errors;
-        let trace = match (job.scope, self.make.borrow().as_ref()) {
-            (Some(scope), _) => (scope.trace(job.depth()), scope.close()).0,
-            (None, make) => make.filter(|_| !job.has_started).map(|_| Default::default()),
-        };
-        let restored = job.caching.as_mut().and_then(|it| it.restored.as_mut()).map(std::mem::take);
-        // A restore has looked at all its files just now.
-        restored.is_none().then(|| record.files.borrow_mut().forget_looks());
-        let trace = match (trace, restored) {
-            (Some(trace), Some(restored)) => Some(Trace { accesses: [trace.accesses, restored].concat(), ..trace }),
-            (trace, restored) => trace.or(restored.map(|accesses| Trace { accesses, hazards: Vec::new() })),
-        };
-        let observed = trace.filter(|_| !job.is_untraced).map(|trace| self.observe(trace));
+        let [of_commands, observed] =
+            self.traces(&mut job).map(|trace| trace.filter(|_| !job.is_untraced).map(|trace| self.observe(trace)));
         for hazard in observed.iter().flat_map(|it| &it.hazards) {
             if let Hazard::Setuid(program) = hazard {
                 let line = cat!(".UNTRACED: ", graph[id].name);
@@ -71,10 +80,12 @@ impl Recording {
         let (path, marker) = (record.entry_path(job.subject.key), job.marker.take());
         let is_undisputed = marker.as_ref().is_none_or(Marker::is_undisputed);
         let is_sound = status == Status::Success && is_undisputed && is_made == Some(true) && !is_lenient;
+        let of_commands = of_commands.as_ref().or(observed.as_ref());
         let milliseconds =
-            self.keep_result(&mut job, observed.as_ref(), is_sound, &mut note).unwrap_or(note.run.milliseconds);
+            self.keep_result(&mut job, of_commands, is_sound, &mut note).unwrap_or(note.run.milliseconds);
         if status == Status::Success && record.settings.store.is_some() && is_undisputed {
-            if let Some(entry) = self.entry(session, graph, id, job, observed.as_ref()) {
+            let old = Entry::load(&path).ok();
+            if let Some(entry) = self.entry(session, graph, id, job, observed.as_ref(), old.as_ref()) {
                 let (files, in_tree) =
                     (&mut *record.files.borrow_mut(), |path: &Vec<u8>| record.settings.is_in_tree(path));
                 let real = entry.facts.iter().map(|fact| files.resolve(&fact.path)).filter(in_tree);
@@ -82,20 +93,19 @@ impl Recording {
                     (real.map(|path| trace::fingerprint(&path)).collect(), Some(bytes_of(&path)));
                 let lists = entry.facts.iter().any(|fact| matches!(fact.state, State::Listing { .. }));
                 record.recalled.borrow_mut().listing.extend(lists.then(|| bytes_of(&path)));
-                record.write(|| Entry { milliseconds, ..entry }.save(&path));
+                let entry = Entry { milliseconds, ..entry }.sorted();
+                (old.as_ref() != Some(&entry)).then(|| record.write(|| entry.save(&path)));
             }
             marker.map_or_else(|| _ = std::fs::remove_file(Marker::path_for(&path)), Marker::clear);
-        } else if let Some(marker) = marker {
+        } else {
             observed.iter().for_each(|observed| self.watch(observed));
             // After a failure that has written nothing, the old entry is as true as it was.
             let is_harmless = observed.is_some() && !job.subject.is_recursive && note.written.is_empty();
-            match is_undisputed {
-                true if is_harmless && is_made == Some(false) && marker.is_new => marker.clear(),
-                true => marker.leave(&record.files.borrow_mut().look(&job.subject.targets[0])),
-                false => {}
+            match marker.filter(|_| is_undisputed) {
+                Some(marker) if is_harmless && is_made == Some(false) && marker.is_new => marker.clear(),
+                Some(marker) => marker.leave(&record.files.borrow_mut().look(&job.subject.targets[0])),
+                None => {}
             }
-        } else if let Some(observed) = &observed {
-            self.watch(observed);
         }
         self.finished.borrow_mut().push(note);
     }
@@ -123,6 +133,7 @@ impl Recording {
         id: NodeId,
         job: Running,
         observed: Option<&Observed>,
+        old: Option<&Entry>,
     ) -> Option<Entry> {
         let (record, subject, target) = (&self.record, &job.subject, graph[id].file().bytes());
         let Some(first) = subject.targets.first() else {
@@ -156,7 +167,7 @@ impl Recording {
         facts.take_rule(subject, &job.looks, observed);
         job.sketch.iter().for_each(|sketch| facts.take_search_path(&sketch.search_path, record.folder.bytes()));
         let is_partial = !was_changed && before.exists() && job.sketch.as_ref().is_some_and(|it| it.uses_newer);
-        facts.take_old(Entry::load(&record.entry_path(subject.key)).ok(), is_partial);
+        facts.take_old(old, is_partial);
         let digests = job.sketch.iter().chain(&later).map(|sketch| sketch.digest);
         let entry = Entry {
             target: target.into(),

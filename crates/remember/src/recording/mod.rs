@@ -22,6 +22,7 @@ use runner::{Event, Listener, Spawn};
 use rustc_hash::{FxHashMap, FxHashSet};
 use trace::{Depth, Look, Scope, Trace};
 
+use crate::entry::{Entry, Roles, State};
 use crate::history::{Job, Round};
 use crate::observed::{Noise, Observed};
 use crate::sketch::Sketch;
@@ -35,6 +36,7 @@ struct Running {
     /// Whether its commands run, and are not only shown.
     is_real: bool,
     is_untraced: bool,
+    depth: Depth,
     sketch: Option<Sketch>,
     /// Of its prerequisites and then its targets, from before it began.
     looks: Vec<Look>,
@@ -45,17 +47,14 @@ struct Running {
     scope: Option<Scope>,
     marker: Option<Marker>,
     has_started: bool,
+    /// That of its `$(shell)` commands, if it goes to the cache. They run before each lookup, so they are no part of a result.
+    prelude: Option<Scope>,
     /// What `$(file)` has written.
     written: Vec<Vec<u8>>,
     caching: Option<caching::Caching>,
 }
 
 impl Running {
-    /// What its sub-makes use counts only for a target that can be up to date.
-    fn depth(&self) -> Depth {
-        if self.subject.targets.is_empty() || self.subject.always_runs { Depth::Own } else { Depth::All }
-    }
-
     fn target_before(&self) -> Option<&Look> {
         self.looks.get(self.looks.len() - self.subject.targets.len())
     }
@@ -116,7 +115,7 @@ impl Recording {
         self.inbox.replace(self.relay.parent.is_none().then(|| self.relay.restart()));
         self.make.replace(trace::Make::enter());
         let mut files = self.record.files.borrow_mut();
-        files.scope = self.make.borrow().as_ref().map(|make| make.scope);
+        files.scope = self.make.borrow().as_ref().filter(|make| make.is_watched).map(|make| make.scope);
         files.forget_looks();
     }
 
@@ -139,6 +138,18 @@ impl Recording {
         self.record.bookmark.replace(Some(session.bookmark()));
         let special = Name::find(b".UNTRACED").filter(|name| session.rules().is_target(*name));
         self.untraced.replace(special.map(|name| session.rules().listed_under(name).into_iter().collect()));
+    }
+
+    /// What a job's sub-makes use counts only for a target that can be up to date, and not for one that is never made.
+    fn depth(&self, subject: &Subject) -> Depth {
+        let was_never_made = || {
+            let facts = Entry::load(&self.record.entry_path(subject.key)).map(|it| it.facts).unwrap_or_default();
+            let mut targets = facts.iter().filter(|fact| fact.roles.contains(Roles::TARGET)).peekable();
+            targets.peek().is_some() && targets.all(|fact| fact.state == State::Absent)
+        };
+        let is_recorded = self.record.settings.store.is_some();
+        let is_phony = subject.targets.is_empty() || is_recorded && subject.is_recursive && was_never_made();
+        if is_phony || subject.always_runs { Depth::Own } else { Depth::All }
     }
 
     /// Says whether the cache may have its result.
@@ -169,6 +180,8 @@ impl Recording {
             is_recorded && record.settings.modes.contains(Modes::CACHE) && !subject.is_recursive && !is_untraced;
         let job = Running {
             caching: None,
+            prelude: None,
+            depth: self.depth(&subject),
             number,
             subject,
             is_real,
@@ -200,8 +213,8 @@ impl Recording {
         let (make, mut running) = (self.make.borrow(), self.running.borrow_mut());
         let job = id.and_then(|id| running.get_mut(&id)).filter(|job| job.is_real);
         let scope = job.and_then(|job| {
+            job.scope = job.scope.or_else(|| make.as_ref()?.open_job(job.depth, job.caching.is_some()));
             if !std::mem::replace(&mut job.has_started, true) {
-                job.scope = make.as_ref().and_then(|make| make.open_job(job.depth()));
                 self.mark(job);
             }
             job.scope

@@ -6,6 +6,7 @@
 #[cfg_attr(all(target_os = "linux", target_arch = "x86_64", target_pointer_width = "64"), path = "linux/mod.rs")]
 #[cfg_attr(not(all(target_os = "linux", target_arch = "x86_64", target_pointer_width = "64")), path = "unsupported.rs")]
 mod system;
+pub mod unseen;
 
 pub use system::{Caller, ask, run_untraced, supervise};
 
@@ -69,7 +70,7 @@ pub trait Observer {
     /// Answers an [`ask`], which may come twice too.
     fn answer(&mut self, caller: &Caller, question: &[u8]) -> Vec<u8>;
 
-    /// Some process has read from the program's standard input.
+    /// Some process has read from the program's standard input since the last question.
     fn input_was_read(&mut self);
 
     /// The program has ended, and whoever started it is told next.

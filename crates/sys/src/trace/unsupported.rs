@@ -4,6 +4,9 @@ use std::io;
 
 use super::{Links, Observer};
 
+pub const OPEN_UNSEEN: u32 = 0;
+pub const STAT_UNSEEN: i32 = 0;
+
 pub enum Caller {}
 
 impl Caller {

@@ -16,7 +16,8 @@ pub(crate) fn with_open<T>(
     flags: OFlags,
     work: impl FnOnce(OwnedFd) -> Result<T, Errno>,
 ) -> Result<T, Errno> {
-    let open = || retry(|| rustix::fs::open(name, flags | OFlags::CLOEXEC, Mode::empty()));
+    let flags = flags | OFlags::CLOEXEC | sys::trace::unseen::open_flags();
+    let open = || retry(|| rustix::fs::open(name, flags, Mode::empty()));
     let shared = DESCRIPTORS.read();
     match open() {
         Err(Errno::MFILE) => drop(shared),

@@ -8,6 +8,7 @@ use libc::*;
 use rustix::fs::FileType;
 
 use super::Caller;
+use super::folders::Folders;
 use crate::stat::Stat;
 use crate::trace::{Call, Use};
 
@@ -67,7 +68,7 @@ const FILES: &[(c_long, &[(Use, Name)])] = &[
 
 const OPENING: [c_long; 3] = [SYS_openat, SYS_open, SYS_openat2];
 const HIDING: [c_long; 6] = [SYS_io_uring_setup, SYS_chroot, SYS_pivot_root, SYS_mount, SYS_move_mount, SYS_setns];
-const OTHERS: [c_long; 4] = [SYS_rt_sigaction, SYS_prctl, SYS_connect, SYS_ptrace];
+const OTHERS: [c_long; 5] = [SYS_fchdir, SYS_rt_sigaction, SYS_prctl, SYS_connect, SYS_ptrace];
 
 pub fn numbers() -> impl Iterator<Item = c_long> {
     OPENING.into_iter().chain(FILES.iter().map(|row| row.0)).chain(OTHERS).chain(HIDING)
@@ -80,7 +81,7 @@ pub enum Blocking {
     Maybe,
 }
 
-fn locate(caller: &Caller, name: Name) -> io::Result<Vec<u8>> {
+fn locate(caller: &Caller, folders: &mut Folders, name: Name) -> io::Result<Vec<u8>> {
     let (folder, address) = match name {
         Path(place) => (AT_FDCWD, caller.values[place]),
         At(place) => (caller.values[place] as i32, caller.values[place + 1]),
@@ -89,6 +90,7 @@ fn locate(caller: &Caller, name: Name) -> io::Result<Vec<u8>> {
     let path = if address == 0 { Vec::new() } else { caller.text(address)? };
     Ok(match path.first() {
         Some(b'/') => path,
+        Some(_) if folder == AT_FDCWD => cat!(folders.of(caller)?, "/", path),
         Some(_) => cat!(caller.place(folder)?, "/", path),
         None if folder == AT_FDCWD => path,
         None => caller.place(folder)?,
@@ -107,13 +109,13 @@ fn use_of_open(flags: i32) -> Use {
     }
 }
 
-fn open(caller: &Caller, show: &mut dyn FnMut(Call<'_>)) -> io::Result<Blocking> {
+fn open(caller: &Caller, folders: &mut Folders, show: &mut dyn FnMut(Call<'_>)) -> io::Result<Blocking> {
     let (name, flags) = match caller.number {
         libc::SYS_open => (Path(0), caller.values[1] as i32),
         libc::SYS_openat => (At(0), caller.values[2] as i32),
         _ => (At(0), caller.word(caller.values[2])? as i32),
     };
-    let path = locate(caller, name)?;
+    let path = locate(caller, folders, name)?;
     // bash opens the terminal at each start without waiting, only to see that it can.
     if path == b"/dev/tty" && flags & O_NONBLOCK == 0 {
         show(Call::Terminal);
@@ -128,7 +130,8 @@ pub fn would_block(caller: &Caller) -> bool {
     let name = if caller.number == SYS_open { Path(0) } else { At(0) };
     let waits = |it: Stat| matches!(it.kind, FileType::Fifo | FileType::CharacterDevice) && it.device != NULL_DEVICE;
     const NULL_DEVICE: u64 = makedev(1, 3);
-    caller.number == SYS_connect || locate(caller, name).is_ok_and(|path| Stat::of(&path).is_ok_and(waits))
+    caller.number == SYS_connect
+        || locate(caller, &mut Folders::default(), name).is_ok_and(|path| Stat::of(&path).is_ok_and(waits))
 }
 
 fn connect(caller: &Caller, show: &mut dyn FnMut(Call<'_>)) -> io::Result<Blocking> {
@@ -146,10 +149,10 @@ fn connect(caller: &Caller, show: &mut dyn FnMut(Call<'_>)) -> io::Result<Blocki
 }
 
 /// Gives `show` what the call is about to do.
-pub fn describe(caller: &Caller, show: &mut dyn FnMut(Call<'_>)) -> Blocking {
+pub fn describe(caller: &Caller, folders: &mut Folders, show: &mut dyn FnMut(Call<'_>)) -> Blocking {
     let mut attempt = || {
         if OPENING.contains(&caller.number) {
-            return open(caller, show);
+            return open(caller, folders, show);
         } else if caller.number == SYS_connect {
             return connect(caller, show);
         } else if HIDING.contains(&caller.number) {
@@ -157,7 +160,7 @@ pub fn describe(caller: &Caller, show: &mut dyn FnMut(Call<'_>)) -> Blocking {
         }
         for &(how, name) in FILES.iter().find(|row| row.0 == caller.number).map_or(&[][..], |row| row.1) {
             // A descriptor may stand for a pipe, which has no path.
-            if let path @ [b'/', ..] = &locate(caller, name)?[..] {
+            if let path @ [b'/', ..] = &locate(caller, folders, name)?[..] {
                 show(Call::File(how, path));
             }
         }

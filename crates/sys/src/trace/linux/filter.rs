@@ -6,8 +6,14 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 
 use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_K, BPF_LD, BPF_RET, BPF_W, sock_filter};
 
+use super::guard::FAULTS;
 use super::{ASK, ESCAPE, calls, outcome};
 use crate::trace::Links;
+
+/// No flag of `open` has this bit, and the kernel ignores it.
+pub const OPEN_UNSEEN: u32 = 1 << 31;
+/// With an empty name the call is `fstat`. With any other the flag has no effect.
+pub const STAT_UNSEEN: i32 = libc::AT_EMPTY_PATH;
 
 const AUDIT_ARCH_X86_64: u32 = 0xC000_003E;
 /// The size of the buffer that glibc's `realpath` gives to `readlink`.
@@ -40,11 +46,15 @@ const SHOW: sock_filter = statement(BPF_RET | BPF_K, libc::SECCOMP_RET_USER_NOTI
 fn decision(number: c_long, links: Links) -> Vec<sock_filter> {
     let unless = |place, test, value| vec![argument(place), jump(test, value, 0, 1), PASS, SHOW];
     match number {
-        // With this flag they are `fstat`.
-        libc::SYS_newfstatat => unless(3, BPF_JSET, libc::AT_EMPTY_PATH as u32),
-        libc::SYS_statx => unless(2, BPF_JSET, libc::AT_EMPTY_PATH as u32),
+        libc::SYS_open => unless(1, BPF_JSET, OPEN_UNSEEN),
+        libc::SYS_openat => unless(2, BPF_JSET, OPEN_UNSEEN),
+        libc::SYS_newfstatat => unless(3, BPF_JSET, STAT_UNSEEN as u32),
+        libc::SYS_statx => unless(2, BPF_JSET, STAT_UNSEEN as u32),
         libc::SYS_readlink if links == Links::Direct => unless(2, BPF_JEQ, REALPATH_BUFFER),
-        libc::SYS_rt_sigaction => unless(1, BPF_JEQ, 0),
+        libc::SYS_rt_sigaction => {
+            let faults = FAULTS.into_iter().flat_map(|signal| [jump(BPF_JEQ, signal as u32, 0, 1), PASS]);
+            [argument(0)].into_iter().chain(faults).chain(unless(1, BPF_JEQ, 0)).collect()
+        }
         libc::SYS_prctl => vec![argument(0), jump(BPF_JEQ, ASK, 2, 0), jump(BPF_JEQ, ESCAPE, 1, 0), PASS, SHOW],
         _ => vec![SHOW],
     }

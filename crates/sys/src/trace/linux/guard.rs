@@ -16,7 +16,7 @@ use super::{Caller, outcome};
 const ERESTARTSYS: i64 = -512;
 const ERESTARTNOINTR: i64 = -513;
 /// These come from the program's own instructions, and never during a call.
-const FAULTS: [c_int; 7] =
+pub const FAULTS: [c_int; 7] =
     [libc::SIGILL, libc::SIGTRAP, libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGSEGV, libc::SIGSYS];
 
 fn ptrace(request: impl Into<c_long>, thread: i32, data: usize) -> io::Result<()> {
@@ -44,10 +44,7 @@ impl Guard {
     /// For a call of `rt_sigaction`.
     pub fn see_handler(&mut self, caller: &Caller) {
         let mut action = [0; 16];
-        if self.attached.contains(&caller.thread)
-            || FAULTS.contains(&(caller.values[0] as c_int))
-            || caller.read(caller.values[1], &mut action).is_err()
-        {
+        if self.attached.contains(&caller.thread) || caller.read(caller.values[1], &mut action).is_err() {
             return;
         }
         let both = u128::from_le_bytes(action);

@@ -3,6 +3,7 @@
 mod caller;
 mod calls;
 mod filter;
+mod folders;
 mod guard;
 mod stand_in;
 mod start;
@@ -12,12 +13,13 @@ use std::ffi::c_long;
 use std::io;
 
 pub use caller::Caller;
+pub use filter::{OPEN_UNSEEN, STAT_UNSEEN};
 pub use stand_in::run_untraced;
 pub use start::supervise;
 
 /// Options of `prctl` that the kernel does not have, by which a traced process calls on the supervisor. They change
 /// with the protocol, so that a make of another version finds no supervisor.
-const ASK: u32 = u32::from_be_bytes(*b"mmA1");
+const ASK: u32 = u32::from_be_bytes(*b"mmA2");
 const ESCAPE: u32 = u32::from_be_bytes(*b"mmE1");
 
 fn outcome(result: impl Into<c_long>) -> io::Result<c_long> {

@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::io;
 use std::os::fd::{AsFd, FromRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
+use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{FileType, inotify};
 
 use super::calls::{self, Blocking};
 use super::filter::{Listener, Reply};
+use super::folders::Folders;
 use super::guard::Guard;
 use super::stand_in::{start_untraced, tell};
 use super::{ASK, Caller, outcome};
@@ -18,10 +20,13 @@ use crate::trace::Observer;
 
 /// No question of a make is longer.
 const LONGEST_QUESTION: usize = 1 << 24;
+/// A `poll` that returns sooner has found a call waiting.
+const SHORTEST_SLEEP: Duration = Duration::from_micros(2);
 
 pub struct Supervisor<O> {
     listener: Listener,
     guard: Guard,
+    folders: Folders,
     observer: O,
     program: i32,
     last_caller: i32,
@@ -29,7 +34,7 @@ pub struct Supervisor<O> {
     front: Option<UnixStream>,
     /// The same for each command that runs untraced.
     untraced: HashMap<i32, UnixStream>,
-    /// Can be read when a child has ended or a thread has stopped.
+    /// Can be read when a child or the stand-in has ended, or a thread has stopped.
     children: OwnedFd,
     /// Can be read when standard input has been.
     input: Option<OwnedFd>,
@@ -42,8 +47,13 @@ fn watch_input() -> Option<OwnedFd> {
     inotify::add_watch(&queue, c"/proc/self/fd/0", inotify::WatchFlags::ACCESS).ok().map(|_| queue)
 }
 
-fn drain(file: &OwnedFd) {
-    _ = rustix::io::read(file, &mut [0; 4096]);
+/// Says whether there was anything.
+fn drain(file: &OwnedFd) -> bool {
+    rustix::io::read(file, &mut [0; 4096]).is_ok()
+}
+
+fn is_closed(socket: &UnixStream) -> bool {
+    poll(&mut [PollFd::new(socket, PollFlags::IN)], Some(&Default::default())) == Ok(1)
 }
 
 impl<O: Observer> Supervisor<O> {
@@ -56,39 +66,30 @@ impl<O: Observer> Supervisor<O> {
             libc::sigaddset(&mut set, libc::SIGCHLD);
             OwnedFd::from_raw_fd(outcome(libc::signalfd(-1, &set, libc::SFD_CLOEXEC | libc::SFD_NONBLOCK))? as i32)
         };
+        rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::CHILD))?;
         let (front, untraced, input) = (Some(front), HashMap::new(), watch_input());
-        Ok(Supervisor { listener, guard, observer, program, last_caller: program, front, untraced, children, input })
+        let (folders, last_caller) = (Folders::default(), program);
+        Ok(Supervisor { listener, guard, folders, observer, program, last_caller, front, untraced, children, input })
     }
 
     /// Returns once no process is left below.
     pub fn run(mut self) {
-        loop {
-            // Where there is nothing to wait for, the children stand in.
-            let spare = self.children.as_fd();
-            let [input, front] = [self.input.as_ref().map(AsFd::as_fd), self.front.as_ref().map(AsFd::as_fd)];
-            let files = [spare, input.unwrap_or(spare), front.unwrap_or(spare), self.listener.as_fd()];
-            let mut files = files.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN));
-            let has_slept = poll(&mut files, Some(&Timespec::default())) == Ok(0) && poll(&mut files, None).is_ok();
-            let [children, input, front, calls] = files.map(|file| file.revents());
-            if let Some(queue) = self.input.as_ref().filter(|_| !input.is_empty()) {
-                drain(queue);
-                self.observer.input_was_read();
-            }
-            if !front.is_empty() && self.front.take().is_some() {
-                // The stand-in was killed. Jobs go on, as they do when a plain make is.
-                // SAFETY: it takes no pointer, and the program has not been reaped.
-                unsafe { libc::kill(self.program, libc::SIGKILL) };
-            }
+        // The stand-in may have ended already.
+        let mut is_needed = self.reap();
+        while is_needed {
+            let files = [self.listener.as_fd(), self.children.as_fd()];
+            let (mut files, began) = (files.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)), Instant::now());
+            _ = poll(&mut files, None);
+            let ([calls, children], has_slept) = (files.map(|file| file.revents()), began.elapsed() >= SHORTEST_SLEEP);
             if calls.contains(PollFlags::IN) {
                 self.take_call(has_slept);
             }
             if calls.contains(PollFlags::HUP) {
                 _ = poll(&mut [PollFd::new(&self.children, PollFlags::IN)], None);
             }
-            if (!children.is_empty() || calls.contains(PollFlags::HUP)) && !self.reap() {
-                return self.leave();
-            }
+            is_needed = children.is_empty() && !calls.contains(PollFlags::HUP) || self.reap();
         }
+        self.leave();
     }
 
     /// Closing an inotify queue takes milliseconds, for which the stand-in would wait. A child can do that later.
@@ -108,6 +109,11 @@ impl<O: Observer> Supervisor<O> {
     /// Says whether any child is left.
     fn reap(&mut self) -> bool {
         drain(&self.children);
+        if self.front.take_if(|front| is_closed(front)).is_some() {
+            // The stand-in was killed. Jobs go on, as they do when a plain make is.
+            // SAFETY: it takes no pointer, and the program has not been reaped.
+            unsafe { libc::kill(self.program, libc::SIGKILL) };
+        }
         let (mut ended, mut status) = (None, 0);
         let is_needed = loop {
             // SAFETY: the status has room for the answer.
@@ -143,8 +149,11 @@ impl<O: Observer> Supervisor<O> {
                 reply =
                     value.map_or_else(|error| Reply::Error(error.raw_os_error().unwrap_or(libc::EINVAL)), Reply::Value);
             }
-            _ => blocking = calls::describe(&caller, &mut |call| self.observer.observe(&caller, call)),
+            _ => {
+                blocking = calls::describe(&caller, &mut self.folders, &mut |call| self.observer.observe(&caller, call))
+            }
         }
+        self.folders.see(&caller);
         self.guard.see_call(&caller, blocking);
         let is_near = std::mem::replace(&mut self.last_caller, caller.thread) == caller.thread || has_slept;
         _ = if is_near { self.listener.reply(call.id, reply) } else { self.listener.reply_from_afar(call.id, reply) };
@@ -152,6 +161,9 @@ impl<O: Observer> Supervisor<O> {
 
     /// Returns the length of the answer, which is written only if it fits.
     fn answer(&mut self, caller: &Caller, call: u64) -> io::Result<i64> {
+        if self.input.as_ref().is_some_and(drain) {
+            self.observer.input_was_read();
+        }
         let [_, address, length, room, size, _] = caller.values;
         let mut question = vec![0; (length as usize).min(LONGEST_QUESTION)];
         caller.read(address, &mut question)?;
