@@ -26,7 +26,8 @@ fn check(option: &str) {
             let ran = project.build();
             project.compare_with_a_clean_build().unwrap_or_else(|why| panic!("seed {seed}, after {taken:?}: {why}"));
             if matches!(step, Step::Touch | Step::Nothing) {
-                assert_eq!(ran, "", "seed {seed}, after {taken:?}");
+                // A recipe that last ran in another environment goes by the times, though its command is the same.
+                assert_eq!(ran.len(), project.doubts_of_the_environment(), "seed {seed}, after {taken:?}: {ran:?}");
                 idle += 1;
             }
         }

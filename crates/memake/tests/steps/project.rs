@@ -231,10 +231,25 @@ impl Project {
     }
 
     /// Returns the names of the recipes that ran.
-    pub fn build(&mut self) -> String {
+    pub fn build(&mut self) -> Vec<String> {
         let output = self.make("tree").args(&self.arguments).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).lines().filter(|line| !line.starts_with("make")).collect()
+        String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .filter(|line| !line.starts_with("make"))
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// How many parsers, which take no `FLAGS`, the last build made again for that doubt. A kill leaves them behind.
+    pub fn doubts_of_the_environment(&self) -> usize {
+        let output = self.make("tree").arg("--explain-last=json").output().unwrap();
+        let last: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let is_doubted = |run: &&serde_json::Value| {
+            run["target"].as_str().unwrap().ends_with("parser.c")
+                && run["notes"][0] == "the times decided, since 'FLAGS' is different in the environment"
+        };
+        last["runs"].as_array().unwrap().iter().filter(is_doubted).count()
     }
 
     /// Says whether it was still running.
