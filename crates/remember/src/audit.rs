@@ -1,8 +1,9 @@
 //! `--audit`: what a build's jobs have done that their rules do not say.
 
-use base::path::{as_path, relative, split};
+use base::path::{as_path, folder, relative, split};
 use bstr::{BString, ByteSlice};
 use indexmap::IndexMap;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::History;
@@ -12,6 +13,8 @@ use crate::history::{Bond, Job, Place, Writing};
 pub enum Fault {
     /// A job reads what another writes, and nothing orders them.
     Race,
+    /// The same, for a folder that it writes into.
+    FolderRace,
     TwoWriters,
     MissingPrerequisite,
     NeverWritten,
@@ -21,7 +24,7 @@ impl Fault {
     /// A word that programs can match.
     pub fn key(self) -> &'static str {
         match self {
-            Fault::Race => "race",
+            Fault::Race | Fault::FolderRace => "race",
             Fault::TwoWriters => "two-writers",
             Fault::MissingPrerequisite => "missing-prerequisite",
             Fault::NeverWritten => "never-written",
@@ -68,6 +71,9 @@ struct Audit<'a> {
     history: &'a History,
     tree: &'a [u8],
     writers: FxHashMap<&'a [u8], Vec<Place>>,
+    /// By folder: the job that has made it and written no file, and all that have seen to it or to one inside it.
+    makers: FxHashMap<&'a [u8], Place>,
+    ensurers: FxHashMap<&'a [u8], Vec<Place>>,
     /// For each round, the nodes of each file, and those with a recipe that has not run by their stems.
     nodes: Vec<FxHashMap<&'a [u8], Vec<u32>>>,
     idle: Vec<FxHashMap<&'a [u8], Vec<u32>>>,
@@ -143,6 +149,32 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// A job that makes a folder on its way to a file may do so only where `$(wildcard)` has found none, as each would.
+    fn note_folders(&mut self, place: Place, job: &'a Job) {
+        if job.written.iter().all(|(_, how)| *how == Writing::Other) {
+            self.makers.extend(job.evidence.new_folders.iter().map(|folder| (&folder[..], place)));
+        }
+        for path in &job.evidence.ensured_folders {
+            let ends = path.find_iter("/").skip(1).chain([path.len()]);
+            ends.for_each(|end| self.ensurers.entry(&path[..end]).or_default().push(place));
+        }
+    }
+
+    fn check_folders(&mut self, place: Place, job: &'a Job) {
+        let files = job.written.iter().filter(|(_, how)| *how == Writing::Contents);
+        for home in files.map(|(file, _)| folder(split(file).0)).unique() {
+            let is_ensured = || {
+                let all = &self.ensurers[home];
+                all.binary_search(&place).is_ok() || all.iter().any(|other| self.history.precedes(*other, place))
+            };
+            if let Some(maker) = self.makers.get(home).copied().filter(|_| !is_ensured())
+                && let Some(line) = self.order(maker, place)
+            {
+                self.add(Fault::FolderRace, home, (place, Some(maker)), line);
+            }
+        }
+    }
+
     fn check_writes(&mut self, place: Place, job: &'a Job) {
         for (file, _) in job.written.iter().filter(|(file, how)| *how == Writing::Contents && !is_private(file)) {
             let writers = &self.writers[&file[..]];
@@ -161,8 +193,8 @@ impl<'a> Audit<'a> {
 }
 
 pub fn audit(history: &History, tree: &[u8]) -> Report {
-    let (writers, nodes, idle, findings) = Default::default();
-    let mut audit = Audit { history, tree, writers, nodes, idle, findings };
+    let (writers, makers, ensurers, nodes, idle, findings) = Default::default();
+    let mut audit = Audit { history, tree, writers, makers, ensurers, nodes, idle, findings };
     for round in &history.rounds {
         let run: FxHashSet<u32> = round.jobs.iter().map(|job| job.node).collect();
         let (mut nodes, mut idle) = (FxHashMap::<_, Vec<u32>>::default(), FxHashMap::<_, Vec<u32>>::default());
@@ -176,9 +208,11 @@ pub fn audit(history: &History, tree: &[u8]) -> Report {
     for (place, job) in history.jobs() {
         let written = job.written.iter().filter(|(_, how)| *how == Writing::Contents);
         written.for_each(|(file, _)| audit.writers.entry(file).or_default().push(place));
+        audit.note_folders(place, job);
     }
     for (place, job) in history.jobs() {
         audit.check_reads(place, job);
+        audit.check_folders(place, job);
         audit.check_writes(place, job);
     }
     let made: FxHashSet<&BString> =

@@ -41,6 +41,9 @@ pub struct Evidence {
     pub missed: Vec<BString>,
     /// What the dependency files that it wrote declare.
     pub declared: Vec<BString>,
+    /// The folders that it has made, and those that it has made or tested for.
+    pub new_folders: Vec<BString>,
+    pub ensured_folders: Vec<BString>,
     pub has_spared_target: bool,
 }
 

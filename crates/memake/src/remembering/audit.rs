@@ -28,7 +28,7 @@ fn line(finding: &Finding, most: usize) -> String {
     let dependents = finding.dependents.iter().take(most).map(quoted).join(" ");
     match finding.fault {
         Fault::NeverWritten => format!(".PHONY: {dependents}"),
-        Fault::TwoWriters => format!("{dependents}: | {}", quoted(&finding.prerequisite)),
+        Fault::TwoWriters | Fault::FolderRace => format!("{dependents}: | {}", quoted(&finding.prerequisite)),
         Fault::Race | Fault::MissingPrerequisite => format!("{dependents}: {}", quoted(&finding.prerequisite)),
     }
 }
@@ -41,6 +41,9 @@ fn message(finding: &Finding) -> String {
     match finding.fault {
         Fault::Race => {
             format!("the {recipe} of {targets} use{verb} '{file}', but may run before {maker} is made")
+        }
+        Fault::FolderRace => {
+            format!("the {recipe} of {targets} write{verb} into '{file}', but may run before {maker} is made")
         }
         Fault::TwoWriters => format!("the recipes of {targets} and of '{writer}' write '{file}', and may run at once"),
         Fault::MissingPrerequisite => {

@@ -144,7 +144,13 @@ impl Recording {
                     && !subject.always_runs
                     && !subject.is_recursive
                     && ended.observed.is_some_and(is_overlooked));
+        let folders = |is_wanted: fn(&Access) -> bool| {
+            let all = self.own(ended).filter(|it| it.access.after.kind == Kind::Folder && is_wanted(&it.access));
+            all.map(|it| it.real[..].into()).collect()
+        };
         Evidence {
+            new_folders: folders(|it| it.ways.contains(Ways::MADE_FOLDER) && !it.before.exists()),
+            ensured_folders: folders(|it| it.ways.intersects(Ways::MADE_FOLDER | Ways::TESTED)),
             read: inputs.clone().filter(is_read).map(|it| BString::from(&it.real[..])).unique().collect(),
             missed: inputs.filter(is_missed).map(|it| it.real[..].into()).collect(),
             declared: self.declared(ended),
