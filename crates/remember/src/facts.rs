@@ -83,6 +83,7 @@ impl<'a> Facts<'a> {
         observed.hazards.iter().for_each(|hazard| self.doubt(doubt_of(hazard)));
         let written = observed.accesses.iter().filter(|it| it.is_written);
         let own_names: FxHashSet<u64> = written.map(|it| fingerprint(split(&it.real).1)).collect();
+        self.by_path.reserve(observed.accesses.len());
         for resolved in observed.accesses.iter().filter(|it| !it.is_written) {
             let fact = self.input(resolved, &own_names);
             self.add(fact);

@@ -170,7 +170,10 @@ impl Files {
 
     /// For a look that has just been taken.
     pub fn note(&mut self, path: &[u8], look: Look) -> Look {
-        if self.looks.insert(path.to_vec(), look).is_none() {
+        if let Some(known) = self.looks.get_mut(path) {
+            *known = look;
+        } else {
+            self.looks.insert(path.to_vec(), look);
             self.by_name.entry(split(path).1.to_vec()).or_default().push(path.to_vec());
         }
         self.links.extend((look.link != 0).then(|| path.to_vec()));
@@ -231,7 +234,10 @@ impl Files {
     /// An absolute path without `..`, and without links but in its last part.
     pub fn resolve(&mut self, path: &[u8]) -> Vec<u8> {
         let (prefix, name) = split(path);
-        absolute(&self.real_folder(folder(prefix)), name)
+        match self.real_folders.get(folder(prefix)) {
+            Some(real) if real == folder(prefix) && !matches!(name, b"" | b"." | b"..") => path.to_vec(),
+            _ => absolute(&self.real_folder(folder(prefix)), name),
+        }
     }
 
     /// The folders on the way to this one that are links.
