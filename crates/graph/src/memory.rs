@@ -46,6 +46,7 @@ kinds! {
     Vanished "removed-input" true "'%', which the recipe uses, is gone";
     Listing "changed-listing" true "the folder '%', which the recipe lists, has other entries";
     Lost "removed-output" true "'%', which the recipe makes and another uses, is gone";
+    Unfollowed "unfollowed-make" false "its sub-make was not followed, having never made this file before";
     // The others are only doubts.
     NoRecord "no-record" false "no run of the recipe is on record";
     Damaged "damaged-record" false "the record is damaged, or of another version";
@@ -58,6 +59,7 @@ kinds! {
     Clock "clock" true "the result may depend on the time or the machine, through '%'";
     Network "network" false "the recipe talks to a server%";
     Terminal "terminal" false "the recipe reads the terminal or make's input";
+    Waiting "waiting-input" false "make has something on its standard input, which the recipe may read";
     Hidden "hidden" false "the recipe reaches files in a way that the tracer cannot see%";
     Leftover "leftover" false "the recipe leaves a process running";
     Outside "writes-outside" true "the recipe writes '%', which is outside the tree";
@@ -111,6 +113,8 @@ pub enum Recollection {
     /// A prerequisite is newer, but the recipe would make what is there.
     Same,
     Changed(Change),
+    /// This prerequisite is both newer and different. It may be one of an intermediate file.
+    Outdated(NodeId),
     /// A prerequisite is newer, and the record cannot vouch for the target.
     Unsure(Change),
 }
@@ -167,7 +171,7 @@ impl Graph {
                 false
             }
             Some(Recollection::Changed(_)) => true,
-            Some(Recollection::Unsure(_)) | None => is_stale,
+            Some(Recollection::Unsure(_) | Recollection::Outdated(_)) | None => is_stale,
         })
     }
 }

@@ -102,7 +102,12 @@ impl Graph {
         let (stale, renews_all) = match node.recollection() {
             Some(Recollection::Same) => (None, false),
             Some(Recollection::Changed(change)) => (Some(Reason::Recorded(change)), true),
-            Some(Recollection::Unsure(_)) | None => (stale, forced || baseline.absent.is_some()),
+            Some(Recollection::Outdated(by)) if node.edges.iter().any(|edge| edge.node == by) => {
+                (Some(Reason::Newer(by)), forced)
+            }
+            Some(Recollection::Unsure(_) | Recollection::Outdated(_)) | None => {
+                (stale, forced || baseline.absent.is_some())
+            }
         };
         let reason = match baseline.absent {
             Some(reason) => Some(reason),

@@ -38,6 +38,8 @@ pub struct Finding {
     pub fault: Fault,
     /// Of the rule to mend.
     pub place: Option<(BString, u32)>,
+    /// That of the make with the rule.
+    pub folder: BString,
     pub file: BString,
     /// The targets whose recipes are at fault, and the one whose recipe writes the file.
     pub targets: Vec<BString>,
@@ -64,8 +66,8 @@ fn stem(path: &[u8]) -> &[u8] {
     split(path).1.split(|byte| *byte == b'.').find(|part| !part.is_empty()).unwrap_or_default()
 }
 
-/// Findings are one if they have the same fault, rule, file and prerequisite to add.
-type Likeness<'a> = (Fault, Option<(BString, u32)>, &'a [u8], BString);
+/// Findings are one if they have the same fault, rule, folder, file and prerequisite to add.
+type Likeness<'a> = (Fault, Option<(BString, u32)>, [&'a [u8]; 2], BString);
 
 struct Audit<'a> {
     history: &'a History,
@@ -85,14 +87,13 @@ impl<'a> Audit<'a> {
     /// `line` has the job whose rule is to be mended, and what it should need.
     fn add(&mut self, fault: Fault, file: &'a [u8], (culprit, writer): (Place, Option<Place>), line: (Place, BString)) {
         let (mended, target) = (self.history.job(line.0), &self.history.job(culprit).run.target);
+        let home = &self.history.rounds[line.0.0].folder;
         let (finding, seen) =
-            self.findings.entry((fault, mended.run.place.clone(), file, line.1.clone())).or_insert_with(|| {
+            self.findings.entry((fault, mended.run.place.clone(), [home, file], line.1.clone())).or_insert_with(|| {
                 let writer = writer.map(|writer| self.history.job(writer).run.target.clone());
                 let (place, file, prerequisite) = (mended.run.place.clone(), relative(self.tree, file).into(), line.1);
-                (
-                    Finding { fault, place, file, targets: Vec::new(), writer, dependents: Vec::new(), prerequisite },
-                    FxHashSet::default(),
-                )
+                let (folder, (targets, dependents, seen)) = (relative(self.tree, home).into(), Default::default());
+                (Finding { fault, place, folder, file, targets, writer, dependents, prerequisite }, seen)
             });
         finding.targets.extend((finding.targets.last() != Some(target)).then(|| target.clone()));
         finding.dependents.extend(seen.insert(mended.name.clone()).then(|| mended.name.clone()));
@@ -110,15 +111,18 @@ impl<'a> Audit<'a> {
     /// Whether a change to the file would remake the job's target.
     fn is_declared(&self, place: Place, file: &[u8]) -> bool {
         let needs = |node: &u32| self.history.needs(place, *node, Bond::Normal);
-        let is_side_output = |writer: &Place| match self.history.meeting(*writer, place) {
-            Some((writer, reader)) => reader == place && writer.0 == place.0 && needs(&self.history.job(writer).node),
-            None => false,
+        let is_needed = |file: &[u8]| self.nodes[place.0].get(file).is_some_and(|nodes| nodes.iter().any(needs));
+        let is_side_output = |writer: &Place| {
+            let is_below = |(writer, reader): (Place, Place)| {
+                reader == place && writer.0 == place.0 && needs(&self.history.job(writer).node)
+            };
+            let target = self.history.file(*writer);
+            self.history.meeting(*writer, place).is_some_and(is_below) || !target.is_empty() && is_needed(target)
         };
         let writers = self.writers.get(file);
         // A prerequisite that was up to date may have left it earlier, as `a.lo` leaves `.libs/a.o`.
         let may_be_left = || self.idle[place.0].get(stem(file)).is_some_and(|nodes| nodes.iter().any(needs));
-        self.nodes[place.0].get(file).is_some_and(|nodes| nodes.iter().any(needs))
-            || writers.map_or_else(may_be_left, |writers| writers.iter().any(is_side_output))
+        is_needed(file) || writers.map_or_else(may_be_left, |writers| writers.iter().any(is_side_output))
     }
 
     fn check_reads(&mut self, place: Place, job: &'a Job) {
@@ -186,8 +190,7 @@ impl<'a> Audit<'a> {
             }
         }
         if job.evidence.has_spared_target {
-            let file = &self.history.rounds[place.0].vertices[job.node as usize].file;
-            self.add(Fault::NeverWritten, file, (place, None), (place, BString::default()));
+            self.add(Fault::NeverWritten, self.history.file(place), (place, None), (place, BString::default()));
         }
     }
 }
@@ -215,8 +218,7 @@ pub fn audit(history: &History, tree: &[u8]) -> Report {
         audit.check_folders(place, job);
         audit.check_writes(place, job);
     }
-    let made: FxHashSet<&BString> =
-        history.jobs().map(|(place, job)| &history.rounds[place.0].vertices[job.node as usize].file).collect();
+    let made: FxHashSet<&BString> = history.jobs().map(|(place, _)| history.file(place)).collect();
     let idle = history
         .rounds
         .iter()

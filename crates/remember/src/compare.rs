@@ -21,8 +21,8 @@ const LONGEST_CHAIN: usize = 32;
 pub struct Comparison {
     /// One that the times do not show.
     pub change: Option<Change>,
-    /// Whether a prerequisite is both newer and different.
-    pub is_outdated: bool,
+    /// A prerequisite that is both newer and different.
+    pub outdated_by: Option<NodeId>,
     pub doubt: Option<Change>,
 }
 
@@ -61,7 +61,8 @@ impl Comparer<'_> {
     /// Updates the entry where that spares work next time.
     pub fn compare(&mut self, id: NodeId, subject: &Subject, entry: &mut Entry, depth: usize) -> Result<()> {
         self.record.files.borrow_mut().look_ahead(entry.facts.iter().map(|fact| fact.path[..].into()));
-        if let Some(doubt) = entry.doubt.as_ref().map(|it| it.change()) {
+        let doubt = entry.doubt.as_ref().map(|it| it.change());
+        if let Some(doubt) = doubt {
             self.doubt(if doubt.kind.names_file() { self.about(doubt.kind, doubt.subject.bytes()) } else { doubt });
         }
         let is_foreign = depth == 0 && self.compare_outputs(entry);
@@ -70,6 +71,7 @@ impl Comparer<'_> {
             self.found.change = None;
             return Ok(());
         }
+        self.found.change = self.found.change.or(doubt.filter(|it| it.kind == ChangeKind::Unfollowed && !is_foreign));
         let sketch = if entry.commands.is_empty() || subject.always_runs {
             None
         } else {
@@ -106,6 +108,8 @@ impl Comparer<'_> {
         };
         // Each target of one recipe may have variables of its own.
         let is_sure = entry.target == self.graph[id].file().bytes();
+        // It may set the variables itself, which were not there when it was made.
+        let is_makefile = self.graph.is_remaking_makefiles && self.graph[id].parent.is_none();
         let mut differences = differences(&entry.variables, &sketch.variables).collect::<Vec<_>>();
         differences.sort_by_key(|(_, counts)| !counts);
         match differences.first() {
@@ -118,7 +122,7 @@ impl Comparer<'_> {
                 );
             }
             // An entry without variables has not seen the recipe run.
-            Some((name, true)) if !is_foreign && !entry.variables.is_empty() => {
+            Some((name, true)) if !is_foreign && !is_makefile && !entry.variables.is_empty() => {
                 self.change(ChangeKind::Variable.of(name))
             }
             Some((name, _)) => self.doubt(ChangeKind::Environment.of(name)),
@@ -205,8 +209,8 @@ impl Comparer<'_> {
         match finding {
             _ if !time.exists() && self.graph[id].is_intermediate() => self.compare_intermediate(id, fact, depth)?,
             // `-W` makes it new, or a recipe that is only foreseen.
-            _ if is_newer && time != look.time() => self.found.is_outdated = true,
-            Finding::Changed(_) if is_newer => self.found.is_outdated = true,
+            _ if is_newer && time != look.time() => _ = self.found.outdated_by.get_or_insert(id),
+            Finding::Changed(_) if is_newer => _ = self.found.outdated_by.get_or_insert(id),
             Finding::Changed(_) if is_foreign => {}
             Finding::Changed(kind) => self.change(self.about(kind, &fact.path)),
             Finding::Unknown if is_newer => self.doubt(self.about(ChangeKind::Unrecorded, &fact.path)),

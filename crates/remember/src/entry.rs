@@ -27,7 +27,7 @@ bitflags::bitflags! {
         const TARGET = 1 << 5;
         /// A side output that another recipe has used.
         const NEEDED = 1 << 6;
-        /// A later recipe of the same build has removed it.
+        /// Its being gone is only a doubt. A later recipe of the same build has removed it, or it is a log.
         const PASSING = 1 << 7;
     }
 }

@@ -90,9 +90,25 @@ impl<'a> Facts<'a> {
         }
     }
 
+    /// None for a temporary file.
+    fn output(&mut self, Access { path, ways, before, after, .. }: &Access) -> Option<Fact> {
+        match *ways & Ways::CHANGING {
+            changes if !after.exists() && !before.exists() && changes != Ways::REMOVED => None,
+            // Many recipes add to a log, and none is to run again for its sake.
+            Ways::APPENDED if after.exists() && !ways.contains(Ways::READ) => {
+                Some(Fact::new(path, Roles::OUTPUT | Roles::PASSING, State::Present(after.kind), after))
+            }
+            _ => Some(Fact::of_contents(path, Roles::OUTPUT, after, self.files)),
+        }
+    }
+
     pub fn take_outputs(&mut self, observed: &Observed, subject: &Subject) {
         let homes: Vec<Vec<u8>> =
             subject.targets.iter().map(|target| folder(split(&self.files.resolve(target)).0).to_vec()).collect();
+        // The trace has no word of the files that a folder brings along when it is renamed.
+        let is_renamed = |it: &&Resolved| it.access.ways.contains(Ways::WROTE) && it.access.after.kind == Kind::Folder;
+        let renamed = observed.accesses.iter().filter(is_renamed).find(|it| it.access.after.link == 0);
+        renamed.inspect(|it| self.doubt(ChangeKind::Unrecorded.of(&it.real)));
         for Resolved { access, real, .. } in observed.accesses.iter().filter(|it| it.is_written) {
             if !self.noise.is_in_tree(real) && !homes.iter().any(|home| is_below(home, real)) {
                 if access.before.exists() || access.after.exists() {
@@ -109,13 +125,9 @@ impl<'a> Facts<'a> {
                     State::Present(Kind::File),
                     &access.after,
                 ));
-            } else if access.after.exists()
-                && (access.ways & Ways::CHANGING != Ways::APPENDED || access.ways.contains(Ways::READ))
-                && !observed.hazards.contains(&Hazard::Make)
-            {
-                // A log that many recipes add to is the output of none.
-                let fact = Fact::of_contents(&access.path, Roles::OUTPUT, &access.after, self.files);
-                self.add(fact);
+            } else if !observed.hazards.contains(&Hazard::Make) {
+                let fact = self.output(access);
+                fact.into_iter().for_each(|fact| self.add(fact));
             }
         }
     }

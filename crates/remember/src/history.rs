@@ -124,6 +124,11 @@ impl History {
         &self.rounds[round].jobs[place]
     }
 
+    /// Only for an audit: that of the job's target. It is empty for a phony one.
+    pub(crate) fn file(&self, place: Place) -> &BString {
+        &self.rounds[place.0].vertices[self.job(place).node as usize].file
+    }
+
     /// Why some make could not write to the record.
     pub fn fault(&self) -> Option<&[u8]> {
         self.rounds.iter().find_map(|round| Some(&round.fault.as_ref()?[..]))

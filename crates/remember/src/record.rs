@@ -101,13 +101,15 @@ impl Record {
         let target = graph[id].file().bytes();
         let Some(sketch) = self.sketch(graph, session, id, subject, target)? else { return Ok(()) };
         let unknown = |path: &[u8]| Fact::new(path, Roles::DECLARED, State::Unknown, &Look::default());
+        let (made, facts) = (&subject.targets[0], subject.prerequisites.iter().map(|it| unknown(&it.path)));
+        let made = Fact { roles: Roles::TARGET, stamp: Look::at(made).stamp, ..unknown(made) };
         let entry = Entry {
             target: target.into(),
             commands: vec![sketch.digest],
             words: sketch.words(),
             is_list_open: true,
             doubt: Some(ChangeKind::NoRecord.alone().into()),
-            facts: subject.prerequisites.iter().map(|it| unknown(&it.path)).collect(),
+            facts: facts.chain([made]).collect(),
             ..Entry::default()
         };
         self.write(|| entry.save(&self.entry_path(subject.key)));
@@ -176,7 +178,12 @@ impl Memory for Record {
         if Marker::blames(&path, || Look::at(&subject.targets[0])) {
             return Ok(Some(Recollection::Changed(ChangeKind::Unfinished.alone())));
         }
-        let stored = match Entry::load(&path) {
+        // Commands that were only noted say nothing of a target that has been made again since.
+        let is_replaced = |fact: &Fact| {
+            (fact.roles, &fact.state) == (Roles::TARGET, &State::Unknown) && fact.stamp != Look::at(&fact.path).stamp
+        };
+        let holds = |entry: &Entry| entry.milliseconds > 0 || !entry.facts.iter().any(is_replaced);
+        let stored = match Entry::load(&path).and_then(|entry| Some(entry).filter(holds).ok_or(Lack::Absent)) {
             Ok(entry) => entry,
             Err(_) if subject.always_runs || subject.prerequisites.is_empty() && !is_stale => return Ok(None),
             Err(Lack::Absent) if is_stale => return Ok(Some(Recollection::Unsure(ChangeKind::NoRecord.alone()))),
@@ -191,8 +198,10 @@ impl Memory for Record {
         let recollection = match (found.change, found.doubt) {
             (Some(change), _) => return Ok(Some(Recollection::Changed(change))),
             _ if !is_stale || subject.always_runs => None,
-            _ if found.is_outdated => return Ok(None),
+            _ if found.outdated_by.is_some() => return Ok(found.outdated_by.map(Recollection::Outdated)),
             (_, Some(doubt)) => return Ok(Some(Recollection::Unsure(doubt))),
+            // A recipe that has found its input empty has left no trace of that.
+            _ if sys::io::is_input_waiting() => return Ok(Some(Recollection::Unsure(ChangeKind::Waiting.alone()))),
             _ if is_real && self.freshen(session, &entry, time).is_err() => return Ok(None),
             _ => Some(Recollection::Same),
         };

@@ -43,7 +43,7 @@ pub fn sentence(sources: &Sources, doubt: &Doubt) -> String {
         Doubt::Recalled(targets, Recollection::Unsure(doubt) | Recollection::Changed(doubt)) => {
             format!("the times decide for {}, since {doubt}", list(targets.clone(), "and"))
         }
-        Doubt::Recalled(targets, Recollection::Same) => {
+        Doubt::Recalled(targets, _) => {
             format!(
                 "a prerequisite of {} is newer but the same, so only the time would be set",
                 list(targets.clone(), "and")

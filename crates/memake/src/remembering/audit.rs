@@ -56,8 +56,11 @@ fn message(finding: &Finding) -> String {
 pub fn text(report: &Report) -> String {
     let mut lines = Vec::new();
     for finding in &report.findings {
-        let place =
-            finding.place.as_ref().map_or_else(|| "built-in rule".to_owned(), |(file, line)| format!("{file}:{line}"));
+        let place = match &finding.place {
+            Some((file, line)) => format!("{file}:{line}"),
+            None if finding.folder == "." => "built-in rule".to_owned(),
+            None => format!("built-in rule in '{}'", finding.folder),
+        };
         lines.push(format!("{place}: {}: {}", finding.fault.key().replace('-', " "), message(finding)));
         let advice = match finding.fault {
             Fault::NeverWritten => "if it names an action, add",
@@ -89,6 +92,7 @@ pub fn json(report: &Report) -> String {
         json!({
             "kind": it.fault.key(),
             "at": it.place.as_ref().map(|(file, line)| json!({ "file": text(file), "line": line })),
+            "folder": text(&it.folder),
             "file": text(&it.file),
             "targets": it.targets.iter().map(text).collect::<Value>(),
             "writer": it.writer.as_ref().map(text),

@@ -94,7 +94,7 @@ impl Recording {
             caching.miss = Some("-B runs every recipe".to_owned());
         } else if sys::io::is_input_waiting() {
             // A run that has found it empty leaves no trace of having tried.
-            caching.miss = Some("make has something on its standard input, which the recipe may read".to_owned());
+            caching.miss = Some(ChangeKind::Waiting.alone().to_string());
         } else if let Some(candidate) = self.look_up(session, &mut job, &mut caching) {
             self.share(&caching.task, &candidate);
         } else {

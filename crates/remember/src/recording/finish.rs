@@ -3,7 +3,7 @@
 use base::cat;
 use eval::Session;
 use graph::{ChangeKind, Effect, Graph, NodeId, Recollection, Status};
-use trace::{Hazard, Trace};
+use trace::{Depth, Hazard, Trace};
 use world::Mtime;
 
 use super::note::Ended;
@@ -151,7 +151,9 @@ impl Recording {
         let later = job.sketch.as_ref().and_then(|_| record.sketch(graph, session, id, subject, target).ok()?);
         let mut files = record.files.borrow_mut();
         let mut facts = Facts::new(&self.noise, &mut files);
-        if subject.is_recursive {
+        if job.depth == Depth::Own && !subject.always_runs && facts.files.look(first).exists() && observed.is_some() {
+            facts.doubt = Some(ChangeKind::Unfollowed.alone());
+        } else if subject.is_recursive {
             facts.doubt = Some(ChangeKind::Recursive.alone());
         } else if job.is_untraced {
             facts.doubt = Some(ChangeKind::Untraced.alone());

@@ -67,7 +67,11 @@ impl Evaluator<'_> {
 
     /// The names that children get because a makefile sets or exports them.
     pub fn exported_by_makefiles(&mut self) -> Result<Vec<Name>> {
-        let is_own = |it: &Variable| it.export == Export::Yes || matches!(it.origin, Origin::File | Origin::Override);
+        let exports_all = self.live()?.reading.modes.export_all;
+        let is_own = |it: &Variable| match it.origin {
+            Origin::File | Origin::Override => true,
+            origin => it.export == Export::Yes || exports_all && origin == Origin::CommandLine,
+        };
         Ok(self.exported()?.into_iter().filter(|(_, variable)| is_own(variable)).map(|(name, _)| name).collect())
     }
 
