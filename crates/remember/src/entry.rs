@@ -6,7 +6,7 @@ use std::path::Path;
 use bstr::BString;
 use graph::{Change, ChangeKind};
 use serde::{Deserialize, Serialize};
-use trace::{Digest, Kind, Look};
+use trace::{Digest, Kind, Look, listing};
 
 pub use crate::environment::Variable;
 use crate::files::Files;
@@ -41,7 +41,7 @@ pub enum State {
         digest: Digest,
         mode: u16,
     },
-    /// The fingerprints of a folder's entries, and of those that the build itself makes or removes later. Both are sorted.
+    /// A folder's [entries](listing), and the keys of those that the build itself makes or removes later. Both are sorted.
     Listing {
         entries: Vec<u64>,
         ignored: Vec<u64>,
@@ -130,8 +130,8 @@ impl Fact {
                     None => Finding::Unknown,
                 }
             }
-            (State::Listing { entries, ignored }, Kind::Folder) => match differing_entries(entries, &self.path) {
-                Some(names) if names.iter().all(|name| ignored.binary_search(name).is_ok()) => Finding::Same,
+            (State::Listing { entries, ignored }, Kind::Folder) => match listing::differences(entries, &self.path) {
+                Some(names) if names.iter().all(|name| listing::has(ignored, *name)) => Finding::Same,
                 Some(_) => Finding::Changed(ChangeKind::Listing),
                 None => Finding::Unknown,
             },
@@ -142,12 +142,6 @@ impl Fact {
         }
         finding
     }
-}
-
-/// The fingerprints of the names that have come into a folder, or gone from it.
-pub fn differing_entries(old: &[u64], folder: &[u8]) -> Option<Vec<u64>> {
-    let pairs = itertools::merge_join_by(old.iter().copied(), trace::entries(folder)?, |old, new| old.cmp(&new.0));
-    Some(pairs.filter(|pair| !pair.is_both()).map(|pair| pair.map_right(|new| new.0).reduce(|old, _| old)).collect())
 }
 
 /// A [`Change`], by the key of its kind.

@@ -3,10 +3,12 @@
 use base::path::{folder, split};
 use graph::{Change, ChangeKind};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use trace::{Access, Hazard, Kind, Look, Ways, fingerprint};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use trace::{Access, Hazard, Kind, Look, Ways, listing};
 
-use crate::entry::{Doubt, Entry, Fact, Finding, Roles, State, differing_entries};
+use crate::dates;
+use crate::entry::{Doubt, Entry, Fact, Finding, Roles, State};
 use crate::files::Files;
 use crate::observed::{Noise, Observed, Resolved, doubt_of};
 use crate::settings::is_below;
@@ -14,6 +16,14 @@ use crate::subject::Subject;
 
 /// Of a larger file whose size and times were asked for, the contents are not read.
 const LARGEST_EXAMINED: u64 = 64 << 20;
+
+/// The keys of the names that a job has written, which make no other listing of a folder.
+#[derive(Default)]
+struct Own<'a> {
+    names: FxHashSet<u64>,
+    /// By folder, those of the files that were not there before, but may have been when it listed them.
+    new_names: FxHashMap<&'a [u8], Vec<u64>>,
+}
 
 /// The facts of one run, as they are gathered.
 pub struct Facts<'a> {
@@ -45,15 +55,17 @@ impl<'a> Facts<'a> {
         self.doubt.get_or_insert(doubt);
     }
 
-    fn input(&mut self, Resolved { access, real, .. }: &Resolved, own_names: &FxHashSet<u64>) -> Fact {
+    fn input(&mut self, Resolved { access, real, .. }: &Resolved, own: &Own<'_>) -> Fact {
         let Access { path, ways, before, after, .. } = access;
         let roles = if ways.contains(Ways::RAN) { Roles::USED | Roles::PROGRAM } else { Roles::USED };
         let is_read =
             ways.intersects(Ways::READ | Ways::RAN) || ways.contains(Ways::EXAMINED) && after.size <= LARGEST_EXAMINED;
         let state = match (&access.listing, after.kind) {
             (Some(entries), Kind::Folder) if *real != self.noise.temporary => {
-                let changed = differing_entries(entries, path).unwrap_or_default();
-                let ignored = changed.into_iter().filter(|name| own_names.contains(name)).collect();
+                let changed = listing::differences(entries, path).unwrap_or_default();
+                let new = own.new_names.get(&real[..]).into_iter().flatten().copied();
+                let ignored = changed.into_iter().filter(|name| own.names.contains(name)).chain(new).sorted().dedup();
+                let ignored = ignored.collect();
                 return Fact {
                     stamp: 0,
                     ..Fact::new(path, roles, State::Listing { entries: entries.clone(), ignored }, after)
@@ -68,7 +80,8 @@ impl<'a> Facts<'a> {
             }
             (_, Kind::Special) if !ways.contains(Ways::READ) => State::Present(Kind::Special),
             _ => {
-                let is_source = ways.contains(Ways::READ) && self.noise.is_in_tree(real) && after.kind == Kind::File;
+                let is_users = self.noise.is_in_tree(real) || dates::is_source_elsewhere(real);
+                let is_source = ways.contains(Ways::READ) && is_users && after.kind == Kind::File;
                 if is_source && self.files.contents(path, after).is_some_and(|contents| contents.is_dated) {
                     self.doubt(ChangeKind::Clock.of(path));
                 }
@@ -81,11 +94,16 @@ impl<'a> Facts<'a> {
     /// The hazards, and all that the job has not written.
     pub fn take_inputs(&mut self, observed: &Observed) {
         observed.hazards.iter().for_each(|hazard| self.doubt(doubt_of(hazard)));
-        let written = observed.accesses.iter().filter(|it| it.is_written);
-        let own_names: FxHashSet<u64> = written.map(|it| fingerprint(split(&it.real).1)).collect();
+        let mut own = Own::default();
+        for it in observed.accesses.iter().filter(|it| it.is_written) {
+            let (prefix, name) = split(&it.real);
+            own.names.insert(listing::key(name));
+            let is_new = !it.access.before.exists() && it.access.after.kind == Kind::File;
+            own.new_names.entry(folder(prefix)).or_default().extend(is_new.then(|| listing::key(name)));
+        }
         self.by_path.reserve(observed.accesses.len());
         for resolved in observed.accesses.iter().filter(|it| !it.is_written) {
-            let fact = self.input(resolved, &own_names);
+            let fact = self.input(resolved, &own);
             self.add(fact);
         }
     }

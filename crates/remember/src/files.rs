@@ -9,31 +9,20 @@ use std::path::PathBuf;
 use base::cat;
 use base::path::{absolute, as_path, folder, join, split};
 use bstr::{BString, ByteSlice};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sys::stat::Stat;
 use sys::trace::unseen;
 use trace::{Digest, Kind, Look, Scope};
 
-use crate::store;
+use crate::cache::Roots;
+use crate::{dates, store};
 
 /// The digest of a larger file is stored, so that not each sub-make reads the compiler.
 const WORTH_STORING: u64 = 256 << 10;
 /// A larger file is taken for no source text.
 const LARGEST_TEXT: u64 = 8 << 20;
-const SIGNS_OF_A_DATE: [&str; 11] = [
-    "__DATE__",
-    "__TIME__",
-    "__TIMESTAMP__",
-    "$USER",
-    "${USER",
-    "$USERNAME",
-    "${USERNAME",
-    "$LOGNAME",
-    "${LOGNAME",
-    "$HOSTNAME",
-    "${HOSTNAME",
-];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contents {
@@ -45,9 +34,7 @@ pub struct Contents {
 impl Contents {
     pub fn of(bytes: &[u8]) -> Contents {
         let is_text = bytes.len() as u64 <= LARGEST_TEXT && !bytes.contains(&0);
-        let goes_on = |at: usize| bytes.get(at).is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
-        let is_named = |name: &&str| bytes.find_iter(name).any(|at| !goes_on(at + name.len()));
-        Contents { digest: Digest::of(bytes), is_dated: is_text && SIGNS_OF_A_DATE.iter().any(is_named) }
+        Contents { digest: Digest::of(bytes), is_dated: is_text && dates::are_in_file(bytes) }
     }
 }
 
@@ -77,6 +64,7 @@ pub struct Files {
     /// By stamp.
     contents: FxHashMap<u64, Contents>,
     loaders: FxHashMap<u64, Loader>,
+    roots: FxHashMap<u64, Vec<usize>>,
 }
 
 fn read_contents(path: &[u8], look: &Look) -> Option<Contents> {
@@ -202,6 +190,13 @@ impl Files {
         Some(*self.contents.entry(look.stamp).or_insert(contents))
     }
 
+    /// Those that a file names. They are the same for all jobs of a make.
+    pub(crate) fn roots_in(&mut self, path: &[u8], look: &Look, roots: &Roots) -> Vec<usize> {
+        let is_small = look.kind == Kind::File && look.size <= LARGEST_TEXT;
+        let text = || is_small.then(|| unseen::read(as_path(path)).ok()).flatten().unwrap_or_default();
+        self.roots.entry(look.stamp).or_insert_with(|| roots.named_in(&text()).collect()).clone()
+    }
+
     /// The interpreter of a program, that one's, and so on.
     pub fn loaders(&mut self, program: &[u8], look: &Look) -> Vec<Loader> {
         /// Linux's own limit.
@@ -240,13 +235,21 @@ impl Files {
         }
     }
 
-    /// The folders on the way to this one that are links.
-    pub fn links_above(&mut self, path: &[u8]) -> Vec<Vec<u8>> {
-        if self.resolve(path) == absolute(b"/", path) {
-            return Vec::new();
+    /// Adds each link that the system follows for this path, also those that other links lead to.
+    pub fn links_on_the_way(&mut self, path: &[u8], links: &mut IndexSet<Vec<u8>>) {
+        let mut pending = vec![path.to_vec()];
+        while let Some(path) = pending.pop() {
+            if self.resolve(&path) == path && self.look(&path).link == 0 {
+                continue;
+            }
+            for end in path.find_iter("/").skip(1).chain([path.len()]) {
+                let entry = self.resolve(&path[..end]);
+                if self.look(&entry).link != 0 && links.insert(entry.clone()) {
+                    let text = std::fs::read_link(as_path(&entry)).unwrap_or_default().into_os_string().into_vec();
+                    pending.push(trace::tidy(&join(folder(split(&entry).0), &text)));
+                }
+            }
         }
-        let above = path.find_iter("/").skip(1).map(|end| &path[..end]);
-        above.filter(|folder| self.look(folder).link != 0).map(<[u8]>::to_vec).collect()
     }
 
     /// As [`Files::resolve`], without any link.

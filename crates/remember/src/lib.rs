@@ -6,6 +6,7 @@
 pub mod audit;
 pub mod cache;
 mod compare;
+mod dates;
 pub mod entry;
 mod environment;
 mod facts;

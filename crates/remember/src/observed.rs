@@ -7,7 +7,7 @@ use base::{cat, name};
 use bstr::{ByteSlice, Finder};
 use eval::Invocation;
 use graph::{Change, ChangeKind};
-use itertools::Itertools;
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use trace::{Access, Hazard, Kind, Trace, Ways};
 
@@ -105,14 +105,21 @@ impl Observed {
                 _ => {}
             }
         }
-        // Once a process is in a folder, its paths no longer show the links that have led it there.
-        let folders = accesses.iter().filter(|it| it.after.kind == Kind::Folder && it.before.kind == Kind::Folder);
-        let links: Vec<Vec<u8>> = folders.flat_map(|it| files.links_above(&it.path)).unique().collect();
-        for link in links {
-            if accesses.iter().all(|it| it.path != link) {
-                accesses.push(Access::assumed(&link, Ways::PROBED, [files.look(&link); 2]));
+        // For a file that is only read, its contents tell where the links lead. Once a process is in a folder, its
+        // paths no longer show them.
+        let mut links = IndexSet::new();
+        for it in &accesses {
+            let is_resolved = it.after.link != 0 && !it.ways.intersects(Ways::READ | Ways::RAN | Ways::CHANGING);
+            if it.after.kind == Kind::Folder && it.before.kind == Kind::Folder
+                || is_resolved && noise.is_in_tree(&it.path)
+            {
+                files.links_on_the_way(&it.path, &mut links);
+            } else if it.is_written() {
+                files.links_on_the_way(folder(split(&it.path).0), &mut links);
             }
         }
+        accesses.iter().for_each(|it| _ = links.swap_remove(&it.path[..]));
+        accesses.extend(links.iter().map(|link| Access::assumed(link, Ways::PROBED, [files.look(link); 2])));
         let resolve = |access: Access| {
             // Opening a link writes the file that it leads to. Making one writes the link.
             let is_relinked = access.is_written() && access.after.link != access.before.link

@@ -6,9 +6,9 @@
 use base::path::{as_path, folder, split};
 use graph::ChangeKind;
 use rustc_hash::{FxHashMap, FxHashSet};
-use trace::fingerprint;
+use trace::{fingerprint, listing};
 
-use crate::entry::{Entry, Fact, Roles, State, differing_entries};
+use crate::entry::{Entry, Fact, Roles, State};
 use crate::files::Files;
 use crate::history::{Job, Place};
 use crate::{History, Record};
@@ -20,7 +20,7 @@ struct Fates {
     needed: FxHashSet<u64>,
 }
 
-/// By folder, the fingerprints of the names that the build has written there.
+/// By folder, the keys of the names that the build has written there.
 type Names<'a> = FxHashMap<&'a [u8], FxHashSet<u64>>;
 
 /// Says whether it is an input that is no longer what the recipe has read.
@@ -28,7 +28,7 @@ fn amend(fact: &mut Fact, fates: &Fates, names: &Names<'_>, files: &mut Files) -
     if let State::Listing { entries, ignored } = &mut fact.state
         && let Some(names) = names.get(&files.real(&fact.path)[..])
     {
-        let differing = differing_entries(entries, &fact.path).unwrap_or_default();
+        let differing = listing::differences(entries, &fact.path).unwrap_or_default();
         ignored.extend(differing.into_iter().filter(|name| names.contains(name)));
         ignored.sort_unstable();
         ignored.dedup();
@@ -59,11 +59,11 @@ impl Record {
         for (place, job) in history.jobs() {
             for (path, _) in &job.written {
                 last_writers.insert(fingerprint(path), (place, path));
-                names.entry(folder(split(path).0)).or_default().insert(fingerprint(split(path).1));
+                names.entry(folder(split(path).0)).or_default().insert(listing::key(split(path).1));
             }
         }
-        let listing = history.rounds.iter().flat_map(|round| &round.listing).filter(|_| !names.is_empty());
-        let mut entries: FxHashMap<&[u8], Fates> = listing.map(|entry| (&entry[..], Fates::default())).collect();
+        let listers = history.rounds.iter().flat_map(|round| &round.listing).filter(|_| !names.is_empty());
+        let mut entries: FxHashMap<&[u8], Fates> = listers.map(|entry| (&entry[..], Fates::default())).collect();
         for (place, job, entry) in history.jobs().filter_map(|(place, job)| Some((place, job, job.entry.as_ref()?))) {
             for (file, &(writer, path)) in job.files.iter().filter_map(|file| Some((*file, last_writers.get(file)?))) {
                 // A write that is not ordered after the job may be one that it should have seen.

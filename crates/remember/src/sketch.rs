@@ -135,6 +135,11 @@ impl Sketch {
         Ok(Some(Sketch { digest, variables, search_path, has_holes, is_computed, uses_newer, texts }))
     }
 
+    /// A macro for the time that it passes to a compiler.
+    pub fn date(&self) -> Option<&'static str> {
+        self.texts.iter().find_map(|text| crate::dates::in_command(text))
+    }
+
     fn each_word(&self) -> impl Iterator<Item = &[u8]> {
         self.texts.iter().flat_map(|text| base::words::words(text))
     }

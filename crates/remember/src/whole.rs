@@ -9,7 +9,7 @@ use eval::Invocation;
 use graph::ChangeKind;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
-use trace::{Clock, Depth, Digest, Hazard, Kind, Look, Piece, Ways};
+use trace::{Clock, Depth, Digest, Hazard, Kind, Look, Piece, Ways, listing};
 
 use crate::environment::{Variable, differences, is_ignored, variables};
 use crate::observed::{Observed, Resolved, doubt_of};
@@ -65,7 +65,7 @@ pub struct Call {
 
 fn digest_of(path: &[u8], kind: Kind) -> Option<Digest> {
     match kind {
-        Kind::Folder => Some(Digest::of_all(trace::entries(path)?.iter().map(|entry| &entry.1))),
+        Kind::Folder => Some(Digest::of_all(listing::of(path)?.iter().map(|entry| entry.to_le_bytes()))),
         _ => Digest::of_file(path).ok(),
     }
 }
@@ -164,8 +164,7 @@ impl Call {
                 && before.mode == after.mode
         };
         let is_listed = access.listing.as_ref().filter(|_| !is_temporary);
-        let has_other_entries =
-            |old: &Vec<u64>| crate::entry::differing_entries(old, path).is_none_or(|names| !names.is_empty());
+        let has_other_entries = |old: &Vec<u64>| listing::differences(old, path).is_none_or(|names| !names.is_empty());
         let is_changed = match after.kind {
             _ if *is_written && !before.exists() && !after.exists() => return Ok(None),
             // It was first seen while a temporary file or folder of the run was there.

@@ -118,7 +118,7 @@ impl Execution<'_> {
                 })
             };
             staging.add(&path, &may_go);
-            let entries = matches!(fact.state, State::Listing { .. }).then(|| trace::entries(&path)).flatten();
+            let entries = matches!(fact.state, State::Listing { .. }).then(|| trace::listing::entries(&path)).flatten();
             entries.into_iter().flatten().for_each(|(_, name)| staging.add(&cat!(path, "/", name), &may_go));
         }
     }
@@ -291,7 +291,12 @@ impl Execution<'_> {
             let report = self.run_once(&mut staging, &own[0], limit).await?;
             files.forget_looks();
             match report.result.and_then(|result| {
-                result.0.inputs.check(task, files).map(|()| result).map_err(|why| format!("there {why}"))
+                result
+                    .0
+                    .inputs
+                    .check(task, files)
+                    .map(|()| result)
+                    .map_err(|why| format!("the result from there does not hold here, where {why}"))
             }) {
                 Ok(result) if result.1.iter().all(|(digest, bytes)| trace::Digest::of(bytes) == *digest) => {
                     return Ok(result);

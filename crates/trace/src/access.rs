@@ -35,7 +35,7 @@ bitflags::bitflags! {
         const MOVED = 1 << 9;
         const REMOVED = 1 << 10;
         const MADE_FOLDER = 1 << 11;
-        /// It was probed or examined by a program that may act on whether it is there.
+        /// It was probed, examined or removed by a program that may act on whether it is there.
         const TESTED = 1 << 12;
         const CHANGING = Self::WROTE.bits() | Self::APPENDED.bits() | Self::UPDATED.bits() | Self::ADJUSTED.bits()
             | Self::MOVED.bits() | Self::REMOVED.bits() | Self::MADE_FOLDER.bits();
@@ -81,7 +81,7 @@ pub struct Access {
     /// At the first call, and when the trace was taken.
     pub before: Look,
     pub after: Look,
-    /// The fingerprints of the entries, in order, when it was first listed.
+    /// Its [entries](crate::listing) when it was first listed.
     pub listing: Option<Vec<u64>>,
     /// What it held before it was written, for the cache or a whole run.
     pub old_contents: Option<Digest>,

@@ -14,7 +14,7 @@ use crate::clock::is_clock;
 use crate::manner::Manner;
 use crate::scope::Question;
 use crate::tap::Tap;
-use crate::{Access, Clock, Depth, Digest, Hazard, Kind, Look, Scope, Trace, Ways, entries, tidy};
+use crate::{Access, Clock, Depth, Digest, Hazard, Kind, Look, Scope, Trace, Ways, listing, tidy};
 
 /// A larger file that a run writes again counts as changed, without a look at its old contents.
 const LARGEST_COMPARED: u64 = 1 << 20;
@@ -201,7 +201,9 @@ impl Ledger {
             (Use::Run, _) => *manner = Manner::of(split(&path).1, || caller.arguments()),
             (_, Manner::Overwrites) => {}
             (Use::Write, Manner::Spares) if Look::at(&path).exists() => ways = Ways::of(Use::Update) | Ways::TESTED,
-            (Use::Write, Manner::Spares) | (Use::Probe | Use::ReadLink | Use::Examine, _) => ways |= Ways::TESTED,
+            (Use::Write, Manner::Spares) | (Use::Remove | Use::Probe | Use::ReadLink | Use::Examine, _) => {
+                ways |= Ways::TESTED
+            }
             _ => {}
         }
         self.turns += 1;
@@ -217,7 +219,7 @@ impl Ledger {
             access.old_contents = Digest::of_file(&path).ok();
         }
         if how == Use::List && access.listing.is_none() {
-            access.listing = entries(&path).map(|entries| entries.into_iter().map(|entry| entry.0).collect());
+            access.listing = listing::of(&path);
         }
         access.ways = access.ways.then(ways);
         if how != Use::Run || access.before.kind != Kind::File {

@@ -1,6 +1,6 @@
 //! What a path leads to, as far as can be told without reading the file.
 
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 
 use base::path::as_path;
 use rustix::fs::FileType;
@@ -100,12 +100,4 @@ impl Look {
         let is_relinked = (self.has_other_names || other.has_other_names) && self.body == other.body;
         (self.link, self.kind) == (other.link, other.kind) && (self.stamp == other.stamp || is_relinked)
     }
-}
-
-/// The names in a folder, each with its fingerprint, in the order of those.
-pub fn entries(folder: &[u8]) -> Option<Vec<(u64, Vec<u8>)>> {
-    let names = std::fs::read_dir(as_path(folder)).ok()?.map(|entry| Some(entry.ok()?.file_name().into_vec()));
-    let mut entries: Vec<_> = names.map(|name| name.map(|name| (fingerprint(&name), name))).collect::<Option<_>>()?;
-    entries.sort_unstable();
-    Some(entries)
 }

@@ -4,8 +4,9 @@ use bstr::ByteSlice;
 
 /// These look for their output, but write the same whether or not it is there. So do those that end in `-` and one.
 const OVERWRITERS: &str =
-    "as ld ld.bfd ld.gold ld.lld lld mold cc c++ gcc g++ cc1 cc1plus collect2 clang clang++ objcopy strip rm mkdir";
-const COPIERS: [&[u8]; 4] = [b"cp", b"mv", b"ln", b"install"];
+    "as ld ld.bfd ld.gold ld.lld lld mold cc c++ gcc g++ cc1 cc1plus collect2 clang clang++ objcopy strip mkdir";
+/// For these it depends on the options.
+const UTILITIES: [&[u8]; 5] = [b"cp", b"mv", b"ln", b"install", b"rm"];
 const SPARING_OPTIONS: [&str; 5] = ["--no-c", "--up", "--b", "--i", "--comp"];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -14,7 +15,7 @@ pub enum Manner {
     #[default]
     Unknown,
     Overwrites,
-    /// It may keep the file without a look, as `mv -n` and `ln` do.
+    /// It may keep the file or fail without a look, as `mv -n`, `ln` and `rm` do.
     Spares,
 }
 
@@ -24,7 +25,7 @@ impl Manner {
         let plain = name.trim_end_with(|it| it.is_ascii_digit() && name.contains(&b'-') || it == '-');
         if OVERWRITERS.split(' ').any(|known| plain.rsplit_str("-").next() == Some(known.as_bytes())) {
             return Manner::Overwrites;
-        } else if !COPIERS.contains(&name) {
+        } else if !UTILITIES.contains(&name) {
             return Manner::Unknown;
         }
         let Some(words) = arguments() else { return Manner::Spares };
@@ -36,7 +37,7 @@ impl Manner {
             })
         };
         let spares = match name {
-            b"ln" => has("bi", &SPARING_OPTIONS) || !has("f", &["--f"]),
+            b"ln" | b"rm" => has("bi", &SPARING_OPTIONS) || !has("f", &["--f"]),
             _ => has("nubiC", &SPARING_OPTIONS),
         };
         if spares { Manner::Spares } else { Manner::Overwrites }

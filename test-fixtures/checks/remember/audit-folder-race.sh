@@ -1,4 +1,5 @@
 # A recipe that writes into a folder must wait for the one that makes it, unless it sees to the folder itself.
+# Needs: python3
 cat >Makefile <<'END'
 all: dirs obj/a obj/b obj/own obj/guarded obj/later lazy/a lazy/b
 .PHONY: all dirs

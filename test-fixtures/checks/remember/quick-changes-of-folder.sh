@@ -1,4 +1,5 @@
 # Each name counts from the folder that the process is in at that moment, however fast it moves.
+# Needs: cc
 mkdir a b c; echo 1 | tee a/in b/in c/in in >/dev/null
 cat >walk.c <<'END'
 #include <fcntl.h>

@@ -3,6 +3,7 @@
 use base::path::{folder, seen_from, split};
 use bstr::BString;
 use graph::{Change, ChangeKind};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use trace::{Access, Digest, Kind, Look, Piece, Ways};
@@ -222,6 +223,16 @@ fn only_compiles(observed: &Observed) -> bool {
         && !observed.accesses.iter().any(is_script)
 }
 
+/// An input that is the same in another checkout still leads to this one, if it holds its path.
+fn roots_in_inputs(task: &Task, observed: &Observed, files: &mut Files) -> Vec<(usize, String)> {
+    let is_read = |it: &&Resolved| !it.is_written && it.access.ways.intersects(Ways::READ | Ways::RAN);
+    let inputs = observed.accesses.iter().filter(is_read).filter(|it| is_below(&task.roots.tree, &it.real));
+    let evidence = |it: &Resolved| format!("'{}' holds", BString::from(seen_from(&task.roots.tree, &it.real)));
+    let named = inputs
+        .flat_map(|it| files.roots_in(&it.real, &it.access.after, &task.roots).into_iter().map(move |root| (root, it)));
+    named.unique_by(|it| it.0).map(|(root, it)| (root, evidence(it))).collect()
+}
+
 impl Candidate {
     /// The error is a clause that says why the run cannot be cached.
     pub(crate) fn new(
@@ -242,16 +253,16 @@ impl Candidate {
             };
             return Err(doubt.kind.of(subject).to_string());
         }
-        if task.compares_times() {
-            return Err("a command compares the times of files".to_owned());
-        }
+        task.obstacle().map_or(Ok(()), Err)?;
         let (outcome, blobs) = Outcome::new(task, observed, printed)?;
+        let written_out = roots_in_inputs(task, observed, facts.files);
         let pack = |fact: Fact| Fact { path: task.roots.pack_path(&fact.path).into(), stamp: 0, ..fact };
         let mut facts: Vec<Fact> = facts.by_path.into_values().map(pack).collect();
         facts.sort_by(|one, other| one.path.cmp(&other.path));
         let computed = task.computed_roots().map(|root| (root, "a command computes with".to_owned()));
         let named = (!only_compiles(observed)).then(|| outcome.tree_name_shown(task, &blobs)).flatten();
-        let mut bound: Vec<_> = outcome.roots_shown(task, &blobs).into_iter().chain(computed).chain(named).collect();
+        let mut bound: Vec<_> =
+            outcome.roots_shown(task, &blobs).into_iter().chain(computed).chain(named).chain(written_out).collect();
         bound.sort_by_key(|it| it.0);
         bound.dedup_by_key(|it| it.0);
         let bound = bound

@@ -66,7 +66,7 @@ fn leads_inside(tree: &[u8], link: &[u8], text: &[u8], files: &mut Files) -> boo
     is_direct && !text.is_empty() && is_below(tree, &files.real(&absolute(split(link).0, text)))
 }
 
-/// Whether an ELF file has a section with `SHF_COMPRESSED`, as `-gz` gives.
+/// Whether an ELF file has a section with `SHF_COMPRESSED`, as `-gz` gives, or gcc's for `-flto`.
 fn has_compressed_section(bytes: &[u8]) -> Option<bool> {
     let number = |at: usize, size: usize| {
         Some(bytes.get(at..at.checked_add(size)?)?.iter().rfold(0, |sum, it| sum << 8 | usize::from(*it)))
@@ -74,8 +74,9 @@ fn has_compressed_section(bytes: &[u8]) -> Option<bool> {
     bytes.strip_prefix(b"\x7fELF\x02\x01")?;
     let (table, step) = (number(40, 8)?, number(58, 2)?);
     Some(
-        (0..number(60, 2)?)
-            .any(|place| number(table.saturating_add(place * step + 8), 8).is_some_and(|flags| flags & 0x800 != 0)),
+        bytes.contains_str("\0.gnu.lto_")
+            || (0..number(60, 2)?)
+                .any(|place| number(table.saturating_add(place * step + 8), 8).is_some_and(|flags| flags & 0x800 != 0)),
     )
 }
 

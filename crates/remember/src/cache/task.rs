@@ -3,6 +3,7 @@
 use base::name;
 use bstr::{BString, ByteSlice};
 use eval::Invocation;
+use graph::ChangeKind;
 use runner::Plan;
 use runner::system::console::{has_one_stream, terminal_name};
 use rustc_hash::FxHashSet;
@@ -11,9 +12,9 @@ use trace::Digest;
 use world::Stream;
 
 use super::Roots;
-use crate::Settings;
 use crate::environment::{entries, is_compared, referenced};
 use crate::subject::Subject;
+use crate::{Settings, dates};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Task {
@@ -97,9 +98,20 @@ impl Task {
         calls.peek().is_some() && calls.all(|rest| matches!(rest, [b"-p", next, ..] if !next.starts_with(b"-")))
     }
 
-    /// A result does not hold the times of its inputs.
-    pub(crate) fn compares_times(&self) -> bool {
-        self.words().iter().any(|word| matches!(*word, b"-nt" | b"-ot") || word.starts_with(b"-newer"))
+    /// A clause, if the commands show that they depend on something that a result does not hold.
+    pub(crate) fn obstacle(&self) -> Option<String> {
+        let is_inherited = |word: &[u8]| {
+            let ends = word.windows(3).filter(|it| matches!(it, [b'<' | b'>', b'&', b'3'..=b'9']));
+            ends.map(|it| i32::from(it[2] - b'0')).any(|number| sys::io::inherited(number).is_some())
+        };
+        self.words().into_iter().find_map(|word| match word {
+            _ if matches!(word, b"-nt" | b"-ot") || word.starts_with(b"-newer") => {
+                Some("a command compares the times of files".to_owned())
+            }
+            _ if is_inherited(word) => Some("a command uses a descriptor that make has inherited".to_owned()),
+            _ if word.contains_str("__") => dates::in_command(word).map(|name| ChangeKind::Clock.of(name).to_string()),
+            _ => None,
+        })
     }
 
     /// The roots from which a shell may compute something that no longer shows them.

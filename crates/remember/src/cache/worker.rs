@@ -63,6 +63,8 @@ fn run_command(task: &Task, words: &[BString]) -> Result<Vec<Piece>, String> {
     let mut command = Command::new(words.next().unwrap_or_default());
     command
         .env_clear()
+        // Without one, bash looks the user up.
+        .env("SHELL", "/bin/sh")
         .envs(task.environment.iter().map(|(name, value, _)| (OsStr::from_bytes(name), OsStr::from_bytes(value))));
     command
         .env("PWD", as_path(&task.folder))

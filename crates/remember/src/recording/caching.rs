@@ -9,7 +9,7 @@ use base::cat;
 use eval::Session;
 use graph::{ChangeKind, NodeId};
 use runner::{Errand, Plan, Spawn};
-use trace::{Access, Piece};
+use trace::{Access, Depth, Hazard, Piece, Scope};
 
 use super::{Recording, Running};
 use crate::cache::{self, AWAIT, Cache, Candidate, Link, Reply, Request, Task, Use, receive};
@@ -86,12 +86,16 @@ impl Recording {
     pub(super) fn planned(&self, session: &mut Session, id: NodeId, plan: &Plan) -> Option<Errand> {
         self.expanding.set(None);
         let mut job = self.running.borrow_mut().remove(&id)?;
-        job.prelude = job.scope.take();
+        let is_over =
+            |scope: &mut Scope| scope.trace(Depth::Own).is_some_and(|it| !it.hazards.contains(&Hazard::Leftover));
+        job.prelude = job.scope.take_if(is_over);
         let task = Task::new(plan, &job.subject, &self.record.settings, &session.invocation);
         let (connection, restored, printed, served, miss, notes) = Default::default();
         let (mut caching, mut errand) = (Caching { task, connection, restored, printed, served, miss, notes }, None);
         if session.reading.options.always_make {
             caching.miss = Some("-B runs every recipe".to_owned());
+        } else if job.scope.is_some() {
+            caching.miss = Some(ChangeKind::Leftover.alone().to_string());
         } else if sys::io::is_input_waiting() {
             // A run that has found it empty leaves no trace of having tried.
             caching.miss = Some(ChangeKind::Waiting.alone().to_string());

@@ -159,6 +159,8 @@ impl Recording {
             facts.doubt = Some(ChangeKind::Untraced.alone());
         } else if job.sketch.as_ref().is_some_and(|sketch| sketch.is_computed) {
             facts.doubt = Some(ChangeKind::Computed.alone());
+        } else if let Some(name) = job.sketch.as_ref().and_then(|sketch| sketch.date()) {
+            facts.doubt = Some(ChangeKind::Clock.of(name));
         } else if session.reading.options.ignore_errors {
             facts.doubt = Some(ChangeKind::Lenient.alone());
         }
