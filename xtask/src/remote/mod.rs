@@ -148,7 +148,8 @@ pub fn run(options: &Options) -> Result<()> {
     let git = "./git init -q ../repository && ./git -C ../repository status && rm -rf ../repository";
     let lua = options.lua.as_deref().map(|source| Project {
         source,
-        arguments: &[],
+        // bash needs more of the system than dash does.
+        arguments: &["SHELL=/bin/bash"],
         check: "src/lua -e 'assert(6 * 7 == 42)'",
     });
     let git = options.git.as_deref().map(|source| Project {
