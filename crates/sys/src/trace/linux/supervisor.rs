@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::io;
 use std::os::fd::{AsFd, FromRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{FileType, inotify};
@@ -20,8 +19,6 @@ use crate::trace::Observer;
 
 /// No question of a make is longer.
 const LONGEST_QUESTION: usize = 1 << 24;
-/// A `poll` that returns sooner has found a call waiting.
-const SHORTEST_SLEEP: Duration = Duration::from_micros(2);
 
 pub struct Supervisor<O> {
     listener: Listener,
@@ -78,11 +75,11 @@ impl<O: Observer> Supervisor<O> {
         let mut is_needed = self.reap();
         while is_needed {
             let files = [self.listener.as_fd(), self.children.as_fd()];
-            let (mut files, began) = (files.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)), Instant::now());
+            let mut files = files.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN));
             _ = poll(&mut files, None);
-            let ([calls, children], has_slept) = (files.map(|file| file.revents()), began.elapsed() >= SHORTEST_SLEEP);
+            let [calls, children] = files.map(|file| file.revents());
             if calls.contains(PollFlags::IN) {
-                self.take_call(has_slept);
+                self.take_call();
             }
             if calls.contains(PollFlags::HUP) {
                 _ = poll(&mut [PollFd::new(&self.children, PollFlags::IN)], None);
@@ -135,8 +132,7 @@ impl<O: Observer> Supervisor<O> {
         is_needed
     }
 
-    /// A call that wakes the supervisor brings it to the caller's processor.
-    fn take_call(&mut self, has_slept: bool) {
+    fn take_call(&mut self) {
         let Ok(call) = self.listener.receive() else { return };
         let caller = Caller { thread: call.pid as i32, number: call.data.nr.into(), values: call.data.args };
         let (mut reply, mut blocking) = (Reply::Continue, Blocking::Never);
@@ -155,7 +151,8 @@ impl<O: Observer> Supervisor<O> {
         }
         self.folders.see(&caller);
         self.guard.see_call(&caller, blocking);
-        let is_near = std::mem::replace(&mut self.last_caller, caller.thread) == caller.thread || has_slept;
+        // A call that wakes the supervisor brings it to the caller's processor, so it is most likely on the last one's.
+        let is_near = std::mem::replace(&mut self.last_caller, caller.thread) == caller.thread;
         _ = if is_near { self.listener.reply(call.id, reply) } else { self.listener.reply_from_afar(call.id, reply) };
     }
 
