@@ -167,9 +167,10 @@ impl Memory for Record {
         }
         let (subject, options) = (self.subject(graph, session, id), &session.reading.options);
         let time = world::mtime(&session.outside.db, session.outside.db.path(node.file())).unwrap_or(Mtime::MISSING);
-        // A makefile whose command is new at each reading would be remade for ever.
-        let is_repeated = graph.is_remaking_makefiles
-            && (self.remade.borrow().contains(&subject.key) || session.invocation.restarts > MOST_RESTARTS);
+        // A makefile whose command is new at each reading would be remade for ever. Another target of its recipe
+        // would take what the build has done since for a change.
+        let is_repeated = self.remade.borrow().contains(&subject.key)
+            || graph.is_remaking_makefiles && session.invocation.restarts > MOST_RESTARTS;
         if subject.targets.is_empty() || graph.known_time(id) != Some(time) && node.entry == 0 || is_repeated {
             return Ok(None);
         }

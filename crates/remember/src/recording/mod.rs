@@ -114,6 +114,7 @@ impl Recording {
     pub fn begin(&self) {
         self.inbox.replace(self.relay.parent.is_none().then(|| self.relay.restart()));
         self.make.replace(trace::Make::enter());
+        self.record.remade.take();
         let mut files = self.record.files.borrow_mut();
         files.scope = self.make.borrow().as_ref().filter(|make| make.is_watched).map(|make| make.scope);
         files.forget_looks();

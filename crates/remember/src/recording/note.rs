@@ -70,12 +70,15 @@ impl Recording {
 
     fn why(&self, graph: &Graph, id: NodeId) -> Why {
         let name = |id: NodeId| self.seen(graph[id].shown_name());
+        let is_remade = |id: NodeId| {
+            graph.known_time(id) != graph[id].first_time && graph[id].recollection() != Some(Recollection::Same)
+        };
         let Some(Verdict::Remake(reason)) = graph[id].verdict else { return Why::UpToDate };
         match reason {
             Reason::Phony => Why::Phony,
             Reason::Missing => Why::Missing(Absence::NotThere),
             Reason::PeerMissing(peer) => Why::PeerMissing(name(peer)),
-            Reason::Newer(other) if graph.known_time(other) != graph[other].first_time => Why::Remade(name(other)),
+            Reason::Newer(other) if is_remade(other) => Why::Remade(name(other)),
             Reason::Newer(other) => Why::Newer(name(other)),
             Reason::Unmade(other) => Why::NeverAFile(name(other)),
             Reason::Unconditional => Why::Unconditional,
