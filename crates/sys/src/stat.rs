@@ -1,8 +1,7 @@
 //! What the system knows of a file, asked through the C library.
 //!
-//! fakechroot, faketime and pseudo preload wrappers of its functions. They all know `stat`, `lstat` and `fstat`,
-//! but not all know
-//! `stat64`, which rustix calls, or cope with the standard library's trial call of `statx`.
+//! fakechroot, faketime and pseudo preload wrappers of its functions. They all know `stat`, `lstat` and `fstat`, but
+//! not all know `stat64`, which rustix calls, or cope with the standard library's trial call of `statx`.
 
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
