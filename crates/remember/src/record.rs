@@ -116,13 +116,16 @@ impl Record {
         Ok(())
     }
 
-    /// Gives the targets that the recipe writes a fresh time, and then what it writes after them.
+    /// Gives a fresh time to the targets that the recipe writes, to what it writes after them, and to what it writes
+    /// before them for others, unless it leaves that an old time as `tar` does.
     fn freshen(&self, session: &mut Session, entry: &Entry, time: Mtime) -> io::Result<()> {
         let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
         let outputs = entry.facts.iter().filter(|fact| fact.roles.contains(Roles::OUTPUT));
         let timed = outputs.map(|fact| (self.files.borrow_mut().look(&fact.path).time(), fact));
+        let began = Mtime::new(time.seconds() - i64::from(entry.milliseconds.div_ceil(1000)) - 1, 0);
         let is_due = |(written, fact): &(Mtime, &Fact)| {
-            fact.roles.contains(Roles::TARGET) || *written > time && fact.link == 0 && fact.digest().is_some()
+            let since = if fact.roles.contains(Roles::NEEDED) { began } else { time };
+            fact.roles.contains(Roles::TARGET) || *written > since && fact.link == 0 && fact.digest().is_some()
         };
         for (_, fact) in timed.filter(is_due).sorted_by_key(|it| it.0) {
             let times = Timestamps { last_access: now, last_modification: now };
