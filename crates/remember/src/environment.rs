@@ -25,7 +25,8 @@ fn patterns(list: &[u8]) -> impl Iterator<Item = &[u8]> {
     list.split(|byte| matches!(byte, b' ' | b',' | b'\t' | b'\n'))
 }
 
-fn is_listed(list: &[u8], name: &[u8]) -> bool {
+/// For a list of variables, in which a final `*` stands for any ending.
+pub fn is_listed(list: &[u8], name: &[u8]) -> bool {
     patterns(list).any(|pattern| pattern.strip_suffix(b"*").map_or(pattern == name, |start| name.starts_with(start)))
 }
 

@@ -25,6 +25,7 @@ mod stored;
 mod subject;
 pub mod whole;
 
+pub use environment::is_listed;
 pub use history::History;
 pub use record::Record;
 pub use recording::Recording;

@@ -2,6 +2,7 @@
 
 use bstr::{BString, ByteSlice};
 use remember::cache::Task;
+use remember::is_listed;
 
 /// These are sent though they come from the user's environment. A final `*` stands for any ending.
 const HARMLESS: &str = "PATH LANG LANGUAGE LC_* TZ SOURCE_DATE_EPOCH CC CXX CPP AR AS LD CFLAGS CXXFLAGS CPPFLAGS LDFLAGS \
@@ -22,12 +23,6 @@ fn looks_secret(name: &[u8]) -> bool {
         || SIGNS_OF_A_SECRET.iter().any(|sign| name.contains_str(sign))
 }
 
-fn is_harmless(name: &[u8]) -> bool {
-    HARMLESS.split(' ').any(|pattern| {
-        pattern.strip_suffix('*').map_or(pattern.as_bytes() == name, |start| name.starts_with(start.as_bytes()))
-    })
-}
-
 /// Whether a text that holds the value would give a secret away. A switch does not, nor the path of something here.
 fn is_telling(name: &[u8], value: &[u8]) -> bool {
     let is_path = || value.starts_with(b"/") && value.split_str(":").any(|part| base::path::as_path(part).exists());
@@ -44,7 +39,7 @@ impl Secrets {
     /// All that the `user` has in the environment but for a list, and what else looks secret among the task's.
     pub fn new(user: impl Iterator<Item = (BString, BString)>, task: &Task) -> Secrets {
         let of_task = task.environment.iter().filter(|it| looks_secret(&it.0)).map(|it| (it.0.clone(), it.1.clone()));
-        let all = user.filter(|(name, _)| !is_harmless(name)).chain(of_task);
+        let all = user.filter(|(name, _)| !is_listed(HARMLESS.as_bytes(), name)).chain(of_task);
         Secrets(
             all.map(|(name, value)| (is_telling(&name, &value), name, value)).map(|it| (it.1, it.2, it.0)).collect(),
         )

@@ -264,16 +264,6 @@ pub(crate) fn not_ignored() -> libc::sigset_t {
     }
 }
 
-#[allow(dead_code, reason = "only a tracer needs it, and not every system has one")]
-pub(crate) fn block_all() {
-    // SAFETY: the set is initialised before it is used.
-    unsafe {
-        let mut all = std::mem::zeroed();
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &all, ptr::null_mut());
-    }
-}
-
 /// Children inherit this mask too.
 pub(crate) fn unblock_all() {
     // SAFETY: the set is initialised before it is used.

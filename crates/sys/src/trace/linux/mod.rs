@@ -26,6 +26,15 @@ fn outcome(result: impl Into<c_long>) -> io::Result<c_long> {
     Some(result.into()).filter(|result| *result != -1).ok_or_else(io::Error::last_os_error)
 }
 
+fn block_signals() {
+    // SAFETY: the set is initialised before it is used.
+    unsafe {
+        let mut all = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, std::ptr::null_mut());
+    }
+}
+
 /// The observer's answer, unless this process is not traced. For one that needs more than `room`, it is asked again.
 pub fn ask(question: &[u8], room: usize) -> Option<Vec<u8>> {
     // Each signal that a new child resets would be a call to the supervisor.

@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, Resource, Rlimit, pidfd_getfd, pidfd_open};
 
-use super::{Caller, ESCAPE, outcome};
+use super::{Caller, ESCAPE, block_signals, outcome};
 use crate::signals::{self, Signal};
 
 static OTHER: AtomicI32 = AtomicI32::new(0);
@@ -66,7 +66,7 @@ pub fn end_like(status: io::Result<c_int>) -> ! {
 pub fn run_untraced() {
     let Ok((socket, far)) = UnixStream::pair() else { return };
     // No signal may have the call made twice.
-    signals::block_all();
+    block_signals();
     // SAFETY: it takes only numbers.
     let asked = outcome(unsafe { libc::syscall(libc::SYS_prctl, ESCAPE, far.as_raw_fd(), crate::user::umask()) });
     drop(far);

@@ -13,7 +13,7 @@ use super::filter::{self, Listener, Reply};
 use super::guard::Guard;
 use super::stand_in::{end_like, follow, hear, tell};
 use super::supervisor::Supervisor;
-use super::{Caller, outcome};
+use super::{Caller, block_signals, outcome};
 use crate::signals::{self, Signal};
 use crate::trace::{Links, Observer};
 
@@ -50,7 +50,7 @@ pub fn supervise(links: Links, mut observer: impl Observer) -> io::Result<()> {
         return Err(io::Error::other("make has started threads already"));
     }
     let (near, far) = UnixStream::pair()?;
-    signals::block_all();
+    block_signals();
     if let Some(supervisor) = fork().inspect_err(|_| signals::unblock_all())? {
         drop((far, observer));
         return Err(stand_in(supervisor, &near));
